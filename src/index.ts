@@ -1,0 +1,5 @@
+export * from "./code/index.js";
+export * from "./dis/index.js";
+export { CodeError, FormatError, type FormatProblem, PyckitError, VersionError } from "./errors.js";
+export * from "./marshal/index.js";
+export * from "./versions/index.js";

@@ -1,0 +1,384 @@
+import { FormatError, type FormatProblem } from "../errors.js";
+import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { CodeObject, NO_BYTES } from "./code-object.js";
+import type { Variables } from "./locals-plus.js";
+import { FLAG_REF, formatOfTag, MAX_DEPTH, MarshalLayout, Tag } from "./tags.js";
+import { decodeLatin1, decodeName, decodeText } from "./text.js";
+import { ELLIPSIS, floatFromBits, isTuple, type PyFloat, type PyValue, STOP_ITERATION } from "./values.js";
+
+/** References may repeat this many bytes, plus a multiple of the input: a small file must not unfold without end. */
+const EXPANSION_ALLOWANCE = 16 * 2 ** 20;
+const EXPANSION_PER_BYTE = 64;
+const FLOAT_TEXT = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)$/i;
+const SMALL_INTS = Array.from({ length: 1024 }, (_, value) => BigInt(value));
+
+// Shared between reads, which never overlap, so that a small file allocates none of this.
+let tagLog = new Int32Array(0);
+let refWeights = new Float64Array(1024);
+
+class Reader {
+  position: number;
+  readonly floatTexts: string[] = [];
+  logged = 0;
+  private readonly bytes: Uint8Array;
+  /** The same bytes as a string, since slicing a string is far cheaper than decoding each name. */
+  private readonly latin1: string;
+  private readonly start: number;
+  private readonly version: Version;
+  private readonly file: string | undefined;
+  /** `undefined` marks a slot that is reserved for an object still being read. */
+  private readonly refs: (PyValue | undefined)[] = [];
+  private depth = 0;
+  private expansion = 0;
+  private readonly maxExpansion: number;
+
+  constructor(bytes: Uint8Array, start: number, version: Version, file: string | undefined) {
+    // A plain view, so that byte strings are not Node.js Buffers for some callers only.
+    this.bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+    this.latin1 = decodeLatin1(bytes);
+    this.position = start;
+    this.start = start;
+    this.version = version;
+    this.file = file;
+    this.maxExpansion = EXPANSION_ALLOWANCE + EXPANSION_PER_BYTE * bytes.length;
+  }
+
+  private fail(problem: FormatProblem, reason: string, offset: number): never {
+    throw new FormatError(problem, reason, { file: this.file, offset });
+  }
+
+  private cutShort(): never {
+    this.fail("truncated", "the data ends in the middle of a value; the file is cut short", this.bytes.length);
+  }
+
+  private log(entry: number): void {
+    if (this.logged === tagLog.length) {
+      const larger = new Int32Array(2 * this.logged + 4096);
+      larger.set(tagLog);
+      tagLog = larger;
+    }
+    tagLog[this.logged++] = entry;
+  }
+
+  /** Moves past `size` bytes, and gives the offset of the first. */
+  private skip(size: number): number {
+    const at = this.position;
+    if (size > this.bytes.length - at) this.cutShort();
+    this.position = at + size;
+    return at;
+  }
+
+  private byte(): number {
+    return this.bytes[this.skip(1)];
+  }
+
+  private int32(): number {
+    const at = this.skip(4);
+    const bytes = this.bytes;
+    return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
+  }
+
+  private int64(): bigint {
+    const low = this.int32() >>> 0;
+    return (BigInt(this.int32()) << 32n) | BigInt(low);
+  }
+
+  /** A count of things that take at least a byte each. */
+  private length(): number {
+    const length = this.int32();
+    const left = this.bytes.length - this.position;
+    if (length < 0) this.fail("length", `a length of ${length} is negative; the file is damaged`, this.position - 4);
+    if (length > left) {
+      const reason = `a length of ${length} is more than the ${left} bytes that are left; the file is cut short or damaged`;
+      this.fail("truncated", reason, this.position - 4);
+    }
+    return length;
+  }
+
+  private byteString(): Uint8Array {
+    const length = this.length();
+    return length === 0 ? NO_BYTES : this.bytes.subarray(this.skip(length), this.position);
+  }
+
+  private ascii(length: number): string {
+    return this.latin1.substring(this.skip(length), this.position);
+  }
+
+  private text(at: number): PyValue {
+    return decodeText(this.byteString()) ?? this.fail("value", "a string is not valid UTF-8", at);
+  }
+
+  private long(at: number): bigint {
+    const size = this.int32();
+    const first = this.skip(2 * Math.abs(size));
+    // Through binary digits, since shifting in one digit at a time takes quadratic time.
+    let binary = "0b0";
+    for (let digitAt = this.position - 2; digitAt >= first; digitAt -= 2) {
+      const digit = this.bytes[digitAt] | (this.bytes[digitAt + 1] << 8);
+      if (digit > 0x7fff || (digit === 0 && digitAt === this.position - 2)) {
+        this.fail("value", "an integer has a digit out of range", at);
+      }
+      binary += digit.toString(2).padStart(15, "0");
+    }
+    return size < 0 ? -BigInt(binary) : BigInt(binary);
+  }
+
+  private float(): PyFloat {
+    return floatFromBits(BigInt.asUintN(64, this.int64()));
+  }
+
+  private textFloat(at: number): PyFloat {
+    const text = this.ascii(this.byte());
+    if (!FLOAT_TEXT.test(text)) this.fail("value", "a float is not a number", at);
+    this.floatTexts.push(text);
+    return Number(text.replace(/inf.*/i, "Infinity"));
+  }
+
+  private items(count: number): PyValue[] {
+    const items = new Array<PyValue>(count);
+    for (let index = 0; index < count; index++) items[index] = this.value();
+    return items;
+  }
+
+  private entries(): [PyValue, PyValue][] {
+    const entries: [PyValue, PyValue][] = [];
+    while (this.bytes[this.position] !== Tag.NULL) entries.push([this.value(), this.value()]);
+    this.position++;
+    return entries;
+  }
+
+  private reference(at: number): PyValue {
+    const index = this.int32();
+    const value = this.refs[index];
+    if (value === undefined) {
+      const why = index >= 0 && index < this.refs.length ? "an object that contains it" : "no earlier object";
+      this.fail("reference", `reference ${index} points to ${why}`, at);
+    }
+    this.log(index);
+    this.expansion += refWeights[index];
+    if (this.expansion > this.maxExpansion) {
+      this.fail("limit", `references repeat more than ${this.maxExpansion} bytes of data, which is the limit`, at);
+    }
+    return value;
+  }
+
+  value(): PyValue {
+    const at = this.skip(1);
+    const flagged = this.bytes[at];
+    this.log(flagged);
+    const isPython2 = this.version.isPython2;
+    const tag = isPython2 ? flagged : flagged & ~FLAG_REF;
+    switch (tag) {
+      case Tag.REF:
+      case Tag.STRING_REF:
+        return isPython2 === (tag === Tag.STRING_REF) ? this.reference(at) : this.unknownTag(at);
+      case Tag.NONE:
+        return null;
+      case Tag.TRUE:
+        return true;
+      case Tag.FALSE:
+        return false;
+      case Tag.ELLIPSIS:
+        return ELLIPSIS;
+      case Tag.STOP_ITERATION:
+        return STOP_ITERATION;
+    }
+    if (isPython2 ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
+    const index = this.refs.push(undefined) - 1;
+    const expansionBefore = this.expansion;
+    const value = this.content(tag, at);
+    this.refs[index] = value;
+    if (index >= refWeights.length) {
+      const larger = new Float64Array(2 * this.refs.length);
+      larger.set(refWeights);
+      refWeights = larger;
+    }
+    refWeights[index] = this.position - at + this.expansion - expansionBefore;
+    return value;
+  }
+
+  private content(tag: number, at: number): PyValue {
+    if (this.version.isPython2 && formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
+    switch (tag) {
+      case Tag.SHORT_ASCII_INTERNED:
+      case Tag.SHORT_ASCII:
+        return this.ascii(this.byte());
+      case Tag.BYTES:
+        return this.byteString();
+      case Tag.INT: {
+        const value = this.int32();
+        return value >= 0 && value < SMALL_INTS.length ? SMALL_INTS[value] : BigInt(value);
+      }
+      case Tag.ASCII_INTERNED:
+      case Tag.ASCII:
+        return this.ascii(this.length());
+      case Tag.INTERNED:
+        return this.version.isPython2 ? this.byteString() : this.text(at);
+      case Tag.UNICODE:
+        return this.text(at);
+      case Tag.INT64:
+        return this.int64();
+      case Tag.LONG:
+        return this.version.isPython2 ? { kind: "long", value: this.long(at) } : this.long(at);
+      case Tag.FLOAT:
+        return this.float();
+      case Tag.TEXT_FLOAT:
+        return this.textFloat(at);
+      case Tag.COMPLEX:
+        return { kind: "complex", real: this.float(), imag: this.float() };
+      case Tag.TEXT_COMPLEX:
+        return { kind: "complex", real: this.textFloat(at), imag: this.textFloat(at) };
+    }
+    if (++this.depth > MAX_DEPTH) this.fail("limit", `values nest more than ${MAX_DEPTH} deep, which is the limit`, at);
+    const container = this.container(tag, at);
+    this.depth--;
+    return container;
+  }
+
+  private container(tag: number, at: number): PyValue {
+    if (tag === Tag.SMALL_TUPLE) return this.items(this.byte());
+    if (tag === Tag.CODE) return this.code(at);
+    if (formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
+    switch (tag) {
+      case Tag.TUPLE:
+        return this.longItems();
+      case Tag.LIST:
+        return { kind: "list", items: this.longItems() };
+      case Tag.SET:
+        return { kind: "set", items: this.longItems() };
+      case Tag.FROZENSET:
+        return { kind: "frozenset", items: this.longItems() };
+      case Tag.DICT:
+        return { kind: "dict", entries: this.entries() };
+      case Tag.FROZENDICT:
+        return { kind: "frozendict", entries: this.entries() };
+      case Tag.SLICE:
+        return { kind: "slice", start: this.value(), stop: this.value(), step: this.value() };
+      default:
+        return this.unknownTag(at);
+    }
+  }
+
+  /** Grows as it goes, so that nested false lengths cannot reserve much more memory than the input takes. */
+  private longItems(): PyValue[] {
+    const items: PyValue[] = [];
+    for (let left = this.length(); left > 0; left--) items.push(this.value());
+    return items;
+  }
+
+  private unknownTag(at: number): never {
+    const byte = `0x${this.bytes[at].toString(16).padStart(2, "0")}`;
+    this.fail("type", `${byte} does not start a marshalled value of Python ${this.version}; the file is damaged`, at);
+  }
+
+  private wrongField(field: string, expected: string, at: number): never {
+    this.fail("type", `a code object's ${field} is not ${expected}; the file is damaged`, at);
+  }
+
+  private bytesField(field: string): Uint8Array {
+    const at = this.position;
+    const value = this.value();
+    return value instanceof Uint8Array ? value : this.wrongField(field, "a byte string", at);
+  }
+
+  private tupleField(field: string): readonly PyValue[] {
+    const at = this.position;
+    const value = this.value();
+    return isTuple(value) ? value : this.wrongField(field, "a tuple", at);
+  }
+
+  private asName(value: PyValue, field: string, at: number): string {
+    if (this.version.isPython2) {
+      if (value instanceof Uint8Array) return decodeName(value);
+    } else if (typeof value === "string") return value;
+    return this.wrongField(field, "a string", at);
+  }
+
+  private nameField(field: string): string {
+    const at = this.position;
+    return this.asName(this.value(), field, at);
+  }
+
+  private namesField(field: string): readonly string[] {
+    const at = this.position;
+    const values = this.tupleField(field);
+    if (this.version.isPython2) return values.map((value) => this.asName(value, `entry of ${field}`, at));
+    for (let index = 0; index < values.length; index++) {
+      if (typeof values[index] !== "string") this.wrongField(`entry of ${field}`, "a string", at);
+    }
+    return values as readonly string[];
+  }
+
+  private code(at: number): CodeObject {
+    const version = this.version;
+    const argcount = this.int32();
+    const posonlyargcount = version.hasPositionalOnly ? this.int32() : 0;
+    const kwonlyargcount = version.isPython2 ? 0 : this.int32();
+    const nlocals = version.hasLocalsPlus ? 0 : this.int32();
+    const stacksize = this.int32();
+    const flags = this.int32();
+    const code = this.bytesField("co_code");
+    const consts = this.tupleField("co_consts");
+    const names = this.namesField("co_names");
+    let variables: Variables | undefined;
+    let localsplusnames: readonly string[] | undefined;
+    let localspluskinds: Uint8Array | undefined;
+    if (version.hasLocalsPlus) {
+      localsplusnames = this.namesField("co_localsplusnames");
+      localspluskinds = this.bytesField("co_localspluskinds");
+      if (localspluskinds.length !== localsplusnames.length) {
+        this.wrongField("co_localspluskinds", "as long as its names", at);
+      }
+    } else {
+      const varnames = this.namesField("co_varnames");
+      const freevars = this.namesField("co_freevars");
+      variables = { nlocals, varnames, cellvars: this.namesField("co_cellvars"), freevars };
+    }
+    const filename = this.nameField("co_filename");
+    const name = this.nameField("co_name");
+    return new CodeObject(version, {
+      argcount,
+      posonlyargcount,
+      kwonlyargcount,
+      stacksize,
+      flags,
+      code,
+      consts,
+      names,
+      variables,
+      localsplusnames,
+      localspluskinds,
+      filename,
+      name,
+      qualname: version.hasQualname ? this.nameField("co_qualname") : name,
+      firstlineno: this.int32(),
+      linetable: this.bytesField("line table"),
+      exceptiontable: version.hasExceptionTable ? this.bytesField("co_exceptiontable") : NO_BYTES,
+      address: at - this.start,
+    });
+  }
+}
+
+export interface ReadMarshalOptions {
+  /** Where the value starts. */
+  readonly offset?: number;
+  /** The name to give in errors. */
+  readonly file?: string | undefined;
+}
+
+export interface MarshalData {
+  readonly value: PyValue;
+  /** The offset after the value. */
+  readonly end: number;
+  /** Give this to `writeMarshal` to get the same bytes back. */
+  readonly layout: MarshalLayout;
+}
+
+/** As `marshal.loads`. Byte strings in the result are views of `bytes`. Throws a `FormatError` for bad data. */
+export function readMarshal(bytes: Uint8Array, version: VersionLike, options: ReadMarshalOptions = {}): MarshalData {
+  const dialect = getVersion(version);
+  const reader = new Reader(bytes, options.offset ?? 0, dialect, options.file);
+  const value = reader.value();
+  const layout = new MarshalLayout(value, dialect, tagLog.slice(0, reader.logged), reader.floatTexts);
+  return { value, end: reader.position, layout };
+}

@@ -1,0 +1,113 @@
+import { isPrintable } from "../versions/printable.js";
+import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { codePointsOf, decodeLatin1 } from "./text.js";
+import { fitsMachineInt, isTuple, type PyCodePoints, type PyComplex, type PyFloat, type PyValue } from "./values.js";
+
+/** A float as the parts of a complex number show it: with no `.0` after a whole number. */
+function shortestFloat(value: PyFloat): string {
+  if (typeof value !== "number" || Number.isNaN(value)) return "nan";
+  if (value === 0) return Object.is(value, -0) ? "-0" : "0";
+  if (!Number.isFinite(value)) return value < 0 ? "-inf" : "inf";
+  const size = Math.abs(value);
+  if (size >= 1e-4 && size < 1e16) return String(value);
+  return value.toExponential().replace(/e([+-])(\d)$/, "e$10$2");
+}
+
+export function reprFloat(value: PyFloat): string {
+  const text = shortestFloat(value);
+  return /^-?\d+$/.test(text) ? `${text}.0` : text;
+}
+
+function reprComplex({ real, imag }: PyComplex): string {
+  const imaginary = `${shortestFloat(imag)}j`;
+  if (Object.is(real, 0)) return imaginary;
+  return `(${shortestFloat(real)}${imaginary.startsWith("-") ? "" : "+"}${imaginary})`;
+}
+
+const SHORT_ESCAPES: Readonly<Record<number, string>> = { 9: "\\t", 10: "\\n", 13: "\\r", 39: "\\'", 92: "\\\\" };
+const NEEDS_CARE = /[^ -&(-[\]-~]/;
+const TO_ESCAPE_IN = { "'": /[^ -&(-[\]-~]/gu, '"': /[^ -[\]-~]/gu };
+
+/** The escape that Python writes for a character. */
+export function escapeCodePoint(point: number): string {
+  const [letter, width] = point < 0x100 ? ["x", 2] : point < 0x10000 ? ["u", 4] : ["U", 8];
+  return SHORT_ESCAPES[point] ?? `\\${letter}${point.toString(16).padStart(width, "0")}`;
+}
+
+/** With no version, only ASCII is left as it is. */
+function escapeText(text: string, quote: "'" | '"', version: Version | undefined): string {
+  return text.replace(TO_ESCAPE_IN[quote], (character) => {
+    const point = character.codePointAt(0) as number;
+    return point > 0x7f && version && isPrintable(point, version) ? character : escapeCodePoint(point);
+  });
+}
+
+function quoted(text: string | PyCodePoints, version?: Version): string {
+  if (typeof text === "string" && !NEEDS_CARE.test(text)) return `'${text}'`;
+  const parts = typeof text === "string" ? [text] : codePointsOf(text).map((point) => String.fromCodePoint(point));
+  const holds = (character: string): boolean => parts.some((part) => part.includes(character));
+  const quote = holds("'") && !holds('"') ? '"' : "'";
+  return quote + parts.map((part) => escapeText(part, quote, version)).join("") + quote;
+}
+
+function reprText(text: string | PyCodePoints, version: Version): string {
+  return version.isPython2 ? `u${quoted(text)}` : quoted(text, version);
+}
+
+function reprAll(items: readonly PyValue[], version: Version): string {
+  return items.map((item) => reprIn(item, version)).join(", ");
+}
+
+function reprIn(value: PyValue, version: Version): string {
+  switch (typeof value) {
+    case "string":
+      return reprText(value, version);
+    case "bigint":
+      return version.isPython2 && !fitsMachineInt(value) ? `${value}L` : String(value);
+    case "number":
+      return reprFloat(value);
+    case "boolean":
+      return value ? "True" : "False";
+  }
+  if (value === null) return "None";
+  if (isTuple(value)) return `(${reprAll(value, version)}${value.length === 1 ? "," : ""})`;
+  if (value instanceof Uint8Array) return (version.isPython2 ? "" : "b") + quoted(decodeLatin1(value));
+  switch (value.kind) {
+    case "code":
+      return value.toString();
+    case "long":
+      return version.isPython2 ? `${value.value}L` : String(value.value);
+    case "nan":
+      return reprFloat(value);
+    case "complex":
+      return reprComplex(value);
+    case "codepoints":
+      return reprText(value, version);
+    case "list":
+      return `[${reprAll(value.items, version)}]`;
+    case "set":
+    case "frozenset": {
+      const items = reprAll(value.items, version);
+      if (version.isPython2) return `${value.kind}([${items}])`;
+      if (value.items.length === 0) return `${value.kind}()`;
+      return value.kind === "set" ? `{${items}}` : `frozenset({${items}})`;
+    }
+    case "dict":
+    case "frozendict": {
+      const entries = value.entries.map(([key, item]) => `${reprIn(key, version)}: ${reprIn(item, version)}`);
+      const braces = `{${entries.join(", ")}}`;
+      return value.kind === "dict" ? braces : `frozendict(${entries.length > 0 ? braces : ""})`;
+    }
+    case "slice":
+      return `slice(${reprAll([value.start, value.stop, value.step], version)})`;
+    case "Ellipsis":
+      return "Ellipsis";
+    case "StopIteration":
+      return version.isPython2 ? "<type 'exceptions.StopIteration'>" : "<class 'StopIteration'>";
+  }
+}
+
+/** Python's `repr(value)` on that version. Sets list their members in the stored order. */
+export function repr(value: PyValue, version: VersionLike): string {
+  return reprIn(value, getVersion(version));
+}
