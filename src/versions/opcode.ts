@@ -30,6 +30,8 @@ export interface Opcode {
   readonly choices: readonly string[];
   readonly jump: "absolute" | "forward" | "backward" | null;
   readonly flow: Flow;
+  /** False where running it never raises, short of a signal or a trace function. */
+  readonly canRaise: boolean;
   /** Inline cache entries that follow the instruction. */
   readonly caches: number;
   /** Bytes that the instruction takes, with its caches and without `EXTENDED_ARG`. */
@@ -44,6 +46,14 @@ const INTERNAL =
   /^(<\d+>|INSTRUMENTED_.*|CACHE|RESERVED|STOP_CODE|INTERPRETER_EXIT|EXIT_INIT_CHECK|ENTER_EXECUTOR|TRACE_RECORD)$/;
 const EXITS = /^(RETURN_VALUE|RETURN_CONST|RAISE_VARARGS|RERAISE|BREAK_LOOP)$/;
 const GOTOS = /^(JUMP|JUMP_FORWARD|JUMP_ABSOLUTE|JUMP(_BACKWARD)?(_NO_INTERRUPT)?|CONTINUE_LOOP)$/;
+const NEVER_RAISES = new RegExp(
+  `^(${[
+    "NOP|NOT_TAKEN|POP_TOP|POP_ITER|END_FOR|END_SEND|PUSH_NULL|COPY|SWAP|ROT_.*|DUP_.*|IS_OP|KW_NAMES|COPY_FREE_VARS",
+    "LOAD_CONST|LOAD_SMALL_INT|LOAD_COMMON_CONSTANT|LOAD_ASSERTION_ERROR|LOAD_FAST_(?!CHECK).*|STORE_FAST.*",
+    "JUMP_FORWARD|JUMP_ABSOLUTE|JUMP_BACKWARD_NO_INTERRUPT|POP_JUMP_.*NONE|RETURN_VALUE|RETURN_CONST",
+    "POP_BLOCK|POP_EXCEPT|PUSH_EXC_INFO|SETUP_(LOOP|EXCEPT|FINALLY|ASYNC_WITH)|(BEGIN|CALL|POP)_FINALLY",
+  ].join("|")})$`,
+);
 const FUSED = /_FAST_.*_FAST/;
 
 function choicesOf(name: string, table: VersionTable): readonly string[] {
@@ -102,6 +112,7 @@ export function describeOpcode(row: OpcodeRow, table: VersionTable, version: Ver
   const argKind = argKindOf(name, groups, choices);
   const caches = Object.values(cache).reduce((sum, size) => sum + size, 0);
   const isBackward = name.includes("BACKWARD") || name.endsWith("END_ASYNC_FOR");
+  let knownUses: StackUse[] | undefined;
   return {
     name,
     code,
@@ -112,9 +123,16 @@ export function describeOpcode(row: OpcodeRow, table: VersionTable, version: Ver
     choices,
     jump: argKind !== "jump" ? null : groups.includes("jabs") ? "absolute" : isBackward ? "backward" : "forward",
     flow: flowOf(name, argKind),
+    canRaise: !NEVER_RAISES.test(name) && !(name === "LOAD_FAST" && version.since("3.12")),
     caches,
     size: version.hasWordcode ? 2 + 2 * caches : argKind === "none" ? 1 : 3,
     row,
-    stackUse: (arg, jumping) => stackUseOf(name, arg, jumping, version),
+    stackUse: (arg, jumping) => {
+      if (arg >>> 8 !== 0) return stackUseOf(name, arg, jumping, version);
+      const key = jumping ? 256 + arg : arg;
+      knownUses ??= new Array(512);
+      knownUses[key] ??= stackUseOf(name, arg, jumping, version);
+      return knownUses[key];
+    },
   };
 }

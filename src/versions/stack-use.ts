@@ -119,7 +119,7 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ["POP_ITER", (_, v) => [v.iteratorSlots, 0]],
   ["SEND", (_, v, jumping) => (jumping && !v.since("3.12") ? [2, 1] : [1, 1, v.iteratorSlots])],
   ["END_SEND", (_, v) => [1 + v.iteratorSlots, 1]],
-  ["CLEANUP_THROW", (_, v) => [2, 2, v.iteratorSlots]],
+  ["CLEANUP_THROW", (_, v) => [2 + v.iteratorSlots, 1 + v.iteratorSlots]],
 
   ["RAISE_VARARGS", (arg) => [arg, 0]],
   ["RERAISE", (arg, v) => (v.hasExceptionTable ? [1, 0, arg] : [3, 0])],

@@ -50,6 +50,10 @@ export class Version {
   readonly hasDocstringFlag: boolean;
   /** `CO_NOFREE` marks code with no cell or free variable. */
   readonly hasNoFreeFlag: boolean;
+  /** List, set and dict comprehensions run in the frame around them, with locals of their own. */
+  readonly inlinesComprehensions: boolean;
+  /** The kinds of variable slots say which are parameters. */
+  readonly marksParameterSlots: boolean;
   /** Values that an exception puts on the stack for its handler. */
   readonly handlerSlots: number;
   /** Stack slots that a running `for` loop holds. */
@@ -86,6 +90,8 @@ export class Version {
     this.nullFollowsCallable = since("3.13");
     this.hasDocstringFlag = since("3.14");
     this.hasNoFreeFlag = !since("3.11");
+    this.inlinesComprehensions = since("3.12");
+    this.marksParameterSlots = since("3.14");
     this.handlerSlots = since("3.11") ? 1 : since("3.0") ? 6 : 3;
     this.iteratorSlots = since("3.15") ? 2 : 1;
   }

@@ -1,0 +1,41 @@
+import type { Code } from "./code.js";
+import { usedLocals } from "./flatten.js";
+import { type Item, isInstruction, Label } from "./instruction.js";
+import { Slots } from "./slots.js";
+
+/** Slots that share a name are told apart by their numbers alone, so those must stay. */
+function slotNumbersMatter(code: Code): boolean {
+  const { names, firstFree, localCount } = new Slots(code, code.version);
+  const cells = names.slice(code.version.hasLocalsPlus ? 0 : localCount, firstFree);
+  const groups = [names.slice(0, localCount), cells, code.freevars];
+  return code.layout.slotKinds !== undefined || groups.some((group) => new Set(group).size < group.length);
+}
+
+function normalizeOne(code: Code): Code {
+  const keepsSlots = slotNumbersMatter(code);
+  const used = new Set<Label>();
+  for (const { arg, handler } of code.instructions) {
+    if (arg instanceof Label) used.add(arg);
+    if (handler) used.add(handler.target);
+  }
+  const body: Item[] = [];
+  for (const item of code.body) {
+    if (isInstruction(item)) {
+      const kind = code.version.opcode(item.op)?.argKind;
+      const index = keepsSlots && kind !== "const" && kind !== "name" ? item.index : undefined;
+      body.push({ ...item, arg: kind === "none" ? undefined : item.arg, index, prefixes: 0 });
+    } else if (used.has(item)) body.push(item);
+  }
+  if (keepsSlots) return code.with({ body, layout: { slotKinds: code.layout.slotKinds } });
+  const declared = new Set(code.locals);
+  const locals = [...usedLocals(code)].filter((name) => declared.has(name));
+  return code.with({ body, locals, cellvars: code.cellvars.toSorted(), layout: {} });
+}
+
+/**
+ * Drops what only serialisation needs, in nested code too: the order of tables, their unused entries, needless
+ * `EXTENDED_ARG`s, junk in unused bytes and labels that nothing refers to. Behaviour and positions stay.
+ */
+export function normalize(code: Code): Code {
+  return code.mapCode(normalizeOne);
+}

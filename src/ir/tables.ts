@@ -1,0 +1,70 @@
+import { CodeError } from "../errors.js";
+import { valueKey } from "../marshal/equality.js";
+import type { PyValue } from "../marshal/values.js";
+import { Code } from "./code.js";
+import { firstConstantIsDocstring, isDocstring } from "./docstring.js";
+import { type Constant, Label } from "./instruction.js";
+
+/** A table that gives each entry an index, adding the entries that it lacks. */
+export class Table<Entry> {
+  readonly entries: Entry[];
+  private readonly keyOf: (entry: Entry) => unknown;
+  /** Built on the first miss: unedited code finds every entry by its hint. */
+  private indexes: Map<unknown, number> | undefined;
+
+  constructor(entries: readonly Entry[], keyOf: (entry: Entry) => unknown) {
+    this.entries = entries.slice();
+    this.keyOf = keyOf;
+  }
+
+  indexOf(entry: Entry, hint?: number): number {
+    const { entries, keyOf } = this;
+    if (hint !== undefined && hint >= 0 && hint < entries.length) {
+      if (Object.is(entries[hint], entry) || keyOf(entries[hint]) === keyOf(entry)) return hint;
+    }
+    if (!this.indexes) {
+      this.indexes = new Map();
+      for (let index = entries.length - 1; index >= 0; index--) this.indexes.set(keyOf(entries[index]), index);
+    }
+    const key = keyOf(entry);
+    let index = this.indexes.get(key);
+    if (index === undefined) {
+      index = entries.push(entry) - 1;
+      this.indexes.set(key, index);
+    }
+    return index;
+  }
+}
+
+/** Code, and objects that only a live interpreter can hold, are the same only as themselves. */
+function constantKey(constant: Constant): unknown {
+  if (constant instanceof Code || constant === null || typeof constant === "boolean" || typeof constant === "bigint") {
+    return constant;
+  }
+  try {
+    return valueKey(constant as PyValue);
+  } catch (error) {
+    if (error instanceof CodeError) return constant;
+    throw error;
+  }
+}
+
+export function nameTable(code: Code): Table<string> {
+  return new Table(code.layout.names ?? [], (name) => name);
+}
+
+/** The layout's constants, with the docstring first, or with None first where a string there would become one. */
+export function constantTable(code: Code): Table<Constant> {
+  const { version, docstring, layout } = code;
+  const table = new Table(layout.consts ?? [], constantKey);
+  const { entries } = table;
+  if (docstring !== undefined) {
+    if (entries.length === 0 || constantKey(entries[0]) !== constantKey(docstring)) entries[0] = docstring;
+  } else if (firstConstantIsDocstring(code)) {
+    const isLoad = (op: string): boolean => version.opcode(op)?.argKind === "const";
+    const firstLoad =
+      entries.length > 0 ? undefined : code.body.find((item) => !(item instanceof Label) && isLoad(item.op));
+    if (isDocstring(firstLoad && "arg" in firstLoad ? firstLoad.arg : entries[0], version)) entries[0] = null;
+  }
+  return table;
+}
