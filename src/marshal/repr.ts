@@ -34,6 +34,14 @@ export function escapeCodePoint(point: number): string {
   return SHORT_ESCAPES[point] ?? `\\${letter}${point.toString(16).padStart(width, "0")}`;
 }
 
+/** Control characters, lone surrogates, line separators, and the marks that reorder text. */
+const UNSAFE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
+
+/** Makes text from an input safe to show, with Python's escapes for what could steer a terminal or fake a line. */
+export function escapeControls(text: string): string {
+  return text.replace(UNSAFE, (character) => escapeCodePoint(character.charCodeAt(0)));
+}
+
 /** With no version, only ASCII is left as it is. */
 function escapeText(text: string, quote: "'" | '"', version: Version | undefined): string {
   return text.replace(TO_ESCAPE_IN[quote], (character) => {

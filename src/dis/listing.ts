@@ -1,0 +1,275 @@
+import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-table.js";
+import type { Position } from "../code/position.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
+import type { ArgKind } from "../versions/opcode.js";
+import { ArgResolver, cacheFields } from "./arguments.js";
+import { ListingCursor } from "./cursor.js";
+import { explainInstruction } from "./explain.js";
+import { Labels } from "./labels.js";
+import { LineTracker } from "./line-starts.js";
+import type { DisassembleOptions, DisOptions, ListingPart } from "./options.js";
+import { digitCount, Page } from "./page.js";
+import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
+
+const OPNAME_WIDTH = 20;
+const ARG_WIDTH = 5;
+/** Explanations start this far to the right of the opcode's name. */
+const EXPLANATION_COLUMN = 48;
+const OPEN = 40;
+const CLOSE = 41;
+const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
+  none: "detail",
+  number: "detail",
+  choice: "detail",
+  const: "constant",
+  name: "name",
+  local: "name",
+  free: "name",
+  localPair: "name",
+  jump: "target",
+};
+
+/** Writes listings to a page. The widths are those of the code object that is being listed. */
+class Lister {
+  readonly page = new Page();
+  private readonly traits: ListingTraits;
+  private readonly options: DisassembleOptions;
+  private readonly style: DisassembleOptions["style"];
+  private readonly sourceLines: readonly string[] | undefined;
+  private lineWidth = 0;
+  private labelWidth = 0;
+  private offsetWidth = 0;
+
+  constructor(code: CodeObject, options: DisassembleOptions) {
+    this.traits = listingTraits(code.version);
+    this.options = options;
+    this.style = options.style;
+    this.sourceLines = options.source?.replace(/^\ufeff/, "").split(/\r\n?|\n/);
+  }
+
+  tree(root: CodeObject, maxDepth: number): void {
+    const pending: [code: CodeObject, depth: number][] = [[root, 0]];
+    for (let next = pending.pop(); next; next = pending.pop()) {
+      const [code, depth] = next;
+      if (depth > 0) {
+        this.page.newline();
+        this.text("heading", `Disassembly of ${code}:`);
+        this.page.newline();
+      }
+      this.code(code, depth === 0 ? (this.options.currentOffset ?? -1) : -1);
+      if (depth < maxDepth) for (const child of code.children.reverse()) pending.push([child, depth + 1]);
+    }
+  }
+
+  private code(code: CodeObject, current: number): void {
+    const { page, traits } = this;
+    const { showCaches, showPositions, explain } = this.options;
+    const handlers = decodeExceptionTable(code.exceptiontable);
+    const labels = new Labels(code, handlers);
+    const lines = new LineTracker(code);
+    const positions = showPositions ? new PositionTracker(code) : undefined;
+    const resolver = new ArgResolver(code, labels);
+    this.lineWidth = positions ? positions.columnWidth() : this.widthOfLines(lines);
+    this.labelWidth = 4 + digitCount(labels.count);
+    this.offsetWidth = traits.widensColumns ? Math.max(4, digitCount(code.code.length - 2)) : 4;
+    const cachesMark =
+      traits.cachesMarkInstruction === "always" || (traits.cachesMarkInstruction === "whenHidden" && !showCaches);
+
+    for (const cursor = new ListingCursor(code); cursor.next(); ) {
+      const { opcode, offset } = cursor;
+      const startsLine = lines.moveTo(offset);
+      if (startsLine && offset > 0 && this.lineWidth > 0) page.newline();
+      if (startsLine && this.sourceLines) this.sourceLine(this.sourceLines, lines.line);
+      if (positions) this.position(positions.at(offset));
+      else if (startsLine) this.lineNumber(lines.line);
+      else this.noLineNumber();
+      const isCurrent = offset === current || (cachesMark && offset < current && current <= cursor.end - 2);
+      this.marks(labels.at(offset), offset, isCurrent);
+
+      resolver.resolve(cursor);
+      this.text("opname", opcode.name);
+      let width = opcode.name.length;
+      if (opcode.hasArg) {
+        width = this.argument(width, cursor.arg, resolver.text, this.style ? PART_OF_ARGUMENT[opcode.argKind] : "arg");
+      } else if (traits.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
+      if (resolver.problem !== null) this.problem(resolver.problem);
+      else if (explain) {
+        page.pad(Math.max(2, EXPLANATION_COLUMN - width));
+        this.text("explanation", `# ${explainInstruction(code.version, opcode, cursor.arg)}`);
+      }
+      page.newline();
+      if (showCaches && opcode.caches > 0) this.caches(code, cursor, positions, cachesMark ? -1 : current);
+    }
+    if (handlers.length > 0) this.exceptionTable(handlers, labels);
+  }
+
+  private widthOfLines({ starts }: LineTracker): number {
+    if (!this.traits.widensColumns) return 3;
+    let last = 0;
+    let least = 3;
+    for (const { line } of starts) {
+      if (line === null) least = NO_LINE.length;
+      else if (line > last) last = line;
+    }
+    const hasLines = this.traits.showsMissingLines ? last > 0 : starts.length > 0;
+    return hasLines ? Math.max(least, digitCount(last)) : 0;
+  }
+
+  private sourceLine(sourceLines: readonly string[], line: number | null): void {
+    const text = line === null ? undefined : sourceLines[line - 1]?.trimEnd();
+    if (!text) return;
+    this.text("source", `# ${text.replaceAll("\t", "    ")}`);
+    this.page.newline();
+  }
+
+  private position(position: Position | null): void {
+    if (this.lineWidth === 0) return;
+    const text = formatPosition(position);
+    this.text("line", text);
+    this.page.pad(this.lineWidth - text.length + 1);
+  }
+
+  private lineNumber(line: number | null): void {
+    if (this.lineWidth === 0) return;
+    if (line === null) this.rightAligned("line", "--", this.lineWidth);
+    else this.number("line", line, this.lineWidth);
+    this.page.pad(1);
+  }
+
+  private noLineNumber(): void {
+    if (this.lineWidth > 0) this.page.pad(this.lineWidth + 1);
+  }
+
+  /** The columns between the line and the opcode's name. */
+  private marks(label: number, offset: number, isCurrent: boolean): void {
+    const page = this.page;
+    if (this.traits.namesLabels) {
+      if (label > 0) this.rightAligned("label", `L${label}:`, this.labelWidth);
+      else page.pad(this.labelWidth);
+      if (this.options.showOffsets) {
+        page.pad(1);
+        this.number("offset", offset, this.offsetWidth);
+        page.pad(2);
+      }
+      if (isCurrent) this.rightAligned("current", "-->", 4);
+      else page.pad(4);
+    } else {
+      if (isCurrent) this.text("current", "-->");
+      else page.pad(3);
+      if (label > 0) this.rightAligned("label", ">>", 3);
+      else page.pad(3);
+      page.pad(1);
+      this.number("offset", offset, this.offsetWidth);
+    }
+    page.pad(1);
+  }
+
+  /** Writes what follows an opcode's name, and gives the width of both together. */
+  private argument(nameWidth: number, arg: number, text: string, part: ListingPart): number {
+    const page = this.page;
+    const excess = nameWidth - OPNAME_WIDTH;
+    const argWidth = this.traits.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
+    const gap = excess < 0 ? 1 - excess : 1;
+    page.pad(gap);
+    this.number("arg", arg, argWidth);
+    const width = nameWidth + gap + Math.max(argWidth, digitCount(arg));
+    if (text === "") return width;
+    page.pad(1);
+    const start = page.length;
+    page.character(OPEN);
+    page.text(text);
+    page.character(CLOSE);
+    this.dress(part, start);
+    return width + text.length + 3;
+  }
+
+  private caches(
+    code: CodeObject,
+    cursor: ListingCursor,
+    positions: PositionTracker | undefined,
+    current: number,
+  ): void {
+    let offset = cursor.offset + 2;
+    for (const { name, size, data } of cacheFields(code, cursor)) {
+      for (let entry = 0; entry < size && offset < code.code.length; entry++, offset += 2) {
+        if (positions) this.position(positions.at(cursor.offset));
+        else this.noLineNumber();
+        this.marks(0, offset, offset === current);
+        this.text("cache", "CACHE");
+        const value = data.reduceRight((high, byte) => (high << 8n) | BigInt(byte), 0n);
+        this.argument(
+          "CACHE".length,
+          0,
+          entry === 0 && this.traits.describesCaches ? `${name}: ${value}` : "",
+          "cache",
+        );
+        this.page.newline();
+      }
+    }
+  }
+
+  private exceptionTable(handlers: readonly ExceptionEntry[], labels: Labels): void {
+    this.text("heading", "ExceptionTable:");
+    this.page.newline();
+    for (const { start, end, target, depth, lasti } of handlers) {
+      const places = this.traits.namesLabels
+        ? `L${labels.at(start)} to L${labels.at(end)} -> L${labels.at(target)}`
+        : `${start} to ${end - 2} -> ${target}`;
+      this.page.pad(2);
+      this.text("target", places);
+      this.page.pad(1);
+      this.text("detail", lasti ? `[${depth}] lasti` : `[${depth}]`);
+      const problem = labels.problemWithTarget(target);
+      if (problem !== null) this.problem(`bad handler: ${problem}`);
+      this.page.newline();
+    }
+  }
+
+  private problem(problem: string): void {
+    this.page.pad(2);
+    this.text("problem", `!! ${problem}`);
+  }
+
+  private rightAligned(part: ListingPart, text: string, width: number): void {
+    this.page.pad(width - text.length);
+    this.text(part, text);
+  }
+
+  private number(part: ListingPart, value: number, width: number): void {
+    if (this.style) this.rightAligned(part, String(value), width);
+    else this.page.number(value, width);
+  }
+
+  private text(part: ListingPart, text: string): void {
+    const start = this.page.length;
+    this.page.text(text);
+    this.dress(part, start);
+  }
+
+  /** Passes what was written since `start` through the style function. */
+  private dress(part: ListingPart, start: number): void {
+    if (this.style) this.page.raw(this.style(part, this.page.cut(start)));
+  }
+}
+
+function list(code: CodeObject, options: DisassembleOptions, depth = Number.POSITIVE_INFINITY): Page {
+  const lister = new Lister(code, options);
+  lister.tree(code, depth);
+  return lister.page;
+}
+
+/** What that version's `dis.dis` prints: the code, then the code nested in it. Damaged instructions get a `!!` note. */
+export function dis(code: CodeObject, options: DisOptions = {}): string {
+  return list(code, options, options.depth).finishText();
+}
+
+/** As `dis`, in UTF-8: the faster way to a file or a stream. */
+export function disToBytes(code: CodeObject, options: DisOptions = {}): Uint8Array {
+  return list(code, options, options.depth).finishBytes();
+}
+
+/** As `dis.disassemble`: one code object, without the code nested in it. */
+export function disassemble(code: CodeObject, options: DisassembleOptions = {}): string {
+  return list(code, options, 0).finishText();
+}

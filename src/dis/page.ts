@@ -1,0 +1,128 @@
+import { CodeError } from "../errors.js";
+import { escapeControls } from "../marshal/repr.js";
+
+/** A listing can be far larger than its input, since each use of a constant spells it out. */
+const MAX_BYTES = 2 ** 28;
+const KEPT_BYTES = 2 ** 22;
+const SPACE = 32;
+const encoder = new TextEncoder();
+const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
+
+/** The buffer of the last page, blank again, for the next. */
+let spare: Uint8Array | undefined;
+
+export function digitCount(value: number): number {
+  if (value < 0) return 1 + digitCount(-value);
+  let count = 1;
+  for (let limit = 10; value >= limit; limit *= 10) count++;
+  return count;
+}
+
+/**
+ * UTF-8 text under construction. A listing is mostly padding, so the buffer is kept full of spaces
+ * and padding only moves `length`.
+ */
+export class Page {
+  length = 0;
+  private bytes: Uint8Array;
+
+  constructor() {
+    this.bytes = spare ?? new Uint8Array(2 ** 16).fill(SPACE);
+    spare = undefined;
+  }
+
+  pad(count: number): void {
+    if (count > 0) this.length += count;
+  }
+
+  character(code: number): void {
+    this.reserve(1);
+    this.bytes[this.length++] = code;
+  }
+
+  newline(): void {
+    this.character(10);
+  }
+
+  /** An integer, right-aligned in `width` columns. */
+  number(value: number, width: number): void {
+    const digits = digitCount(value);
+    this.pad(width - digits);
+    if (value < 0 || value > 0x7fffffff) {
+      this.text(String(value));
+      return;
+    }
+    this.reserve(digits);
+    const bytes = this.bytes;
+    const start = this.length;
+    this.length += digits;
+    for (let at = this.length - 1, rest = value | 0; at >= start; at--) {
+      const tens = (rest / 10) | 0;
+      bytes[at] = 48 + rest - 10 * tens;
+      rest = tens;
+    }
+  }
+
+  /** Any text, with its control characters escaped. */
+  text(text: string): void {
+    const count = text.length;
+    this.reserve(count);
+    const bytes = this.bytes;
+    let at = this.length;
+    for (let index = 0; index < count; index++) {
+      const code = text.charCodeAt(index);
+      if (code < SPACE || code > 126) {
+        this.length = at;
+        this.raw(escapeControls(text.slice(index)));
+        return;
+      }
+      bytes[at++] = code;
+    }
+    this.length = at;
+  }
+
+  /** Text that is trusted. */
+  raw(text: string): void {
+    const encoded = encoder.encode(text);
+    this.reserve(encoded.length);
+    this.bytes.set(encoded, this.length);
+    this.length += encoded.length;
+  }
+
+  /** Removes the text from `start` on, and returns it. */
+  cut(start: number): string {
+    this.reserve(0);
+    const text = decoder.decode(this.bytes.subarray(start, this.length));
+    this.bytes.fill(SPACE, start, this.length);
+    this.length = start;
+    return text;
+  }
+
+  /** Gives the bytes to `keep`, which must copy them. The page cannot be used afterwards. */
+  private finish<Result>(keep: (bytes: Uint8Array) => Result): Result {
+    const result = keep(this.bytes.subarray(0, this.length));
+    if (this.bytes.length <= KEPT_BYTES) spare = this.bytes.fill(SPACE, 0, this.length);
+    return result;
+  }
+
+  finishText(): string {
+    return this.finish((bytes) => decoder.decode(bytes));
+  }
+
+  finishBytes(): Uint8Array {
+    return this.finish((bytes) => bytes.slice());
+  }
+
+  private reserve(count: number): void {
+    if (this.length + count > this.bytes.length) this.grow(this.length + count);
+  }
+
+  private grow(needed: number): void {
+    if (needed > MAX_BYTES) {
+      throw new CodeError(`the listing is longer than ${MAX_BYTES / 2 ** 20} MiB; list one function at a time`);
+    }
+    const larger = new Uint8Array(Math.min(2 * needed, MAX_BYTES));
+    larger.set(this.bytes);
+    this.bytes = larger.fill(SPACE, this.bytes.length);
+  }
+}
