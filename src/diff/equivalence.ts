@@ -1,0 +1,125 @@
+// Whether two single code objects do the same. Nested code is only paired up here.
+import { isDocstring } from "../ir/docstring.js";
+import { LiftError } from "../ir/lift.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import { repr } from "../marshal/repr.js";
+import { CodeFlag } from "../versions/flags.js";
+import type { Version } from "../versions/version.js";
+import {
+  type Difference,
+  type DifferenceKind,
+  type DifferenceSide,
+  describeArgument,
+  difference,
+} from "./difference.js";
+import { NOWHERE, type Step, type StepGraph, stepGraph } from "./steps.js";
+
+export type CodePair = readonly [left: CodeObject, right: CodeObject];
+
+export interface Match {
+  readonly difference: Difference | undefined;
+  /** The nested code that both load at the same point. It is complete only where there is no difference. */
+  readonly nested: readonly CodePair[];
+}
+
+const nameList = (names: readonly string[]): string =>
+  names.map((name) => (/^[\w.]+$/.test(name) ? name : JSON.stringify(name))).join(", ");
+
+export function describeParameters({ varnames, argcount, posonlyargcount, kwonlyargcount, flags }: CodeObject): string {
+  const names = varnames.map((name) => nameList([name]));
+  let next = argcount + kwonlyargcount;
+  const parts = names.slice(0, argcount);
+  if (posonlyargcount > 0) parts.splice(posonlyargcount, 0, "/");
+  if (flags & CodeFlag.VARARGS) parts.push(`*${names[next++]}`);
+  else if (kwonlyargcount > 0) parts.push("*");
+  parts.push(...names.slice(argcount, argcount + kwonlyargcount));
+  if (flags & CodeFlag.VARKEYWORDS) parts.push(`**${names[next]}`);
+  return `(${parts.join(", ")})`;
+}
+
+export function describeDocstring({ version, name, flags, consts }: CodeObject): string {
+  const isFunction = flags & CodeFlag.NEWLOCALS && (!name.startsWith("<") || name === "<lambda>");
+  const hasPlace = version.hasDocstringFlag ? flags & CodeFlag.HAS_DOCSTRING : isFunction;
+  return hasPlace && isDocstring(consts[0], version) ? repr(consts[0], version) : "none";
+}
+
+/** What a caller can see of code without running it. Each text says all that there is to compare. */
+const ATTRIBUTES: readonly (readonly [DifferenceKind, (code: CodeObject) => string])[] = [
+  ["version", (code) => `Python ${code.version}`],
+  ["name", ({ name, qualname }) => (qualname.split(".").at(-1) === name ? qualname : `${qualname} (${name})`)],
+  ["parameters", describeParameters],
+  ["docstring", describeDocstring],
+  ["closure", (code) => `cells (${nameList(code.cellvars.toSorted())}), free (${nameList(code.freevars)})`],
+  ["flags", (code) => code.flagNames.join(" | ") || "none"],
+];
+
+function sideOf(step: Step | undefined, version: Version): DifferenceSide {
+  if (!step) return { text: "nothing" };
+  const { instruction } = step;
+  const text = `${instruction.op} ${describeArgument(instruction, version)}`.trimEnd();
+  return { text, offset: instruction.offset, line: instruction.position?.line };
+}
+
+function handlerSideOf(step: Step, version: Version): DifferenceSide {
+  const side = sideOf(step, version);
+  const handler = step.unwind === NOWHERE ? "none" : `depth ${step.unwind >> 1}${step.unwind & 1 ? " with lasti" : ""}`;
+  return { ...side, text: `${handler} for ${side.text}` };
+}
+
+/**
+ * Walks both graphs in step. Pairs that were compared join one set, and a pair within a set needs no second look
+ * (Hopcroft and Karp), so the work is about linear however often either side copied a block.
+ */
+function walk(left: StepGraph, right: StepGraph, version: Version): Match {
+  const base = left.steps.length;
+  const parents = Int32Array.from({ length: base + right.steps.length }, (_, at) => at);
+  const rootOf = (member: number): number => {
+    let at = member;
+    for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
+    return at;
+  };
+  const nested: CodePair[] = [];
+  const pending = [left.entry, right.entry];
+  while (pending.length > 0) {
+    const [theirs, ours] = [pending.pop() as number, pending.pop() as number];
+    if (ours === NOWHERE && theirs === NOWHERE) continue;
+    const [a, b]: (Step | undefined)[] = [left.steps[ours], right.steps[theirs]];
+    if (!a || !b || a.op !== b.op || a.operand !== b.operand)
+      return { difference: difference("instruction", sideOf(a, version), sideOf(b, version)), nested };
+    if (a.unwind !== b.unwind)
+      return { difference: difference("handler", handlerSideOf(a, version), handlerSideOf(b, version)), nested };
+    const [ourRoot, theirRoot] = [rootOf(ours), rootOf(base + theirs)];
+    if (ourRoot === theirRoot) continue;
+    parents[ourRoot] = theirRoot;
+    if (a.child && b.child) nested.push([a.child, b.child]);
+    // The way that comes first in the code is taken first, so that the difference found is an early one.
+    if (a.jump !== NOWHERE && a.jump < a.next) pending.push(a.handler, b.handler, a.next, b.next, a.jump, b.jump);
+    else pending.push(a.handler, b.handler, a.jump, b.jump, a.next, b.next);
+  }
+  return { difference: undefined, nested };
+}
+
+function graphOrFault(code: CodeObject): StepGraph | LiftError {
+  try {
+    return stepGraph(code);
+  } catch (error) {
+    if (error instanceof LiftError) return error;
+    throw error;
+  }
+}
+
+export function matchCode(left: CodeObject, right: CodeObject, ignoreNames: boolean): Match {
+  for (const [kind, describe] of ATTRIBUTES) {
+    if (kind === "name" && ignoreNames) continue;
+    const [ours, theirs] = [describe(left), describe(right)];
+    if (ours !== theirs) return { difference: difference(kind, { text: ours }, { text: theirs }), nested: [] };
+  }
+  const [ours, theirs] = [graphOrFault(left), graphOrFault(right)];
+  if (ours instanceof LiftError || theirs instanceof LiftError) {
+    const side = (graph: StepGraph | LiftError): DifferenceSide => ({
+      text: graph instanceof LiftError ? `invalid code (${graph.message})` : "valid code",
+    });
+    return { difference: difference("invalid", side(ours), side(theirs)), nested: [] };
+  }
+  return walk(ours, theirs, left.version);
+}
