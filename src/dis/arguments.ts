@@ -116,6 +116,7 @@ export class ArgResolver {
   }
 
   private nameFlags(opcode: Opcode, arg: number): void {
+    if (this.text === "") return;
     if (opcode.name === "IMPORT_NAME") {
       if (arg & 3) this.text += arg & 1 ? " + lazy" : " + eager";
     } else if (arg & 1) {

@@ -1,5 +1,6 @@
 export type { CacheField } from "./arguments.js";
 export { codeInfo } from "./code-info.js";
+export { explainOpcode } from "./explain.js";
 export { type DisInstruction, getInstructions, type InstructionOptions } from "./instructions.js";
 export { findLabels } from "./labels.js";
 export { findLineStarts, type LineStart } from "./line-starts.js";

@@ -92,6 +92,8 @@ class Lister {
       let width = opcode.name.length;
       if (opcode.hasArg) {
         width = this.argument(width, cursor.arg, resolver.text, this.style ? PART_OF_ARGUMENT[opcode.argKind] : "arg");
+        if (traits.bracketsEmptyNames && resolver.value === "" && resolver.text === "")
+          this.rightAligned("name", "()", 3);
       } else if (traits.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
       else if (explain) {

@@ -12,6 +12,8 @@ export interface ListingTraits {
   readonly dropsLinesPastEnd: boolean;
   /** The name of an opcode with no argument is padded all the same. */
   readonly padsBareOpnames: boolean;
+  /** An empty name, as in `from . import x`, still gets its brackets. */
+  readonly bracketsEmptyNames: boolean;
   /** A long opcode name takes its room from the argument's column. */
   readonly squeezesArgument: boolean;
   /** `findlabels` reads only the low 16 bits of a jump's argument. */
@@ -50,6 +52,7 @@ function describe(version: Version): ListingTraits {
     widensColumns: since("3.7"),
     dropsLinesPastEnd: since("3.8"),
     padsBareOpnames: !since("3.0"),
+    bracketsEmptyNames: !since("3.0"),
     squeezesArgument: since("3.13"),
     labelsIgnoreExtendedArg: !since("3.0"),
     carriesExtendedArg: !since("3.10"),
