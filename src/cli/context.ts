@@ -1,0 +1,85 @@
+import picocolors from "picocolors";
+import { PyckitError } from "../errors.js";
+import type { Input, InputOptions, InputSpec } from "./command.js";
+import { aboutInput, UsageError } from "./errors.js";
+import { loadInput } from "./load.js";
+import { type Plan, planInputs } from "./plan.js";
+import { jsonLine, stdout, terminalSafe, warn, withNewline } from "./terminal.js";
+
+interface Runtime {
+  readonly version: import("../versions/version.js").Version;
+  compile(source: Uint8Array, options: object): Promise<Input["code"]>;
+  close(): void;
+}
+
+/** What the framework lends to a command. Each thread has its own. */
+export class Context {
+  /** Whether the output goes to a terminal that wants colour. */
+  readonly color: boolean;
+  /** Functions that colour text, or leave it plain where `color` is false. */
+  readonly colors: ReturnType<typeof picocolors.createColors>;
+  readonly #runtimes = new Map<string | undefined, Promise<Runtime>>();
+
+  constructor(color: boolean) {
+    this.color = color;
+    this.colors = picocolors.createColors(color);
+  }
+
+  /**
+   * The interpreter for a version or a path, or the default one. It is opened once in each thread and closed by
+   * the framework. A failure to open it is remembered too.
+   */
+  runtime(python?: string): Promise<Runtime> {
+    let runtime = this.#runtimes.get(python);
+    if (!runtime) {
+      runtime = import("../runtime/index.js").then((module) =>
+        (module as unknown as { openRuntime(python?: string): Promise<Runtime> }).openRuntime(python),
+      );
+      this.#runtimes.set(python, runtime);
+    }
+    return runtime;
+  }
+
+  /** For a plain command: reads one input, and prints the notes on it. */
+  async load(spec: InputSpec, options: InputOptions): Promise<Input> {
+    try {
+      const { entries } = await planInputs([spec], options);
+      if (entries.length > 1) {
+        throw new UsageError(`it holds ${entries.length} files, and one is needed; name it, as in ${entries[0].name}`);
+      }
+      return await loadInput(entries[0].open(), options, this, (note) => warn(aboutInput(entries[0].name, note)));
+    } catch (error) {
+      if (error instanceof PyckitError) error.message = aboutInput(spec.name, error.message);
+      throw error;
+    }
+  }
+
+  /**
+   * For a plain command: the files that a folder or an archive stands for, each with its path inside and an `open`
+   * that gives the spec for `load`. For any other input, `isBatch` is false and there is one entry.
+   */
+  expand(spec: InputSpec): Promise<Plan> {
+    return planInputs([spec], {});
+  }
+
+  /** For a plain command: a line or more of text on standard output, made safe for a terminal. */
+  print(text: string): void {
+    stdout.write(withNewline(terminalSafe(text, this.color)));
+  }
+
+  /** For a plain command: one line of JSON on standard output. */
+  printJson(record: object): void {
+    stdout.write(jsonLine(record));
+  }
+
+  /** For a plain command: a message on standard error. */
+  warn(message: string): void {
+    warn(message);
+  }
+
+  async close(): Promise<void> {
+    const runtimes = [...this.#runtimes.values()];
+    this.#runtimes.clear();
+    await Promise.allSettled(runtimes.map(async (runtime) => (await runtime).close()));
+  }
+}

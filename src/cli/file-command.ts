@@ -1,0 +1,92 @@
+import { commonOptions } from "./arguments.js";
+import type { FileCommand, FileOptions, Invocation } from "./command.js";
+import { Context } from "./context.js";
+import type { Entry } from "./entry.js";
+import { UsageError } from "./errors.js";
+import { failure, type Job, type Outcome, runJob, type Settings } from "./job.js";
+import { planInputs } from "./plan.js";
+import { Report } from "./report.js";
+import { assignTargets } from "./targets.js";
+import { jsonLine, safeName, stdout, warn } from "./terminal.js";
+
+const SIGNALS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
+
+function checkBinaryOutput({ extension, common, isBatch, isTerminal }: Settings): void {
+  if (extension !== ".pyc" || common.output !== undefined || common.json) return;
+  if (isBatch) throw new UsageError("several .pyc files cannot go to standard output; name a folder with -o DIR");
+  if (isTerminal) throw new UsageError("a .pyc file is not for a terminal; name a file with -o FILE");
+}
+
+async function runBatch(
+  entries: readonly Entry[],
+  command: FileCommand,
+  settings: Settings,
+  runHere: (job: Job) => Promise<Outcome>,
+): Promise<number> {
+  const { Batch } = await import("./batch.js");
+  const report = new Report(entries.length, settings);
+  // With files to write, the work is worth finishing even if nobody reads the report.
+  const isPointless = (): boolean => stdout.isClosed && settings.common.output === undefined;
+  const batch = new Batch(entries, settings, {
+    runHere,
+    report(outcome: Outcome): void {
+      report.add(outcome);
+      if (isPointless()) batch.stop();
+    },
+  });
+  let signalStatus: number | undefined;
+  for (const [signal, status] of Object.entries(SIGNALS)) {
+    process.once(signal, () => {
+      signalStatus = status;
+      batch.stop();
+    });
+  }
+  await batch.run().finally(() => report.clearBar());
+  if (!isPointless() && !(settings.common.quiet && report.isComplete)) {
+    warn(`${signalStatus ? "interrupted; " : ""}${report.summary(command)}`);
+  }
+  return signalStatus ?? (report.hasFailures || report.hasFindings ? 1 : 0);
+}
+
+async function runOne(entry: Entry, settings: Settings, runHere: (job: Job) => Promise<Outcome>): Promise<number> {
+  const report = new Report(1, settings);
+  const attempt = async (): Promise<Outcome> => runHere({ spec: entry.open(), target: entry.target });
+  if (entry.target !== undefined) {
+    // A handler runs between the steps of a program, so that a signal cannot cut a write in half.
+    for (const [signal, status] of Object.entries(SIGNALS)) process.once(signal, () => process.exit(status));
+  }
+  report.add(await attempt().catch((error) => failure(entry.name, error, settings)));
+  return report.hasFailures ? 2 : report.hasFindings ? 1 : 0;
+}
+
+/** Runs a command over its inputs, and gives the exit status. */
+export async function runFileCommand(
+  commandName: string,
+  command: FileCommand,
+  { options: given, inputs }: Invocation<FileOptions>,
+): Promise<number> {
+  const options = given.output === "-" ? { ...given, output: undefined } : given;
+  const common = commonOptions(command, options);
+  const color = stdout.hasColor && common.output === undefined && !common.json;
+  const context = new Context(color);
+  try {
+    const specs = [...inputs, ...((await command.prepare?.(options, context)) ?? [])];
+    if (specs.length === 0 && common.filesFrom === undefined) {
+      throw new UsageError(`no input; give a path, - or -c SOURCE (see \`pyckit ${commandName} --help\`)`);
+    }
+    const { entries: found, isBatch } = await planInputs(specs, common, command.reads);
+    if (common.list) {
+      for (const { name, size } of found)
+        stdout.write(common.json ? jsonLine({ file: name, size }) : `${safeName(name)}\n`);
+      return 0;
+    }
+    const extension = command.extension(options);
+    const settings = { commandName, options, common, extension, isBatch, isTerminal: stdout.isTerminal, color };
+    checkBinaryOutput(settings);
+    const entries = assignTargets(found, settings);
+    const runHere = (job: Job): Promise<Outcome> => runJob(job, command, settings, context, 0);
+    return await (isBatch ? runBatch(entries, command, settings, runHere) : runOne(entries[0], settings, runHere));
+  } finally {
+    await context.close();
+  }
+}

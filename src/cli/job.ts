@@ -1,0 +1,96 @@
+// One input from reading to writing. This runs in the main thread and in workers alike.
+import type { FileCommand, FileOptions, InputSpec, Result, Status } from "./command.js";
+import type { Context } from "./context.js";
+import { aboutInput, describeError, FileError } from "./errors.js";
+import { writeAtomically } from "./files.js";
+import { loadInput } from "./load.js";
+import { jsonLine, safeName, terminalSafe, withNewline } from "./terminal.js";
+
+/** What all the jobs of one run share, as plain data. */
+export interface Settings {
+  readonly commandName: string;
+  readonly options: FileOptions;
+  /** The options that the framework acts on. */
+  readonly common: FileOptions;
+  readonly extension: string;
+  readonly isBatch: boolean;
+  readonly isTerminal: boolean;
+  readonly color: boolean;
+}
+
+export interface Job {
+  readonly spec: InputSpec;
+  /** The file to write. */
+  readonly target: string | undefined;
+}
+
+export interface Outcome {
+  readonly status: Status | "failed";
+  readonly stdout: string | Uint8Array;
+  readonly messages: readonly string[];
+  readonly tallies?: Result["tallies"];
+  /** The disk is full, so the next file would fail too. */
+  readonly stopsBatch?: boolean;
+}
+
+export function failure(name: string, error: unknown, settings: Settings, notes: readonly string[] = []): Outcome {
+  const message = aboutInput(safeName(name), describeError(error));
+  return {
+    status: "failed",
+    stdout: settings.common.json ? jsonLine({ file: name, error: message }) : "",
+    messages: [...notes, message],
+    stopsBatch: error instanceof FileError && (error.code === "ENOSPC" || error.code === "EDQUOT"),
+  };
+}
+
+/** Formats that programs read, where a control character is data. */
+const EXACT_FORMATS = [".py", ".pyasm", ".json"];
+
+const asText = (output: string | Uint8Array): string =>
+  typeof output === "string" ? output : new TextDecoder().decode(output);
+
+function forStandardOutput(
+  output: string | Uint8Array,
+  name: string,
+  command: FileCommand,
+  settings: Settings,
+): string | Uint8Array {
+  const { extension, isBatch, isTerminal, color } = settings;
+  const isExact = EXACT_FORMATS.includes(extension);
+  const needsCare = isTerminal || (!isExact && typeof output === "string");
+  const safe = needsCare ? terminalSafe(asText(output), color) : output;
+  if (!isBatch || command.headings === false || extension === ".json" || output.length === 0) return safe;
+  const parts = [`${isExact ? "# " : ""}==> ${safeName(name)} <==\n`, safe, "\n"];
+  return Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
+}
+
+/** Never throws: whatever goes wrong is in the outcome. */
+export async function runJob(
+  { spec, target }: Job,
+  command: FileCommand,
+  settings: Settings,
+  context: Context,
+  thread: number,
+): Promise<Outcome> {
+  const { common } = settings;
+  const messages: string[] = [];
+  const say = (message: string): void => void messages.push(aboutInput(safeName(spec.name), message));
+  try {
+    const input = await loadInput(spec, common, context, common.quiet ? () => {} : say);
+    const result = await command.run(input, settings.options, context);
+    result.messages?.forEach(say);
+    const output = typeof result.output === "string" ? withNewline(result.output) : result.output;
+    const written = output === undefined ? undefined : target;
+    if (written !== undefined) writeAtomically(written, output ?? "", thread);
+
+    let stdout = written === undefined ? (output ?? "") : "";
+    if (common.json) {
+      const record =
+        result.record ?? (settings.extension !== ".pyc" && stdout.length > 0 ? { text: asText(stdout) } : {});
+      stdout = jsonLine({ file: spec.name, ...record, ...(written !== undefined && { output: written }) });
+    } else stdout = forStandardOutput(stdout, spec.name, command, settings);
+    return { status: result.status ?? 0, stdout, messages, tallies: result.tallies };
+  } catch (error) {
+    return failure(spec.name, error, settings, messages);
+  }
+}

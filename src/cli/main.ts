@@ -1,0 +1,68 @@
+#!/usr/bin/env node
+import { commands, version } from "pyckit:registry";
+import { CommanderError } from "commander";
+import { parseArguments } from "./arguments.js";
+import { Context } from "./context.js";
+import { describeError, UsageError } from "./errors.js";
+import { runFileCommand } from "./file-command.js";
+import { stderr, stdout, warn } from "./terminal.js";
+
+async function overview(): Promise<string> {
+  const rows = await Promise.all(
+    [...commands].map(async ([name, load]) => `  ${name.padEnd(11)}${(await load()).summary}`),
+  );
+  return `Usage: pyckit COMMAND [options] [INPUT...]
+
+The toolkit for Python bytecode.
+
+Commands:
+${rows.join("\n")}
+
+An input is a file (.pyc, .py, .pyasm, .json), an archive, a folder, - for standard input,
+-c SOURCE or -m MODULE. \`pyckit COMMAND --help\` lists the options.
+`;
+}
+
+async function unknownCommand(word: string): Promise<UsageError> {
+  const { closest, distance } = await import("fastest-levenshtein");
+  const nearest = closest(word, [...commands.keys()]);
+  const isInput = /[./\\]|^-[cm]?$/.test(word);
+  const meant = isInput
+    ? `dis ${word}`
+    : distance(word, nearest) <= 2 || word.startsWith(nearest)
+      ? nearest
+      : undefined;
+  const hint = meant ? `did you mean \`pyckit ${meant}\`?` : `the commands are ${[...commands.keys()].join(", ")}`;
+  return new UsageError(`"${word}" is not a command; ${hint}`);
+}
+
+async function main([name, ...args]: readonly string[]): Promise<number> {
+  if (name === undefined) {
+    stderr.write(await overview());
+    return 2;
+  }
+  if (name === "help" && args.length > 0) return main([args[0], "--help"]);
+  if (["help", "--help", "-h", "--version", "-V"].includes(name)) {
+    stdout.write(/h/.test(name) ? await overview() : `${version}\n`);
+    return 0;
+  }
+  const command = await commands.get(name)?.();
+  if (!command) throw await unknownCommand(name);
+  const invocation = parseArguments(name, command, args);
+  if (command.kind === "file") return runFileCommand(name, command, invocation);
+  const context = new Context(stdout.hasColor);
+  try {
+    return await command.run(invocation, context);
+  } finally {
+    await context.close();
+  }
+}
+
+function fail(error: unknown): never {
+  if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : 2);
+  warn(describeError(error).replace(/^(?=\s)/, "\n"));
+  process.exit(2);
+}
+
+process.on("uncaughtException", fail);
+main(process.argv.slice(2)).then((status) => process.exit(status), fail);

@@ -1,0 +1,26 @@
+// What a file's name and first bytes suggest, for choosing among the files of a folder or an archive.
+import { identifyMagic } from "../versions/magic.js";
+import { hasSignature } from "./bytes.js";
+
+export const BYTECODE_NAME = /\.py[co]$/i;
+export const SOURCE_NAME = /\.pyw?$/i;
+export const ASSEMBLY_NAME = /\.(pyasm|json)$/i;
+
+/** The interpreter's tag in a cached file's name, and the folder that holds it. */
+const CACHED = /(^|\/)__pycache__\/([^/]+?)\.[a-z]+-?\d+[^./]*(\.[\w-]+)*\.py[co]$/i;
+
+/** Where the source of a bytecode file would be: `pkg/__pycache__/m.cpython-312.pyc` gives `pkg/m.py`. */
+export const sourcePathOf = (path: string): string =>
+  CACHED.test(path) ? path.replace(CACHED, "$1$2.py") : `${path.replace(BYTECODE_NAME, "")}.py`;
+
+/** Whether a file starts with the magic number of some Python. A line of two letters alone does not count. */
+export function startsWithMagic(head: Uint8Array): boolean {
+  if (!hasSignature(head, "\r\n", 2) || identifyMagic(head[0] | (head[1] << 8)) === undefined) return false;
+  return head.length <= 16 || head.subarray(0, 32).includes(0);
+}
+
+/** Whether a code object starts here: its tag, then a small count of arguments. */
+export const startsWithCode = (bytes: Uint8Array, at = 0): boolean =>
+  (bytes[at] & 0x7f) === 0x63 && bytes[at + 3] === 0 && bytes[at + 4] === 0;
+
+export const startsLikeBytecode = (head: Uint8Array): boolean => startsWithMagic(head) || startsWithCode(head);

@@ -1,0 +1,103 @@
+import type { PycContent } from "../code/pyc.js";
+import { getVersion, type VersionLike } from "../versions/version.js";
+import { openBytecode } from "./bytecode.js";
+import { InputError } from "./errors.js";
+import { foreignFile } from "./foreign.js";
+import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
+import { SOURCE_NAME } from "./names.js";
+import { cleanSnippet } from "./snippet.js";
+import { CODING_LINE, type DecodedText, decodeFileText } from "./text.js";
+
+export interface RecognizeOptions {
+  /** The file's name. It settles only what the content leaves open, such as whether an empty file is source. */
+  readonly name?: string | undefined;
+  /** The version of bytecode that has no usable header. Without it, the version is detected. */
+  readonly python?: VersionLike | undefined;
+}
+
+/** What a file turned out to be. Each of `notes` is a line about something that was assumed or repaired. */
+export type Recognized = { readonly notes: readonly string[] } & (
+  | { readonly kind: "bytecode"; readonly pyc: PycContent }
+  | {
+      readonly kind: "source";
+      readonly text: string;
+      /** What to give to a compiler: the text in the encoding that its coding line names, or else in UTF-8. */
+      readonly bytes: Uint8Array;
+    }
+  | { readonly kind: "assembly" | "json"; readonly text: string }
+);
+
+const KINDS: Readonly<Record<Recognized["kind"], readonly [words: string, usualName: RegExp]>> = {
+  bytecode: ["bytecode", /\.pyc$/],
+  source: ["Python source", /\.py[iw]?$/],
+  assembly: ["assembly text", /\.pyasm$/],
+  json: ["JSON", /\.json$/],
+};
+
+function kindOfText(text: string, name: string): "source" | "assembly" | "json" {
+  const firstLine = /^[ \t]*([^\s#;].*)/m.exec(text)?.[1] ?? "";
+  // No statement of Python starts with a dot and a letter.
+  if (/^\.[a-z]/i.test(firstLine)) return "assembly";
+  // JSON is mostly valid Python too, so it takes a key of ours, or the name, to tell.
+  const isOurs = /^\{\s*"/.test(text.trimStart()) && /"(blocks|formatVersion|format_version)"\s*:/.test(text);
+  if (isOurs || (/\.json$/i.test(name) && /^[{[]/.test(firstLine))) return "json";
+  return /\.pyasm$/i.test(name) && /^\s*(\.[a-z]|[A-Z]+_[A-Z_]+\b(?!\s*[=:(.]))/m.test(text) ? "assembly" : "source";
+}
+
+function asSource(bytes: Uint8Array, { text: decoded, declared, isExact, note }: DecodedText): Recognized {
+  if (bytes.length > MAX_MODULE_BYTES) throw tooLarge(MAX_MODULE_BYTES);
+  const { text, notes } = isExact ? cleanSnippet(decoded) : { text: decoded, notes: [] };
+  // Python reads its own coding lines, and on 2.7 the encoding shows in the strings.
+  const isUntouched = declared !== undefined && notes.length === 0;
+  const compiled = isUntouched ? bytes : new TextEncoder().encode(text.replace(CODING_LINE, "$1utf-8"));
+  return { kind: "source", text, bytes: compiled, notes: note ? [note, ...notes] : notes };
+}
+
+/** For text that is known to be source, such as a snippet on a command line. */
+export function recognizeSource(pasted: string): Recognized {
+  const text = pasted.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+  return asSource(new TextEncoder().encode(text), { text, declared: undefined, isExact: true, note: undefined });
+}
+
+function asText(bytes: Uint8Array, name: string): Recognized {
+  const decoded = decodeFileText(bytes);
+  if (!decoded) throw foreignFile(bytes);
+  const { text, isExact, declared, note } = decoded;
+  if (text.startsWith("version https://git-lfs.")) {
+    throw new InputError("missing", "it is only a Git LFS pointer to the file; fetch the file with git lfs pull");
+  }
+  const kind = kindOfText(text, name);
+  if (kind === "source") return asSource(bytes, decoded);
+  if (!isExact)
+    throw new InputError(
+      "encoding",
+      `it cannot be decoded as ${declared}, which its coding line names; save it as UTF-8`,
+    );
+  return { kind, text, notes: note ? [note] : [] };
+}
+
+function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recognized | undefined {
+  const opened = openBytecode(bytes, python === undefined ? undefined : getVersion(python));
+  if (!opened) return undefined;
+  const extra = opened.pyc.trailing?.length ?? 0;
+  const ignored = extra > 0 ? [`ignored ${extra === 1 ? "1 byte" : `${extra} bytes`} after the end of the code`] : [];
+  return { kind: "bytecode", pyc: opened.pyc, notes: [...opened.notes, ...ignored] };
+}
+
+/**
+ * Tells from its content what a file is, and reads it as far as that needs no Python. Archives are for
+ * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
+ */
+export function recognize(bytes: Uint8Array, { name, python }: RecognizeOptions = {}): Recognized {
+  if (bytes.length === 0) {
+    if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };
+    throw new InputError("empty", "it is empty; whatever wrote or copied it failed, so make it again");
+  }
+  const limit =
+    bytes.subarray(0, 64).includes(0) && bytes[0] !== 0xff && bytes[0] !== 0xfe ? MAX_MODULE_BYTES : MAX_TEXT_BYTES;
+  if (bytes.length > limit) throw tooLarge(limit);
+  const content = asBytecode(bytes, python) ?? asText(bytes, name ?? "");
+  const [words, usualName] = KINDS[content.kind];
+  if (name === undefined || usualName.test(name)) return content;
+  return { ...content, notes: [`read as ${words}, going by its content`, ...content.notes] };
+}

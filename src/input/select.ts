@@ -1,0 +1,70 @@
+import type { CodeObject } from "../marshal/code-object.js";
+import { CodeFlag } from "../versions/flags.js";
+import { InputError } from "./errors.js";
+
+export interface NamedCode {
+  readonly qualname: string;
+  readonly code: CodeObject;
+}
+
+const COMPREHENSION = /^<(genexpr|listcomp|setcomp|dictcomp)>$/;
+const MAX_LISTED = 12;
+
+function isClassBody(code: CodeObject): boolean {
+  return !(code.flags & CodeFlag.OPTIMIZED) && code.names[0] === "__name__" && code.names[1] === "__module__";
+}
+
+function prefixWithin({ qualname, code }: NamedCode): string {
+  if (isClassBody(code) || COMPREHENSION.test(code.name)) return `${qualname}.`;
+  return code.flags & CodeFlag.NEWLOCALS ? `${qualname}.<locals>.` : "";
+}
+
+/** All code objects with their qualified names, parents first. Before 3.11 these follow from the nesting. */
+function* namedCodes(root: CodeObject): Generator<NamedCode> {
+  const pending = [{ qualname: root.qualname, code: root }];
+  for (let parent = pending.pop(); parent; parent = pending.pop()) {
+    yield parent;
+    const prefix = prefixWithin(parent);
+    for (const code of parent.code.children.reverse()) {
+      pending.push({ qualname: code.version.hasQualname ? code.qualname : prefix + code.name, code });
+    }
+  }
+}
+
+const withLine = ({ qualname, code }: NamedCode): string => `${qualname}:${code.firstlineno}`;
+const withoutLocals = (qualname: string): string => qualname.replaceAll("<locals>.", "");
+
+function listed(names: readonly string[]): string {
+  const more = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "";
+  return names.slice(0, MAX_LISTED).join(", ") + more;
+}
+
+/**
+ * The code object with a qualified name. `<locals>.` may be left out, and so may the start of the name where the
+ * rest is unique. Of several with one name it takes the last, as Python would, unless `NAME:LINE` picks another.
+ */
+export function selectCode(root: CodeObject, query: string): NamedCode & { readonly note?: string } {
+  const [, name, line] = /^(.*?)(?::(\d+))?$/s.exec(query) as RegExpExecArray;
+  const all = [...namedCodes(root)];
+  const onLine = all.filter(({ code }) => line === undefined || code.firstlineno === Number(line));
+  const tests = [
+    (qualname: string): boolean => qualname === name,
+    (qualname: string): boolean => withoutLocals(qualname) === withoutLocals(name),
+    (qualname: string): boolean => withoutLocals(qualname).endsWith(`.${withoutLocals(name)}`),
+  ];
+  const matches = tests.map((test) => onLine.filter(({ qualname }) => test(qualname))).find((it) => it.length > 0);
+  if (!matches) {
+    const lastPart = (name.split(".").at(-1) as string).toLowerCase();
+    const similar = all.filter(({ code }) => code.name.toLowerCase().includes(lastPart));
+    const names = (similar.length > 0 ? similar : all).map(line === undefined ? (it) => it.qualname : withLine);
+    throw new InputError("missing", `it has no function or class "${query}"; it has ${listed([...new Set(names)])}`);
+  }
+  const names = [...new Set(matches.map(({ qualname }) => qualname))];
+  if (names.length > 1) throw new InputError("ambiguous", `"${query}" could be ${listed(names)}; give one in full`);
+  const last = matches[matches.length - 1];
+  if (matches.length === 1) return last;
+  return {
+    ...last,
+    note: `took ${withLine(last)}, the last of that name; there is also ${listed(matches.slice(0, -1).map(withLine))}`,
+  };
+}
