@@ -1,0 +1,173 @@
+import { existsSync, statSync } from "node:fs";
+import { resolve } from "node:path";
+import { findVersion, supportedRange, type Version } from "../versions/version.js";
+import {
+  type Candidate,
+  candidates,
+  defaultCandidate,
+  executableIn,
+  onPath,
+  type PythonOrigin,
+  pyodideIn,
+  pyodidePackages,
+  realPath,
+} from "./candidates.js";
+import { Connection } from "./connection.js";
+import { InterpreterError, PythonNotFoundError } from "./errors.js";
+import type { LaunchOptions } from "./launch-options.js";
+import { processLauncher } from "./process-transport.js";
+import { Runtime } from "./runtime.js";
+
+/** An interpreter that was found. */
+export interface PythonInfo {
+  /** `undefined` where pyckit cannot use it, and then `problem` says why. */
+  readonly version: Version | undefined;
+  /** Such as `"3.12.1"`. */
+  readonly release: string;
+  readonly kind: "native" | "pyodide";
+  /** The executable, or the folder of the Pyodide package. `openRuntime` takes either. */
+  readonly path: string;
+  readonly origin: PythonOrigin;
+  /** `openRuntime()` with no version takes this one. */
+  readonly isDefault: boolean;
+  readonly problem: string | undefined;
+}
+
+export interface RuntimeOptions extends LaunchOptions {
+  /** The limit for each request in milliseconds: two minutes if left out, and 0 for none. */
+  readonly timeout?: number | undefined;
+  /** Consider only interpreters of this kind. */
+  readonly kind?: "native" | "pyodide" | undefined;
+}
+
+type Place = Pick<Candidate, "kind" | "path">;
+
+const PROBE_TIMEOUT = 15_000;
+/** The release of the `pyodide` package that holds each version. */
+const PYODIDE_RELEASES: Readonly<Record<string, string>> = {
+  "3.11": "0.25",
+  "3.12": "0.27",
+  "3.13": "0.29",
+  "3.14": "314",
+  "3.15": "^315.0.0-alpha",
+};
+
+async function start({ kind, path }: Place, options: RuntimeOptions): Promise<Runtime> {
+  const launcher = kind === "native" ? processLauncher : (await import("./pyodide-transport.js")).pyodideLauncher;
+  // Fixed now, so that a restart does not follow a later change of directory.
+  const launch = launcher(path, { ...options, cwd: resolve(options.cwd ?? ".") });
+  return Runtime.connect(launch, { kind, path, timeout: options.timeout });
+}
+
+function rethrowBugs(error: unknown): undefined {
+  if (error instanceof InterpreterError) return undefined;
+  throw error;
+}
+
+async function identify(candidate: Candidate, options: LaunchOptions): Promise<PythonInfo | undefined> {
+  const { kind, path, origin, claim = "" } = candidate;
+  if (kind === "pyodide") {
+    const version = findVersion(claim);
+    const problem = version ? undefined : `Python ${claim}; pyckit supports the releases of CPython ${supportedRange}`;
+    return { version, release: claim, kind, path, origin, isDefault: false, problem };
+  }
+  const launch = processLauncher(path, { env: options.env, cwd: options.cwd });
+  const connection = await Connection.open(launch, path, PROBE_TIMEOUT).catch(rethrowBugs);
+  if (!connection) return undefined;
+  await connection.close();
+  const { version, release, problem } = connection.identity;
+  return { version, release, kind, path, origin, isDefault: false, problem };
+}
+
+/** The interpreters that start, in the order in which `openRuntime` prefers them. */
+export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = {}): Promise<PythonInfo[]> {
+  const env = options.env ?? process.env;
+  const distinct = new Map<string, Candidate>();
+  // A virtual environment links to its base, yet has packages of its own.
+  const keyOf = ({ origin, path }: Candidate): string => (origin === "venv" ? path : realPath(path));
+  for (const candidate of candidates(env, options.cwd)) {
+    if (!distinct.has(keyOf(candidate)) && !distinct.has(candidate.path)) distinct.set(keyOf(candidate), candidate);
+  }
+  const identified = await Promise.all([...distinct.values()].map((candidate) => identify(candidate, options)));
+  const found = identified.filter((python) => python !== undefined);
+  const usual = defaultCandidate(env, options.cwd)?.path;
+  const chosen =
+    found.find(({ version, path }) => version && path === usual) ??
+    found.find(({ version, kind }) => version && kind === "pyodide");
+  return found.map((python) => ({ ...python, isDefault: python === chosen }));
+}
+
+async function notFound(spec: string | undefined, options: RuntimeOptions): Promise<PythonNotFoundError> {
+  const usable = (await findPythons(options)).filter(({ version }) => version);
+  const names = new Set(usable.map(({ release, kind }) => (kind === "pyodide" ? `${release} (embedded)` : release)));
+  const sorted = [...names].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+  const wanted = spec ?? "3.14";
+  const short = findVersion(wanted)?.name ?? wanted;
+  const ways = [`uv python install ${wanted}`, `pyenv install ${wanted}`].slice(/^(2\.7|3\.[67])$/.test(short) ? 1 : 0);
+  if (wanted in PYODIDE_RELEASES) ways.push(`npm install "pyodide-${short}@npm:pyodide@${PYODIDE_RELEASES[short]}"`);
+  return new PythonNotFoundError(
+    [
+      `Python ${spec ? `${spec} ` : ""}was not found. Available: ${sorted.join(", ") || "none"}.`,
+      "Give the path of an interpreter, or install one:",
+      ...ways.map((way) => `  ${way}`),
+    ].join("\n"),
+  );
+}
+
+const isWithin = (release: string, prefix: string): boolean =>
+  release.startsWith(prefix) && !/^\d/.test(release.slice(prefix.length));
+
+async function openFirst(
+  places: Iterable<Candidate>,
+  spec: string | undefined,
+  options: RuntimeOptions,
+): Promise<Runtime> {
+  for (const place of places) {
+    if (options.kind && place.kind !== options.kind) continue;
+    if (spec && place.claim && !isWithin(place.claim, spec) && !isWithin(spec, place.claim)) continue;
+    // A broken native interpreter is common, and the next may work; a broken package is worth a report.
+    const starting = start(place, options);
+    const runtime = await (place.kind === "native" ? starting.catch(rethrowBugs) : starting);
+    if (runtime && (!spec || isWithin(runtime.release, spec))) return runtime;
+    await runtime?.close();
+  }
+  throw await notFound(spec, options);
+}
+
+function* defaults({ env = process.env, cwd }: RuntimeOptions): Generator<Candidate> {
+  const usual = defaultCandidate(env, cwd);
+  if (usual) yield usual;
+  yield* pyodidePackages(env);
+}
+
+function placeNamed(spec: string, { env = process.env, cwd = "." }: RuntimeOptions): Place {
+  const path = (/[/\\]/.test(spec) ? undefined : onPath(spec, env)) ?? resolve(cwd, spec);
+  if (!existsSync(path)) {
+    throw new PythonNotFoundError(
+      `${JSON.stringify(spec)} is neither a Python version, such as 3.12, nor a path that exists`,
+    );
+  }
+  if (!statSync(path).isDirectory()) return { kind: "native", path };
+  const executable = executableIn(path);
+  const place = executable ? ({ kind: "native", path: executable } as const) : pyodideIn(path);
+  if (!place) throw new PythonNotFoundError(`the folder ${spec} holds neither a Python installation nor Pyodide`);
+  return place;
+}
+
+/**
+ * Starts an interpreter. `spec` is a version (`"3.12"`, `"3.12.1"`), a command, or the path of an executable, a virtual
+ * environment or a Pyodide package. Without it, `python3` is used if it is there and supported, else the embedded one.
+ */
+export async function openRuntime(spec?: string | Version, options: RuntimeOptions = {}): Promise<Runtime> {
+  if (spec === undefined) return openFirst(defaults(options), undefined, options);
+  const name = String(spec);
+  if (/^\d+(\.\d+(\.\d+((a|b|rc)\d+)?)?)?$/.test(name)) {
+    if (!findVersion(name) && name !== "2" && name !== "3")
+      throw new PythonNotFoundError(`Python ${name} is not supported; pyckit knows ${supportedRange}`);
+    return openFirst(candidates(options.env ?? process.env, options.cwd), name, options);
+  }
+  return start(placeNamed(name, options), options).catch((error: unknown) => {
+    if (!(error instanceof InterpreterError) || error instanceof PythonNotFoundError) throw error;
+    throw new PythonNotFoundError(`${name} did not start as a Python interpreter: ${error.message}`, { cause: error });
+  });
+}

@@ -1,0 +1,47 @@
+// Requests and replies are marshal data, because that needs no import on Python's side.
+import { readMarshal } from "../marshal/reader.js";
+import { decodeLatin1 } from "../marshal/text.js";
+import { isTuple, type PyValue } from "../marshal/values.js";
+import { writeMarshal } from "../marshal/writer.js";
+import type { Version } from "../versions/version.js";
+
+/** The envelope's data. A number is an int; Python values travel inside it as bytes. */
+export type Wire =
+  undefined | null | boolean | number | string | Uint8Array | readonly Wire[] | { readonly [key: string]: Wire };
+
+function toValue(data: Wire): PyValue {
+  if (data === undefined || data === null) return null;
+  if (typeof data === "number") return BigInt(data);
+  if (typeof data !== "object" || data instanceof Uint8Array) return data;
+  if (Array.isArray(data)) return data.map(toValue);
+  return { kind: "dict", entries: Object.entries(data).map(([key, value]) => [key, toValue(value)]) };
+}
+
+/** 2.7's literals are bytes. */
+export const asText = (value: unknown): string => (value instanceof Uint8Array ? decodeLatin1(value) : String(value));
+
+function fromValue(value: PyValue): Wire {
+  if (typeof value === "bigint") return Number(value);
+  if (typeof value !== "object" || value === null || value instanceof Uint8Array) return value;
+  if (isTuple(value)) return value.map(fromValue);
+  switch (value.kind) {
+    case "list":
+      return value.items.map(fromValue);
+    case "long":
+      return Number(value.value);
+    case "codepoints":
+      return value.points.map((point) => String.fromCodePoint(point)).join("");
+    case "dict":
+      return Object.fromEntries(value.entries.map(([key, item]) => [asText(key), fromValue(item)]));
+    default:
+      throw new TypeError(`the agent sent a ${value.kind}`);
+  }
+}
+
+export function encodeWire(data: Wire, version: Version): Uint8Array {
+  return writeMarshal(toValue(data), version);
+}
+
+export function decodeWire(bytes: Uint8Array, version: Version): Wire {
+  return fromValue(readMarshal(bytes, version).value);
+}
