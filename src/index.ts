@@ -4,4 +4,5 @@ export * from "./dis/index.js";
 export { CodeError, FormatError, type FormatProblem, PyckitError, VersionError } from "./errors.js";
 export * from "./ir/index.js";
 export * from "./marshal/index.js";
+export * from "./verify/index.js";
 export * from "./versions/index.js";

@@ -2,6 +2,7 @@ import { decodeExceptionTable, type ExceptionEntry, encodeExceptionTable } from 
 import { decodeTable, encodePositions } from "../code/lines.js";
 import { atLine, type Position, type PositionRange, samePosition } from "../code/position.js";
 import type { Flattened } from "../ir/flatten.js";
+import { sameBytes } from "../marshal/bytes.js";
 
 /** Where each instruction goes in the bytecode. */
 export interface Placement {
@@ -65,12 +66,6 @@ export function emitBytecode({ opcodes, version }: Flattened, { starts, prefixes
     }
   }
   return bytes;
-}
-
-export function sameBytes(left: Uint8Array, right: Uint8Array): boolean {
-  if (left.length !== right.length) return false;
-  for (let at = 0; at < left.length; at++) if (left[at] !== right[at]) return false;
-  return true;
 }
 
 function positionRanges({ instructions, code, version }: Flattened, { starts }: Placement): PositionRange[] {

@@ -1,1 +1,1 @@
-export { type AssembleOptions, assemble } from "./assemble.js";
+export { type AssembleOptions, assemble, offsetOf } from "./assemble.js";

@@ -3,7 +3,8 @@ import { sameArg } from "../ir/compare.js";
 import { flatten } from "../ir/flatten.js";
 import { analyseFlow } from "../ir/flow.js";
 import type { Arg, Instruction } from "../ir/instruction.js";
-import { emitExceptionTable, emitLineTable, place, prefixesFor, sameBytes } from "./emit.js";
+import { sameBytes } from "../marshal/bytes.js";
+import { emitExceptionTable, emitLineTable, place, prefixesFor } from "./emit.js";
 
 const sameTable = (left: readonly Arg[], right: readonly Arg[]): boolean =>
   left.length === right.length && left.every((entry, at) => sameArg(entry, right[at]));

@@ -2,6 +2,7 @@ import { decodePositions } from "../code/lines.js";
 import type { Position } from "../code/position.js";
 import { CodeError } from "../errors.js";
 import { CodeObject } from "../marshal/code-object.js";
+import { SlotKind } from "../marshal/locals-plus.js";
 import type { PyValue } from "../marshal/values.js";
 import { CodeFlag } from "../versions/flags.js";
 import { firstCellSlot, impliedBits, indexFault, tableSizes } from "./arguments.js";
@@ -11,7 +12,7 @@ import { decodeReachable } from "./decode-reachable.js";
 import { firstConstantIsDocstring, isDocstring } from "./docstring.js";
 import type { FlatHandler, Rule } from "./flat.js";
 import { type Arg, ArgFlag, type Constant, type Handler, type Item, Label } from "./instruction.js";
-import { Slots } from "./slots.js";
+import { Slots, STORAGE } from "./slots.js";
 
 /** Bytecode that has no symbolic form: an unknown opcode, an index beyond its table, a jump to no instruction. */
 export class LiftError extends CodeError {
@@ -36,12 +37,25 @@ export interface LiftOptions {
   readonly shallow?: boolean;
 }
 
-/** Why the counts of parameters do not fit the variables, if they do not. */
-export function signatureFault(code: CodeObject): string | undefined {
+const { LOCAL, CELL, FREE } = SlotKind;
+/** Two kinds of slot to a group, in the order in which the groups must come. */
+const SLOT_GROUPS = [LOCAL, LOCAL | CELL, CELL, CELL, FREE];
+
+/** Why the fields that describe the frame contradict each other, if they do. */
+export function frameFault(code: CodeObject): string | undefined {
   const { argcount, posonlyargcount, kwonlyargcount, parameterCount } = code;
   if (Math.min(argcount - posonlyargcount, posonlyargcount, kwonlyargcount) < 0)
     return "a count of parameters is out of range";
-  return parameterCount > code.varnames.length ? `there are ${parameterCount} parameters, but fewer locals` : undefined;
+  if (parameterCount > code.nlocals || parameterCount > code.varnames.length)
+    return `there are ${parameterCount} parameters, but fewer locals`;
+  if (!code.version.hasLocalsPlus) return undefined;
+  let group = 0;
+  for (const kind of code.localspluskinds) {
+    const next = SLOT_GROUPS.indexOf(kind & STORAGE) >> 1;
+    if (next < group) return "the variables are not in the order locals, cells, free variables";
+    group = next;
+  }
+  return undefined;
 }
 
 function parametersOf({ varnames, argcount, posonlyargcount, kwonlyargcount, flags }: CodeObject): Parameters {
@@ -164,14 +178,14 @@ export function lift(code: CodeObject, options: LiftOptions = {}): Code {
   const fail: ReportAtOffset = (offset, rule, reason) => {
     throw new LiftError(code, offset, rule, reason);
   };
-  const fault = signatureFault(code);
+  const fault = frameFault(code);
   if (fault !== undefined) fail(0, "flags", fault);
   const { version, varnames, cellvars, freevars, flags } = code;
   const parameters = parametersOf(code);
   const locals = varnames.slice(code.parameterCount);
   const slots = new Slots({ parameters, locals, cellvars, freevars, flags }, version);
   const kinds = code.localspluskinds;
-  if (!slots.agreesWith(kinds)) fail(0, "flags", "the variables are not in the order locals, cells, free variables");
+  if (!slots.agreesWith(kinds)) fail(0, "flags", "a cell has the name of a local, yet a slot of its own");
 
   const { reachableOnly = false, shallow = false } = options;
   const decoded = reachableOnly ? decodeReachable(code, fail) : decodeFlat(code, fail);

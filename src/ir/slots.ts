@@ -4,7 +4,7 @@ import type { Version } from "../versions/version.js";
 import { type CodeAttributes, parameterNames } from "./code.js";
 
 const ParameterKind = { BY_POSITION: 2, BY_KEYWORD: 4, STARRED: 8 } as const;
-const STORAGE = SlotKind.LOCAL | SlotKind.CELL | SlotKind.FREE;
+export const STORAGE = SlotKind.LOCAL | SlotKind.CELL | SlotKind.FREE;
 
 type Variables = Pick<CodeAttributes, "parameters" | "locals" | "cellvars" | "freevars" | "flags">;
 

@@ -1,0 +1,157 @@
+import { InstructionCursor } from "../code/decode.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import { CodeFlag } from "../versions/flags.js";
+import type { Machine, Steps } from "./machine.js";
+import { ANY_OBJECT, describeKinds, Kind, makeValue, OBJECT, plain, type Value } from "./values.js";
+
+const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8 } as const;
+const ITERATOR = plain(Kind.ITERATOR);
+
+/** Whether it is a comprehension that loops over its argument with no `GET_ITER` of its own. */
+function trustsItsArgument(code: CodeObject): boolean {
+  if (code.argcount === 0 || code.localsplusnames[0] !== ".0") return false;
+  const cursor = new InstructionCursor(code.code, code.version);
+  while (cursor.next() && !cursor.opcode.name.startsWith("GET_")) if (cursor.opcode.name === "FOR_ITER") return true;
+  return false;
+}
+
+/** Pops the callable at `depth` and all above it, and pushes the result. */
+function finishCall(machine: Machine, depth: number, popped: number): void {
+  const { code } = machine.peek(depth);
+  if (code && machine.peek(depth).kinds === Kind.FUNCTION && trustsItsArgument(code)) {
+    for (let above = 1; above < depth; above++) machine.expect(above, Kind.ITERATOR | Kind.NULL);
+  }
+  const isGenerator =
+    code !== undefined && machine.peek(depth).kinds === Kind.FUNCTION && code.flags & CodeFlag.GENERATOR;
+  machine.drop(popped);
+  machine.push(isGenerator ? ITERATOR : ANY_OBJECT);
+}
+
+/** A call with `count` values above the callable and its slot for `self` or NULL. */
+function callWithSlot(machine: Machine, count: number): void {
+  const { name } = machine.opcode;
+  const { nullFollowsCallable } = machine.code.version;
+  const [lower, upper] = [machine.peek(count + 2), machine.peek(count + 1)];
+  const [callable, slot] = nullFollowsCallable ? [lower, upper] : [upper, lower];
+  const advice = `the NULL goes ${nullFollowsCallable ? "after" : "before"} the callable`;
+  if (callable.kinds & Kind.NULL) machine.fail("null-slot", `${name} may find NULL in the callable's place: ${advice}`);
+  // Nobody calls a loop's iterator: the call has reached one slot too far.
+  else if (lower.kinds === Kind.ITERATOR || lower.kinds === Kind.INDEX)
+    machine.fail("null-slot", `${name} lacks its NULL slot: ${advice}`);
+  else {
+    machine.expect(callable === lower ? count + 2 : count + 1, OBJECT);
+    machine.expect(callable === lower ? count + 1 : count + 2, OBJECT | Kind.NULL);
+  }
+  finishCall(machine, nullFollowsCallable || slot.kinds !== Kind.NULL ? count + 2 : count + 1, count + 2);
+}
+
+function expectObjects(machine: Machine, count: number): void {
+  for (let depth = 1; depth <= count; depth++) machine.expect(depth, OBJECT);
+}
+
+function plainCall(machine: Machine): void {
+  const { pops } = machine.opcode.stackUse(machine.arg, false);
+  expectObjects(machine, pops);
+  finishCall(machine, pops, pops);
+}
+
+export function isNameTuple({ kinds, length, items }: Value, most: number): boolean {
+  return kinds === Kind.TUPLE && length > 0 && length <= most && items === Kind.STRING;
+}
+
+function expectKeywordNames(machine: Machine): void {
+  if (isNameTuple(machine.peek(1), machine.arg)) return;
+  const found = machine.peek(1).kinds === Kind.TUPLE ? "another tuple" : describeKinds(machine.peek(1).kinds);
+  machine.wrongOperand(1, `a tuple of 1 to ${machine.arg} keyword names`, found);
+}
+
+function takeCode(machine: Machine): CodeObject | undefined {
+  const { code, kinds } = machine.take(Kind.CODE);
+  if (kinds === Kind.CODE && !code)
+    machine.fail("operand", `${machine.opcode.name} gets different code objects on different paths`);
+  return code;
+}
+
+function takeAttribute(machine: Machine, attribute: number, code: CodeObject | undefined): void {
+  const { kinds, length, items } = machine.peek(1);
+  if (attribute === Attribute.CLOSURE && code) {
+    const wanted = code.freevars.length;
+    if (kinds === Kind.TUPLE && (length !== wanted || items & ~Kind.CELL)) {
+      machine.fail(
+        "operand",
+        `${machine.opcode.name} needs a closure of ${wanted} cells for ${code.name}, but may find another tuple`,
+      );
+    }
+  } else if (attribute === Attribute.ANNOTATIONS && kinds === Kind.TUPLE && length % 2 !== 0) {
+    machine.fail(
+      "operand",
+      `${machine.opcode.name} needs annotations as pairs of name and value, but may find another tuple`,
+    );
+  }
+  const annotations = machine.traits.annotations === "tuple" ? Kind.TUPLE | Kind.DICT : Kind.DICT;
+  const kindsByAttribute: Record<number, number> = { 1: Kind.TUPLE, 2: Kind.DICT, 4: annotations, 8: Kind.TUPLE };
+  machine.take(kindsByAttribute[attribute] ?? OBJECT);
+}
+
+function pushFunction(machine: Machine, code: CodeObject | undefined, hasClosure: boolean): void {
+  const isWhole = hasClosure || !code || code.freevars.length === 0;
+  if (!isWhole && !machine.code.version.has("SET_FUNCTION_ATTRIBUTE")) {
+    machine.fail("operand", `${machine.opcode.name} gives no closure to ${code.name}, which has free variables`);
+    machine.push(ANY_OBJECT);
+  } else machine.push(makeValue(isWhole ? Kind.FUNCTION : Kind.UNCLOSED, -1, OBJECT, code));
+}
+
+export const CALL_STEPS: Steps = {
+  "CALL_FUNCTION CALL_FUNCTION_VAR CALL_FUNCTION_VAR_KW": plainCall,
+  CALL_FUNCTION_KW: (m) => {
+    if (!m.code.version.isPython2) expectKeywordNames(m);
+    plainCall(m);
+  },
+  "CALL CALL_METHOD": (m) => {
+    expectObjects(m, m.arg);
+    callWithSlot(m, m.arg);
+  },
+  CALL_KW: (m) => {
+    expectKeywordNames(m);
+    m.drop(1);
+    expectObjects(m, m.arg);
+    callWithSlot(m, m.arg);
+  },
+  CALL_FUNCTION_EX: (m) => {
+    if (!m.code.version.hasNullSlot) return plainCall(m);
+    const count = m.opcode.stackUse(m.arg, false).pops - 2;
+    if (count === 2) m.expect(1, (m.traits.trustsKeywordDict ? Kind.DICT : OBJECT) | (m.opcode.hasArg ? 0 : Kind.NULL));
+    m.expect(count, OBJECT);
+    return callWithSlot(m, count);
+  },
+
+  MAKE_FUNCTION: (m) => {
+    const { version } = m.code;
+    if (!version.isPython2 && !version.hasQualname) m.take(Kind.STRING);
+    const code = takeCode(m);
+    const attributes = version.isPython2 || !m.opcode.hasArg ? 0 : m.arg;
+    if (version.isPython2) m.takeObjects(m.arg);
+    for (let bit = Attribute.CLOSURE; bit > 0; bit >>= 1) if (attributes & bit) takeAttribute(m, bit, code);
+    pushFunction(m, code, (attributes & Attribute.CLOSURE) !== 0);
+  },
+  MAKE_CLOSURE: (m) => {
+    const code = takeCode(m);
+    takeAttribute(m, Attribute.CLOSURE, code);
+    m.takeObjects(m.arg);
+    pushFunction(m, code, true);
+  },
+  SET_FUNCTION_ATTRIBUTE: (m) => {
+    const { kinds, code } = m.take(Kind.FUNCTION | Kind.UNCLOSED);
+    if (m.arg === Attribute.CLOSURE && !code)
+      m.fail("operand", "SET_FUNCTION_ATTRIBUTE gives a closure to a function whose code is not known");
+    takeAttribute(m, m.arg, code);
+    m.push(
+      makeValue(
+        m.arg === Attribute.CLOSURE || !(kinds & Kind.UNCLOSED) ? Kind.FUNCTION : Kind.UNCLOSED,
+        -1,
+        OBJECT,
+        code,
+      ),
+    );
+  },
+};

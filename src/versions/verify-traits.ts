@@ -1,0 +1,32 @@
+import type { Version } from "./version.js";
+
+/** What a version's interpreter takes on trust, where the opcodes alone do not tell. */
+export interface VerifyTraits {
+  /** `LOAD_FAST` does not check that the local is bound. */
+  readonly trustsLocals: boolean;
+  /** Branches and `UNARY_NOT` compare their operand with True or False by identity. */
+  readonly trustsBools: boolean;
+  /** `CALL_FUNCTION_EX` does not convert its keywords to a dict. */
+  readonly trustsKeywordDict: boolean;
+  /** `POP_TOP` can drop a NULL. */
+  readonly popsNull: boolean;
+  /** `YIELD_VALUE`'s argument says whether it is part of `yield from` or `await`. */
+  readonly yieldMarksDelegation: boolean;
+  /** What an exhausted `FOR_ITER` takes to be at its target, and skips. */
+  readonly loopEnd: readonly string[];
+  /** The type that `MAKE_FUNCTION` or `SET_FUNCTION_ATTRIBUTE` takes annotations in. */
+  readonly annotations: "dict" | "tuple";
+}
+
+export function verifyTraits(version: Version): VerifyTraits {
+  const since = (name: string): boolean => version.since(name);
+  return {
+    trustsLocals: since("3.12"),
+    trustsBools: since("3.13"),
+    trustsKeywordDict: since("3.12"),
+    popsNull: since("3.14"),
+    yieldMarksDelegation: since("3.13"),
+    loopEnd: !since("3.12") ? [] : since("3.13") && !since("3.14") ? ["END_FOR", "POP_TOP"] : ["END_FOR"],
+    annotations: since("3.10") ? "tuple" : "dict",
+  };
+}
