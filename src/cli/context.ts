@@ -1,16 +1,11 @@
 import picocolors from "picocolors";
 import { PyckitError } from "../errors.js";
+import type { Runtime } from "../runtime/index.js";
 import type { Input, InputOptions, InputSpec } from "./command.js";
 import { aboutInput, UsageError } from "./errors.js";
 import { loadInput } from "./load.js";
 import { type Plan, planInputs } from "./plan.js";
 import { jsonLine, stdout, terminalSafe, warn, withNewline } from "./terminal.js";
-
-interface Runtime {
-  readonly version: import("../versions/version.js").Version;
-  compile(source: Uint8Array, options: object): Promise<Input["code"]>;
-  close(): void;
-}
 
 /** What the framework lends to a command. Each thread has its own. */
 export class Context {
@@ -32,9 +27,7 @@ export class Context {
   runtime(python?: string): Promise<Runtime> {
     let runtime = this.#runtimes.get(python);
     if (!runtime) {
-      runtime = import("../runtime/index.js").then((module) =>
-        (module as unknown as { openRuntime(python?: string): Promise<Runtime> }).openRuntime(python),
-      );
+      runtime = import("../runtime/index.js").then(({ openRuntime }) => openRuntime(python));
       this.#runtimes.set(python, runtime);
     }
     return runtime;

@@ -40,8 +40,10 @@ async function readSpec(spec: InputSpec, options: InputOptions, context: Context
   switch (spec.kind) {
     case "snippet":
       return [await recognizeSnippet(spec.text), name];
-    case "module":
-      throw new InputError("unsupported", "-m is not there yet");
+    case "module": {
+      const { bytes, path } = await (await context.runtime(options.python)).findModule(name);
+      return [await recognizeBytes(bytes, path, options, context), path];
+    }
     case "bytes":
       return [await recognizeBytes(spec.bytes, /^<|^\/dev\//.test(name) ? undefined : name, options, context), name];
     default:
