@@ -1,52 +1,83 @@
 // `co_linetable` from 3.11: each entry gives a position to between one and eight two-byte units.
 import type { ByteSink } from "../marshal/byte-sink.js";
-import { atLine, type Position, type PositionRange, samePosition } from "./position.js";
+import { type Position, type PositionRange, samePosition } from "./position.js";
 
 /** Forms 0 to 9 are the short ones: the same line, and the form's number is part of the column. */
 const Form = { ONE_LINE: 10, NO_COLUMNS: 13, LONG: 14, NONE: 15 } as const;
 const MAX_UNITS = 8;
 
-/** A damaged table gives the ranges before the damage. */
-export function decodeLocations(table: Uint8Array, firstLine: number): PositionRange[] {
-  const ranges: PositionRange[] = [];
-  let at = 0;
-  const varint = (): number => {
+/** Steps through the entries without allocating. It stops at the first damage. */
+export class LocationCursor {
+  start = 0;
+  end = 0;
+  /** The line of the entry, or of the last one that had a position. */
+  line: number;
+  hasPosition = false;
+  private extraLines = 0;
+  /** -1 where there is none. */
+  private column = -1;
+  private endColumn = -1;
+  private readonly table: Uint8Array;
+  private at = 0;
+
+  constructor(table: Uint8Array, firstLine: number) {
+    this.table = table;
+    this.line = firstLine;
+  }
+
+  next(): boolean {
+    const table = this.table;
+    if (this.at >= table.length || table[this.at] < 0x80) return false;
+    const head = table[this.at++];
+    const form = (head >> 3) & 15;
+    this.start = this.end;
+    this.end += 2 * ((head & 7) + 1);
+    this.extraLines = 0;
+    if (form < Form.ONE_LINE) {
+      const columns = table[this.at++];
+      this.column = (form << 3) | ((columns >> 4) & 7);
+      this.endColumn = this.column + (columns & 15);
+    } else if (form < Form.NO_COLUMNS) {
+      this.line += form - Form.ONE_LINE;
+      this.column = table[this.at++];
+      this.endColumn = table[this.at++];
+    } else if (form !== Form.NONE) {
+      const lines = this.varint();
+      this.line += lines & 1 ? 0 - (lines >>> 1) : lines >>> 1;
+      this.extraLines = form === Form.LONG ? this.varint() : 0;
+      this.column = form === Form.LONG ? this.varint() - 1 : -1;
+      this.endColumn = form === Form.LONG ? this.varint() - 1 : -1;
+    }
+    this.hasPosition = form !== Form.NONE && this.line !== -1;
+    return this.at <= table.length;
+  }
+
+  get position(): Position | null {
+    if (!this.hasPosition) return null;
+    const { line, column, endColumn } = this;
+    return {
+      line,
+      endLine: line + this.extraLines,
+      column: column < 0 ? null : column,
+      endColumn: endColumn < 0 ? null : endColumn,
+    };
+  }
+
+  private varint(): number {
     let value = 0;
     for (let shift = 0; ; shift += 6) {
-      const byte = table[at++];
+      const byte = this.table[this.at++];
       value |= (byte & 63) << shift;
       if (!(byte & 64)) return value >>> 0;
     }
-  };
-  const signedVarint = (): number => {
-    const value = varint();
-    return value & 1 ? -(value >>> 1) : value >>> 1;
-  };
-  let start = 0;
-  let line = firstLine;
-  while (table[at] & 0x80) {
-    const form = (table[at] >> 3) & 15;
-    const end = start + 2 * ((table[at++] & 7) + 1);
-    let position: Position | null = null;
-    if (form < Form.ONE_LINE) {
-      const column = (form << 3) | ((table[at] >> 4) & 7);
-      position = { line, endLine: line, column, endColumn: column + (table[at++] & 15) };
-    } else if (form < Form.NO_COLUMNS) {
-      line += form - Form.ONE_LINE;
-      position = { line, endLine: line, column: table[at++], endColumn: table[at++] };
-    } else if (form === Form.NO_COLUMNS) {
-      line += signedVarint();
-      position = atLine(line);
-    } else if (form === Form.LONG) {
-      line += signedVarint();
-      const endLine = line + varint();
-      const column = varint();
-      const endColumn = varint();
-      position = { line, endLine, column: column ? column - 1 : null, endColumn: endColumn ? endColumn - 1 : null };
-    }
-    if (at > table.length) break;
-    ranges.push({ start, end, position: line === -1 ? null : position });
-    start = end;
+  }
+}
+
+/** A damaged table gives the ranges before the damage. */
+export function decodeLocations(table: Uint8Array, firstLine: number): PositionRange[] {
+  const ranges: PositionRange[] = [];
+  for (const cursor = new LocationCursor(table, firstLine); cursor.next(); ) {
+    ranges.push({ start: cursor.start, end: cursor.end, position: cursor.position });
   }
   return ranges;
 }

@@ -3,12 +3,14 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { listingTraits } from "../versions/listing-traits.js";
 import { ListingCursor } from "./cursor.js";
 
-/** The target of each jump in order. It also sets `isInstruction` at the offset of each instruction. */
-function jumpTargets(code: CodeObject, isInstruction?: Uint8Array): number[] {
+const INSTRUCTION = 1;
+
+/** The target of each jump in order. It also puts `INSTRUCTION` in `marks` at the offset of each instruction. */
+function jumpTargets(code: CodeObject, marks?: number[]): number[] {
   const { labelsIgnoreExtendedArg } = listingTraits(code.version);
   const targets: number[] = [];
   for (const cursor = new ListingCursor(code); cursor.next(); ) {
-    if (isInstruction) isInstruction[cursor.offset] = 1;
+    if (marks) marks[cursor.offset] = INSTRUCTION;
     if (cursor.opcode.jump === null) continue;
     if (labelsIgnoreExtendedArg) cursor.arg &= 0xffff;
     targets.push(cursor.target);
@@ -23,39 +25,38 @@ export function findLabels(code: CodeObject): number[] {
 
 /** The offsets that a listing marks, numbered from 1 in their order. */
 export class Labels {
-  readonly count: number;
-  private readonly offsets: readonly number[];
-  private readonly isInstruction: Uint8Array;
+  count = 0;
+  /** For each offset up to the end of the code: twice the number of its label, plus `INSTRUCTION`. */
+  private readonly marks: number[];
+  /** The labels that damaged code has before its start or after its end. */
+  private readonly outside: Map<number, number> | undefined;
 
   constructor(code: CodeObject, handlers: readonly ExceptionEntry[]) {
     const { namesLabels } = listingTraits(code.version);
-    this.isInstruction = new Uint8Array(code.code.length);
-    const offsets = jumpTargets(code, this.isInstruction);
+    const marks = new Array<number>(code.code.length + 1).fill(0);
+    const offsets = jumpTargets(code, marks);
     for (const { start, end, target } of handlers) {
       if (namesLabels) offsets.push(start, end, target);
       else if (end > start) offsets.push(target);
     }
-    this.offsets = offsets.sort((left, right) => left - right).filter((offset, at) => offset !== offsets[at + 1]);
-    this.count = this.offsets.length;
+    this.marks = marks;
+    this.outside = undefined;
+    if (offsets.length === 0) return;
+    for (const offset of new Float64Array(offsets).sort()) {
+      if (this.at(offset) > 0) continue;
+      if (offset >= 0 && offset < marks.length) marks[offset] += 2 * ++this.count;
+      else this.outside = (this.outside ?? new Map()).set(offset, ++this.count);
+    }
   }
 
   /** The number of the label at an offset, or 0. */
   at(offset: number): number {
-    const offsets = this.offsets;
-    let low = 0;
-    let high = offsets.length;
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (offsets[middle] === offset) return middle + 1;
-      if (offsets[middle] < offset) low = middle + 1;
-      else high = middle;
-    }
-    return 0;
+    return offset >= 0 && offset < this.marks.length ? this.marks[offset] >> 1 : (this.outside?.get(offset) ?? 0);
   }
 
   /** What is wrong with sending control to an offset, if anything. */
   problemWithTarget(offset: number): string | null {
-    if (offset < 0 || offset >= this.isInstruction.length) return `offset ${offset} is outside the code`;
-    return this.isInstruction[offset] ? null : `offset ${offset} is inside an instruction`;
+    if (offset < 0 || offset >= this.marks.length - 1) return `offset ${offset} is outside the code`;
+    return this.marks[offset] & INSTRUCTION ? null : `offset ${offset} is inside an instruction`;
   }
 }

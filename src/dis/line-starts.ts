@@ -1,4 +1,5 @@
 import { decodePositions } from "../code/lines.js";
+import { LocationCursor } from "../code/location-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { listingTraits } from "../versions/listing-traits.js";
 
@@ -8,17 +9,32 @@ export interface LineStart {
   readonly line: number | null;
 }
 
+/** Each place where the line changes. */
+function lineChanges(code: CodeObject): LineStart[] {
+  if (code.version.lineFormat !== "locations") {
+    return decodePositions(code).map(({ start, position }) => ({ offset: start, line: position?.line ?? null }));
+  }
+  // A location table has an entry for nearly every instruction: too many to make an object of each.
+  const changes: LineStart[] = [];
+  let last: number | null | undefined;
+  for (const cursor = new LocationCursor(code.linetable, code.firstlineno); cursor.next(); ) {
+    const line = cursor.hasPosition ? cursor.line : null;
+    if (line !== last) changes.push({ offset: cursor.start, line });
+    last = line;
+  }
+  return changes;
+}
+
 /** As `dis.findlinestarts`. */
 export function findLineStarts(code: CodeObject): LineStart[] {
   const { showsMissingLines, dropsLinesPastEnd } = listingTraits(code.version);
   const starts: LineStart[] = [];
   let last: number | null | undefined;
-  for (const { start, position } of decodePositions(code)) {
-    const line = position === null ? null : position.line;
-    if (line === last || (line === null && !showsMissingLines)) continue;
-    if (dropsLinesPastEnd && start > 0 && start >= code.code.length) break;
-    starts.push({ offset: start, line });
-    last = line;
+  for (const change of lineChanges(code)) {
+    if (change.line === last || (change.line === null && !showsMissingLines)) continue;
+    if (dropsLinesPastEnd && change.offset > 0 && change.offset >= code.code.length) break;
+    starts.push(change);
+    last = change.line;
   }
   return starts;
 }

@@ -3,13 +3,14 @@ import type { Position } from "../code/position.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
 import type { ArgKind } from "../versions/opcode.js";
+import type { Version } from "../versions/version.js";
 import { ArgResolver, cacheFields } from "./arguments.js";
 import { ListingCursor } from "./cursor.js";
 import { explainInstruction } from "./explain.js";
 import { Labels } from "./labels.js";
 import { LineTracker } from "./line-starts.js";
 import type { DisassembleOptions, DisOptions, ListingPart } from "./options.js";
-import { digitCount, Page } from "./page.js";
+import { digitCount, Page, type Stamp, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
 
 const OPNAME_WIDTH = 20;
@@ -29,6 +30,14 @@ const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
   localPair: "name",
   jump: "target",
 };
+
+const stampsByVersion = new Map<Version, Stamp[]>();
+
+function opnameStamps(version: Version): readonly Stamp[] {
+  const stamps = stampsByVersion.get(version) ?? version.opcodes.map(({ name }) => stampOf(name));
+  stampsByVersion.set(version, stamps);
+  return stamps;
+}
 
 /** Writes listings to a page. The widths are those of the code object that is being listed. */
 class Lister {
@@ -69,6 +78,7 @@ class Lister {
     const labels = new Labels(code, handlers);
     const lines = new LineTracker(code);
     const positions = showPositions ? new PositionTracker(code) : undefined;
+    const opnames = opnameStamps(code.version);
     const resolver = new ArgResolver(code, labels);
     this.lineWidth = positions ? positions.columnWidth() : this.widthOfLines(lines);
     this.labelWidth = 4 + digitCount(labels.count);
@@ -88,7 +98,8 @@ class Lister {
       this.marks(labels.at(offset), offset, isCurrent);
 
       resolver.resolve(cursor);
-      this.text("opname", opcode.name);
+      if (this.style) this.text("opname", opcode.name);
+      else page.stamp(opnames[opcode.code]);
       let width = opcode.name.length;
       if (opcode.hasArg) {
         width = this.argument(width, cursor.arg, resolver.text, this.style ? PART_OF_ARGUMENT[opcode.argKind] : "arg");

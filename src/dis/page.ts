@@ -4,6 +4,8 @@ import { escapeControls } from "../marshal/repr.js";
 /** A listing can be far larger than its input, since each use of a constant spells it out. */
 const MAX_BYTES = 2 ** 28;
 const KEPT_BYTES = 2 ** 22;
+/** Above this length the built-in encoder beats a loop. */
+const SHORT_TEXT = 64;
 const SPACE = 32;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
@@ -18,6 +20,18 @@ export function digitCount(value: number): number {
   return count;
 }
 
+/** ASCII text that is written often, packed for `Page.stamp`. */
+export interface Stamp {
+  readonly words: Int32Array;
+  readonly length: number;
+}
+
+export function stampOf(text: string): Stamp {
+  const words = new Int32Array(Math.ceil(text.length / 4));
+  for (let at = 0; at < 4 * words.length; at++) words[at >> 2] |= (text.charCodeAt(at) || SPACE) << (8 * (at & 3));
+  return { words, length: text.length };
+}
+
 /**
  * UTF-8 text under construction. A listing is mostly padding, so the buffer is kept full of spaces
  * and padding only moves `length`.
@@ -25,9 +39,11 @@ export function digitCount(value: number): number {
 export class Page {
   length = 0;
   private bytes: Uint8Array;
+  private view: DataView;
 
   constructor() {
     this.bytes = spare ?? new Uint8Array(2 ** 16).fill(SPACE);
+    this.view = new DataView(this.bytes.buffer);
     spare = undefined;
   }
 
@@ -63,9 +79,20 @@ export class Page {
     }
   }
 
+  /** Writes four bytes at a time; the surplus is spaces on spaces. */
+  stamp({ words, length }: Stamp): void {
+    this.reserve(4 * words.length);
+    for (let index = 0; index < words.length; index++) this.view.setInt32(this.length + 4 * index, words[index], true);
+    this.length += length;
+  }
+
   /** Any text, with its control characters escaped. */
   text(text: string): void {
     const count = text.length;
+    if (count > SHORT_TEXT) {
+      this.raw(escapeControls(text));
+      return;
+    }
     this.reserve(count);
     const bytes = this.bytes;
     let at = this.length;
@@ -83,10 +110,8 @@ export class Page {
 
   /** Text that is trusted. */
   raw(text: string): void {
-    const encoded = encoder.encode(text);
-    this.reserve(encoded.length);
-    this.bytes.set(encoded, this.length);
-    this.length += encoded.length;
+    this.reserve(3 * text.length);
+    this.length += encoder.encodeInto(text, this.bytes.subarray(this.length)).written;
   }
 
   /** Removes the text from `start` on, and returns it. */
@@ -124,5 +149,6 @@ export class Page {
     const larger = new Uint8Array(Math.min(2 * needed, MAX_BYTES));
     larger.set(this.bytes);
     this.bytes = larger.fill(SPACE, this.bytes.length);
+    this.view = new DataView(larger.buffer);
   }
 }

@@ -25,13 +25,16 @@ function reprComplex({ real, imag }: PyComplex): string {
 }
 
 const SHORT_ESCAPES: Readonly<Record<number, string>> = { 9: "\\t", 10: "\\n", 13: "\\r", 39: "\\'", 92: "\\\\" };
+const NOT_PLAIN = /[^ -~]/;
 const NEEDS_CARE = /[^ -&(-[\]-~]/;
+const NEEDS_MORE_THAN_LINES = /[^\n -&(-[\]-~]/;
 const TO_ESCAPE_IN = { "'": /[^ -&(-[\]-~]/gu, '"': /[^ -[\]-~]/gu };
 
 /** The escape that Python writes for a character. */
 export function escapeCodePoint(point: number): string {
+  if (point in SHORT_ESCAPES) return SHORT_ESCAPES[point];
   const [letter, width] = point < 0x100 ? ["x", 2] : point < 0x10000 ? ["u", 4] : ["U", 8];
-  return SHORT_ESCAPES[point] ?? `\\${letter}${point.toString(16).padStart(width, "0")}`;
+  return `\\${letter}${point.toString(16).padStart(width, "0")}`;
 }
 
 /** Control characters, lone surrogates, line separators, and the marks that reorder text. */
@@ -39,6 +42,7 @@ const UNSAFE = /[\p{Cc}\p{Cs}\p{Bidi_Control}\u2028\u2029]/gu;
 
 /** Makes text from an input safe to show, with Python's escapes for what could steer a terminal or fake a line. */
 export function escapeControls(text: string): string {
+  if (!NOT_PLAIN.test(text)) return text;
   return text.replace(UNSAFE, (character) => escapeCodePoint(character.charCodeAt(0)));
 }
 
@@ -52,6 +56,8 @@ function escapeText(text: string, quote: "'" | '"', version: Version | undefined
 
 function quoted(text: string | PyCodePoints, version?: Version): string {
   if (typeof text === "string" && !NEEDS_CARE.test(text)) return `'${text}'`;
+  // The commonest case after that: a docstring, with only line ends to escape.
+  if (typeof text === "string" && !NEEDS_MORE_THAN_LINES.test(text)) return `'${text.replaceAll("\n", "\\n")}'`;
   const parts = typeof text === "string" ? [text] : codePointsOf(text).map((point) => String.fromCodePoint(point));
   const holds = (character: string): boolean => parts.some((part) => part.includes(character));
   const quote = holds("'") && !holds('"') ? '"' : "'";
