@@ -1,12 +1,22 @@
 import { CodeError } from "../errors.js";
 import { CODE_FIELDS } from "./code-object.js";
+import { MAX_DEPTH, TOO_DEEP } from "./tags.js";
 import { decodeLatin1 } from "./text.js";
 import { fitsMachineInt, floatBits, isTuple, type PyValue } from "./values.js";
 
-const keysOf = (items: readonly PyValue[]): string[] => items.map(valueKey);
+function keysOf(items: readonly PyValue[], depth: number): string[] {
+  if (depth >= MAX_DEPTH) throw new CodeError(TOO_DEEP);
+  const keys: string[] = [];
+  for (let index = 0; index < items.length; index++) keys.push(keyAt(items[index], depth + 1));
+  return keys;
+}
 
 /** A string that two values share exactly when they are the same value of the same type. */
 export function valueKey(value: PyValue): string {
+  return keyAt(value, 0);
+}
+
+function keyAt(value: PyValue, depth: number): string {
   switch (typeof value) {
     case "string":
       return `s${value.length}:${value}`;
@@ -18,7 +28,7 @@ export function valueKey(value: PyValue): string {
       return value ? "T" : "F";
   }
   if (value === null) return "N";
-  if (isTuple(value)) return `(${keysOf(value)})`;
+  if (isTuple(value)) return `(${keysOf(value, depth)})`;
   if (value instanceof Uint8Array) return `b${value.length}:${decodeLatin1(value)}`;
   switch (value?.kind) {
     case "long":
@@ -30,20 +40,23 @@ export function valueKey(value: PyValue): string {
     case "codepoints":
       return `u(${value.points})`;
     case "list":
-      return `[${keysOf(value.items)}]`;
+      return `[${keysOf(value.items, depth)}]`;
     case "set":
     case "frozenset":
-      return `${value.kind}(${keysOf(value.items).sort()})`;
+      return `${value.kind}(${keysOf(value.items, depth).sort()})`;
     case "dict":
     case "frozendict":
-      return `${value.kind}(${keysOf(value.entries)})`;
+      return `${value.kind}(${keysOf(value.entries.flat(), depth)})`;
     case "slice":
-      return `slice(${keysOf([value.start, value.stop, value.step])})`;
+      return `slice(${keysOf([value.start, value.stop, value.step], depth)})`;
     case "Ellipsis":
     case "StopIteration":
       return value.kind;
     case "code":
-      return `code${value.version}(${keysOf(CODE_FIELDS.map((field) => value[field]))})`;
+      return `code${value.version}(${keysOf(
+        CODE_FIELDS.map((field) => value[field]),
+        depth,
+      )})`;
     default:
       throw notAValue(value);
   }

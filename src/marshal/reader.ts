@@ -2,19 +2,21 @@ import { FormatError, type FormatProblem } from "../errors.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { CodeObject, NO_BYTES } from "./code-object.js";
 import type { Variables } from "./locals-plus.js";
-import { FLAG_REF, formatOfTag, MAX_DEPTH, MarshalLayout, Tag } from "./tags.js";
+import { FLAG_REF, formatOfTag, MAX_DEPTH, MarshalLayout, Tag, TOO_DEEP } from "./tags.js";
 import { decodeLatin1, decodeName, decodeText } from "./text.js";
 import { ELLIPSIS, floatFromBits, isTuple, type PyFloat, type PyValue, STOP_ITERATION } from "./values.js";
 
 /** References may repeat this many bytes, plus a multiple of the input: a small file must not unfold without end. */
 const EXPANSION_ALLOWANCE = 16 * 2 ** 20;
 const EXPANSION_PER_BYTE = 64;
+const MAX_EXPANSION = 2 ** 30;
 const FLOAT_TEXT = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)$/i;
 const SMALL_INTS = Array.from({ length: 1024 }, (_, value) => BigInt(value));
 
 // Shared between reads, which never overlap, so that a small file allocates none of this.
 let tagLog = new Int32Array(0);
-let refWeights = new Float64Array(1024);
+/** For each object that can be referred to: the bytes that it unfolds to, and how deep it nests. */
+let refSizes = new Int32Array(1024);
 
 class Reader {
   position: number;
@@ -29,6 +31,8 @@ class Reader {
   /** `undefined` marks a slot that is reserved for an object still being read. */
   private readonly refs: (PyValue | undefined)[] = [];
   private depth = 0;
+  /** The greatest depth within the object being read, counting what references bring in. */
+  private deepest = 0;
   private expansion = 0;
   private readonly maxExpansion: number;
 
@@ -40,7 +44,7 @@ class Reader {
     this.start = start;
     this.version = version;
     this.file = file;
-    this.maxExpansion = EXPANSION_ALLOWANCE + EXPANSION_PER_BYTE * bytes.length;
+    this.maxExpansion = Math.min(EXPANSION_ALLOWANCE + EXPANSION_PER_BYTE * bytes.length, MAX_EXPANSION);
   }
 
   private fail(problem: FormatProblem, reason: string, offset: number): never {
@@ -155,11 +159,17 @@ class Reader {
       this.fail("reference", `reference ${index} points to ${why}`, at);
     }
     this.log(index);
-    this.expansion += refWeights[index];
+    this.reach(this.depth + refSizes[2 * index + 1], at);
+    this.expansion += refSizes[2 * index];
     if (this.expansion > this.maxExpansion) {
       this.fail("limit", `references repeat more than ${this.maxExpansion} bytes of data, which is the limit`, at);
     }
     return value;
+  }
+
+  private reach(depth: number, at: number): void {
+    if (depth > MAX_DEPTH) this.fail("limit", TOO_DEEP, at);
+    if (depth > this.deepest) this.deepest = depth;
   }
 
   value(): PyValue {
@@ -186,14 +196,18 @@ class Reader {
     if (isPython2 ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
     const index = this.refs.push(undefined) - 1;
     const expansionBefore = this.expansion;
+    const deepestBefore = this.deepest;
+    this.deepest = this.depth;
     const value = this.content(tag, at);
     this.refs[index] = value;
-    if (index >= refWeights.length) {
-      const larger = new Float64Array(2 * this.refs.length);
-      larger.set(refWeights);
-      refWeights = larger;
+    if (2 * index >= refSizes.length) {
+      const larger = new Int32Array(4 * this.refs.length);
+      larger.set(refSizes);
+      refSizes = larger;
     }
-    refWeights[index] = this.position - at + this.expansion - expansionBefore;
+    refSizes[2 * index] = this.position - at + this.expansion - expansionBefore;
+    refSizes[2 * index + 1] = this.deepest - this.depth;
+    if (deepestBefore > this.deepest) this.deepest = deepestBefore;
     return value;
   }
 
@@ -229,7 +243,7 @@ class Reader {
       case Tag.TEXT_COMPLEX:
         return { kind: "complex", real: this.textFloat(at), imag: this.textFloat(at) };
     }
-    if (++this.depth > MAX_DEPTH) this.fail("limit", `values nest more than ${MAX_DEPTH} deep, which is the limit`, at);
+    this.reach(++this.depth, at);
     const container = this.container(tag, at);
     this.depth--;
     return container;
@@ -377,7 +391,11 @@ export interface MarshalData {
 /** As `marshal.loads`. Byte strings in the result are views of `bytes`. Throws a `FormatError` for bad data. */
 export function readMarshal(bytes: Uint8Array, version: VersionLike, options: ReadMarshalOptions = {}): MarshalData {
   const dialect = getVersion(version);
-  const reader = new Reader(bytes, options.offset ?? 0, dialect, options.file);
+  const { offset = 0, file } = options;
+  if (!Number.isInteger(offset) || offset < 0) {
+    throw new FormatError("value", "the offset must be a whole number, 0 or more", { file, offset });
+  }
+  const reader = new Reader(bytes, offset, dialect, file);
   const value = reader.value();
   const layout = new MarshalLayout(value, dialect, tagLog.slice(0, reader.logged), reader.floatTexts);
   return { value, end: reader.position, layout };

@@ -1,5 +1,8 @@
+import { CodeError } from "../errors.js";
 import { isPrintable } from "../versions/printable.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { notAValue } from "./equality.js";
+import { MAX_DEPTH, TOO_DEEP } from "./tags.js";
 import { codePointsOf, decodeLatin1 } from "./text.js";
 import { fitsMachineInt, isTuple, type PyCodePoints, type PyComplex, type PyFloat, type PyValue } from "./values.js";
 
@@ -68,11 +71,16 @@ function reprText(text: string | PyCodePoints, version: Version): string {
   return version.isPython2 ? `u${quoted(text)}` : quoted(text, version);
 }
 
-function reprAll(items: readonly PyValue[], version: Version): string {
-  return items.map((item) => reprIn(item, version)).join(", ");
+function reprAll(items: readonly PyValue[], version: Version, depth: number, separator = ", "): string {
+  if (depth >= MAX_DEPTH) throw new CodeError(TOO_DEEP);
+  let text = "";
+  for (let index = 0; index < items.length; index++) {
+    text += (index > 0 ? separator : "") + reprIn(items[index], version, depth + 1);
+  }
+  return text;
 }
 
-function reprIn(value: PyValue, version: Version): string {
+function reprIn(value: PyValue, version: Version, depth: number): string {
   switch (typeof value) {
     case "string":
       return reprText(value, version);
@@ -84,9 +92,9 @@ function reprIn(value: PyValue, version: Version): string {
       return value ? "True" : "False";
   }
   if (value === null) return "None";
-  if (isTuple(value)) return `(${reprAll(value, version)}${value.length === 1 ? "," : ""})`;
+  if (isTuple(value)) return `(${reprAll(value, version, depth)}${value.length === 1 ? "," : ""})`;
   if (value instanceof Uint8Array) return (version.isPython2 ? "" : "b") + quoted(decodeLatin1(value));
-  switch (value.kind) {
+  switch (value?.kind) {
     case "code":
       return value.toString();
     case "long":
@@ -98,30 +106,32 @@ function reprIn(value: PyValue, version: Version): string {
     case "codepoints":
       return reprText(value, version);
     case "list":
-      return `[${reprAll(value.items, version)}]`;
+      return `[${reprAll(value.items, version, depth)}]`;
     case "set":
     case "frozenset": {
-      const items = reprAll(value.items, version);
+      const items = reprAll(value.items, version, depth);
       if (version.isPython2) return `${value.kind}([${items}])`;
       if (value.items.length === 0) return `${value.kind}()`;
       return value.kind === "set" ? `{${items}}` : `frozenset({${items}})`;
     }
     case "dict":
     case "frozendict": {
-      const entries = value.entries.map(([key, item]) => `${reprIn(key, version)}: ${reprIn(item, version)}`);
+      const entries = value.entries.map((entry) => reprAll(entry, version, depth, ": "));
       const braces = `{${entries.join(", ")}}`;
       return value.kind === "dict" ? braces : `frozendict(${entries.length > 0 ? braces : ""})`;
     }
     case "slice":
-      return `slice(${reprAll([value.start, value.stop, value.step], version)})`;
+      return `slice(${reprAll([value.start, value.stop, value.step], version, depth)})`;
     case "Ellipsis":
       return "Ellipsis";
     case "StopIteration":
       return version.isPython2 ? "<type 'exceptions.StopIteration'>" : "<class 'StopIteration'>";
+    default:
+      throw notAValue(value);
   }
 }
 
 /** Python's `repr(value)` on that version. Sets list their members in the stored order. */
 export function repr(value: PyValue, version: VersionLike): string {
-  return reprIn(value, getVersion(version));
+  return reprIn(value, getVersion(version), 0);
 }

@@ -83,3 +83,4 @@ export class MarshalLayout {
 
 /** Containers and code nest no deeper than this. CPython's own limit is 2,000, or 1,000 on Windows. */
 export const MAX_DEPTH = 1000;
+export const TOO_DEEP = `values nest more than ${MAX_DEPTH} deep, which is the limit`;

@@ -3,7 +3,7 @@ import { getVersion, type Version, type VersionLike } from "../versions/version.
 import { ByteSink } from "./byte-sink.js";
 import type { CodeObject } from "./code-object.js";
 import { notAValue, valueKey } from "./equality.js";
-import { FLAG_REF, formatOfTag, MAX_DEPTH, type MarshalLayout, Tag } from "./tags.js";
+import { FLAG_REF, formatOfTag, MAX_DEPTH, type MarshalLayout, Tag, TOO_DEEP } from "./tags.js";
 import { decodeLatin1, encodeName, encodeText } from "./text.js";
 import {
   fitsMachineInt,
@@ -120,8 +120,7 @@ class Writer {
   value(value: PyValue): void {
     const flagged = this.encodings.tag(value);
     this.out.byte(flagged);
-    if (++this.depth > MAX_DEPTH + 1)
-      throw new CodeError(`values nest more than ${MAX_DEPTH} deep, which is the limit`);
+    if (++this.depth > MAX_DEPTH + 1) throw new CodeError(TOO_DEEP);
     this.content(flagged & ~FLAG_REF, value);
     this.depth--;
   }
