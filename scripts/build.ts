@@ -1,11 +1,13 @@
 // Builds dist/: the library file by file, and the command as a bundle that starts quickly.
-import { spawn } from "node:child_process";
+import { execFileSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { build, type Plugin } from "esbuild";
+import { writePyc } from "../src/code/pyc.js";
+import { CodeObject } from "../src/marshal/code-object.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -37,28 +39,52 @@ const registry: Plugin = {
   },
 };
 
+/** Commander loads child_process for a feature that is not used here, and that takes a tenth of the start. */
+const noSubprocesses: Plugin = {
+  name: "no-subprocesses",
+  setup(bundler): void {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
+      /node_modules[/\\]commander[/\\]/.test(importer) ? { path, namespace: "empty" } : undefined,
+    );
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "module.exports = {};" }));
+  },
+};
+
+/**
+ * One CommonJS file, in which a module runs only when it is first imported. As ES modules, the thirty or so chunks
+ * that a command needs take longer to load than Node.js takes to start.
+ */
 async function buildCommand(): Promise<void> {
   await build({
     absWorkingDir: root,
-    entryPoints: ["src/cli/main.ts", "src/cli/worker.ts"],
-    // Flat, so that `../../python` is the same folder from here as from dist/runtime/.
+    entryPoints: { main: "src/cli/launcher.ts", bundle: "src/cli/main.ts" },
+    // At the depth of dist/runtime/, so that `../../python` is the same folder from both.
     outdir: "dist/cli",
     bundle: true,
-    splitting: true,
-    format: "esm",
+    format: "cjs",
     platform: "node",
     target: "node20",
     minifyWhitespace: true,
+    minifySyntax: true,
     external: Object.keys(manifest.dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
-    // The bundled packages are CommonJS.
-    banner: {
-      js: 'import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);',
-    },
-    plugins: [registry],
+    supported: { "dynamic-import": false },
+    // The launcher passes this in.
+    define: { "import.meta.url": "__url" },
+    plugins: [registry, noSubprocesses],
     logLevel: "warning",
   });
+  writeFileSync(join(root, "dist", "cli", "package.json"), '{ "type": "commonjs" }\n');
   chmodSync(join(root, manifest.bin.pyckit), 0o755);
 }
 
+/** Lists an empty module, and has the launcher keep the code that V8 compiled on the way. */
+function cacheCompiledCode(): void {
+  const sample = join(root, "dist", "sample.pyc");
+  writeFileSync(sample, writePyc(CodeObject.empty("3.12", "sample.py", "<module>", 1)));
+  const env = { ...process.env, PYCKIT_SAVE_CACHE: "1" };
+  execFileSync(process.execPath, [join(root, manifest.bin.pyckit), "dis", sample], { env });
+  rmSync(sample);
+}
+
 rmSync(join(root, "dist"), { recursive: true, force: true });
-await Promise.all([buildLibrary(), buildCommand()]);
+await Promise.all([buildLibrary(), buildCommand().then(cacheCompiledCode)]);

@@ -5,7 +5,7 @@ import { Worker } from "node:worker_threads";
 import { PyckitError } from "../errors.js";
 import type { Entry } from "./entry.js";
 import { removeQuietly, scratchPath } from "./files.js";
-import { failure, type Job, type Outcome, type Settings } from "./job.js";
+import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./job.js";
 
 /** A worker is started for each so many milliseconds of work that are left: less would not repay its start. */
 const WORK_PER_WORKER = 250;
@@ -159,7 +159,7 @@ export class Batch {
   }
 
   #startHelper(): Helper {
-    const worker = new Worker(new URL("worker.js", import.meta.url), { workerData: this.#settings });
+    const worker = new Worker(new URL("main.js", import.meta.url), { argv: [WORKER_FLAG], workerData: this.#settings });
     const { threadId } = worker;
     const exited = new Promise((resolve) => worker.once("exit", resolve));
     const helper: Helper = { worker, queue: [], exited, isReady: false };

@@ -6,6 +6,9 @@ import { writeAtomically } from "./files.js";
 import { loadInput } from "./load.js";
 import { jsonLine, safeName, terminalSafe, withNewline } from "./terminal.js";
 
+/** The argument that starts the command as a worker. It holds a NUL, so no real command line can. */
+export const WORKER_FLAG = "\0worker";
+
 /** What all the jobs of one run share, as plain data. */
 export interface Settings {
   readonly commandName: string;

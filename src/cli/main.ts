@@ -1,10 +1,11 @@
-#!/usr/bin/env node
+// The entry of the bundle, in the main thread and in workers.
 import { commands, version } from "pyckit:registry";
 import { CommanderError } from "commander";
 import { parseArguments } from "./arguments.js";
 import { Context } from "./context.js";
 import { describeError, UsageError } from "./errors.js";
 import { runFileCommand } from "./file-command.js";
+import { WORKER_FLAG } from "./job.js";
 import { stderr, stdout, warn } from "./terminal.js";
 
 async function overview(): Promise<string> {
@@ -64,5 +65,9 @@ function fail(error: unknown): never {
   process.exit(2);
 }
 
-process.on("uncaughtException", fail);
-main(process.argv.slice(2)).then((status) => process.exit(status), fail);
+// Asking node:worker_threads would load Node's streams, which is slow.
+if (process.argv[2] === WORKER_FLAG) void import("./worker.js").then(({ serveJobs }) => serveJobs());
+else {
+  process.on("uncaughtException", fail);
+  main(process.argv.slice(2)).then((status) => process.exit(status), fail);
+}
