@@ -108,7 +108,8 @@ export class BlockStackRules {
         setup,
         handling,
         isWith,
-        normalEntry: undefined,
+        // `__exit__` can swallow an exception, and control then goes on as if there had been none.
+        normalEntry: isWith ? { depth: level - 1, block: outer } : undefined,
         isCalled: false,
         ends: [],
         resumes: new Set(),

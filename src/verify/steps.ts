@@ -196,6 +196,9 @@ const GENERAL_STEPS: Steps = {
     m.push(lentBy(plain(ITERABLE), lender));
     return m.push(plain(INDEX));
   },
+  "GET_AWAITABLE GET_YIELD_FROM_ITER GET_ANEXT": giving(Kind.DELEGATE),
+  GET_AITER: (m) => giving(m.traits.awaitsAsyncIterator ? Kind.DELEGATE : Kind.OTHER)(m),
+  YIELD_FROM: typed([Kind.DELEGATE | ITERATOR, OBJECT]),
   FOR_ITER: (m) => {
     expectIterator(m);
     m.push(ANY_OBJECT);

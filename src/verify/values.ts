@@ -22,19 +22,21 @@ export const Kind = {
   INTERPOLATION: 1 << 16,
   /** What 3.15's `GET_ITER` gives: an iterator, or a sequence that is walked by the `INDEX` above it. */
   ITERABLE: 1 << 17,
+  /** What `await` and `yield from` send into. */
+  DELEGATE: 1 << 18,
   // The rest are no objects that ordinary instructions could take.
-  NULL: 1 << 18,
-  INDEX: 1 << 19,
+  NULL: 1 << 19,
+  INDEX: 1 << 20,
   /** A function that has free variables and no closure yet. */
-  UNCLOSED: 1 << 20,
+  UNCLOSED: 1 << 21,
   /** The exception state that a handler puts back (up to 3.10). Any of the three may be NULL. */
-  SAVED_TRACEBACK: 1 << 21,
-  SAVED_VALUE: 1 << 22,
-  SAVED_TYPE: 1 << 23,
+  SAVED_TRACEBACK: 1 << 22,
+  SAVED_VALUE: 1 << 23,
+  SAVED_TYPE: 1 << 24,
   /** Part of the reason why a `finally` body runs (up to 3.8). How many slots that really takes varies. */
-  REASON: 1 << 24,
+  REASON: 1 << 25,
   /** What `WITH_CLEANUP_START` leaves for `WITH_CLEANUP_FINISH`. */
-  WITH_STATE: 1 << 25,
+  WITH_STATE: 1 << 26,
 } as const;
 
 export const OBJECT = Kind.NULL - 1;
@@ -125,6 +127,7 @@ const WORDS: Readonly<Record<keyof typeof Kind, string>> = {
   LASTI: "a handler's lasti",
   INTERPOLATION: "an interpolation",
   ITERABLE: "the result of GET_ITER",
+  DELEGATE: "the result of GET_AWAITABLE or GET_YIELD_FROM_ITER",
   NULL: "NULL",
   INDEX: "a loop's index",
   UNCLOSED: "a function that lacks its closure",

@@ -8,6 +8,8 @@ export interface VerifyTraits {
   readonly trustsBools: boolean;
   /** `CALL_FUNCTION_EX` does not convert its keywords to a dict. */
   readonly trustsKeywordDict: boolean;
+  /** `GET_AITER` gives something to await, not the iterator itself. */
+  readonly awaitsAsyncIterator: boolean;
   /** `POP_TOP` can drop a NULL. */
   readonly popsNull: boolean;
   /** `YIELD_VALUE`'s argument says whether it is part of `yield from` or `await`. */
@@ -24,6 +26,7 @@ export function verifyTraits(version: Version): VerifyTraits {
     trustsLocals: since("3.12"),
     trustsBools: since("3.13"),
     trustsKeywordDict: since("3.12"),
+    awaitsAsyncIterator: !since("3.7"),
     popsNull: since("3.14"),
     yieldMarksDelegation: since("3.13"),
     loopEnd: !since("3.12") ? [] : since("3.13") && !since("3.14") ? ["END_FOR", "POP_TOP"] : ["END_FOR"],
