@@ -1,4 +1,4 @@
-import picocolors from "picocolors";
+import type { Colors } from "picocolors/types.js";
 import { PyckitError } from "../errors.js";
 import type { Runtime } from "../runtime/index.js";
 import type { Input, InputOptions, InputSpec } from "./command.js";
@@ -11,13 +11,18 @@ import { jsonLine, stdout, terminalSafe, warn, withNewline } from "./terminal.js
 export class Context {
   /** Whether the output goes to a terminal that wants colour. */
   readonly color: boolean;
-  /** Functions that colour text, or leave it plain where `color` is false. */
-  readonly colors: ReturnType<typeof picocolors.createColors>;
   readonly #runtimes = new Map<string | undefined, Promise<Runtime>>();
+  #colors: Colors | undefined;
 
   constructor(color: boolean) {
     this.color = color;
-    this.colors = picocolors.createColors(color);
+  }
+
+  /** Functions that colour text, or leave it plain where `color` is false. */
+  get colors(): Colors {
+    // Loaded late, since it sets up process.stdout, which takes milliseconds.
+    this.#colors ??= (require("picocolors") as typeof import("picocolors")).createColors(this.color);
+    return this.#colors;
   }
 
   /**

@@ -1,6 +1,7 @@
 // Standard output and standard error. Writes block, so that a slow reader holds a batch back and memory stays level.
 import { fstatSync, writeSync } from "node:fs";
 import { fileError } from "./errors.js";
+import { statOf } from "./files.js";
 
 /** Controls other than tab and newline, and the marks that reorder text. */
 const UNSAFE = "[\\0-\\x08\\x0b-\\x1f\\x7f-\\x9f\\u202a-\\u202e\\u2066-\\u2069]";
@@ -39,7 +40,11 @@ class Stream {
   }
 
   get isTerminal(): boolean {
-    this.#isTerminal ??= fstatSync(this.#descriptor).isCharacterDevice() && this.#nodeStream.isTTY === true;
+    if (this.#isTerminal === undefined) {
+      const stats = fstatSync(this.#descriptor);
+      const isDevice = stats.isCharacterDevice() && stats.rdev !== statOf("/dev/null")?.rdev;
+      this.#isTerminal = isDevice && this.#nodeStream.isTTY === true;
+    }
     return this.#isTerminal;
   }
 

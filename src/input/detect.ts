@@ -1,10 +1,14 @@
 // Which versions a code object with no trustworthy header could be from.
+
+import { qualifiedNames } from "../code/qualified-names.js";
+import { disToBytes } from "../dis/listing.js";
 import { FormatError } from "../errors.js";
+import { sameBytes } from "../marshal/bytes.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
+import { verify } from "../verify/verify.js";
 import type { Version } from "../versions/version.js";
-import { looksOrdinary } from "./intact.js";
 
 export interface Reading {
   readonly code: CodeObject;
@@ -24,6 +28,19 @@ export function readAs(bytes: Uint8Array, offset: number, version: Version): Rea
   }
 }
 
-export const isSound = (code: CodeObject): boolean => looksOrdinary(code);
-export const unsoundShare = (code: CodeObject): number => (looksOrdinary(code) ? 0 : 1);
-export const agree = (_a: CodeObject, _b: CodeObject): boolean => false;
+const shares = new WeakMap<CodeObject, number>();
+
+/** The share of its functions in which the verifier finds something. */
+export function unsoundShare(code: CodeObject): number {
+  let share = shares.get(code);
+  if (share === undefined) {
+    share = new Set(verify(code).map((problem) => problem.function)).size / new Set(qualifiedNames(code).values()).size;
+    shares.set(code, share);
+  }
+  return share;
+}
+
+export const isSound = (code: CodeObject): boolean => unsoundShare(code) === 0;
+
+/** Whether two readings of the same bytes show the same instructions, arguments and lines. */
+export const agree = (a: CodeObject, b: CodeObject): boolean => sameBytes(disToBytes(a), disToBytes(b));

@@ -24,7 +24,8 @@ function startsSensibly(code: CodeObject): boolean {
     if (needs > depth) return false;
     depth += pushes - pops;
     if (depth > code.stacksize + 1) return false;
-    if (opcode.flow === "goto" || opcode.flow === "exit") return true;
+    // What follows a jump may be junk that is never run.
+    if (opcode.flow !== "next" && opcode.flow !== "setup") return true;
   }
   return true;
 }

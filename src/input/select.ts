@@ -1,5 +1,5 @@
+import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { CodeFlag } from "../versions/flags.js";
 import { InputError } from "./errors.js";
 
 export interface NamedCode {
@@ -7,29 +7,7 @@ export interface NamedCode {
   readonly code: CodeObject;
 }
 
-const COMPREHENSION = /^<(genexpr|listcomp|setcomp|dictcomp)>$/;
 const MAX_LISTED = 12;
-
-function isClassBody(code: CodeObject): boolean {
-  return !(code.flags & CodeFlag.OPTIMIZED) && code.names[0] === "__name__" && code.names[1] === "__module__";
-}
-
-function prefixWithin({ qualname, code }: NamedCode): string {
-  if (isClassBody(code) || COMPREHENSION.test(code.name)) return `${qualname}.`;
-  return code.flags & CodeFlag.NEWLOCALS ? `${qualname}.<locals>.` : "";
-}
-
-/** All code objects with their qualified names, parents first. Before 3.11 these follow from the nesting. */
-function* namedCodes(root: CodeObject): Generator<NamedCode> {
-  const pending = [{ qualname: root.qualname, code: root }];
-  for (let parent = pending.pop(); parent; parent = pending.pop()) {
-    yield parent;
-    const prefix = prefixWithin(parent);
-    for (const code of parent.code.children.reverse()) {
-      pending.push({ qualname: code.version.hasQualname ? code.qualname : prefix + code.name, code });
-    }
-  }
-}
 
 const withLine = ({ qualname, code }: NamedCode): string => `${qualname}:${code.firstlineno}`;
 const withoutLocals = (qualname: string): string => qualname.replaceAll("<locals>.", "");
@@ -45,7 +23,7 @@ function listed(names: readonly string[]): string {
  */
 export function selectCode(root: CodeObject, query: string): NamedCode & { readonly note?: string } {
   const [, name, line] = /^(.*?)(?::(\d+))?$/s.exec(query) as RegExpExecArray;
-  const all = [...namedCodes(root)];
+  const all = Array.from(qualifiedNames(root), ([code, qualname]) => ({ code, qualname }));
   const onLine = all.filter(({ code }) => line === undefined || code.firstlineno === Number(line));
   const tests = [
     (qualname: string): boolean => qualname === name,
