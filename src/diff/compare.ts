@@ -1,9 +1,9 @@
 import { assemble } from "../assemble/index.js";
 import { decodePositions } from "../code/lines.js";
+import { qualifiedNames } from "../code/qualified-names.js";
 import { Code } from "../ir/code.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { sameValue } from "../marshal/equality.js";
-import { CodeFlag } from "../versions/flags.js";
 import { type Difference, difference } from "./difference.js";
 import { type CodePair, type Match, matchCode } from "./equivalence.js";
 
@@ -41,14 +41,6 @@ type LoosePair = readonly [left: CodeObject | undefined, right: CodeObject | und
 
 /** How many functions of one name are tried as the partner of one, when their parents differ. */
 const LOOKAHEAD = 4;
-
-/** The qualified name of code nested in `parent`, also where the version stores none. */
-export function nestedQualname(code: CodeObject, parent: CodeObject, parentQualname: string): string {
-  if (code.version.hasQualname || parent.name === "<module>") return code.qualname;
-  const isClass = !(parent.flags & CodeFlag.OPTIMIZED) && parent.names.includes("__module__");
-  const isComprehension = parent.name.startsWith("<") && parent.name !== "<lambda>";
-  return `${parentQualname}${isClass || isComprehension ? "" : ".<locals>"}.${code.name}`;
-}
 
 /** Each change of line, as an offset and the line. */
 function lineChanges(code: CodeObject): string {
@@ -127,17 +119,23 @@ export function compare(left: CodeObject | Code, right: CodeObject | Code, optio
   const matcher = new Matcher(options.ignoreNames ?? false);
   const functions: FunctionComparison[] = [];
   const listed = new Map<CodeObject | undefined, Set<CodeObject | undefined>>();
-  const pending: [LoosePair, string][] = [[[ours, theirs], ours.qualname]];
+  const qualnames = new Map([...qualifiedNames(theirs), ...qualifiedNames(ours)]);
+  const pending: LoosePair[] = [[ours, theirs]];
   for (let next = pending.pop(); next; next = pending.pop()) {
-    const [[a, b], qualname] = next;
+    const [a, b] = next;
     if (listed.get(a)?.has(b)) continue;
     listed.set(a, (listed.get(a) ?? new Set()).add(b));
     const { difference, nested } = a && b ? matcher.match(a, b) : missing(a);
     const verdict = difference || !a || !b ? "different" : isIdentical(a, b) ? "identical" : "equivalent";
-    functions.push({ qualname, verdict, difference, left: a, right: b });
+    functions.push({
+      qualname: qualnames.get((a ?? b) as CodeObject) as string,
+      verdict,
+      difference,
+      left: a,
+      right: b,
+    });
     const children = difference ? matcher.pairChildren(a, b, nested) : nested;
-    for (const pair of children.toReversed())
-      pending.push([pair, nestedQualname((pair[0] ?? pair[1]) as CodeObject, (a ?? b) as CodeObject, qualname)]);
+    for (const pair of children.toReversed()) pending.push(pair);
   }
   return { verdict: worstVerdict(functions.map(({ verdict }) => verdict)), functions };
 }

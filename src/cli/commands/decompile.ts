@@ -1,0 +1,72 @@
+import { type Decompiled, decompile, decompileAndCheck } from "../../decompile/index.js";
+import { PyckitError } from "../../errors.js";
+import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
+import type { Context } from "../context.js";
+
+interface Options {
+  readonly check: boolean;
+}
+
+/** More than these are left to the comments in the source. */
+const MOST_MESSAGES = 10;
+
+/** The versions whose missing interpreter has been explained in this thread. */
+const explained = new Set<string>();
+
+interface Outcome {
+  readonly result: Decompiled;
+  /** Why a check that was asked for was not made. */
+  readonly obstacle?: string;
+}
+
+async function decompileInput(
+  { module, code }: Input,
+  options: Options & FileOptions,
+  context: Context,
+): Promise<Outcome> {
+  const only = { only: code };
+  if (!options.check) return { result: decompile(module, only) };
+  try {
+    const named =
+      options.python === undefined ? undefined : await context.runtime(options.python).catch(() => undefined);
+    const runtime = named?.version === module.version ? named : await context.runtime(module.version.name);
+    return { result: await decompileAndCheck(module, (source, how) => runtime.compile(source, how), only) };
+  } catch (error) {
+    if (!(error instanceof PyckitError)) throw error;
+    return { result: decompile(module, only), obstacle: error.message };
+  }
+}
+
+export default fileCommand<Options>({
+  summary: "Turn bytecode back into source, and check it by compiling it again",
+  examples: [
+    "pyckit decompile module.pyc",
+    "pyckit decompile app/ -o restored",
+    "pyckit decompile m.pyc --function C.f",
+  ],
+  options: [{ flags: "--no-check", help: "do not compile the result and compare it with the input" }],
+  extension: () => ".py",
+  async run(input, options, context): Promise<Result> {
+    const { result, obstacle } = await decompileInput(input, options, context);
+    const { source, verdict } = result;
+    const faults = result.functions.filter(({ reason }) => reason !== undefined);
+    const messages = faults.slice(0, MOST_MESSAGES).map((each) => `${each.qualname}: ${each.verdict}: ${each.reason}`);
+    if (faults.length > MOST_MESSAGES) messages.push(`and ${faults.length - MOST_MESSAGES} more functions`);
+    if (obstacle !== undefined && !explained.has(obstacle)) messages.push(`unchecked: ${obstacle}`);
+    if (obstacle !== undefined) explained.add(obstacle);
+    const functions = result.functions.map(({ qualname, verdict, reason }) => ({ qualname, verdict, reason }));
+    return {
+      output: source || "\n",
+      record: {
+        python: input.module.version.name,
+        verdict,
+        reason: obstacle,
+        functions,
+        source: options.output ? undefined : source,
+      },
+      status: faults.length > 0 ? 1 : 0,
+      tallies: { [verdict]: 1 },
+      messages,
+    };
+  },
+});

@@ -1,0 +1,124 @@
+// The way from a code object to source, and from there to a result.
+import { qualifiedNames } from "../code/qualified-names.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import type { Stmt, Tree } from "./ast.js";
+import { buildTree } from "./build-tree.js";
+import { type Printed, printTree, type SourceSpan } from "./print/index.js";
+import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
+import { tidy } from "./tidy/index.js";
+import { codeOf, isLone, walk } from "./walk.js";
+
+/** Source that has no verdict yet. */
+export interface Draft {
+  readonly tree: Tree;
+  readonly printed: Printed;
+  /** Whether the code is not a module, but is defined by the one in `tree`. */
+  readonly isLone: boolean;
+  /** The code that has no source, with the reasons. */
+  readonly lost: ReadonlyMap<CodeObject, string>;
+}
+
+/** What the check found for each code object that can run: its first difference, or `undefined` for none. */
+export type Findings = ReadonlyMap<CodeObject, string | undefined>;
+
+/** Giving one function up can bring out the definitions in it, which can fail in turn. */
+const MOST_ROUNDS = 6;
+const WORST_FIRST = ["partial", "differs", "unchecked", "verified"] as const;
+
+/** Source for a module that is nothing but its disassembly, for when all else fails. */
+export function emptyDraft(code: CodeObject, reason: string): Draft {
+  const tree: Tree = { kind: "Module", code, body: [{ kind: "Unrecovered", code, reason }] };
+  return { tree, printed: printTree(tree), isLone: false, lost: new Map([[code, reason]]) };
+}
+
+/** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
+export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>): Draft {
+  for (let round = 0; round < MOST_ROUNDS; round++) {
+    const tree = buildTree(code);
+    const lone = isLone(tree);
+    const lost = tidy(tree, failures);
+    const printed = printTree(tree);
+    if (printed.failures.size === 0) return { tree, printed, isLone: lone, lost };
+    for (const [failed, reason] of printed.failures) failures.set(failed, reason);
+  }
+  return emptyDraft(code, failures.get(code) ?? "too many of its parts failed");
+}
+
+/** The code objects that have a node in the tree. */
+function shownCode(tree: Tree): Set<CodeObject | undefined> {
+  const shown = new Set<CodeObject | undefined>();
+  walk(tree, (node) => shown.add(codeOf(node)));
+  return shown;
+}
+
+function judge({ tree, printed, lost }: Draft, findings: Findings | undefined): DecompiledFunction[] {
+  const reasons = new Map(lost);
+  const shown = lost.size > 0 ? shownCode(tree) : undefined;
+  for (const [code] of reasons)
+    for (const child of code.children)
+      if (!shown?.has(child) && !reasons.has(child)) reasons.set(child, `it is part of ${code.name}`);
+  return [...qualifiedNames(tree.code)].flatMap(([code, qualname]): DecompiledFunction[] => {
+    if (reasons.has(code)) return [{ qualname, code, verdict: "partial", reason: reasons.get(code) }];
+    // What the check did not meet is left over from dead code.
+    if (findings && !findings.has(code)) return [];
+    const reason = findings ? findings.get(code) : printed.inexact.get(code);
+    return [
+      { qualname, code, verdict: reason !== undefined ? "differs" : findings ? "verified" : "unchecked", reason },
+    ];
+  });
+}
+
+/** A comment for each function that differs. One with no statement of its own is marked on the code around it. */
+function notesOn(tree: Tree, functions: readonly DecompiledFunction[]): Map<CodeObject, string[]> {
+  const notes = new Map<CodeObject, string[]>();
+  const shown = shownCode(tree);
+  const hosts = new Map([[tree.code, tree.code]]);
+  for (const { code, qualname, verdict, reason } of functions) {
+    const host = shown.has(code) ? code : (hosts.get(code) ?? tree.code);
+    for (const child of code.children) hosts.set(child, host);
+    if (verdict === "differs")
+      notes.set(host, [...(notes.get(host) ?? []), `pyckit: ${qualname} differs from the bytecode: ${reason}`]);
+  }
+  return notes;
+}
+
+/** A module with the one statement or expression that makes some code. */
+function narrow(tree: Tree, only: CodeObject): Tree | undefined {
+  let found: Stmt | undefined;
+  walk(tree, (node) => {
+    if (node === tree || codeOf(node) !== only) return;
+    found = node.kind === "FunctionDef" || node.kind === "ClassDef" ? node : ({ kind: "Expr", value: node } as Stmt);
+  });
+  const futures =
+    tree.kind === "Module"
+      ? tree.body.filter((node) => node.kind === "ImportFrom" && node.module === "__future__")
+      : [];
+  return found && { kind: "Module", code: only, body: [...futures, found] };
+}
+
+/** `undefined` where `only` has no source of its own in the draft. */
+export function finish(
+  draft: Draft,
+  findings: Findings | undefined,
+  { only }: DecompileOptions,
+): Decompiled | undefined {
+  const isWhole = !only || only === draft.tree.code;
+  const tree = isWhole ? draft.tree : narrow(draft.tree, only);
+  if (!tree) return undefined;
+  const wanted = isWhole ? undefined : qualifiedNames(only);
+  const functions = judge(draft, findings).filter(({ code }) => wanted?.has(code) ?? true);
+  const verdicts = new Set(functions.map(({ verdict }) => verdict));
+  const verdict: DecompileVerdict = WORST_FIRST.find((each) => verdicts.has(each)) ?? "unchecked";
+  const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
+  let map: readonly SourceSpan[] | undefined;
+  return {
+    source: (isWhole && !notes ? draft.printed : printTree(tree, { notes })).source,
+    tree,
+    verdict,
+    functions,
+    get map(): readonly SourceSpan[] {
+      map ??= printTree(tree, { notes, map: true }).spans;
+      return map;
+    },
+  };
+}

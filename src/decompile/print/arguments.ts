@@ -1,0 +1,76 @@
+// The arguments of calls, and the parameters of definitions.
+import type { Arguments, Expr, Keyword, Parameter, TypeParam } from "../ast.js";
+import { type Context, Unprintable } from "./context.js";
+import { brackets, type Doc, row } from "./doc.js";
+import { printExpression, printNamed, printTarget } from "./expressions.js";
+import { Level } from "./precedence.js";
+import { printString } from "./strings.js";
+
+function printKeyword({ arg, value }: Keyword, context: Context): Doc {
+  const doc = printExpression(value, Level.TEST, context);
+  if (arg === null) return row(["**", doc]);
+  if (context.isName(arg)) return row([`${arg}=`, doc]);
+  context.admit(`the keyword ${JSON.stringify(arg)} is not a Python name`);
+  return row(["**{", printString(arg, context), ": ", doc, "}"]);
+}
+
+/** A call's brackets and what is in them. */
+export function printArguments(args: readonly Expr[], keywords: readonly Keyword[], context: Context): Doc {
+  if (args.length === 1 && keywords.length === 0 && args[0].kind === "GeneratorExp")
+    return printExpression(args[0], Level.ATOM, context);
+  const items = args.map((node) =>
+    node.kind === "Starred" ? row(["*", printExpression(node.value, Level.TEST, context)]) : printNamed(node, context),
+  );
+  if (keywords.length > 1) {
+    const names = keywords.flatMap(({ arg }) => arg ?? []);
+    if (new Set(names).size < names.length) throw new Unprintable("a call repeats a keyword");
+  }
+  for (const keyword of keywords) items.push(printKeyword(keyword, context));
+  // 2.7 takes no comma after a starred argument.
+  const hasStar = context.version.isPython2 && (args.at(-1)?.kind === "Starred" || keywords.at(-1)?.arg === null);
+  return brackets("(", items, ")", { trailing: items.length > 1 && !hasStar });
+}
+
+/** An annotation, or the default of a type parameter. For `*args` it can be starred. */
+export function printAnnotation(node: Expr, context: Context): Doc {
+  if (node.kind !== "Starred") return printExpression(node, Level.TEST, context);
+  return row(["*", printExpression(node.value, Level.BIT_OR, context)]);
+}
+
+export function printParameters(args: Arguments, context: Context): Doc[] {
+  const taken = new Set<string>();
+  const print = (parameter: Parameter, stars = ""): Doc => {
+    const { annotation, unpacked } = parameter;
+    let name = unpacked ? "" : context.name(parameter.name);
+    while (name && taken.has(name)) {
+      context.admit("two parameters have one name");
+      name += "_";
+    }
+    taken.add(name);
+    const parts = [unpacked ? printTarget(unpacked, Level.ATOM, context) : stars + name];
+    if (annotation) parts.push(": ", printAnnotation(annotation, context));
+    if (parameter.default)
+      parts.push(annotation ? " = " : "=", printExpression(parameter.default, Level.TEST, context));
+    return row(parts);
+  };
+  const items = args.positionalOnly.map((parameter) => print(parameter));
+  if (items.length > 0) items.push("/");
+  for (const parameter of args.positional) items.push(print(parameter));
+  if (args.vararg) items.push(print(args.vararg, "*"));
+  else if (args.keywordOnly.length > 0) items.push("*");
+  for (const parameter of args.keywordOnly) items.push(print(parameter));
+  if (args.kwarg) items.push(print(args.kwarg, "**"));
+  return items;
+}
+
+const TYPE_PARAMETER_STARS = { TypeVar: "", TypeVarTuple: "*", ParamSpec: "**" } as const;
+
+export function printTypeParams(typeParams: readonly TypeParam[], context: Context): Doc {
+  const items = typeParams.map((parameter) => {
+    const parts: Doc[] = [TYPE_PARAMETER_STARS[parameter.kind] + context.name(parameter.name)];
+    if (parameter.bound) parts.push(": ", printExpression(parameter.bound, Level.TEST, context));
+    if (parameter.default) parts.push(" = ", printAnnotation(parameter.default, context));
+    return row(parts);
+  });
+  return items.length > 0 ? brackets("[", items, "]") : "";
+}

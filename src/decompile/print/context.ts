@@ -1,0 +1,100 @@
+import { inert } from "../../diff/difference.js";
+import { PyckitError } from "../../errors.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import { isPrintable } from "../../versions/printable.js";
+import { type SyntaxTraits, syntaxTraits } from "../../versions/syntax-traits.js";
+import type { Version } from "../../versions/version.js";
+
+/** A tree that is no Python program. It costs the function that holds it, and no more. */
+export class Unprintable extends PyckitError {
+  override readonly name: string = "Unprintable";
+}
+
+/** Comments to put above the statements that make these code objects. */
+export type Notes = ReadonlyMap<CodeObject, readonly string[]>;
+
+const ASCII_NAME = /^[A-Za-z_]\w*$/;
+const UNICODE_NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
+
+/** What all parts of the printer share. */
+export class Context {
+  readonly version: Version;
+  readonly traits: SyntaxTraits;
+  /** The `from __future__` imports that the source has. */
+  readonly futures: ReadonlySet<string>;
+  /** Whether to record which instruction each node came from. */
+  readonly marks: boolean;
+  /** Those that have not been written yet. */
+  private readonly notes: Map<CodeObject, readonly string[]>;
+  /** Code whose source is known not to say exactly what the bytecode does, and why. */
+  readonly inexact = new Map<CodeObject, string>();
+  /** Comments that wait for the next line. */
+  readonly remarks: string[] = [];
+  /** The code that is being printed. */
+  code: CodeObject;
+  /** How many fields of f-strings enclose what is being printed. */
+  fieldDepth = 0;
+  /** Whether a literal holds a character that 2.7 reads only after a declaration of the encoding. */
+  needsEncoding = false;
+
+  constructor(code: CodeObject, futures: ReadonlySet<string>, marks: boolean, notes: Notes) {
+    this.code = code;
+    this.version = code.version;
+    this.traits = syntaxTraits(code.version);
+    this.futures = futures;
+    this.marks = marks;
+    this.notes = new Map(notes);
+  }
+
+  /** Says, in a comment and in the verdict, that the source strays from the bytecode here. */
+  admit(reason: string): void {
+    if (!this.inexact.has(this.code)) this.inexact.set(this.code, reason);
+    const remark = `pyckit: ${reason}`;
+    if (!this.remarks.includes(remark)) this.remarks.push(remark);
+  }
+
+  /** Queues the note on a code object, if it has one. */
+  remarkOn(code: CodeObject): void {
+    for (const note of this.notes.get(code) ?? []) this.remarks.push(note);
+    this.notes.delete(code);
+  }
+
+  /** Prints a part of the tree that belongs to other code. */
+  within<Result>(code: CodeObject | null, print: () => Result): Result {
+    const outer = this.code;
+    this.code = code ?? outer;
+    const result = print();
+    this.code = outer;
+    return result;
+  }
+
+  isName(text: string): boolean {
+    if (ASCII_NAME.test(text))
+      return !this.traits.keywords.has(text) || (text === "print" && this.futures.has("print_function"));
+    // The parser normalises names, so one in another form would come back changed.
+    if (this.version.isPython2 || !UNICODE_NAME.test(text) || text.normalize("NFKC") !== text) return false;
+    return [...text].every((character) => isPrintable(character.codePointAt(0) as number, this.version));
+  }
+
+  /** The text if it is a name, and else a name made from it. */
+  name(text: string): string {
+    if (this.isName(text)) return text;
+    const spelled = text.replace(/[^A-Za-z0-9_]/gu, (character) => `_x${character.codePointAt(0)?.toString(16)}_`);
+    const name = spelled === text || /^\d/.test(spelled) ? `_${spelled}_x` : spelled;
+    this.admit(`${name} stands for ${JSON.stringify(text)}, which is not a Python name`);
+    return name;
+  }
+
+  dottedName(text: string): string {
+    return text
+      .split(".")
+      .map((part) => this.name(part))
+      .join(".");
+  }
+}
+
+/** A comment that stays one line of ASCII or printable text, and that cannot declare the file's encoding. */
+export function comment(text: string, version: Version): string {
+  const safe = inert(text).replace(/coding(?=[:=])/g, "coding ");
+  return `# ${version.isPython2 ? safe.replace(/[^ -~]/gu, "?") : safe}`.trimEnd();
+}

@@ -1,0 +1,307 @@
+import { isText, kindOf, type PyValue } from "../../marshal/values.js";
+import type { Comprehension, Expr, ExprOf, Unrecovered } from "../ast.js";
+import { printArguments, printParameters } from "./arguments.js";
+import { expressionFor, openSlice, openTuple } from "./constants.js";
+import { type Context, Unprintable } from "./context.js";
+import {
+  brackets,
+  chain,
+  type Doc,
+  flatText,
+  joined,
+  mark,
+  parenthesized,
+  rigid,
+  row,
+  type Wrapping,
+  widthOf,
+} from "./doc.js";
+import { isAnnotation } from "./embedded.js";
+import { percentForm, printFormatted } from "./fstrings.js";
+import { type NumberValue, printNumber } from "./numbers.js";
+import { BINARY_LEVELS, Level } from "./precedence.js";
+import { printString } from "./strings.js";
+import { unrecoveredError, unrecoveredRemarks } from "./unrecovered.js";
+
+const bracketed = (doc: Doc, own: number, wanted: number): Doc => (own < wanted ? parenthesized(doc) : doc);
+const isNone = (node: Expr | null): boolean => node?.kind === "Constant" && node.value === null;
+const isStarred = (node: Expr): boolean => node.kind === "Starred";
+
+export function marked(doc: Doc, offset: number | undefined, context: Context): Doc {
+  return context.marks && offset !== undefined ? mark(doc, context.code, offset) : doc;
+}
+
+/** An expression, in brackets if it binds less tightly than `level`. */
+export function printExpression(node: Expr, level: number, context: Context): Doc {
+  return marked(printUnmarked(node, level, context), node.offset, context);
+}
+
+/** The test of an `if`, or an argument: a place where `:=` needs no brackets. */
+export function printNamed(node: Expr, context: Context): Doc {
+  return printExpression(node, node.kind === "NamedExpr" ? Level.NAMED : Level.TEST, context);
+}
+
+/** What follows `return` or `yield`. */
+export function printResult(node: Expr, context: Context): Doc {
+  const needsBrackets = node.kind === "Tuple" && !context.traits.bareStarredReturn && node.elts.some(isStarred);
+  return printExpression(node, needsBrackets ? Level.TEST : Level.TUPLE, context);
+}
+
+function checkTarget(node: Expr): void {
+  if (node.kind === "Tuple" || node.kind === "List") {
+    if (node.elts.filter(isStarred).length > 1) throw new Unprintable("a target has two stars");
+    for (const item of node.elts) checkTarget(item.kind === "Starred" ? item.value : item);
+  } else if (node.kind !== "Name" && node.kind !== "Attribute" && node.kind !== "Subscript")
+    throw new Unprintable(`${node.kind} is assigned to`);
+}
+
+/** What is assigned to or deleted. It stays on one line, as the compiler reorders stores only within a line. */
+export function printTarget(node: Expr, level: number, context: Context): Doc {
+  checkTarget(node);
+  // 2.7 has no `() = x`.
+  if (node.kind === "Tuple" && node.elts.length === 0) return "[]";
+  return rigid(printExpression(node, level, context));
+}
+
+function printElement(node: Expr, context: Context): Doc {
+  if (node.kind !== "Starred") return printExpression(node, Level.TEST, context);
+  return row(["*", printExpression(node.value, Level.BIT_OR, context)]);
+}
+
+function printDisplay(open: string, elts: readonly Expr[], close: string, context: Context, isOptional = false): Doc {
+  const items = elts.map((node) => printElement(node, context));
+  const isTable = elts.length > 8 && elts.every((node, at) => node.kind === "Constant" && widthOf(items[at]) <= 12);
+  const wrapping: Wrapping = isTable ? "fill" : isOptional ? "together" : "oneEach";
+  return brackets(open, items, close, { wrapping, isOptional });
+}
+
+function printTuple(elts: readonly Expr[], level: number, context: Context): Doc {
+  if (elts.length === 1) return brackets("(", [row([printElement(elts[0], context), ","])], ")", { trailing: false });
+  return printDisplay("(", elts, ")", context, level <= Level.TUPLE);
+}
+
+function printConstant(value: PyValue, level: number, context: Context, isMask = false): Doc {
+  if (isText(value) || value instanceof Uint8Array) return printString(value, context);
+  if (value === null) return "None";
+  if (typeof value === "boolean") return value ? "True" : "False";
+  if (kindOf(value) === "Ellipsis") return context.version.isPython2 ? "Ellipsis" : "...";
+  const expression = expressionFor(value, context);
+  if (expression) return printExpression(expression, level, context);
+  const [text, own] = printNumber(value as NumberValue, context, isMask);
+  return own < level ? `(${text})` : text;
+}
+
+function printBinary(node: ExprOf<"BinOp">, level: number, context: Context): Doc {
+  const own = BINARY_LEVELS[node.op];
+  const isMask = own <= Level.BIT_AND;
+  const operand = (each: Expr, wanted: number): Doc =>
+    isMask && each.kind === "Constant"
+      ? marked(printConstant(each.value, wanted, context, true), each.offset, context)
+      : printExpression(each, wanted, context);
+  if (node.op === "**")
+    return bracketed(row([operand(node.left, Level.AWAIT), " ** ", operand(node.right, Level.FACTOR)]), own, level);
+  const links: ExprOf<"BinOp">[] = [];
+  let first: Expr = node;
+  for (; first.kind === "BinOp" && BINARY_LEVELS[first.op] === own; first = first.left) links.push(first);
+  const parts = [operand(first, own)];
+  for (const link of links.reverse()) {
+    const part = row([`${link.op} `, operand(link.right, own + 1)]);
+    parts.push(link === node ? part : marked(part, link.offset, context));
+  }
+  return bracketed(chain(parts, parts.length === 2), own, level);
+}
+
+function printUnary({ op, operand }: ExprOf<"UnaryOp">, level: number, context: Context): Doc {
+  if (op === "not") return bracketed(row(["not ", printExpression(operand, Level.NOT, context)]), Level.NOT, level);
+  const inner = printExpression(operand, Level.FACTOR, context);
+  // 2.7 reads a minus as a part of the number after it.
+  const wouldJoin =
+    op === "-" && context.version.isPython2 && operand.kind === "Constant" && /^\d/.test(flatText(inner));
+  return bracketed(row([op, wouldJoin ? parenthesized(inner) : inner]), Level.FACTOR, level);
+}
+
+function printConditional(node: ExprOf<"IfExp">, context: Context): Doc {
+  const parts: Doc[] = [];
+  let rest: Expr = node;
+  for (; rest.kind === "IfExp"; rest = rest.orelse) {
+    parts.push(row([rest === node ? "" : "else ", printExpression(rest.body, Level.OR, context)]));
+    parts.push(row(["if ", printExpression(rest.test, Level.OR, context)]));
+  }
+  parts.push(row(["else ", printExpression(rest, Level.TEST, context)]));
+  return chain(parts, false);
+}
+
+function printIndexPart(part: Expr, isAlone: boolean, context: Context): Doc {
+  const node = openSlice(part);
+  const { isPython2 } = context.version;
+  if (node.kind === "Constant" && kindOf(node.value) === "Ellipsis") return "...";
+  if (node.kind !== "Slice") return printElement(node, context);
+  // On 2.7 `x[None:b]` has an opcode other than that of `x[:b]`.
+  const keepsNone = isPython2 && isAlone && !node.step;
+  const bound = (each: Expr | null): Doc =>
+    !each || (isNone(each) && !keepsNone) ? "" : printExpression(each, Level.OR, context);
+  const parts = [bound(node.lower), ":", bound(node.upper)];
+  if (node.step) parts.push(":", isPython2 && isNone(node.step) ? "" : printExpression(node.step, Level.OR, context));
+  return row(parts);
+}
+
+function printIndex(slice: Expr, context: Context): Doc {
+  const node = openTuple(slice);
+  const isBare =
+    node.kind === "Tuple" && node.elts.length > 0 && (context.traits.bareStarredIndex || !node.elts.some(isStarred));
+  if (!isBare) {
+    const index = printIndexPart(node, true, context);
+    return typeof index === "string" && index.length < 30
+      ? `[${index}]`
+      : brackets("[", [index], "]", { trailing: false });
+  }
+  const items = node.elts.map((part) => printIndexPart(part, false, context));
+  return items.length === 1 ? row(["[", items[0], isStarred(node.elts[0]) ? "]" : ",]"]) : brackets("[", items, "]");
+}
+
+/** A run of calls, attributes and subscripts. */
+function printTrailers(node: Expr, context: Context): Doc {
+  const trailers: ExprOf<"Call" | "Attribute" | "Subscript">[] = [];
+  let base = node;
+  for (; base.kind === "Call" || base.kind === "Attribute" || base.kind === "Subscript"; ) {
+    trailers.push(base);
+    base = base.kind === "Call" ? base.func : base.value;
+  }
+  let first = printExpression(base, Level.ATOM, context);
+  // The dot of `1.real` would belong to the number.
+  if (base.kind === "Constant" && trailers.at(-1)?.kind === "Attribute" && /^\d/.test(flatText(first)))
+    first = parenthesized(first);
+  const parts = [first];
+  for (const trailer of trailers.reverse()) {
+    const part =
+      trailer.kind === "Attribute"
+        ? `.${context.name(trailer.attr)}`
+        : trailer.kind === "Call"
+          ? printArguments(trailer.args, trailer.keywords, context)
+          : printIndex(trailer.slice, context);
+    parts.push(trailer === node ? part : marked(part, trailer.offset, context));
+  }
+  return row(parts);
+}
+
+function printEntry(key: Expr | null, value: Expr, context: Context): Doc {
+  if (!key) return row(["**", printExpression(value, Level.BIT_OR, context)]);
+  return row([printExpression(key, Level.TEST, context), ": ", printExpression(value, Level.TEST, context)]);
+}
+
+type ComprehensionNode = ExprOf<"ListComp" | "SetComp" | "GeneratorExp" | "DictComp">;
+
+function printClauses({ isAsync, target, ifs }: Comprehension, iterable: Doc, context: Context): Doc[] {
+  const loop = row([isAsync ? "async for " : "for ", printTarget(target, Level.TUPLE, context), " in ", iterable]);
+  return [loop, ...ifs.map((test) => row(["if ", printExpression(test, Level.OR, context)]))];
+}
+
+function printComprehension(node: ComprehensionNode, context: Context): Doc {
+  const [open, close] = node.kind === "ListComp" ? "[]" : node.kind === "GeneratorExp" ? "()" : "{}";
+  if (node.generators.length === 0) throw new Unprintable("a comprehension has no loop");
+  if (node.code) context.remarkOn(node.code);
+  const outermost = printExpression(node.generators[0].iter, Level.OR, context);
+  const items = context.within(node.code, () => [
+    node.kind === "DictComp" ? printEntry(node.key, node.value, context) : printElement(node.elt, context),
+    ...node.generators.flatMap((each, at) =>
+      printClauses(each, at === 0 ? outermost : printExpression(each.iter, Level.OR, context), context),
+    ),
+  ]);
+  return brackets(open, items, close, { separator: "" });
+}
+
+function printLambda({ args, body, code }: ExprOf<"Lambda">, context: Context): Doc {
+  context.remarkOn(code);
+  const parameters = printParameters(args, context);
+  const head = parameters.length > 0 ? row(["lambda ", joined(parameters, ", "), ": "]) : "lambda: ";
+  return row([head, context.within(code, () => printExpression(body, Level.TEST, context))]);
+}
+
+/** An expression cannot hold `raise`, but it can throw into a generator. The free variables keep their cells. */
+function printUnrecovered(node: Unrecovered, context: Context): Doc {
+  for (const line of unrecoveredRemarks(node, () => false)) context.remarks.push(line);
+  const raises = row(["(_ for _ in ()).throw", printArguments([unrecoveredError(node)], [], context)]);
+  const free = node.code.freevars.filter((name) => context.isName(name));
+  return free.length === 0 ? raises : brackets("[", [raises, ...free], "]");
+}
+
+function printUnmarked(node: Expr, level: number, context: Context): Doc {
+  switch (node.kind) {
+    case "Name":
+      return context.name(node.id);
+    case "Constant":
+      return printConstant(node.value, level, context);
+    case "Attribute":
+    case "Call":
+    case "Subscript":
+      return printTrailers(node, context);
+    case "BinOp":
+      return printBinary(node, level, context);
+    case "UnaryOp":
+      return printUnary(node, level, context);
+    case "BoolOp": {
+      const own = node.op === "or" ? Level.OR : Level.AND;
+      const parts = node.values.map((value, at) =>
+        row([at > 0 ? `${node.op} ` : "", printExpression(value, own + 1, context)]),
+      );
+      return bracketed(chain(parts, false), own, level);
+    }
+    case "Compare": {
+      const parts = [printExpression(node.left, Level.BIT_OR, context)];
+      for (const [at, operand] of node.comparators.entries())
+        parts.push(row([`${node.ops[at]} `, printExpression(operand, Level.BIT_OR, context)]));
+      return bracketed(chain(parts, parts.length === 2), Level.COMPARE, level);
+    }
+    case "IfExp":
+      return bracketed(printConditional(node, context), Level.TEST, level);
+    case "Lambda":
+      return bracketed(printLambda(node, context), Level.TEST, level);
+    case "NamedExpr": {
+      const value = printExpression(node.value, Level.TEST, context);
+      return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
+    }
+    case "Tuple":
+      return printTuple(node.elts, level, context);
+    case "List":
+      return printDisplay("[", node.elts, "]", context);
+    case "Set":
+      return node.elts.length > 0 ? printDisplay("{", node.elts, "}", context) : "{*()}";
+    case "Dict": {
+      const entries = node.values.map((value, at) => printEntry(node.keys[at], value, context));
+      return brackets("{", entries, "}", { wrapping: "oneEach" });
+    }
+    case "ListComp":
+    case "SetComp":
+    case "GeneratorExp":
+    case "DictComp":
+      return printComprehension(node, context);
+    case "Await":
+      return bracketed(row(["await ", printExpression(node.value, Level.ATOM, context)]), Level.AWAIT, level);
+    case "Yield": {
+      const doc = !node.value || isNone(node.value) ? "yield" : row(["yield ", printResult(node.value, context)]);
+      return bracketed(doc, Level.YIELD, level);
+    }
+    case "YieldFrom":
+      return bracketed(row(["yield from ", printExpression(node.value, Level.TEST, context)]), Level.YIELD, level);
+    case "JoinedStr": {
+      const percent = percentForm(node, context);
+      return percent ? printExpression(percent, level, context) : printFormatted("f", node.values, context);
+    }
+    case "FormattedValue":
+      return printUnmarked({ kind: "JoinedStr", values: [node] }, level, context);
+    case "TemplateStr":
+      return printFormatted("t", node.values, context);
+    case "Repr":
+      return row(["`", printExpression(node.value, Level.TEST, context), "`"]);
+    case "AnnotationText":
+      if (context.futures.has("annotations") && isAnnotation(node.text, context.traits.keywords)) return node.text;
+      context.admit("this annotation is kept as text, which is not known to be an expression");
+      return printString(node.text, context);
+    case "Unrecovered":
+      return printUnrecovered(node, context);
+    case "Starred":
+    case "Slice":
+    case "Interpolation":
+      throw new Unprintable(`${node.kind} stands where it cannot`);
+  }
+}

@@ -1,0 +1,72 @@
+// Numbers, as literals or as the arithmetic that the compiler folds into them.
+import { reprFloat } from "../../marshal/repr.js";
+import { floatBits, type PyComplex, type PyFloat, type PyLong } from "../../marshal/values.js";
+import type { Context } from "./context.js";
+import { Level } from "./precedence.js";
+
+export type NumberValue = bigint | PyLong | PyFloat | PyComplex;
+
+export type Printed = readonly [text: string, level: number];
+
+/** From here on Python may refuse to read a decimal literal. */
+const TOO_LONG_FOR_DECIMAL = 10n ** 600n;
+const INFINITY = "1e999";
+
+const isNegative = (value: PyFloat): boolean => floatBits(value) >> 63n === 1n;
+const isNan = (value: PyFloat): boolean => typeof value !== "number" || Number.isNaN(value);
+
+/** With `isMask`, it is an operand of `&`, `|` or `^`. */
+function printInteger(value: bigint, suffix: string, isMask: boolean): Printed {
+  const size = value < 0n ? -value : value;
+  const isRound = size >= 0xffffffn && ((size & (size + 1n)) === 0n || (size & (size - 1n)) === 0n);
+  const isHex = isRound || (isMask && size >= 127n) || size >= TOO_LONG_FOR_DECIMAL;
+  const digits = (isHex ? `0x${size.toString(16).toUpperCase()}` : String(size)) + suffix;
+  return value < 0n ? [`-${digits}`, Level.FACTOR] : [digits, Level.ATOM];
+}
+
+function magnitude(value: number): string {
+  return Number.isFinite(value) ? reprFloat(Math.abs(value)).replace(/e\+?(-?)0?/, "e$1") : INFINITY;
+}
+
+/** The NaN that arithmetic makes has its sign bit set on x86, where most files were compiled. */
+function printNan(value: PyFloat, suffix: string): Printed {
+  const difference = `${INFINITY}${suffix} - ${INFINITY}${suffix}`;
+  return isNegative(value) ? [difference, Level.SUM] : [`-(${difference})`, Level.FACTOR];
+}
+
+function printFloat(value: PyFloat): Printed {
+  if (isNan(value)) return printNan(value, "");
+  const text = magnitude(value as number);
+  return isNegative(value) ? [`-${text}`, Level.FACTOR] : [text, Level.ATOM];
+}
+
+/** Each zero has a sign, and `-1j`, `0 - 1j` and `-(0 - 1j)` differ in them. */
+function printComplex(real: PyFloat, imag: PyFloat, context: Context): Printed {
+  const { version, traits } = context;
+  const whole = (text: string): string => text.replace(/(?<=[1-9]\d*|^0)\.0$/, "");
+  if (isNan(imag)) {
+    const [text, level] = isNan(real) ? [`${INFINITY}j * 0`, Level.TERM] : printNan(imag, "j");
+    return real === 0 || isNan(real) ? [text, level] : [`${printFloat(real)[0]} + (${text})`, Level.SUM];
+  }
+  const imaginary = `${whole(magnitude(imag as number))}j`;
+  const sum = (left: PyFloat, sign: string): string => `${whole(printFloat(left)[0])} ${sign} ${imaginary}`;
+  const isDown = isNegative(imag);
+  if (Object.is(real, 0)) {
+    if (!isDown) return [imaginary, Level.ATOM];
+    if (version.isPython2) return [`-${imaginary}`, Level.FACTOR];
+  } else if (Object.is(real, -0)) {
+    if (isDown) return [version.isPython2 ? `-(${imaginary})` : `-${imaginary}`, Level.FACTOR];
+    if (imag === 0 && !traits.mixedComplexArithmetic) return [sum(real, "-"), Level.SUM];
+    return [`-(${sum(0, "-")})`, Level.FACTOR];
+  }
+  if (Object.is(imag, -0) && !traits.mixedComplexArithmetic && typeof real === "number")
+    return [`-(${sum(-real, real === 0 ? "-" : "+")})`, Level.FACTOR];
+  return [sum(real, isDown ? "-" : "+"), Level.SUM];
+}
+
+export function printNumber(value: NumberValue, context: Context, isMask: boolean): Printed {
+  if (typeof value === "bigint") return printInteger(value, "", isMask);
+  if (typeof value === "number" || value.kind === "nan") return printFloat(value);
+  if (value.kind === "complex") return printComplex(value.real, value.imag, context);
+  return printInteger(value.value, context.version.isPython2 ? "L" : "", isMask);
+}

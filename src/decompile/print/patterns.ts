@@ -1,0 +1,42 @@
+// The patterns of `match`.
+import type { Expr, Pattern } from "../ast.js";
+import type { Context } from "./context.js";
+import { brackets, chain, type Doc, parenthesized, row } from "./doc.js";
+import { printExpression } from "./expressions.js";
+import { Level } from "./precedence.js";
+
+/** How tightly a pattern binds, as `Level` for expressions. */
+const [AS, OR, CLOSED] = [0, 1, 2];
+
+export function printPattern(pattern: Pattern, context: Context, level: number = AS): Doc {
+  const inner = (each: Pattern): Doc => printPattern(each, context);
+  const value = (node: Expr): Doc => printExpression(node, Level.SUM, context);
+  const capture = (name: string | null): string => (name === null ? "_" : context.name(name));
+  switch (pattern.kind) {
+    case "MatchValue":
+      return value(pattern.value);
+    case "MatchSingleton":
+      return value({ kind: "Constant", value: pattern.value });
+    case "MatchSequence":
+      return brackets("[", pattern.patterns.map(inner), "]");
+    case "MatchStar":
+      return `*${capture(pattern.name)}`;
+    case "MatchMapping": {
+      const items = pattern.keys.map((key, at) => row([value(key), ": ", inner(pattern.patterns[at])]));
+      return brackets("{", pattern.rest === null ? items : [...items, `**${capture(pattern.rest)}`], "}");
+    }
+    case "MatchClass": {
+      const named = pattern.kwdAttrs.map((name, at) => row([`${context.name(name)}=`, inner(pattern.kwdPatterns[at])]));
+      return row([value(pattern.cls), brackets("(", [...pattern.patterns.map(inner), ...named], ")")]);
+    }
+    case "MatchAs": {
+      if (!pattern.pattern) return capture(pattern.name);
+      const doc = row([printPattern(pattern.pattern, context, OR), ` as ${capture(pattern.name)}`]);
+      return level > AS ? parenthesized(doc) : doc;
+    }
+    case "MatchOr": {
+      const parts = pattern.patterns.map((each, at) => row([at > 0 ? "| " : "", printPattern(each, context, CLOSED)]));
+      return level > OR ? parenthesized(chain(parts, false)) : chain(parts, false);
+    }
+  }
+}

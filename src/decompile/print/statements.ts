@@ -1,0 +1,256 @@
+// Blocks and the statements that hold them.
+import type { CodeObject } from "../../marshal/code-object.js";
+import { isText } from "../../marshal/values.js";
+import type { ExceptHandler, Expr, Stmt, StmtOf, WithItem } from "../ast.js";
+import { codeOf } from "../walk.js";
+import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
+import { openTuple } from "./constants.js";
+import { type Context, comment, Unprintable } from "./context.js";
+import { brackets, type Doc, joined, parenthesized, rigid, row } from "./doc.js";
+import { marked, printExpression, printNamed, printTarget } from "./expressions.js";
+import { INDENT, Page } from "./page.js";
+import { printPattern } from "./patterns.js";
+import { Level } from "./precedence.js";
+import { printSimpleStatement } from "./simple-statements.js";
+import { printDocstring, type StringValue } from "./strings.js";
+import { unrecoveredRemarks } from "./unrecovered.js";
+
+/** The lines that the body of a module, class or function takes. */
+export interface Extent {
+  readonly code: CodeObject;
+  readonly line: number;
+  readonly endLine: number;
+}
+
+/** Python's tokenizer takes no more. */
+const DEEPEST_INDENT = 99 * INDENT;
+
+const isDefinition = (node: Stmt): boolean => node.kind === "FunctionDef" || node.kind === "ClassDef";
+const isImport = (node: Stmt): boolean => node.kind === "Import" || node.kind === "ImportFrom";
+
+function docstringOf(node: Stmt, context: Context): StringValue | undefined {
+  const value = node.kind === "Expr" && node.value.kind === "Constant" ? node.value.value : undefined;
+  return isText(value) || (context.version.isPython2 && value instanceof Uint8Array) ? value : undefined;
+}
+
+export class StatementPrinter {
+  readonly page = new Page();
+  /** Code whose tree could not be printed, and why. The page is of no use unless this is empty. */
+  readonly failures = new Map<CodeObject, string>();
+  /** Inner bodies come before those around them. */
+  readonly extents: Extent[] = [];
+  private readonly context: Context;
+  private readonly gaps: ReadonlyMap<Stmt, number>;
+  private indent = 0;
+  private scope: "module" | "class" | "function" = "module";
+  private isInLoop = false;
+
+  /** `gaps` gives the least number of blank lines above a statement. */
+  constructor(context: Context, gaps: ReadonlyMap<Stmt, number>) {
+    this.context = context;
+    this.gaps = gaps;
+  }
+
+  /** Writes the comments that are waiting, and then a logical line. */
+  line(doc: Doc, offset?: number): void {
+    this.flushRemarks();
+    this.page.writeLine(marked(doc, offset, this.context), this.indent);
+  }
+
+  flushRemarks(): void {
+    if (this.context.remarks.length === 0) return;
+    for (const remark of this.context.remarks.splice(0))
+      this.page.writeLine(comment(remark, this.context.version), this.indent);
+  }
+
+  /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
+  body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
+    const { context, indent, isInLoop, scope: outerScope, page } = this;
+    const [outerCode, line] = [context.code, page.line];
+    context.code = code;
+    this.scope = scope;
+    this.isInLoop = false;
+    try {
+      print();
+    } catch (error) {
+      // A RangeError is a stack overflow.
+      if (!(error instanceof Unprintable || error instanceof RangeError)) throw error;
+      this.failures.set(code, error instanceof Unprintable ? error.message : "it is nested too deeply");
+    }
+    this.extents.push({ code, line, endLine: page.line - 1 });
+    context.code = outerCode;
+    context.fieldDepth = 0;
+    this.indent = indent;
+    this.scope = outerScope;
+    this.isInLoop = isInLoop;
+  }
+
+  statements(nodes: readonly Stmt[], canHaveDocstring = false): void {
+    const { context } = this;
+    const last = nodes.at(-1);
+    if (last?.kind === "Unrecovered") {
+      const shown = new Set(nodes.map(codeOf));
+      for (const line of unrecoveredRemarks(last, (child) => shown.has(child))) context.remarks.push(line);
+      if (nodes.some(isDefinition))
+        context.remarks.push(
+          "",
+          "These are defined in it. Their decorators, defaults, annotations and bases are lost.",
+        );
+      this.flushRemarks();
+    }
+    const docstring = canHaveDocstring && nodes.length > 0 ? docstringOf(nodes[0], context) : undefined;
+    for (const [at, node] of nodes.entries()) {
+      const blanks = at === 0 ? 0 : this.blankLines(nodes[at - 1], node, at === 1 && docstring !== undefined);
+      for (let count = 0; count < blanks; count++) this.page.endLine();
+      if (at === 0 && docstring !== undefined) this.line(printDocstring(docstring, this.indent, context), node.offset);
+      else this.statement(node);
+    }
+  }
+
+  private blankLines(previous: Stmt, node: Stmt, followsDocstring: boolean): number {
+    const least = this.gaps.get(node) ?? 0;
+    if (isDefinition(previous) || isDefinition(node)) return Math.max(least, this.indent === 0 ? 2 : 1);
+    const endsImports = this.indent === 0 && isImport(previous) && !isImport(node);
+    return Math.max(least, endsImports || (followsDocstring && this.scope !== "function") ? 1 : 0);
+  }
+
+  private block(header: readonly Doc[], nodes: readonly Stmt[], offset?: number): void {
+    this.line(row([...header, ":"]), offset);
+    this.indented(nodes, false);
+  }
+
+  private indented(nodes: readonly Stmt[], canHaveDocstring: boolean): void {
+    this.indent += INDENT;
+    if (this.indent > DEEPEST_INDENT) throw new Unprintable("it is nested too deeply");
+    if (nodes.length === 0) this.line("pass");
+    else this.statements(nodes, canHaveDocstring);
+    this.indent -= INDENT;
+  }
+
+  /** On 2.7 `True` is a variable, and the constant test is `1`. */
+  private test(node: Expr): Doc {
+    if (this.context.version.isPython2 && node.kind === "Constant" && typeof node.value === "boolean")
+      return node.value ? "1" : "0";
+    return printNamed(node, this.context);
+  }
+
+  private loop(header: readonly Doc[], node: StmtOf<"For" | "While">): void {
+    const { isInLoop } = this;
+    this.isInLoop = true;
+    this.block(header, node.body, node.offset);
+    this.isInLoop = isInLoop;
+    if (node.orelse.length > 0) this.block(["else"], node.orelse);
+  }
+
+  private branches(first: StmtOf<"If">): void {
+    for (let node = first; ; ) {
+      this.block([node === first ? "if " : "elif ", this.test(node.test)], node.body, node.offset);
+      const { orelse } = node;
+      if (orelse.length !== 1 || orelse[0].kind !== "If") {
+        if (orelse.length > 0) this.block(["else"], orelse);
+        return;
+      }
+      node = orelse[0];
+    }
+  }
+
+  private definition(node: StmtOf<"FunctionDef" | "ClassDef">): void {
+    const { context } = this;
+    context.remarkOn(node.code);
+    for (const decorator of node.decorators) this.line(row(["@", printNamed(decorator, context)]));
+    const name = row([context.name(node.name), printTypeParams(node.typeParams, context)]);
+    if (node.kind === "ClassDef") {
+      const hasBases = node.bases.length + node.keywords.length > 0;
+      const bases = hasBases ? printArguments(node.bases, node.keywords, context) : "";
+      this.line(
+        row(["class ", name, node.bases[0]?.kind === "GeneratorExp" ? parenthesized(bases) : bases, ":"]),
+        node.offset,
+      );
+    } else {
+      const trailing = !context.version.isPython2 || !(node.args.vararg || node.args.kwarg);
+      const parameters = brackets("(", printParameters(node.args, context), ")", { trailing });
+      const returns = node.returns ? rigid(row([" -> ", printAnnotation(node.returns, context)])) : "";
+      this.line(row([node.isAsync ? "async def " : "def ", name, parameters, returns, ":"]), node.offset);
+    }
+    this.body(node.code, node.kind === "ClassDef" ? "class" : "function", () => this.indented(node.body, true));
+  }
+
+  private withItem({ context: manager, target }: WithItem): Doc {
+    const doc = printExpression(manager, Level.TEST, this.context);
+    if (target) return row([doc, " as ", printTarget(target, Level.TEST, this.context)]);
+    // `with (a, b):` enters both.
+    return openTuple(manager).kind === "Tuple" ? parenthesized(doc) : doc;
+  }
+
+  private handler({ type, target, body, offset }: ExceptHandler, isStar: boolean): void {
+    const header: Doc[] = [isStar ? "except*" : "except"];
+    if (type) header.push(" ", printExpression(type, Level.TEST, this.context));
+    if (target && (!type || (target.kind !== "Name" && !this.context.version.isPython2)))
+      throw new Unprintable("an except clause has a target that it cannot have");
+    if (target) header.push(" as ", printTarget(target, Level.TEST, this.context));
+    this.block(header, body, offset);
+  }
+
+  private try({ body, handlers, orelse, finalbody, isStar, offset }: StmtOf<"Try">): void {
+    if (handlers.slice(0, -1).some(({ type }) => !type)) throw new Unprintable("a bare except is not the last");
+    if (handlers.length === 0 && orelse.length > 0) throw new Unprintable("a try has an else but no except");
+    this.block(["try"], body, offset);
+    for (const handler of handlers) this.handler(handler, isStar);
+    if (orelse.length > 0) this.block(["else"], orelse);
+    if (finalbody.length > 0 || handlers.length === 0) this.block(["finally"], finalbody);
+  }
+
+  private match({ subject, cases, offset }: StmtOf<"Match">): void {
+    const { context } = this;
+    if (cases.length === 0) throw new Unprintable("a match has no case");
+    this.line(row(["match ", printExpression(subject, Level.TUPLE, context), ":"]), offset);
+    this.indent += INDENT;
+    for (const { pattern, guard, body } of cases)
+      this.block(
+        ["case ", printPattern(pattern, context), guard ? row([" if ", printNamed(guard, context)]) : ""],
+        body,
+      );
+    this.indent -= INDENT;
+  }
+
+  private statement(node: Stmt): void {
+    const { context } = this;
+    switch (node.kind) {
+      case "FunctionDef":
+      case "ClassDef":
+        this.definition(node);
+        break;
+      case "If":
+        this.branches(node);
+        break;
+      case "While":
+        this.loop(["while ", this.test(node.test)], node);
+        break;
+      case "For": {
+        const target = printTarget(node.target, Level.TUPLE, context);
+        this.loop(
+          [node.isAsync ? "async for " : "for ", target, " in ", printExpression(node.iter, Level.TEST, context)],
+          node,
+        );
+        break;
+      }
+      case "With": {
+        const items = node.items.map((item) => this.withItem(item));
+        this.block([node.isAsync ? "async with " : "with ", joined(items, ", ")], node.body, node.offset);
+        break;
+      }
+      case "Try":
+        this.try(node);
+        break;
+      case "Match":
+        this.match(node);
+        break;
+      default:
+        if ((node.kind === "Break" || node.kind === "Continue") && !this.isInLoop)
+          throw new Unprintable(`${node.kind.toLowerCase()} stands outside a loop`);
+        if (node.kind === "Return" && this.scope !== "function")
+          throw new Unprintable("return stands outside a function");
+        this.line(printSimpleStatement(node, context), node.offset);
+    }
+  }
+}

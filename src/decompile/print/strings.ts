@@ -1,0 +1,152 @@
+// String and bytes literals.
+import { escapeCodePoint } from "../../marshal/repr.js";
+import { decodeLatin1, decodeText } from "../../marshal/text.js";
+import type { PyCodePoints } from "../../marshal/values.js";
+import { isPrintable } from "../../versions/printable.js";
+import { indentDocstring } from "../docstring.js";
+import { type Context, Unprintable } from "./context.js";
+import { block, type Doc, literal } from "./doc.js";
+
+export type StringValue = string | Uint8Array | PyCodePoints;
+
+export const QUOTES = ['"', "'", '"""', "'''"] as const;
+export type Quote = (typeof QUOTES)[number];
+
+/** A string's content, ready to be quoted. */
+interface Content {
+  readonly prefix: "" | "b" | "u";
+  /** More than one where two surrogates must not join. */
+  readonly runs: readonly string[];
+  /** Whether a character beyond ASCII can stand for itself. */
+  readonly shows: (point: number) => boolean;
+}
+
+const PLAIN = /^[ !#-[\]-~]*$/;
+const SPECIAL = /[^ !#-&(-[\]-~]/gu;
+const INVISIBLE = /[\p{C}\p{Z}]/u;
+/** Shorter literals are never cut. */
+const WORTH_CUTTING = 40;
+const LONGEST_WORD = 64;
+
+const never = (): boolean => false;
+
+export function contentOf(value: StringValue, context: Context): Content {
+  const { version } = context;
+  const isBytes = value instanceof Uint8Array;
+  const plainIsBytes = version.isPython2 && !context.futures.has("unicode_literals");
+  const prefix = isBytes === plainIsBytes ? "" : isBytes ? "b" : "u";
+  const showsOnPython2 = (point: number): boolean => {
+    const isVisible = !INVISIBLE.test(String.fromCodePoint(point));
+    context.needsEncoding ||= isVisible;
+    return isVisible;
+  };
+  if (isBytes) {
+    const latin1 = decodeLatin1(value);
+    const text = version.isPython2 && /[\x80-\xff]/.test(latin1) ? decodeText(value) : undefined;
+    // Text in 2.7's `str` was most likely typed as such, in a UTF-8 file.
+    const isProse = typeof text === "string" && !INVISIBLE.test(text.replace(/[ \t\r\n]/g, ""));
+    return isProse ? { prefix, runs: [text], shows: showsOnPython2 } : { prefix, runs: [latin1], shows: never };
+  }
+  const runs = typeof value === "string" ? [value] : value.points.map((point) => String.fromCodePoint(point));
+  return { prefix, runs, shows: version.isPython2 ? showsOnPython2 : (point) => isPrintable(point, version) };
+}
+
+/** The text between the quotes. In triple quotes a line end stands for itself. */
+export function escaped({ runs, shows }: Content, quote: Quote): string {
+  const isTriple = quote.length === 3;
+  const escapeRun = (run: string): string =>
+    run.replace(SPECIAL, (character, at: number) => {
+      if (character === '"' || character === "'") {
+        const closes = !isTriple || runs.length > 1 || at === run.length - 1 || run.startsWith(quote, at);
+        return character === quote[0] && closes ? `\\${character}` : character;
+      }
+      const point = character.codePointAt(0) as number;
+      const stays = point > 0x7f ? shows(point) : isTriple && (character === "\n" || character === "\t");
+      return stays ? character : escapeCodePoint(point);
+    });
+  return runs.map(escapeRun).join("");
+}
+
+/** The content as it is, if it needs no escape between these quotes other than of its backslashes. */
+function verbatim(content: Content, quote: Quote): string | undefined {
+  const text = content.runs.join("");
+  return escaped(content, quote) === text.replaceAll("\\", "\\\\") ? text : undefined;
+}
+
+/** The content for a raw literal, where it has backslashes and can stand in one. */
+function rawText(content: Content, quote: Quote, context: Context): string | undefined {
+  if (!content.runs.some((run) => run.includes("\\"))) return undefined;
+  const text = verbatim(content, quote);
+  // 2.7 reads `\u` even in raw unicode literals.
+  if (text === undefined || text.endsWith("\\") || (context.version.isPython2 && /\\u/i.test(text))) return undefined;
+  return text;
+}
+
+export function simpleQuote(text: string): Quote {
+  return text.includes('"') && !text.includes("'") ? "'" : '"';
+}
+
+/** Escaped text in pieces that end after a space or a line end, or where they have grown too long. */
+export function wordsOf(text: string): string[] {
+  const words: string[] = [];
+  let word = "";
+  for (const [unit] of text.matchAll(/\\(?:x..|u.{4}|U.{8}|.)|\{\{|\}\}|./gsu)) {
+    word += unit;
+    const isLongEscape = unit.length > 2 && word.length >= 16;
+    if (unit === " " || unit === "\\n" || isLongEscape || word.length >= LONGEST_WORD) {
+      words.push(word);
+      word = "";
+    }
+  }
+  return word ? [...words, word] : words;
+}
+
+function tripleQuoted(content: Content, context: Context): string {
+  const raw = rawText(content, '"""', context);
+  return raw === undefined ? `${content.prefix}"""${escaped(content, '"""')}"""` : `${content.prefix}r"""${raw}"""`;
+}
+
+/** Before 3.12 a field of an f-string cannot hold a backslash, so everything must stand for itself. */
+function inField(content: Content, context: Context): string {
+  const text = content.runs.join("");
+  if (context.traits.freeFormFields) {
+    const quote = text.includes("'") && !text.includes('"') ? '"' : "'";
+    return content.prefix + quote + escaped(content, quote) + quote;
+  }
+  const isSafe = !/[\\\0\r\p{Surrogate}]/u.test(text) && (content.prefix === "" || !/[^\t\n -~]/.test(text));
+  const quote = (["'", '"', "'''", '"""'] as const).find(
+    (each) => !(text + each.slice(1)).includes(each) && (each.length === 3 || !text.includes("\n")),
+  );
+  if (!isSafe || !quote) throw new Unprintable("an f-string holds a string that needs a backslash");
+  return content.prefix + quote + text + quote;
+}
+
+/** Whether a person would have written the text over several lines, in triple quotes. */
+export function isParagraph(text: string): boolean {
+  return text.length > 60 && /\n[^\n]+\n.*\n/s.test(text.slice(0, 2000)) && !/[^\t\n -~\xa0-\u{10ffff}]/u.test(text);
+}
+
+export function printString(value: StringValue, context: Context): Doc {
+  const content = contentOf(value, context);
+  if (context.fieldDepth > 0) return inField(content, context);
+  const { prefix, runs } = content;
+  const text = runs.length === 1 ? runs[0] : runs.join("");
+  const isPlain = PLAIN.test(text);
+  if (isPlain && text.length < WORTH_CUTTING) return `${prefix}"${text}"`;
+  if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return block(tripleQuoted(content, context));
+  const quote = simpleQuote(text);
+  const raw = isPlain ? undefined : rawText(content, quote, context);
+  if (raw !== undefined) return `${prefix}r${quote}${raw}${quote}`;
+  const body = isPlain ? text : escaped(content, quote);
+  const enclose = (words: readonly string[]): string => prefix + quote + words.join("") + quote;
+  return body.length < WORTH_CUTTING ? enclose([body]) : literal(enclose([body]), () => wordsOf(body), enclose);
+}
+
+/** A docstring that compiles to this constant when it stands at that indentation. */
+export function printDocstring(value: StringValue, indent: number, context: Context): Doc {
+  if (!context.traits.dedentsDocstrings || typeof value !== "string")
+    return block(tripleQuoted(contentOf(value, context), context));
+  const text = indentDocstring(value, indent);
+  if (text === undefined) context.admit("the compiler would change the white space in this docstring");
+  return block(tripleQuoted(contentOf(text ?? value, context), context));
+}

@@ -1,0 +1,35 @@
+import type { CodeObject } from "../marshal/code-object.js";
+import type { Tree } from "./ast.js";
+import type { SourceSpan } from "./print/index.js";
+
+/**
+ * `verified`: the source compiles to equivalent code. `differs`: it does not. `partial`: code could not be
+ * decompiled, and raises in the source. `unchecked`: the source was not compiled again.
+ */
+export type DecompileVerdict = "verified" | "differs" | "partial" | "unchecked";
+
+/** The verdict on one module, class, function, lambda or comprehension, without the code nested in it. */
+export interface DecompiledFunction {
+  readonly qualname: string;
+  readonly code: CodeObject;
+  readonly verdict: DecompileVerdict;
+  /** For `differs` the first difference, and for `partial` the cause. */
+  readonly reason: string | undefined;
+}
+
+export interface Decompiled {
+  readonly source: string;
+  /** The syntax tree that `source` was printed from. */
+  readonly tree: Tree;
+  /** Which instruction each statement and expression of `source` came from. It is worked out on first use. */
+  readonly map: readonly SourceSpan[];
+  /** The worst of the functions' verdicts: `partial`, then `differs`, then `unchecked`. */
+  readonly verdict: DecompileVerdict;
+  /** Parents come before the code nested in them. */
+  readonly functions: readonly DecompiledFunction[];
+}
+
+export interface DecompileOptions {
+  /** Code nested in the module, to show alone. Its decorators, defaults and annotations come from the module. */
+  readonly only?: CodeObject | undefined;
+}

@@ -1,0 +1,79 @@
+// Docstrings, and the `return`s that a person would not have written.
+import { isDocstring } from "../../ir/docstring.js";
+import { CodeFlag } from "../../versions/flags.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
+import type { ClassDef, FunctionDef, Module, Stmt, StmtOf, Tree } from "../ast.js";
+import { indentDocstring } from "../docstring.js";
+import { blocksOf, type Node } from "../walk.js";
+
+const returnsNone = (node: Stmt | undefined): node is StmtOf<"Return"> =>
+  node?.kind === "Return" && (!node.value || (node.value.kind === "Constant" && node.value.value === null));
+
+function addFunctionDocstring({ body, code }: FunctionDef): void {
+  const { version, consts, flags } = code;
+  if (isDocstring(consts[0], version) && (!version.hasDocstringFlag || flags & CodeFlag.HAS_DOCSTRING))
+    body.unshift({ kind: "Expr", value: { kind: "Constant", value: consts[0] } });
+}
+
+function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
+  const [first] = body;
+  if (first?.kind !== "Assign" || first.targets.length !== 1 || first.value.kind !== "Constant") return;
+  const [[target], { value }] = [first.targets, first.value];
+  if (target.kind !== "Name" || target.id !== "__doc__" || !isDocstring(value, code.version)) return;
+  const wouldChange =
+    syntaxTraits(code.version).dedentsDocstrings &&
+    (typeof value !== "string" || indentDocstring(value, 0) === undefined);
+  if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
+}
+
+/** Only through `if` and `match`: to leave a `try`, a `with` or a loop by `return` is other bytecode. */
+function dropFinalReturns(body: Stmt[]): void {
+  const pending = [body];
+  for (let block = pending.pop(); block; block = pending.pop()) {
+    if (returnsNone(block.at(-1))) block.pop();
+    const last = block.at(-1);
+    if (last?.kind === "If" || last?.kind === "Match") for (const inner of blocksOf(last)) pending.push(inner);
+  }
+}
+
+/** Visits the statements of a scope, but not those of the scopes in it. */
+export function forEachStatement(scope: Node, visit: (node: Stmt) => void): void {
+  const pending = blocksOf(scope);
+  for (let block = pending.pop(); block; block = pending.pop()) {
+    for (const node of block) {
+      visit(node);
+      if (node.kind !== "FunctionDef" && node.kind !== "ClassDef")
+        for (const inner of blocksOf(node)) pending.push(inner);
+    }
+  }
+}
+
+/** A module and all classes and functions in it, outer ones first. */
+export function scopesOf(tree: Tree): (Module | ClassDef | FunctionDef)[] {
+  const scopes: (Module | ClassDef | FunctionDef)[] = tree.kind === "Module" ? [tree] : [];
+  for (const scope of scopes)
+    forEachStatement(scope, (node) => (node.kind === "FunctionDef" || node.kind === "ClassDef") && scopes.push(node));
+  return scopes;
+}
+
+/** As PEP 8 has it, `return None` where the function returns values too, and else a bare `return`. */
+function spellReturns(scope: FunctionDef): void {
+  const empty: StmtOf<"Return">[] = [];
+  let returnsValues = false;
+  forEachStatement(scope, (node) => {
+    if (node.kind !== "Return") return;
+    if (returnsNone(node)) empty.push(node);
+    else returnsValues = true;
+  });
+  for (const node of empty) node.value = returnsValues ? (node.value ?? { kind: "Constant", value: null }) : null;
+}
+
+export function tidyBodies(tree: Tree): void {
+  for (const scope of scopesOf(tree)) {
+    if (scope.kind === "FunctionDef") {
+      dropFinalReturns(scope.body);
+      spellReturns(scope);
+      addFunctionDocstring(scope);
+    } else restoreStoredDocstring(scope);
+  }
+}

@@ -1,0 +1,25 @@
+import { CodeObject } from "../../marshal/code-object.js";
+import type { Tree } from "../ast.js";
+import { isLone } from "../walk.js";
+import { tidyBodies } from "./bodies.js";
+import { unmangleNames } from "./private-names.js";
+import { salvage } from "./salvage.js";
+import { declareScopes } from "./scopes.js";
+import { enclose, importFutures } from "./surroundings.js";
+
+/**
+ * Turns the raw tree into what a person would write, in place. The code in `failures` is given up.
+ * Returns all code that the tree has no statements for, with the reasons.
+ */
+export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map<CodeObject, string> {
+  const lost = salvage(tree, failures);
+  if (tree.kind === "Expression") return lost;
+  tidyBodies(tree);
+  const { code } = tree;
+  const lone = isLone(tree);
+  if (lone) enclose(tree);
+  importFutures(tree);
+  declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
+  unmangleNames(tree);
+  return lost;
+}

@@ -1,0 +1,80 @@
+// Inside `class C`, the compiler turns `__x` into `_C__x`.
+import type { CodeObject } from "../../marshal/code-object.js";
+import { isTuple } from "../../marshal/values.js";
+import type { ClassDef, Tree } from "../ast.js";
+import { blocksOf, forEachPart, type Node, parametersOf, walkWith } from "../walk.js";
+
+const prefixOf = (className: string): string => `_${className.replace(/^_+/, "")}`;
+const isPrivate = (name: string): boolean => name.startsWith("__") && !name.endsWith("__") && !name.includes(".");
+
+export function mangle(name: string, className: string | undefined): string {
+  return className !== undefined && isPrivate(name) && /[^_]/.test(className) ? prefixOf(className) + name : name;
+}
+
+type Unmangle = (name: string) => string;
+
+/** From 3.13 a class lists the attributes that its methods set on `self`, spelled as in the source. */
+function staticAttributes({ names, consts }: CodeObject): readonly unknown[] {
+  return names.includes("__static_attributes__") ? consts.filter(isTuple).flat() : [];
+}
+
+/** `undefined` where the class has nothing to unmangle. */
+function unmanglerFor({ name: className, code }: ClassDef): Unmangle | undefined {
+  const prefix = prefixOf(className);
+  const mangled = `${prefix}__`;
+  const hasMangled = (names: readonly string[]): boolean => names.some((name) => name.startsWith(mangled));
+  if (prefix === "_" || ![...code.walk()].some((each) => hasMangled(each.names) || hasMangled(each.localsplusnames)))
+    return undefined;
+  const spelledOut = new Set(staticAttributes(code));
+  return (name: string): string => {
+    const rest = name.slice(prefix.length);
+    return name.startsWith(mangled) && isPrivate(rest) && !spelledOut.has(name) ? rest : name;
+  };
+}
+
+/** The names of keywords, in calls and in class patterns, are never mangled. */
+function unmangleNode(node: Node, unmangle: Unmangle): void {
+  switch (node.kind) {
+    case "Name":
+      node.id = unmangle(node.id);
+      break;
+    case "Attribute":
+      node.attr = unmangle(node.attr);
+      break;
+    case "FunctionDef":
+    case "Lambda":
+      for (const parameter of parametersOf(node.args)) parameter.name = unmangle(parameter.name);
+      break;
+    case "Import":
+    case "ImportFrom":
+      if (node.kind === "ImportFrom") node.module = unmangle(node.module);
+      for (const alias of node.names) {
+        if (node.kind === "Import") alias.name = unmangle(alias.name);
+        alias.asname &&= unmangle(alias.asname);
+        if (alias.asname === alias.name) alias.asname = null;
+      }
+      break;
+    case "Global":
+    case "Nonlocal":
+      node.names = node.names.map(unmangle);
+      break;
+    case "MatchAs":
+    case "MatchStar":
+      node.name &&= unmangle(node.name);
+      break;
+    case "MatchMapping":
+      node.rest &&= unmangle(node.rest);
+      break;
+  }
+}
+
+export function unmangleNames(tree: Tree): void {
+  walkWith<Unmangle | undefined>(tree, undefined, (node, unmangle, descend) => {
+    if (unmangle) {
+      unmangleNode(node, unmangle);
+      forEachPart(node, (child) => descend(child, unmangle));
+    }
+    const inner = node.kind === "ClassDef" ? unmanglerFor(node) : unmangle;
+    for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);
+  });
+}

@@ -1,0 +1,124 @@
+// Declarations, and whatever else it takes for the compiler to give each name the scope that it has in the bytecode.
+import { InstructionCursor } from "../../code/decode.js";
+import { firstCellSlot } from "../../ir/arguments.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import { CodeFlag } from "../../versions/flags.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
+import type { Stmt } from "../ast.js";
+import { addDeadCode } from "./dead-code.js";
+import { collectUsage, type Scope, type Usage } from "./usage.js";
+
+/** Variables that the compiler makes by itself. */
+const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
+
+/** The globals and free variables that a code object's own instructions write. */
+function writtenNames(code: CodeObject): { globals: Set<string>; free: Set<string> } {
+  const written = { globals: new Set<string>(), free: new Set<string>() };
+  const cursor = new InstructionCursor(code.code, code.version);
+  const firstFree = code.localsplusnames.length - code.freevars.length - firstCellSlot(code);
+  while (cursor.next()) {
+    const { opcode, arg } = cursor;
+    if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
+      if (arg < code.names.length) written.globals.add(code.names[arg]);
+    } else if ((opcode.name === "STORE_DEREF" || opcode.name === "DELETE_DEREF") && arg >= firstFree) {
+      if (arg - firstFree < code.freevars.length) written.free.add(code.freevars[arg - firstFree]);
+    }
+  }
+  return written;
+}
+
+interface Declarations {
+  readonly globals: Set<string>;
+  readonly nonlocals: Set<string>;
+}
+
+/** Whether a function around the scope has a variable of that name, which would hide the global. */
+function isHidden(name: string, { parent }: Usage, declared: ReadonlyMap<Usage, Declarations>): boolean {
+  for (let outer = parent; outer; outer = outer.parent) {
+    if (outer.scope.kind !== "FunctionDef") continue;
+    if (declared.get(outer)?.globals.has(name)) return false;
+    if (outer.bound.has(name) || outer.scope.code.cellvars.includes(name)) return true;
+  }
+  return false;
+}
+
+function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>): Declarations {
+  const { scope, parent } = usage;
+  const { code } = scope;
+  const { globals, free: nonlocals } = writtenNames(code);
+  for (const name of usage.namedInComprehensions) {
+    if (code.freevars.includes(name)) nonlocals.add(name);
+    else if (scope.kind === "FunctionDef" && !code.localsplusnames.includes(name)) globals.add(name);
+  }
+  // Outside optimised functions, only a declaration makes the compiler look for a name among the globals alone.
+  if (!(code.flags & CodeFlag.OPTIMIZED)) for (const name of usage.ownGlobals) globals.add(name);
+  if (parent?.parent) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
+  // 2.7 puts these in a class body by itself.
+  if (scope.kind !== "FunctionDef")
+    for (const name of ["__name__", "None"]) if (!usage.bound.has(name)) globals.delete(name);
+  return { globals, nonlocals };
+}
+
+/** A declaration anywhere makes a name global in the module too, so the module's are left to its functions. */
+function delegateGlobals(module: Usage, declared: ReadonlyMap<Usage, Declarations>): void {
+  const { globals } = declared.get(module) as Declarations;
+  if (globals.size === 0) return;
+  for (const name of module.namedInComprehensions) globals.delete(name);
+  for (const [usage, inner] of declared) if (usage !== module) for (const name of inner.globals) globals.delete(name);
+  for (const [usage, inner] of declared) {
+    if (globals.size === 0 || usage.scope.kind !== "FunctionDef") continue;
+    for (const name of usage.ownGlobals) if (!usage.bound.has(name) && globals.delete(name)) inner.globals.add(name);
+  }
+}
+
+/** Code that the compiler dropped still decided which names are local, which are cells, and what is a generator. */
+function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): void {
+  const { scope, bound, captured } = usage;
+  const { code } = scope;
+  if (scope.kind === "Module") return;
+  const isOwn = (name: string): boolean => !IMPLICIT.test(name);
+  // The tree does not say which code objects evaluate annotations, and such versions keep no code that is dead.
+  if (syntaxTraits(code.version).hasAnnotationScopes && code.localsplusnames.length > 0)
+    for (const child of code.children) for (const name of child.freevars) captured.add(name);
+  const unusedFree = code.freevars.filter(
+    (name) =>
+      (isOwn(name) || name === "__class__") && !usage.cells.has(name) && !captured.has(name) && !nonlocals.has(name),
+  );
+  const isFunction = scope.kind === "FunctionDef";
+  const isUnbound = (name: string): boolean =>
+    isOwn(name) && !bound.has(name) && !usage.boundInComprehensions.has(name) && !globals.has(name);
+  const variables = isFunction ? new Set([...usage.locals, ...code.cellvars]) : [];
+  const uncaptured = (name: string): boolean =>
+    (isFunction ? isOwn(name) : name === "__class__") && !captured.has(name);
+  const isGenerator = (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0;
+  addDeadCode(scope, {
+    binds: [...variables].filter((name) => isUnbound(name) && !code.freevars.includes(name)),
+    captures: code.cellvars.filter(uncaptured),
+    reads: unusedFree,
+    yields: isGenerator && !usage.yields && scope.body.at(-1)?.kind !== "Unrecovered",
+  });
+}
+
+function declare({ body }: Scope, { globals, nonlocals }: Declarations): void {
+  const statements: Stmt[] = [];
+  if (globals.size > 0) statements.push({ kind: "Global", names: [...globals] });
+  if (nonlocals.size > 0) statements.push({ kind: "Nonlocal", names: [...nonlocals] });
+  if (statements.length === 0) return;
+  const isPreamble = (node: Stmt, at: number): boolean =>
+    (at === 0 && node.kind === "Expr" && node.value.kind === "Constant") ||
+    (node.kind === "ImportFrom" && node.module === "__future__");
+  const first = body.findIndex((node, at) => !isPreamble(node, at));
+  body.splice(first < 0 ? body.length : first, 0, ...statements);
+}
+
+/** Names are still mangled when this runs. */
+export function declareScopes(module: Scope): void {
+  const usages = collectUsage(module);
+  const declared = new Map<Usage, Declarations>();
+  for (const usage of usages) declared.set(usage, declarationsOf(usage, declared));
+  delegateGlobals(usages[0], declared);
+  for (const [usage, declarations] of declared) {
+    restoreDeadCode(usage, declarations);
+    declare(usage.scope, declarations);
+  }
+}

@@ -1,0 +1,53 @@
+// What code needs around it to compile as it did, where the module that it came from is not there to say.
+import { CodeObject } from "../../marshal/code-object.js";
+import { CodeFlag } from "../../versions/flags.js";
+import type { Module, Stmt } from "../ast.js";
+
+import { bindToNone, noArguments } from "./dead-code.js";
+
+/** Imports the features that the flags name, unless the module does so itself. */
+export function importFutures({ body, code }: Module): void {
+  if (body.some((node) => node.kind === "ImportFrom" && node.module === "__future__")) return;
+  const names = code.flagNames
+    .filter((flag) => flag.startsWith("FUTURE_"))
+    .map((flag) => (flag === "FUTURE_BARRY_AS_BDFL" ? "barry_as_FLUFL" : flag.slice("FUTURE_".length).toLowerCase()))
+    .map((name) => ({ name, asname: null }));
+  if (names.length > 0) body.unshift({ kind: "ImportFrom", module: "__future__", names, level: 0, isLazy: false });
+}
+
+/** The parts of the qualified name before the code's own. Before 3.11 only the names of nested code tell them. */
+function enclosingNames(code: CodeObject): string[] {
+  const { name, consts, version, freevars, flags } = code;
+  const nested = consts.find((value) => typeof value === "string" && value.includes(`${name}.<locals>.`));
+  const known = version.hasQualname ? code.qualname : (nested as string | undefined)?.replace(/\.<locals>\.[^.]*$/, "");
+  if (known?.endsWith(name)) return known.split(".").slice(0, -1).slice(0, 40);
+  return [
+    ...(flags & CodeFlag.NESTED ? ["outer", "<locals>"] : []),
+    ...(freevars.includes("__class__") ? ["Outer"] : []),
+  ];
+}
+
+/** Puts a lone method or closure in the classes and functions that its name and its free variables call for. */
+export function enclose(module: Module): void {
+  const { code } = module;
+
+  const names = enclosingNames(code);
+  let free = code.freevars.filter((name) => name !== "__class__");
+  for (let part = names.pop(); part !== undefined; part = names.pop()) {
+    const isFunction = part === "<locals>";
+    const name = ((isFunction ? names.pop() : part) ?? "outer").replace(/^<.*/, "outer");
+    const shared = {
+      name,
+      typeParams: [],
+      decorators: [],
+      code: CodeObject.empty(code.version, code.filename, name, 1),
+    };
+    const body: Stmt[] = isFunction && free.length > 0 ? [bindToNone(free), ...module.body] : module.body;
+    if (isFunction) free = [];
+    module.body = [
+      isFunction
+        ? { kind: "FunctionDef", ...shared, isAsync: false, args: noArguments(), returns: null, body }
+        : { kind: "ClassDef", ...shared, bases: [], keywords: [], body },
+    ];
+  }
+}
