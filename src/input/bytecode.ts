@@ -8,6 +8,7 @@ import { hasSignature } from "./bytes.js";
 import { agree, isSound, type Reading, readAs, unsoundShare } from "./detect.js";
 import { InputError } from "./errors.js";
 import { encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
+import { fitsCompiler } from "./habits.js";
 import { looksOrdinary } from "./intact.js";
 import { startsWithCode, startsWithMagic } from "./names.js";
 
@@ -56,8 +57,11 @@ function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, given: Version |
 }
 
 function detectVersion(readings: readonly Reading[], fault: string): OpenedBytecode {
-  const sound = readings.filter(({ code }) => isSound(code));
-  const chosen = sound.at(-1) ?? (readings.length === 1 ? readings[0] : undefined);
+  const valid = readings.filter(({ code }) => isSound(code));
+  const typical = valid.length > 1 ? valid.filter(({ code }) => fitsCompiler(code)) : [];
+  const sound = typical.length > 0 ? typical : valid;
+  // The oldest is the likeliest, since a newer compiler tends to use its new opcodes.
+  const chosen = sound.at(0) ?? (readings.length === 1 ? readings[0] : undefined);
   if (!chosen) {
     const reason = `${fault}, and it has the layout of Python ${inWords(readings, "or")} but is valid for none of them`;
     throw new InputError("ambiguous", `${reason} (damaged, or with remapped opcodes); name its version with --python`);
