@@ -1,0 +1,76 @@
+import { counted } from "./draft.js";
+import { dropNops } from "./line-events.js";
+import type { Pass } from "./pass.js";
+import { bindGlobals } from "./passes/bind.js";
+import { absorbNots, decideConstantBranches, threadJumps } from "./passes/branches.js";
+import { assumeNoDebug, foldConstants, simplifyMembership } from "./passes/fold.js";
+import { inlineCalls } from "./passes/inline.js";
+import { forwardTemporaries, removeDeadStores } from "./passes/stores.js";
+import { stripColumns, stripDocstring } from "./passes/strip.js";
+import { removeUnusedEntries } from "./passes/tables.js";
+import { removeUnreachable } from "./passes/unreachable.js";
+
+export type PassName =
+  | "debug"
+  | "fold-constants"
+  | "membership"
+  | "not-branches"
+  | "constant-branches"
+  | "unreachable"
+  | "thread-jumps"
+  | "unused-entries"
+  | "inline"
+  | "bind-globals"
+  | "forward-temporaries"
+  | "dead-stores"
+  | "drop-lines"
+  | "strip-docstrings"
+  | "strip-columns";
+
+export interface PassInfo {
+  readonly name: PassName;
+  /** Which option turns it on. */
+  readonly group: "default" | "debug" | "aggressive" | "strip";
+  readonly summary: string;
+}
+
+export interface Step extends PassInfo {
+  /** Those of the `loop` run again for as long as one of them changes something. */
+  readonly stage: "first" | "loop" | "last";
+  readonly run: Pass;
+}
+
+const dropLines: Pass = (draft) => {
+  const count = dropNops(draft, false);
+  if (count > 0) draft.note(-1, `removed ${counted(count, "NOP")}`);
+};
+
+const step = (name: PassName, group: Step["group"], stage: Step["stage"], run: Pass, summary: string): Step => ({
+  name,
+  group,
+  stage,
+  run,
+  summary,
+});
+
+/** In the order in which they run. */
+export const STEPS: readonly Step[] = [
+  step("strip-docstrings", "strip", "first", stripDocstring, "remove docstrings"),
+  step("inline", "aggressive", "first", inlineCalls, "copy small pure functions of the module to their calls"),
+  step("bind-globals", "aggressive", "first", bindGlobals, "replace the named globals with constants"),
+  step("debug", "debug", "first", assumeNoDebug, "take __debug__ as False"),
+  step("fold-constants", "default", "loop", foldConstants, "compute operators on constants"),
+  step("membership", "default", "loop", simplifyMembership, "test `in` on a tuple or frozenset, not a list or set"),
+  step("not-branches", "default", "loop", absorbNots, "reverse a branch in place of `not`"),
+  step("constant-branches", "default", "loop", decideConstantBranches, "decide branches on constants"),
+  step("thread-jumps", "default", "loop", threadJumps, "shorten jumps to jumps"),
+  step("unreachable", "default", "loop", removeUnreachable, "remove code that cannot run"),
+  step("forward-temporaries", "aggressive", "loop", forwardTemporaries, "skip a local that is stored and read once"),
+  step("dead-stores", "aggressive", "loop", removeDeadStores, "remove stores that nothing reads, and x = x"),
+  step("drop-lines", "aggressive", "last", dropLines, "give up line events for lines that do nothing"),
+  step("unused-entries", "default", "last", removeUnusedEntries, "remove unused constants and names"),
+  step("strip-columns", "strip", "last", stripColumns, "remove column positions"),
+];
+
+/** Every pass, in the order in which they run. */
+export const optimizerPasses: readonly PassInfo[] = STEPS.map(({ name, group, summary }) => ({ name, group, summary }));

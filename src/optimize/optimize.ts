@@ -1,0 +1,164 @@
+import { assemble } from "../assemble/assemble.js";
+import { qualifiedNames } from "../code/qualified-names.js";
+import type { Code } from "../ir/code.js";
+import { LiftError, lift } from "../ir/lift.js";
+import { CodeObject } from "../marshal/code-object.js";
+import { VerifyError } from "../verify/verify.js";
+import type { PassName, Step } from "./catalogue.js";
+import { Draft } from "./draft.js";
+import { dropNops, markRestarts, tableWithRestarts } from "./line-events.js";
+import { joinFused, pruneLocals, splitFused } from "./locals.js";
+import { ModuleFacts } from "./module-facts.js";
+import { bindingsOf, type OptimizeOptions, pickSteps } from "./options.js";
+import type { PassContext } from "./pass.js";
+
+/** One thing that a pass did. */
+export interface Change {
+  readonly pass: PassName;
+  /** The qualified name of the code. */
+  readonly function: string;
+  /** `null` for a change to the function as a whole. */
+  readonly line: number | null;
+  readonly description: string;
+}
+
+export interface OptimizeResult {
+  /** It has passed the verifier. Code that no pass changed is the very object that was given. */
+  readonly code: CodeObject;
+  readonly changes: readonly Change[];
+  /** What was asked for and not done, in words. */
+  readonly warnings: readonly string[];
+}
+
+/** Each round can open the way for another. Real code settles within four. */
+const MAX_ROUNDS = 16;
+
+const NEEDS_LOCALS: ReadonlySet<PassName> = new Set(["inline", "forward-temporaries", "dead-stores"]);
+
+class Optimizer {
+  readonly changes: Change[] = [];
+  readonly warnings: string[] = [];
+  private readonly stages: Readonly<Record<Step["stage"], readonly Step[]>>;
+  private readonly picked: ReadonlySet<PassName>;
+  private readonly changesLocals: boolean;
+  private readonly module: ModuleFacts;
+  private readonly names: ReadonlyMap<CodeObject, string>;
+  private readonly only: OptimizeOptions["only"];
+  private readonly results = new Map<CodeObject, CodeObject>();
+
+  constructor(root: CodeObject, options: OptimizeOptions) {
+    const steps = pickSteps(options);
+    const at = (stage: Step["stage"]): Step[] => steps.filter((step) => step.stage === stage);
+    this.stages = { first: at("first"), loop: at("loop"), last: at("last") };
+    this.picked = new Set(steps.map(({ name }) => name));
+    this.changesLocals = steps.some(({ name }) => NEEDS_LOCALS.has(name));
+    this.module = new ModuleFacts(root, bindingsOf(options));
+    this.names = qualifiedNames(root);
+    this.only = options.only;
+    for (const [name, value] of this.module.bindings) {
+      const isMentioned = [...this.names.keys()].some(({ names }) => names.includes(name));
+      if (value !== undefined || !isMentioned || this.module.constantNamed(name) !== undefined) continue;
+      this.warnings.push(`${name} was not bound: the module does not assign it just once, to a constant`);
+    }
+  }
+
+  optimize(original: CodeObject): CodeObject {
+    const known = this.results.get(original);
+    if (known) return known;
+    const name = this.names.get(original) as string;
+    const changes: Change[] = [];
+    const lifted = this.lift(original, name, changes);
+    const rewritten = this.only?.(original, name) === false ? lifted : this.rewrite(lifted, original, name, changes);
+    const place = this.changes.length;
+    for (const change of changes) this.changes.push(change);
+    const withChildren = this.optimizeChildren(rewritten);
+    let result: CodeObject;
+    try {
+      result = this.finish(withChildren, original, name);
+    } catch (error) {
+      if (!(error instanceof VerifyError) || rewritten === lifted) throw error;
+      // This throws if the fault was in the input.
+      result = this.finish(this.optimizeChildren(lifted), original, name);
+      this.changes.splice(place, changes.length);
+      this.warnings.push(`${name} was left as it is: once optimised, ${error.problems[0].message}`);
+    }
+    this.results.set(original, result);
+    return result;
+  }
+
+  private lift(original: CodeObject, name: string, changes: Change[]): Code {
+    try {
+      return lift(original, { shallow: true });
+    } catch (error) {
+      if (!(error instanceof LiftError) || !this.picked.has("unreachable")) throw error;
+      changes.push({ pass: "unreachable", function: name, line: null, description: "removed unreachable junk" });
+      return lift(original, { shallow: true, reachableOnly: true });
+    }
+  }
+
+  private optimizeChildren(code: Code): Code {
+    const isChanged = (constant: unknown): boolean =>
+      constant instanceof CodeObject && this.optimize(constant) !== constant;
+    if (!code.layout.consts?.some(isChanged)) return code;
+    return code.mapConstants((constant) => (constant instanceof CodeObject ? this.optimize(constant) : constant));
+  }
+
+  private finish(code: Code, original: CodeObject, name: string): CodeObject {
+    try {
+      const result = assemble(code.isUnedited ? code : code.with({ inferFlags: false }), { verify: true });
+      return code.isUnedited ? original : result;
+    } catch (error) {
+      if (!(error instanceof VerifyError)) throw error;
+      throw new VerifyError(error.problems.map((problem) => ({ ...problem, function: name })));
+    }
+  }
+
+  private rewrite(lifted: Code, original: CodeObject, name: string, changes: Change[]): Code {
+    const { stages, changesLocals } = this;
+    const keepsLines = !this.picked.has("drop-lines");
+    const context: PassContext = { original, module: this.module, keepsLines };
+    const draft = new Draft(lifted);
+    const run = (steps: readonly Step[]): boolean => {
+      const before = changes.length;
+      for (const { name: pass, run } of steps) {
+        run(draft, context);
+        if (draft.notes.length === 0) continue;
+        for (const note of draft.notes.splice(0)) changes.push({ pass, function: name, ...note });
+      }
+      return changes.length > before;
+    };
+
+    if (keepsLines) markRestarts(draft);
+    if (changesLocals) splitFused(draft);
+    let isChanged = run(stages.first);
+    for (let round = 0; round < MAX_ROUNDS; round++) {
+      if (isChanged) dropNops(draft, keepsLines);
+      if (!run(stages.loop)) break;
+      isChanged = true;
+    }
+    if (!run(stages.last) && !isChanged) return lifted;
+    if (changesLocals) joinFused(draft);
+    if (changes.some(({ pass }) => NEEDS_LOCALS.has(pass))) pruneLocals(draft);
+    return withFreshLayout(draft, keepsLines);
+  }
+}
+
+/** The code, without the widths and the line table that suited the instructions as they were. */
+function withFreshLayout(draft: Draft, keepsLines: boolean): Code {
+  const { instructions } = draft;
+  for (let at = 0; at < instructions.length; at++) {
+    if (instructions[at].prefixes > 0) instructions[at] = { ...instructions[at], prefixes: 0 };
+  }
+  const code = draft.toCode();
+  const lineTable = keepsLines ? tableWithRestarts(code) : undefined;
+  return code.with({ layout: { ...code.layout, lineTable, exceptionTable: undefined } });
+}
+
+/**
+ * Rewrites a code object, and all code nested in it, to do the same with less. Throws a `VerifyError` or a
+ * `LiftError` for code that could crash CPython as it is.
+ */
+export function optimize(code: CodeObject, options: OptimizeOptions = {}): OptimizeResult {
+  const optimizer = new Optimizer(code, options);
+  return { code: optimizer.optimize(code), changes: optimizer.changes, warnings: optimizer.warnings };
+}

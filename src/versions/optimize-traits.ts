@@ -1,0 +1,7 @@
+import type { Version } from "./version.js";
+
+/**
+ * Up to 3.9 a tracer hears of a line at the first instruction of each range of the line table, and not on a jump
+ * forwards into the middle of one. Later it hears whenever the line differs from that of the instruction run before.
+ */
+export const tracesRangeStarts = (version: Version): boolean => !version.since("3.10");
