@@ -29,7 +29,10 @@ export function callOf(draft: Draft, load: number): CallSite | undefined {
   for (let at = callee[callee.length - 1] + 1; at < instructions.length && !entries[at]; at++) {
     const { op, arg, flags } = instructions[at];
     if (opcodes[at].flow !== "next" || !sameHandler(instructions[load], instructions[at])) return undefined;
-    const { needs, pops, pushes } = opcodes[at].stackUse(opcodes[at].argKind === "number" ? (arg as number) : flags, false);
+    const { needs, pops, pushes } = opcodes[at].stackUse(
+      opcodes[at].argKind === "number" ? (arg as number) : flags,
+      false,
+    );
     if (needs > depth) {
       const call = draft.opAt(at - 1) === "PRECALL" ? [argumentCode.pop() as number, at] : [at];
       const isPositional = (op === "CALL" || op === "CALL_FUNCTION") && draft.opAt(call[0] - 1) !== "KW_NAMES";

@@ -133,7 +133,8 @@ export class ModuleFacts {
       const value = constant === undefined ? functionStoredAt(draft, at) : constant;
       const block = graph.blockOf(at);
       if (value === undefined || block.handler || (store.position?.line ?? 0) <= lastStarLine) continue;
-      if (returns.every((end) => dominators.dominates(block, end))) definitions.set(store.arg as string, { store, value });
+      if (returns.every((end) => dominators.dominates(block, end)))
+        definitions.set(store.arg as string, { store, value });
     }
     return definitions;
   }

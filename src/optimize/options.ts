@@ -43,7 +43,9 @@ export function pickSteps({ aggressive, strip, debug, passes, skip = [], bind = 
 
 function isImmutable(value: PyValue): boolean {
   if (isTuple(value)) return value.every(isImmutable);
-  return kindOf(value) === "frozenset" ? (value as PyCollection).items.every(isImmutable) : truthOf(value) !== undefined;
+  return kindOf(value) === "frozenset"
+    ? (value as PyCollection).items.every(isImmutable)
+    : truthOf(value) !== undefined;
 }
 
 export function bindingsOf({ bind = [] }: OptimizeOptions): Map<string, PyValue | undefined> {

@@ -42,7 +42,10 @@ const comparison: Folder = {
   fold: ([left, right], { arg }, version) => foldCompare(arg as string, left, right, version),
 };
 
-function sliced([whole, start = null, stop = null, step = null]: readonly PyValue[], version: Version): PyValue | undefined {
+function sliced(
+  [whole, start = null, stop = null, step = null]: readonly PyValue[],
+  version: Version,
+): PyValue | undefined {
   return foldSubscript(whole, { kind: "slice", start, stop, step }, version);
 }
 

@@ -77,7 +77,9 @@ function copyOf(name: string, callee: Inlinable, passing: Passing, call: Instruc
     if (substitute === undefined) return [make(op, `${name}.${arg}`)];
     return substitute ? [make(substitute.op, substitute.arg)] : [];
   };
-  const stores = passing.stored.map((each) => (each === null ? make("POP_TOP") : make("STORE_FAST", `${name}.${each}`)));
+  const stores = passing.stored.map((each) =>
+    each === null ? make("POP_TOP") : make("STORE_FAST", `${name}.${each}`),
+  );
   const body = callee.body.flatMap(copy);
   const last = body.at(-1) as Instruction;
   return [...stores, ...(last.arg === end ? body.slice(0, -1) : body), end];

@@ -22,7 +22,8 @@ export function stripDocstring(draft: Draft): void {
   }
   // The function may also use the same string as a value, which then gets an entry of its own.
   for (const [at, instruction] of draft.instructions.entries()) {
-    if (instruction.index === 0 && draft.opcodes[at].argKind === "const") draft.set(at, instruction.op, instruction.arg);
+    if (instruction.index === 0 && draft.opcodes[at].argKind === "const")
+      draft.set(at, instruction.op, instruction.arg);
   }
   const consts = layout.consts?.with(0, null);
   draft.change({ docstring: undefined, flags: flags & ~CodeFlag.HAS_DOCSTRING, layout: { ...layout, consts } });

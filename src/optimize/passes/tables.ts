@@ -22,7 +22,10 @@ function compact<Entry>(draft: Draft, kind: ArgKind, table: readonly Entry[], is
     if (index === undefined || opcodes[at].argKind !== kind || moved[index] === index) continue;
     instructions[at] = { ...instructions[at], index: moved[index] };
   }
-  draft.note(-1, `removed ${counted(table.length - kept.length, kind === "const" ? "unused constant" : "unused name")}`);
+  draft.note(
+    -1,
+    `removed ${counted(table.length - kept.length, kind === "const" ? "unused constant" : "unused name")}`,
+  );
   return kept;
 }
 
