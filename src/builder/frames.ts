@@ -1,0 +1,118 @@
+// What encloses the code being emitted, and how `return`, `break` and `continue` get out of it.
+import type { Handler, Label } from "../ir/instruction.js";
+import { unwindsBlocks } from "../versions/builder-traits.js";
+import { rotate } from "./operations.js";
+import type { Track } from "./track.js";
+
+export interface LoopExits {
+  readonly end: Label;
+  readonly next: Label;
+  /** Up to 3.7: the body needs a block of its own, so that `CONTINUE_LOOP` clears the stack. */
+  needsBlock: boolean;
+}
+
+export interface Frame {
+  readonly parent: Frame | null;
+  readonly handler: Handler | null;
+  /** The stack depth around it. */
+  readonly base: number;
+  /** The stack depth between the statements inside it. */
+  readonly depth: number;
+  /** Whether it is on the interpreter's block stack, up to 3.7. */
+  readonly isBlock?: boolean;
+  /** A `finally` body: up to 3.7, what lies on the stack below it depends on why it runs. */
+  readonly isFinally?: boolean;
+  /** It builds the list at `depth`. */
+  readonly isList?: boolean;
+  readonly loop?: LoopExits;
+  /** What it is, if no `return`, `break` or `continue` may leave it. */
+  readonly sealed?: string;
+  /** Emits the way out, from `depth`, or from one above with a value to keep. */
+  readonly leave?: (keepsTop: boolean) => void;
+}
+
+export function newFrame(track: Track, fields: Partial<Frame> = {}): Frame {
+  return { parent: track.frame, handler: track.handler, base: track.depth, depth: track.depth, ...fields };
+}
+
+export function within(track: Track, frame: Frame | null, emit: () => void): void {
+  const outer = track.frame;
+  track.frame = frame;
+  emit();
+  track.frame = outer;
+}
+
+function dropTo(track: Track, depth: number, keepsTop: boolean): void {
+  while (track.isLive && track.depth > depth + Number(keepsTop)) {
+    if (keepsTop) rotate(track, 2);
+    track.put("POP_TOP");
+  }
+}
+
+/** Leaves each frame, innermost first, and then emits `last` outside them. */
+export function unwind(track: Track, frames: readonly Frame[], keepsTop: boolean, last: () => void): void {
+  within(track, track.frame, () => {
+    for (const frame of frames) {
+      if (frame.leave && track.isLive) dropTo(track, frame.depth, keepsTop);
+      track.frame = frame.parent;
+      if (track.isLive) frame.leave?.(keepsTop);
+    }
+    last();
+  });
+}
+
+/** The frames from the innermost up to and with the first that `isLast` accepts, or all. */
+export function enclosing(track: Track, isLast: (frame: Frame) => unknown): Frame[] {
+  const frames: Frame[] = [];
+  for (let frame = track.frame; frame; frame = isLast(frame) ? null : frame.parent) frames.push(frame);
+  return frames;
+}
+
+function framesLeftBy(track: Track, statement: "return" | "break" | "continue"): Frame[] {
+  const frames = enclosing(track, ({ loop }) => loop && statement !== "return");
+  const sealed = frames.find((frame) => frame.sealed)?.sealed;
+  if (sealed) track.fail(`a ${statement} cannot leave ${sealed}`);
+  if (statement !== "return" && !frames.at(-1)?.loop) track.fail(`${statement} is outside any loop`);
+  return frames;
+}
+
+export function returnValue(track: Track): void {
+  const frames = framesLeftBy(track, "return");
+  if (track.isLive && track.depth <= (track.frame?.depth ?? 0)) track.fail("stack underflow: no value to return");
+  if (unwindsBlocks(track.version)) track.put("RETURN_VALUE");
+  else {
+    unwind(track, frames, true, () => {
+      dropTo(track, 0, true);
+      track.put("RETURN_VALUE");
+    });
+  }
+}
+
+export function breakLoop(track: Track): void {
+  const frames = framesLeftBy(track, "break");
+  const { base, loop } = frames.at(-1) as Required<Frame>;
+  if (unwindsBlocks(track.version)) track.put("BREAK_LOOP");
+  else {
+    unwind(track, frames, false, () => {
+      dropTo(track, base, false);
+      track.put("JUMP", loop.end);
+    });
+  }
+}
+
+export function continueLoop(track: Track): void {
+  const frames = framesLeftBy(track, "continue");
+  const { depth, loop, parent } = frames.at(-1) as Required<Frame>;
+  const outermost = frames.findLast(({ isBlock, isFinally }) => isBlock || isFinally);
+  if (!unwindsBlocks(track.version) || !outermost) {
+    unwind(track, frames, false, () => {
+      dropTo(track, depth, false);
+      track.put("JUMP", loop.next);
+    });
+  } else if (track.isLive) {
+    // CONTINUE_LOOP cuts the stack back only as far as the outermost block that it leaves.
+    if (outermost.isFinally || outermost.base !== depth) loop.needsBlock = true;
+    within(track, parent, () => track.reach(loop.next, depth));
+    track.put("CONTINUE_LOOP", loop.next);
+  }
+}
