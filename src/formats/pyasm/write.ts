@@ -90,7 +90,7 @@ class BlockWriter {
     const name = printName(code.name, version);
     const opening = this.isFunction ? `.def ${name}(${printParameters(code.parameters, version)})` : `.code ${name}`;
     out.push("", margin + opening + (id === code.name ? "" : ` as ${printName(id, version)}`));
-    this.margin = margin + INDENT;
+    this.margin = margin;
     this.writeContents(parent, line);
     out.push(`${margin}.end`, "");
   }
