@@ -32,14 +32,20 @@ export function decodeLnotab(table: Uint8Array, firstLine: number, size: number,
   return mergeLines(ranges);
 }
 
-/** The format has no mark for code with no line, which so stays on the line before it. */
+/**
+ * The format has no mark for code with no line, which so stays on the line before it. Where a long step divides
+ * evenly, the compiler ends it with an empty pair, and the `co_lnotab` that is derived from 3.10 on does not.
+ */
 export function encodeLnotab(
   out: ByteSink,
   ranges: readonly PositionRange[],
   firstLine: number,
   isSigned: boolean,
+  isDerived = false,
 ): void {
   const largest = isSigned ? 127 : 255;
+  const isTooLong = (rest: number, whole: number, step: number): boolean =>
+    whole / step > 1 && (isDerived ? rest / step > 1 : rest / step >= 1);
   let offset = 0;
   let line = firstLine;
   for (const { start, position } of ranges) {
@@ -49,13 +55,9 @@ export function encodeLnotab(
     if (lines < 0 && !isSigned) {
       throw new CodeError(`Python 2.7's line table cannot go back from line ${line} to ${position.line}`);
     }
-    if (bytes > 255) {
-      for (; bytes >= 255; bytes -= 255) pair(out, 255, 0);
-    }
-    if (lines > largest || lines < -128) {
-      const step = lines > 0 ? largest : -128;
-      for (; lines / step >= 1; lines -= step, bytes = 0) pair(out, bytes, step);
-    }
+    for (; isTooLong(bytes, start - offset, 255); bytes -= 255) pair(out, 255, 0);
+    const step = lines > 0 ? largest : -128;
+    for (; isTooLong(lines, position.line - line, step); lines -= step, bytes = 0) pair(out, bytes, step);
     pair(out, bytes, lines);
     offset = start;
     line = position.line;

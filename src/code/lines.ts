@@ -76,6 +76,6 @@ export function lineAt(code: CodeObject, offset: number): number | null {
 export function lnotabOf(code: CodeObject): Uint8Array {
   if (code.version.lineFormat === "lnotab" || code.version.lineFormat === "unsignedLnotab") return code.linetable;
   const out = new ByteSink();
-  encodeLnotab(out, decodePositions(code), code.firstlineno, true);
+  encodeLnotab(out, decodePositions(code), code.firstlineno, true, true);
   return out.take();
 }

@@ -4,6 +4,7 @@ import { repr } from "../marshal/repr.js";
 import type { PyValue } from "../marshal/values.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
 import type { Opcode } from "../versions/opcode.js";
+import type { ListingCursor } from "./cursor.js";
 import type { Labels } from "./labels.js";
 
 const CONVERTERS = ["", "str", "repr", "ascii"];
@@ -56,7 +57,7 @@ export class ArgResolver {
     this.constantTexts = new Array(code.consts.length);
   }
 
-  resolve(cursor: InstructionCursor): void {
+  resolve(cursor: ListingCursor): void {
     const { opcode, arg } = cursor;
     this.value = opcode.hasArg ? arg : null;
     this.text = "";
@@ -81,7 +82,7 @@ export class ArgResolver {
         this.flags(opcode, arg);
         break;
       case "jump":
-        this.jump(opcode, cursor.target);
+        this.jump(cursor);
         break;
       case "free":
         this.pick(this.cells, arg, "cell");
@@ -134,11 +135,12 @@ export class ArgResolver {
     this.text = `${first}, ${second}`;
   }
 
-  private jump(opcode: Opcode, target: number): void {
+  private jump({ opcode, target, isLong }: ListingCursor): void {
     this.value = target;
     if (this.traits.namesLabels)
       this.text = `${opcode.flow === "reference" ? "from" : "to"} L${this.labels.at(target)}`;
-    else if (opcode.jump !== "absolute" || this.traits.describesAbsoluteJumps) this.text = `to ${target}`;
+    else if (opcode.jump !== "absolute" || this.traits.describesAbsoluteJumps)
+      this.text = isLong ? `to ${target}L` : `to ${target}`;
     const problem = this.labels.problemWithTarget(target);
     if (problem !== null) this.problem = `bad jump: ${problem}`;
   }

@@ -2,7 +2,7 @@ import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-tab
 import type { Position } from "../code/position.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
-import type { ArgKind } from "../versions/opcode.js";
+import type { ArgKind, Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { ArgResolver, cacheFields } from "./arguments.js";
 import { ListingCursor } from "./cursor.js";
@@ -101,11 +101,8 @@ class Lister {
       if (this.style) this.text("opname", opcode.name);
       else page.stamp(opnames[opcode.code]);
       let width = opcode.name.length;
-      if (opcode.hasArg) {
-        width = this.argument(width, cursor.arg, resolver.text, this.style ? PART_OF_ARGUMENT[opcode.argKind] : "arg");
-        if (traits.bracketsEmptyNames && resolver.value === "" && resolver.text === "")
-          this.rightAligned("name", "()", 3);
-      } else if (traits.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
+      if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
+      else if (traits.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
       else if (explain) {
         page.pad(Math.max(2, EXPLANATION_COLUMN - width));
@@ -178,23 +175,28 @@ class Lister {
     page.pad(1);
   }
 
-  /** Writes what follows an opcode's name, and gives the width of both together. */
-  private argument(nameWidth: number, arg: number, text: string, part: ListingPart): number {
-    const page = this.page;
+  /** Writes the number after an opcode's name, and gives the width of both together. */
+  private argument(nameWidth: number, arg: number, isLong: boolean): number {
     const excess = nameWidth - OPNAME_WIDTH;
     const argWidth = this.traits.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
     const gap = excess < 0 ? 1 - excess : 1;
-    page.pad(gap);
-    this.number("arg", arg, argWidth);
-    const width = nameWidth + gap + Math.max(argWidth, digitCount(arg));
-    if (text === "") return width;
+    this.page.pad(gap);
+    if (isLong) this.rightAligned("arg", `${arg}L`, argWidth);
+    else this.number("arg", arg, argWidth);
+    return nameWidth + gap + argWidth;
+  }
+
+  /** Writes what the argument stands for, and gives the width of that. */
+  private meaning(opcode: Opcode, { text, value }: ArgResolver): number {
+    if (text === "" && !(this.traits.bracketsEmptyNames && value === "")) return 0;
+    const page = this.page;
     page.pad(1);
     const start = page.length;
     page.character(OPEN);
     page.text(text);
     page.character(CLOSE);
-    this.dress(part, start);
-    return width + text.length + 3;
+    if (this.style) this.dress(PART_OF_ARGUMENT[opcode.argKind], start);
+    return text.length + 3;
   }
 
   private caches(
@@ -210,13 +212,11 @@ class Lister {
         else this.noLineNumber();
         this.marks(0, offset, offset === current);
         this.text("cache", "CACHE");
-        const value = data.reduceRight((high, byte) => (high << 8n) | BigInt(byte), 0n);
-        this.argument(
-          "CACHE".length,
-          0,
-          entry === 0 && this.traits.describesCaches ? `${name}: ${value}` : "",
-          "cache",
-        );
+        this.argument("CACHE".length, 0, false);
+        if (entry === 0 && this.traits.describesCaches) {
+          this.page.pad(1);
+          this.text("cache", `(${name}: ${data.reduceRight((high, byte) => (high << 8n) | BigInt(byte), 0n)})`);
+        }
         this.page.newline();
       }
     }

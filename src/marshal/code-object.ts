@@ -118,7 +118,9 @@ export class CodeObject implements CodeFields {
   /** As `PyCode_NewEmpty`: a name and a place for a traceback entry. From 3.11 running it raises `AssertionError`. */
   static empty(version: VersionLike, filename: string, name: string, firstlineno: number): CodeObject {
     const target = getVersion(version);
-    if (!target.has("RESUME")) return CodeObject.create(target, { filename, name, firstlineno });
+    if (!target.has("RESUME")) {
+      return CodeObject.create(target, { filename, name, firstlineno, flags: target.isPython2 ? 0 : CodeFlag.NOFREE });
+    }
     const word = (opname: string, arg = 0): number[] => [target.opcode(opname)?.code as number, arg];
     const loadError = target.has("LOAD_ASSERTION_ERROR") ? "LOAD_ASSERTION_ERROR" : "LOAD_COMMON_CONSTANT";
     const resumeCaches = new Array<number>(2 * (target.opcode("RESUME")?.caches ?? 0)).fill(0);

@@ -99,6 +99,8 @@ function compact(version: Version): Encodings {
       return isKnown(text) ? Tag.STRING_REF : Tag.INTERNED;
     }
     if (SINGLETONS.has(plain) || plain === Tag.INT || (isTuple(value) && value.length === 0)) return plain;
+    // CPython 3.15 writes references to a frozendict, but cannot load them.
+    if (plain === Tag.FROZENDICT) return plain;
     const byContent = isFlat(value) || value instanceof Uint8Array || (isTuple(value) && value.every(isFlat));
     return isKnown(byContent ? valueKey(value) : value) ? Tag.REF : plain | FLAG_REF;
   };

@@ -20,6 +20,8 @@ export interface ListingTraits {
   readonly labelsIgnoreExtendedArg: boolean;
   /** An `EXTENDED_ARG` before an opcode with no argument goes to the next that has one. The interpreter drops it. */
   readonly carriesExtendedArg: boolean;
+  /** An argument after an `EXTENDED_ARG` is a `long`, and shows an `L`. */
+  readonly extendsToLong: boolean;
   /** An argument of 2**31 or more reads as negative. */
   readonly hasSignedArguments: boolean;
   readonly describesAbsoluteJumps: boolean;
@@ -56,6 +58,7 @@ function describe(version: Version): ListingTraits {
     squeezesArgument: since("3.13"),
     labelsIgnoreExtendedArg: !since("3.0"),
     carriesExtendedArg: !since("3.10"),
+    extendsToLong: !since("3.0"),
     hasSignedArguments: since("3.11"),
     describesAbsoluteJumps: since("3.10"),
     describesFunctionFlags: since("3.8"),
