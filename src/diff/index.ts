@@ -1,3 +1,4 @@
+export { type AlignedInstruction, type AlignedRow, align } from "./align.js";
 export {
   type CompareOptions,
   type Comparison,
@@ -7,3 +8,5 @@ export {
   type Verdict,
 } from "./compare.js";
 export type { Difference, DifferenceKind, DifferenceSide } from "./difference.js";
+export { type FormatComparisonOptions, formatComparison } from "./format.js";
+export { compareTimes, type SpeedComparison } from "./speed.js";
