@@ -1,0 +1,26 @@
+// Ten copies of the library against one.
+import { cpSync } from "node:fs";
+import { join } from "node:path";
+import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
+
+const COPIES = 10;
+
+export default function suite(bench: Bench): Figure[] {
+  const { pycFolder, files } = bench.library;
+  const copies = bench.scratch();
+  for (let copy = 0; copy < COPIES; copy++) cpSync(pycFolder, join(copies, `${copy}`), { recursive: true });
+  const one = runBatch(bench, ["dis", pycFolder]);
+  const many = runBatch(bench, ["dis", copies], 1);
+  const [before, after] = [one.seconds / files.length, many.seconds / files.length / COPIES];
+  const name = `pyckit dis of ${COPIES * files.length} files`;
+  return [
+    { name: `${name}, time per file`, value: after / before, unit: "x", atMost: 1.2, detail: `${inMilliseconds(after)} against ${inMilliseconds(before)}` },
+    {
+      name: `${name}, peak memory`,
+      value: many.megabytes / one.megabytes,
+      unit: "x",
+      atMost: 1.5,
+      detail: `${many.megabytes.toFixed(0)} MB against ${one.megabytes.toFixed(0)} MB`,
+    },
+  ];
+}
