@@ -1,9 +1,9 @@
 import type { Colors } from "picocolors/types.js";
 import { PyckitError } from "../errors.js";
 import type { Runtime } from "../runtime/index.js";
-import type { Input, InputOptions, InputSpec } from "./command.js";
+import type { Input, InputSpec } from "./command.js";
 import { aboutInput, UsageError } from "./errors.js";
-import { loadInput } from "./load.js";
+import { type LoadOptions, loadInput } from "./load.js";
 import { type Plan, planInputs } from "./plan.js";
 import { jsonLine, stdout, terminalSafe, warn, withNewline } from "./terminal.js";
 
@@ -39,7 +39,7 @@ export class Context {
   }
 
   /** For a plain command: reads one input, and prints the notes on it. */
-  async load(spec: InputSpec, options: InputOptions): Promise<Input> {
+  async load(spec: InputSpec, options: LoadOptions): Promise<Input> {
     try {
       const { entries } = await planInputs([spec], options);
       if (entries.length > 1) {

@@ -50,3 +50,9 @@ export function aboutInput(name: string, message: string): string {
   // Python's own layout for a SyntaxError starts with an indented line.
   return /^\s/.test(message) ? `${name}:\n${message}` : `${name}: ${message}`;
 }
+
+/** Whether the verifier refused the code. It goes by names, so as not to load the classes. */
+export function isInvalidCode(error: unknown): boolean {
+  if (!(error instanceof PyckitError)) return false;
+  return error.name === "VerifyError" || (error.name === "ListingError" && "kind" in error && error.kind === "verify");
+}

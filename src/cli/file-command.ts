@@ -45,7 +45,7 @@ async function runBatch(
   if (!isPointless() && !(settings.common.quiet && report.isComplete)) {
     warn(`${signalStatus ? "interrupted; " : ""}${report.summary(command)}`);
   }
-  return signalStatus ?? (report.hasFailures || report.hasFindings ? 1 : 0);
+  return signalStatus ?? report.status;
 }
 
 async function runOne(entry: Entry, settings: Settings, runHere: (job: Job) => Promise<Outcome>): Promise<number> {
@@ -55,8 +55,10 @@ async function runOne(entry: Entry, settings: Settings, runHere: (job: Job) => P
     // A handler runs between the steps of a program, so that a signal cannot cut a write in half.
     for (const [signal, status] of Object.entries(SIGNALS)) process.once(signal, () => process.exit(status));
   }
-  report.add(await attempt().catch((error) => failure(entry.name, error, settings)));
-  return report.hasFailures ? 2 : report.hasFindings ? 1 : 0;
+  const outcome = await attempt().catch((error) => failure(entry.name, error, settings));
+  report.add(outcome);
+  if (outcome.status !== "failed") return outcome.status;
+  return outcome.isFinding ? 1 : 2;
 }
 
 /** Runs a command over its inputs, and gives the exit status. */

@@ -1,9 +1,9 @@
 // One input from reading to writing. This runs in the main thread and in workers alike.
 import type { FileCommand, FileOptions, InputSpec, Result, Status } from "./command.js";
 import type { Context } from "./context.js";
-import { aboutInput, describeError, FileError } from "./errors.js";
+import { aboutInput, describeError, FileError, isInvalidCode } from "./errors.js";
 import { writeAtomically } from "./files.js";
-import { loadInput } from "./load.js";
+import { type LoadOptions, loadInput } from "./load.js";
 import { jsonLine, safeName, terminalSafe, withNewline } from "./terminal.js";
 
 /** The argument that starts the command as a worker. It holds a NUL, so no real command line can. */
@@ -32,15 +32,19 @@ export interface Outcome {
   readonly stdout: string | Uint8Array;
   readonly messages: readonly string[];
   readonly tallies?: Result["tallies"];
+  /** It failed because the code is invalid, and not because it could not be read. */
+  readonly isFinding?: boolean;
   /** The disk is full, so the next file would fail too. */
   readonly stopsBatch?: boolean;
 }
 
 export function failure(name: string, error: unknown, settings: Settings, notes: readonly string[] = []): Outcome {
   const message = aboutInput(safeName(name), describeError(error));
+  const { line, column, offset } = Object(error);
   return {
     status: "failed",
-    stdout: settings.common.json ? jsonLine({ file: name, error: message }) : "",
+    stdout: settings.common.json ? jsonLine({ file: name, error: message, line, column, offset }) : "",
+    isFinding: isInvalidCode(error),
     messages: [...notes, message],
     stopsBatch: error instanceof FileError && (error.code === "ENOSPC" || error.code === "EDQUOT"),
   };
@@ -76,10 +80,16 @@ export async function runJob(
   thread: number,
 ): Promise<Outcome> {
   const { common } = settings;
+  const { verify }: LoadOptions = settings.options;
   const messages: string[] = [];
   const say = (message: string): void => void messages.push(aboutInput(safeName(spec.name), message));
   try {
-    const input = await loadInput(spec, common, context, common.quiet ? () => {} : say);
+    const input = await loadInput(
+      spec,
+      { ...common, verify, reads: command.reads },
+      context,
+      common.quiet ? () => {} : say,
+    );
     const result = await command.run(input, settings.options, context);
     result.messages?.forEach(say);
     const output = typeof result.output === "string" ? withNewline(result.output) : result.output;

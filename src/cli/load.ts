@@ -1,45 +1,48 @@
 // The one path by which every command gets from an input to a code object.
 import type { PycContent } from "../code/pyc.js";
-import { InputError } from "../input/errors.js";
 import { readIntact } from "../input/intact.js";
 import type { Recognized } from "../input/recognize.js";
 import { findVersion, getVersion, type Version } from "../versions/version.js";
-import type { Input, InputOptions, InputSpec } from "./command.js";
+import type { FileCommand, Input, InputOptions, InputSpec } from "./command.js";
 import type { Context } from "./context.js";
 import { readInputFile } from "./files.js";
 
 type Note = (note: string) => void;
 
+export interface LoadOptions extends InputOptions {
+  readonly reads?: FileCommand["reads"];
+  /** True refuses assembly text that fails the verifier. False takes it to the letter, with nothing put right. */
+  readonly verify?: boolean | undefined;
+}
+
 /** The version that `--python` names, which for a path means asking that interpreter. */
 async function namedVersion({ python }: InputOptions, context: Context): Promise<Version | undefined> {
   if (python === undefined) return undefined;
-  return /^\d+\.\d+/.test(python) ? getVersion(python) : (await context.runtime(python)).version;
+  return /^\d+\.\d+[^/\\]*$/.test(python) ? getVersion(python) : (await context.runtime(python)).version;
 }
 
 async function recognizeBytes(
   bytes: Uint8Array,
   name: string | undefined,
-  options: InputOptions,
+  options: LoadOptions,
   context: Context,
 ): Promise<Recognized> {
   const pyc = readIntact(bytes, name);
   if (pyc) return { kind: "bytecode", pyc, notes: [] };
   const { recognize } = await import("../input/recognize.js");
   // Source, which has no zeros, gets its own message about a version that is not there.
-  return recognize(bytes, { name, python: bytes.includes(0) ? await namedVersion(options, context) : undefined });
-}
-
-async function recognizeSnippet(pasted: string): Promise<Recognized> {
-  const { recognizeSource } = await import("../input/recognize.js");
-  return recognizeSource(pasted);
+  const python = bytes.includes(0) ? await namedVersion(options, context) : undefined;
+  return recognize(bytes, { name, python, prefersAssembly: options.reads === "assembly" });
 }
 
 /** The content of a spec, and the name to compile it under. */
-async function readSpec(spec: InputSpec, options: InputOptions, context: Context): Promise<[Recognized, string]> {
+async function readSpec(spec: InputSpec, options: LoadOptions, context: Context): Promise<[Recognized, string]> {
   const { name } = spec;
   switch (spec.kind) {
-    case "snippet":
-      return [await recognizeSnippet(spec.text), name];
+    case "snippet": {
+      const { recognizeSnippet } = await import("../input/recognize.js");
+      return [recognizeSnippet(spec.text, options.reads === "assembly"), name];
+    }
     case "module": {
       const { bytes, path } = await (await context.runtime(options.python)).findModule(name);
       return [await recognizeBytes(bytes, path, options, context), path];
@@ -54,29 +57,42 @@ async function readSpec(spec: InputSpec, options: InputOptions, context: Context
 async function toBytecode(
   content: Recognized,
   filename: string,
-  options: InputOptions,
+  options: LoadOptions,
   context: Context,
 ): Promise<PycContent> {
-  switch (content.kind) {
-    case "bytecode":
-      return content.pyc;
-    case "source": {
-      const runtime = await context.runtime(options.python);
-      return {
-        code: await runtime.compile(content.bytes, { filename, mode: options.mode, optimize: options.optimize }),
-      };
-    }
-    default:
-      throw new InputError("unsupported", "assembly text and JSON cannot be read yet");
+  if (content.kind === "bytecode") return content.pyc;
+  if (content.kind === "source") {
+    const { python, mode, optimize } = options;
+    return { code: await (await context.runtime(python)).compile(content.bytes, { filename, mode, optimize }) };
+  }
+  const { assembleListing } = await import("../formats/assemble-listing.js");
+  const checks = options.verify === undefined ? { verify: false } : { exact: !options.verify };
+  return assembleListing(content.text, { python: await namedVersion(options, context), file: filename, ...checks });
+}
+
+async function readCode(
+  spec: InputSpec,
+  options: LoadOptions,
+  context: Context,
+  note: Note,
+): Promise<[Recognized, PycContent]> {
+  const [content, filename] = await readSpec(spec, options, context);
+  if (content.notes.length > 0) note(content.notes.join("; "));
+  try {
+    return [content, await toBytecode(content, filename, options, context)];
+  } catch (error) {
+    // A line break is hard to type in a shell, so people write \n for it.
+    if (spec.kind !== "snippet" || !spec.text.includes("\\n")) throw error;
+    const retried = { ...spec, text: spec.text.replaceAll("\\n", "\n") };
+    const result = await readCode(retried, options, context, () => {}).catch(() => Promise.reject(error));
+    note("took each \\n for a line break");
+    return result;
   }
 }
 
 /** Reads one file, snippet or module. `note` hears of each thing that was assumed on the way. */
-export async function loadInput(spec: InputSpec, options: InputOptions, context: Context, note: Note): Promise<Input> {
-  const [content, filename] = await readSpec(spec, options, context);
-  const notes = [...content.notes];
-  if (notes.length > 0) note(notes.join("; "));
-  const pyc = await toBytecode(content, filename, options, context);
+export async function loadInput(spec: InputSpec, options: LoadOptions, context: Context, note: Note): Promise<Input> {
+  const [content, pyc] = await readCode(spec, options, context, note);
   const named = findVersion(options.python ?? "");
   if (named && named !== pyc.code.version)
     note(`it is for Python ${pyc.code.version}, which --python ${options.python} does not change`);

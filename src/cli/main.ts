@@ -3,7 +3,7 @@ import { commands, version } from "pyckit:registry";
 import { CommanderError } from "commander";
 import { parseArguments } from "./arguments.js";
 import { Context } from "./context.js";
-import { describeError, UsageError } from "./errors.js";
+import { describeError, isInvalidCode, UsageError } from "./errors.js";
 import { runFileCommand } from "./file-command.js";
 import { WORKER_FLAG } from "./job.js";
 import { stderr, stdout, warn } from "./terminal.js";
@@ -62,7 +62,7 @@ async function main([name, ...args]: readonly string[]): Promise<number> {
 function fail(error: unknown): never {
   if (error instanceof CommanderError) process.exit(error.exitCode === 0 ? 0 : 2);
   warn(describeError(error).replace(/^(?=\s)/, "\n"));
-  process.exit(2);
+  process.exit(isInvalidCode(error) ? 1 : 2);
 }
 
 // Asking node:worker_threads would load Node's streams, which is slow.

@@ -1,4 +1,4 @@
-import type { FileCommand } from "./command.js";
+import type { FileCommand, Status } from "./command.js";
 import type { Outcome, Settings } from "./job.js";
 import { counted, stderr, stdout, warn } from "./terminal.js";
 
@@ -23,12 +23,8 @@ export class Report {
     this.#showsProgress = isBatch && !common.quiet && stderr.isTerminal && process.env.TERM !== "dumb";
   }
 
-  get hasFailures(): boolean {
-    return this.#failed > 0;
-  }
-
-  get hasFindings(): boolean {
-    return this.#found > 0;
+  get status(): Status {
+    return this.#failed + this.#found > 0 ? 1 : 0;
   }
 
   get isComplete(): boolean {

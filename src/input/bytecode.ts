@@ -5,7 +5,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
 import { type Version, versions } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
-import { agree, isSound, type Reading, readAs, unsoundShare } from "./detect.js";
+import { agree, brokenShare, type Reading, readAs, validReadings } from "./detect.js";
 import { InputError } from "./errors.js";
 import { encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
@@ -36,7 +36,7 @@ const readingsAt = (bytes: Uint8Array, offset: number): Reading[] =>
   versions.map((version) => readAs(bytes, offset, version)).filter(isReading);
 
 function remappedNote(code: CodeObject): string[] {
-  if (looksOrdinary(code) || unsoundShare(code) < REMAPPED_SHARE) return [];
+  if (looksOrdinary(code) || brokenShare(code) < REMAPPED_SHARE) return [];
   return [
     `its instructions make no sense for Python ${code.version}: the opcodes are probably remapped by a modified ` +
       "interpreter, or the code is encrypted or damaged. Do not trust the result; get the opcode table of the " +
@@ -47,8 +47,8 @@ function remappedNote(code: CodeObject): string[] {
 /** A file that reads well under its header may still have been given the header of another version. */
 function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, given: Version | undefined): OpenedBytecode {
   const { version } = pyc.code;
-  if (looksOrdinary(pyc.code) || isSound(pyc.code)) return { pyc, notes: [] };
-  const others = readingsAt(bytes, version.headerSize).filter(({ code }) => isSound(code));
+  if (looksOrdinary(pyc.code) || brokenShare(pyc.code) === 0) return { pyc, notes: [] };
+  const others = validReadings(readingsAt(bytes, version.headerSize));
   const chosen = others.find(({ code }) => code.version === given);
   if (chosen) return { pyc: chosen, notes: [`its header says Python ${version}; read as ${given}, which fits`] };
   if (others.length === 0) return { pyc, notes: remappedNote(pyc.code) };
@@ -57,7 +57,7 @@ function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, given: Version |
 }
 
 function detectVersion(readings: readonly Reading[], fault: string): OpenedBytecode {
-  const valid = readings.filter(({ code }) => isSound(code));
+  const valid = validReadings(readings);
   const typical = valid.length > 1 ? valid.filter(({ code }) => fitsCompiler(code)) : [];
   const sound = typical.length > 0 ? typical : valid;
   // The oldest is the likeliest, since a newer compiler tends to use its new opcodes.
@@ -90,10 +90,10 @@ function withoutHeader(
     if (readings.length === 0) continue;
     const fault = faultAt(offset);
     const named = preferred.flatMap((version) => readings.filter(({ code }) => code.version === version));
-    const fitting = named.find(({ code }) => isSound(code));
-    const pyc = fitting ?? (mayDetect && readings.some(({ code }) => isSound(code)) ? undefined : named[0]);
+    const fitting = named.find(({ code }) => brokenShare(code) === 0);
+    const others = fitting || named.length === 0 ? [] : validReadings(readings);
+    const pyc = fitting ?? (mayDetect && others.length > 0 ? undefined : named[0]);
     if (pyc) {
-      const others = fitting ? [] : readings.filter(({ code }) => isSound(code));
       const doubts = others.length > 0 ? [`its code fits only ${inWords(others, "or")}`] : remappedNote(pyc.code);
       return { pyc, notes: [`${fault}; read as Python ${pyc.code.version}`, ...doubts] };
     }

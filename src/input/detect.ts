@@ -1,6 +1,5 @@
 // Which versions a code object with no trustworthy header could be from.
 
-import { qualifiedNames } from "../code/qualified-names.js";
 import { disToBytes } from "../dis/listing.js";
 import { FormatError } from "../errors.js";
 import { sameBytes } from "../marshal/bytes.js";
@@ -28,19 +27,20 @@ export function readAs(bytes: Uint8Array, offset: number, version: Version): Rea
   }
 }
 
-const shares = new WeakMap<CodeObject, number>();
+/** Whether the verifier finds nothing in it. */
+const isSound = (module: CodeObject): boolean => verify(module).length === 0;
 
-/** The share of its functions in which the verifier finds something. */
-export function unsoundShare(code: CodeObject): number {
-  let share = shares.get(code);
-  if (share === undefined) {
-    share = new Set(verify(code).map((problem) => problem.function)).size / new Set(qualifiedNames(code).values()).size;
-    shares.set(code, share);
-  }
-  return share;
+/** The share of its functions in which code that can be reached is invalid. */
+export function brokenShare(module: CodeObject): number {
+  const functions = [...new Set(module.walk())];
+  return functions.filter((code) => verify(code).length > 0).length / functions.length;
 }
 
-export const isSound = (code: CodeObject): boolean => unsoundShare(code) === 0;
+/** The readings that are sound, or else those that are sound apart from junk that never runs. */
+export function validReadings(readings: readonly Reading[]): Reading[] {
+  const sound = readings.filter(({ code }) => isSound(code));
+  return sound.length > 0 ? sound : readings.filter(({ code }) => brokenShare(code) === 0);
+}
 
 /** Whether two readings of the same bytes show the same instructions, arguments and lines. */
 export const agree = (a: CodeObject, b: CodeObject): boolean => sameBytes(disToBytes(a), disToBytes(b));

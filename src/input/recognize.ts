@@ -13,6 +13,8 @@ export interface RecognizeOptions {
   readonly name?: string | undefined;
   /** The version of bytecode that has no usable header. Without it, the version is detected. */
   readonly python?: VersionLike | undefined;
+  /** @internal Takes text for assembly text, unless it is named `.py`. */
+  readonly prefersAssembly?: boolean | undefined;
 }
 
 /** What a file turned out to be. Each of `notes` is a line about something that was assumed or repaired. */
@@ -34,14 +36,18 @@ const KINDS: Readonly<Record<Recognized["kind"], readonly [words: string, usualN
   json: ["JSON", /\.json$/],
 };
 
-function kindOfText(text: string, name: string): "source" | "assembly" | "json" {
-  const firstLine = /^[ \t]*([^\s#;].*)/m.exec(text)?.[1] ?? "";
-  // No statement of Python starts with a dot and a letter.
-  if (/^\.[a-z]/i.test(firstLine)) return "assembly";
+/** An instruction with an argument, or a directive: no statement of Python starts like either. */
+const ASSEMBLY_LINE = /^\.[a-z]|^[A-Z][A-Z_]{3,}[ \t]+(?!(?:in|is|if|or|and|not)\b)[\w"']/;
+
+function kindOfText(text: string, name: string, prefersAssembly: boolean): "source" | "assembly" | "json" {
+  // Past comments and labels.
+  const firstLine = /^[ \t]*(?!\w+:[ \t]*$)([^\s#].*)/m.exec(text)?.[1] ?? "";
+  if (ASSEMBLY_LINE.test(firstLine)) return "assembly";
   // JSON is mostly valid Python too, so it takes a key of ours, or the name, to tell.
-  const isOurs = /^\{\s*"/.test(text.trimStart()) && /"(blocks|formatVersion|format_version)"\s*:/.test(text);
-  if (isOurs || (/\.json$/i.test(name) && /^[{[]/.test(firstLine))) return "json";
-  return /\.pyasm$/i.test(name) && /^\s*(\.[a-z]|[A-Z]+_[A-Z_]+\b(?!\s*[=:(.]))/m.test(text) ? "assembly" : "source";
+  const isOurs = /^\{\s*"/.test(text.trimStart()) && /"(blocks|format_version)"\s*:/.test(text);
+  if (SOURCE_NAME.test(name)) return isOurs ? "json" : "source";
+  if (isOurs || ((prefersAssembly || /\.json$/i.test(name)) && /^[{[]/.test(firstLine))) return "json";
+  return prefersAssembly || (/\.pyasm$/i.test(name) && /^[A-Z_]+\s*$/.test(firstLine)) ? "assembly" : "source";
 }
 
 function asSource(bytes: Uint8Array, { text: decoded, declared, isExact, note }: DecodedText): Recognized {
@@ -53,20 +59,22 @@ function asSource(bytes: Uint8Array, { text: decoded, declared, isExact, note }:
   return { kind: "source", text, bytes: compiled, notes: note ? [note, ...notes] : notes };
 }
 
-/** For text that is known to be source, such as a snippet on a command line. */
-export function recognizeSource(pasted: string): Recognized {
+/** For text that was typed or pasted, such as a snippet on a command line. */
+export function recognizeSnippet(pasted: string, prefersAssembly = false): Recognized {
   const text = pasted.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
+  const kind = kindOfText(text, "", prefersAssembly);
+  if (kind !== "source") return { kind, text, notes: [] };
   return asSource(new TextEncoder().encode(text), { text, declared: undefined, isExact: true, note: undefined });
 }
 
-function asText(bytes: Uint8Array, name: string): Recognized {
+function asText(bytes: Uint8Array, name: string, prefersAssembly: boolean): Recognized {
   const decoded = decodeFileText(bytes);
   if (!decoded) throw foreignFile(bytes);
   const { text, isExact, declared, note } = decoded;
   if (text.startsWith("version https://git-lfs.")) {
     throw new InputError("missing", "it is only a Git LFS pointer to the file; fetch the file with git lfs pull");
   }
-  const kind = kindOfText(text, name);
+  const kind = kindOfText(text, name, prefersAssembly);
   if (kind === "source") return asSource(bytes, decoded);
   if (!isExact)
     throw new InputError(
@@ -88,7 +96,10 @@ function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recogni
  * Tells from its content what a file is, and reads it as far as that needs no Python. Archives are for
  * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
  */
-export function recognize(bytes: Uint8Array, { name, python }: RecognizeOptions = {}): Recognized {
+export function recognize(
+  bytes: Uint8Array,
+  { name, python, prefersAssembly = false }: RecognizeOptions = {},
+): Recognized {
   if (bytes.length === 0) {
     if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };
     throw new InputError("empty", "it is empty; whatever wrote or copied it failed, so make it again");
@@ -96,7 +107,7 @@ export function recognize(bytes: Uint8Array, { name, python }: RecognizeOptions 
   const limit =
     bytes.subarray(0, 64).includes(0) && bytes[0] !== 0xff && bytes[0] !== 0xfe ? MAX_MODULE_BYTES : MAX_TEXT_BYTES;
   if (bytes.length > limit) throw tooLarge(limit);
-  const content = asBytecode(bytes, python) ?? asText(bytes, name ?? "");
+  const content = asBytecode(bytes, python) ?? asText(bytes, name ?? "", prefersAssembly);
   const [words, usualName] = KINDS[content.kind];
   if (name === undefined || usualName.test(name)) return content;
   return { ...content, notes: [`read as ${words}, going by its content`, ...content.notes] };
