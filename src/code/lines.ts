@@ -58,9 +58,25 @@ export function lineRanges(code: CodeObject): LineRange[] {
     .map(({ start, end, position }) => ({ start, end: Math.min(end, size), line: position?.line ?? null }));
 }
 
+const decoded = new WeakMap<CodeObject, readonly PositionRange[]>();
+
+/** Kept, since callers ask about one offset after another. */
+function rangesOf(code: CodeObject): readonly PositionRange[] {
+  const ranges = decoded.get(code) ?? decodePositions(code);
+  decoded.set(code, ranges);
+  return ranges;
+}
+
 /** Where the instruction at a byte offset came from, as `PyCode_Addr2Location`. */
 export function positionAt(code: CodeObject, offset: number): Position | null {
-  return decodePositions(code).find(({ start, end }) => start <= offset && offset < end)?.position ?? null;
+  const ranges = rangesOf(code);
+  let low = 0;
+  for (let high = ranges.length; low < high; ) {
+    const middle = (low + high) >> 1;
+    if (ranges[middle].end <= offset) low = middle + 1;
+    else high = middle;
+  }
+  return low < ranges.length && offset >= 0 ? ranges[low].position : null;
 }
 
 /** As `PyCode_Addr2Line`: the line at a byte offset, the first line for a negative one, and `null` for none. */
@@ -68,7 +84,7 @@ export function lineAt(code: CodeObject, offset: number): number | null {
   if (offset < 0) return code.firstlineno;
   const isLnotab = code.version.lineFormat === "lnotab" || code.version.lineFormat === "unsignedLnotab";
   // An lnotab has no end: its last line goes on.
-  const position = positionAt(code, offset) ?? (isLnotab ? decodePositions(code).at(-1)?.position : null);
+  const position = positionAt(code, offset) ?? (isLnotab ? rangesOf(code).at(-1)?.position : null);
   return position?.line ?? null;
 }
 

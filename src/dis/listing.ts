@@ -1,6 +1,7 @@
 import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-table.js";
 import type { Position } from "../code/position.js";
-import type { CodeObject } from "../marshal/code-object.js";
+import { CodeError } from "../errors.js";
+import { CodeObject } from "../marshal/code-object.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
 import type { ArgKind, Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
@@ -267,6 +268,9 @@ class Lister {
 }
 
 function list(code: CodeObject, options: DisassembleOptions, depth = Number.POSITIVE_INFINITY): Page {
+  if (!(code instanceof CodeObject)) {
+    throw new CodeError("only a CodeObject can be listed: take readPyc(bytes).code, or compile source with a runtime");
+  }
   const lister = new Lister(code, options);
   lister.tree(code, depth);
   return lister.page;

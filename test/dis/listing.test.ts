@@ -146,6 +146,10 @@ test("a small file cannot unfold to a listing without end", () => {
   expect(() => disToBytes(code)).toThrow(/listing is longer than 256 MiB/);
 });
 
+test("source text is refused, with the way out", () => {
+  expect(() => dis("x = 1" as never)).toThrow(/readPyc/);
+});
+
 test("2.7 has a codeInfo too", () => {
   const info = codeInfo(loadFixture("2.7", "python2").code.children[0]);
   expect(info).toMatch(/^Name: +swap\nFilename: +python2.py\nArgument count: +2\nNumber of locals: +4\n/);
