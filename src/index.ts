@@ -1,8 +1,13 @@
 export * from "./assemble/index.js";
 export * from "./code/index.js";
+export * from "./decompile/index.js";
+export * from "./diff/index.js";
 export * from "./dis/index.js";
+export * from "./edit/index.js";
 export { CodeError, FormatError, type FormatProblem, PyckitError, VersionError } from "./errors.js";
+export * from "./input/index.js";
 export * from "./ir/index.js";
 export * from "./marshal/index.js";
+export * from "./source/index.js";
 export * from "./verify/index.js";
 export * from "./versions/index.js";

@@ -100,7 +100,7 @@ function assembleOne(code: Code, options: AssembleOptions, problems: Problem[]):
     const placement = place(flat);
     const result = build(flat, placement, { flags, stacksize, nlocals, consts });
     if (!verifies && !repairs) return { flat, placement, result };
-    const unsafeLenders = check(result, flat, placement.starts, findings, flow);
+    const unsafeLenders = check(result, flat, (at) => placement.prefixes[at] > 0, findings, flow);
     const repaired = repairs ? repairLoads(flat, findings.list, unsafeLenders) : flat.code;
     if (repaired !== flat.code) {
       flat = flatten(repaired);

@@ -164,6 +164,13 @@ export class Code implements CodeAttributes {
     });
   }
 
+  /** A name's index in `co_names`, with the code that is sure to have it there: this one, or a copy that lists it. */
+  withName(name: string): [code: Code, index: number] {
+    const names = this.layout.names ?? [];
+    const index = names.indexOf(name);
+    return index >= 0 ? [this, index] : [this.with({ layout: { ...this.layout, names: [...names, name] } }), names.length];
+  }
+
   /** The body without its labels. */
   get instructions(): Instruction[] {
     return this.body.filter(isInstruction);

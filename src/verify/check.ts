@@ -36,12 +36,12 @@ const MAX_STACK_SIZE = 2 ** 24;
 export function check(
   code: CodeObject,
   flat: Flat,
-  starts: readonly number[],
+  hasPrefix: Subject["hasPrefix"],
   findings: Findings,
   known?: Flow,
 ): ReadonlySet<number> {
   const { report, list } = findings;
-  const subject: Subject = { code, flat, starts, traits: verifyTraits(code.version), report };
+  const subject: Subject = { code, flat, hasPrefix, traits: verifyTraits(code.version), report };
   const before = list.length;
   checkArguments(subject);
   if (list.length > before) return new Set();

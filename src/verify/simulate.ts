@@ -97,10 +97,13 @@ class Simulation {
       this.machine.fail("operand", "control enters a finally body, and None may not be on top of the stack");
     }
     const { version } = this.flat;
-    const level = depths[to] - version.handlerSlots;
-    // After POP_EXCEPT the stack is lower than on an exception, and that path already covers the body.
-    if (blocks[from] === blocks[to]?.parent)
-      this.arrive(to, stack.slice(0, level).concat(handlerValues(version, false, true)));
+    const outer = blocks[to]?.parent;
+    // `except E as e:` can run POP_EXCEPT first, and the body was walked with the state that this pops.
+    const beneath =
+      outer && blocks[from] !== outer
+        ? stack.slice(0, outer.level).concat(handlerValues(version, false, false).slice(0, 3))
+        : stack.slice(0, depths[to] - version.handlerSlots);
+    this.arrive(to, beneath.concat(handlerValues(version, false, true)));
   }
 
   private jump(at: number, condition: Value | undefined): void {

@@ -14,8 +14,7 @@ import { valueOfConstant } from "./values.js";
 export interface Subject {
   readonly code: CodeObject;
   readonly flat: Flat;
-  /** The offset of each instruction's first prefix, and last the size of the code. */
-  readonly starts: readonly number[];
+  readonly hasPrefix: (at: number) => boolean;
   readonly traits: VerifyTraits;
   readonly report: Report;
 }
@@ -32,6 +31,9 @@ const ARGUMENT_RULES: Readonly<Record<string, ArgumentRule>> = {
   "CONVERT_VALUE CALL_INTRINSIC_1 CALL_INTRINSIC_2": (arg) => arg >= 1,
   "BUILD_SLICE DUP_TOPX": between(2, 3),
   "GEN_START RERAISE": between(0, 2),
+  "CALL_FUNCTION_EX POP_FINALLY": between(0, 1),
+  FORMAT_VALUE: between(0, 7),
+  MAKE_FUNCTION: (arg, { version }) => version.isPython2 || arg <= 15,
   GET_ITER: between(0, 3),
   LOAD_SMALL_INT: between(0, 255),
   BUILD_INTERPOLATION: between(0, 15),
@@ -73,15 +75,14 @@ export function checkArguments({ code, flat, report }: Subject): void {
 
 /** Checks instructions that the interpreter runs or inspects as a group, and those that depend on the flags. */
 export function checkSequences(subject: Subject, flow: Flow): void {
-  const { code, flat, starts, traits, report } = subject;
+  const { code, flat, hasPrefix, traits, report } = subject;
   const { opcodes, args, version } = flat;
   let entered: Set<number> | undefined;
   const isEntered = (at: number): boolean => {
     entered ??= new Set([...flow.jumps, ...flow.handlers.map((handler) => handler?.target ?? -1)]);
     return entered.has(at);
   };
-  const isPlain = (at: number, name: string): boolean =>
-    opcodes[at]?.name === name && starts[at + 1] - starts[at] === opcodes[at].size;
+  const isPlain = (at: number, name: string): boolean => opcodes[at]?.name === name && !hasPrefix(at);
   const demand = (holds: boolean, at: number, what: string): void => {
     if (!holds) report(at, "sequence", `${opcodes[at].name} ${what}`);
   };

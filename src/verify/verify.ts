@@ -2,6 +2,7 @@ import { decodeExceptionTable, encodeExceptionTable } from "../code/exception-ta
 import { qualifiedNames } from "../code/qualified-names.js";
 import { CodeError } from "../errors.js";
 import { decodeFlat } from "../ir/decode.js";
+import { decodeReachable } from "../ir/decode-reachable.js";
 import type { Rule } from "../ir/flat.js";
 import type { Instruction } from "../ir/instruction.js";
 import { frameFault } from "../ir/lift.js";
@@ -52,7 +53,7 @@ function isWellFormed(table: Uint8Array): boolean {
   );
 }
 
-function verifyOne(code: CodeObject, name: string, problems: Problem[]): void {
+function verifyOne(code: CodeObject, name: string, problems: Problem[], decode: typeof decodeFlat): void {
   const add = (offset: number, rule: Rule, message: string): void =>
     void problems.push({ function: name, offset, rule, message });
   const before = problems.length;
@@ -60,16 +61,23 @@ function verifyOne(code: CodeObject, name: string, problems: Problem[]): void {
   if (fault !== undefined) add(0, "flags", fault);
   if (code.exceptiontable.length > 0 && !isWellFormed(code.exceptiontable))
     add(0, "handler", "the exception table is malformed");
-  const decoded = decodeFlat(code, add);
+  const decoded = decode(code, add);
   if (problems.length > before) return;
   const findings = new Findings();
-  check(code, decoded, decoded.starts, findings);
+  check(code, decoded, (at) => decoded.starts[at] < decoded.offsets[at], findings);
   for (const { at, rule, message } of inReportOrder(findings.list)) add(decoded.offsets[at] ?? 0, rule, message);
 }
 
 /** The problems of a code object and of all code nested in it. None is found in what CPython's compilers emit. */
 export function verify(code: CodeObject): Problem[] {
   const problems: Problem[] = [];
-  for (const [each, name] of qualifiedNames(code)) verifyOne(each, name, problems);
+  for (const [each, name] of qualifiedNames(code)) verifyOne(each, name, problems, decodeFlat);
   return problems;
+}
+
+/** Whether this one code object is sound as far as control can reach: junk elsewhere and nested code do not count. */
+export function isReachableCodeValid(code: CodeObject): boolean {
+  const problems: Problem[] = [];
+  verifyOne(code, code.name, problems, decodeReachable);
+  return problems.length === 0;
 }
