@@ -11,17 +11,26 @@ import { expect, test } from "vitest";
 import { COMMAND, scratch } from "./support/cli.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) => name.endsWith(".md"));
+const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
+  name.endsWith(".md"),
+);
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
 const blocksOf = (page) =>
-  [...read(page).matchAll(/^```(\w*)(?: file=(\S+))?\n([\s\S]*?)^```$/gm)].map(([, language, file, text]) => ({ language, file, text }));
+  [...read(page).matchAll(/^```(\w*)(?: file=(\S+))?\n([\s\S]*?)^```$/gm)].map(([, language, file, text]) => ({
+    language,
+    file,
+    text,
+  }));
 const runs = ({ language, file }) => !file && (language === "js" || language === "console");
 
 function expectOutput(actual, expected, what) {
   const tidy = (text) => `${text.replace(/[ \t]+$/gm, "").trimEnd()}\n`;
   const literal = (text) => text.replace(/[.*+?^${}()|[\]\\]/g, "\\$&");
-  const pattern = tidy(expected).split(/(?<=^|\n) *\.\.\.\n|\.\.\./).map(literal).join("[^]*?");
+  const pattern = tidy(expected)
+    .split(/(?<=^|\n) *\.\.\.\n|\.\.\./)
+    .map(literal)
+    .join("[^]*?");
   if (!new RegExp(`^${pattern}$`).test(tidy(actual))) expect(tidy(actual), what).toBe(tidy(expected));
 }
 
@@ -37,26 +46,30 @@ function workplace() {
   return { cwd: folder, env, encoding: "utf8", input: "", timeout: 100_000 };
 }
 
-test.skipIf(process.platform === "win32").each(pages.filter((page) => blocksOf(page).some(runs)))("the examples in %s work", (page) => {
-  const options = workplace();
-  const blocks = blocksOf(page);
-  for (const [at, { language, file, text }] of blocks.entries()) {
-    if (file) {
-      mkdirSync(dirname(join(options.cwd, file)), { recursive: true });
-      writeFileSync(join(options.cwd, file), text);
-    } else if (language === "js") {
-      writeFileSync(join(options.cwd, "example.mjs"), text);
-      const { status, stdout, stderr } = spawnSync(process.execPath, ["example.mjs"], options);
-      expect(status, `${text}\n${stderr}`).toBe(0);
-      if (blocks[at + 1]?.language === "output") expectOutput(stdout, blocks[at + 1].text, text);
-    } else if (language === "console") {
-      for (const step of text.split(/^\$ /m).slice(1)) {
-        const [command, ...expected] = step.split("\n");
-        expectOutput(spawnSync("sh", ["-c", `exec 2>&1\n${command}`], options).stdout, expected.join("\n"), command);
+test.skipIf(process.platform === "win32").each(pages.filter((page) => blocksOf(page).some(runs)))(
+  "the examples in %s work",
+  (page) => {
+    const options = workplace();
+    const blocks = blocksOf(page);
+    for (const [at, { language, file, text }] of blocks.entries()) {
+      if (file) {
+        mkdirSync(dirname(join(options.cwd, file)), { recursive: true });
+        writeFileSync(join(options.cwd, file), text);
+      } else if (language === "js") {
+        writeFileSync(join(options.cwd, "example.mjs"), text);
+        const { status, stdout, stderr } = spawnSync(process.execPath, ["example.mjs"], options);
+        expect(status, `${text}\n${stderr}`).toBe(0);
+        if (blocks[at + 1]?.language === "output") expectOutput(stdout, blocks[at + 1].text, text);
+      } else if (language === "console") {
+        for (const step of text.split(/^\$ /m).slice(1)) {
+          const [command, ...expected] = step.split("\n");
+          expectOutput(spawnSync("sh", ["-c", `exec 2>&1\n${command}`], options).stdout, expected.join("\n"), command);
+        }
       }
     }
-  }
-}, 300_000);
+  },
+  300_000,
+);
 
 test.each(pages)("the links in %s lead somewhere", (page) => {
   const prose = read(page).replace(/^```[\s\S]*?^```$|`[^`\n]*`/gm, "");

@@ -71,9 +71,10 @@ function callAtOwnLines(given: Code, callFor: (line: number, code: Code) => Hook
   const { code, instructions } = flat;
   const { depths, handlers, jumps, fallsThrough } = analyseFlow(flat, code.flags, () => {});
   const start = prologueLength(instructions);
-  const entered = new Set(
-    jumps.filter((target, at) => instructions[target]?.position?.line !== instructions[at].position?.line),
-  );
+  // An lnotab gives made-up instructions the line before them, and a jump to those starts no line.
+  const hasExactLines = code.version.lineFormat === "linetable" || code.version.lineFormat === "locations";
+  const lineOf = (at: number): number | undefined => instructions[at]?.position?.line;
+  const entered = new Set(jumps.filter((target, at) => hasExactLines && lineOf(target) !== lineOf(at)));
   const canCallBefore = (at: number): boolean =>
     !NEVER_BEFORE.test(instructions[at].op) &&
     !(fallsThrough[at - 1] && NEVER_AFTER.test(instructions[at - 1].op)) &&

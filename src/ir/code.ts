@@ -168,7 +168,9 @@ export class Code implements CodeAttributes {
   withName(name: string): [code: Code, index: number] {
     const names = this.layout.names ?? [];
     const index = names.indexOf(name);
-    return index >= 0 ? [this, index] : [this.with({ layout: { ...this.layout, names: [...names, name] } }), names.length];
+    return index >= 0
+      ? [this, index]
+      : [this.with({ layout: { ...this.layout, names: [...names, name] } }), names.length];
   }
 
   /** The body without its labels. */

@@ -1,41 +1,75 @@
 import { describe, expect, test } from "vitest";
-import { ArgFlag, assemble, atLine, Code, CodeFlag, getVersion, InstructionError, instr, Label, lift, normalize, offsetOf, verify } from "../../src/index.js";
+import {
+  ArgFlag,
+  assemble,
+  atLine,
+  Code,
+  CodeFlag,
+  getVersion,
+  InstructionError,
+  instr,
+  Label,
+  lift,
+  normalize,
+  offsetOf,
+  verify,
+} from "../../src/index.js";
 import { availableVersions } from "../support/pythons.js";
 import { compileFunction, compileModule, evaluate, functionOf, opsOf } from "../support/symbolic.js";
 
 const having = (test) => availableVersions.filter((name) => test(getVersion(name)));
 const returning = (value) => [instr("LOAD_CONST", value), instr("RETURN_VALUE")];
 const nops = (count) => Array.from({ length: count }, () => instr("NOP"));
-const branch = (version, op, label) => [...(getVersion(version).has("TO_BOOL") ? [instr("TO_BOOL")] : []), instr(op, label)];
+const branch = (version, op, label) => [
+  ...(getVersion(version).has("TO_BOOL") ? [instr("TO_BOOL")] : []),
+  instr(op, label),
+];
 
 describe.each(availableVersions)("on %s", (version) => {
   test("code with a new body keeps its signature, name, flags, docstring and first line", async () => {
-    const original = await compileFunction(version, "\n\ndef greet(a, b=1, *rest, **options):\n    'Says hello.'\n    return a");
+    const original = await compileFunction(
+      version,
+      "\n\ndef greet(a, b=1, *rest, **options):\n    'Says hello.'\n    return a",
+    );
     const rebuilt = normalize(original).with({ body: functionOf(version, [], returning("new")).body });
     const facts = "(str(f(1, 2)), f.__doc__, f.__name__, code.co_varnames, code.co_firstlineno, code.co_flags)";
-    expect(await evaluate(rebuilt, facts)).toBe(`('new', 'Says hello.', 'greet', ('a', 'b', 'rest', 'options'), 3, ${original.flags})`);
+    expect(await evaluate(rebuilt, facts)).toBe(
+      `('new', 'Says hello.', 'greet', ('a', 'b', 'rest', 'options'), 3, ${original.flags})`,
+    );
   });
 
   test("a function written from nothing can be called, with defaults", async () => {
-    const body = [instr("LOAD_FAST", "b"), instr("STORE_FAST", "t"), instr("LOAD_FAST", "a"), instr("LOAD_FAST", "t"), instr("LOAD_FAST", "more")];
-    const code = functionOf(version, [], [...body, instr("BUILD_TUPLE", 3), instr("RETURN_VALUE")], { parameters: { positional: ["a", "b"], varargs: "more" } });
+    const body = [
+      instr("LOAD_FAST", "b"),
+      instr("STORE_FAST", "t"),
+      instr("LOAD_FAST", "a"),
+      instr("LOAD_FAST", "t"),
+      instr("LOAD_FAST", "more"),
+    ];
+    const code = functionOf(version, [], [...body, instr("BUILD_TUPLE", 3), instr("RETURN_VALUE")], {
+      parameters: { positional: ["a", "b"], varargs: "more" },
+    });
     expect(await evaluate(code, "[f(1), f(1, 2, 3)]", "f.__defaults__ = (9,)")).toBe("[(1, 9, ()), (1, 2, (3,))]");
   });
 
   test("jumps cross more than 64 KiB, forwards and backwards", async () => {
     const [back, far, done] = [new Label(), new Label(), new Label()];
-    const code = functionOf(version, ["x"], [
-      instr("JUMP", far),
-      back,
-      ...returning(1n),
-      ...nops(70_000),
-      far,
-      instr("LOAD_FAST", "x"),
-      ...branch(version, "POP_JUMP_IF_TRUE", back),
-      instr("JUMP_FORWARD", done),
-      done,
-      ...returning(2n),
-    ]);
+    const code = functionOf(
+      version,
+      ["x"],
+      [
+        instr("JUMP", far),
+        back,
+        ...returning(1n),
+        ...nops(70_000),
+        far,
+        instr("LOAD_FAST", "x"),
+        ...branch(version, "POP_JUMP_IF_TRUE", back),
+        instr("JUMP_FORWARD", done),
+        done,
+        ...returning(2n),
+      ],
+    );
     expect(await evaluate(code, "(f(True), f(False))")).toBe("(1, 2)");
   });
 
@@ -45,7 +79,20 @@ describe.each(availableVersions)("on %s", (version) => {
     const sizes = new Set();
     for (let padding = span - 4; padding < span; padding++) {
       const [near, far] = [new Label(), new Label()];
-      const code = functionOf(version, [], [instr("JUMP", near), instr("JUMP", far), ...nops(padding), near, ...nops(9), ...returning(1n), far, ...returning(2n)]);
+      const code = functionOf(
+        version,
+        [],
+        [
+          instr("JUMP", near),
+          instr("JUMP", far),
+          ...nops(padding),
+          near,
+          ...nops(9),
+          ...returning(1n),
+          far,
+          ...returning(2n),
+        ],
+      );
       expect(await evaluate(code, "f()")).toBe("1");
       sizes.add(lift(assemble(code)).instructions.filter(({ prefixes }) => prefixes > 0).length);
     }
@@ -54,7 +101,11 @@ describe.each(availableVersions)("on %s", (version) => {
 
   test("labels may be adjacent, unused or at the very end", async () => {
     const [a, b, end] = [new Label(), new Label(), new Label()];
-    const code = functionOf(version, [], [instr("JUMP", a), new Label(), a, b, ...returning(3n), instr("JUMP", b), instr("JUMP", end), end]);
+    const code = functionOf(
+      version,
+      [],
+      [instr("JUMP", a), new Label(), a, b, ...returning(3n), instr("JUMP", b), instr("JUMP", end), end],
+    );
     expect(await evaluate(code, "f()")).toBe("3");
   });
 
@@ -66,18 +117,24 @@ describe.each(availableVersions)("on %s", (version) => {
   });
 
   test("the stack size is that of the deepest path", async () => {
-    const source = "def f(xs):\n    for x in xs:\n        try: g(x, x, x)\n        except KeyError: pass\n    return [xs, xs, xs, xs, xs, xs, xs, xs, xs, xs, xs, xs]";
+    const source =
+      "def f(xs):\n    for x in xs:\n        try: g(x, x, x)\n        except KeyError: pass\n    return [xs, xs, xs, xs, xs, xs, xs, xs, xs, xs, xs, xs]";
     expect(assemble(normalize(await compileFunction(version, source))).stacksize).toBe(12);
   });
 
   test("a frame's f_lasti leads to its instruction, and back", async () => {
-    const code = await compileFunction(version, `def f():\n    ${Array.from({ length: 300 }, (_, n) => `x.a${n}`).join("; ")}\n    return where()`);
+    const code = await compileFunction(
+      version,
+      `def f():\n    ${Array.from({ length: 300 }, (_, n) => `x.a${n}`).join("; ")}\n    return where()`,
+    );
     const setup = "class X:\n    def __getattr__(self, name): pass\nx = X()\nwhere = lambda: sys._getframe(1).f_lasti";
     const call = code.instructionAt(Number(await evaluate(code, "f()", setup)));
     expect(call.op).toMatch(/^CALL/);
     expect(offsetOf(code, call)).toBe(call.offset);
     const edited = code.insertBefore(code.find("LOAD_ATTR")[0][0], nops(5));
-    expect(lift(assemble(edited)).instructionAt(Number(await evaluate(edited, "f()", setup))).offset).toBe(offsetOf(edited, call));
+    expect(lift(assemble(edited)).instructionAt(Number(await evaluate(edited, "f()", setup))).offset).toBe(
+      offsetOf(edited, call),
+    );
   });
 
   test("a yield makes a generator, unless the flags are overridden", async () => {
@@ -91,11 +148,16 @@ describe.each(availableVersions)("on %s", (version) => {
   test("an argument that is also a cell keeps its value", async () => {
     const code = normalize(await compileFunction(version, "def f(a, z):\n    m = 2\n    return (lambda: (z, m))()"));
     expect(await evaluate(code, "f(0, 1)")).toBe("(1, 2)");
-    expect(assemble(code).localsplusnames.filter((name) => name === "z")).toHaveLength(code.version.hasLocalsPlus ? 1 : 2);
+    expect(assemble(code).localsplusnames.filter((name) => name === "z")).toHaveLength(
+      code.version.hasLocalsPlus ? 1 : 2,
+    );
   });
 
   test("a new instruction takes the position and handler of its anchor", async () => {
-    const code = await compileFunction(version, "def f():\n    try:\n        anchor\n    except NameError:\n        return sys.exc_info()[2].tb_lineno");
+    const code = await compileFunction(
+      version,
+      "def f():\n    try:\n        anchor\n    except NameError:\n        return sys.exc_info()[2].tb_lineno",
+    );
     const [[anchor]] = code.find({ arg: "anchor" });
     const edited = code.insertBefore(anchor, [instr("LOAD_GLOBAL", "missing"), instr("POP_TOP")]);
     expect(await evaluate(edited, "f()", "anchor = 1")).toBe("3");
@@ -103,13 +165,17 @@ describe.each(availableVersions)("on %s", (version) => {
 
   test("a constant that only a live interpreter can hold is still assembled", () => {
     const opaque = new Date(0);
-    expect(assemble(functionOf(version, [], [instr("LOAD_CONST", opaque), instr("POP_TOP"), ...returning(opaque)])).consts).toEqual([opaque]);
+    expect(
+      assemble(functionOf(version, [], [instr("LOAD_CONST", opaque), instr("POP_TOP"), ...returning(opaque)])).consts,
+    ).toEqual([opaque]);
   });
 });
 
 test.each(having((v) => !v.isPython2))("on %s, await makes a coroutine and no generator", async (version) => {
   const { children } = await compileModule(version, "async def f(x): await x\nasync def g(x): yield await x");
-  const inferred = children.map((code) => assemble(code.with({ flags: CodeFlag.OPTIMIZED | CodeFlag.NEWLOCALS })).flags);
+  const inferred = children.map(
+    (code) => assemble(code.with({ flags: CodeFlag.OPTIMIZED | CodeFlag.NEWLOCALS })).flags,
+  );
   expect(inferred).toEqual(children.map(({ flags }) => flags));
 });
 
@@ -119,14 +185,20 @@ test.each(having((v) => !v.isPython2))("on %s, UNPACK_EX with a wide argument ha
   expect(assemble(normalize(code)).stacksize).toBe(4);
 });
 
-test.each(having((v) => v.hasExceptionTable))("on %s, the first instruction can be protected, and a range can become empty", async (version) => {
-  const handler = { target: new Label(), depth: 0, lasti: false };
-  const risky = [instr("LOAD_GLOBAL", "missing", { handler }), instr("POP_TOP", undefined, { handler })];
-  const code = Code.create(version, { parameters: {}, body: [...risky, ...returning(1n), handler.target, instr("POP_TOP"), ...returning(2n)] });
-  expect(await evaluate(code, "f()")).toBe("2");
-  expect(assemble(code.remove(risky)).exceptiontable).toHaveLength(0);
-  expect(await evaluate(code.remove(risky), "f()")).toBe("1");
-});
+test.each(having((v) => v.hasExceptionTable))(
+  "on %s, the first instruction can be protected, and a range can become empty",
+  async (version) => {
+    const handler = { target: new Label(), depth: 0, lasti: false };
+    const risky = [instr("LOAD_GLOBAL", "missing", { handler }), instr("POP_TOP", undefined, { handler })];
+    const code = Code.create(version, {
+      parameters: {},
+      body: [...risky, ...returning(1n), handler.target, instr("POP_TOP"), ...returning(2n)],
+    });
+    expect(await evaluate(code, "f()")).toBe("2");
+    expect(assemble(code.remove(risky)).exceptiontable).toHaveLength(0);
+    expect(await evaluate(code.remove(risky), "f()")).toBe("1");
+  },
+);
 
 describe.each(having((v) => v.inlinesComprehensions))("on %s", (version) => {
   test("a comprehension's variable stays hidden in a class", async () => {
@@ -136,37 +208,55 @@ describe.each(having((v) => v.inlinesComprehensions))("on %s", (version) => {
   });
 
   test("a comprehension's variable and a free one of the same name stay apart", async () => {
-    const code = await compileFunction(version, "def f():\n    x = 1\n    def g(): return [x for x in 'a'], x, (lambda: x)()\n    return g()");
+    const code = await compileFunction(
+      version,
+      "def f():\n    x = 1\n    def g(): return [x for x in 'a'], x, (lambda: x)()\n    return g()",
+    );
     expect(await evaluate(normalize(code), "f()")).toBe(await evaluate(code, "f()"));
   });
 
   test("a read of a local that an edit may leave unbound is checked", async () => {
     const code = await compileFunction(version, "def f(a):\n    b = 1\n    return a, b");
     const edited = code.replace(code.find({ op: "STORE_FAST", arg: "b" })[0], [instr("POP_TOP")]);
-    expect(lift(assemble(edited)).find("LOAD_FAST_CHECK").flat().map(({ arg }) => arg)).toEqual(["b"]);
+    expect(
+      lift(assemble(edited))
+        .find("LOAD_FAST_CHECK")
+        .flat()
+        .map(({ arg }) => arg),
+    ).toEqual(["b"]);
     expect(await evaluate(edited, "f(0)")).toBe("UnboundLocalError");
   });
 });
 
-test.each(having((v) => v.has("LOAD_FAST_LOAD_FAST")))("on %s, a fused instruction splits when an index outgrows it", async (version) => {
-  const code = await compileFunction(version, "def f(a, b): return a - b");
-  const wider = code.with({ parameters: { positional: [...Array.from({ length: 15 }, (_, n) => `p${n}`), "a", "b"] } });
-  expect(opsOf(assemble(code)).some((op) => /FAST.*FAST/.test(op))).toBe(true);
-  expect(opsOf(assemble(wider)).some((op) => /FAST.*FAST/.test(op))).toBe(false);
-  expect(await evaluate(wider, "f(*[0] * 15 + [7, 2])")).toBe("5");
-});
+test.each(having((v) => v.has("LOAD_FAST_LOAD_FAST")))(
+  "on %s, a fused instruction splits when an index outgrows it",
+  async (version) => {
+    const code = await compileFunction(version, "def f(a, b): return a - b");
+    const wider = code.with({
+      parameters: { positional: [...Array.from({ length: 15 }, (_, n) => `p${n}`), "a", "b"] },
+    });
+    expect(opsOf(assemble(code)).some((op) => /FAST.*FAST/.test(op))).toBe(true);
+    expect(opsOf(assemble(wider)).some((op) => /FAST.*FAST/.test(op))).toBe(false);
+    expect(await evaluate(wider, "f(*[0] * 15 + [7, 2])")).toBe("5");
+  },
+);
 
-test.each(having((v) => v.has("LOAD_FAST_BORROW")))("on %s, a borrow that would outlive its variable is made a real reference", async (version) => {
-  const code = await compileFunction(version, "def f():\n    x = [1, 2]\n    return x + [3]");
-  const edited = code.insertAfter(code.find("LOAD_FAST_BORROW")[0][0], [instr("DELETE_FAST", "x")]);
-  expect(verify(assemble(edited, { exact: true })).map(({ rule }) => rule)).toEqual(["unsafe-borrow"]);
-  expect(opsOf(assemble(edited))).not.toContain("LOAD_FAST_BORROW");
-  expect(await evaluate(edited, "f()")).toBe("[1, 2, 3]");
-});
+test.each(having((v) => v.has("LOAD_FAST_BORROW")))(
+  "on %s, a borrow that would outlive its variable is made a real reference",
+  async (version) => {
+    const code = await compileFunction(version, "def f():\n    x = [1, 2]\n    return x + [3]");
+    const edited = code.insertAfter(code.find("LOAD_FAST_BORROW")[0][0], [instr("DELETE_FAST", "x")]);
+    expect(verify(assemble(edited, { exact: true })).map(({ rule }) => rule)).toEqual(["unsafe-borrow"]);
+    expect(opsOf(assemble(edited))).not.toContain("LOAD_FAST_BORROW");
+    expect(await evaluate(edited, "f()")).toBe("[1, 2, 3]");
+  },
+);
 
 test("2.7 stays on the later line where lines go backwards", () => {
   const body = [5, 2, 7].map((line) => instr("NOP", undefined, { position: atLine(line) }));
-  const lines = lift(assemble(functionOf("2.7", [], [...body, ...returning(null)]))).instructions.map(({ position }) => position.line);
+  const lines = lift(assemble(functionOf("2.7", [], [...body, ...returning(null)]))).instructions.map(
+    ({ position }) => position.line,
+  );
   expect(lines).toEqual([5, 5, 7, 7, 7]);
 });
 

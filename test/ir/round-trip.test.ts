@@ -1,7 +1,17 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { trimLayout } from "../../src/assemble/trim-layout.js";
-import { assemble, CodeObject, getVersion, instr, LiftError, lift, normalize, sameValue, verify } from "../../src/index.js";
+import {
+  assemble,
+  CodeObject,
+  getVersion,
+  instr,
+  LiftError,
+  lift,
+  normalize,
+  sameValue,
+  verify,
+} from "../../src/index.js";
 import { listFixtures, loadFixture } from "../support/fixtures.js";
 import { availableVersions } from "../support/pythons.js";
 import { compileFunction, evaluate, opsOf } from "../support/symbolic.js";
@@ -43,7 +53,8 @@ test("inserting instructions and removing them again gives the original", () => 
   );
 });
 
-const words = (version, ...pairs) => Uint8Array.from(pairs.flatMap(([op, arg]) => [getVersion(version).opcode(op)?.code ?? op, arg]));
+const words = (version, ...pairs) =>
+  Uint8Array.from(pairs.flatMap(([op, arg]) => [getVersion(version).opcode(op)?.code ?? op, arg]));
 
 describe("odd encodings", () => {
   const code = CodeObject.create("3.9", {
@@ -102,11 +113,19 @@ describe("bytecode with no symbolic form", () => {
 });
 
 test("arguments are names, constants and operators", () => {
-  const kinds = new Set([...lift(loadFixture("3.13", "expressions").code).walk()].flatMap((code) => code.instructions).map(({ op, arg }) => `${op} ${typeof arg}`));
-  expect([...kinds]).toEqual(expect.arrayContaining(["COMPARE_OP string", "BINARY_OP string", "LOAD_CONST bigint", "LOAD_ATTR string"]));
+  const kinds = new Set(
+    [...lift(loadFixture("3.13", "expressions").code).walk()]
+      .flatMap((code) => code.instructions)
+      .map(({ op, arg }) => `${op} ${typeof arg}`),
+  );
+  expect([...kinds]).toEqual(
+    expect.arrayContaining(["COMPARE_OP string", "BINARY_OP string", "LOAD_CONST bigint", "LOAD_ATTR string"]),
+  );
   expect([...kinds].filter((kind) => /^(CACHE|EXTENDED_ARG)/.test(kind))).toEqual([]);
 });
 
 test.each(availableVersions)("on %s, normalize makes no docstring of a first constant", async (version) => {
-  expect(await evaluate(normalize(await compileFunction(version, "def f(): return 'text'")), "(f.__doc__, f())")).toBe("(None, 'text')");
+  expect(await evaluate(normalize(await compileFunction(version, "def f(): return 'text'")), "(f.__doc__, f())")).toBe(
+    "(None, 'text')",
+  );
 });

@@ -27,9 +27,12 @@ export async function evaluate(code: Code | CodeObject, expression: string, setu
     `try: sys.stdout.write(repr(${expression}))`,
     "except Exception as error: sys.stdout.write(type(error).__name__)",
   ].join("\n");
-  const { stdout, exception } = await runtime.exec(program, { globals: { code: code instanceof Code ? assemble(code) : code } });
+  const { stdout, exception } = await runtime.exec(program, {
+    globals: { code: code instanceof Code ? assemble(code) : code },
+  });
   if (exception) throw new Error(repr(exception.exconly(), code.version));
   return stdout;
 }
 
-export const opsOf = (code: Code | CodeObject) => (code instanceof Code ? code : lift(code)).instructions.map(({ op }) => op);
+export const opsOf = (code: Code | CodeObject) =>
+  (code instanceof Code ? code : lift(code)).instructions.map(({ op }) => op);

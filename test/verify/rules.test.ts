@@ -1,6 +1,19 @@
 import { describe, expect, test } from "vitest";
 import { tryMutants } from "../../scripts/mutation/trial.js";
-import { assemble, Code, CodeFlag, CodeObject, encodeExceptionTable, getVersion, instr, Label, VerifyError, verify, versions, writePyc } from "../../src/index.js";
+import {
+  assemble,
+  Code,
+  CodeFlag,
+  CodeObject,
+  encodeExceptionTable,
+  getVersion,
+  instr,
+  Label,
+  VerifyError,
+  verify,
+  versions,
+  writePyc,
+} from "../../src/index.js";
 import { evaluateEffect } from "../../src/versions/table.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { listFixtures, loadFixture } from "../support/fixtures.js";
@@ -22,7 +35,16 @@ function build(version, text, { consts = [null, 1n, ["k"]], ...more } = {}) {
 }
 
 const rulesOf = (code) => [...new Set(verify(code).map(({ rule }) => rule))];
-const closing = (version) => Code.create(version, { parameters: {}, freevars: ["v"], body: [...(getVersion(version).has("COPY_FREE_VARS") ? [instr("COPY_FREE_VARS", 1)] : []), instr("LOAD_DEREF", "v"), instr("RETURN_VALUE")] });
+const closing = (version) =>
+  Code.create(version, {
+    parameters: {},
+    freevars: ["v"],
+    body: [
+      ...(getVersion(version).has("COPY_FREE_VARS") ? [instr("COPY_FREE_VARS", 1)] : []),
+      instr("LOAD_DEREF", "v"),
+      instr("RETURN_VALUE"),
+    ],
+  });
 
 test.each(listFixtures())("accepts $id", ({ code }) => {
   expect(verify(code)).toEqual([]);
@@ -48,10 +70,18 @@ test.each([
   ["null-slot", "3.11", "LOAD_FAST x; PRECALL 0; CALL 0; RETURN_VALUE"],
   ["null-slot", "3.12", "LOAD_FAST x; PUSH_NULL; CALL 0; RETURN_VALUE"],
   ["null-slot", "3.13", "PUSH_NULL; LOAD_FAST x; CALL 0; RETURN_VALUE"],
-  ["null-slot", "3.13", "LOAD_FAST x; GET_ITER; a: FOR_ITER b; CALL 0; POP_TOP; JUMP_BACKWARD a; b: END_FOR; POP_TOP; RETURN_CONST 0"],
+  [
+    "null-slot",
+    "3.13",
+    "LOAD_FAST x; GET_ITER; a: FOR_ITER b; CALL 0; POP_TOP; JUMP_BACKWARD a; b: END_FOR; POP_TOP; RETURN_CONST 0",
+  ],
   ["operand", "3.12", "PUSH_NULL; RETURN_VALUE"],
   ["operand", "3.6", "LOAD_FAST x; FOR_ITER a; RETURN_VALUE; a: LOAD_FAST x; RETURN_VALUE"],
-  ["operand", "3.15", "LOAD_FAST x; PUSH_NULL; FOR_ITER a; RETURN_VALUE; a: END_FOR; POP_ITER; LOAD_FAST x; RETURN_VALUE"],
+  [
+    "operand",
+    "3.15",
+    "LOAD_FAST x; PUSH_NULL; FOR_ITER a; RETURN_VALUE; a: END_FOR; POP_ITER; LOAD_FAST x; RETURN_VALUE",
+  ],
   ["operand", "3.9", "LOAD_FAST x; LOAD_FAST x; LIST_APPEND 1; RETURN_VALUE"],
   ["operand", "3.11", "LOAD_FAST x; MAKE_FUNCTION 0; RETURN_VALUE"],
   ["operand", "3.9", "LOAD_FAST x; LOAD_FAST x; LOAD_CONST 1; CALL_FUNCTION_KW 1; RETURN_VALUE"],
@@ -60,14 +90,20 @@ test.each([
   ["operand", "3.13", "LOAD_FAST x; POP_JUMP_IF_TRUE a; a: RETURN_CONST 0"],
   ["operand", "2.7", "SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 1; a: END_FINALLY; LOAD_FAST x; RETURN_VALUE"],
   // Only an exception that `__exit__` swallows reaches the end of this one.
-  ["stack-underflow", "3.7", "LOAD_FAST x; SETUP_WITH a; RAISE_VARARGS 1; a: WITH_CLEANUP_START; WITH_CLEANUP_FINISH; END_FINALLY; RETURN_VALUE"],
+  [
+    "stack-underflow",
+    "3.7",
+    "LOAD_FAST x; SETUP_WITH a; RAISE_VARARGS 1; a: WITH_CLEANUP_START; WITH_CLEANUP_FINISH; END_FINALLY; RETURN_VALUE",
+  ],
 ])("finds %s on %s in %s", (rule, version, text) => {
   expect(rulesOf(build(version, text))[0]).toBe(rule);
 });
 
 test.each(["2.7", "3.9", "3.12", "3.13"])("on %s, a function must get the cells that its code needs", (version) => {
   const name = getVersion(version).hasQualname || version === "2.7" ? "" : "LOAD_CONST 1; ";
-  const code = build(version, `LOAD_CONST 0; ${name}MAKE_FUNCTION${version === "3.13" ? "" : " 0"}; RETURN_VALUE`, { consts: [closing(version), "f"] });
+  const code = build(version, `LOAD_CONST 0; ${name}MAKE_FUNCTION${version === "3.13" ? "" : " 0"}; RETURN_VALUE`, {
+    consts: [closing(version), "f"],
+  });
   expect(verify(code).map(({ message }) => message)).toEqual([expect.stringMatching(/closure/)]);
 });
 
@@ -78,7 +114,10 @@ test("a cell must be made before it is read", () => {
 describe("in the bytes", () => {
   const good = build("3.12", "LOAD_FAST x; POP_JUMP_IF_TRUE a; LOAD_GLOBAL g; RETURN_VALUE; a: RETURN_CONST 1");
   const patched = (offset, byte) => good.replace({ code: good.code.with(offset, byte) });
-  const table = (entry) => good.replace({ exceptiontable: encodeExceptionTable([{ start: 2, end: 4, target: 18, depth: 0, lasti: false, ...entry }]) });
+  const table = (entry) =>
+    good.replace({
+      exceptiontable: encodeExceptionTable([{ start: 2, end: 4, target: 18, depth: 0, lasti: false, ...entry }]),
+    });
 
   test.each([
     ["opcode", 2, /is not an opcode/, patched(2, 200)],
@@ -97,44 +136,64 @@ describe("in the bytes", () => {
   test("the command reports problems, and its status says so", () => {
     const cwd = scratch({ "bad.pyc": writePyc(patched(3, 9)), "good.pyc": writePyc(good) });
     expect(pyckit(["verify", "good.pyc"], { cwd })).toMatchObject({ status: 0, stdout: "good.pyc: ok\n" });
-    expect(pyckit(["verify", "bad.pyc"], { cwd })).toMatchObject({ status: 1, stdout: expect.stringMatching(/^bad.pyc: in f, at offset 2: .*\[index\]\n$/) });
+    expect(pyckit(["verify", "bad.pyc"], { cwd })).toMatchObject({
+      status: 1,
+      stdout: expect.stringMatching(/^bad.pyc: in f, at offset 2: .*\[index\]\n$/),
+    });
     expect(pyckit(["verify", "bad.pyc", "good.pyc", "--json"], { cwd }).records()).toEqual([
-      { file: "bad.pyc", ok: false, problems: [{ function: "f", offset: 2, rule: "index", message: expect.any(String) }] },
+      {
+        file: "bad.pyc",
+        ok: false,
+        problems: [{ function: "f", offset: 2, rule: "index", message: expect.any(String) }],
+      },
       { file: "good.pyc", ok: true, problems: [] },
     ]);
   });
 });
 
 test("a problem in nested code has its qualified name, also before 3.11", () => {
-  const shrunk = (code) => code.replace({ stacksize: 0, consts: code.consts.map((value) => (value instanceof CodeObject ? shrunk(value) : value)) });
-  const names = (version) => new Set(verify(shrunk(loadFixture(version, "functions").code)).map((problem) => problem.function));
+  const shrunk = (code) =>
+    code.replace({
+      stacksize: 0,
+      consts: code.consts.map((value) => (value instanceof CodeObject ? shrunk(value) : value)),
+    });
+  const names = (version) =>
+    new Set(verify(shrunk(loadFixture(version, "functions").code)).map((problem) => problem.function));
   expect(names("3.8")).toEqual(names("3.11"));
 });
 
 test("assembling verifies new code and points at the instruction, unless told not to", () => {
   const code = functionOf("3.12", [], [instr("RETURN_VALUE")]);
   expect(() => assemble(code)).toThrow(VerifyError);
-  expect(() => assemble(code)).toThrow(expect.objectContaining({ problems: [expect.objectContaining({ instruction: code.instructions[1] })] }));
+  expect(() => assemble(code)).toThrow(
+    expect.objectContaining({ problems: [expect.objectContaining({ instruction: code.instructions[1] })] }),
+  );
   expect(rulesOf(assemble(code, { verify: false }))).toEqual(["stack-underflow"]);
 });
 
 // Before 3.8 `dis` gives one estimate for both ways out of an instruction.
-test.each(versions.filter(({ hasPositionalOnly }) => hasPositionalOnly))("stack use on $name agrees with dis.stack_effect", (version) => {
-  const COMPILER_COUNTS_OTHERWISE = /^(PRECALL|CALL_FINALLY|RETURN_GENERATOR|RETURN_VALUE|BUILD_SLICE)$/;
-  const differing = version.opcodes.filter(({ isReal, name, hasArg, row, jump, stackUse }) => {
-    if (!isReal || COMPILER_COUNTS_OTHERWISE.test(name) || (name === "CALL" && version.has("PRECALL"))) return false;
-    return (hasArg ? [1, 2, 3, 4] : [0]).some((arg) =>
-      [false, jump !== null].some((jumping) => {
-        const { pops, pushes } = stackUse(arg, jumping);
-        return pushes - pops !== evaluateEffect((jumping ? row.jumpEffect : undefined) ?? row.effect, arg);
-      }),
-    );
-  });
-  expect(differing.map(({ name }) => name)).toEqual([]);
-});
+test.each(versions.filter(({ hasPositionalOnly }) => hasPositionalOnly))(
+  "stack use on $name agrees with dis.stack_effect",
+  (version) => {
+    const COMPILER_COUNTS_OTHERWISE = /^(PRECALL|CALL_FINALLY|RETURN_GENERATOR|RETURN_VALUE|BUILD_SLICE)$/;
+    const differing = version.opcodes.filter(({ isReal, name, hasArg, row, jump, stackUse }) => {
+      if (!isReal || COMPILER_COUNTS_OTHERWISE.test(name) || (name === "CALL" && version.has("PRECALL"))) return false;
+      return (hasArg ? [1, 2, 3, 4] : [0]).some((arg) =>
+        [false, jump !== null].some((jumping) => {
+          const { pops, pushes } = stackUse(arg, jumping);
+          return pushes - pops !== evaluateEffect((jumping ? row.jumpEffect : undefined) ?? row.effect, arg);
+        }),
+      );
+    });
+    expect(differing.map(({ name }) => name)).toEqual([]);
+  },
+);
 
-test.skipIf(process.platform === "win32").each(nativeVersions)("no mutant that it accepts crashes %s", async (version) => {
-  const { chosen, crashes } = await tryMutants(await runtimeFor(version), pythonPath(version), 200, 7, "accepted");
-  expect(chosen).toBeGreaterThan(40);
-  expect(crashes).toEqual([]);
-});
+test.skipIf(process.platform === "win32").each(nativeVersions)(
+  "no mutant that it accepts crashes %s",
+  async (version) => {
+    const { chosen, crashes } = await tryMutants(await runtimeFor(version), pythonPath(version), 200, 7, "accepted");
+    expect(chosen).toBeGreaterThan(40);
+    expect(crashes).toEqual([]);
+  },
+);
