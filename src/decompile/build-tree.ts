@@ -1,7 +1,96 @@
+// Decompiles a code object, and then the body of each function and class that it defines.
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Tree } from "./ast.js";
+import type { Expr, Stmt, StmtOf, Tree } from "./ast.js";
+import { functionDefinition, plainClass, plainFunction } from "./expressions/definitions.js";
+import { isName } from "./expressions/values.js";
+import { fail } from "./failure.js";
+import { NestedReader, soleExpression, takeTupleParameters, unrecovered } from "./nested-code.js";
+import { type BodyKind, statementsOf } from "./passes.js";
+import { blocksOf } from "./walk.js";
+
+type Definition = StmtOf<"FunctionDef" | "ClassDef">;
+
+/** What the compiler stores at the start of a class, in this order. */
+const CLASS_PROLOGUE = ["__module__", "__qualname__", "__firstlineno__", "__type_params__"];
+
+function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): void {
+  const { isPython2 } = code.version;
+  for (const name of isPython2 ? CLASS_PROLOGUE.slice(0, 1) : CLASS_PROLOGUE) {
+    const [first] = body;
+    if (first?.kind !== "Assign" || !isName(first.targets[0], name)) continue;
+    const isGenerated =
+      name === "__type_params__" ? isName(first.value, ".type_params") || typeParams.length > 0 : true;
+    if (isGenerated) body.shift();
+  }
+}
+
+class TreeBuilder {
+  private readonly nested = new NestedReader();
+
+  body(code: CodeObject, kind: BodyKind): Stmt[] {
+    try {
+      const body = statementsOf(code, kind, this.nested.machinesFor(code));
+      if (kind !== "function") refuseReturns(body);
+      return body;
+    } catch (error) {
+      return [unrecovered(code, error)];
+    }
+  }
+
+  /** The expression that code for `eval` returns, if it is such code. */
+  expression(code: CodeObject): Expr | undefined {
+    try {
+      return soleExpression(statementsOf(code, "expression", this.nested.machinesFor(code)));
+    } catch {
+      return undefined;
+    }
+  }
+
+  lone(code: CodeObject): Stmt {
+    if (code.name === "<lambda>") return { kind: "Expr", value: this.nested.lambda(plainFunction(code)) };
+    if (code.name.startsWith("<") && code.varnames[0] === ".0") {
+      return { kind: "Expr", value: this.nested.comprehension(code, { kind: "Name", id: "iterable", scope: "name" }) };
+    }
+    const isClass = code.names[0] === "__name__" && code.names[1] === "__module__" && !(code.flags & 1);
+    return isClass ? plainClass(code) : functionDefinition(plainFunction(code));
+  }
+
+  /** Gives each definition in a body, at any depth, its own body. */
+  fill(body: Stmt[]): Stmt[] {
+    const pending = [body];
+    for (let statements = pending.pop(); statements; statements = pending.pop()) {
+      for (const statement of statements) {
+        if (statement.kind === "FunctionDef" || statement.kind === "ClassDef") this.define(statement);
+        for (const inner of blocksOf(statement)) pending.push(inner);
+      }
+    }
+    return body;
+  }
+
+  private define(definition: Definition): void {
+    definition.body = this.body(definition.code, definition.kind === "ClassDef" ? "class" : "function");
+    if (definition.kind === "ClassDef") dropPrologue(definition.body, definition);
+    else takeTupleParameters(definition.args, definition.body);
+  }
+}
+
+function refuseReturns(body: Stmt[]): void {
+  const pending = [body];
+  for (let statements = pending.pop(); statements; statements = pending.pop()) {
+    for (const statement of statements) {
+      if (statement.kind === "Return") fail("a value is returned outside a function", statement);
+      for (const inner of blocksOf(statement)) pending.push(inner);
+    }
+  }
+}
 
 /** The syntax tree of a module, a lone function or class, or code for `eval`, before tidying. */
 export function buildTree(code: CodeObject): Tree {
-  return { kind: "Module", code, body: [{ kind: "Unrecovered", code, reason: "no pass reads this code yet" }] };
+  const builder = new TreeBuilder();
+  if (code.name !== "<module>") return { kind: "Module", code, body: builder.fill([builder.lone(code)]) };
+  const body = builder.body(code, "module");
+  const expression = body[0]?.kind === "Unrecovered" ? builder.expression(code) : undefined;
+  return expression
+    ? { kind: "Expression", code, body: expression }
+    : { kind: "Module", code, body: builder.fill(body) };
 }

@@ -1,0 +1,74 @@
+import type { Expr, Stmt } from "../ast.js";
+import type { Frame, Node } from "../frames/node.js";
+import type { Condition } from "./conditions.js";
+import type { Value } from "./values.js";
+
+/** Statements that run one after the other, and how control leaves them. */
+export class Block {
+  readonly first: Node;
+  readonly frame: Frame;
+  readonly statements: Stmt[] = [];
+  /** What is left on the stack at its end. */
+  stack: Value[];
+  /** `goto` and `stop`, or the operation of the node that ends it. */
+  exit = "stop";
+  /** The last node that it holds. */
+  last: Node;
+  next: Node | null = null;
+  jump: Node | null = null;
+  /** What a `BRANCH` tests. */
+  condition: Condition | null = null;
+  /** What any other exit takes: the value that is kept, iterated, entered or matched, or the class of a clause. */
+  operand: Expr | null = null;
+  /** The operator of a `KEEP`. */
+  keeps: "and" | "or" = "and";
+  /** It has become part of an expression of another block. */
+  isAbsorbed = false;
+  /** Its place in the source. */
+  order = 0;
+  /** How many of the edges that lead here are not yet explained by a statement. */
+  waiting = 0;
+  isPlaced = false;
+
+  constructor(first: Node, stack: Value[]) {
+    this.first = first;
+    this.last = first;
+    this.frame = first.frame;
+    this.stack = stack;
+  }
+
+  /** Where the statement that it opens ends, if the bytecode says so. */
+  get after(): Node | null {
+    return this.last.after;
+  }
+
+  /** Whether it ends in a `continue` or `break` that the source spelled out. */
+  get endsInJump(): boolean {
+    return this.exit === "goto" && this.last.op === "PASS" && this.last.isJump;
+  }
+
+  leave(exit: string, next: Node | null, jump: Node | null): void {
+    this.detach();
+    this.exit = exit;
+    this.next = next;
+    this.jump = jump;
+    if (next) (next.incoming ??= []).push(this);
+    if (jump) (jump.incoming ??= []).push(this);
+  }
+
+  absorb(): void {
+    this.detach();
+    this.isAbsorbed = true;
+  }
+
+  private detach(): void {
+    this.next?.incoming?.splice(this.next.incoming.lastIndexOf(this), 1);
+    this.jump?.incoming?.splice(this.jump.incoming.lastIndexOf(this), 1);
+    this.next = null;
+    this.jump = null;
+  }
+}
+
+export function blockAt(node: Node | null): Block {
+  return node?.block as Block;
+}

@@ -1,0 +1,148 @@
+// Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
+import { fail } from "../failure.js";
+import type { Node } from "../frames/node.js";
+import { Block } from "./block.js";
+import { CALLS } from "./calls.js";
+import { readComprehension } from "./comprehensions.js";
+import { CONTAINERS } from "./containers.js";
+import { DEFINITIONS } from "./definitions.js";
+import type { Machine, Operation } from "./machine.js";
+import { OPERATORS } from "./operators.js";
+import { Reducer } from "./reduce.js";
+import { SIMPLE_STATEMENTS } from "./simple-statements.js";
+import { STORES } from "./stores.js";
+import { HELD, type Value } from "./values.js";
+
+const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
+  Object.entries({ ...OPERATORS, ...CONTAINERS, ...CALLS, ...DEFINITIONS, ...STORES, ...SIMPLE_STATEMENTS }),
+);
+
+class BlockBuilder {
+  private readonly machine: Machine;
+  private readonly reducer: Reducer;
+  private readonly blocks: Block[] = [];
+  /** The block that the next node continues, if it does. */
+  private open: Block | null = null;
+
+  constructor(machine: Machine) {
+    this.machine = machine;
+    this.reducer = new Reducer(machine);
+  }
+
+  build(nodes: readonly Node[]): Block[] {
+    for (const node of nodes) {
+      this.machine.step = node.step;
+      const block = this.open ?? this.blockFor(node);
+      this.machine.stack = block.stack;
+      this.machine.statements = block.statements;
+      this.open = null;
+      block.last = node;
+      this.execute(node, block);
+    }
+    const blocks = this.blocks.filter((block) => !block.isAbsorbed);
+    const unfinished = blocks.find(({ stack }) => stack.length > 0);
+    return unfinished ? fail("the branches of an expression do not join", unfinished.last.step) : blocks;
+  }
+
+  private blockFor(node: Node): Block {
+    const incoming = node.incoming ?? [];
+    if (node.op === "FOR_END") return this.finishComprehension(incoming[0]);
+    if (node.stack && incoming.length > 1) {
+      this.reducer.joinValues(node);
+      if (incoming.length > 1) fail("the branches of an expression do not join", node.step);
+    }
+    const source: Block | undefined = incoming[0];
+    if (node.stack && source.exit === "goto" && !node.isLoopHead) {
+      source.leave("stop", null, null);
+      return source;
+    }
+    node.block = new Block(node, node.stack ? this.stackFrom(source, node) : []);
+    this.blocks.push(node.block);
+    return node.block;
+  }
+
+  private stackFrom(source: Block, node: Node): Value[] {
+    const { inner } = source.last;
+    if (inner === node.frame) {
+      const incoming: Value = { kind: "$Incoming", frame: inner };
+      return node.stack?.below ? [HELD, incoming, HELD] : [incoming];
+    }
+    if (source.exit === "KEEP" && source.jump === node) fail("an `and` or `or` has no right side", node.step);
+    return [...source.stack];
+  }
+
+  private finishComprehension(loop: Block): Block {
+    const made = readComprehension(loop, this.machine.habits.conditionsAreValues);
+    const receiver = loop.stack.pop();
+    if (`${receiver?.kind}Comp` !== made.kind) fail("a comprehension adds to another kind of display", made);
+    loop.stack.push(made);
+    const { inner } = loop.last;
+    while (inner?.contains(this.blocks[this.blocks.length - 1].frame)) this.blocks.pop();
+    loop.leave("stop", null, null);
+    return loop;
+  }
+
+  private execute(node: Node, block: Block): void {
+    const { machine } = this;
+    const { op, step } = node;
+    switch (op) {
+      case "BRANCH":
+        block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: machine.popExpr() };
+        block.leave(op, node.next, node.jump);
+        this.reducer.joinTests(block);
+        return;
+      case "KEEP":
+        block.operand = machine.popExpr();
+        block.keeps = step.arg as "and" | "or";
+        block.leave(op, node.next, node.jump);
+        this.reducer.joinTests(block);
+        return;
+      case "FOR":
+      case "WITH":
+      case "MATCH":
+      case "EXCEPT":
+        block.operand = step.op === "POP_TOP" ? null : machine.popExpr();
+        this.openStatement(node, block);
+        return;
+      case "FINALLY":
+        // 3.8's spare slot.
+        if (node.stack) machine.pop();
+        this.openStatement(node, block);
+        return;
+      case "TRY":
+      case "LOOP":
+      case "CASE":
+        this.openStatement(node, block);
+        return;
+      case "PASS":
+      case "FOR_END":
+      case "FRAME_END":
+      case "RERAISE":
+      case "END_FINALLY":
+        break;
+      default:
+        (OPERATIONS.get(op) ?? fail(`no source compiles to ${op} here`, step))(machine, step);
+    }
+    const { next } = node;
+    if (next === null) block.exit = "stop";
+    else if (this.continues(block, node, next)) this.open = block;
+    else block.leave("goto", next, null);
+  }
+
+  private openStatement(node: Node, block: Block): void {
+    block.leave(node.op, node.next, node.jump);
+    if (node.after) (node.after.incoming ??= []).push(block);
+  }
+
+  private continues(block: Block, node: Node, next: Node): boolean {
+    if (next.entries > 1 || next.isLoopHead || next.frame !== node.frame || next.op === "FRAME_END") return false;
+    if (next.stack !== null || (block.statements.length === 0 && node.op !== "PASS")) return true;
+    // An `else` that never falls through may lie between two statements.
+    return !next.isJump && next.step.line <= node.step.line + 1 && next.op !== "CASE";
+  }
+}
+
+/** `nodes` are in the order of flow, and so are the blocks. */
+export function buildBlocks(nodes: readonly Node[], machine: Machine): Block[] {
+  return new BlockBuilder(machine).build(nodes);
+}

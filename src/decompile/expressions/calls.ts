@@ -1,0 +1,87 @@
+// Calls, in all their conventions. Some are no calls in the source: classes, decorators and comprehensions.
+import type { Expr, Keyword } from "../ast.js";
+import type { Step } from "../steps/step.js";
+import { isKeywordName, starred } from "./containers.js";
+import { classDefinition, definitionOf } from "./definitions.js";
+import type { Machine, Operations } from "./machine.js";
+import { itemsOf, NULL, type Value } from "./values.js";
+
+/** A call with more values than this on the stack is compiled as if it had starred arguments. */
+const MOST_ON_STACK = 30;
+
+function call(machine: Machine, callee: Value, args: readonly Value[], keywords: Keyword[], { offset }: Step): Value {
+  if (callee.kind === "$BuildClass") return classDefinition(machine, args[0], args.slice(2), keywords);
+  if (callee.kind === "$Function" && callee.code.name !== "<lambda>") {
+    const { code } = callee;
+    if (code.varnames[0] === ".0" && args.length === 1)
+      return machine.nested.comprehension(code, machine.expr(args[0]));
+    if (code.name.startsWith("<generic parameters of ")) return machine.nested.evaluate(code, args);
+    // 2.7 runs the body of a class, and then builds the class.
+    if (machine.version.isPython2 && args.length === 0) return callee;
+  }
+  const decorated = args.length === 1 && keywords.length === 0 ? definitionOf(machine, args[0]) : undefined;
+  if (decorated && decorated.kind !== "TypeAlias") {
+    decorated.decorators.unshift(machine.expr(callee));
+    return { kind: "$Definition", statement: decorated };
+  }
+  return { kind: "Call", func: machine.expr(callee), args: args.map((arg) => machine.expr(arg)), keywords, offset };
+}
+
+function popCall(machine: Machine, count: number): Value[] {
+  const values = machine.popMany(count).filter((value) => value !== NULL);
+  return values.length > 0 ? values : machine.fail("nothing is called");
+}
+
+function keywordsOf(machine: Machine, mapping: Value | undefined, isUnpacked: boolean): Keyword[] {
+  if (mapping === undefined) return [];
+  if (mapping.kind === "Dict" && mapping.keys.length > 0) {
+    const { keys, values } = mapping;
+    // With `DICT_MERGE`, a dict of the user's would have been merged into another.
+    const isMadeForCall = machine.version.has("DICT_MERGE") || (keys.length > 1 && keys.includes(null)) || isUnpacked;
+    if (isMadeForCall && keys.every((key) => key === null || isKeywordName(key))) {
+      return keys.map((key, at) => ({ arg: key && machine.text(key), value: values[at] }));
+    }
+  }
+  return [{ arg: null, value: machine.expr(mapping) }];
+}
+
+function callUnpacked(machine: Machine, step: Step): void {
+  const [callee, sequence, mapping] = popCall(machine, step.pops);
+  if (sequence === undefined) machine.fail("a call has no arguments to unpack");
+  const items = itemsOf(sequence);
+  const stars = items?.filter(({ kind }) => kind === "Starred").length ?? 0;
+  const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
+  const isLong = machine.habits.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;
+  const isSpelledOut = stars > 0 ? items?.length !== 1 : isLong || keywords.some(({ arg }) => arg === null);
+  const args = items && isSpelledOut ? items : [starred(machine.expr(sequence))];
+  if (callee.kind === "$BuildClass") machine.waitingBodies--;
+  machine.push(call(machine, callee, args, keywords, step));
+}
+
+/** 2.7 counts positional and keyword arguments in one number, and says in the opcode what is unpacked. */
+function callPacked(machine: Machine, step: Step): void {
+  const opcode = step.detail as string;
+  const mapping: Keyword[] = opcode.endsWith("KW") ? [{ arg: null, value: machine.popExpr() }] : [];
+  const sequence: Expr[] = opcode.includes("VAR") ? [starred(machine.popExpr())] : [];
+  const pairs = machine.popExprs(2 * (((step.arg as number) >> 8) & 255));
+  const keywords: Keyword[] = [];
+  for (let at = 0; at < pairs.length; at += 2) keywords.push({ arg: machine.text(pairs[at]), value: pairs[at + 1] });
+  const args = machine.popMany((step.arg as number) & 255);
+  machine.push(call(machine, machine.pop(), [...args, ...sequence], [...keywords, ...mapping], step));
+}
+
+export const CALLS: Operations = {
+  CALL(machine, step) {
+    const values = popCall(machine, step.pops);
+    machine.push(call(machine, values[0], values.slice(1), [], step));
+  },
+  CALL_KW(machine, step) {
+    const names = machine.items(machine.pop());
+    const values = machine.popExprs(names.length);
+    const keywords = names.map((name, at) => ({ arg: machine.text(name), value: values[at] }));
+    const rest = popCall(machine, step.pops - 1 - names.length);
+    machine.push(call(machine, rest[0], rest.slice(1), keywords, step));
+  },
+  CALL_FUNCTION_EX: callUnpacked,
+  CALL_PACKED: callPacked,
+};

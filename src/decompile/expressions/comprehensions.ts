@@ -1,0 +1,72 @@
+// Reads a comprehension from the blocks of its loops.
+import type { Comprehension, Expr, Stmt } from "../ast.js";
+import { fail } from "../failure.js";
+import { type Block, blockAt } from "./block.js";
+import { type Condition, word } from "./conditions.js";
+
+/** The next block that does something. */
+function pastEmpty(start: Block): Block {
+  let block = start;
+  while (block.exit === "goto" && block.statements.length === 0 && !block.next?.isLoopHead) block = blockAt(block.next);
+  return block;
+}
+
+function isSkip(block: Block): boolean {
+  return pastEmpty(block).first.op === "FRAME_END";
+}
+
+function build(statement: Stmt, generators: Comprehension[], offset: number): Expr {
+  const made = statement.kind === "Return" || statement.kind === "Expr" ? statement.value : null;
+  switch (made?.kind) {
+    case "List":
+      return { kind: "ListComp", elt: made.elts[0], generators, code: null, offset };
+    case "Set":
+      return { kind: "SetComp", elt: made.elts[0], generators, code: null, offset };
+    case "Dict":
+      return { kind: "DictComp", key: made.keys[0], value: made.values[0], generators, code: null, offset };
+    case "Yield":
+      return { kind: "GeneratorExp", elt: made.value as Expr, generators, code: null, offset };
+    default:
+      return fail("a comprehension holds a statement", statement);
+  }
+}
+
+/** The comprehension whose outermost loop ends `outermost`. Its blocks are used up. */
+export function readComprehension(outermost: Block, isLiteral: boolean): Expr {
+  const generators: Comprehension[] = [];
+  const { offset } = outermost.last.step;
+  let element: Stmt | undefined;
+  for (let block = outermost; block.first.op !== "FRAME_END"; ) {
+    for (const statement of block === outermost ? [] : block.statements) {
+      if (element) fail("a comprehension goes on after its element", statement);
+      if (statement.kind !== "Assign") element = statement;
+      // `for x in [y]` is compiled as an assignment.
+      else
+        generators.push({
+          isAsync: false,
+          target: statement.targets[0],
+          iter: { kind: "List", elts: [statement.value] },
+          ifs: [],
+        });
+    }
+    let next = block.next;
+    if (block.exit === "FOR") {
+      const target = block.last.inner?.target;
+      const iter = block.operand as Expr;
+      // From 3.15 `(*x for …)` loops over `x`, and yields the items without storing them.
+      if (!target) element = { kind: "Expr", value: { kind: "Yield", value: { kind: "Starred", value: iter } } };
+      else generators.push({ isAsync: block.last.step.arg === true, target, iter, ifs: [] });
+      if (!target) break;
+    } else if (block.exit === "BRANCH") {
+      const outcome = isSkip(blockAt(block.jump));
+      if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
+      generators[generators.length - 1].ifs.push(word(block.condition as Condition, outcome, isLiteral).expr);
+      next = outcome ? block.next : block.jump;
+    } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
+    if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);
+    block = blockAt(next);
+  }
+  return element && generators.length > 0
+    ? build(element, generators, offset)
+    : fail("a comprehension has no element", { offset });
+}

@@ -1,0 +1,141 @@
+// A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
+import type { Expr } from "../ast.js";
+import { constant } from "./values.js";
+
+export type Condition =
+  | { readonly kind: "value" | "isNone"; readonly value: Expr }
+  | { readonly kind: "and" | "or"; readonly parts: Signed[] }
+  | { readonly kind: "choice"; readonly test: Signed; readonly body: Signed; readonly orelse: Signed };
+
+export interface Signed {
+  readonly condition: Condition;
+  readonly isNegated: boolean;
+}
+
+/** A wording of a condition, and how awkward it is. */
+interface Wording {
+  readonly expr: Expr;
+  readonly cost: number;
+}
+
+/** Compilers fold `not a in b` to `a not in b`, which is other bytecode. */
+export const IMPOSSIBLE = 1000;
+const Cost = { NOT: 1, NOT_GROUP: 1.25, NOT_COMPARISON: 3 } as const;
+
+function not(operand: Expr): Expr {
+  return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
+}
+
+function costOfNot(value: Expr): number {
+  if (value.kind !== "Compare") return Cost.NOT;
+  if (value.ops.length > 1) return Cost.NOT;
+  return /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
+}
+
+export function join(op: "and" | "or", left: Condition, right: Signed): Condition {
+  if (left.kind !== op) return { kind: op, parts: [{ condition: left, isNegated: false }, right] };
+  left.parts.push(right);
+  return left;
+}
+
+export function boolOp(op: "and" | "or", left: Expr, right: Expr): Expr {
+  const rest = right.kind === "BoolOp" && right.op === op ? right.values : [right];
+  return { kind: "BoolOp", op, values: [left, ...rest], offset: right.offset };
+}
+
+/** Both wordings of a condition: as it is, and negated. */
+type Wordings = readonly [Wording, Wording];
+
+function signedWordings({ condition, isNegated }: Signed, isLiteral: boolean): Wordings {
+  const [plain, negated] = wordings(condition, isLiteral);
+  return isNegated ? [negated, plain] : [plain, negated];
+}
+
+/** The operands of a run of one operator, however the jumps happened to be grouped. */
+function operandsOf(condition: Condition & { kind: "and" | "or" }): Signed[] {
+  const operands: Signed[] = [];
+  const pending = condition.parts.toReversed();
+  for (let part = pending.pop(); part; part = pending.pop()) {
+    const { condition: inner, isNegated } = part;
+    if ((inner.kind !== "and" && inner.kind !== "or") || (inner.kind === condition.kind) === isNegated)
+      operands.push(part);
+    else
+      for (const each of inner.parts.toReversed()) pending.push({ ...each, isNegated: each.isNegated !== isNegated });
+  }
+  return operands;
+}
+
+function group(op: "and" | "or", parts: readonly Wording[]): Wording {
+  const values = parts.map(({ expr }) => expr);
+  const cost = parts.reduce((sum, part) => sum + part.cost, 0);
+  return { expr: { kind: "BoolOp", op, values, offset: values[values.length - 1].offset }, cost };
+}
+
+function negatedGroup({ expr, cost }: Wording): Wording {
+  return { expr: not(expr), cost: cost + Cost.NOT_GROUP };
+}
+
+/** Joins one side of each operand. Neighbours that read better the other way round go under one `not`. */
+function spelledOut(op: "and" | "or", operands: readonly Wordings[], side: 0 | 1): Wording {
+  const prefersOther = (at: number): boolean => operands[at][side].cost - operands[at][1 - side].cost > Cost.NOT;
+  const parts: Wording[] = [];
+  for (let at = 0; at < operands.length; ) {
+    let end = at;
+    while (end < operands.length && prefersOther(end)) end++;
+    if (end - at < 2 || end - at === operands.length) parts.push(operands[at++][side]);
+    else {
+      const others = operands.slice(at, end).map((operand) => operand[1 - side]);
+      parts.push(negatedGroup(group(op === "and" ? "or" : "and", others)));
+      at = end;
+    }
+  }
+  return group(op, parts);
+}
+
+function cheaper(left: Wording, right: Wording): Wording {
+  return right.cost < left.cost ? right : left;
+}
+
+function wordings(condition: Condition, isLiteral: boolean): Wordings {
+  switch (condition.kind) {
+    case "value":
+      return [
+        { expr: condition.value, cost: 0 },
+        { expr: not(condition.value), cost: costOfNot(condition.value) },
+      ];
+    case "isNone": {
+      const { value } = condition;
+      const test = (op: "is" | "is not"): Wording => ({
+        expr: { kind: "Compare", left: value, ops: [op], comparators: [constant(null)], offset: value.offset },
+        cost: 0,
+      });
+      return [test("is"), test("is not")];
+    }
+    case "choice": {
+      const test = signedWordings(condition.test, isLiteral)[0];
+      const [body, orelse] = [condition.body, condition.orelse].map((arm) => signedWordings(arm, isLiteral));
+      const [plain, negated] = [0, 1].map(
+        (side): Wording => ({
+          expr: { kind: "IfExp", test: test.expr, body: body[side].expr, orelse: orelse[side].expr },
+          cost: test.cost + body[side].cost + orelse[side].cost,
+        }),
+      );
+      return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
+    }
+    default: {
+      const operands = operandsOf(condition).map((operand) => signedWordings(operand, isLiteral));
+      const plain = spelledOut(condition.kind, operands, 0);
+      if (isLiteral) return [plain, negatedGroup(plain)];
+      const negated = spelledOut(condition.kind === "and" ? "or" : "and", operands, 1);
+      return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
+    }
+  }
+}
+
+/**
+ * The expression that is true when the condition has this outcome.
+ * With `isLiteral` no `not` moves inside a group, as that would change the bytecode.
+ */
+export function word(condition: Condition, outcome: boolean, isLiteral: boolean): Wording {
+  return wordings(condition, isLiteral)[outcome ? 0 : 1];
+}

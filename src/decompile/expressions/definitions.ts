@@ -1,0 +1,158 @@
+// Functions, classes, type parameters and aliases. Bodies are left empty, to be decompiled on their own.
+import { CodeObject } from "../../marshal/code-object.js";
+import { CodeFlag, flagsByName } from "../../versions/flags.js";
+import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../ast.js";
+import type { Machine, Operation, Operations } from "./machine.js";
+import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
+
+type Definition = StmtOf<"FunctionDef" | "ClassDef" | "TypeAlias">;
+
+export function plainFunction(code: CodeObject, offset = 0): FunctionValue {
+  return { kind: "$Function", code, defaults: [], keywordDefaults: new Map(), annotations: new Map(), offset };
+}
+
+export function argumentsOf({ code, defaults, keywordDefaults, annotations }: FunctionValue): Arguments {
+  const { argcount, posonlyargcount, kwonlyargcount, varnames, flags } = code;
+  const firstDefault = argcount - defaults.length;
+  const all = varnames.slice(0, code.parameterCount).map(
+    (name, at): Parameter => ({
+      name,
+      annotation: annotations.get(name) ?? null,
+      default: (at < argcount ? defaults[at - firstDefault] : keywordDefaults.get(name)) ?? null,
+    }),
+  );
+  const rest = all.slice(argcount + kwonlyargcount);
+  return {
+    positionalOnly: all.slice(0, posonlyargcount),
+    positional: all.slice(posonlyargcount, argcount),
+    keywordOnly: all.slice(argcount, argcount + kwonlyargcount),
+    vararg: (flags & CodeFlag.VARARGS && rest.shift()) || null,
+    kwarg: rest[0] ?? null,
+  };
+}
+
+export function functionDefinition(made: FunctionValue): StmtOf<"FunctionDef"> {
+  const { code, annotations } = made;
+  return {
+    kind: "FunctionDef",
+    isAsync: (code.flags & (CodeFlag.COROUTINE | CodeFlag.ASYNC_GENERATOR)) !== 0 && !code.version.isPython2,
+    name: code.name,
+    typeParams: [],
+    args: argumentsOf(made),
+    returns: annotations.get("return") ?? null,
+    decorators: [],
+    body: [],
+    code,
+  };
+}
+
+export function plainClass(code: CodeObject): StmtOf<"ClassDef"> {
+  return { kind: "ClassDef", name: code.name, typeParams: [], bases: [], keywords: [], decorators: [], body: [], code };
+}
+
+export function classDefinition(machine: Machine, body: Value, bases: readonly Value[], keywords: Keyword[]): Value {
+  if (body?.kind !== "$Function") return machine.fail("a class has no body");
+  const given = bases.filter((base) => !isName(base, ".generic_base")).map((base) => machine.expr(base));
+  return { kind: "$Definition", statement: { ...plainClass(body.code), bases: given, keywords } };
+}
+
+/** The `def`, `class` or `type` that made a value, if one did. */
+export function definitionOf(machine: Machine, value: Value): Definition | undefined {
+  if (value.kind === "$Definition") return value.statement;
+  if (value.kind !== "$Function" || value.code.name === "<lambda>") return undefined;
+  const { defaults, code } = value;
+  return defaults.length > code.argcount ? machine.fail("a function has too many defaults") : functionDefinition(value);
+}
+
+/** Under `from __future__ import annotations` an annotation is kept as its text. */
+export function annotationOf({ code, version }: Machine, value: Expr): Expr {
+  const text = textOf(value);
+  const isPostponed = text !== undefined && code.flags & (flagsByName(version).get("FUTURE_ANNOTATIONS") ?? 0);
+  return isPostponed ? { kind: "AnnotationText", text, offset: value.offset } : value;
+}
+
+function namedValues(machine: Machine, value: Value): [string, Expr][] {
+  if (value.kind === "Dict") return value.keys.map((key, at) => [machine.text(key), value.values[at]]);
+  const items = machine.items(value);
+  return items.flatMap((item, at) => (at % 2 ? [[machine.text(items[at - 1]), item] as [string, Expr]] : []));
+}
+
+const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8, ANNOTATE: 16 } as const;
+
+function setAttribute(machine: Machine, made: FunctionValue, attribute: number, value: Value): void {
+  if (attribute === Attribute.DEFAULTS) made.defaults = machine.items(value);
+  else if (attribute === Attribute.KEYWORD_DEFAULTS) made.keywordDefaults = new Map(namedValues(machine, value));
+  else if (attribute !== Attribute.CLOSURE) {
+    const annotations = attribute === Attribute.ANNOTATE ? resultOf(machine, value) : value;
+    for (const [name, each] of namedValues(machine, annotations))
+      made.annotations.set(name, annotationOf(machine, each));
+  }
+}
+
+/** What a function gives that stands for one lazily evaluated expression. */
+function resultOf(machine: Machine, value: Value): Expr {
+  if (value.kind !== "$Function") return machine.fail("expected a function");
+  return machine.expr(machine.nested.evaluate(value.code, []));
+}
+
+function typeParameter(kind: TypeParam["kind"], isBounded: boolean): Operation {
+  return (machine) => {
+    const bound = isBounded ? resultOf(machine, machine.pop()) : null;
+    machine.typeParams.push({ kind, name: machine.text(machine.pop()), bound, default: null });
+    machine.push(HELD);
+  };
+}
+
+export const DEFINITIONS: Operations = {
+  MAKE_FUNCTION(machine, { arg, pops, offset }) {
+    const { isPython2, hasQualname } = machine.version;
+    const values = machine.popMany(pops);
+    if (!isPython2 && !hasQualname) values.pop();
+    const loaded = values.pop();
+    if (loaded?.kind !== "Constant" || !(loaded.value instanceof CodeObject)) machine.fail("a function has no code");
+    const made = plainFunction((loaded as Expr & { value: CodeObject }).value, offset);
+    if (isPython2) made.defaults = values.slice(0, arg as number).map((value) => machine.expr(value));
+    else {
+      for (let attribute = 1; values.length > 0; attribute *= 2) {
+        if ((arg as number) & attribute) setAttribute(machine, made, attribute, values.shift() as Value);
+      }
+    }
+    machine.push(made);
+  },
+  SET_FUNCTION_ATTRIBUTE(machine, { arg }) {
+    const [value, made] = machine.popMany(2);
+    setAttribute(machine, made.kind === "$Function" ? made : machine.fail("expected a function"), arg as number, value);
+    machine.push(made);
+  },
+  LOAD_BUILD_CLASS: (machine) => machine.push({ kind: "$BuildClass" }),
+  BUILD_CLASS(machine) {
+    const [, bases, body] = machine.popMany(3);
+    machine.push(classDefinition(machine, body, machine.items(bases), []));
+  },
+
+  INTRINSIC_TYPEVAR: typeParameter("TypeVar", false),
+  INTRINSIC_TYPEVAR_WITH_BOUND: typeParameter("TypeVar", true),
+  INTRINSIC_TYPEVAR_WITH_CONSTRAINTS: typeParameter("TypeVar", true),
+  INTRINSIC_PARAMSPEC: typeParameter("ParamSpec", false),
+  INTRINSIC_TYPEVARTUPLE: typeParameter("TypeVarTuple", false),
+  INTRINSIC_SET_TYPEPARAM_DEFAULT(machine) {
+    const parameter = machine.typeParams.at(-1) ?? machine.fail("a default has no type parameter");
+    parameter.default = resultOf(machine, machine.pop());
+  },
+  INTRINSIC_SUBSCRIPT_GENERIC: (machine) => machine.replaceTop(HELD),
+  INTRINSIC_SET_FUNCTION_TYPE_PARAMS(machine) {
+    machine.pop();
+  },
+  INTRINSIC_TYPEALIAS(machine) {
+    const [name, , body] = machine.items(machine.pop());
+    if (body === undefined) machine.fail("a type alias has no value");
+    machine.waitingBodies--;
+    const statement: Definition = {
+      kind: "TypeAlias",
+      name: machine.text(name),
+      typeParams: [],
+      value: resultOf(machine, body),
+    };
+    machine.push({ kind: "$Definition", statement });
+  },
+};

@@ -1,0 +1,128 @@
+// The state of symbolic execution: a stack of values, and the statements made so far.
+import type { CodeObject } from "../../marshal/code-object.js";
+import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
+import type { Version } from "../../versions/version.js";
+import type { Expr, Stmt, TypeParam } from "../ast.js";
+import { fail } from "../failure.js";
+import type { Step } from "../steps/step.js";
+import { type FunctionValue, isExpr, itemsOf, textOf, type Value } from "./values.js";
+
+/** How the machine reads the code objects that it meets. */
+export interface NestedCode {
+  lambda(made: FunctionValue): Expr;
+  comprehension(code: CodeObject, iterable: Expr): Expr;
+  /** What a function that the compiler made up returns, given values for its parameters. */
+  evaluate(code: CodeObject, parameters: readonly Value[]): Value;
+}
+
+/** Three values, and the locals that a comprehension among them hides. */
+const MOST_IN_PARALLEL = 16;
+
+export type Operation = (machine: Machine, step: Step) => void;
+export type Operations = Readonly<Record<string, Operation>>;
+
+export class Machine {
+  readonly code: CodeObject;
+  readonly version: Version;
+  readonly habits: CompilerHabits;
+  readonly nested: NestedCode;
+  stack: Value[] = [];
+  statements: Stmt[] = [];
+  /** The step that runs. */
+  step: Step | undefined;
+  /** The stores so far of `a, b = c, d`, which builds no tuple. */
+  parallel: { target: Expr; value: Expr; rank: number }[] = [];
+  /** The stack before the latest run of swaps, which has those values in the order of the source. */
+  unswapped: Value[] | undefined;
+  /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
+  readonly bindings = new Map<string, Value>();
+  readonly typeParams: TypeParam[] = [];
+  /** In a function that the compiler made up, what it returns. */
+  result: Value | undefined;
+  isEvaluated = false;
+  hasAnnotations = false;
+  /** Class bodies that wait among the arguments of a call. */
+  waitingBodies = 0;
+
+  constructor(code: CodeObject, nested: NestedCode) {
+    this.code = code;
+    this.version = code.version;
+    this.habits = habitsOf(code.version);
+    this.nested = nested;
+  }
+
+  fail(reason: string): never {
+    return fail(reason, this.step);
+  }
+
+  push(value: Value): void {
+    this.stack.push(value);
+  }
+
+  pop(): Value {
+    return this.stack.pop() ?? this.fail("the stack is empty");
+  }
+
+  top(): Value | undefined {
+    return this.stack[this.stack.length - 1];
+  }
+
+  replaceTop(value: Value): void {
+    this.stack[this.stack.length - 1] = value;
+  }
+
+  popMany(count: number): Value[] {
+    if (count > this.stack.length) this.fail("the stack is empty");
+    return this.stack.splice(this.stack.length - count, count);
+  }
+
+  popExpr(): Expr {
+    return this.expr(this.pop());
+  }
+
+  popExprs(count: number): Expr[] {
+    return this.popMany(count).map((value) => this.expr(value));
+  }
+
+  /** Notes the order of the stack, unless its values have been moved already. */
+  willSwap(): void {
+    const { stack, unswapped } = this;
+    if (stack.length <= MOST_IN_PARALLEL && !(unswapped && stack.every((value) => unswapped.includes(value)))) {
+      this.unswapped = [...stack];
+    }
+  }
+
+  expr(value: Value): Expr {
+    if (isExpr(value)) return value;
+    if (value.kind === "$Function" && value.code.name === "<lambda>") return this.nested.lambda(value);
+    if (value.kind === "$Assigned") {
+      return value.targets.reduce((inner: Expr, target): Expr => {
+        if (target.kind !== "Name") this.fail("an assignment is used as a value");
+        return { kind: "NamedExpr", target, value: inner, offset: target.offset };
+      }, value.value);
+    }
+    return this.fail(`no expression stands for this value (${value.kind.slice(1)})`);
+  }
+
+  text(value: Value | null): string {
+    return textOf(value) ?? this.fail("a name is not a constant string");
+  }
+
+  items(value: Value): Expr[] {
+    return itemsOf(value) ?? this.fail("expected a tuple");
+  }
+
+  /** Whether a part of the current statement is still on the stack. */
+  holdsValues(): boolean {
+    return this.stack.some(({ kind }) => kind !== "$Held" && kind !== "$Saved");
+  }
+
+  emit(statement: Stmt): void {
+    if (this.holdsValues() || this.parallel.length > 0 || this.waitingBodies > 0) {
+      this.fail("a statement stands in the middle of an expression");
+    }
+    this.unswapped = undefined;
+    statement.offset = this.step?.offset;
+    this.statements.push(statement);
+  }
+}

@@ -1,0 +1,180 @@
+// Instructions that load, shuffle and combine values.
+
+import { ArgFlag } from "../../ir/instruction.js";
+import type { PyValue } from "../../marshal/values.js";
+import type { BinaryOperator, CompareOperator, Conversion, Expr, ExprOf, NameScope, UnaryOperator } from "../ast.js";
+import type { Step } from "../steps/step.js";
+import type { Machine, Operations } from "./machine.js";
+import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED } from "./values.js";
+
+export function nameOf({ arg, detail, offset }: Step): ExprOf<"Name"> {
+  return { kind: "Name", id: arg as string, scope: detail as NameScope, offset };
+}
+
+export function attributeOf(value: Expr, { arg, offset }: Step): Expr {
+  return { kind: "Attribute", value, attr: arg as string, offset };
+}
+
+export function popSubscript(machine: Machine, { offset }: Step): Expr {
+  const slice = machine.popExpr();
+  return { kind: "Subscript", value: machine.popExpr(), slice, offset };
+}
+
+function popBound(machine: Machine): Expr | null {
+  const bound = machine.popExpr();
+  return isNone(bound) ? null : bound;
+}
+
+/** The subscript of `BINARY_SLICE` and `STORE_SLICE`, or of 2.7's opcodes, whose names end in the bounds they take. */
+export function popSliced(machine: Machine, { op, offset }: Step): Expr {
+  const bounds = Number(op.at(-1));
+  const pop = (bit: number): Expr | null => {
+    if (Number.isNaN(bounds)) return popBound(machine);
+    return bounds & bit ? machine.popExpr() : null;
+  };
+  const upper = pop(2);
+  const slice: Expr = { kind: "Slice", lower: pop(1), upper, step: null, offset };
+  return { kind: "Subscript", value: machine.popExpr(), slice, offset };
+}
+
+export function forEachSliceOpcode(prefix: string, operation: Operations[string]): Operations {
+  return Object.fromEntries([0, 1, 2, 3].map((bounds) => [`${prefix}SLICE+${bounds}`, operation]));
+}
+
+function compare(machine: Machine, { arg, offset }: Step): ExprOf<"Compare"> {
+  const right = machine.popExpr();
+  const left = machine.pop();
+  const op = arg as CompareOperator;
+  if (left.kind !== "$Chain")
+    return { kind: "Compare", left: machine.expr(left), ops: [op], comparators: [right], offset };
+  const { ops, comparators } = left.compare;
+  return { ...left.compare, ops: [...ops, op], comparators: [...comparators, right], offset };
+}
+
+const CONVERSIONS: readonly Conversion[] = [null, "s", "r", "a"];
+
+function popFormatSpec(machine: Machine): Expr {
+  const spec = machine.popExpr();
+  return spec.kind === "JoinedStr" ? spec : { kind: "JoinedStr", values: joinedParts(machine, spec) };
+}
+
+function joinedParts(machine: Machine, part: Expr): Expr[] {
+  if (part.kind === "JoinedStr") return part.values;
+  return part.kind === "Constant" ? [part] : machine.fail("a part of an f-string is not formatted");
+}
+
+function format(machine: Machine, { offset }: Step, hasSpec: boolean, given: Conversion): void {
+  const formatSpec = hasSpec ? popFormatSpec(machine) : null;
+  const top = machine.pop();
+  const { value, conversion } = top.kind === "$Converted" ? top : { value: machine.expr(top), conversion: given };
+  machine.push({
+    kind: "JoinedStr",
+    values: [{ kind: "FormattedValue", value, conversion, formatSpec, offset }],
+    offset,
+  });
+}
+
+function wrap(kind: "Await" | "Yield" | "YieldFrom" | "Repr"): Operations[string] {
+  return (machine, { offset }) => machine.push({ kind, value: machine.popExpr(), offset });
+}
+
+function doNothing(): void {}
+
+export const OPERATORS: Operations = {
+  SPIN: doNothing,
+  CONST: (machine, { arg, offset }) => machine.push(constant(arg as PyValue, offset)),
+  LOAD(machine, step) {
+    if (step.pops > 0) machine.pop();
+    machine.push((machine.bindings.size > 0 && machine.bindings.get(step.arg as string)) || nameOf(step));
+  },
+  LOAD_COMMON_CONSTANT(machine, { arg }) {
+    machine.push(arg === "AssertionError" ? ASSERTION_ERROR : machine.fail(`no source loads the builtin ${arg}`));
+  },
+  PUSH_NULL: (machine) => machine.push(NULL),
+  LOAD_LOCALS: (machine) => machine.push(HELD),
+  LOAD_FAST_AND_CLEAR: (machine) => machine.push(SAVED),
+
+  COPY: (machine, { arg }) => machine.push(machine.stack.at(-(arg as number)) ?? machine.fail("the stack is empty")),
+  DUP_TOPX(machine, { arg }) {
+    const values = machine.popMany(arg as number);
+    machine.stack.push(...values, ...values);
+  },
+  SWAP(machine, { arg }) {
+    machine.willSwap();
+    const values = machine.popMany(arg as number);
+    [values[0], values[values.length - 1]] = [values[values.length - 1], values[0]];
+    machine.stack.push(...values);
+  },
+  ROT_N(machine, { arg }) {
+    machine.willSwap();
+    const top = machine.pop();
+    machine.stack.push(top, ...machine.popMany((arg as number) - 1));
+  },
+
+  LOAD_ATTR(machine, step) {
+    const owner = machine.pop();
+    // Up to 3.6 `import a.b as c` gets the submodule as an attribute.
+    machine.push(owner.kind === "$Module" ? { ...owner, isSubmodule: true } : attributeOf(machine.expr(owner), step));
+  },
+  LOAD_SUPER_ATTR(machine, step) {
+    const [func, ...given] = machine.popExprs(3);
+    const args = (step.detail as number) & ArgFlag.TWO_ARGUMENTS ? given : [];
+    machine.push(attributeOf({ kind: "Call", func, args, keywords: [], offset: step.offset }, step));
+  },
+  BINARY_SUBSCR: (machine, step) => machine.push(popSubscript(machine, step)),
+  BINARY_SLICE: (machine, step) => machine.push(popSliced(machine, step)),
+  ...forEachSliceOpcode("", (machine, step) => machine.push(popSliced(machine, step))),
+  BUILD_SLICE(machine, { arg, offset }) {
+    const step = arg === 3 ? machine.popExpr() : null;
+    const upper = popBound(machine);
+    machine.push({ kind: "Slice", lower: popBound(machine), upper, step, offset });
+  },
+
+  UNARY(machine, { arg, offset }) {
+    machine.push({ kind: "UnaryOp", op: arg as UnaryOperator, operand: machine.popExpr(), offset });
+  },
+  BINARY(machine, { arg, offset }) {
+    const right = machine.popExpr();
+    machine.push({ kind: "BinOp", left: machine.popExpr(), op: arg as BinaryOperator, right, offset });
+  },
+  INPLACE(machine, { arg }) {
+    const value = machine.popExpr();
+    machine.push({ kind: "$InPlace", target: machine.popExpr(), op: arg as BinaryOperator, value });
+  },
+  COMPARE: (machine, step) => machine.push(compare(machine, step)),
+  CHAIN: (machine, step) => machine.push({ kind: "$Chain", compare: compare(machine, step) }),
+
+  AWAIT: wrap("Await"),
+  YIELD_VALUE: wrap("Yield"),
+  DELEGATE: wrap("YieldFrom"),
+  UNARY_CONVERT: wrap("Repr"),
+
+  FORMAT_VALUE: (machine, step) => format(machine, step, step.pops === 2, CONVERSIONS[(step.arg as number) & 3]),
+  FORMAT_SIMPLE: (machine, step) => format(machine, step, false, null),
+  FORMAT_WITH_SPEC: (machine, step) => format(machine, step, true, null),
+  CONVERT_VALUE(machine, { arg }) {
+    machine.push({
+      kind: "$Converted",
+      value: machine.popExpr(),
+      conversion: ((arg as string)[0] ?? null) as Conversion,
+    });
+  },
+  BUILD_STRING(machine, { pops, offset }) {
+    const values = machine.popExprs(pops).flatMap((part) => joinedParts(machine, part));
+    machine.push({ kind: "JoinedStr", values, offset });
+  },
+  BUILD_INTERPOLATION(machine, { arg, offset }) {
+    const formatSpec = (arg as number) & 1 ? popFormatSpec(machine) : null;
+    const text = machine.text(machine.pop());
+    const conversion = CONVERSIONS[((arg as number) >> 2) & 3];
+    machine.push({ kind: "Interpolation", value: machine.popExpr(), text, conversion, formatSpec, offset });
+  },
+  BUILD_TEMPLATE(machine, { offset }) {
+    const interpolations = machine.items(machine.pop());
+    const values = machine.items(machine.pop()).flatMap((text, at) => {
+      const parts = text.kind === "Constant" && text.value === "" ? [] : [text];
+      return at < interpolations.length ? [...parts, interpolations[at]] : parts;
+    });
+    machine.push({ kind: "TemplateStr", values, offset });
+  },
+};

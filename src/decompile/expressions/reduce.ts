@@ -1,0 +1,163 @@
+// Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
+import type { Expr } from "../ast.js";
+import type { Node } from "../frames/node.js";
+import type { Block } from "./block.js";
+import { boolOp, type Condition, IMPOSSIBLE, join, word } from "./conditions.js";
+import type { Machine } from "./machine.js";
+
+/** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
+function soleSource(block: Block, extra: number): Block | undefined {
+  const { incoming, isLoopHead } = block.first;
+  if (incoming?.length !== 1 || isLoopHead || block.statements.length > 0) return undefined;
+  const [source] = incoming;
+  const depth = source.stack.length;
+  if (source.frame !== block.frame || block.stack.length !== depth + extra) return undefined;
+  return source.stack[depth - 1] === block.stack[depth - 1] ? source : undefined;
+}
+
+function otherTarget(branch: Block, taken: Block): Node | null {
+  return branch.next === taken.first ? branch.jump : branch.next;
+}
+
+export class Reducer {
+  private readonly machine: Machine;
+  private readonly isLiteral: boolean;
+
+  constructor(machine: Machine) {
+    this.machine = machine;
+    this.isLiteral = machine.habits.conditionsAreValues;
+  }
+
+  /** Joins the test that ends a block with those that lead to it. */
+  joinTests(start: Block): void {
+    for (let block: Block | undefined = start; block; ) {
+      const source = soleSource(block, 0);
+      if (source?.exit !== "BRANCH") return;
+      const joined: boolean =
+        block.exit === "KEEP"
+          ? this.keepBoth(source, block)
+          : this.testBoth(source, block) || this.testEither(source, block);
+      block = joined ? source : undefined;
+    }
+  }
+
+  /** `a and b`, `a or b`: both tests can go to one place. */
+  private testBoth(first: Block, second: Block): boolean {
+    const shared = otherTarget(first, second);
+    if (shared !== second.next && shared !== second.jump) return false;
+    const isOr = first.next === shared;
+    const isNegated = (second.next === shared) !== isOr;
+    if ((isNegated && this.isLiteral) || isAssertInIf(first, second)) return false;
+    const rest = second.next === shared ? second.jump : second.next;
+    const condition = second.condition as Condition;
+    first.condition = join(isOr ? "or" : "and", first.condition as Condition, { condition, isNegated });
+    first.last = second.last;
+    second.absorb();
+    first.leave("BRANCH", isOr ? shared : rest, isOr ? rest : shared);
+    return true;
+  }
+
+  /** `b if a else c`, as a condition. */
+  private testEither(test: Block, arm: Block): boolean {
+    const other = otherTarget(test, arm)?.block;
+    if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.isLiteral) return false;
+    const isAlike = other.next === arm.next && other.jump === arm.jump;
+    if (!isAlike && (other.next !== arm.jump || other.jump !== arm.next)) return false;
+    const [body, orelse] = arm.first.step.index < other.first.step.index ? [arm, other] : [other, arm];
+    const { next, jump } = body;
+    test.condition = {
+      kind: "choice",
+      test: { condition: test.condition as Condition, isNegated: test.next !== body.first },
+      body: { condition: body.condition as Condition, isNegated: false },
+      orelse: { condition: orelse.condition as Condition, isNegated: !isAlike },
+    };
+    test.last = orelse.last;
+    body.absorb();
+    orelse.absorb();
+    test.leave("BRANCH", next, jump);
+    return true;
+  }
+
+  /** `a and b or c`: a false `a` skips the test of `b`, as its outcome is known. */
+  private keepBoth(first: Block, second: Block): boolean {
+    if (otherTarget(first, second) !== second.next) return false;
+    const isKeptIfTrue = second.keeps === "or";
+    const left = this.wording(first, (first.next === second.first) === isKeptIfTrue);
+    first.operand = boolOp(isKeptIfTrue ? "and" : "or", left, second.operand as Expr);
+    first.keeps = second.keeps;
+    const { next, jump } = second;
+    second.absorb();
+    first.leave("KEEP", next, jump);
+    return true;
+  }
+
+  private wording(branch: Block, outcome: boolean): Expr {
+    return word(branch.condition as Condition, outcome, this.isLiteral).expr;
+  }
+
+  /** Folds the paths that bring a value to `merge`, as far as they go. */
+  joinValues(merge: Node): void {
+    const incoming = merge.incoming as Block[];
+    for (let at = incoming.length - 1; at >= 0 && incoming.length > 0; at--) {
+      if (incoming[at].exit === "goto" && this.joinValue(incoming[at], merge)) at = incoming.length;
+    }
+  }
+
+  private joinValue(arm: Block, merge: Node): boolean {
+    const source = soleSource(arm, 1);
+    if (source?.exit === "KEEP") {
+      if (source.jump !== merge) return false;
+      return this.replace(source, merge, boolOp(source.keeps, source.operand as Expr, this.valueOf(arm)), arm);
+    }
+    if (source?.exit !== "BRANCH") return false;
+    const target = otherTarget(source, arm);
+    const other = target?.block;
+    if (other && other !== arm && other.exit === "goto" && other.next === merge && soleSource(other, 1) === source) {
+      return this.replace(source, merge, this.conditional(source, arm, other), arm, other);
+    }
+    // The jump of an `and` or `or` was threaded past the test that `merge` makes of its value.
+    const isTested = merge.op === "KEEP" || (merge.op === "BRANCH" && merge.step.arg !== "None");
+    if (!isTested || (target !== merge.next && (target !== merge.jump || merge.op === "KEEP"))) return false;
+    const isOr = merge.op === "KEEP" ? merge.step.arg === "and" : target === merge.next;
+    const left = this.wording(source, (source.next === target) === isOr);
+    return this.replace(source, merge, boolOp(isOr ? "or" : "and", left, this.valueOf(arm)), arm);
+  }
+
+  private conditional(test: Block, one: Block, other: Block): Expr {
+    let [body, orelse] = one.first.step.index < other.first.step.index ? [one, other] : [other, one];
+    const condition = test.condition as Condition;
+    if (word(condition, test.next === body.first, this.isLiteral).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
+    const [chosen, otherwise] = [this.valueOf(body), this.valueOf(orelse)];
+    const { offset } = otherwise;
+    return {
+      kind: "IfExp",
+      test: this.wording(test, test.next === body.first),
+      body: chosen,
+      orelse: otherwise,
+      offset,
+    };
+  }
+
+  private valueOf({ stack }: Block): Expr {
+    return this.machine.expr(stack[stack.length - 1]);
+  }
+
+  private replace(source: Block, merge: Node, value: Expr, ...arms: Block[]): true {
+    for (const arm of arms) arm.absorb();
+    source.stack.push(value);
+    source.leave("goto", merge, null);
+    return true;
+  }
+}
+
+/** Whether a node loads the exception of a failed `assert`. */
+export function raisesAssertion(node: Node | null): boolean {
+  return node?.step.arg === "AssertionError" && (node.op === "LOAD_COMMON_CONSTANT" || node.op === "LOAD");
+}
+
+/** `if a: assert b` is the same bytecode as `assert not a or b`, but for its lines. */
+function isAssertInIf(first: Block, second: Block): boolean {
+  const failure = raisesAssertion(second.jump) ? second.jump : raisesAssertion(second.next) ? second.next : null;
+  if (!failure || failure === otherTarget(first, second)) return false;
+  return first.last.step.line < failure.step.line && second.first.step.line >= failure.step.line;
+}

@@ -1,0 +1,143 @@
+// Assignments and deletions, and what else ends in a store: definitions, imports, and the targets of loops.
+import type { Expr, StmtOf } from "../ast.js";
+import { after, type Step } from "../steps/step.js";
+import { annotationOf, definitionOf } from "./definitions.js";
+import type { Machine, Operation, Operations } from "./machine.js";
+import { attributeOf, forEachSliceOpcode, nameOf, popSliced, popSubscript } from "./operators.js";
+import { isName, lastOf, textOf, type Unpacking, type Value } from "./values.js";
+
+function boundName(machine: Machine, target: Expr): string {
+  return target.kind === "Name" ? target.id : machine.fail("a definition or import is not stored in a variable");
+}
+
+/** Whether `stored` is `name`, or what a class makes of it if it is private. */
+function isSameName(stored: string, name: string): boolean {
+  return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
+}
+
+function annotate(machine: Machine, target: Expr & { id: string }, value: Expr): void {
+  const annotation = annotationOf(machine, value);
+  const statement: StmtOf<"AnnAssign"> = { kind: "AnnAssign", target, annotation, value: null, simple: true };
+  const last = lastOf(machine.statements);
+  if (last?.kind === "Assign" && last.targets.length === 1 && isName(last.targets[0], target.id)) {
+    statement.value = last.value;
+    machine.statements.pop();
+  }
+  machine.emit(statement);
+}
+
+function assign(machine: Machine, target: Expr, value: Value): void {
+  if (machine.holdsValues() || machine.parallel.length > 0) {
+    assignInParallel(machine, target, value);
+    return;
+  }
+  const isAnnotation = machine.hasAnnotations && target.kind === "Subscript" && isName(target.value, "__annotations__");
+  const annotated = isAnnotation ? textOf(target.slice) : undefined;
+  if (annotated !== undefined && /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(annotated)) {
+    annotate(machine, { kind: "Name", id: annotated, scope: "name", offset: target.offset }, machine.expr(value));
+  } else if (value.kind === "$Assigned") {
+    machine.emit({ kind: "Assign", targets: [...value.targets, target], value: value.value });
+  } else machine.emit({ kind: "Assign", targets: [target], value: machine.expr(value) });
+}
+
+/** `a, b = c, d` builds no tuple, and its stores may be reordered. The values are still worked out from the left. */
+function assignInParallel(machine: Machine, target: Expr, value: Value): void {
+  const pairs = machine.parallel;
+  const rank = machine.unswapped?.indexOf(value) ?? -1;
+  pairs.push({ target, value: machine.expr(value), rank: rank < 0 ? machine.stack.length : rank });
+  if (machine.holdsValues()) return;
+  machine.parallel = [];
+  pairs.sort((left, right) => left.rank - right.rank);
+  const targets: Expr[] = [{ kind: "Tuple", elts: pairs.map((pair) => pair.target) }];
+  machine.emit({ kind: "Assign", targets, value: { kind: "Tuple", elts: pairs.map((pair) => pair.value) } });
+}
+
+function finishUnpacking(machine: Machine, { source, targets }: Unpacking): void {
+  store(machine, { kind: "Tuple", elts: targets, offset: machine.step?.offset }, source);
+}
+
+export function store(machine: Machine, target: Expr, value: Value): void {
+  switch (value.kind) {
+    case "$Saved":
+    case "$Held":
+      return;
+    case "$Incoming":
+      value.frame.target = target;
+      return;
+    case "$Item":
+      value.unpacking.targets[value.index] = value.isStarred ? { kind: "Starred", value: target } : target;
+      if (--value.unpacking.missing === 0) finishUnpacking(machine, value.unpacking);
+      return;
+    case "$InPlace":
+      if (target.kind !== value.target.kind) machine.fail("the result of an in-place operator goes elsewhere");
+      machine.emit({ kind: "AugAssign", target, op: value.op, value: value.value });
+      return;
+    case "$Module": {
+      const { name, isSubmodule, isLazy } = value;
+      const bound = boundName(machine, target);
+      const asname = isSubmodule || !isSameName(bound, name.split(".")[0]) ? bound : null;
+      machine.emit({ kind: "Import", names: [{ name, asname }], isLazy });
+      return;
+    }
+    case "$Member": {
+      const bound = boundName(machine, target);
+      value.names.push({ name: value.name, asname: isSameName(bound, value.name) ? null : bound });
+      return;
+    }
+  }
+  const definition = definitionOf(machine, value);
+  if (definition) {
+    if (!isSameName(boundName(machine, target), definition.name))
+      machine.fail("a definition is stored under another name");
+    machine.emit(definition);
+  } else if (machine.top() === value) {
+    const earlier = value.kind === "$Assigned" ? value : { targets: [], value: machine.expr(value) };
+    machine.replaceTop({ kind: "$Assigned", targets: [...earlier.targets, target], value: earlier.value });
+  } else assign(machine, target, value);
+}
+
+/** From 3.13 a store is made a pop where the next one overwrites it, as in `_, _, x = y`. */
+export function overwrittenTarget(pop: Step): Expr | undefined {
+  let step = pop;
+  while (step.op === "POP_TOP" && step.next) step = after(step);
+  return step.op === "STORE" && step.detail === "fast" ? nameOf(step) : undefined;
+}
+
+function unpack(machine: Machine, { op, arg, pushes }: Step): void {
+  const unpacking: Unpacking = { source: machine.pop(), targets: [], missing: pushes };
+  const star = op === "UNPACK_EX" ? (arg as number) & 255 : -1;
+  for (let index = pushes - 1; index >= 0; index--)
+    machine.push({ kind: "$Item", unpacking, index, isStarred: index === star });
+  if (pushes === 0) finishUnpacking(machine, unpacking);
+}
+
+type PopTarget = (machine: Machine, step: Step) => Expr;
+
+const variable: PopTarget = (_, step) => nameOf(step);
+const attribute: PopTarget = (machine, step) => attributeOf(machine.popExpr(), step);
+
+function storeTo(popTarget: PopTarget): Operation {
+  return (machine, step) => store(machine, popTarget(machine, step), machine.pop());
+}
+
+function deleteFrom(popTarget: PopTarget): Operation {
+  return (machine, step) => machine.emit({ kind: "Delete", targets: [popTarget(machine, step)] });
+}
+
+export const STORES: Operations = {
+  STORE: storeTo(variable),
+  STORE_ATTR: storeTo(attribute),
+  STORE_SUBSCR: storeTo(popSubscript),
+  STORE_SLICE: storeTo(popSliced),
+  ...forEachSliceOpcode("STORE_", storeTo(popSliced)),
+  DELETE: deleteFrom(variable),
+  DELETE_ATTR: deleteFrom(attribute),
+  DELETE_SUBSCR: deleteFrom(popSubscript),
+  ...forEachSliceOpcode("DELETE_", deleteFrom(popSliced)),
+  UNPACK_SEQUENCE: unpack,
+  UNPACK_EX: unpack,
+  SETUP_ANNOTATIONS(machine) {
+    machine.hasAnnotations = true;
+  },
+  STORE_ANNOTATION: (machine, step) => annotate(machine, { ...nameOf(step), scope: "name" }, machine.popExpr()),
+};

@@ -1,0 +1,83 @@
+// What the symbolic stack holds: expressions, and the half-made things that only a later instruction explains.
+import type { CodeObject } from "../../marshal/code-object.js";
+import { isTuple, type PyValue } from "../../marshal/values.js";
+import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../ast.js";
+import type { Frame } from "../frames/node.js";
+
+/** A function object, before it is known to be a `def`, a class body or a comprehension. */
+export interface FunctionValue {
+  kind: "$Function";
+  code: CodeObject;
+  defaults: Expr[];
+  keywordDefaults: Map<string, Expr>;
+  annotations: Map<string, Expr>;
+  offset: number;
+}
+
+/** A sequence that is being unpacked, into as many `$Item`s as it has targets. */
+export interface Unpacking {
+  readonly source: Value;
+  readonly targets: Expr[];
+  missing: number;
+}
+
+export type Unfinished =
+  | FunctionValue
+  // `$Null` fills the slot for `self`, `$Held` is of no interest, and `$Saved` is a local that a comprehension hides.
+  | { kind: "$Null" | "$Held" | "$Saved" | "$BuildClass" }
+  // What a frame begins with: the item of a `for`, the value of a `with`, the exception of a clause.
+  | { kind: "$Incoming"; frame: Frame }
+  | { kind: "$Item"; unpacking: Unpacking; index: number; isStarred: boolean }
+  // A value that was copied and stored, and is stored again: `a.b = c = value`.
+  | { kind: "$Assigned"; targets: Expr[]; value: Expr }
+  | { kind: "$InPlace"; target: Expr; op: BinaryOperator; value: Expr }
+  | { kind: "$Chain"; compare: ExprOf<"Compare"> }
+  | { kind: "$Converted"; value: Expr; conversion: Conversion }
+  | { kind: "$Definition"; statement: StmtOf<"FunctionDef" | "ClassDef" | "TypeAlias"> }
+  | { kind: "$Module"; name: string; isSubmodule: boolean; isLazy: boolean }
+  | { kind: "$From"; statement: StmtOf<"ImportFrom"> }
+  | { kind: "$Member"; name: string; names: Alias[] }
+  | { kind: "$Printing"; statement: StmtOf<"Print"> };
+
+export type Value = Expr | Unfinished;
+
+export const NULL: Value = { kind: "$Null" };
+export const HELD: Value = { kind: "$Held" };
+export const SAVED: Value = { kind: "$Saved" };
+
+export function isExpr(value: Value): value is Expr {
+  return value.kind[0] !== "$";
+}
+
+export function constant(value: PyValue, offset?: number): Expr {
+  return { kind: "Constant", value, offset };
+}
+
+export function isNone(value: Value): boolean {
+  return value.kind === "Constant" && value.value === null;
+}
+
+export function isName(value: Value | null | undefined, id: string): boolean {
+  return value?.kind === "Name" && value.id === id;
+}
+
+/** The items of a tuple, whether it was built or folded. */
+export function itemsOf(value: Value): Expr[] | undefined {
+  if (value.kind === "Tuple") return value.elts;
+  if (value.kind !== "Constant" || !isTuple(value.value)) return undefined;
+  return value.value.map((item) => constant(item, value.offset));
+}
+
+/** The text of a constant that holds a name: a string, or on 2.7 bytes. */
+export function textOf(value: Value | null): string | undefined {
+  if (value?.kind !== "Constant") return undefined;
+  if (value.value instanceof Uint8Array) return Array.from(value.value, (byte) => String.fromCharCode(byte)).join("");
+  return typeof value.value === "string" ? value.value : undefined;
+}
+
+/** The builtin that `assert` raises, which no name can stand for. */
+export const ASSERTION_ERROR: Expr = { kind: "Name", id: "AssertionError", scope: "global" };
+
+export function lastOf(statements: readonly Stmt[]): Stmt | undefined {
+  return statements[statements.length - 1];
+}

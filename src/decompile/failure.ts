@@ -1,0 +1,10 @@
+import { PyckitError } from "../errors.js";
+
+/** Bytecode that no pass can explain. It costs one code object its body, and never reaches the user as an error. */
+export class Unreadable extends PyckitError {
+  override readonly name: string = "Unreadable";
+}
+
+export function fail(reason: string, at?: { readonly offset?: number }): never {
+  throw new Unreadable(at?.offset === undefined ? reason : `${reason}, at offset ${at.offset}`);
+}

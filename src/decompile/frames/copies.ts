@@ -1,0 +1,149 @@
+// Merges what the compiler copied: blocks that leave the function, and the tests of `while` loops.
+import { samePosition } from "../../code/position.js";
+import { sameOperation } from "./finally-copies.js";
+import { inFlowOrder, type Node, type Slot } from "./node.js";
+
+/** Which equal code counts as copied. `returns` merges every return of a value, as in a lambda. */
+export interface CopyOptions {
+  readonly merges: "nothing" | "samePosition" | "everything";
+  readonly mergesReturns: boolean;
+  readonly copiesBlocks: boolean;
+}
+
+/** Nodes that do the same from here on. */
+interface Twins {
+  readonly id: number;
+  readonly members: Node[];
+  isLoopTest: boolean;
+}
+
+/** Bounds the search where code has no lines to tell nodes apart. */
+const MOST_CANDIDATES = 16;
+/** A copied block has four instructions, which can make twice as many steps. */
+const LONGEST_COPY = 8;
+
+class Copies {
+  private readonly options: CopyOptions;
+  private readonly twinsOf = new Map<Node, Twins>();
+  private readonly buckets = new Map<number, Twins[]>();
+  private readonly shared: Twins[] = [];
+  /** Returns that belong to one statement, because an `and` or `or` before them jumps to the last. */
+  private readonly lastReturn = new Map<Node, Node>();
+
+  constructor(options: CopyOptions) {
+    this.options = options;
+  }
+
+  find(nodes: readonly Node[]): Map<Node, Node> {
+    const originals = new Map<Node, Node>();
+    this.findSplitReturns(nodes);
+    for (let at = nodes.length - 1; at >= 0; at--) this.classify(nodes[at]);
+    for (const twins of this.shared) this.choose(twins, originals);
+    return originals;
+  }
+
+  private findSplitReturns(nodes: readonly Node[]): void {
+    for (let at = 0; at < nodes.length; at++) {
+      const { op, jump, step } = nodes[at];
+      if (op !== "KEEP" || jump?.op !== "RETURN_VALUE" || this.lastReturn.has(jump)) continue;
+      this.lastReturn.set(jump, jump);
+      const pending = [nodes[at].next];
+      const seen = new Set<Node>();
+      for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
+        if (node === null || seen.has(node) || node.step.index < step.index) continue;
+        seen.add(node);
+        if (node.op === "RETURN_VALUE") this.lastReturn.set(node, jump);
+        else pending.push(node.next, node.jump);
+      }
+    }
+  }
+
+  private twins(node: Node): Twins {
+    let twins = this.twinsOf.get(node);
+    if (!twins) {
+      twins = { id: this.twinsOf.size + 1, members: [node], isLoopTest: false };
+      this.twinsOf.set(node, twins);
+    }
+    return twins;
+  }
+
+  private classify(node: Node): void {
+    const isReturn = node.op === "RETURN_VALUE";
+    if (node.inner || node.op === "FRAME_END" || this.twinsOf.has(node)) return;
+    const isForced = isReturn && (this.options.mergesReturns || this.lastReturn.has(node));
+    if (!isForced && (this.options.merges === "nothing" || !(isReturn || this.options.copiesBlocks))) return;
+    // Only what leads to a join, or to something copied, can be a copy itself.
+    const { next, jump } = node;
+    if (next && !jump && next.entries === 1 && !this.twinsOf.has(next)) return;
+
+    const ignoresPosition = this.options.merges === "everything" || (isReturn && this.options.mergesReturns);
+    const place = this.lastReturn.get(node) ?? node;
+    const key = (next ? this.twins(next).id : 0) * 2 ** 24 + (ignoresPosition ? 0 : place.step.line);
+    const bucket = this.buckets.get(key) ?? [];
+    const twins = bucket.find(({ members: [other] }) => this.areTwins(node, other, ignoresPosition));
+    if (twins) {
+      this.twinsOf.set(node, twins);
+      if (twins.members.push(node) === 2) this.shared.push(twins);
+    } else {
+      if (bucket.unshift(this.twins(node)) > MOST_CANDIDATES) bucket.pop();
+      this.buckets.set(key, bucket);
+    }
+  }
+
+  private areTwins(left: Node, right: Node, ignoresPosition: boolean): boolean {
+    if (left.op !== right.op || left.frame !== right.frame) return false;
+    if (left.op !== "RETURN_VALUE" && !sameOperation(left.step, right.step)) return false;
+    if ((left.jump && this.twins(left.jump)) !== (right.jump && this.twins(right.jump))) return false;
+    if (ignoresPosition || left.op === "BRANCH") return true;
+    const [one, other] = [this.lastReturn.get(left) ?? left, this.lastReturn.get(right) ?? right];
+    return samePosition(one.step.position, other.step.position);
+  }
+
+  /** Twins can be merged where their stacks differ at most in the top value, which then is a conditional one. */
+  private choose(twins: Twins, originals: Map<Node, Node>): void {
+    const { members } = twins;
+    twins.isLoopTest = members.some(
+      (node) => closesLoop(node) || [node.next, node.jump].some((to) => to && this.twinsOf.get(to)?.isLoopTest),
+    );
+    const groups = new Map<Slot | null | undefined, Node[]>();
+    for (const node of members) {
+      const key = node.stack?.below;
+      if (twins.isLoopTest && node.stack) continue;
+      if (!groups.get(key)?.push(node)) groups.set(key, [node]);
+    }
+    for (const group of groups.values()) {
+      if (group.length < 2 || group.every(canMergeLater)) continue;
+      group.sort((left, right) => left.step.index - right.step.index);
+      const original = twins.isLoopTest ? group[0] : group[group.length - 1];
+      original.isLoopTest = twins.isLoopTest;
+      for (const node of group) if (node !== original) originals.set(node, original);
+    }
+  }
+}
+
+function closesLoop({ op, step, next, jump }: Node): boolean {
+  return op === "BRANCH" && [next, jump].some((to) => to?.isLoopHead && to.step.index <= step.index);
+}
+
+/** Without columns, `a.x if c else b.x` looks like `(a if c else b).x`, and is far more common. */
+function canMergeLater(node: Node): boolean {
+  if (!node.stack || node.entries > 1 || node.step.position?.column != null) return false;
+  let later = node.next;
+  for (let count = 0; later?.stack && count < LONGEST_COPY * 4; count++, later = later.next) {
+    if (later.stack.below === node.stack.below) return true;
+  }
+  return false;
+}
+
+/** Returns the nodes that are left, in the order of flow. */
+export function mergeCopies(entry: Node, options: CopyOptions): Node[] {
+  const nodes = inFlowOrder(entry);
+  const originals = new Copies(options).find(nodes);
+  if (originals.size === 0) return nodes;
+  for (const node of nodes) {
+    node.next &&= originals.get(node.next) ?? node.next;
+    node.jump &&= originals.get(node.jump) ?? node.jump;
+    node.after &&= originals.get(node.after) ?? node.after;
+  }
+  return inFlowOrder(entry);
+}

@@ -1,0 +1,200 @@
+// Follows one edge of the bytecode to the next thing that the source says, through jumps and unwinding.
+import { samePosition } from "../../code/position.js";
+import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
+import type { Version } from "../../versions/version.js";
+import { fail } from "../failure.js";
+import { after, isIdle, isWithin, pastOptional, type Region, real, run, type Step } from "../steps/step.js";
+import { Frame, Node, type Slot } from "./node.js";
+import { leaves, pastUnwinding } from "./unwinding.js";
+
+export interface EdgeOptions {
+  /** Whether lines and columns are trusted to tell equal forms apart. */
+  readonly usesPositions: boolean;
+  /** The `return None` that the compiler adds can be told from the others. */
+  readonly isFunction: boolean;
+}
+
+function width({ position }: Step): number | undefined {
+  if (position?.column == null || position.endColumn === null || position.line !== position.endLine) return undefined;
+  return position.endColumn - position.column;
+}
+
+function firstClauseLine({ handler }: Frame): number {
+  return handler ? real(pastOptional(handler, "PUSH_EXC_INFO")).line : 0;
+}
+
+export class Edges {
+  /** Nodes whose own edges are still to be followed. */
+  readonly pending: Node[] = [];
+  readonly root = new Frame("root", null, null);
+  private readonly version: Version;
+  private readonly habits: CompilerHabits;
+  private readonly options: EdgeOptions;
+  private readonly steps: readonly Step[];
+  private readonly nodes: (Node | undefined)[];
+  private readonly passes = new Map<Step, Node>();
+  private readonly returns = new Map<Step, Node>();
+  private readonly entrances = new Map<Region, Node>();
+
+  constructor(steps: readonly Step[], version: Version, options: EdgeOptions) {
+    this.steps = steps;
+    this.version = version;
+    this.habits = habitsOf(version);
+    this.options = options;
+    this.nodes = new Array(steps.length);
+  }
+
+  /** The node that control reaches from `from`, by way of `start`. */
+  follow(from: Node, start: Step | null, startFrame: Frame, stack: Slot | null): Node {
+    let step = start;
+    let frame = startFrame;
+    let jump: Step | undefined;
+    let returnFrame: Frame | undefined;
+    for (;;) {
+      if (step === null) return fail("control runs off the end of the code", from.step);
+      if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
+        if (stack === null && this.isStatement(step, from)) {
+          while (frame.kind === "try" && frame.region && step.line > firstClauseLine(frame))
+            frame = frame.parent as Frame;
+          return this.pass(step, frame);
+        }
+        if (step.op === "JUMP") jump = step;
+        step = step.next;
+        continue;
+      }
+      const isAtHead = step === frame.head && from !== frame.opener;
+      if (isAtHead && frame.kind !== "try") return this.endOf(frame, step);
+      // A loop around a `try` jumps back to the first instruction of its body from outside.
+      const startsAgain = isAtHead && jump !== undefined && !isWithin(jump.region, frame.region);
+      if (!startsAgain && !leaves(step, frame, stack, this.version)) break;
+      if (stack !== null) {
+        if (stack.below !== null) fail("a block ends in the middle of an expression", step);
+        return this.returnIn(step, frame, stack);
+      }
+      const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
+      if (isOwnInstruction && !this.habits.unwindsAtRunTime && this.isStatement(step, from))
+        return this.pass(step, frame);
+      if (from.op === "PASS" && this.habits.unwindsAtRunTime) from.isJump = false;
+      const next = pastUnwinding(step, frame, this.version);
+      if (next === null) return this.endOf(frame, step);
+      if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
+      step = next;
+      frame = frame.parent as Frame;
+    }
+    if (step.op === "END") return this.endOf(this.root, step);
+    if (stack === null && frame === this.root && step.op === "CONST" && run(step.next, "RETURN_VALUE")) {
+      if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
+      // A constant is returned after all unwinding, so only its line says where the statement stood.
+      if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
+      if (returnFrame && this.options.usesPositions && !this.habits.unwindsAtRunTime) {
+        return this.returnIn(step, returnFrame, null);
+      }
+    }
+    const node = this.nodeAt(step, frame, stack);
+    if (jump) node.isJump = true;
+    return node;
+  }
+
+  endOf(frame: Frame, step: Step): Node {
+    frame.end ??= new Node("FRAME_END", step, frame, null);
+    return frame.end;
+  }
+
+  /** Makes a node whose edges are followed later. */
+  open(op: string, step: Step, frame: Frame, stack: Slot | null): Node {
+    const node = new Node(op, step, frame, stack);
+    this.pending.push(node);
+    return node;
+  }
+
+  private nodeAt(step: Step, frame: Frame, stack: Slot | null): Node {
+    if (step.region !== frame.region) return this.entrance(step, frame, stack);
+    const known = this.nodes[step.index];
+    if (known && known.frame !== frame) fail("paths join with different blocks open", step);
+    this.nodes[step.index] =
+      known ?? this.open(OPENERS.get(step.op)?.(step, this.habits) ?? step.op, step, frame, stack);
+    return this.nodes[step.index] as Node;
+  }
+
+  /** The `try` that the exception table implies before a step. */
+  private entrance(step: Step, frame: Frame, stack: Slot | null): Node {
+    let region = step.region;
+    while (region !== null && region.parent !== frame.region) region = region.parent;
+    if (stack !== null || !region || !/^(except|star|finally)$/.test(region.kind)) {
+      return fail("a handler covers code that no statement explains", step);
+    }
+    let node = this.entrances.get(region);
+    if (node && (node.step !== step || node.frame !== frame)) fail("a try body has two entrances", step);
+    if (!node) {
+      node = this.open(region.kind === "finally" ? "FINALLY" : "TRY", step, frame, null);
+      node.inner = new Frame(region.kind === "finally" ? "guarded" : "try", frame, node, region);
+      node.inner.handler = region.handler;
+      this.entrances.set(region, node);
+    }
+    return node;
+  }
+
+  /** Whether a step that does nothing, or only unwinds, is all that is left of a statement. */
+  private isStatement(step: Step, from: Node): boolean {
+    if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
+    if (step.startsLine && step.line > from.step.line) return true;
+    // `if x: continue` on one line, where the compiler never splits a conditional jump itself.
+    const isBehindTest = from.op === "BRANCH" && step.op === "JUMP" && step.index === from.step.index + 1;
+    return isBehindTest && !this.habits.copiesBlocks && (step.next?.index ?? 0) < step.index;
+  }
+
+  private pass(step: Step, frame: Frame): Node {
+    let node = this.passes.get(step);
+    if (node?.frame !== frame) {
+      node = this.open("PASS", step, frame, null);
+      node.isJump = width(step) !== "pass".length;
+      this.passes.set(step, node);
+    }
+    return node;
+  }
+
+  /** A return in `frame`: of the value on the stack, or else of the constant that `step` loads. */
+  private returnIn(step: Step, frame: Frame, stack: Slot | null): Node {
+    let node = this.returns.get(step);
+    if (node?.frame !== frame) {
+      node = new Node(stack ? "RETURN_VALUE" : "CONST", step, frame, stack);
+      if (!stack) node.next = new Node("RETURN_VALUE", after(step), frame, { below: null });
+      this.returns.set(step, node);
+    }
+    return node;
+  }
+
+  private isImplicitReturn(load: Step, from: Node): boolean {
+    if (load.arg !== null || !this.options.isFunction) return false;
+    if (!this.habits.copiesBlocks) return load.index === this.steps.length - 2;
+    if (!this.options.usesPositions) return true;
+    // The copies have no position of their own, and take that of what runs before them.
+    if (from.op === "PASS")
+      return (
+        load.line <= from.step.line &&
+        width(from.step) !== undefined &&
+        width(from.step)! < 6 &&
+        !this.isNone(from.step, load)
+      );
+    const { line, position } = from.step;
+    return load.line < line || (load.line === line && (samePosition(load.position, position) || width(load) !== 6));
+  }
+
+  private isNone(step: Step, load: Step): boolean {
+    return width(step) === 4 && !samePosition(step.position, after(load).position);
+  }
+}
+
+type Opener = (step: Step, habits: CompilerHabits) => string;
+
+const OPENERS: ReadonlyMap<string, Opener> = new Map<string, Opener>([
+  ["SETUP_LOOP", () => "LOOP"],
+  ["SETUP_EXCEPT", () => "TRY"],
+  [
+    "SETUP_FINALLY",
+    ({ jump }, { unwindsAtRunTime }) => {
+      const isClause = run(jump, "COPY") ?? run(jump, "POP_TOP", "POP_TOP", "POP_TOP");
+      return isClause && !unwindsAtRunTime ? "TRY" : "FINALLY";
+    },
+  ],
+]);

@@ -1,0 +1,47 @@
+// From 3.9 each way out of a `try` runs its own copy of the `finally` body. Only the handler's copy is decompiled.
+import { CodeObject } from "../../marshal/code-object.js";
+import { sameValue } from "../../marshal/equality.js";
+import type { PyValue } from "../../marshal/values.js";
+import { fail } from "../failure.js";
+import { after, isWithin, pastOptional, real, type Step } from "../steps/step.js";
+
+export function sameOperation(left: Step, right: Step): boolean {
+  if (left.op !== right.op) return false;
+  // The argument of a jump is its label, and that of a case its pattern.
+  if (left.op !== "CONST") return left.arg === right.arg || typeof left.arg === "object";
+  if (left.arg instanceof CodeObject && right.arg instanceof CodeObject) {
+    return left.arg.name === right.arg.name && left.arg.firstlineno === right.arg.firstlineno;
+  }
+  return sameValue(left.arg as PyValue, right.arg as PyValue);
+}
+
+/**
+ * Walks a copy and the handler side by side, up to where the handler raises again.
+ * It is `null` if the body never gets there.
+ */
+export function pastFinallyCopy(copy: Step, handler: Step): Step | null {
+  const original = real(pastOptional(handler, "PUSH_EXC_INFO"));
+  // `nesting` counts the handlers inside the body that are running.
+  const pending: [copy: Step, original: Step, nesting: number][] = [[real(copy), original, 0]];
+  const seen = new Set<Step>();
+  for (let pair = pending.pop(); pair; pair = pending.pop()) {
+    const [ours, theirs, nesting] = pair;
+    if (theirs.op === "RERAISE" && nesting === 0) return ours;
+    if (seen.has(theirs) || (theirs.op === "POP_EXCEPT" && nesting === 0)) continue;
+    seen.add(theirs);
+    if (!sameOperation(ours, theirs)) {
+      // A `return`, `break` or `continue` in the body unwinds differently in each copy.
+      if (/^(POP_TOP|SWAP|ROT_N)$/.test(theirs.op)) continue;
+      fail("the copies of a finally body differ", ours);
+    }
+    let [mine, other] = [ours.region, theirs.region];
+    for (; mine && other && !isWithin(handler.region, other); [mine, other] = [mine.parent, other.parent]) {
+      if (other.handler.op === "PUSH_EXC_INFO") pending.push([mine.handler, other.handler, nesting + 1]);
+    }
+    const isSetup = theirs.op === "SETUP_FINALLY" || theirs.op === "WITH";
+    if (ours.jump && theirs.jump) pending.push([real(ours.jump), real(theirs.jump), nesting + (isSetup ? 1 : 0)]);
+    if (ours.next && theirs.next)
+      pending.push([after(ours), after(theirs), nesting - (theirs.op === "POP_EXCEPT" ? 1 : 0)]);
+  }
+  return null;
+}

@@ -1,0 +1,179 @@
+// Builds the graph of the source from steps: block stacks and exception tables become the same frames.
+import type { Version } from "../../versions/version.js";
+import { fail } from "../failure.js";
+import { after, past, pastOptional, real, run, Step } from "../steps/step.js";
+import { type EdgeOptions, Edges } from "./edges.js";
+import { Frame, Node, type Slot } from "./node.js";
+import { pastExhaustion, pastSpareSlot, pastWithHandler } from "./unwinding.js";
+
+function change(stack: Slot | null, pops: number, pushes: number, step: Step): Slot | null {
+  let top = stack;
+  for (let left = pops; left > 0; left--) top = top ? top.below : fail(`${step.op} finds too few values`, step);
+  // No statement can unpack more than the largest code object has instructions to store.
+  if (pushes > 1 << 20) fail(`${step.op} pushes too many values`, step);
+  for (let left = pushes; left > 0; left--) top = { below: top };
+  return top;
+}
+
+class Walk {
+  private readonly edges: Edges;
+  private readonly steps: readonly Step[];
+  private readonly version: Version;
+
+  constructor(steps: readonly Step[], version: Version, options: EdgeOptions) {
+    this.edges = new Edges(steps, version, options);
+    this.steps = steps;
+    this.version = version;
+  }
+
+  run(): Node {
+    const { edges } = this;
+    const entry = new Node("SPIN", new Step("SPIN", undefined, -1, 0, null), edges.root, null);
+    entry.next = edges.follow(entry, this.steps[0] ?? null, edges.root, null);
+    for (let node = edges.pending.pop(); node; node = edges.pending.pop()) this.link(node);
+    return entry;
+  }
+
+  private link(node: Node): void {
+    const { edges } = this;
+    const { step, frame } = node;
+    switch (node.op) {
+      case "PASS":
+        node.next = edges.follow(node, step, frame, null);
+        break;
+      case "FOR":
+        this.openFor(node);
+        break;
+      case "LOOP":
+        node.inner = new Frame("loop", frame, node);
+        node.inner.head = after(step);
+        node.next = edges.follow(node, node.inner.head, node.inner, null);
+        node.after = edges.follow(node, step.jump, frame, null);
+        break;
+      case "WITH":
+        this.openWith(node);
+        break;
+      case "TRY":
+      case "FINALLY":
+        this.openTry(node);
+        break;
+      case "EXCEPT":
+        this.openClause(node);
+        break;
+      case "RERAISE":
+      case "END_FINALLY":
+        if (frame.kind !== "finally") fail(`${step.op} is outside a finally body`, step);
+        node.next = edges.endOf(frame, step);
+        if (step.next) {
+          const opener = frame.opener as Node;
+          opener.after = edges.follow(node, pastSpareSlot(step.next, frame), opener.frame, null);
+        }
+        break;
+      case "BREAK_LOOP":
+      case "CONTINUE_LOOP":
+        break;
+      default: {
+        const stack = change(node.stack, step.pops, step.pushes, step);
+        if (step.next) node.next = edges.follow(node, step.next, frame, stack);
+        if (step.jump) node.jump = edges.follow(node, step.jump, frame, step.op === "KEEP" ? node.stack : stack);
+      }
+    }
+  }
+
+  private openFor(node: Node): void {
+    const { step, frame } = node;
+    const rest = change(node.stack, 1, 0, step);
+    node.inner = new Frame("for", frame, node);
+    node.inner.head = step;
+    node.next = this.edges.follow(node, step.next, node.inner, { below: null });
+    const exhausted = this.edges.follow(node, pastExhaustion(step, this.version), frame, rest);
+    node.jump = rest ? new Node("FOR_END", step, frame, rest) : exhausted;
+    if (rest) node.jump.next = exhausted;
+  }
+
+  private openWith(node: Node): void {
+    const { step, frame } = node;
+    const { region } = after(step);
+    const handler = step.jump ?? (region?.kind === "with" ? region.handler : fail("a with has no handler", step));
+    node.inner = new Frame("with", frame, node, region);
+    node.next = this.edges.follow(node, step.next, node.inner, { below: null });
+    node.after = this.edges.follow(node, pastWithHandler(handler, this.version), frame, null);
+  }
+
+  private openTry(node: Node): void {
+    const { step, frame } = node;
+    const isImplied = node.inner !== null;
+    const body = node.inner ?? new Frame(node.op === "TRY" ? "try" : "guarded", frame, node);
+    node.inner = body;
+    body.handler ??= real(step.jump);
+    if (isImplied && node.op === "TRY") body.head = step;
+    if (node.stack) body.extra = step;
+    node.next = this.edges.follow(node, isImplied ? step : step.next, body, null);
+
+    const handling = new Frame(node.op === "TRY" ? "dispatch" : "finally", frame, node, body.handler.region);
+    handling.extra = body.extra;
+    const start = pastOptional(body.handler, "PUSH_EXC_INFO");
+    if (node.op === "FINALLY") node.jump = this.edges.follow(node, start, handling, null);
+    else if (body.region?.kind === "star") node.jump = this.clauseAt(node, pastStarSetUp(start), handling);
+    else node.jump = this.clauseAt(node, start, handling);
+  }
+
+  /** The test of the clause that begins at `start`, or `null` after the last clause. */
+  private clauseAt(from: Node, start: Step | null, dispatch: Frame): Node | null {
+    const step = real(start);
+    const statement = dispatch.opener as Node;
+    if (step.op === "END_FINALLY") statement.after = this.edges.follow(from, step.next, statement.frame, null);
+    if (/^(END_FINALLY|RERAISE|LIST_APPEND)$/.test(step.op)) return null;
+    if (step.op === "POP_TOP") return this.edges.open("EXCEPT", step, dispatch, null);
+    if (this.version.hasExceptionTable) return this.edges.follow(from, step, dispatch, null);
+    return this.edges.follow(from, real(past(step, "COPY")), dispatch, null);
+  }
+
+  private openClause(node: Node): void {
+    const { step, frame } = node;
+    const { version, edges } = this;
+    if (frame.kind !== "dispatch") fail("an exception is matched outside a handler", step);
+    const isBare = step.op === "POP_TOP";
+    const start = isBare ? step : after(step);
+    const bind = version.hasExceptionTable ? start : real(past(start, "POP_TOP"));
+    const isStar = step.arg === "*";
+    let inner = isStar ? after(bind).region : frame.region;
+    while (isStar && inner && inner.parent !== frame.region) inner = inner.parent;
+    // An `except*` clause that does nothing has no region: give it one that holds nothing.
+    if (isStar) inner ??= { kind: "starClause", handler: step, parent: frame.region };
+    const clause = new Frame("clause", frame.parent, node, inner);
+    node.inner = clause;
+    clause.isNamed = bind.op === "STORE" && !version.isPython2;
+    if (version.isPython2) clause.handler = this.endOfClauses(frame);
+    if (isStar) bind.region = inner;
+    if (clause.isNamed && !version.hasExceptionTable) {
+      clause.extra = run(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
+      const cleared = run(clause.extra.jump, "CONST", "STORE", "DELETE", "END_FINALLY");
+      if (cleared?.next)
+        node.after = edges.follow(node, pastOptional(cleared.next, "POP_EXCEPT"), clause.parent as Frame, null);
+    }
+    node.next = edges.follow(node, start, clause, change(null, 0, version.hasExceptionTable ? 1 : 3, step));
+    if (!isBare) node.jump = this.clauseAt(node, step.jump, frame);
+  }
+
+  /** On 2.7 each block that catches exceptions has one `END_FINALLY`, even where nothing reaches it. */
+  private endOfClauses(dispatch: Frame): Step {
+    const statement = dispatch.opener as Node;
+    let open = 1;
+    for (let index = statement.step.index + 1; !dispatch.handler && index < this.steps.length; index++) {
+      const step = this.steps[index];
+      if (step.op === "SETUP_EXCEPT" || step.op === "SETUP_FINALLY" || step.op === "WITH") open++;
+      else if (step.op === "END_FINALLY" && --open === 0) dispatch.handler = step;
+    }
+    return dispatch.handler ?? fail("the clauses of a try do not end", statement.step);
+  }
+}
+
+/** `except*` begins by making a list for what its clauses raise. */
+function pastStarSetUp(start: Step): Step {
+  return run(start, "COPY", "BUILD_LIST", "SWAP")?.next ?? past(start, "BUILD_LIST", "COPY");
+}
+
+export function walkFrames(steps: readonly Step[], version: Version, options: EdgeOptions): Node {
+  return new Walk(steps, version, options).run();
+}

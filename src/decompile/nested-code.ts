@@ -1,0 +1,97 @@
+// Code objects that are a part of an expression: lambdas, comprehensions, and functions that the compiler made up.
+import { PyckitError } from "../errors.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import type { Arguments, Expr, Stmt, Unrecovered } from "./ast.js";
+import { readComprehension } from "./expressions/comprehensions.js";
+import { argumentsOf, definitionOf } from "./expressions/definitions.js";
+import { Machine, type NestedCode } from "./expressions/machine.js";
+import { type FunctionValue, isName, isNone, type Value } from "./expressions/values.js";
+import { fail } from "./failure.js";
+import { statementsOf, withBlocks } from "./passes.js";
+
+/** Compilers load a code object in a few places at most. Made-up input could load each one twice, at every level. */
+const MOST_VISITS = 200;
+
+/** Why a code object could not be read. Anything but bad input or a full stack is a bug, and is reported as one. */
+export function unrecovered(code: CodeObject, error: unknown): Unrecovered {
+  const { message } = error as Error;
+  if (error instanceof RangeError) return { kind: "Unrecovered", code, reason: "it nests too deeply" };
+  return { kind: "Unrecovered", code, reason: error instanceof PyckitError ? message : `internal error: ${message}` };
+}
+
+/** On 2.7 a tuple parameter has a made-up name, and is unpacked by the first statements. */
+export function takeTupleParameters(args: Arguments, body: Stmt[]): void {
+  for (const parameter of args.positional) {
+    const [first] = body;
+    if (!parameter.name.startsWith(".") || first?.kind !== "Assign" || !isName(first.value, parameter.name)) continue;
+    parameter.unpacked = first.targets[0];
+    body.shift();
+  }
+}
+
+/** The one expression that the body of a lambda, or code for `eval`, consists of. */
+export function soleExpression([first, second, third]: readonly Stmt[]): Expr {
+  if (first?.kind === "Return" && first.value && !second) return first.value;
+  // A lambda that yields drops its value.
+  const isDropped =
+    first?.kind === "Expr" && second?.kind === "Return" && second.value && isNone(second.value) && !third;
+  return isDropped ? first.value : fail("an expression holds statements", first);
+}
+
+export class NestedReader implements NestedCode {
+  private readonly visits = new Map<CodeObject, number>();
+
+  /** Makes machines for a code object, and counts the visit. */
+  machinesFor(code: CodeObject, parameters: readonly Value[] = []): () => Machine {
+    const visits = (this.visits.get(code) ?? 0) + 1;
+    this.visits.set(code, visits);
+    if (visits > MOST_VISITS) fail("the code is used in too many places");
+    return () => {
+      const machine = new Machine(code, this);
+      for (const [at, value] of parameters.entries()) machine.bindings.set(code.varnames[at], value);
+      return machine;
+    };
+  }
+
+  lambda(made: FunctionValue): Expr {
+    const { code, offset } = made;
+    const args = argumentsOf(made);
+    try {
+      const body = statementsOf(code, "expression", this.machinesFor(code));
+      takeTupleParameters(args, body);
+      return { kind: "Lambda", args, body: soleExpression(body), code, offset };
+    } catch (error) {
+      return { kind: "Lambda", args, body: unrecovered(code, error), code, offset };
+    }
+  }
+
+  comprehension(code: CodeObject, iterable: Expr): Expr {
+    try {
+      const made = withBlocks(code, "expression", this.machinesFor(code, [iterable]), ([entry], { habits }) =>
+        entry.exit === "FOR" ? readComprehension(entry, habits.conditionsAreValues) : soleExpression(entry.statements),
+      );
+      if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
+      return { ...made, code, offset: iterable.offset };
+    } catch (error) {
+      return unrecovered(code, error);
+    }
+  }
+
+  evaluate(code: CodeObject, parameters: readonly Value[]): Value {
+    const machines = this.machinesFor(code);
+    const newMachine = (): Machine => {
+      const machine = machines();
+      // Defaults are passed in order, but a generic function has a name for both kinds even if it gets one.
+      const names = code.varnames.filter((name) => /^\.(kw)?defaults$/.test(name));
+      for (const value of parameters) machine.bindings.set(value.kind === "Dict" ? ".kwdefaults" : names[0], value);
+      machine.isEvaluated = true;
+      return machine;
+    };
+    return withBlocks(code, "expression", newMachine, (blocks, machine) => {
+      const { result, typeParams } = machine;
+      if (!result || blocks.length > 1 || blocks[0].statements.length > 0) fail(`${code.name} holds statements`);
+      const statement = typeParams.length > 0 ? definitionOf(machine, result) : undefined;
+      return statement ? { kind: "$Definition", statement: { ...statement, typeParams } } : result;
+    });
+  }
+}

@@ -1,0 +1,93 @@
+// Runs the passes over one code object.
+
+import type { Item } from "../ir/instruction.js";
+import { LiftError, lift } from "../ir/lift.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import { habitsOf } from "../versions/decompile-traits.js";
+import type { Stmt } from "./ast.js";
+import type { Block } from "./expressions/block.js";
+import { buildBlocks } from "./expressions/build-blocks.js";
+import type { Machine } from "./expressions/machine.js";
+import { Unreadable } from "./failure.js";
+import { type CopyOptions, mergeCopies } from "./frames/copies.js";
+import { walkFrames } from "./frames/walk.js";
+import { sortBlocks } from "./statements/order.js";
+import { structure } from "./statements/structure.js";
+import { collapseIdioms, markEnds } from "./steps/idioms.js";
+import { neutralise } from "./steps/neutralise.js";
+import { assignRegions } from "./steps/regions.js";
+import type { Step } from "./steps/step.js";
+
+/** What a code object is the body of. `expression` is a lambda, code for `eval`, or a function of the compiler's. */
+export type BodyKind = "module" | "class" | "function" | "expression";
+
+/** One way to settle what the bytecode leaves open. Each gives equivalent source, or fails. */
+export interface Reading {
+  readonly usesPositions: boolean;
+  readonly merges: CopyOptions["merges"];
+  readonly prefersLoops: boolean;
+}
+
+/** The likeliest first. Positions can mislead: generated code has odd ones, and stripped code none. */
+const READINGS: readonly Reading[] = [
+  { usesPositions: true, merges: "samePosition", prefersLoops: false },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true },
+  { usesPositions: false, merges: "samePosition", prefersLoops: false },
+  { usesPositions: true, merges: "nothing", prefersLoops: false },
+  { usesPositions: false, merges: "everything", prefersLoops: true },
+  { usesPositions: false, merges: "nothing", prefersLoops: true },
+];
+
+function instructionsOf(code: CodeObject): readonly Item[] {
+  try {
+    return lift(code, { shallow: true }).body;
+  } catch (error) {
+    if (!(error instanceof LiftError)) throw error;
+    return lift(code, { shallow: true, reachableOnly: true }).body;
+  }
+}
+
+function stepsOf(code: CodeObject, kind: BodyKind): Step[] {
+  const { version } = code;
+  const steps = neutralise(instructionsOf(code), version);
+  collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
+  if (version.hasExceptionTable) assignRegions(steps);
+  if (kind === "module" || kind === "class") markEnds(steps, kind === "class");
+  return steps;
+}
+
+/** What `finish` makes of the code's blocks, under the first reading that works. */
+export function withBlocks<Result>(
+  code: CodeObject,
+  kind: BodyKind,
+  newMachine: () => Machine,
+  finish: (blocks: Block[], machine: Machine, reading: Reading) => Result,
+): Result {
+  const steps = stepsOf(code, kind);
+  const { copiesBlocks } = habitsOf(code.version);
+  let failure: Unreadable | undefined;
+  for (const reading of READINGS) {
+    try {
+      const usesPositions = reading.usesPositions && kind !== "expression";
+      const entry = walkFrames(steps, code.version, { usesPositions, isFunction: kind === "function" });
+      const nodes = mergeCopies(entry, { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks });
+      const machine = newMachine();
+      return finish(buildBlocks(nodes, machine), machine, reading);
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+export function statementsOf(code: CodeObject, kind: BodyKind, newMachine: () => Machine): Stmt[] {
+  return withBlocks(code, kind, newMachine, (blocks, { habits }, { usesPositions, prefersLoops }) =>
+    structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), {
+      habits,
+      isFunction: kind === "function",
+      isPython2: code.version.isPython2,
+      prefersLoops,
+    }),
+  );
+}

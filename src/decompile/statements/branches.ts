@@ -1,0 +1,104 @@
+// `if` and `assert`.
+import type { Expr, Stmt, StmtOf } from "../ast.js";
+import { type Block, blockAt } from "../expressions/block.js";
+import { type Condition, IMPOSSIBLE, word } from "../expressions/conditions.js";
+import { raisesAssertion } from "../expressions/reduce.js";
+import { failedAssertion } from "../expressions/simple-statements.js";
+import { isName } from "../expressions/values.js";
+import { type End, gather, placeOf, type Scope, upTo } from "./ends.js";
+import type { Structurer } from "./structure.js";
+
+export function testOf({ options }: Structurer, branch: Block, outcome: boolean): { expr: Expr; cost: number } {
+  return word(branch.condition as Condition, outcome, options.habits.conditionsAreValues);
+}
+
+/** The outcome of a test that leads to what stands first in the source. */
+export function firstOutcome(branch: Block): boolean {
+  const [whenTrue, whenFalse] = [placeOf(blockAt(branch.next)), placeOf(blockAt(branch.jump))];
+  return whenTrue === whenFalse ? branch.last.step.detail !== "inverted" : whenTrue < whenFalse;
+}
+
+/** The `assert` whose failure a block is, if it is one. */
+function assertionIn(failure: Block, branch: Block): StmtOf<"Assert"> | undefined {
+  const [only] = failure.statements;
+  if (failure.waiting !== 1 || failure.frame !== branch.frame || !raisesAssertion(failure.first)) return undefined;
+  if (only?.kind === "Assert") return only;
+  // Up to 3.8 `assert` loads a global, even at the top of a module, and has no line of its own for the raise.
+  if (only?.kind !== "Raise" || only.cause || only.inst || failure.first.step.startsLine) return undefined;
+  return failedAssertion(
+    only.exc,
+    (callee) => isName(callee, "AssertionError") && failure.first.step.detail === "global",
+  );
+}
+
+function readAssert(structurer: Structurer, branch: Block, body: Stmt[], scope: Scope): End[] | undefined {
+  for (const passes of [true, false]) {
+    const failure = blockAt(passes ? branch.jump : branch.next);
+    const assertion = assertionIn(failure, branch);
+    const test = assertion && testOf(structurer, branch, passes);
+    if (
+      !test ||
+      test.cost >= IMPOSSIBLE ||
+      (assertion !== failure.statements[0] && structurer.options.habits.hasAssertOpcode)
+    )
+      continue;
+    failure.isPlaced = true;
+    body.push({ ...assertion, test: test.expr, offset: branch.last.step.offset });
+    return structurer.edge(body, blockAt(passes ? branch.next : branch.jump), scope);
+  }
+  return undefined;
+}
+
+/** An `else` that is being read, with the ends of the branch before it. */
+interface Level {
+  readonly statement: StmtOf<"If">;
+  readonly ends: End[];
+  readonly scope: Scope;
+}
+
+function isElif(structurer: Structurer, block: Block, scope: Scope): boolean {
+  const isTest = block.exit === "BRANCH" && block.statements.length === 0 && !block.first.isLoopHead;
+  return isTest && structurer.canTake(block, 1, scope);
+}
+
+/** Reads a chain of `elif`s in a loop, as it can be thousands long. */
+export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], outerScope: Scope): End[] {
+  const levels: Level[] = [];
+  let [branch, body, scope] = [start, outerBody, outerScope];
+  let ends = readAssert(structurer, branch, body, scope);
+  while (!ends) {
+    let outcome = firstOutcome(branch);
+    let test = testOf(structurer, branch, outcome);
+    const isSwapped = test.cost >= IMPOSSIBLE;
+    if (isSwapped) {
+      outcome = !outcome;
+      test = testOf(structurer, branch, outcome);
+    }
+    const statement: StmtOf<"If"> = {
+      kind: "If",
+      test: test.expr,
+      body: [],
+      orelse: [],
+      offset: branch.last.step.offset,
+    };
+    body.push(statement);
+    const [taken, otherwise] = outcome ? [branch.next, blockAt(branch.jump)] : [branch.jump, blockAt(branch.next)];
+    const limit = isSwapped ? scope.limit : Math.min(scope.limit, placeOf(otherwise));
+    const bodyEnds = structurer.read(statement.body, taken, { ...scope, limit });
+    if (bodyEnds.length === 0) {
+      ends = structurer.edge(body, otherwise, scope);
+      break;
+    }
+    [body, scope] = [statement.orelse, upTo(scope, bodyEnds)];
+    levels.push({ statement, ends: bodyEnds, scope });
+    if (isElif(structurer, otherwise, scope)) {
+      branch = otherwise;
+      branch.isPlaced = true;
+      ends = readAssert(structurer, branch, body, scope);
+    } else ends = structurer.edge(body, otherwise, scope);
+  }
+  for (const level of levels.reverse()) {
+    ends = gather(structurer.extend(level.statement.orelse, ends, level.scope), level.ends);
+  }
+  return ends;
+}

@@ -1,0 +1,68 @@
+// The open ends of the statements made so far: places where control goes on to a block that is not placed yet.
+import type { Expr, Stmt } from "../ast.js";
+import type { Block } from "../expressions/block.js";
+import { constant } from "../expressions/values.js";
+import type { Frame } from "../frames/node.js";
+
+export interface End {
+  readonly target: Block;
+  /** The bodies whose last statement goes on to the target. An edge that never runs has none. */
+  readonly bodies: Stmt[][];
+  /** How many edges of the graph it stands for. */
+  edges: number;
+}
+
+export interface Loop {
+  /** Where `continue` goes. */
+  readonly head: Block | null;
+  readonly frame: Frame;
+  /** Blocks of that frame from this place on are outside the loop. */
+  readonly limit: number;
+  readonly breaks: End[];
+}
+
+/** Which blocks a body may take. */
+export interface Scope {
+  readonly frame: Frame;
+  readonly limit: number;
+  readonly loop: Loop | null;
+}
+
+/** Adds `more` to `ends`, with one entry for each target. */
+export function gather(ends: End[], more: readonly End[]): End[] {
+  for (const end of more) {
+    const at = ends.findIndex(({ target }) => target === end.target);
+    if (at < 0) ends.push(end);
+    else {
+      const [large, small] = ends[at].bodies.length < end.bodies.length ? [end, ends[at]] : [ends[at], end];
+      for (const body of small.bodies) large.bodies.push(body);
+      large.edges += small.edges;
+      ends[at] = large;
+    }
+  }
+  return ends;
+}
+
+/** The place of a block in the source. The head of a loop that is being read comes after all of its body. */
+export function placeOf(block: Block): number {
+  return block.isPlaced ? Infinity : block.order;
+}
+
+/** The scope of a part of a statement, which stops where the parts before it go on. */
+export function upTo(scope: Scope, ends: readonly End[]): Scope {
+  return { ...scope, limit: ends.reduce((limit, { target }) => Math.min(limit, placeOf(target)), scope.limit) };
+}
+
+/** The constant that a block does nothing but return. Such a `return` is the same bytecode wherever it stands. */
+export function returnedConstant({ first, frame, statements }: Block): Expr | undefined {
+  if (frame.kind !== "root") return undefined;
+  if (first.op === "FRAME_END") return constant(null);
+  const [only] = statements;
+  return only?.kind === "Return" && only.value?.kind === "Constant" ? only.value : undefined;
+}
+
+export function isOutside(loop: Loop, target: Block): boolean {
+  if (target === loop.head) return false;
+  if (target.frame === loop.frame) return placeOf(target) >= loop.limit;
+  return !loop.frame.contains(target.frame);
+}

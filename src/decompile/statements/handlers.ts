@@ -1,0 +1,79 @@
+// `try` and `with`.
+import type { Expr, Stmt, StmtOf } from "../ast.js";
+import { type Block, blockAt } from "../expressions/block.js";
+import { fail } from "../failure.js";
+import type { Frame, Node } from "../frames/node.js";
+import { type End, gather, isOutside, type Scope, upTo } from "./ends.js";
+import type { Structurer } from "./structure.js";
+
+function tryStatement({ last }: Block): StmtOf<"Try"> {
+  return { kind: "Try", isStar: false, body: [], handlers: [], orelse: [], finalbody: [], offset: last.step.offset };
+}
+
+/** Up to 3.8 the bytecode goes on after a part of a `try`, even where that part always returns or raises. */
+function unusedEnd(after: Node | null, { loop }: Scope): End[] {
+  if (!after) return [];
+  const target = blockAt(after);
+  if (!loop || !isOutside(loop, target)) return [{ target, bodies: [], edges: 1 }];
+  target.waiting--;
+  return [];
+}
+
+/** The block that tests the next clause. */
+function clauseAt(node: Node): Block {
+  let block = blockAt(node);
+  while (block.exit === "goto" && block.statements.length === 0 && !block.next?.isLoopHead) block = blockAt(block.next);
+  return block.exit === "EXCEPT" && block.statements.length === 0 ? block : fail("a handler is no clause", node.step);
+}
+
+export function readTry(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
+  const statement = tryStatement(block);
+  body.push(statement);
+  const bodyEnds = structurer.readFrame(statement.body, block.next, block.last.inner, scope.loop);
+  gather(bodyEnds, unusedEnd(block.after, scope));
+  const clauseEnds: End[] = [];
+  for (let node = block.jump; node; ) {
+    const clause = clauseAt(node);
+    const { inner, step } = clause.last;
+    const handler = { type: clause.operand, target: (inner as Frame).target, body: [], offset: step.offset };
+    statement.handlers.push(handler);
+    statement.isStar = step.arg === "*";
+    gather(clauseEnds, structurer.readFrame(handler.body, clause.next, inner, scope.loop));
+    gather(clauseEnds, unusedEnd(clause.after, scope));
+    node = clause.jump;
+  }
+  if (statement.handlers.length === 0) fail("a try has no clause", block.last.step);
+  if (clauseEnds.length === 0) return bodyEnds;
+  return gather(structurer.extend(statement.orelse, bodyEnds, upTo(scope, clauseEnds)), clauseEnds);
+}
+
+export function readFinally(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
+  const guarded = block.last.inner as Frame;
+  const final = blockAt(block.jump).frame.parent === block.frame ? blockAt(block.jump).frame : null;
+  let statement = tryStatement(block);
+  let ends = structurer.readFrame(statement.body, block.next, guarded, scope.loop);
+  const finalEnds = structurer.readFrame(statement.finalbody, block.jump, final, scope.loop);
+  structurer.converge(finalEnds, final?.end?.block, scope);
+
+  const [only] = statement.body;
+  if (statement.body.length === 1 && only.kind === "Try" && only.handlers.length > 0 && only.finalbody.length === 0) {
+    if (statement.finalbody.length > 0 && !ends.some(({ bodies }) => bodies.includes(statement.body))) {
+      statement = Object.assign(only, { finalbody: statement.finalbody });
+    }
+  }
+  body.push(statement);
+  if (!structurer.options.habits.sharesFinally) return ends.filter(({ target }) => target !== guarded.end?.block);
+  structurer.converge(ends, guarded.end?.block, scope);
+  ends = block.after ? structurer.edge(body, blockAt(block.after), scope) : [];
+  return ends;
+}
+
+export function readWith(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
+  const { inner, step } = block.last;
+  const items = [{ context: block.operand as Expr, target: (inner as Frame).target }];
+  const statement: Stmt = { kind: "With", isAsync: step.arg === true, items, body: [], offset: step.offset };
+  body.push(statement);
+  const after = blockAt(block.after);
+  const edges = structurer.converge(structurer.readFrame(statement.body, block.next, inner, scope.loop), after, scope);
+  return structurer.edge(body, after, scope, edges + 1);
+}

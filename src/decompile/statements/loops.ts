@@ -1,0 +1,186 @@
+// `for` and `while`, with their `else`.
+import type { Expr, Stmt, StmtOf } from "../ast.js";
+import { type Block, blockAt } from "../expressions/block.js";
+import { IMPOSSIBLE } from "../expressions/conditions.js";
+import { constant, lastOf } from "../expressions/values.js";
+import { fail } from "../failure.js";
+import type { Frame } from "../frames/node.js";
+import { firstOutcome, testOf } from "./branches.js";
+import { type End, type Loop, placeOf, returnedConstant, type Scope } from "./ends.js";
+import { successors } from "./order.js";
+import type { Structurer } from "./structure.js";
+
+type LoopStatement = StmtOf<"For" | "While">;
+
+function loopIn(frame: Frame): Loop {
+  return { head: frame.end?.block ?? null, frame, limit: Infinity, breaks: [] };
+}
+
+/** Where all `break`s go. The others were the unwinding of a `return`. */
+function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, scope: Scope): End | undefined {
+  const mayReturn = (end: End): boolean => structurer.options.isFunction && returnedConstant(end.target) !== undefined;
+  const isShared = (end: End): boolean => end.target.order === Infinity || end.target.waiting > end.edges;
+  const kept =
+    loop.breaks.find((end) => !mayReturn(end)) ??
+    loop.breaks.find((end) => end.target === exit) ??
+    loop.breaks.find((end) => (exit ? isShared(end) && end.target.order !== Infinity : true));
+  for (const end of loop.breaks) {
+    if (end === kept) continue;
+    for (const body of end.bodies) body.pop();
+    structurer.close(end, { ...scope, loop: null });
+  }
+  return kept;
+}
+
+/** `pass` at the end of a loop's body leaves the same trace as `continue`. */
+function dropLoneContinues(body: Stmt[]): void {
+  const pending = [body];
+  for (let each = pending.pop(); each; each = pending.pop()) {
+    const last = lastOf(each);
+    if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) each.pop();
+    else if (last?.kind === "If") pending.push(last.body, last.orelse);
+    else if (last?.kind === "Match") for (const item of last.cases) pending.push(item.body);
+    else if (last?.kind === "Try") for (const item of last.handlers) pending.push(item.body);
+  }
+}
+
+/** Ends a loop whose body has been read. `exit` is where it goes when it runs out, and `after` where it must end. */
+function finish(
+  structurer: Structurer,
+  statement: LoopStatement,
+  { loop, ends, exit, after }: { loop: Loop; ends: End[]; exit: Block | null; after: Block | null },
+  body: Stmt[],
+  scope: Scope,
+): End[] {
+  body.push(statement);
+  structurer.converge(ends, loop.head, { ...scope, loop });
+  dropLoneContinues(statement.body);
+  const broken = settleBreaks(structurer, loop, exit, scope);
+  if (after && broken) fail("a loop is left without a break", broken.target.first.step);
+  const target = after ?? broken?.target;
+  if (!target) return exit ? structurer.edge(body, exit, scope) : [];
+  let edges = broken?.edges ?? 1;
+  if (exit === target) edges++;
+  else if (exit) {
+    const elseScope = { ...scope, limit: Math.min(scope.limit, placeOf(target)) };
+    edges += structurer.converge(structurer.read(statement.orelse, exit.first, elseScope), target, scope);
+  }
+  return structurer.edge(body, target, scope, edges);
+}
+
+export function readFor(
+  structurer: Structurer,
+  block: Block,
+  body: Stmt[],
+  scope: Scope,
+  after: Block | null = null,
+): End[] {
+  const { inner, step } = block.last;
+  const target = inner?.target ?? fail("a for loop has no target", step);
+  const iter = block.operand as Expr;
+  const statement: Stmt = {
+    kind: "For",
+    isAsync: step.arg === true,
+    target,
+    iter,
+    body: [],
+    orelse: [],
+    offset: step.offset,
+  };
+  const loop = loopIn(inner as Frame);
+  const ends = structurer.readFrame(statement.body, block.next, inner, loop);
+  return finish(structurer, statement, { loop, ends, exit: blockAt(block.jump), after }, body, scope);
+}
+
+function whileStatement(structurer: Structurer, head: Block, test: Expr | undefined): StmtOf<"While"> {
+  // On 2.7 `True` is a name like any other.
+  const forever = constant(structurer.options.isPython2 ? 1n : true);
+  return { kind: "While", test: test ?? forever, body: [], orelse: [], offset: head.first.step.offset };
+}
+
+interface LoopTest {
+  readonly test: Expr;
+  readonly start: Block;
+  readonly exit: Block;
+}
+
+function loopTest(structurer: Structurer, head: Block, outcome: boolean): LoopTest | undefined {
+  if (head.exit !== "BRANCH" || head.statements.length > 0) return undefined;
+  const { expr, cost } = testOf(structurer, head, outcome);
+  const [start, exit] = (outcome ? [head.next, head.jump] : [head.jump, head.next]).map(blockAt);
+  return cost < IMPOSSIBLE ? { test: expr, start, exit } : undefined;
+}
+
+/** Up to 3.7 a loop is a frame, which says where it ends. */
+export function readLoopBlock(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
+  const frame = block.last.inner as Frame;
+  const [head, after] = [blockAt(block.next), blockAt(block.after)];
+  const isInside = head.frame === frame;
+  if (isInside && head.exit === "FOR" && head.statements.length === 0)
+    return readFor(structurer, head, body, scope, after);
+  const outcome = head.exit !== "BRANCH" || blockAt(head.next).frame === frame;
+  const found = isInside ? loopTest(structurer, head, outcome) : undefined;
+  const tested = found && found.exit.frame !== frame ? found : undefined;
+  const statement = whileStatement(structurer, head, tested?.test);
+  const loop = loopIn(frame);
+  const ends = structurer.readFrame(statement.body, (tested?.start ?? head).first, frame, loop);
+  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after }, body, scope);
+}
+
+/** Where `while True` ends: after its last jump back, as soon as all that leaves it goes to one place. */
+function limitOfEndless({ blocks }: Structurer, head: Block, lastJumpBack: number): number {
+  const exits = new Map<Block, number>([[head, head.waiting]]);
+  let broken: Block | undefined;
+  for (let at = head.order; at < blocks.length && exits.size > 0; at++) {
+    const block = blocks[at];
+    const edges = exits.get(block);
+    if (edges === undefined && at <= lastJumpBack) continue;
+    if (at > lastJumpBack && !(block.frame !== head.frame && head.frame.contains(block.frame))) {
+      if (edges !== block.waiting || block === broken) return at;
+      const others = [...exits.keys()].filter(
+        (exit) => exit !== block && (exit.order === Infinity || !returnedConstant(exit)),
+      );
+      const isLastStatement = block.endsInJump && broken === undefined;
+      if (others.length === 0 && !isLastStatement) return at;
+    }
+    exits.delete(block);
+    for (const target of successors(block)) {
+      const isOwnEnd = target.order === Infinity && target.frame !== head.frame && head.frame.contains(target.frame);
+      if (target === head || isOwnEnd || (target.order <= at && target.order > head.order)) continue;
+      exits.set(target, (exits.get(target) ?? 0) + 1);
+      if (block.endsInJump && target.order > lastJumpBack && target.frame === head.frame) broken = target;
+    }
+  }
+  return blocks.length;
+}
+
+/** From 3.8 a `while` is only a block that is jumped back to. */
+export function readWhile(structurer: Structurer, head: Block, body: Stmt[], scope: Scope, before = Infinity): End[] {
+  const jumpsBack = (head.first.incoming as Block[])
+    .map(({ order }) => order)
+    .filter((at) => at >= head.order && at < before);
+  const lastJumpBack = jumpsBack.reduce((last, at) => Math.max(last, at), head.order);
+  head.isPlaced = true;
+  const found =
+    head.exit === "BRANCH" ? loopTest(structurer, head, firstOutcome(head) || blockAt(head.next) === head) : undefined;
+  const isLeft = found && found.exit !== head && placeOf(found.exit) > lastJumpBack;
+  const tested = isLeft ? found : undefined;
+  const statement = whileStatement(structurer, head, tested?.test);
+  const limit = tested
+    ? Math.min(placeOf(tested.exit), structurer.blocks.length)
+    : limitOfEndless(structurer, head, lastJumpBack);
+  const loop: Loop = { head, frame: head.frame, limit, breaks: [] };
+  const inside: Scope = { frame: head.frame, limit, loop };
+  let ends: End[];
+  if (tested) ends = structurer.read(statement.body, tested.start.first, inside);
+  else {
+    // In `while True: while x: …` both loops begin at one instruction.
+    const mayNest = head.first.isLoopTest || structurer.options.prefersLoops;
+    const nests = found && mayNest && jumpsBack.some((at) => at < found.exit.order);
+    const first = nests
+      ? readWhile(structurer, head, statement.body, inside, found.exit.order)
+      : structurer.place(head, statement.body, inside);
+    ends = structurer.extend(statement.body, first, inside);
+  }
+  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after: null }, body, scope);
+}

@@ -1,0 +1,206 @@
+// Collapses the fixed runs of instructions that compilers emit for one piece of syntax.
+import { after, isIdle, past, pastOptional, real, run, type Step } from "./step.js";
+
+type Idiom = (step: Step, steps: readonly Step[]) => void;
+
+/** What follows the loop that drives an awaitable or a delegate, which begins at `start`. */
+function pastDelegation(start: Step | null): Step | undefined {
+  const driver = run(start && pastOptional(start, "PUSH_NULL"), "CONST")?.next ?? null;
+  const send = run(driver, "SEND");
+  if (send?.jump) return pastOptional(send.jump, "END_SEND");
+  return run(driver, "YIELD_FROM")?.next ?? undefined;
+}
+
+function delegation(op: string): Idiom {
+  return (step) => {
+    const next = pastDelegation(step.next);
+    if (next && op !== "NOP") step.become(op, undefined, 1, 1);
+    // Getting an iterator shows in the source only as the loop that uses it.
+    else step.skipTo(step.next);
+    if (next) step.next = next;
+  };
+}
+
+/** From 3.11 the end of an `async for` is the handler of its `GET_ANEXT`. */
+function asyncFor(step: Step): void {
+  const body = pastDelegation(step.next);
+  const end = run(step.handler, "END_ASYNC_FOR");
+  if (!body || !end) return;
+  step.become("FOR", true, 0, 1);
+  step.next = body;
+  step.jump = end.next;
+}
+
+function asyncForInBlock(setup: Step): void {
+  const fetch = run(setup.next, "GET_ANEXT");
+  const body = fetch && pastDelegation(fetch.next);
+  if (!body) return;
+  let end = run(setup.jump, "END_ASYNC_FOR")?.next;
+  if (!end) {
+    // Up to 3.7 the handler tests for StopAsyncIteration itself.
+    const test = run(setup.jump, "COPY", "LOAD", "COMPARE", "BRANCH");
+    if (!test) return;
+    end = past(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT", "POP_TOP");
+  }
+  let close: Step | null = body;
+  while (close && close.op !== "POP_BLOCK") close = close.next && close.next.index > close.index ? close.next : null;
+  close?.skipTo(close.next);
+  setup.become("FOR", true, 0, 1);
+  setup.next = body;
+  setup.jump = end;
+}
+
+function enterAsync(step: Step, awaited: Step | null): void {
+  const body = pastDelegation(past(awaited, "GET_AWAITABLE"));
+  if (!body) return;
+  const setup = run(body, "SETUP_ASYNC_WITH");
+  step.become("WITH", true, 1, 1);
+  step.next = setup ? setup.next : body;
+  step.jump = setup ? setup.jump : null;
+}
+
+function chain(step: Step, compare: Step | undefined): void {
+  if (!compare) return;
+  // The way out for a false link is dropped: it leads where the last link's does.
+  const keep = run(compare.next, "COPY", "BRANCH", "POP_TOP");
+  const test = keep ?? run(compare.next, "KEEP") ?? run(compare.next, "BRANCH");
+  if (!test) return;
+  step.become("CHAIN", compare.arg, 2, 1);
+  step.next = test.next;
+}
+
+/** From 3.12 `and` and `or` copy the value, test the copy, and pop the value if they go on. */
+function shortCircuit(copy: Step, steps: readonly Step[]): void {
+  const branch = run(copy.next, "BRANCH");
+  if (!branch || branch.arg === "None") return;
+  const isOr = branch.detail === "inverted";
+  const [kept, dropped] = isOr ? [branch.next, branch.jump] : [branch.jump, branch.next];
+  const pop = run(dropped, "POP_TOP");
+  if (!pop) return;
+  const shared = run(kept, "POP_TOP");
+  if (shared && followsCopiedTest(shared, steps)) {
+    // The jump was threaded into another operator's pop, so the value is dropped either way.
+    copy.become("BRANCH", undefined, 1, 0);
+    [copy.next, copy.jump] = isOr ? [shared.next, pop.next] : [pop.next, shared.next];
+  } else {
+    copy.become("KEEP", isOr ? "or" : "and", 1, 0);
+    [copy.next, copy.jump] = [pop.next, kept];
+  }
+}
+
+function before(step: Step | undefined, steps: readonly Step[]): Step | undefined {
+  let index = (step?.index ?? 0) - 1;
+  while (index >= 0 && steps[index].op === "NOP") index--;
+  return steps[index];
+}
+
+function followsCopiedTest(pop: Step, steps: readonly Step[]): boolean {
+  const branch = before(pop, steps);
+  const copy = before(branch, steps);
+  return branch?.op === "BRANCH" && copy?.op === "COPY" && copy.arg === 1;
+}
+
+function copy(step: Step, steps: readonly Step[]): void {
+  if (step.arg !== 1 || step.next === null) return;
+  const next = after(step);
+  if (next.op === "ROT_N" && next.arg === 3) chain(step, run(next.next, "COMPARE"));
+  else if (next.op === "BRANCH") shortCircuit(step, steps);
+  else if (next.op === "LOAD_COMMON_CONSTANT") {
+    // `any(x for …)` and its like run inline if the name is the builtin. The other path is the plain call.
+    const test = run(next.next, "COMPARE", "BRANCH");
+    if (test) step.skipTo(test.jump);
+  } else if (next.op === "LOAD_SPECIAL") {
+    const body = past(next.next, "SWAP", "SWAP", "LOAD_SPECIAL", "CALL");
+    if (next.arg === "__aexit__") enterAsync(step, body);
+    else {
+      step.become("WITH", false, 1, 1);
+      step.next = body;
+    }
+  }
+}
+
+function swap(step: Step): void {
+  const copied = step.arg === 2 ? run(step.next, "COPY") : undefined;
+  if (copied?.arg === 2) chain(step, run(copied.next, "COMPARE"));
+}
+
+function exceptionMatch(step: Step): void {
+  const branch = run(step.next, "BRANCH");
+  if (!branch) return;
+  step.become("EXCEPT", undefined, 1, 0);
+  [step.next, step.jump] = [branch.next, branch.jump];
+}
+
+function groupMatch(step: Step): void {
+  const branch = run(step.next, "COPY", "BRANCH");
+  if (!branch) return;
+  step.become("EXCEPT", "*", 1, 0);
+  [step.next, step.jump] = [branch.jump, pastOptional(real(branch.next), "POP_TOP")];
+}
+
+function dropWithPop(step: Step): void {
+  step.skipTo(past(step.next, "POP_TOP"));
+}
+
+const IDIOMS: ReadonlyMap<string, Idiom> = new Map<string, Idiom>([
+  ["GET_AWAITABLE", delegation("AWAIT")],
+  ["GET_YIELD_FROM_ITER", delegation("DELEGATE")],
+  ["GET_ITER", delegation("DELEGATE")],
+  ["GET_AITER", delegation("NOP")],
+  ["GET_ANEXT", asyncFor],
+  ["SETUP_EXCEPT", asyncForInBlock],
+  ["SETUP_FINALLY", asyncForInBlock],
+  ["BEFORE_ASYNC_WITH", (step) => enterAsync(step, step.next)],
+  ["COPY", copy],
+  ["SWAP", swap],
+  ["CHECK_EXC_MATCH", exceptionMatch],
+  ["COMPARE", (step) => step.arg === "exception match" && exceptionMatch(step)],
+  ["CHECK_EG_MATCH", groupMatch],
+  ["RETURN_GENERATOR", dropWithPop],
+  [
+    "IMPORT_STAR",
+    (step) => {
+      // As an intrinsic it leaves a result.
+      if (step.pushes > 0) step.next = past(step.next, "POP_TOP");
+      step.pushes = 0;
+    },
+  ],
+]);
+
+/** Sends a kept value that is tested at once to where that test will send it, as compilers do only sometimes. */
+function threadShortCircuits(steps: readonly Step[]): void {
+  for (let index = steps.length - 1; index >= 0; index--) {
+    const step = steps[index];
+    if (step.op !== "KEEP") continue;
+    const target = real(step.jump);
+    const isOr = step.arg === "or";
+    if (target.op === "KEEP" && target.arg === step.arg) step.jump = target.jump;
+    else if (target.op === "KEEP" || (target.op === "BRANCH" && target.arg !== "None")) {
+      const outcome = target.op === "KEEP" || isOr ? target.next : target.jump;
+      step.become("BRANCH", undefined, 1, 0);
+      [step.next, step.jump] = isOr ? [outcome, step.next] : [step.next, outcome];
+    }
+  }
+}
+
+/** Marks where the code that a compiler puts after the body of a module or class begins. */
+export function markEnds(steps: readonly Step[], isClass: boolean): void {
+  for (const step of steps) {
+    if (step.op !== "RETURN_VALUE") continue;
+    let start = before(step, steps);
+    if (isClass && start?.op === "STORE" && start.arg === "__classcell__") start = before(before(start, steps), steps);
+    else if (!isClass && !(start?.op === "CONST" && start.arg === null)) continue;
+    for (const name of isClass ? ["__classdictcell__", "__static_attributes__"] : []) {
+      const store = before(start, steps);
+      if (store?.op === "STORE" && store.arg === name) start = before(store, steps);
+    }
+    if (!start || isIdle(start)) continue;
+    start.skipTo(null);
+    start.op = "END";
+  }
+}
+
+export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {
+  for (const step of steps) IDIOMS.get(step.op)?.(step, steps);
+  if (hasKeepOpcodes) threadShortCircuits(steps);
+}

@@ -1,0 +1,58 @@
+// Turns the flat exception table (3.11+) back into nested regions.
+import { fail } from "../failure.js";
+import { after, type Region, real, run, type Step } from "./step.js";
+
+/** Far more than the 20 nested blocks that compilers allow. */
+const DEEPEST = 200;
+
+/** The kind of region that a handler serves, or nothing if no statement stands behind it. */
+function kindOf(handler: Step): Region["kind"] | undefined {
+  if (handler.op === "PUSH_EXC_INFO") {
+    const { op } = after(handler);
+    return op === "WITH_EXCEPT_START" ? "with" : op === "POP_TOP" ? "except" : "finally";
+  }
+  if (run(handler, "COPY", "POP_EXCEPT", "RERAISE")) return "handling";
+  if (run(handler, "LIST_APPEND") ?? run(handler, "CONST", "STORE", "DELETE", "LIST_APPEND")) return "starClause";
+  return undefined;
+}
+
+/** The compiler forgets the handler where it turns a conditional jump backwards into two jumps. */
+function restoreLostHandlers(steps: readonly Step[]): void {
+  for (let index = 1; index < steps.length; index++) {
+    const step = steps[index];
+    if (step.op !== "BRANCH") continue;
+    const jump = steps[index + 1]?.op === "NOP" ? steps[index + 2] : steps[index + 1];
+    if (jump?.op !== "JUMP" || jump.handler !== null || jump.line !== step.line) continue;
+    step.handler ??= steps[index - 1].handler;
+    jump.handler = step.handler;
+  }
+}
+
+export function assignRegions(steps: readonly Step[]): void {
+  const regions = new Map<Step, Region | null>();
+  const regionOf = (target: Step | null, depth: number): Region | null => {
+    if (target === null) return null;
+    let region = regions.get(target);
+    if (region !== undefined) return region;
+    if (depth > DEEPEST) fail("handlers nest without end", target);
+    const handler = real(target);
+    const kind = kindOf(handler);
+    const outer = regionOf(handler.handler, depth + 1);
+    // A handler's own code lies in a `handling` region, which is a sibling of the region that it serves.
+    const parent = handler.op === "PUSH_EXC_INFO" ? (outer?.parent ?? null) : outer;
+    region = kind ? { kind, handler, parent } : parent;
+    regions.set(target, region);
+    return region;
+  };
+
+  restoreLostHandlers(steps);
+  const clauses = new Map<Region | null, Step>();
+  for (const step of steps) {
+    step.region = regionOf(step.handler, 0);
+    if (step.op === "EXCEPT") clauses.set(step.region, step);
+  }
+  for (const region of regions.values()) {
+    const clause = region?.kind === "finally" ? clauses.get(region.handler.region) : undefined;
+    if (region && clause) region.kind = clause.arg === "*" ? "star" : "except";
+  }
+}

@@ -1,0 +1,38 @@
+import type { Version } from "./version.js";
+
+/** Habits of a version's compiler that the decompiler has to undo. */
+export interface CompilerHabits {
+  /** Short blocks that leave the function, and the tests of `while` loops, are copied to where they are jumped to. */
+  readonly copiesBlocks: boolean;
+  /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
+  readonly conditionsAreValues: boolean;
+  /** `MAP_ADD` has the value on top of the key. */
+  readonly addsKeyFirst: boolean;
+  /** Long displays and calls are built piece by piece, to keep the stack small. */
+  readonly limitsStackUse: boolean;
+  /** `break`, `continue` and `return` leave it to the interpreter to unwind blocks. */
+  readonly unwindsAtRunTime: boolean;
+  /** A `finally` body is there once, and is entered from every way out. */
+  readonly sharesFinally: boolean;
+  /** `assert` does not look its exception up by name. */
+  readonly hasAssertOpcode: boolean;
+  /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
+  readonly exitSlots: number;
+}
+
+const known = new Map<Version, CompilerHabits>();
+
+export function habitsOf(version: Version): CompilerHabits {
+  const habits = known.get(version) ?? {
+    copiesBlocks: version.since("3.10"),
+    conditionsAreValues: !version.since("3.7"),
+    addsKeyFirst: version.since("3.8"),
+    limitsStackUse: version.since("3.10"),
+    unwindsAtRunTime: version.has("BREAK_LOOP"),
+    sharesFinally: version.has("END_FINALLY"),
+    hasAssertOpcode: version.since("3.9"),
+    exitSlots: version.since("3.14") ? 3 : version.hasExceptionTable ? 2 : 1,
+  };
+  known.set(version, habits);
+  return habits;
+}
