@@ -97,10 +97,10 @@ export class Machine {
     this.drop(count);
   }
 
-  /** Checks that an instruction may reach over or move the top `count` slots. */
-  expectLoose(count: number): void {
+  /** Checks that an instruction may move the top `count` slots, or with fewer kinds `forbidden`, reach over them. */
+  expectLoose(count: number, forbidden = PINNED): void {
     for (let depth = 1; depth <= count; depth++) {
-      const pinned = this.peek(depth).kinds & PINNED;
+      const pinned = this.peek(depth).kinds & forbidden;
       if (pinned) this.fail("operand", `${this.opcode.name} may reach ${describeKinds(pinned)}`);
     }
   }

@@ -34,7 +34,7 @@ function typed(operands: readonly number[], result: number = Kind.OTHER): Step {
 function filling(container: number): Step {
   return (machine) => {
     machine.takeObjects(machine.opcode.stackUse(machine.arg, false).pops);
-    machine.expectLoose(machine.arg);
+    machine.expectLoose(machine.arg, Kind.REASON);
     machine.expect(machine.arg, container);
   };
 }
