@@ -24,8 +24,11 @@ export interface TableSizes {
 }
 
 export function tableSizes(code: CodeObject): TableSizes {
-  const slots = code.localsplusnames.length;
-  const local = code.version.hasLocalsPlus ? slots : code.varnames.length;
+  const { hasLocalsPlus } = code.version;
+  const slots = hasLocalsPlus
+    ? code.localsplusnames.length
+    : code.varnames.length + code.cellvars.length + code.freevars.length;
+  const local = hasLocalsPlus ? slots : code.varnames.length;
   return { const: code.consts.length, name: code.names.length, local, free: slots - firstCellSlot(code) };
 }
 

@@ -46,12 +46,15 @@ export function frameFault(code: CodeObject): string | undefined {
   const { argcount, posonlyargcount, kwonlyargcount, parameterCount } = code;
   if (Math.min(argcount - posonlyargcount, posonlyargcount, kwonlyargcount) < 0)
     return "a count of parameters is out of range";
-  if (parameterCount > code.nlocals || parameterCount > code.varnames.length)
-    return `there are ${parameterCount} parameters, but fewer locals`;
+  const hasRoom = code.version.hasLocalsPlus
+    ? parameterCount === 0 || code.localspluskinds[parameterCount - 1] & LOCAL
+    : parameterCount <= Math.min(code.nlocals, code.varnames.length);
+  if (!hasRoom) return `there are ${parameterCount} parameters, but fewer locals`;
   if (!code.version.hasLocalsPlus) return undefined;
   let group = 0;
-  for (const kind of code.localspluskinds) {
-    const next = SLOT_GROUPS.indexOf(kind & STORAGE) >> 1;
+  const kinds = code.localspluskinds;
+  for (let slot = 0; slot < kinds.length; slot++) {
+    const next = kinds[slot] === LOCAL ? 0 : SLOT_GROUPS.indexOf(kinds[slot] & STORAGE) >> 1;
     if (next < group) return "the variables are not in the order locals, cells, free variables";
     group = next;
   }

@@ -27,17 +27,19 @@ function finishCall(machine: Machine, depth: number, popped: number): void {
   machine.push(isGenerator ? ITERATOR : ANY_OBJECT);
 }
 
+const nullAdvice = (follows: boolean): string => `the NULL goes ${follows ? "after" : "before"} the callable`;
+
 /** A call with `count` values above the callable and its slot for `self` or NULL. */
 function callWithSlot(machine: Machine, count: number): void {
   const { name } = machine.opcode;
   const { nullFollowsCallable } = machine.code.version;
   const [lower, upper] = [machine.peek(count + 2), machine.peek(count + 1)];
   const [callable, slot] = nullFollowsCallable ? [lower, upper] : [upper, lower];
-  const advice = `the NULL goes ${nullFollowsCallable ? "after" : "before"} the callable`;
-  if (callable.kinds & Kind.NULL) machine.fail("null-slot", `${name} may find NULL in the callable's place: ${advice}`);
+  if (callable.kinds & Kind.NULL)
+    machine.fail("null-slot", `${name} may find NULL in the callable's place: ${nullAdvice(nullFollowsCallable)}`);
   // Nobody calls a loop's iterator: the call has reached one slot too far.
   else if (lower.kinds === Kind.ITERATOR || lower.kinds === Kind.INDEX)
-    machine.fail("null-slot", `${name} lacks its NULL slot: ${advice}`);
+    machine.fail("null-slot", `${name} lacks its NULL slot: ${nullAdvice(nullFollowsCallable)}`);
   else {
     machine.expect(callable === lower ? count + 2 : count + 1, OBJECT);
     machine.expect(callable === lower ? count + 1 : count + 2, OBJECT | Kind.NULL);

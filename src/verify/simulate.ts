@@ -168,7 +168,8 @@ class Simulation {
         }
       }
       const top = stack[stack.length - 1];
-      if (opcode.name === "ROT_FOUR" && stack[stack.length - 2].kinds & SAVED) this.expectPopExcept(at + 1);
+      if (needs === 4 && opcode.name === "ROT_FOUR" && stack[stack.length - 2].kinds & SAVED)
+        this.expectPopExcept(at + 1);
       steps[opcode.code](machine);
       // The flow may end in a `finally` body that nothing in the block can raise into.
       if (opcode.flow === "setup" && flow.handlers[at + 1]?.target === this.flat.targets[at])

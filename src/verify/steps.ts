@@ -74,6 +74,7 @@ function expectReceiver(machine: Machine, above: number): void {
 
 const takeCondition = (machine: Machine): void => void machine.take(machine.traits.trustsBools ? BOOL : OBJECT);
 const anyResult = ordinary();
+const fillDict = filling(DICT);
 
 const INTRINSICS: Steps = {
   INTRINSIC_STOPITERATION_ERROR: typed([Kind.EXCEPTION], Kind.EXCEPTION),
@@ -181,10 +182,10 @@ const GENERAL_STEPS: Steps = {
   },
   "LIST_APPEND LIST_EXTEND": filling(LIST),
   "SET_ADD SET_UPDATE": filling(SET),
-  "MAP_ADD DICT_UPDATE": filling(DICT),
+  "MAP_ADD DICT_UPDATE": fillDict,
   DICT_MERGE: (m) => {
     m.expect(m.opcode.stackUse(m.arg, false).needs, OBJECT);
-    filling(DICT)(m);
+    fillDict(m);
   },
   STORE_MAP: typed([DICT, OBJECT, OBJECT]),
   "MATCH_KEYS MATCH_CLASS COPY_DICT_WITHOUT_KEYS": typed([TUPLE]),

@@ -20,7 +20,7 @@ export interface VerifyTraits {
   readonly annotations: "dict" | "tuple";
 }
 
-export function verifyTraits(version: Version): VerifyTraits {
+function traitsOf(version: Version): VerifyTraits {
   const since = (name: string): boolean => version.since(name);
   return {
     trustsLocals: since("3.12"),
@@ -32,4 +32,11 @@ export function verifyTraits(version: Version): VerifyTraits {
     loopEnd: !since("3.12") ? [] : since("3.13") && !since("3.14") ? ["END_FOR", "POP_TOP"] : ["END_FOR"],
     annotations: since("3.10") ? "tuple" : "dict",
   };
+}
+
+const known = new Map<Version, VerifyTraits>();
+
+export function verifyTraits(version: Version): VerifyTraits {
+  if (!known.has(version)) known.set(version, traitsOf(version));
+  return known.get(version) as VerifyTraits;
 }
