@@ -3,6 +3,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import type { PyValue } from "../marshal/values.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
+import { oncePerVersion } from "../versions/once.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { ListingCursor } from "./cursor.js";
 import type { Labels } from "./labels.js";
@@ -41,140 +42,160 @@ export class ArgResolver {
   /** `argrepr` */
   text = "";
   problem: string | null = null;
-  private readonly code: CodeObject;
-  private readonly traits: ListingTraits;
-  private readonly labels: Labels;
-  private readonly locals: readonly string[];
-  private readonly cells: readonly string[];
-  private readonly constantTexts: (string | undefined)[];
+  readonly code: CodeObject;
+  readonly labels: Labels;
+  readonly locals: readonly string[];
+  readonly cells: readonly string[];
+  readonly constantTexts: (string | undefined)[];
+  private readonly rules: readonly (Rule | null)[];
 
   constructor(code: CodeObject, labels: Labels) {
     this.code = code;
-    this.traits = listingTraits(code.version);
     this.labels = labels;
     this.locals = code.version.hasLocalsPlus ? code.localsplusnames : code.varnames;
     this.cells = code.version.hasLocalsPlus ? code.localsplusnames : code.cellvars.concat(code.freevars);
     this.constantTexts = new Array(code.consts.length);
+    this.rules = rulesOf(code.version);
   }
 
   resolve(cursor: ListingCursor): void {
     const { opcode, arg } = cursor;
+    const rule = this.rules[opcode.code];
     this.value = opcode.hasArg ? arg : null;
     this.text = "";
     this.problem = null;
-    if (cursor.end > this.code.code.length) {
-      this.problem = "cut short: the code ends inside this instruction";
-      return;
-    }
-    switch (opcode.argKind) {
-      case "none":
-        break;
-      case "local":
-        this.pick(this.locals, arg, "local variable");
-        break;
-      case "const":
-        this.constant(opcode, arg);
-        break;
-      case "name":
-        if (this.pick(this.code.names, arg >> opcode.flagBits, "name") && opcode.flagBits) this.nameFlags(opcode, arg);
-        break;
-      case "number":
-        this.flags(opcode, arg);
-        break;
-      case "jump":
-        this.jump(cursor);
-        break;
-      case "free":
-        this.pick(this.cells, arg, "cell");
-        break;
-      case "localPair":
-        this.localPair(arg);
-        break;
-      case "choice":
-        this.choice(opcode, arg);
-        break;
-    }
-    if (!opcode.isReal) this.problem = opcode.name.startsWith("<") ? "unknown opcode" : "internal opcode";
+    if (cursor.end > this.code.code.length) this.problem = "cut short: the code ends inside this instruction";
+    else if (rule !== null) rule(this, arg, cursor);
   }
 
-  private has(table: readonly unknown[], index: number, what: string): boolean {
+  has(table: readonly unknown[], index: number, what: string): boolean {
     if (index >= 0 && index < table.length) return true;
     this.problem = `bad index: there is no ${what} ${index}`;
     return false;
   }
 
-  private pick(table: readonly string[], index: number, what: string): boolean {
-    if (!this.has(table, index, what)) return false;
-    this.value = this.text = table[index];
-    return true;
-  }
-
-  private constant(opcode: Opcode, index: number): void {
-    if (!this.has(this.code.consts, index, "constant")) return;
-    this.value = this.code.consts[index];
-    if (!this.traits.describesKeywordNames && opcode.name === "KW_NAMES") return;
-    this.text = this.constantTexts[index] ??= repr(this.value, this.code.version);
-  }
-
-  private nameFlags(opcode: Opcode, arg: number): void {
-    if (this.text === "") return;
-    if (opcode.name === "IMPORT_NAME") {
-      if (arg & 3) this.text += arg & 1 ? " + lazy" : " + eager";
-    } else if (arg & 1) {
-      const extra = opcode.name === "LOAD_GLOBAL" ? "NULL" : "NULL|self";
-      this.text = this.traits.nullFollowsName ? `${this.text} + ${extra}` : `${extra} + ${this.text}`;
-    }
-  }
-
-  private localPair(arg: number): void {
-    if (!this.has(this.locals, arg >> 4, "local variable") || !this.has(this.locals, arg & 15, "local variable"))
-      return;
-    const first = this.locals[arg >> 4];
-    const second = this.locals[arg & 15];
-    this.value = [first, second];
-    this.text = `${first}, ${second}`;
-  }
-
-  private jump({ opcode, target, isLong }: ListingCursor): void {
-    this.value = target;
-    if (this.traits.namesLabels)
-      this.text = `${opcode.flow === "reference" ? "from" : "to"} L${this.labels.at(target)}`;
-    else if (opcode.jump !== "absolute" || this.traits.describesAbsoluteJumps)
-      this.text = isLong ? `to ${target}L` : `to ${target}`;
-    const problem = this.labels.problemWithTarget(target);
-    if (problem !== null) this.problem = `bad jump: ${problem}`;
-  }
-
-  private flags(opcode: Opcode, arg: number): void {
-    if (opcode.name === "FORMAT_VALUE") {
-      const converter = CONVERTERS[arg & 3];
-      const hasSpec = (arg & HAS_FORMAT_SPEC) !== 0;
-      this.value = [converter || null, hasSpec];
-      this.text = hasSpec ? `${converter}${converter && ", "}with format` : converter;
-    } else if (opcode.name === "MAKE_FUNCTION" || opcode.name === "SET_FUNCTION_ATTRIBUTE") {
-      if (arg === 0 || !this.traits.describesFunctionFlags) return;
-      this.text = this.traits.functionFlags.filter((_, bit) => arg & (1 << bit)).join(", ");
-    }
-  }
-
-  private choice(opcode: Opcode, arg: number): void {
-    if (opcode.name === "IS_OP" || opcode.name === "CONTAINS_OP") {
-      if (this.traits.describesIsAndIn) this.text = opcode.choices[arg === 0 ? 0 : 1];
-      return;
-    }
-    const index = arg >> opcode.flagBits;
-    if (!this.has(opcode.choices, index, "choice")) return;
-    const choice = opcode.choices[index];
-    this.text = choice;
-    if (opcode.name === "COMPARE_OP") {
-      this.value = choice;
-      if (arg & this.traits.compareBoolBit) this.text = `bool(${choice})`;
-    } else if (opcode.name === "CONVERT_VALUE") {
-      this.value = choice || null;
-    } else if (opcode.name === "LOAD_COMMON_CONSTANT") {
-      if (BUILTIN_FUNCTIONS.has(choice)) this.text = `<built-in function ${choice}>`;
-      if (this.traits.resolvesCommonConstants)
-        this.value = LITERALS.has(choice) ? (LITERALS.get(choice) ?? null) : choice;
-    }
+  pick(table: readonly string[], index: number, what: string): void {
+    if (this.has(table, index, what)) this.value = this.text = table[index];
   }
 }
+
+/** What one opcode's argument means. Each is chosen once for a version, which keeps tests of names out of the loop. */
+type Rule = (found: ArgResolver, arg: number, cursor: ListingCursor) => void;
+
+const local: Rule = (found, arg) => found.pick(found.locals, arg, "local variable");
+const cell: Rule = (found, arg) => found.pick(found.cells, arg, "cell");
+
+const localPair: Rule = (found, arg) => {
+  const { locals } = found;
+  if (!found.has(locals, arg >> 4, "local variable") || !found.has(locals, arg & 15, "local variable")) return;
+  found.value = [locals[arg >> 4], locals[arg & 15]];
+  found.text = `${locals[arg >> 4]}, ${locals[arg & 15]}`;
+};
+
+const formatValue: Rule = (found, arg) => {
+  const converter = CONVERTERS[arg & 3];
+  const hasSpec = (arg & HAS_FORMAT_SPEC) !== 0;
+  found.value = [converter || null, hasSpec];
+  found.text = hasSpec ? `${converter}${converter && ", "}with format` : converter;
+};
+
+function constantRule(isShown: boolean): Rule {
+  return (found, arg) => {
+    const { consts, version } = found.code;
+    if (!found.has(consts, arg, "constant")) return;
+    found.value = consts[arg];
+    if (isShown) found.text = found.constantTexts[arg] ??= repr(consts[arg], version);
+  };
+}
+
+function nameRule({ name, flagBits }: Opcode, { nullFollowsName }: ListingTraits): Rule {
+  const extra = name === "LOAD_GLOBAL" ? "NULL" : "NULL|self";
+  const notes = name === "IMPORT_NAME" ? ["", "lazy", "eager", "lazy"] : ["", extra, "", extra];
+  const affixes = notes.map((note) => note && (nullFollowsName ? ` + ${note}` : `${note} + `));
+  return (found, arg) => {
+    found.pick(found.code.names, arg >> flagBits, "name");
+    const affix = affixes[arg & ((1 << flagBits) - 1)];
+    if (affix !== "" && found.text !== "") found.text = nullFollowsName ? found.text + affix : affix + found.text;
+  };
+}
+
+function jumpRule({ flow, jump }: Opcode, { namesLabels, describesAbsoluteJumps }: ListingTraits): Rule {
+  const word = flow === "reference" ? "from" : "to";
+  const isShown = jump !== "absolute" || describesAbsoluteJumps;
+  return (found, _, { target, isLong }) => {
+    found.value = target;
+    if (namesLabels) found.text = `${word} L${found.labels.at(target)}`;
+    else if (isShown) found.text = isLong ? `to ${target}L` : `to ${target}`;
+    const problem = found.labels.problemWithTarget(target);
+    if (problem !== null) found.problem = `bad jump: ${problem}`;
+  };
+}
+
+/** `values` are the `argval` of each choice, where that is not the argument itself. */
+function choiceRule(opcode: Opcode, texts: readonly string[], values?: readonly PyValue[], boolBit = 0): Rule {
+  return (found, arg) => {
+    const index = arg >> opcode.flagBits;
+    if (!found.has(texts, index, "choice")) return;
+    found.text = arg & boolBit ? `bool(${texts[index]})` : texts[index];
+    if (values) found.value = values[index];
+  };
+}
+
+function showing(describe: (arg: number) => string): Rule {
+  return (found, arg) => {
+    found.text = describe(arg);
+  };
+}
+
+function faulty(problem: string): Rule {
+  return (found) => {
+    found.problem = problem;
+  };
+}
+
+function ruleFor(opcode: Opcode, traits: ListingTraits): Rule | null {
+  const { name, choices } = opcode;
+  if (!opcode.isReal) return faulty(name.startsWith("<") ? "unknown opcode" : "internal opcode");
+  if (!opcode.hasArg) return null;
+  switch (name) {
+    case "FORMAT_VALUE":
+      return formatValue;
+    case "MAKE_FUNCTION":
+    case "SET_FUNCTION_ATTRIBUTE":
+      if (!traits.describesFunctionFlags) return null;
+      return showing((arg) => traits.functionFlags.filter((_, bit) => arg & (1 << bit)).join(", "));
+    case "IS_OP":
+    case "CONTAINS_OP":
+      return traits.describesIsAndIn ? showing((arg) => choices[arg === 0 ? 0 : 1]) : null;
+    case "COMPARE_OP":
+      return choiceRule(opcode, choices, choices, traits.compareBoolBit);
+    case "CONVERT_VALUE":
+      return choiceRule(opcode, choices, [null, ...choices.slice(1)]);
+    case "LOAD_COMMON_CONSTANT": {
+      const texts = choices.map((choice) => (BUILTIN_FUNCTIONS.has(choice) ? `<built-in function ${choice}>` : choice));
+      const values = choices.map((choice) => (LITERALS.has(choice) ? (LITERALS.get(choice) ?? null) : choice));
+      return choiceRule(opcode, texts, traits.resolvesCommonConstants ? values : undefined);
+    }
+  }
+  switch (opcode.argKind) {
+    case "const":
+      return constantRule(name !== "KW_NAMES" || traits.describesKeywordNames);
+    case "name":
+      return nameRule(opcode, traits);
+    case "local":
+      return local;
+    case "free":
+      return cell;
+    case "localPair":
+      return localPair;
+    case "jump":
+      return jumpRule(opcode, traits);
+    case "choice":
+      return choiceRule(opcode, choices);
+    case "none":
+    case "number":
+      return null;
+  }
+}
+
+const rulesOf = oncePerVersion((version) => version.opcodes.map((opcode) => ruleFor(opcode, listingTraits(version))));

@@ -41,9 +41,10 @@ export class Labels {
     }
     this.marks = marks;
     this.outside = undefined;
-    if (offsets.length === 0) return;
-    for (const offset of new Float64Array(offsets).sort()) {
-      if (this.at(offset) > 0) continue;
+    offsets.sort((left, right) => left - right);
+    for (let index = 0; index < offsets.length; index++) {
+      const offset = offsets[index];
+      if (index > 0 && offset === offsets[index - 1]) continue;
       if (offset >= 0 && offset < marks.length) marks[offset] += 2 * ++this.count;
       else this.outside = (this.outside ?? new Map()).set(offset, ++this.count);
     }

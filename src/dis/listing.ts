@@ -3,15 +3,15 @@ import type { Position } from "../code/position.js";
 import { CodeError } from "../errors.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
+import { oncePerVersion } from "../versions/once.js";
 import type { ArgKind, Opcode } from "../versions/opcode.js";
-import type { Version } from "../versions/version.js";
 import { ArgResolver, cacheFields } from "./arguments.js";
 import { ListingCursor } from "./cursor.js";
 import { explainInstruction } from "./explain.js";
 import { Labels } from "./labels.js";
 import { LineTracker } from "./line-starts.js";
 import type { DisassembleOptions, DisOptions, ListingPart } from "./options.js";
-import { digitCount, Page, type Stamp, stampOf } from "./page.js";
+import { digitCount, Page, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
 
 const OPNAME_WIDTH = 20;
@@ -32,13 +32,7 @@ const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
   jump: "target",
 };
 
-const stampsByVersion = new Map<Version, Stamp[]>();
-
-function opnameStamps(version: Version): readonly Stamp[] {
-  const stamps = stampsByVersion.get(version) ?? version.opcodes.map(({ name }) => stampOf(name));
-  stampsByVersion.set(version, stamps);
-  return stamps;
-}
+const opnameStamps = oncePerVersion((version) => version.opcodes.map(({ name }) => stampOf(name)));
 
 /** Writes listings to a page. The widths are those of the code object that is being listed. */
 class Lister {

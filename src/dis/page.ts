@@ -42,7 +42,7 @@ export class Page {
   private view: DataView;
 
   constructor() {
-    this.bytes = spare ?? new Uint8Array(2 ** 16).fill(SPACE);
+    this.bytes = spare ?? new Uint8Array(256).fill(SPACE);
     this.view = new DataView(this.bytes.buffer);
     spare = undefined;
   }

@@ -16,7 +16,10 @@ const SMALL_INTS = Array.from({ length: 1024 }, (_, value) => BigInt(value));
 // Shared between reads, which never overlap, so that a small file allocates none of this.
 let tagLog = new Int32Array(0);
 /** For each object that can be referred to: the bytes that it unfolds to, and how deep it nests. */
-let refSizes = new Int32Array(1024);
+let refSizes = new Int32Array(0);
+
+/** Reads what follows the tag at `at`. */
+type ReadContent = (reader: Reader, at: number) => PyValue;
 
 class Reader {
   position: number;
@@ -212,65 +215,53 @@ class Reader {
   }
 
   private content(tag: number, at: number): PyValue {
-    if (this.version.isPython2 && formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
-    switch (tag) {
-      case Tag.SHORT_ASCII_INTERNED:
-      case Tag.SHORT_ASCII:
-        return this.ascii(this.byte());
-      case Tag.BYTES:
-        return this.byteString();
-      case Tag.INT: {
-        const value = this.int32();
-        return value >= 0 && value < SMALL_INTS.length ? SMALL_INTS[value] : BigInt(value);
-      }
-      case Tag.ASCII_INTERNED:
-      case Tag.ASCII:
-        return this.ascii(this.length());
-      case Tag.INTERNED:
-        return this.version.isPython2 ? this.byteString() : this.text(at);
-      case Tag.UNICODE:
-        return this.text(at);
-      case Tag.INT64:
-        return this.int64();
-      case Tag.LONG:
-        return this.version.isPython2 ? { kind: "long", value: this.long(at) } : this.long(at);
-      case Tag.FLOAT:
-        return this.float();
-      case Tag.TEXT_FLOAT:
-        return this.textFloat(at);
-      case Tag.COMPLEX:
-        return { kind: "complex", real: this.float(), imag: this.float() };
-      case Tag.TEXT_COMPLEX:
-        return { kind: "complex", real: this.textFloat(at), imag: this.textFloat(at) };
-    }
-    this.reach(++this.depth, at);
-    const container = this.container(tag, at);
-    this.depth--;
-    return container;
+    const read = Reader.byTag[tag];
+    if (read === undefined || formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
+    return read(this, at);
   }
 
-  private container(tag: number, at: number): PyValue {
-    if (tag === Tag.SMALL_TUPLE) return this.items(this.byte());
-    if (tag === Tag.CODE) return this.code(at);
-    if (formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
-    switch (tag) {
-      case Tag.TUPLE:
-        return this.longItems();
-      case Tag.LIST:
-        return { kind: "list", items: this.longItems() };
-      case Tag.SET:
-        return { kind: "set", items: this.longItems() };
-      case Tag.FROZENSET:
-        return { kind: "frozenset", items: this.longItems() };
-      case Tag.DICT:
-        return { kind: "dict", entries: this.entries() };
-      case Tag.FROZENDICT:
-        return { kind: "frozendict", entries: this.entries() };
-      case Tag.SLICE:
-        return { kind: "slice", start: this.value(), stop: this.value(), step: this.value() };
-      default:
-        return this.unknownTag(at);
-    }
+  // A table and not a switch: then a rare type does not make the engine throw away its code for the common ones.
+  private static readonly byTag: Readonly<Record<number, ReadContent | undefined>> = {
+    [Tag.SHORT_ASCII]: (reader) => reader.ascii(reader.byte()),
+    [Tag.SHORT_ASCII_INTERNED]: (reader) => reader.ascii(reader.byte()),
+    [Tag.ASCII]: (reader) => reader.ascii(reader.length()),
+    [Tag.ASCII_INTERNED]: (reader) => reader.ascii(reader.length()),
+    [Tag.BYTES]: (reader) => reader.byteString(),
+    [Tag.INTERNED]: (reader, at) => (reader.version.isPython2 ? reader.byteString() : reader.text(at)),
+    [Tag.UNICODE]: (reader, at) => reader.text(at),
+    [Tag.INT]: (reader) => {
+      const value = reader.int32();
+      return value >= 0 && value < SMALL_INTS.length ? SMALL_INTS[value] : BigInt(value);
+    },
+    [Tag.INT64]: (reader) => reader.int64(),
+    [Tag.LONG]: (reader, at) => (reader.version.isPython2 ? { kind: "long", value: reader.long(at) } : reader.long(at)),
+    [Tag.FLOAT]: (reader) => reader.float(),
+    [Tag.TEXT_FLOAT]: (reader, at) => reader.textFloat(at),
+    [Tag.COMPLEX]: (reader) => ({ kind: "complex", real: reader.float(), imag: reader.float() }),
+    [Tag.TEXT_COMPLEX]: (reader, at) => ({ kind: "complex", real: reader.textFloat(at), imag: reader.textFloat(at) }),
+    [Tag.SMALL_TUPLE]: Reader.nested((reader) => reader.items(reader.byte())),
+    [Tag.TUPLE]: Reader.nested((reader) => reader.longItems()),
+    [Tag.LIST]: Reader.nested((reader) => ({ kind: "list", items: reader.longItems() })),
+    [Tag.SET]: Reader.nested((reader) => ({ kind: "set", items: reader.longItems() })),
+    [Tag.FROZENSET]: Reader.nested((reader) => ({ kind: "frozenset", items: reader.longItems() })),
+    [Tag.DICT]: Reader.nested((reader) => ({ kind: "dict", entries: reader.entries() })),
+    [Tag.FROZENDICT]: Reader.nested((reader) => ({ kind: "frozendict", entries: reader.entries() })),
+    [Tag.SLICE]: Reader.nested((reader) => ({
+      kind: "slice",
+      start: reader.value(),
+      stop: reader.value(),
+      step: reader.value(),
+    })),
+    [Tag.CODE]: Reader.nested((reader, at) => reader.code(at)),
+  };
+
+  private static nested(read: ReadContent): ReadContent {
+    return (reader, at) => {
+      reader.reach(++reader.depth, at);
+      const container = read(reader, at);
+      reader.depth--;
+      return container;
+    };
   }
 
   /** Grows as it goes, so that nested false lengths cannot reserve much more memory than the input takes. */

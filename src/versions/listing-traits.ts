@@ -1,3 +1,4 @@
+import { oncePerVersion } from "./once.js";
 import type { Version } from "./version.js";
 
 /** How one version's `dis` module differs from the others'. */
@@ -44,8 +45,6 @@ export interface ListingTraits {
   readonly hasJumpEffects: boolean;
 }
 
-const traitsByVersion = new Map<Version, ListingTraits>();
-
 function describe(version: Version): ListingTraits {
   const since = (name: string): boolean => version.since(name);
   return {
@@ -74,11 +73,4 @@ function describe(version: Version): ListingTraits {
   };
 }
 
-export function listingTraits(version: Version): ListingTraits {
-  let traits = traitsByVersion.get(version);
-  if (!traits) {
-    traits = describe(version);
-    traitsByVersion.set(version, traits);
-  }
-  return traits;
-}
+export const listingTraits = oncePerVersion(describe);

@@ -1,0 +1,10 @@
+import type { Version } from "./version.js";
+
+/** Works out something about a version when it is first asked for, and keeps it. */
+export function oncePerVersion<Value>(compute: (version: Version) => Value): (version: Version) => Value {
+  const known = new Map<Version, Value>();
+  return (version) => {
+    if (!known.has(version)) known.set(version, compute(version));
+    return known.get(version) as Value;
+  };
+}
