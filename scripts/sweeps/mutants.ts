@@ -1,4 +1,5 @@
-// Mutates the sample functions and runs those that the verifier accepts: mutants [--count N] [--seed N] [--control] [VERSION...]
+// Mutates the sample functions, and runs those that the verifier accepts.
+// usage: npm run sweep -- mutants [--python 3.8,3.12] [--count N] [--seed N] [--control]
 import { parseArgs } from "node:util";
 import { createPatch } from "diff";
 import { type CodeObject, dis } from "../../src/index.js";
@@ -14,10 +15,10 @@ const listing = (code: CodeObject): string =>
     .join("");
 
 export default async function sweep(args: string[]): Promise<boolean> {
-  const { values, positionals } = parseArgs({
+  const { values } = parseArgs({
     args,
-    allowPositionals: true,
     options: {
+      python: { type: "string" },
       count: { type: "string", default: "10000" },
       seed: { type: "string", default: "1" },
       control: { type: "boolean" },
@@ -28,7 +29,7 @@ export default async function sweep(args: string[]): Promise<boolean> {
   const paths = new Map(natives.map(({ version, path }) => [String(version), path]));
   let crashed = 0;
   for (const [version, path] of paths) {
-    if (positionals.length > 0 && !positionals.includes(version)) continue;
+    if (values.python && !values.python.split(",").includes(version)) continue;
     const runtime = await openRuntime(path);
     const { mutants, chosen, timeouts, crashes } = await tryMutants(
       runtime,

@@ -189,7 +189,7 @@ export function usedLocals(code: Code): Set<string> {
   const names = new Set<string>();
   for (const { op, arg, flags } of code.instructions) {
     const kind = code.version.opcode(op)?.argKind;
-    if (kind === "local" && flags !== ArgFlag.FREE && typeof arg === "string") names.add(arg);
+    if ((kind === "local" || op === "MAKE_CELL") && flags !== ArgFlag.FREE && typeof arg === "string") names.add(arg);
     else if (kind === "localPair" && Array.isArray(arg)) for (const name of arg) names.add(name);
   }
   return names;

@@ -1,14 +1,22 @@
 import type { Code } from "./code.js";
 import { usedLocals } from "./flatten.js";
-import { type Item, isInstruction, Label } from "./instruction.js";
+import { ArgFlag, type Instruction, type Item, isInstruction, Label } from "./instruction.js";
 import { Slots } from "./slots.js";
 
 /** Slots that share a name are told apart by their numbers alone, so those must stay. */
 function slotNumbersMatter(code: Code): boolean {
-  const { names, firstFree, localCount } = new Slots(code, code.version);
+  if (code.layout.slotKinds !== undefined) return true;
+  const slots = new Slots(code, code.version);
+  if (!slots.hasRepeats) return false;
+  const { names, firstFree, localCount } = slots;
   const cells = names.slice(code.version.hasLocalsPlus ? 0 : localCount, firstFree);
   const groups = [names.slice(0, localCount), cells, code.freevars];
-  return code.layout.slotKinds !== undefined || groups.some((group) => new Set(group).size < group.length);
+  const meansOtherSlot = ({ op, arg, flags, index }: Instruction): boolean =>
+    code.version.opcode(op)?.argKind === "free" &&
+    index !== undefined &&
+    names[index] === arg &&
+    slots.find(arg as string, true, flags === ArgFlag.FREE) !== index;
+  return groups.some((group) => new Set(group).size < group.length) || code.instructions.some(meansOtherSlot);
 }
 
 function normalizeOne(code: Code): Code {

@@ -63,7 +63,8 @@ export class Slots {
     if (!slots) return -1;
     const wanted = free ? SlotKind.FREE : forCells ? SlotKind.CELL | SlotKind.FREE : SlotKind.LOCAL;
     for (const slot of slots) if (this.kinds[slot] & wanted) return slot;
-    // With one table of slots, `LOAD_FAST` on a cell or a free variable loads the cell itself.
-    return this.sharesSlots && !forCells && !free ? slots[0] : -1;
+    // With one table of slots, `LOAD_FAST` on a cell or a free variable loads the cell itself, and a
+    // comprehension may keep a cell in a plain local.
+    return this.sharesSlots && !free ? slots[0] : -1;
   }
 }

@@ -271,7 +271,7 @@ test.each([
   ["3.10", instr("LOAD_GLOBAL", "x", { flags: ArgFlag.NULL }), /no flag 1/],
   ["3.12", instr("LOAD_CONST"), /needs a constant/],
   ["3.12", instr("CALL", "2"), /needs a whole number/],
-  ["3.12", instr("LOAD_DEREF", "x"), /not among the code's cellvars or freevars/],
+  ["3.12", instr("LOAD_DEREF", "undeclared"), /not among the code's cellvars or freevars/],
   ["3.12", instr("JUMP_FORWARD", new Label("away")), /the label away is not placed/],
 ])("%s refuses %j", (version, instruction, message) => {
   const attempt = () => assemble(functionOf(version, [], [instruction]));
