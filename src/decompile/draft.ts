@@ -6,12 +6,14 @@ import { buildTree } from "./build-tree.js";
 import { type Printed, printTree, type SourceSpan } from "./print/index.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
+import { findParagraphs } from "./tidy/paragraphs.js";
 import { codeOf, isLone, walk } from "./walk.js";
 
 /** Source that has no verdict yet. */
 export interface Draft {
   readonly tree: Tree;
   readonly printed: Printed;
+  readonly paragraphs: ReadonlySet<Stmt>;
   /** Whether the code is not a module, but is defined by the one in `tree`. */
   readonly isLone: boolean;
   /** The code that has no source, with the reasons. */
@@ -28,7 +30,7 @@ const WORST_FIRST = ["partial", "differs", "unchecked", "verified"] as const;
 /** Source for a module that is nothing but its disassembly, for when all else fails. */
 export function emptyDraft(code: CodeObject, reason: string): Draft {
   const tree: Tree = { kind: "Module", code, body: [{ kind: "Unrecovered", code, reason }] };
-  return { tree, printed: printTree(tree), isLone: false, lost: new Map([[code, reason]]) };
+  return { tree, printed: printTree(tree), paragraphs: new Set(), isLone: false, lost: new Map([[code, reason]]) };
 }
 
 /** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
@@ -37,8 +39,9 @@ export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>): 
     const tree = buildTree(code);
     const lone = isLone(tree);
     const lost = tidy(tree, failures);
-    const printed = printTree(tree);
-    if (printed.failures.size === 0) return { tree, printed, isLone: lone, lost };
+    const paragraphs = findParagraphs(tree);
+    const printed = printTree(tree, { paragraphs });
+    if (printed.failures.size === 0) return { tree, printed, paragraphs, isLone: lone, lost };
     for (const [failed, reason] of printed.failures) failures.set(failed, reason);
   }
   return emptyDraft(code, failures.get(code) ?? "too many of its parts failed");
@@ -110,14 +113,15 @@ export function finish(
   const verdicts = new Set(functions.map(({ verdict }) => verdict));
   const verdict: DecompileVerdict = WORST_FIRST.find((each) => verdicts.has(each)) ?? "unchecked";
   const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
+  const { paragraphs } = draft;
   let map: readonly SourceSpan[] | undefined;
   return {
-    source: (isWhole && !notes ? draft.printed : printTree(tree, { notes })).source,
+    source: (isWhole && !notes ? draft.printed : printTree(tree, { notes, paragraphs })).source,
     tree,
     verdict,
     functions,
     get map(): readonly SourceSpan[] {
-      map ??= printTree(tree, { notes, map: true }).spans;
+      map ??= printTree(tree, { notes, paragraphs, map: true }).spans;
       return map;
     },
   };

@@ -82,7 +82,7 @@ class Matcher {
 
   /** Where two parents differ, their instructions cannot pair up all their children, so the rest go by name. */
   pairChildren(left: CodeObject | undefined, right: CodeObject | undefined, sure: readonly CodePair[]): LoosePair[] {
-    const partners = new Map(sure);
+    const partners = new Map(sure.filter(([ours, theirs]) => ours.name === theirs.name));
     const taken = new Set(partners.values());
     const byName = new Map<string, CodeObject[]>();
     for (const child of right?.children.reverse() ?? [])

@@ -56,8 +56,7 @@ function canPrintFields(values: readonly Expr[], context: Context): boolean {
   if (context.traits.freeFormFields) return true;
   const { fieldDepth, code } = context;
   try {
-    printFormatted("f", values, context);
-    return true;
+    return !flatText(printFormatted("f", values, context)).includes("\n");
   } catch (error) {
     if (!(error instanceof Unprintable)) throw error;
     Object.assign(context, { fieldDepth, code });

@@ -4,6 +4,7 @@ import { Context, type Notes } from "./context.js";
 import { printExpression } from "./expressions.js";
 import type { SourceSpan } from "./page.js";
 import { Level } from "./precedence.js";
+import { type Gap, type Spacing, spacingFor } from "./spacing.js";
 import { type Extent, StatementPrinter } from "./statements.js";
 
 export type { SourceSpan } from "./page.js";
@@ -12,8 +13,8 @@ export interface PrintOptions {
   /** Whether to fill `spans`. */
   readonly map?: boolean;
   readonly notes?: Notes | undefined;
-  /** The least number of blank lines above a statement. */
-  readonly gaps?: ReadonlyMap<Stmt, number>;
+  /** The statements to put a blank line above. */
+  readonly paragraphs?: ReadonlySet<Stmt>;
 }
 
 export interface Printed {
@@ -41,20 +42,23 @@ function futuresOf(tree: Tree): Set<string> {
 }
 
 /** The source of a tidied tree. */
-export function printTree(
-  tree: Tree,
-  { map = false, notes = new Map(), gaps = new Map() }: PrintOptions = {},
-): Printed {
-  const context = new Context(tree.code, futuresOf(tree), map, notes);
-  const printer = new StatementPrinter(context, gaps);
+export function printTree(tree: Tree, options: PrintOptions = {}): Printed {
+  const first = printSpaced(tree, options, undefined);
+  const spacing = spacingFor(first.gaps);
+  return spacing ? printSpaced(tree, options, spacing) : first;
+}
+
+function printSpaced(tree: Tree, options: PrintOptions, spacing: Spacing | undefined): Printed & { gaps: Gap[] } {
+  const context = new Context(tree.code, futuresOf(tree), options.map ?? false, options.notes ?? new Map());
+  const printer = new StatementPrinter(context, options.paragraphs ?? new Set(), spacing);
   printer.body(tree.code, "module", () => {
     context.remarkOn(tree.code);
     if (tree.kind === "Expression") printer.line(printExpression(tree.body, Level.TUPLE, context));
     else printer.statements(tree.body, true);
     printer.flushRemarks();
   });
-  const { page, extents, failures } = printer;
-  const printed = { source: page.text, spans: page.spans, extents, inexact: context.inexact, failures };
+  const { page, extents, failures, gaps } = printer;
+  const printed = { source: page.text, spans: page.spans, extents, inexact: context.inexact, failures, gaps };
   if (!context.needsEncoding) return printed;
   const lower = <Lines extends Extent>(each: Lines): Lines => ({
     ...each,

@@ -3,6 +3,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { type Brackets, type Doc, headOf, type Literal, widthOf } from "./doc.js";
 
 export const LINE_WIDTH = 88;
+const CRAMPED_WIDTH = 160;
 export const INDENT = 4;
 /** Deeply indented code still gets this much room. */
 const LEAST_ROOM = 40;
@@ -23,6 +24,8 @@ export class Page {
   /** The number of the line that is being written. */
   line = 1;
   readonly spans: SourceSpan[] = [];
+  /** Whether to save lines by making them longer. */
+  isCramped = false;
   private column = 0;
   private indent = 0;
   private limit = LINE_WIDTH;
@@ -33,13 +36,17 @@ export class Page {
   writeLine(doc: Doc, indent: number): void {
     this.indent = indent;
     this.depth = 0;
-    this.limit = Math.max(LINE_WIDTH, indent + LEAST_ROOM);
+    this.limit = Math.max(this.isCramped ? CRAMPED_WIDTH : LINE_WIDTH, indent + LEAST_ROOM);
     this.put(" ".repeat(indent));
     this.set(doc, 0, this.fits(doc, 0));
     this.endLine();
   }
 
-  endLine(): void {
+  skip(lines: number): void {
+    for (let count = 0; count < lines; count++) this.endLine();
+  }
+
+  private endLine(): void {
     this.text += "\n";
     this.line++;
     this.column = 0;
@@ -173,7 +180,7 @@ export class Page {
       }
       for (const [at, item] of items.entries()) {
         const end = at < items.length - 1 || trailing ? separator : "";
-        if (at > 0 && wrapping === "fill" && this.fits(item, 2)) this.put(" ");
+        if (at > 0 && (wrapping === "fill" || this.isCramped) && this.fits(item, 2)) this.put(" ");
         else if (at > 0) this.wrap();
         this.set(item, end.length, false);
         this.put(end);

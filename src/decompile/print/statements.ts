@@ -12,6 +12,7 @@ import { INDENT, Page } from "./page.js";
 import { printPattern } from "./patterns.js";
 import { Level } from "./precedence.js";
 import { printSimpleStatement } from "./simple-statements.js";
+import type { Gap, Spacing } from "./spacing.js";
 import { printDocstring, type StringValue } from "./strings.js";
 import { unrecoveredRemarks } from "./unrecovered.js";
 
@@ -24,6 +25,8 @@ export interface Extent {
 
 /** Python's tokenizer takes no more. */
 const DEEPEST_INDENT = 99 * INDENT;
+
+const PADDING_REMARK = "pyckit: without this gap, Python 2.7 would optimise the code, unlike the original.";
 
 const isDefinition = (node: Stmt): boolean => node.kind === "FunctionDef" || node.kind === "ClassDef";
 const isImport = (node: Stmt): boolean => node.kind === "Import" || node.kind === "ImportFrom";
@@ -39,22 +42,27 @@ export class StatementPrinter {
   readonly failures = new Map<CodeObject, string>();
   /** Inner bodies come before those around them. */
   readonly extents: Extent[] = [];
+  readonly gaps: Gap[] = [];
   private readonly context: Context;
-  private readonly gaps: ReadonlyMap<Stmt, number>;
+  private readonly paragraphs: ReadonlySet<Stmt>;
+  private readonly spacing: Spacing | undefined;
+  /** The last line so far that belongs to the code that is being printed. */
+  private lastLine = 0;
   private indent = 0;
   private scope: "module" | "class" | "function" = "module";
   private isInLoop = false;
 
-  /** `gaps` gives the least number of blank lines above a statement. */
-  constructor(context: Context, gaps: ReadonlyMap<Stmt, number>) {
+  constructor(context: Context, paragraphs: ReadonlySet<Stmt>, spacing: Spacing | undefined) {
     this.context = context;
-    this.gaps = gaps;
+    this.paragraphs = paragraphs;
+    this.spacing = spacing;
   }
 
   /** Writes the comments that are waiting, and then a logical line. */
   line(doc: Doc, offset?: number): void {
     this.flushRemarks();
     this.page.writeLine(marked(doc, offset, this.context), this.indent);
+    this.lastLine = this.page.line - 1;
   }
 
   flushRemarks(): void {
@@ -65,8 +73,10 @@ export class StatementPrinter {
 
   /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
   body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
-    const { context, indent, isInLoop, scope: outerScope, page } = this;
+    const { context, indent, isInLoop, scope: outerScope, page, lastLine } = this;
+    const { isCramped } = page;
     const [outerCode, line] = [context.code, page.line];
+    page.isCramped ||= scope !== "module" && (this.spacing?.cramped.has(outerCode) ?? false);
     context.code = code;
     this.scope = scope;
     this.isInLoop = false;
@@ -80,6 +90,8 @@ export class StatementPrinter {
     this.extents.push({ code, line, endLine: page.line - 1 });
     context.code = outerCode;
     context.fieldDepth = 0;
+    page.isCramped = isCramped;
+    this.lastLine = lastLine;
     this.indent = indent;
     this.scope = outerScope;
     this.isInLoop = isInLoop;
@@ -101,17 +113,24 @@ export class StatementPrinter {
     const docstring = canHaveDocstring && nodes.length > 0 ? docstringOf(nodes[0], context) : undefined;
     for (const [at, node] of nodes.entries()) {
       const blanks = at === 0 ? 0 : this.blankLines(nodes[at - 1], node, at === 1 && docstring !== undefined);
-      for (let count = 0; count < blanks; count++) this.page.endLine();
+      this.page.skip(blanks);
+      const padding = this.spacing?.padding.get(node);
+      if (padding !== undefined) {
+        this.page.writeLine(comment(PADDING_REMARK, context.version), this.indent);
+        this.page.skip(padding);
+      }
+      if (context.version.isPython2 && this.lastLine > 0 && !(at === 0 && docstring !== undefined))
+        this.gaps.push({ code: context.code, before: node, size: this.page.line - this.lastLine });
       if (at === 0 && docstring !== undefined) this.line(printDocstring(docstring, this.indent, context), node.offset);
       else this.statement(node);
     }
   }
 
   private blankLines(previous: Stmt, node: Stmt, followsDocstring: boolean): number {
-    const least = this.gaps.get(node) ?? 0;
-    if (isDefinition(previous) || isDefinition(node)) return Math.max(least, this.indent === 0 ? 2 : 1);
+    if (this.page.isCramped) return 0;
+    if (isDefinition(previous) || isDefinition(node)) return this.indent === 0 ? 2 : 1;
     const endsImports = this.indent === 0 && isImport(previous) && !isImport(node);
-    return Math.max(least, endsImports || (followsDocstring && this.scope !== "function") ? 1 : 0);
+    return endsImports || (followsDocstring ? this.scope !== "function" : this.paragraphs.has(node)) ? 1 : 0;
   }
 
   private block(header: readonly Doc[], nodes: readonly Stmt[], offset?: number): void {
