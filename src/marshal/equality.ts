@@ -2,7 +2,7 @@ import { CodeError } from "../errors.js";
 import { CODE_FIELDS } from "./code-object.js";
 import { MAX_DEPTH, TOO_DEEP } from "./tags.js";
 import { decodeLatin1 } from "./text.js";
-import { fitsMachineInt, floatBits, isTuple, type PyValue } from "./values.js";
+import { fitsMachineInt, floatBits, isTuple, kindOf, type PyHandle, type PyValue } from "./values.js";
 
 function keysOf(items: readonly PyValue[], depth: number): string[] {
   if (depth >= MAX_DEPTH) throw new CodeError(TOO_DEEP);
@@ -52,6 +52,8 @@ function keyAt(value: PyValue, depth: number): string {
     case "Ellipsis":
     case "StopIteration":
       return value.kind;
+    case "handle":
+      return `h${value.id}`;
     case "code":
       return `code${value.version}(${keysOf(
         CODE_FIELDS.map((field) => value[field]),
@@ -63,6 +65,10 @@ function keyAt(value: PyValue, depth: number): string {
 }
 
 export function notAValue(value: unknown): CodeError {
+  if (kindOf(value) === "handle") {
+    const subject = `a live ${(value as PyHandle).typeName} object`;
+    return new CodeError(`${subject} cannot be written to a file; it works only in the interpreter that holds it`);
+  }
   const description = typeof value === "object" ? `an object of class ${value?.constructor?.name}` : typeof value;
   return new CodeError(`${description} is not a Python value that marshal can hold`);
 }

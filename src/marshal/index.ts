@@ -10,6 +10,7 @@ export {
   type PyCollection,
   type PyComplex,
   type PyFloat,
+  type PyHandle,
   type PyLong,
   type PyMapping,
   type PyNaN,

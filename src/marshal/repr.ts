@@ -122,6 +122,8 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     }
     case "slice":
       return `slice(${reprAll([value.start, value.stop, value.step], version, depth)})`;
+    case "handle":
+      return `<${value.typeName} object>`;
     case "Ellipsis":
       return "Ellipsis";
     case "StopIteration":

@@ -10,7 +10,7 @@ export type PyValue = null | boolean | bigint | number | string | Uint8Array | P
 export type PyTuple = readonly PyValue[];
 
 export type PyTagged =
-  PyLong | PyNaN | PyComplex | PyCodePoints | PyCollection | PyMapping | PySlice | PySingleton | CodeObject;
+  PyLong | PyNaN | PyComplex | PyCodePoints | PyCollection | PyMapping | PySlice | PySingleton | PyHandle | CodeObject;
 
 /** 2.7's `long`, as in `1L`. */
 export interface PyLong {
@@ -57,6 +57,13 @@ export interface PySlice {
 
 export interface PySingleton {
   readonly kind: "Ellipsis" | "StopIteration";
+}
+
+/** An object inside a running interpreter: the runtime's `Handle`. It can be a constant there, but not in a file. */
+export interface PyHandle {
+  readonly kind: "handle";
+  readonly id: number;
+  readonly typeName: string;
 }
 
 export const ELLIPSIS: PySingleton = { kind: "Ellipsis" };

@@ -25,7 +25,7 @@ const NOT_ASCII = /[^\0-\x7f]/;
 /** CPython interns the string constants that look like this. */
 const NAME_LIKE = /^\w*$/;
 const SINGLETONS: ReadonlySet<number> = new Set([Tag.NONE, Tag.TRUE, Tag.FALSE, Tag.ELLIPSIS, Tag.STOP_ITERATION]);
-const TAG_OF_KIND: Readonly<Record<PyTagged["kind"], number>> = {
+const TAG_OF_KIND: Readonly<Record<Exclude<PyTagged["kind"], "handle">, number>> = {
   code: Tag.CODE,
   long: Tag.LONG,
   nan: Tag.FLOAT,
@@ -75,7 +75,7 @@ function plainTag(value: PyValue, version: Version): number {
   if (value === null) return Tag.NONE;
   if (isTuple(value)) return value.length < 256 && !isPython2 ? Tag.SMALL_TUPLE : Tag.TUPLE;
   if (value instanceof Uint8Array) return Tag.BYTES;
-  if (!Object.hasOwn(TAG_OF_KIND, value?.kind)) throw notAValue(value);
+  if (!Object.hasOwn(TAG_OF_KIND, value?.kind) || value.kind === "handle") throw notAValue(value);
   const tag = TAG_OF_KIND[value.kind];
   if (formatOfTag(tag) > version.marshalFormat) throw new CodeError(`Python ${version} cannot marshal a ${value.kind}`);
   return tag;
