@@ -7,7 +7,8 @@ import marshal
 import os
 import sys
 
-from .support import PY2, Refusal, flush_streams, handles, remember_pristine_state, text, trusted
+from .streams import flush_streams, reopen_closed_streams
+from .support import PY2, Leave, Refusal, handles, remember_pristine_state, text, trusted
 
 
 def magic_number():
@@ -33,14 +34,20 @@ def handle(request):
     operation, arguments, released = marshal.loads(request)
     for number in released:
         handles.pop(number, None)
+    reopen_closed_streams()
     module, function = str(operation).split(".")
     try:
         reply = "ok", getattr(trusted("pyckit_agent." + module), function)(*arguments)
     except Refusal as refusal:
         reply = "refused", text(refusal.args[0])
+    except Leave as leave:
+        sys.exit(leave.args[0])
     except BaseException:
         raised = sys.exc_info()
         reply = "raised", trusted("pyckit_agent.failures").describe(*raised)
+        del raised
+    if PY2:
+        sys.exc_clear()
     flush_streams()
     return marshal.dumps(reply)
 

@@ -1,9 +1,11 @@
-"""Compiles source, and finds modules without importing them."""
+"""Compiles source."""
 import marshal
-import os
-import sys
 
-from .support import PY2, Refusal, Text, displayed, native, text, trusted
+from .streams import displayed
+from .support import PY2, Text, native, text, trusted
+
+#: The names of sources that are in no file, and whose lines `linecache` was given.
+remembered = set()
 
 
 def source_for_python2(source):
@@ -46,80 +48,18 @@ def compile_source(source, filename, mode, optimize):
     return {"problem": problem}
 
 
-def locate_python2(name, path):
-    """(a package's folders or None, a function that reads the module or None, its file)."""
-    imp, last = trusted("imp"), name.rpartition(".")[2]
-    for entry in path:
-        if not os.path.isdir(entry):
-            try:
-                archive = trusted("zipimport").zipimporter(entry)
-            except ImportError:
-                continue
-            if archive.find_module(name):
-                file = archive.get_filename(name)
-                return [os.path.dirname(file)] if archive.is_package(name) else None, archive.get_data, file
-            continue
-        try:
-            stream, file, (_, _, kind) = imp.find_module(last, [entry])
-        except ImportError:
-            continue
-        if kind == imp.PKG_DIRECTORY:
-            return [file], read_file, locate_python2("__init__", [file])[2]
-        stream.close()
-        return None, None if kind == imp.C_EXTENSION else read_file, file
-    return None
+def remember_source(filename, source):
+    filename, source = native(filename), native(source)
+    lines = [line + "\n" for line in source.split("\n")]
+    # An entry with no time of modification is never dropped as stale.
+    trusted("linecache").cache[filename] = len(source), None, lines, filename
+    remembered.add(filename)
 
 
-def locate_python3(name, path):
-    finder = trusted("importlib.machinery").PathFinder
-    # Under its last name alone, a namespace package does not look for its parent among the imported modules.
-    last, portions = name.rpartition(".")[2], []
-    for entry in path:
-        sys.path_importer_cache.pop(entry, None)
-        spec = finder.find_spec(last, [entry])
-        if spec and spec.has_location:
-            return described(spec)
-        if spec:
-            portions.append(os.path.join(entry, last))
-    if portions:
-        return portions, None, None
-    for other in sys.meta_path if name == last else ():  # Such as the finder of an editable install.
-        spec = other is not finder and hasattr(other, "find_spec") and other.find_spec(name, None)
-        if spec and spec.has_location:
-            return described(spec)
-    return None
-
-
-def described(spec):
-    is_readable = spec.origin.endswith((".py", ".pyw", ".pyc"))
-    return spec.submodule_search_locations, getattr(spec.loader, "get_data", read_file) if is_readable else None, spec.origin
-
-
-def read_file(path):
-    with open(path, "rb") as stream:
-        return stream.read()
-
-
-def find_module(name, folders, main):
-    name = native(name)
-    if name in sys.builtin_module_names:
-        raise Refusal("module %s is built into the interpreter, and has no bytecode" % name)
-    if name == "os.path":
-        name = os.path.__name__
-    locate, parts = locate_python2 if PY2 else locate_python3, name.split(".")
-    path = [native(folder) for folder in folders] + sys.path
-    for count in range(1, len(parts) + 1):
-        if path is None:
-            raise Refusal("no module named %s; %s is not a package" % (name, ".".join(parts[: count - 1])))
-        found = locate(".".join(parts[:count]), path)
-        if not found:
-            raise Refusal("no module named %s" % ".".join(parts[:count]))
-        path, read, file = found
-    if main and path is not None and locate(name + ".__main__", path):
-        return find_module(name + ".__main__", folders, False)
-    if not file:
-        raise Refusal("%s is a namespace package, and has no code of its own" % name)
-    if not read:
-        raise Refusal("module %s is an extension module, and has no bytecode" % name)
-    kind = "bytecode" if file.endswith((".pyc", ".pyo")) else "source"
-    return {"name": text(name), "path": text(file), "kind": text(kind), "isPackage": path is not None, "bytes": read(file)}
+def parses(source):
+    only_syntax_tree = 0x400
+    try:
+        compile(source_for_python2(source) if PY2 else source, "<string>", "exec", only_syntax_tree, True)
+    except (SyntaxError, ValueError, TypeError, MemoryError, RuntimeError):
+        return False
+    return True

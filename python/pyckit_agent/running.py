@@ -2,30 +2,32 @@
 import sys
 
 from .compiling import compile_code
-from .support import Module, native, reopen_closed_streams
-from .values import BUILTINS, Code, pack, pack_handle, unpack
+from .support import Module, native
+from .values import BUILTINS, Code, pack_result, unpack, unpack_names
 
-# The agent's own globals would be cleared on 2.7 if nothing held its module.
-_agent_main = sys.modules["__main__"]
 main = sys.modules["__main__"] = Module("__main__")
 main.__builtins__ = BUILTINS
 
 
-def namespace_of(given, variables):
-    if given is not None:
-        namespace = unpack(given)
-        return vars(namespace) if isinstance(namespace, Module) else namespace
-    if variables is None:
+def namespace_of(given):
+    """None is `__main__`; a dict holds the variables of a new namespace; anything else is a live dict or module."""
+    if given is None:
         return vars(main)
-    namespace = {"__name__": "__main__", "__builtins__": BUILTINS}
-    namespace.update((native(name), unpack(value)) for name, value in variables.items())
-    return namespace
+    if isinstance(given, dict):
+        return dict({"__name__": "__main__", "__builtins__": BUILTINS}, **unpack_names(given))
+    namespace = unpack(given)
+    return vars(namespace) if isinstance(namespace, Module) else namespace
 
 
-def evaluate(program, filename, mode, given, variables, as_handle):
-    reopen_closed_streams()
+def code_of(program, filename, mode):
     code = unpack(program)
-    if not isinstance(code, Code):
-        code = compile_code(code, filename, mode)
-    value = eval(code, namespace_of(given, variables))
-    return pack_handle(value) if as_handle else pack(value)
+    return code if isinstance(code, Code) else compile_code(code, native(filename), mode)
+
+
+def evaluate(program, filename, mode, namespace, as_handle):
+    value = eval(code_of(program, filename, mode), namespace_of(namespace))
+    return pack_result(value, as_handle) if mode == "eval" else None
+
+
+def do_nothing():
+    pass

@@ -5,6 +5,8 @@ import sys
 PY2 = sys.version_info < (3,)
 Text = type(u"")
 Module = type(sys)
+#: The script that serves requests. Holding it also keeps 2.7 from clearing its globals.
+SCRIPT = sys.modules["__main__"]
 
 #: The objects that the other side holds, by number.
 handles = {}
@@ -16,6 +18,10 @@ class Refusal(Exception):
     """A request that cannot be met. Its one argument says why."""
 
 
+class Leave(BaseException):
+    """Ends the interpreter in the ordinary way. Its one argument is that of `sys.exit`."""
+
+
 def text(value):
     return value.decode("utf-8", "replace") if isinstance(value, bytes) else value
 
@@ -25,10 +31,15 @@ def native(value):
     return value.encode("utf-8") if PY2 and isinstance(value, Text) else value
 
 
+def is_agent_frame(frame):
+    name = frame.f_globals.get("__name__")
+    return isinstance(name, str) and name.startswith("pyckit_agent") or frame.f_globals is vars(SCRIPT)
+
+
 def remember_pristine_state():
     # An empty entry is the working directory.
     sys.path[:] = [entry for entry in sys.path if entry]
-    _pristine.update(path=list(sys.path), stdout=sys.stdout, stderr=sys.stderr, modules=dict(sys.modules))
+    _pristine.update(path=list(sys.path), modules=dict(sys.modules))
 
 
 class Isolation(object):
@@ -76,48 +87,3 @@ def trusted(name):
             __import__(name)
             _trusted[name] = sys.modules[name]
     return _trusted[name]
-
-
-def flush_streams():
-    for stream in (getattr(sys, "stdout", None), getattr(sys, "stderr", None), _pristine["stdout"], _pristine["stderr"]):
-        try:
-            stream.flush()
-        except Exception:
-            pass
-
-
-def reopen_closed_streams():
-    for number, name in ((1, "stdout"), (2, "stderr")):
-        if getattr(_pristine[name], "closed", False):
-            if PY2:
-                _pristine[name] = os.fdopen(os.dup(number), "w", 0)
-            else:
-                _pristine[name] = open(number, "w", 1, "utf-8", "backslashreplace", closefd=False)
-            setattr(sys, name, _pristine[name])
-
-
-class Collector(object):
-    """A stream that keeps what is written to it, text or bytes."""
-
-    encoding = "utf-8"
-
-    def __init__(self):
-        self.parts = []
-
-    def write(self, part):
-        self.parts.append(text(part))
-
-    def flush(self):
-        pass
-
-
-def displayed(kind, error, traceback):
-    """What the interpreter itself prints for an uncaught exception."""
-    saved, sys.stderr = getattr(sys, "stderr", None), Collector()
-    collector = sys.stderr
-    try:
-        with Isolation():
-            sys.__excepthook__(kind, error, traceback)
-    finally:
-        sys.stderr = saved
-    return u"".join(collector.parts)

@@ -2,7 +2,7 @@
 import marshal
 import sys
 
-from .support import PY2, Text, handles, text
+from .support import PY2, Text, handles, native, text
 
 MARK = (StopIteration, u"pyckit.handle")
 Code = type((lambda: 0).__code__)
@@ -83,6 +83,14 @@ def pack(value):
 
 def pack_handle(value):
     return [marshal.dumps(hold(value)), True]
+
+
+def pack_result(value, as_handle):
+    return pack_handle(value) if as_handle else pack(value)
+
+
+def unpack_names(packed):
+    return dict((native(name), unpack(value)) for name, value in (packed or {}).items())
 
 
 def resolve(value):

@@ -7,7 +7,7 @@ import {
   PythonNotFoundError,
 } from "./errors.js";
 import { type Output, OutputBuffer } from "./output.js";
-import type { Launcher, Transport } from "./transport.js";
+import type { Launcher, Signal, Transport } from "./transport.js";
 
 /** What an interpreter says of itself. */
 export interface Identity {
@@ -87,8 +87,8 @@ export class Connection {
     return reply;
   }
 
-  interrupt(): void {
-    if (this.#waiting) this.#transport.interrupt?.();
+  signal(name: Signal): void {
+    if (this.#waiting) this.#transport.signal?.(name);
   }
 
   async close(): Promise<void> {

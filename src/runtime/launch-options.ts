@@ -1,3 +1,5 @@
+import { isatty } from "node:tty";
+
 export type Environment = Readonly<Record<string, string | undefined>>;
 
 /** How an interpreter is started. */
@@ -23,4 +25,9 @@ export function startingEnvironment({ env = process.env, stdio }: LaunchOptions)
   if (!isCaptured) return given;
   // With a fixed seed, the order of a constant set is the same on every run.
   return { PYTHONHASHSEED: "0", ...given, PYTHONIOENCODING: "utf-8", PYTHONUNBUFFERED: "1", PYTHON_COLORS: "0" };
+}
+
+/** Whether a child process is on our terminal, whose Ctrl-C then reaches it directly. */
+export function sharesTerminal({ stdio }: LaunchOptions): boolean {
+  return stdio === "inherit" && [0, 1, 2].some((descriptor) => isatty(descriptor));
 }

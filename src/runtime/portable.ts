@@ -10,7 +10,14 @@ export {
   PythonSyntaxError,
 } from "./errors.js";
 export { ExceptionInfo } from "./exception-info.js";
+export { Frame, type FrameOptions } from "./frame.js";
+export { type CallOptions, Handle } from "./handle.js";
+export type { RequestOptions } from "./link.js";
+export type { ClosureVariables, LiveInspect, LiveParameter, LiveSignature } from "./live-inspect.js";
+export type { ClassOptions, FunctionOptions, Maker, ModuleOptions, Namespace, Variables } from "./maker.js";
 export type { Output, StreamName } from "./output.js";
+export type { RenderOptions, TracebackStyle } from "./render.js";
+export type { StandIn, TracebackPart } from "./render-entry.js";
 export {
   type CompileOptions,
   type ConnectOptions,
@@ -18,7 +25,8 @@ export {
   type ExecResult,
   type FindModuleOptions,
   type FoundModule,
-  type RequestOptions,
   Runtime,
+  type SourceLike,
 } from "./runtime.js";
-export type { Launcher, Transport, TransportEvents } from "./transport.js";
+export { type CutOptions, Traceback, TracebackEntry } from "./traceback.js";
+export type { Launcher, Signal, Transport, TransportEvents } from "./transport.js";

@@ -2,7 +2,7 @@ import { type ChildProcess, spawn } from "node:child_process";
 import type { Socket } from "node:net";
 import { fileURLToPath } from "node:url";
 import type { Ending } from "./errors.js";
-import { type LaunchOptions, startingEnvironment } from "./launch-options.js";
+import { type LaunchOptions, sharesTerminal, startingEnvironment } from "./launch-options.js";
 import type { StreamName } from "./output.js";
 import type { Launcher, Transport, TransportEvents } from "./transport.js";
 
@@ -69,7 +69,7 @@ class ProcessTransport implements Transport {
     const flags = optimize ? [`-${"O".repeat(optimize)}`] : [];
     const standard = mode === "capture" ? (["ignore", "pipe", "pipe"] as const) : ([0, 1, 2] as const);
     // In a group of its own, it is out of reach of the terminal's Ctrl-C, and its children end with it.
-    this.#hasOwnGroup = mode === "capture" && process.platform !== "win32";
+    this.#hasOwnGroup = !sharesTerminal(options) && process.platform !== "win32";
     const child = spawn(executable, [...flags, fileURLToPath(AGENT), mode, marker, pythonPath], {
       cwd: options.cwd,
       env: startingEnvironment(options),
@@ -86,7 +86,8 @@ class ProcessTransport implements Transport {
     if (running.size === 0) process.on("exit", killAll);
     running.add(this);
     this.#gone = this.#ending().then((ending) => {
-      this.#signal("SIGKILL");
+      // What a program started in the background may outlive it, as it would under `python`.
+      if (mode === "capture") this.signal("SIGKILL");
       running.delete(this);
       if (running.size === 0) process.off("exit", killAll);
       for (const pipe of this.#pipes) pipe.destroy();
@@ -104,19 +105,15 @@ class ProcessTransport implements Transport {
     for (const handle of [this.#child, ...this.#pipes]) handle[isBusy ? "ref" : "unref"]();
   }
 
-  interrupt(): void {
-    this.#child.kill("SIGINT");
-  }
-
   kill(): Promise<void> {
     if (running.has(this)) {
       this.setBusy(true);
-      this.#signal("SIGKILL");
+      this.signal("SIGKILL");
     }
     return this.#gone;
   }
 
-  #signal(signal: NodeJS.Signals): void {
+  signal(signal: NodeJS.Signals): void {
     const { pid } = this.#child;
     if (pid === undefined) return;
     try {

@@ -3,7 +3,7 @@ import { isatty } from "node:tty";
 import { Worker } from "node:worker_threads";
 import { type LaunchOptions, startingEnvironment } from "./launch-options.js";
 import type { StreamName } from "./output.js";
-import type { Launcher, Transport, TransportEvents } from "./transport.js";
+import type { Launcher, Signal, Transport, TransportEvents } from "./transport.js";
 
 const WORKER = new URL("../../python/pyodide-worker.mjs", import.meta.url);
 const INPUT_SIZE = 65536;
@@ -64,9 +64,10 @@ class PyodideTransport implements Transport {
     this.#worker[isBusy ? "ref" : "unref"]();
   }
 
-  interrupt(): void {
+  signal(name: Signal): void {
     this.#stopReading?.();
-    Atomics.store(this.#words, 0, SIGINT);
+    if (name === "SIGINT") Atomics.store(this.#words, 0, SIGINT);
+    else this.#events.end({ signal: name });
   }
 
   async kill(): Promise<void> {

@@ -1,30 +1,31 @@
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { PyValue } from "../marshal/values.js";
-import { writeMarshal } from "../marshal/writer.js";
+import { Source } from "../source/source.js";
 import type { Version } from "../versions/version.js";
 import { Connection } from "./connection.js";
 import {
   InterpreterError,
   ModuleNotFoundError,
-  PythonError,
   PythonNotFoundError,
   PythonSyntaxError,
   type SyntaxProblem,
 } from "./errors.js";
-import { ExceptionInfo, type ExceptionRecord } from "./exception-info.js";
+import type { ExceptionInfo } from "./exception-info.js";
+import type { Handle } from "./handle.js";
+import { Link, type RequestOptions } from "./link.js";
+import { LiveInspect } from "./live-inspect.js";
+import { Maker, type Namespace, namespaceOnWire } from "./maker.js";
 import type { Output } from "./output.js";
-import { type Reply, Session, START_TIMEOUT } from "./session.js";
+import { Session, START_TIMEOUT } from "./session.js";
 import type { Launcher } from "./transport.js";
-import type { Wire } from "./wire.js";
+import { live, type Wire } from "./wire.js";
 
-export interface RequestOptions {
-  /** Milliseconds before the interpreter is stopped; 0 for no limit. The runtime's own if left out. */
-  readonly timeout?: number | undefined;
-}
+/** Source text, a source file's bytes, or a `Source`, whose lines tracebacks can then show. */
+export type SourceLike = string | Uint8Array | Source;
 
 export interface CompileOptions extends RequestOptions {
-  /** `"<string>"` if left out. */
+  /** If left out, `"<string>"`, or for a `Source` a new name such as `"<source 1>"`. */
   readonly filename?: string | undefined;
   readonly mode?: "exec" | "eval" | "single" | undefined;
   /** 1 for `-O`, 2 for `-OO`. */
@@ -33,8 +34,8 @@ export interface CompileOptions extends RequestOptions {
 
 export interface ExecOptions extends RequestOptions {
   readonly filename?: string | undefined;
-  /** Runs in a new namespace that holds these variables, in place of the runtime's lasting `__main__`. */
-  readonly globals?: Readonly<Record<string, PyValue>> | undefined;
+  /** Where it runs: in the runtime's lasting `__main__` if left out. */
+  readonly globals?: Namespace | undefined;
 }
 
 export interface ExecResult extends Output {
@@ -75,17 +76,28 @@ export class Runtime {
   readonly kind: "native" | "pyodide";
   /** The executable, or the folder of the Pyodide package. */
   readonly path: string;
-  readonly #timeout: number;
-  /** By `-O` level. */
-  readonly #sessions: readonly Session[];
+  /** Makes functions, methods, classes, instances and modules. */
+  readonly make: Maker;
+  /** The interpreter's own `inspect` module. */
+  readonly inspect: LiveInspect;
+  /** @internal */
+  readonly link: Link;
+  /** By `-O` level. 2.7's `compile` has no such argument, so there each level has a process of its own. */
+  readonly #compilers: readonly Link[];
+  #sourceCount = 0;
 
   private constructor(launch: Launcher, connection: Connection, version: Version, options: ConnectOptions) {
+    const { timeout = 120_000 } = options;
     this.version = version;
     this.release = connection.identity.release;
     this.kind = options.kind ?? "pyodide";
     this.path = options.path ?? connection.identity.executable;
-    this.#timeout = options.timeout ?? 120_000;
-    this.#sessions = [0, 1, 2].map((level) => new Session(launch, version, level, level ? undefined : connection));
+    this.link = new Link(new Session(launch, version, 0, connection), version, timeout);
+    this.#compilers = [0, 1, 2].map((level) =>
+      level > 0 && version.isPython2 ? new Link(new Session(launch, version, level), version, timeout) : this.link,
+    );
+    this.make = new Maker(this.link);
+    this.inspect = new LiveInspect(this.link);
   }
 
   /** Starts a runtime over a transport of your own. In Node.js, use `openRuntime`. */
@@ -99,70 +111,91 @@ export class Runtime {
   }
 
   /** As Python's `compile`. Bytes are decoded as a source file is. Throws a `PythonSyntaxError`. */
-  async compile(source: string | Uint8Array, options: CompileOptions = {}): Promise<CodeObject> {
+  async compile(source: SourceLike, options: CompileOptions = {}): Promise<CodeObject> {
     return readMarshal(await this.compileToMarshal(source, options), this.version).value as CodeObject;
   }
 
   /** As `compile`, but gives the bytes of the interpreter's own `marshal.dumps`. */
-  async compileToMarshal(source: string | Uint8Array, options: CompileOptions = {}): Promise<Uint8Array> {
-    const { filename = "<string>", mode = "exec", optimize = 0, timeout = this.#timeout } = options;
+  async compileToMarshal(source: SourceLike, options: CompileOptions = {}): Promise<Uint8Array> {
+    const { mode = "exec", optimize = 0 } = options;
     if (!["exec", "eval", "single"].includes(mode))
       throw new InterpreterError(`the mode is exec, eval or single, not ${mode}`);
     if (![0, 1, 2].includes(optimize)) throw new InterpreterError(`optimize is 0, 1 or 2, not ${optimize}`);
-    // 2.7's compile() has no such argument, so each level has a process of its own.
-    const session = this.#sessions[this.version.isPython2 ? optimize : 0];
-    const reply = await session.request("compiling.compile_source", () => [source, filename, mode, optimize], timeout);
-    const { code, problem } = this.#result<{ code: Uint8Array; problem?: SyntaxProblem }>(reply);
+    const [text, filename] = this.#named(source, options.filename);
+    const { code, problem } = await this.#compilers[optimize].data<{ code: Uint8Array; problem?: SyntaxProblem }>(
+      "compiling.compile_source",
+      [text, filename, mode, optimize],
+      options,
+    );
     if (problem) throw new PythonSyntaxError(problem, filename);
     return code;
+  }
+
+  /** Whether this version's parser accepts the text. A `Source` is de-indented first. */
+  isParseable(source: SourceLike): Promise<boolean> {
+    return this.link.data("compiling.parses", [source instanceof Source ? `${source.deindent()}\n` : source]);
   }
 
   /** Reads a module's file, running nothing of it or of its parent packages. Throws a `ModuleNotFoundError`. */
   async findModule(name: string, options: FindModuleOptions = {}): Promise<FoundModule> {
     if (!/^[^./\\\0]+(\.[^./\\\0]+)*$/.test(name))
       throw new ModuleNotFoundError(`${JSON.stringify(name)} is not a module name`);
-    const reply = await this.#request("compiling.find_module", [name, options.path ?? ["."], options.main], options);
+    const reply = await this.link.send("locating.find_module", [name, options.path ?? ["."], options.main], options);
     if (reply.status === "refused") throw new ModuleNotFoundError(`Python ${this.version}: ${reply.body}`);
-    return this.#result<FoundModule>(reply);
+    return this.link.accept<FoundModule>(reply).body;
   }
 
   /** Runs statements or a code object. An exception is part of the result, and is not thrown. */
-  async exec(program: string | Uint8Array | CodeObject, options: ExecOptions = {}): Promise<ExecResult> {
-    const reply = await this.#evaluate(program, "exec", options);
-    if (reply.status === "raised")
-      return { ...reply.output, exception: new ExceptionInfo(reply.body as ExceptionRecord) };
-    this.#result(reply);
-    return { ...reply.output, exception: undefined };
+  async exec(program: SourceLike | CodeObject, options: ExecOptions = {}): Promise<ExecResult> {
+    const reply = await this.link.send("running.evaluate", this.#program(program, "exec", options, false), options);
+    return { ...reply.output, exception: reply.status === "ok" ? undefined : this.link.exceptionIn(reply) };
   }
 
-  /** The value of an expression, or what a code object returns. Throws a `PythonError` if it raises. */
-  async eval(expression: string | CodeObject, options: ExecOptions = {}): Promise<PyValue> {
-    const [data] = this.#result<[Uint8Array]>(await this.#evaluate(expression, "eval", options));
-    return readMarshal(data, this.version).value;
+  /**
+   * The value of an expression, or what a code object returns. What marshal can hold is copied, and any other object
+   * comes as a `Handle`. Throws a `PythonError` if the code raises.
+   */
+  eval(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<PyValue> {
+    return this.link.value("running.evaluate", this.#program(expression, "eval", options, false), options);
+  }
+
+  /** As `eval`, but the value stays in the interpreter, whatever its type. */
+  evalHandle(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<Handle> {
+    return this.link.handle("running.evaluate", this.#program(expression, "eval", options, true), options);
+  }
+
+  /** Copies a value or a code object into the interpreter. */
+  load(value: PyValue): Promise<Handle> {
+    return this.link.handle("objects.fetch", [live(value), true]);
+  }
+
+  /** Imports a module, which runs it. */
+  import(name: string, options?: RequestOptions): Promise<Handle> {
+    return this.link.handle("objects.import_module", [name], options);
+  }
+
+  /** Raises `KeyboardInterrupt` in the code that is running now, if any is. On Windows it ends a native interpreter. */
+  interrupt(): void {
+    this.link.session.signal("SIGINT");
   }
 
   /** Ends the interpreter. Requests that are still waiting fail. */
   async close(): Promise<void> {
-    await Promise.all(this.#sessions.map((session) => session.close()));
+    await Promise.all([...new Set(this.#compilers)].map((link) => link.session.close()));
   }
 
-  #evaluate(program: string | Uint8Array | CodeObject, mode: string, options: ExecOptions): Promise<Reply> {
-    if (program instanceof CodeObject && program.version !== this.version)
-      throw new InterpreterError(`this code is for Python ${program.version}, and the runtime is ${this.version}`);
-    const pack = (value: PyValue): Wire => [writeMarshal(value, this.version), false];
-    const variables =
-      options.globals && Object.fromEntries(Object.entries(options.globals).map(([key, value]) => [key, pack(value)]));
-    const filename = options.filename ?? "<string>";
-    return this.#request("running.evaluate", [pack(program), filename, mode, null, variables, false], options);
+  #program(program: SourceLike | CodeObject, mode: string, options: ExecOptions, asHandle: boolean): Wire[] {
+    const [content, filename] = program instanceof CodeObject ? [program, ""] : this.#named(program, options.filename);
+    return [live(content), filename, mode, namespaceOnWire(options.globals), asHandle];
   }
 
-  #request(operation: string, args: Wire[], { timeout = this.#timeout }: RequestOptions): Promise<Reply> {
-    return this.#sessions[0].request(operation, () => args, timeout);
-  }
-
-  #result<T>({ status, body, output }: Reply): T {
-    if (status === "refused") throw new InterpreterError(body as string);
-    if (status === "raised") throw new PythonError(new ExceptionInfo(body as ExceptionRecord), output);
-    return body as T;
+  /** What to compile, and under which name. A `Source` keeps its line numbers, and the interpreter gets its lines. */
+  #named(source: SourceLike, given: string | undefined): [string | Uint8Array, string] {
+    if (!(source instanceof Source)) return [source, given ?? "<string>"];
+    const filename = given ?? `<source ${++this.#sourceCount}>`;
+    const text = `${"\n".repeat(Math.max(0, source.firstLine - 1))}${source.deindent()}`;
+    // Whatever makes this fail also fails the request that follows it.
+    this.link.send("compiling.remember_source", [filename, text]).catch(() => {});
+    return [`${text}\n`, filename];
   }
 }

@@ -1,9 +1,11 @@
+import type { PyValue } from "../marshal/values.js";
 import type { Version } from "../versions/version.js";
 import { Connection } from "./connection.js";
 import { InterpreterError } from "./errors.js";
 import type { Output } from "./output.js";
-import type { Launcher } from "./transport.js";
-import { asText, decodeWire, encodeWire, type Wire } from "./wire.js";
+import { packValue } from "./packing.js";
+import type { Launcher, Signal } from "./transport.js";
+import { asText, decodeWire, encodeWire, type Packed, type Wire } from "./wire.js";
 
 export const START_TIMEOUT = 120_000;
 
@@ -31,15 +33,21 @@ export class Session {
     this.#connection = connection;
   }
 
-  /** `makeArguments` runs when the request's turn comes, since only then is it known which handles are alive. */
-  request(operation: string, makeArguments: (connection: Connection) => Wire[], timeout: number): Promise<Reply> {
-    const turn = this.#queue.then(async () => {
+  request(operation: string, args: readonly Wire[], timeout: number): Promise<Reply> {
+    return this.inTurn(async () => {
       const connection = await this.#connect();
-      const request = encodeWire([operation, makeArguments(connection), connection.released.splice(0)], this.#version);
+      const pack = (value: PyValue): Packed => packValue(value, this.#version, connection);
+      const request = encodeWire([operation, args, connection.released], this.#version, pack);
+      connection.released.length = 0;
       const { reply, output } = await connection.exchange(request, timeout);
       const [status, body] = decodeWire(reply, this.#version) as Wire[];
       return { status: asText(status) as Reply["status"], body, output, connection };
     });
+  }
+
+  /** Runs `action` when all that was asked before it is over. */
+  inTurn<T>(action: () => T | Promise<T>): Promise<T> {
+    const turn = this.#queue.then(action);
     this.#queue = turn.then(
       () => {},
       () => {},
@@ -47,8 +55,8 @@ export class Session {
     return turn;
   }
 
-  interrupt(): void {
-    this.#connection?.interrupt();
+  signal(name: Signal): void {
+    this.#connection?.signal(name);
   }
 
   async close(): Promise<void> {

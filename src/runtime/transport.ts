@@ -1,6 +1,8 @@
 import type { Ending } from "./errors.js";
 import type { StreamName } from "./output.js";
 
+export type Signal = "SIGINT" | "SIGTERM" | "SIGHUP";
+
 /** What a transport tells its runtime. */
 export interface TransportEvents {
   /** First the agent's greeting, then one reply for each request, each after the output that came before it. */
@@ -17,8 +19,8 @@ export interface Transport {
   kill(): Promise<void>;
   /** Whether a reply is awaited. Only then may the transport keep its host alive. */
   setBusy?(isBusy: boolean): void;
-  /** Raises `KeyboardInterrupt` in the running code. */
-  interrupt?(): void;
+  /** Passes a signal to the running code. `SIGINT` raises `KeyboardInterrupt` there. */
+  signal?(name: Signal): void;
 }
 
 /** Starts an interpreter. `optimize` is its `-O` level, which is above 0 only for compiling on 2.7. */

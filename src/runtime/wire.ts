@@ -5,16 +5,37 @@ import { isTuple, type PyValue } from "../marshal/values.js";
 import { writeMarshal } from "../marshal/writer.js";
 import type { Version } from "../versions/version.js";
 
-/** The envelope's data. A number is an int; Python values travel inside it as bytes. */
-export type Wire =
-  undefined | null | boolean | number | string | Uint8Array | readonly Wire[] | { readonly [key: string]: Wire };
+/** Marks a Python value in a request, as against the envelope's own data. */
+export class Live {
+  readonly value: PyValue;
 
-function toValue(data: Wire): PyValue {
+  constructor(value: PyValue) {
+    this.value = value;
+  }
+}
+
+export const live = (value: PyValue): Live => new Live(value);
+
+export function liveNames(values: Readonly<Record<string, PyValue>> | undefined): Wire {
+  return values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, live(value)]));
+}
+
+/** A Python value in transit: marshal data, and whether it has handles in it. */
+export type Packed = readonly [data: Uint8Array, hasHandles: boolean];
+
+export type NamedValues = readonly (readonly [name: string, value: Packed])[];
+
+/** The envelope's data. A number is an int. */
+export type Wire =
+  undefined | null | boolean | number | string | Uint8Array | Live | readonly Wire[] | { readonly [key: string]: Wire };
+
+function toValue(data: Wire, pack: (value: PyValue) => Packed): PyValue {
   if (data === undefined || data === null) return null;
   if (typeof data === "number") return BigInt(data);
   if (typeof data !== "object" || data instanceof Uint8Array) return data;
-  if (Array.isArray(data)) return data.map(toValue);
-  return { kind: "dict", entries: Object.entries(data).map(([key, value]) => [key, toValue(value)]) };
+  if (data instanceof Live) return pack(data.value);
+  if (Array.isArray(data)) return data.map((item) => toValue(item, pack));
+  return { kind: "dict", entries: Object.entries(data).map(([key, value]) => [key, toValue(value, pack)]) };
 }
 
 /** 2.7's literals are bytes. */
@@ -38,8 +59,8 @@ function fromValue(value: PyValue): Wire {
   }
 }
 
-export function encodeWire(data: Wire, version: Version): Uint8Array {
-  return writeMarshal(toValue(data), version);
+export function encodeWire(data: Wire, version: Version, pack: (value: PyValue) => Packed): Uint8Array {
+  return writeMarshal(toValue(data, pack), version);
 }
 
 export function decodeWire(bytes: Uint8Array, version: Version): Wire {
