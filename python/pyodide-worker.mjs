@@ -73,7 +73,9 @@ function reply(call) {
 // Pyodide reports a fatal error at length on the console; the error that it throws says enough.
 console.error = console.warn = () => {};
 const { loadPyodide } = await import(pathToFileURL(join(folder, "pyodide.mjs")).href);
-const pyodide = await loadPyodide({ indexURL: folder + sep, env, stdout: () => {}, stderr: () => {} });
+// The host's home is not there until the files are mounted.
+const { HOME: home, ...startEnv } = env;
+const pyodide = await loadPyodide({ indexURL: folder + sep, env: startEnv, stdout: () => {}, stderr: () => {} });
 const agent = installAgent();
 const writer = (/** @type {"stdout" | "stderr"} */ stream) => ({
   isatty: terminals[stream],
@@ -92,5 +94,6 @@ pyodide.setStdin({
 pyodide.setInterruptBuffer(interrupt);
 const greeting = agent.start(pythonPath);
 mountHost();
+if (home) pyodide.pyimport("os").environ.__setitem__("HOME", home);
 reply(() => greeting);
 parentPort.on("message", (request) => reply(() => agent.handle_buffer(request)));

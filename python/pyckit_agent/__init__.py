@@ -30,6 +30,15 @@ def start(python_path=""):
     return u"\n".join(map(text, lines)).encode("utf-8", "replace")
 
 
+def describe(kind, error, traceback):
+    limit = sys.getrecursionlimit()  # A program may have left too little for this.
+    sys.setrecursionlimit(max(limit, 1000))
+    try:
+        return trusted("pyckit_agent.failures").describe(kind, error, traceback)
+    finally:
+        sys.setrecursionlimit(limit)
+
+
 def handle(request):
     operation, arguments, released = marshal.loads(request)
     for number in released:
@@ -43,9 +52,7 @@ def handle(request):
     except Leave as leave:
         sys.exit(leave.args[0])
     except BaseException:
-        raised = sys.exc_info()
-        reply = "raised", trusted("pyckit_agent.failures").describe(*raised)
-        del raised
+        reply = "raised", describe(*sys.exc_info())
     if PY2:
         sys.exc_clear()
     flush_streams()

@@ -4,11 +4,11 @@ import sys
 
 from .running import main
 from .streams import flush_streams
-from .support import PY2, Leave, native, trusted
+from .support import PY2, Isolation, Leave, native, trusted
 from .values import unpack
 
 #: Between the bottom of the stack and the program: what counts against the recursion limit beside the frames.
-HIDDEN_CALLS = 1 if (3,) < sys.version_info < (3, 12) else 0
+HIDDEN_CALLS = 2 if sys.version_info < (3, 7) else 1 if sys.version_info < (3, 12) else 0
 
 
 def hide_own_depth():
@@ -36,52 +36,71 @@ def prepare_script(code, path, is_source):
             main.__cached__ = None
 
 
-def run(program, path, is_source, arguments, wants_description):
-    """`program` is code, or the name of a module. It returns only an exception's description, where that is wanted."""
-    program, process = unpack(program), os.getpid()
-    sys.argv[:] = map(native, arguments)
+def register_snippet(code, source):
+    """From 3.13, `python -c` keeps its text for tracebacks."""
+    if sys.version_info >= (3, 13):
+        linecache = trusted("linecache")
+        key = code if hasattr(linecache, "_interactive_cache") else code.co_filename
+        linecache._register_code(key, source + "\n", code.co_filename)
+
+
+def prepare(program, code):
+    sys.argv[:] = map(native, program["arguments"])
     main.__package__ = None
     if (3,) < sys.version_info < (3, 14):
         main.__annotations__ = {}
-    is_module = isinstance(program, type(u""))
-    if is_module:
+    if program["module"]:
         sys.path.insert(0, os.getcwd() if sys.version_info >= (3, 7) else "")
     else:
-        prepare_script(program, native(path), is_source)
+        prepare_script(code, native(program["path"]), program["isSource"])
+    if program["snippet"]:
+        register_snippet(code, program["snippet"])
     if getattr(sys.flags, "safe_path", False):
         del sys.path[0]
+
+
+def run(program):
+    """It returns only by raising the program's exception, where the other side is to show that."""
+    code, process = unpack(program["code"]), os.getpid()
+    prepare(program, code)
     hide_own_depth()
     try:
-        if is_module:
-            trusted("runpy")._run_module_as_main(native(program))
+        if program["module"]:
+            trusted("runpy")._run_module_as_main(native(program["module"]))
         else:
-            eval(program, vars(main))
+            eval(code, vars(main))
     except SystemExit as request:
-        raised, status = None, request.code
+        status = request.code
     except BaseException:
-        raised = sys.exc_info()
-        status = 130 if isinstance(raised[1], KeyboardInterrupt) else 1
-    else:
-        raised, status = None, 0
-    if raised:
-        failures = trusted("pyckit_agent.failures")
+        kind, error, traceback = sys.exc_info()
         # A forked copy cannot reply, and a program with a hook of its own has chosen how to report.
-        if wants_description and os.getpid() == process and getattr(sys, "excepthook", None) is sys.__excepthook__:
-            return failures.describe(*raised)
-        report(raised[0], raised[1], failures.without_agent(raised[2]), failures)
+        has_hook = getattr(sys, "excepthook", None) is not sys.__excepthook__
+        if program["describes"] and os.getpid() == process and (program["overridesHook"] or not has_hook):
+            raise
+        status = report(kind, error, traceback)
+    else:
+        status = 0
     leave(status)
 
 
-def report(kind, error, traceback, failures):
+def report(kind, error, traceback):
+    """Shows an exception as the interpreter does, and gives the exit status."""
+    failures = trusted("pyckit_agent.failures")
+    traceback = failures.without_agent(traceback)
     failures.set_traceback(error, traceback)
     flush_streams()
     hook = getattr(sys, "excepthook", sys.__excepthook__)
     try:
-        hook(kind, error, traceback)
+        if hook is sys.__excepthook__:
+            with Isolation():
+                hook(kind, error, traceback)
+        else:
+            hook(kind, error, traceback)
     except SystemExit as request:
-        leave(request.code)
+        return request.code
     except BaseException:
         sys.__excepthook__(kind, error, traceback)
+    return 130 if isinstance(error, KeyboardInterrupt) else 1
 
 
 def leave(status):

@@ -1,4 +1,6 @@
 // The part of the runtime that needs no Node.js API.
+
+export { decompiledLines } from "./decompiled-lines.js";
 export {
   type Ending,
   InterpreterCrashError,

@@ -39,8 +39,7 @@ class PyodideTransport implements Transport {
     this.#events = events;
     this.#inherits = options.stdio === "inherit";
     const [stdin, stdout, stderr] = [0, 1, 2].map((descriptor) => this.#inherits && isatty(descriptor));
-    // The host's HOME and PYTHONHOME name folders that are not there while Pyodide starts.
-    const { HOME: _home, PYTHONHOME: _pythonHome, ...env } = startingEnvironment(options);
+    const { PYTHONHOME: _ofAnotherPython, ...env } = startingEnvironment(options);
     const workerData: WorkerSetup = {
       folder,
       cwd: resolve(options.cwd ?? "."),
@@ -57,6 +56,8 @@ class PyodideTransport implements Transport {
   }
 
   send(request: Uint8Array): void {
+    // An interrupt that came too late for the last request is not meant for this one.
+    Atomics.store(this.#words, 0, 0);
     this.#worker.postMessage(request);
   }
 

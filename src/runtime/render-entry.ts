@@ -11,8 +11,8 @@ export interface StandIn {
   readonly source: Source;
   /** The number, in `source`, of the line that failed, where that is known. */
   readonly line: number | undefined;
-  /** Says what the lines are, such as `decompiled`. */
-  readonly label: string;
+  /** Says what the lines are, such as `decompiled`, unless they are the true source. */
+  readonly label?: string | undefined;
 }
 
 type Shown = readonly (readonly [name: string, repr: string])[];
@@ -74,7 +74,7 @@ function excerpt(source: Source, line: number, isModule: boolean): Source {
 function sourceLines({ entry, standIn, exception }: EntryView, isShort: boolean): Line[] {
   const source = standIn?.source ?? entry.source;
   const line = standIn ? standIn.line : (entry.line ?? undefined);
-  const lines: Line[] = standIn ? [["note", `    # ${standIn.label}`]] : [];
+  const lines: Line[] = standIn?.label ? [["note", `    # ${standIn.label}`]] : [];
   let indent = 0;
   if (!source || (line === undefined && isShort)) {
     lines.push(["current", isShort ? "    ???" : ">   ???"]);

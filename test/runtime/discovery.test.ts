@@ -1,0 +1,140 @@
+import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { join, relative } from "node:path";
+import { describe, expect, test } from "vitest";
+import { candidates, defaultCandidate, parseLauncherList } from "../../src/runtime/candidates.js";
+import { findPythons, openRuntime, PythonNotFoundError } from "../../src/runtime/index.js";
+import { getVersion } from "../../src/versions/index.js";
+import { pyckit, scratch } from "../support/cli.js";
+import { ownRuntime, rejection } from "./support.js";
+
+/** A script that greets as the agent does, and then waits. */
+function mock(release: string, implementation = "cpython", magic = getVersion(release).magic) {
+  const greeting = ["pyckit", implementation, release, magic, "mock"].join("\n");
+  const length = `\\${greeting.length.toString(8)}\\0\\0\\0`;
+  const marks = 'for word; do case $word in *-pyckit-end) printf %s "$word"; printf %s "$word" >&2;; esac; done';
+  return `#!/bin/sh\n${marks}\nprintf '${length}%s' '${greeting}' >&4\nread line <&3\n`;
+}
+
+function machine(files: Record<string, string>, more: Record<string, string> = {}) {
+  const home = scratch(files);
+  for (const name of Object.keys(files)) chmodSync(join(home, name), 0o755);
+  const inHome = Object.entries({ PATH: "bin", ...more }).map(([name, path]) => [name, join(home, path)]);
+  return { home, env: { HOME: home, ...Object.fromEntries(inHome) } };
+}
+
+describe.skipIf(process.platform === "win32")("on mock folders", () => {
+  test("finds each kind of place, in order, and skips what does not start", async () => {
+    const { home, env } = machine(
+      {
+        "env/bin/python": mock("3.9.1"),
+        "bin/python3": mock("3.10.2"),
+        "bin/python3.8": mock("3.8.3"),
+        "bin/python3.7": "#!/bin/sh\nexit 127",
+        "bin/python3-config": mock("3.6.0"),
+        "bin/python2": mock("2.7.18", "pypy"),
+        "bin/python3.13": mock("3.13.0a1", "cpython", 3550),
+        ".pyenv/versions/3.6.9/bin/python": mock("3.6.9"),
+        ".pyenv/versions/3.6.15/bin/python": mock("3.6.15"),
+        ".local/share/uv/python/cpython-3.12.4-linux-x86_64-gnu/bin/python3": mock("3.12.4"),
+        "modules/my-pyodide/pyodide-lock.json": '{"info": {"python": "3.10.2"}}',
+        "modules/broken-pyodide/pyodide-lock.json": "{",
+      },
+      { VIRTUAL_ENV: "env", NODE_PATH: "modules" },
+    );
+    const found = (await findPythons({ env })).filter(({ path }) => path.startsWith(home));
+    expect(
+      found.map((each) => `${each.origin} ${each.release}${each.isDefault ? " *" : ""}${each.version ? "" : " no"}`),
+    ).toEqual([
+      "venv 3.9.1",
+      "PATH 3.10.2 *",
+      "PATH 3.13.0a1 no",
+      "PATH 3.8.3",
+      "PATH 2.7.18 no",
+      "pyenv 3.6.15",
+      "pyenv 3.6.9",
+      "uv 3.12.4",
+      "pyodide 3.10.2",
+    ]);
+    const specs = [undefined, "3.6", "3.6.9", "3.9", "3.12", "python3.8", join(home, "env")];
+    const releases = await Promise.all(specs.map(async (spec) => (await ownRuntime(spec, { env })).release));
+    expect(releases).toEqual(["3.10.2", "3.6.15", "3.6.9", "3.9.1", "3.12.4", "3.8.3", "3.9.1"]);
+    await expect(openRuntime(join(home, "bin/python2"), { env })).rejects.toThrow(/is pypy 2\.7\.18; pyckit supports/);
+    await expect(openRuntime(join(home, "bin/python3.7"), { env })).rejects.toThrow(/did not start.*status 127/);
+  });
+
+  test("a missing version gets what is there, and how to get it", async () => {
+    const { env } = machine({ "bin/python3": mock("3.10.2") });
+    const error = await rejection(openRuntime("3.8", { env }));
+    expect(error).toBeInstanceOf(PythonNotFoundError);
+    expect(error.message).toMatch(
+      /3\.8 was not found\. Available: 3\.10\.2, .*3\.14\.\d+ \(embedded\).*uv python install 3\.8/s,
+    );
+    for (const spec of ["3.5", "", "no/such", env.HOME]) {
+      expect(await rejection(openRuntime(spec, { env })), spec).toBeInstanceOf(PythonNotFoundError);
+    }
+  });
+
+  test("an unsupported python3 gives way to the embedded one", async () => {
+    const { env } = machine({ "bin/python3": mock("3.5.2", "cpython", 3350) });
+    expect(await ownRuntime(undefined, { env })).toMatchObject({ kind: "pyodide", version: getVersion("3.14") });
+  });
+
+  test("goes past a pyenv shim to the version that it would run", () => {
+    const { home, env } = machine(
+      {
+        ".pyenv/shims/python3": "",
+        ".pyenv/version": "3.9.1\n",
+        ".pyenv/versions/3.9.1/bin/python3": "",
+        ".pyenv/versions/3.8.2/bin/python3": "",
+        "project/.python-version": "3.8.2\n3.9.1\n",
+        "odd/.python-version": "../../odd",
+        "odd/bin/python3": "",
+      },
+      { PATH: ".pyenv/shims" },
+    );
+    const chosen = (cwd, more = {}) =>
+      relative(home, defaultCandidate({ ...env, ...more }, join(home, cwd))?.path ?? "");
+    expect(chosen(".")).toContain("3.9.1");
+    expect(chosen("project/deep")).toContain("3.8.2");
+    expect(chosen("project", { PYENV_VERSION: "3.9.1:3.8.2" })).toContain("3.9.1");
+    expect(chosen("odd")).toBe(".pyenv/shims/python3");
+  });
+
+  test("never takes an interpreter from the working directory", () => {
+    const { home } = machine({
+      python3: "",
+      ".venv/bin/python": "",
+      "node_modules/pyodide/pyodide-lock.json": '{"info":{"python":"3.12.0"}}',
+    });
+    const env = { HOME: scratch(), PATH: `.::${relative(".", home)}` };
+    expect(
+      [...candidates(env, home)].filter(({ path }) => !path.includes("node_modules") || path.startsWith(home)),
+    ).toEqual([]);
+  });
+
+  test("pyckit pythons lists them", () => {
+    const { home, env } = machine({ "bin/python3": mock("3.10.2") });
+    const options = { env: { ...env, PYENV_ROOT: undefined, VIRTUAL_ENV: undefined, CONDA_PREFIX: undefined } };
+    expect(pyckit(["pythons"], options).stdout).toMatch(/^\* 3\.10\.2 +PATH +\S+python3$/m);
+    writeFileSync(
+      join(home, "bin/python3"),
+      readFileSync(join(home, "bin/python3"), "utf8").replace("cpython", "graalpy"),
+    );
+    const records = pyckit(["pythons", "--json"], options).records();
+    expect(records.find(({ origin }) => origin === "PATH")).toMatchObject({ python: null, default: false });
+    expect(records.find((record) => record.default)).toMatchObject({ python: "3.14", kind: "pyodide" });
+  });
+});
+
+test("reads both forms of the Windows launcher's list", () => {
+  const listed = [
+    "Installed Pythons found by py Launcher for Windows",
+    " -V:3.12 *        C:\\Program Files\\Python312\\python.exe",
+    " -3.8-64        C:\\Python38\\python.exe *",
+    " -V:ContinuumAnalytics/Anaconda39-64 C:\\conda\\python.exe",
+  ].join("\r\n");
+  expect(parseLauncherList(listed).map(({ claim, path }) => [claim, path])).toEqual([
+    ["3.12", "C:\\Program Files\\Python312\\python.exe"],
+    ["3.8", "C:\\Python38\\python.exe"],
+  ]);
+});
