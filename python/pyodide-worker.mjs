@@ -92,8 +92,7 @@ pyodide.setStdin({
   },
 });
 pyodide.setInterruptBuffer(interrupt);
-const greeting = agent.start(pythonPath);
 mountHost();
 if (home) pyodide.pyimport("os").environ.__setitem__("HOME", home);
-reply(() => greeting);
+reply(() => agent.start(pythonPath));
 parentPort.on("message", (request) => reply(() => agent.handle_buffer(request)));

@@ -94,7 +94,9 @@ def make_class(name, bases, members, body, namespace):
     def fill(contents):
         contents["__module__"] = scope.get("__name__", "__main__")
         if body is not None:
-            eval(body, scope, contents)
+            returned = eval(body, scope, contents)
+            if PY2:  # There a class body makes a namespace of its own, and returns it.
+                contents.update(returned or {})
         for key, value in unpack_names(members).items():
             contents[key] = value
         return contents

@@ -142,7 +142,7 @@ function* defaults({ env = process.env, cwd }: RuntimeOptions): Generator<Candid
 
 function placeNamed(spec: string, { env = process.env, cwd = "." }: RuntimeOptions): Place {
   const path = (/[/\\]/.test(spec) ? undefined : onPath(spec, env)) ?? resolve(cwd, spec);
-  if (!existsSync(path)) {
+  if (spec === "" || !existsSync(path)) {
     throw new PythonNotFoundError(
       `${JSON.stringify(spec)} is neither a Python version, such as 3.12, nor a path that exists`,
     );

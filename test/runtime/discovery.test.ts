@@ -69,7 +69,7 @@ describe.skipIf(process.platform === "win32")("on mock folders", () => {
     expect(error.message).toMatch(
       /3\.8 was not found\. Available: 3\.10\.2, .*3\.14\.\d+ \(embedded\).*uv python install 3\.8/s,
     );
-    for (const spec of ["3.5", "", "no/such", env.HOME]) {
+    for (const spec of ["3.5", "", "no/such", env.PATH]) {
       expect(await rejection(openRuntime(spec, { env })), spec).toBeInstanceOf(PythonNotFoundError);
     }
   });

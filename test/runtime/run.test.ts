@@ -75,7 +75,7 @@ test("shows locals and the failing instruction, and keeps escapes from the termi
   );
 });
 
-test("runs bytecode, and uses the source beside it only if that is its source", async () => {
+test("runs bytecode, with the source beside it if that is its source, and else with decompiled lines", async () => {
   const source = "def f(a):\n    return a.missing  # original\nf(1)\n";
   const pyc = writePyc(await compiled(source));
   const cwd = scratch({
@@ -87,7 +87,7 @@ test("runs bytecode, and uses the source beside it only if that is its source", 
   expect(run(QUICKEST, ["same.pyc"], { cwd }).stderr).toMatch(/^> +return a.missing {2}# original$/m);
   const { stderr } = run(QUICKEST, ["other.pyc"], { cwd });
   expect(stderr).toMatch(/gone.py:2: .*AttributeError/);
-  expect(stderr).not.toContain("edited");
+  expect(stderr).toMatch(/^ {4}# decompiled\n {4}def f\(a\):\n> {7}return a.missing\n/m);
 });
 
 test("verifies bytecode first", async () => {
