@@ -10,14 +10,19 @@ import { parseArgs } from "node:util";
 import { readPyc } from "../../src/code/index.js";
 import { equivalent } from "../../src/diff/index.js";
 import { assembleListing, toJson } from "../../src/formats/index.js";
-import { type CodeObject, readMarshal, sameValue } from "../../src/marshal/index.js";
+import { CodeObject, readMarshal, sameValue } from "../../src/marshal/index.js";
 import { findPythons } from "../../src/runtime/index.js";
 import { hasCodeDataPackage } from "../../src/versions/formats-traits.js";
-import { versions } from "../../src/versions/index.js";
+import { CodeFlag, versions } from "../../src/versions/index.js";
 import { corpus } from "../corpus.js";
 
 const SCRIPT = fileURLToPath(new URL("../code-data.py", import.meta.url));
 const EXCHANGES = ["theirs.json", "theirs-normal.json", "ours.marshal", "ours-normal.marshal"];
+
+function withoutNested(code: CodeObject): CodeObject {
+  const consts = code.consts.map((value) => (value instanceof CodeObject ? withoutNested(value) : value));
+  return code.replace({ consts, flags: code.flags & ~CodeFlag.NESTED });
+}
 
 /** What became of one file in one exchange. A verdict that starts with "FAILED" is pyckit's fault. */
 function judge(path: string, original: CodeObject): string {
@@ -28,7 +33,9 @@ function judge(path: string, original: CodeObject): string {
       ? assembleListing(readFileSync(path, "utf8"), { python: version }).code
       : (readMarshal(readFileSync(path), version).value as CodeObject);
     if (!path.includes("-normal.") && sameValue(code, original)) return "identical";
-    return equivalent(code, original) ? "equivalent" : "FAILED: different";
+    // The package's normalising clears the flag NESTED.
+    const expected = path.endsWith("theirs-normal.json") ? withoutNested(original) : original;
+    return equivalent(code, expected) ? "equivalent" : "FAILED: different";
   } catch (error) {
     return `FAILED: ${error}`;
   }
