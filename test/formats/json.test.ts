@@ -44,7 +44,9 @@ describe("python-code-data's conventions", () => {
     const argsOn = (version: string) => toData(Code.create(version, { parameters })).code.type?.args;
     expect(argsOn("3.10")).toEqual({ var_positional: "a", keyword_only: ["b", "rest"] });
     expect(argsOn("3.11")).toEqual({ var_positional: "rest", keyword_only: ["a", "b"] });
-    expect(fromJson(bare([], { type: { args: argsOn("3.10") } }), { python: "3.10" }).code.parameters).toMatchObject(parameters);
+    expect(fromJson(bare([], { type: { args: argsOn("3.10") } }), { python: "3.10" }).code.parameters).toMatchObject(
+      parameters,
+    );
   });
 
   test("indexes, unused entries, widths, junk and extra line steps are followed", () => {
@@ -66,7 +68,10 @@ describe("python-code-data's conventions", () => {
 });
 
 describe("edits", () => {
-  const local = (varname: string, _index_override?: number) => ({ name: "LOAD_FAST", arg: { varname, _index_override } });
+  const local = (varname: string, _index_override?: number) => ({
+    name: "LOAD_FAST",
+    arg: { varname, _index_override },
+  });
 
   test("stale indexes never change what an instruction means", () => {
     const code = assembled(bare([local("y"), local("x", 900), local("z", 900), local("y", 0)]));

@@ -60,30 +60,48 @@ up."""
       .end`);
     const runtime = await runtimeFor(modern);
     expect((await runtime.exec(code)).exception).toBeUndefined();
-    expect(await runtime.eval("total(6, 0, 30), total.__doc__, total.__qualname__")).toEqual([1012n, "Adds\nup.", "total"]);
+    expect(await runtime.eval("total(6, 0, 30), total.__doc__, total.__qualname__")).toEqual([
+      1012n,
+      "Adds\nup.",
+      "total",
+    ]);
   });
 
   const literals = [
-    ...["0", "-0x_ff", "0o17", "0b101", "1_000", "10000000000000000000000", "1.", ".5", "-0.0", "1e3", "1E-400", "1e999"],
+    ...[
+      "0",
+      "-0x_ff",
+      "0o17",
+      "0b101",
+      "1_000",
+      "10000000000000000000000",
+      "1.",
+      ".5",
+      "-0.0",
+      "1e3",
+      "1E-400",
+      "1e999",
+    ],
     ...["2j", "-2j", "1+2j", "(1 - 0j)", "-0.0-0j", "complex(-0.0, 1)", "float('-inf')", "True", "...", "Ellipsis"],
     ...["'a#b'", String.raw`"\a\0\101\x41\u00e9\U0001F600\q\\\""`, String.raw`r'\n\''`, String.raw`b'\xff\u1'`, "u'é'"],
     ...["'''a\n'b'''", "'a\\\nb'", String.raw`'\ud83d\ude00'`, "()", "(1)", "(1,)", "(1, # one\n (2, [3,]),\n)", "{}"],
     ...["{1}", "{1: 2, 3: ()}", "frozenset()", "frozenset([1])", "set()"],
   ];
   const literals2 = ["1", "1L", "0xffL", "9223372036854775808", "'a'", String.raw`'\u1234\xff'`, String.raw`u'\u1234'`];
-  test.each([
-    [modern, literals],
-    ...(availableVersions.includes("2.7") ? [["2.7", literals2] as const] : []),
-  ] as const)("literals mean what they mean to Python %s", async (python, texts) => {
-    const runtime = await runtimeFor(python);
-    for (const text of texts) {
-      const ours = fromAssembly(`LOAD_CONST ${text}`, { python }).code.instructions[0].arg as PyValue;
-      expect(sameValue(ours, await runtime.eval(text)), text).toBe(true);
-    }
-  });
+  test.each([[modern, literals], ...(availableVersions.includes("2.7") ? [["2.7", literals2] as const] : [])] as const)(
+    "literals mean what they mean to Python %s",
+    async (python, texts) => {
+      const runtime = await runtimeFor(python);
+      for (const text of texts) {
+        const ours = fromAssembly(`LOAD_CONST ${text}`, { python }).code.instructions[0].arg as PyValue;
+        expect(sameValue(ours, await runtime.eval(text)), text).toBe(true);
+      }
+    },
+  );
 
   test("a file that is one block is that code, with flags inferred unless they are exact", () => {
-    const text = (flags: string) => `.python 3.9\n.def f(a, /, b, *, c, **d)\n${flags}\nLOAD_FAST a\nYIELD_VALUE\nRETURN_VALUE\n.end`;
+    const text = (flags: string) =>
+      `.python 3.9\n.def f(a, /, b, *, c, **d)\n${flags}\nLOAD_FAST a\nYIELD_VALUE\nRETURN_VALUE\n.end`;
     const { code } = assembleListing(text(""));
     expect([code.name, code.posonlyargcount, code.argcount, code.kwonlyargcount]).toEqual(["f", 1, 2, 1]);
     expect(code.flagNames).toEqual(["OPTIMIZED", "NEWLOCALS", "VARKEYWORDS", "GENERATOR", "NOFREE"]);
@@ -155,7 +173,10 @@ describe("mistakes", () => {
   });
 
   test("a newer format is refused before anything else is read", () => {
-    expect(failure(".pyasm 2\n.python 4.0\n%%")).toMatchObject({ kind: "version", reason: expect.stringContaining("upgrade") });
+    expect(failure(".pyasm 2\n.python 4.0\n%%")).toMatchObject({
+      kind: "version",
+      reason: expect.stringContaining("upgrade"),
+    });
   });
 
   test("the version must be named, and the file's name and input stay text in the message", () => {

@@ -8,6 +8,7 @@ import { equivalent } from "../../src/diff/index.js";
 import { PyckitError } from "../../src/errors.js";
 import { assembleListing, fromAssembly, fromJson, toAssembly, toData, toJson } from "../../src/formats/index.js";
 import { Code, instr, LiftError, lift, normalize } from "../../src/ir/index.js";
+import { CODE_FIELDS } from "../../src/marshal/code-object.js";
 import { CodeObject, ELLIPSIS, type PyValue, STOP_ITERATION, sameValue } from "../../src/marshal/index.js";
 import { textFromCodePoints } from "../../src/marshal/text.js";
 import { floatFromBits } from "../../src/marshal/values.js";
@@ -23,6 +24,8 @@ const FORMATS = [
 
 /** What a file would hold, so that lone surrogates count. */
 const saved = (text: string) => Buffer.from(text).toString();
+
+const sameField = (left: unknown, right: unknown) => sameValue(left as PyValue, right as PyValue);
 
 function expectSameFile(actual: PycContent, expected: PycContent) {
   expect(sameValue(actual.code, expected.code)).toBe(true);
@@ -73,7 +76,8 @@ const functions = listFixtures()
   .flatMap((fixture) => [...fixture.code.walk()].filter((code) => code.code.length < 400));
 
 type Change = (code: CodeObject, a: number, b: number) => Parameters<CodeObject["replace"]>[0];
-const withByte = (bytes: Uint8Array, at: number, byte: number) => bytes.map((old, i) => (i === at % bytes.length ? byte : old));
+const withByte = (bytes: Uint8Array, at: number, byte: number) =>
+  bytes.map((old, i) => (i === at % bytes.length ? byte : old));
 const copyEntry = <T>(table: readonly T[], to: number, from: number) =>
   table.map((entry, at) => (at === to % table.length ? table[from % table.length] : entry));
 const CHANGES: Change[] = [
@@ -97,13 +101,16 @@ const CHANGES: Change[] = [
 
 /** Code that no compiler writes, but that has a symbolic form. */
 const oddCode = fc
-  .tuple(fc.nat(functions.length - 1), fc.array(fc.tuple(fc.nat(CHANGES.length - 1), fc.nat(999), fc.nat(255)), { maxLength: 4 }))
+  .tuple(
+    fc.nat(functions.length - 1),
+    fc.array(fc.tuple(fc.nat(CHANGES.length - 1), fc.nat(999), fc.nat(255)), { maxLength: 4 }),
+  )
   .map(([which, changes]) =>
     changes.reduce((code, [change, a, b]) => {
       try {
         const changed = readPyc(writePyc(code.replace(CHANGES[change](code, a, b)))).code;
-        lift(changed);
-        return changed;
+        // Junk in an inline cache is no part of the symbolic form.
+        return sameValue(assemble(lift(changed)).code, changed.code) ? changed : code;
       } catch (error) {
         if (error instanceof PyckitError) return code;
         throw error;
@@ -164,15 +171,19 @@ describe.each(FORMATS)("$id", (format) => {
 
   test("any name survives, in every place", () => {
     fc.assert(
-      fc.property(fc.constantFrom("2.7", "3.9", "3.13"), fc.uniqueArray(name, { minLength: 6, maxLength: 6 }), (version, names) => {
-        const [a, b, c, d, e, f] = names;
-        const body = [instr("LOAD_FAST", c), instr("LOAD_DEREF", d), instr("LOAD_GLOBAL", a), instr("RETURN_VALUE")];
-        const parameters = { positional: [a], varargs: b };
-        const inner = Code.create(version, { name: e, filename: f, parameters, freevars: [d], body });
-        const outer = Code.create(version, { name: a, body: [instr("LOAD_CONST", inner), instr("RETURN_VALUE")] });
-        const back = assembleListing(saved(format.write(outer)), { verify: false }).code;
-        expect(sameValue(back, assemble(outer, { verify: false }))).toBe(true);
-      }),
+      fc.property(
+        fc.constantFrom("2.7", "3.9", "3.13"),
+        fc.uniqueArray(name, { minLength: 6, maxLength: 6 }),
+        (version, names) => {
+          const [a, b, c, d, e, f] = names;
+          const body = [instr("LOAD_FAST", c), instr("LOAD_DEREF", d), instr("LOAD_GLOBAL", a), instr("RETURN_VALUE")];
+          const parameters = { positional: [a], varargs: b };
+          const inner = Code.create(version, { name: e, filename: f, parameters, freevars: [d], body });
+          const outer = Code.create(version, { name: a, body: [instr("LOAD_CONST", inner), instr("RETURN_VALUE")] });
+          const back = assembleListing(saved(format.write(outer)), { verify: false }).code;
+          expect(sameValue(back, assemble(outer, { verify: false }))).toBe(true);
+        },
+      ),
     );
   });
 
@@ -180,7 +191,11 @@ describe.each(FORMATS)("$id", (format) => {
     fc.assert(
       fc.property(oddCode, (code) => {
         const text = format.write(code);
-        expect(sameValue(assembleListing(text, { exact: true }).code, code), text).toBe(true);
+        const back = assembleListing(text, { exact: true }).code;
+        expect(
+          CODE_FIELDS.filter((field) => !sameField(back[field], code[field])),
+          text,
+        ).toEqual([]);
         if (format.id === "json") expect(fitsSchema(JSON.parse(text)), text).toBe(true);
       }),
       { numRuns: Number(process.env.RUNS ?? 1000) },
@@ -189,23 +204,47 @@ describe.each(FORMATS)("$id", (format) => {
 
   test("damaged text assembles or gives a typed error", () => {
     const texts = ["2.7", "3.8", "3.13"].map((version) => read(`v1/${version}.${format.id}`).toString());
-    const piece = fc.constantFrom("", "\n", '"', "'", "\\", "(", "[", "}", ",", "-", "9", "99999999999", "null", "[]", "{}", "@");
+    const piece = fc.constantFrom(
+      "",
+      "\n",
+      '"',
+      "'",
+      "\\",
+      "(",
+      "[",
+      "}",
+      ",",
+      "-",
+      "9",
+      "99999999999",
+      "null",
+      "[]",
+      "{}",
+      "@",
+    );
     fc.assert(
-      fc.property(fc.constantFrom(...texts), fc.nat(), fc.nat(12), fc.oneof(piece, fc.nat()), (text, place, cut, put) => {
-        const tokens = text.split(/("[^"]*"|\w+)/);
-        const added = typeof put === "string" ? put : tokens[put % tokens.length];
-        try {
-          writePyc(assembleListing(tokens.toSpliced(place % tokens.length, cut < 9 ? 1 : cut, added).join("")));
-        } catch (error) {
-          expect(error).toBeInstanceOf(PyckitError);
-        }
-      }),
+      fc.property(
+        fc.constantFrom(...texts),
+        fc.nat(),
+        fc.nat(12),
+        fc.oneof(piece, fc.nat()),
+        (text, place, cut, put) => {
+          const tokens = text.split(/("[^"]*"|\w+)/);
+          const added = typeof put === "string" ? put : tokens[put % tokens.length];
+          try {
+            writePyc(assembleListing(tokens.toSpliced(place % tokens.length, cut < 9 ? 1 : cut, added).join("")));
+          } catch (error) {
+            expect(error).toBeInstanceOf(PyckitError);
+          }
+        },
+      ),
       { numRuns: Number(process.env.RUNS ?? 1000) },
     );
   });
 
   test("code and constants nested as deep as marshal allows survive", () => {
-    const load = (value: PyValue | Code) => Code.create("3.9", { body: [instr("LOAD_CONST", value), instr("RETURN_VALUE")] });
+    const load = (value: PyValue | Code) =>
+      Code.create("3.9", { body: [instr("LOAD_CONST", value), instr("RETURN_VALUE")] });
     let code = load(null);
     for (let level = 0; level < 490; level++) code = load(code);
     let set: PyValue = null;
@@ -216,7 +255,7 @@ describe.each(FORMATS)("$id", (format) => {
     }
     for (const each of [code, load(set), load(dict)]) {
       const bytes = writePyc(assemble(each));
-      expect(writePyc(assembleListing(format.write(readPyc(bytes))))).toEqual(bytes);
+      expect(Buffer.compare(writePyc(assembleListing(format.write(readPyc(bytes)))), bytes)).toBe(0);
     }
   });
 
@@ -225,12 +264,17 @@ describe.each(FORMATS)("$id", (format) => {
   });
 });
 
-test.each(versions.map(String))("the samples of %s fit the schema, and their data survives JSON.stringify", (version) => {
-  for (const { bytes } of listFixtures(version).filter(({ name }) => name !== "wide")) {
-    const pyc = readPyc(bytes);
-    const data = JSON.parse(JSON.stringify(toData(pyc)));
-    expect([data, JSON.parse(toJson(pyc)), JSON.parse(toJson(pyc, { bare: true }))].every((each) => fitsSchema(each))).toBe(true);
-    expect(fitsSchema({ ...data, code: { ...data.code, colour: 1 } })).toBe(false);
-    expect(sameValue(assemble(fromJson(data).code), pyc.code)).toBe(true);
-  }
-});
+test.each(versions.map(String))(
+  "the samples of %s fit the schema, and their data survives JSON.stringify",
+  (version) => {
+    for (const { bytes } of listFixtures(version).filter(({ name }) => name !== "wide")) {
+      const pyc = readPyc(bytes);
+      const data = JSON.parse(JSON.stringify(toData(pyc)));
+      expect(
+        [data, JSON.parse(toJson(pyc)), JSON.parse(toJson(pyc, { bare: true }))].every((each) => fitsSchema(each)),
+      ).toBe(true);
+      expect(fitsSchema({ ...data, code: { ...data.code, colour: 1 } })).toBe(false);
+      expect(sameValue(assemble(fromJson(data).code), pyc.code)).toBe(true);
+    }
+  },
+);

@@ -94,17 +94,19 @@ function readPart(fields: Fields, key: string, version: Version, depth: number):
   return typeof part === "number" || kindOf(part) === "nan" ? (part as PyFloat) : fields.wrong(key, "a number");
 }
 
+/** A loop, as callbacks would run out of stack before the limit of nesting. */
+function readItems(items: readonly unknown[], parent: Fields, version: Version, depth: number): PyValue[] {
+  const values: PyValue[] = [];
+  for (let at = 0; at < items.length; at++) values.push(readConstant(items[at], parent, version, depth));
+  return values;
+}
+
 function readTagged(fields: Fields, version: Version, depth: number): PyValue {
   const [first = ""] = Object.keys(fields.values);
   const tag = first === "imag" ? "real" : first;
   if (!TAGS.includes(tag)) fields.fail(`unknown key ${excerpt(tag)} in a constant${suggestion(tag, TAGS)}`);
   fields.only(tag === "real" ? ["real", "imag"] : [tag]);
   if (!fields.has(tag)) fields.wrong(tag, "a value other than null");
-  const items = (value: unknown, length?: number): PyValue[] => {
-    const array = fields.array(tag, value);
-    if (length !== undefined && array.length !== length) fields.wrong(tag, length === 2 ? "pairs" : "three constants");
-    return array.map((item) => readConstant(item, fields, version, depth));
-  };
   const value = fields.values[tag];
   switch (tag) {
     case "int":
@@ -133,12 +135,19 @@ function readTagged(fields: Fields, version: Version, depth: number): PyValue {
     case "frozenset":
     case "set":
     case "list":
-      return { kind: tag, items: items(value) };
+      return { kind: tag, items: readItems(fields.array(tag), fields, version, depth) };
     case "dict":
-    case "frozendict":
-      return { kind: tag, entries: fields.array(tag).map((entry) => items(entry, 2) as [PyValue, PyValue]) };
+    case "frozendict": {
+      const entries: [PyValue, PyValue][] = [];
+      for (const entry of fields.array(tag)) {
+        if (!Array.isArray(entry) || entry.length !== 2) fields.wrong(tag, "pairs of a key and a value");
+        entries.push([readConstant(entry[0], fields, version, depth), readConstant(entry[1], fields, version, depth)]);
+      }
+      return { kind: tag, entries };
+    }
     case "slice": {
-      const [start, stop, step] = items(value, 3);
+      if (fields.array(tag).length !== 3) fields.wrong(tag, "three constants");
+      const [start, stop, step] = readItems(fields.array(tag), fields, version, depth);
       return { kind: tag, start, stop, step };
     }
     default: {
@@ -154,6 +163,6 @@ export function readConstant(value: unknown, parent: Fields, version: Version, d
   if (value === null || typeof value === "boolean" || typeof value === "bigint") return value;
   if (typeof value === "string") return value;
   if (typeof value === "number") return Number.isSafeInteger(value) && !Object.is(value, -0) ? BigInt(value) : value;
-  if (Array.isArray(value)) return Array.from(value, (item) => readConstant(item, parent, version, depth + 1));
+  if (Array.isArray(value)) return readItems(value, parent, version, depth + 1);
   return readTagged(parent.child(value, "a constant"), version, depth + 1);
 }

@@ -15,39 +15,46 @@ const isWholeFloat = (value: { float?: unknown }): value is { float: string } =>
 /** A code object, or an envelope: what has its keys on lines of their own. */
 const isSpread = (value: object): boolean => "blocks" in value || "format" in value;
 
+/** Indenting on for ever would make the text of deeply nested code grow with the square of its depth. */
+const MOST_INDENT = 120;
+/** How many levels of arrays under a key have an item on each line. */
+const SPREAD_LEVELS: Readonly<Record<string, number>> = { blocks: 2, _additional_args: 1 };
+
+const indented = (margin: string): string => (margin.length < MOST_INDENT ? `${margin}  ` : margin);
+
 export class JsonWriter {
+  text = "";
   /** Whether the text has a float that `JSON.parse` would make an int. */
   hasWholeFloats = false;
 
-  /** `margin` is the line break and indentation of the line that the value starts on. */
-  value(value: unknown, margin: string): string {
-    if (typeof value === "string") return quote(value);
-    if (typeof value !== "object" || value === null) return String(value);
-    if (Array.isArray(value)) return `[${value.map((item) => this.value(item, margin)).join(", ")}]`;
-    if (isWholeFloat(value)) {
+  /** `margin` is the line break and indentation of the line that the value starts on. It takes one frame a level. */
+  write(value: unknown, margin: string, levels = 0): void {
+    if (typeof value === "string") this.text += quote(value);
+    else if (typeof value !== "object" || value === null) this.text += String(value);
+    else if (Array.isArray(value)) {
+      const spreads = levels > 0 && value.length > 0;
+      const inner = spreads ? indented(margin) : margin;
+      const separator = spreads ? `,${inner}` : ", ";
+      this.text += spreads ? `[${inner}` : "[";
+      for (let at = 0; at < value.length; at++) {
+        if (at > 0) this.text += separator;
+        this.write(value[at], inner, levels - 1);
+      }
+      this.text += spreads ? `${margin}]` : "]";
+    } else if (isWholeFloat(value)) {
       this.hasWholeFloats = true;
-      return value.float;
+      this.text += value.float;
+    } else {
+      const spreads = isSpread(value);
+      const inner = spreads ? indented(margin) : margin;
+      let separator = spreads ? inner : "";
+      this.text += "{";
+      for (const key in value) {
+        this.text += `${separator}"${key}": `;
+        this.write((value as Record<string, unknown>)[key], inner, spreads ? SPREAD_LEVELS[key] : 0);
+        separator = spreads ? `,${inner}` : ", ";
+      }
+      this.text += spreads ? `${margin}}` : "}";
     }
-    const fields = value as Record<string, unknown>;
-    if (isSpread(fields)) return this.spread(fields, margin);
-    let text = "";
-    for (const key in fields) text += `${text === "" ? '{"' : ', "'}${key}": ${this.value(fields[key], margin)}`;
-    return text === "" ? "{}" : `${text}}`;
-  }
-
-  private spread(fields: Record<string, unknown>, margin: string): string {
-    const inner = `${margin}  `;
-    const rows = Object.entries(fields).map(([key, value]) => {
-      const levels = key === "blocks" ? 2 : key === "_additional_args" ? 1 : 0;
-      return `"${key}": ${this.rows(value, inner, levels)}`;
-    });
-    return `{${inner}${rows.join(`,${inner}`)}${margin}}`;
-  }
-
-  /** Arrays, down to a depth of `levels`, with an item on each line. */
-  private rows(value: unknown, margin: string, levels: number): string {
-    if (levels === 0 || !Array.isArray(value) || value.length === 0) return this.value(value, margin);
-    const inner = `${margin}  `;
-    return `[${inner}${value.map((item) => this.rows(item, inner, levels - 1)).join(`,${inner}`)}${margin}]`;
   }
 }

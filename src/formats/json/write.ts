@@ -44,7 +44,8 @@ export function toData(input: CodeInput, options: WriteListingOptions = {}): Cod
 export function toJson(input: CodeInput, options: ToJsonOptions = {}): string {
   const envelope = envelopeOf(input, options);
   const writer = new JsonWriter();
-  const text = writer.value(options.bare ? envelope.code : envelope, "\n");
+  writer.write(options.bare ? envelope.code : envelope, "\n");
+  const { text } = writer;
   if (options.bare || !writer.hasWholeFloats) return `${text}\n`;
   // A tool that rewrites the constants' 1.0 as 1 rewrites this one too, and so gives itself away.
   return `${text.slice(0, -"\n}".length)},\n  "float_check": 1.0\n}\n`;
