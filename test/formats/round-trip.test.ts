@@ -259,6 +259,11 @@ describe.each(FORMATS)("$id", (format) => {
     }
   });
 
+  test("a small file cannot ask for gigabytes of text", () => {
+    const load = instr("LOAD_CONST", "x".repeat(2 ** 22));
+    expect(() => format.write(Code.create("3.9", { body: new Array(70).fill(load) }))).toThrow("limit");
+  });
+
   test("code with no symbolic form is refused", () => {
     expect(() => format.write(CodeObject.create("3.9", { code: Uint8Array.of(100, 5) }))).toThrow(LiftError);
   });

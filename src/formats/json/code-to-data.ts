@@ -17,6 +17,7 @@ import { cellSlots, repeated, TableWriter } from "./tables.js";
 import {
   type ArgData,
   type CodeData,
+  type ConstantData,
   type EntryData,
   FUNCTION_TYPES,
   type FunctionData,
@@ -79,7 +80,8 @@ class DataWriter {
   private readonly cellOfSlot: ReadonlyMap<number, number>;
   private readonly repeatedFree: ReadonlySet<number>;
   private readonly hasRepeatedVariables: boolean;
-  private readonly children = new Map<Code, CodeData>();
+  /** By index, so that all loads of a constant share its data. */
+  private readonly converted: (ConstantData | CodeData)[] = [];
   /** The number of the block that starts at an instruction. */
   private readonly blockAt = new Map<number, number>();
 
@@ -264,8 +266,8 @@ class DataWriter {
 
   private constant(index: number): EntryData {
     const value = this.flat.consts[index];
-    if (value instanceof Code && !this.children.has(value)) this.children.set(value, codeToData(value, this.style));
-    const constant = value instanceof Code ? (this.children.get(value) as CodeData) : constantData(value, this.version);
+    this.converted[index] ??= value instanceof Code ? codeToData(value, this.style) : constantData(value, this.version);
+    const constant = this.converted[index];
     return this.consts?.use(index) ? { constant, _index_override: index } : { constant };
   }
 

@@ -1,10 +1,12 @@
 // Code data as the calls of python-code-data's classes that would make it, for people to read.
 import type { Version } from "../../versions/version.js";
 import { Source } from "../errors.js";
+import { Output } from "../output.js";
 import { printLiteral } from "../pyasm/literals.js";
 import { quoteText } from "../pyasm/strings.js";
 import { readConstant } from "./constants.js";
 import { Fields, isObject } from "./fields.js";
+import { MOST_INDENT } from "./stringify.js";
 import type { CodeData } from "./types.js";
 
 const INDENT = "    ";
@@ -27,42 +29,47 @@ const CLASS_UNDER_KEY: Readonly<Record<string, string>> = {
   handler: "Handler",
   _additional_line: "AdditionalLine",
 };
-const POSITIONAL = new Set([
-  "blocks",
-  "arg",
-  "args",
-  ...Object.keys(CLASS_OF_ARGUMENT).filter((key) => key !== "_arg"),
-]);
+const POSITIONAL = new Set(["arg", "args", ...Object.keys(CLASS_OF_ARGUMENT).filter((key) => key !== "_arg")]);
 
-const spread = (items: readonly string[], margin: string): string =>
-  `(${items.map((item) => `\n${margin}${INDENT}${item}`).join(",")}\n${margin})`;
+type Field = readonly [prefix: string, key: string, value: unknown];
 
-function show(value: unknown, key: string, margin: string, version: Version): string {
-  const inner = margin + INDENT;
-  if (isObject(value) && "blocks" in value) {
-    const fields = Object.entries(value).map(
-      ([name, item]) => (name === "blocks" ? "" : `${name}=`) + show(item, name, inner, version),
-    );
-    return `CodeData${spread(fields, margin)}`;
+class Display {
+  readonly out = new Output();
+  private readonly version: Version;
+
+  constructor(version: Version) {
+    this.version = version;
   }
-  if (key === "constant" || key === "docstring") {
-    const parent = new Fields({}, key, new Source("", undefined));
-    return printLiteral(readConstant(value, parent, version), version);
+
+  /** `key` is the one that the value, or the array that holds it, stands under. */
+  show(value: unknown, key: string, margin: string): void {
+    const { out, version } = this;
+    const isCode = isObject(value) && "blocks" in value;
+    if (!isCode && (key === "constant" || key === "docstring")) {
+      out.add(printLiteral(readConstant(value, new Fields({}, key, new Source("", undefined)), version), version));
+    } else if (typeof value === "string") out.add(quoteText(value, version));
+    else if (typeof value !== "object" || value === null) out.add(value === true ? "True" : String(value));
+    else {
+      const isTuple = Array.isArray(value);
+      const fields = Object.entries(value).map(([name, item]): Field => {
+        if (isTuple) return ["", key, item];
+        return [(isCode ? name === "blocks" : POSITIONAL.has(name)) ? "" : `${name}=`, name, item];
+      });
+      const spreads = isCode || (isTuple && fields.length > 0 && (key === "blocks" || key === "_additional_args"));
+      const inner = spreads && margin.length < MOST_INDENT ? margin + INDENT : margin;
+      if (!isTuple) out.add(isCode ? "CodeData" : (CLASS_UNDER_KEY[key] ?? CLASS_OF_ARGUMENT[fields[0][1]]));
+      out.add("(");
+      for (let at = 0; at < fields.length; at++) {
+        out.add((at > 0 ? "," : "") + (spreads ? inner : at > 0 ? " " : "") + fields[at][0]);
+        this.show(fields[at][2], fields[at][1], inner);
+      }
+      out.add(`${isTuple && fields.length === 1 ? "," : ""}${spreads ? margin : ""})`);
+    }
   }
-  if (Array.isArray(value)) {
-    const isSpread = value.length > 0 && (key === "blocks" || key === "_additional_args");
-    const items = value.map((item) => show(item, key, isSpread ? inner : margin, version));
-    if (items.length === 1) items[0] += ",";
-    return isSpread ? spread(items, margin) : `(${items.join(", ")})`;
-  }
-  if (typeof value === "string") return quoteText(value, version);
-  if (!isObject(value)) return value === true ? "True" : String(value);
-  const fields = Object.entries(value).map(
-    ([name, item]) => (POSITIONAL.has(name) ? "" : `${name}=`) + show(item, name, margin, version),
-  );
-  return `${CLASS_UNDER_KEY[key] ?? CLASS_OF_ARGUMENT[Object.keys(value)[0]]}(${fields.join(", ")})`;
 }
 
 export function showData(data: CodeData, version: Version): string {
-  return show(data, "constant", "", version);
+  const display = new Display(version);
+  display.show(data, "constant", "\n");
+  return display.out.toString();
 }

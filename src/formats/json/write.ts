@@ -45,7 +45,7 @@ export function toJson(input: CodeInput, options: ToJsonOptions = {}): string {
   const envelope = envelopeOf(input, options);
   const writer = new JsonWriter();
   writer.write(options.bare ? envelope.code : envelope, "\n");
-  const { text } = writer;
+  const text = writer.out.toString();
   if (options.bare || !writer.hasWholeFloats) return `${text}\n`;
   // A tool that rewrites the constants' 1.0 as 1 rewrites this one too, and so gives itself away.
   return `${text.slice(0, -"\n}".length)},\n  "float_check": 1.0\n}\n`;

@@ -9,6 +9,7 @@ import type { Version } from "../../versions/version.js";
 import { toHex } from "../bytes.js";
 import { type CodeInput, documentOf, type WriteListingOptions } from "../document.js";
 import { argFlagNames, codeFlagNames, FUNCTION_FLAGS, impliedFlags, settledFlags } from "../flags.js";
+import { Output } from "../output.js";
 import { DEFAULT_FILENAME, defaultQualname, MODULE_NAME, PYASM_FORMAT, type Scope, undeclaredLocals } from "./block.js";
 import { printLiteral } from "./literals.js";
 import { printName, quoteText } from "./strings.js";
@@ -49,7 +50,7 @@ const sameHandler = (left: Handler | null, right: Handler | null): boolean =>
 
 /** Writes one code object, and through others like it the code nested in that. */
 class BlockWriter {
-  private readonly out: string[];
+  private readonly out: Output;
   private readonly code: Code;
   private readonly version: Version;
   private readonly isNormalized: boolean;
@@ -64,7 +65,7 @@ class BlockWriter {
   private margin = "";
   private line: number | null | undefined;
 
-  constructor(out: string[], given: Code, isNormalized: boolean) {
+  constructor(out: Output, given: Code, isNormalized: boolean) {
     const flat = flatten(given);
     const { flags, isExact } = settledFlags(given, flat);
     const code = isNormalized ? flat.code : trimLayout(given);
@@ -89,10 +90,10 @@ class BlockWriter {
     const { code, version, out } = this;
     const name = printName(code.name, version);
     const opening = this.isFunction ? `.def ${name}(${printParameters(code.parameters, version)})` : `.code ${name}`;
-    out.push("", margin + opening + (id === code.name ? "" : ` as ${printName(id, version)}`));
+    out.add(`\n${margin}${opening}${id === code.name ? "" : ` as ${printName(id, version)}`}\n`);
     this.margin = margin;
     this.writeContents(parent, line);
-    out.push(`${margin}.end`, "");
+    out.add(`${margin}.end\n${parent ? "\n" : ""}`);
   }
 
   private writeContents(parent: Scope | undefined, line: number): void {
@@ -102,7 +103,7 @@ class BlockWriter {
   }
 
   private write(text: string): void {
-    this.out.push(this.margin + text);
+    this.out.add(`${this.margin}${text}\n`);
   }
 
   private writeList(directive: string, items: readonly string[]): void {
@@ -239,10 +240,10 @@ class BlockWriter {
 /** Code as `.pyasm` text. It is lossless; with `normalize` it is the clean form for editing. */
 export function toAssembly(input: CodeInput, options: WriteListingOptions = {}): string {
   const { code, header, trailing } = documentOf(input, options);
-  const out = [`.pyasm ${PYASM_FORMAT}`, `.python ${code.version}`];
-  if (header) out.push(printHeader(header));
-  if (trailing) out.push(`.trailing ${toHex(trailing)}`);
+  const out = new Output();
+  out.add(`.pyasm ${PYASM_FORMAT}\n.python ${code.version}\n`);
+  if (header) out.add(`${printHeader(header)}\n`);
+  if (trailing) out.add(`.trailing ${toHex(trailing)}\n`);
   new BlockWriter(out, code, options.normalize ?? false).writeOutermost();
-  if (out.at(-1) !== "") out.push("");
-  return out.join("\n");
+  return out.toString();
 }
