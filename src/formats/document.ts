@@ -41,7 +41,7 @@ export interface ReadListingOptions {
 }
 
 /** Before 3.11 a line table takes two bytes for each 127 lines of a step, so a short text could ask for gigabytes. */
-const MAX_LINE_STEPS = 2 ** 32;
+const MAX_LINE_STEPS = { inAll: 2 ** 24, morePerInstruction: 2 ** 14 };
 
 /** What a reader needs, and what it has used of the limits. */
 export class Reading {
@@ -64,10 +64,11 @@ export class Reading {
     this.lineSteps += more;
     for (const item of body) {
       if (!isInstruction(item) || !item.position) continue;
-      this.lineSteps += Math.abs(item.position.line - line);
+      this.lineSteps += Math.abs(item.position.line - line) - MAX_LINE_STEPS.morePerInstruction;
       line = item.position.line;
     }
-    if (this.lineSteps > MAX_LINE_STEPS) this.source.fail(at, "the line numbers are too far apart for a line table");
+    if (this.lineSteps > MAX_LINE_STEPS.inAll)
+      this.source.fail(at, "the line numbers are too far apart for a line table");
   }
 }
 

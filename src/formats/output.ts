@@ -1,7 +1,7 @@
 import { CodeError } from "../errors.js";
 
 /** A constant is written out wherever it is loaded, so a small file can stand for more text than a string can hold. */
-const MOST_CHARACTERS = 2 ** 28;
+const MOST_CHARACTERS = 2 ** 27;
 const PIECES_PER_CHUNK = 4096;
 
 /** Text that is put together from many small pieces. */

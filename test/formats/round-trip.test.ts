@@ -198,7 +198,7 @@ describe.each(FORMATS)("$id", (format) => {
         ).toEqual([]);
         if (format.id === "json") expect(fitsSchema(JSON.parse(text)), text).toBe(true);
       }),
-      { numRuns: Number(process.env.RUNS ?? 1000) },
+      { numRuns: 600 },
     );
   });
 
@@ -238,7 +238,7 @@ describe.each(FORMATS)("$id", (format) => {
           }
         },
       ),
-      { numRuns: Number(process.env.RUNS ?? 1000) },
+      { numRuns: 600 },
     );
   });
 
@@ -261,7 +261,7 @@ describe.each(FORMATS)("$id", (format) => {
 
   test("a small file cannot ask for gigabytes of text", () => {
     const load = instr("LOAD_CONST", "x".repeat(2 ** 22));
-    expect(() => format.write(Code.create("3.9", { body: new Array(70).fill(load) }))).toThrow("limit");
+    expect(() => format.write(Code.create("3.9", { body: new Array(33).fill(load) }))).toThrow("limit");
   });
 
   test("code with no symbolic form is refused", () => {

@@ -2,7 +2,7 @@ import { trimLayout } from "../../assemble/trim-layout.js";
 import type { Position } from "../../code/position.js";
 import type { PycHeader } from "../../code/pyc.js";
 import { Code, type Parameters, parameterNames } from "../../ir/code.js";
-import { flatten } from "../../ir/flatten.js";
+import { flatten, InstructionError } from "../../ir/flatten.js";
 import { type Constant, type Handler, type Instruction, Label } from "../../ir/instruction.js";
 import type { Opcode } from "../../versions/opcode.js";
 import type { Version } from "../../versions/version.js";
@@ -48,6 +48,16 @@ function printHeader(header: PycHeader): string {
 const sameHandler = (left: Handler | null, right: Handler | null): boolean =>
   left?.target === right?.target && left?.depth === right?.depth && left?.lasti === right?.lasti;
 
+/** Some code, such as `LOAD_DEREF` of a plain local, has no meaning without its indexes, and so keeps them all. */
+function withLeastLayout(code: Code): Code {
+  try {
+    return trimLayout(code);
+  } catch (error) {
+    if (error instanceof InstructionError) return code;
+    throw error;
+  }
+}
+
 /** Writes one code object, and through others like it the code nested in that. */
 class BlockWriter {
   private readonly out: Output;
@@ -68,7 +78,7 @@ class BlockWriter {
   constructor(out: Output, given: Code, isNormalized: boolean) {
     const flat = flatten(given);
     const { flags, isExact } = settledFlags(given, flat);
-    const code = isNormalized ? flat.code : trimLayout(given);
+    const code = isNormalized ? flat.code : withLeastLayout(given);
     this.out = out;
     this.code = code;
     this.version = code.version;
