@@ -11,6 +11,7 @@ import type { Machine } from "./expressions/machine.js";
 import { Unreadable } from "./failure.js";
 import { type CopyOptions, mergeCopies } from "./frames/copies.js";
 import { walkFrames } from "./frames/walk.js";
+import { collapsePatterns } from "./patterns/index.js";
 import { sortBlocks } from "./statements/order.js";
 import { structure } from "./statements/structure.js";
 import { collapseIdioms, markEnds } from "./steps/idioms.js";
@@ -52,6 +53,7 @@ function stepsOf(code: CodeObject, kind: BodyKind): Step[] {
   const steps = neutralise(instructionsOf(code), version);
   collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
   if (version.hasExceptionTable) assignRegions(steps);
+  if (version.has("MATCH_CLASS")) collapsePatterns(steps, version);
   if (kind === "module" || kind === "class") markEnds(steps, kind === "class");
   return steps;
 }

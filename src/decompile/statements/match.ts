@@ -1,40 +1,70 @@
-// `match`, whose patterns `steps/patterns.ts` has read already.
+// `match`, whose patterns have been read already.
 import type { Expr, MatchCase, Pattern, Stmt } from "../ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
+import { IMPOSSIBLE } from "../expressions/conditions.js";
+import { wildcard } from "../patterns/subject.js";
 import { testOf } from "./branches.js";
 import { type End, gather, placeOf, type Scope, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
+
+/** A guard, with the blocks that it leads to. */
+interface Guard {
+  readonly test: Expr;
+  readonly passed: Block;
+  readonly failed: Block;
+}
+
+const isWildcard = (pattern: Pattern): boolean => pattern.kind === "MatchAs" && !pattern.pattern && !pattern.name;
+
+/** The test that follows a pattern is its guard if it fails to where the pattern does. */
+function guardOf(structurer: Structurer, pattern: Block): Guard | undefined {
+  const branch = blockAt(pattern.next);
+  if (branch.exit !== "BRANCH" || branch.statements.length > 0 || branch.first.isLoopHead || branch.waiting !== 1)
+    return undefined;
+  const { step } = pattern.last;
+  let outcome = branch.jump === pattern.jump;
+  if (!pattern.jump) {
+    // After a pattern that cannot fail, only its line tells a guard from an `if`.
+    if (branch.first.step.line !== step.line && !isWildcard(step.arg as Pattern)) return undefined;
+    outcome = placeOf(blockAt(branch.next)) < placeOf(blockAt(branch.jump));
+  } else if (!outcome && branch.next !== pattern.jump) return undefined;
+  const { expr, cost } = testOf(structurer, branch, outcome);
+  if (cost >= IMPOSSIBLE) return undefined;
+  branch.isPlaced = true;
+  const [passed, failed] = outcome ? [branch.next, branch.jump] : [branch.jump, branch.next];
+  return { test: expr, passed: blockAt(passed), failed: blockAt(failed) };
+}
 
 export function readMatch(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
   const cases: MatchCase[] = [];
   body.push({ kind: "Match", subject: block.operand as Expr, cases, offset: block.last.step.offset });
   const ends: End[] = [];
-  let [test, edges]: [Block | null, number] = [blockAt(block.next), 1];
-  while (test?.exit === "CASE" && test.statements.length === 0 && structurer.canTake(test, edges, scope)) {
+  let [rest, edges]: [Block | null, number] = [blockAt(block.next), 1];
+  while (rest?.exit === "CASE" && rest.statements.length === 0 && structurer.canTake(rest, edges, scope)) {
+    const test: Block = rest;
     const item: MatchCase = { pattern: test.last.step.arg as Pattern, guard: null, body: [] };
     cases.push(item);
     test.isPlaced = true;
-    let start = blockAt(test.next);
-    const unmatched: Block | null = test.jump && blockAt(test.jump);
-    edges = 1;
-    const isTest = start.exit === "BRANCH" && start.statements.length === 0 && !start.first.isLoopHead;
-    if (test.last.step.detail === "guarded" && isTest && (start.jump === test.jump || start.next === test.jump)) {
-      const outcome = start.jump === test.jump;
-      item.guard = testOf(structurer, start, outcome).expr;
-      start.isPlaced = true;
-      start = blockAt(outcome ? start.next : start.jump);
-      edges = 2;
-    }
-    const limit = Math.min(scope.limit, unmatched ? placeOf(unmatched) : Infinity);
-    gather(ends, structurer.read(item.body, start.first, { ...scope, limit }));
-    test = unmatched;
+    const guard = test.next ? guardOf(structurer, test) : undefined;
+    item.guard = guard?.test ?? (test.next ? null : { kind: "Constant", value: false });
+    rest = guard?.failed ?? (test.jump && blockAt(test.jump));
+    edges = guard && test.jump ? 2 : 1;
+    const limit = Math.min(scope.limit, rest ? placeOf(rest) : Infinity);
+    if (test.next) gather(ends, structurer.read(item.body, guard?.passed.first ?? test.next, { ...scope, limit }));
   }
-  if (!test) return ends;
-  if (ends.length === 0) return structurer.edge(body, test, scope, edges);
-  const target = test;
-  if (ends.some((end) => end.target === target)) return gather(ends, [{ target, bodies: [], edges }]);
-  const otherwise: MatchCase = { pattern: { kind: "MatchAs", pattern: null, name: null }, guard: null, body: [] };
-  cases.push(otherwise);
-  const rest = structurer.edge(otherwise.body, target, scope, edges);
-  return gather(ends, structurer.extend(otherwise.body, rest, upTo(scope, ends)));
+  const otherwise: MatchCase = { pattern: wildcard(), guard: null, body: [] };
+  const last = cases[cases.length - 1];
+  // A `_` with a case of its own in the bytecode was not the last.
+  const needsDefault = cases.length > 1 && isWildcard(last.pattern);
+  if (needsDefault) last.guard ??= { kind: "Constant", value: true };
+  const target = rest;
+  const isShared = ends.some((end) => end.target === target);
+  // `case _:` leaves its line behind.
+  const hasDefault = target && !isShared && (ends.length > 0 || target.first.op === "PASS");
+  if (needsDefault || hasDefault) cases.push(otherwise);
+  if (!target) return ends;
+  if (isShared) return gather(ends, [{ target, bodies: needsDefault ? [otherwise.body] : [], edges }]);
+  if (!hasDefault) return structurer.edge(body, target, scope, edges);
+  const open = structurer.edge(otherwise.body, target, scope, edges);
+  return gather(ends, structurer.extend(otherwise.body, open, upTo(scope, ends)));
 }

@@ -1,0 +1,60 @@
+// The guard of a case that is not the last runs with the subject on the stack below it.
+import type { Version } from "../../versions/version.js";
+import { pastExhaustion } from "../frames/unwinding.js";
+import { real, type Step } from "../steps/step.js";
+
+/** An edge by which control leaves a guard. */
+export interface GuardEdge {
+  readonly branch: Step;
+  readonly side: "next" | "jump";
+  /** The step that drops the subject before the body, or the first of the next case. */
+  readonly target: Step;
+}
+
+const INSPECTS_TOP = /^(MATCH_SEQUENCE|MATCH_MAPPING)$/;
+const LOADS = /^(CONST|LOAD|LOAD_ATTR|LOAD_LOCALS)$/;
+
+/** How many values a step looks at. */
+function reach({ op, arg, pops }: Step): number {
+  return op === "COPY" || op === "SWAP" || op === "ROT_N" ? (arg as number) : INSPECTS_TOP.test(op) ? 1 : pops;
+}
+
+/** Whether the code from here takes the subject at once, as a pattern does and no part of a guard can. */
+export function takesSubject(start: Step): boolean {
+  let [step, depth] = [start, 0];
+  for (let count = 0; LOADS.test(step.op) && count < 100; count++) {
+    if (step.pops > depth) return true;
+    depth += step.pushes - step.pops;
+    step = real(step.next);
+  }
+  return reach(step) > depth;
+}
+
+/** The ways out of the guard that begins here; `undefined` if it is no guard. */
+export function guardEdges(start: Step, version: Version): GuardEdge[] | undefined {
+  const edges: GuardEdge[] = [];
+  const seen = new Set<Step>();
+  const pending: [Step | null, number][] = [[start, 0]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    if (next[0] === null) return undefined;
+    const [step, depth] = [real(next[0]), next[1]];
+    if (seen.has(step)) continue;
+    seen.add(step);
+    if (step.op === "FOR") {
+      pending.push([pastExhaustion(step, version), depth - 1]);
+      continue;
+    }
+    if (reach(step) > depth) return undefined;
+    const after = depth - step.pops + step.pushes;
+    if (step.op === "BRANCH") {
+      for (const side of ["next", "jump"] as const) {
+        const target = real(step[side]);
+        if (after === 0 && takesSubject(target)) edges.push({ branch: step, side, target });
+        else pending.push([target, after]);
+      }
+    } else if (step.op === "KEEP") pending.push([step.jump, depth], [step.next, after]);
+    else if (after === 0 || step.jump) return undefined;
+    else pending.push([step.next, after]);
+  }
+  return edges;
+}

@@ -1,0 +1,142 @@
+// Finds each `match`, and puts a `MATCH` step and a `CASE` step for each pattern in the place of the patterns' code.
+// A `match` with one case that only compares or only binds is the same bytecode as an `if` or an assignment.
+import type { Version } from "../../versions/version.js";
+import type { Pattern } from "../ast.js";
+import { sameOperation } from "../frames/finally-copies.js";
+import { after, isIdle, real, type Step } from "../steps/step.js";
+import { type GuardEdge, guardEdges, takesSubject } from "./guards.js";
+import { type CaseCode, readCase } from "./read-case.js";
+import { wildcard } from "./subject.js";
+
+interface Case {
+  readonly code: CaseCode;
+  readonly guard: readonly GuardEdge[];
+  /** The guard is constant and false, and the compiler has dropped the body. */
+  readonly isDead: boolean;
+  /** The first step of the next case. */
+  readonly following: Step | undefined;
+}
+
+/** A copied block has at most this many steps. */
+const LONGEST_COPY = 10;
+
+function readGuarded(code: CaseCode, version: Version): Case | undefined {
+  const { success, failure } = code;
+  const following = failure?.holdsSubject ? real(failure.step) : undefined;
+  if (!success.holdsSubject) return { code, guard: [], isDead: false, following };
+  if (takesSubject(real(success.step)))
+    return real(success.step) === following ? { code, guard: [], isDead: true, following } : undefined;
+  const guard = guardEdges(success.step, version) ?? [];
+  const targets = [...new Set(guard.map(({ target }) => target))].sort((left, right) => left.index - right.index);
+  // The body comes first. The next case can begin with a pop too, if it is `_` with a guard.
+  if (targets.length < 2 || targets[0].op !== "POP_TOP") return undefined;
+  return { code, guard, isDead: false, following: targets.at(-1) };
+}
+
+function readCases(start: Step, version: Version, taken: ReadonlySet<Step>): Case[] | undefined {
+  const cases: Case[] = [];
+  for (let first: Step | undefined = start; first; first = cases[cases.length - 1].following) {
+    if (taken.has(first) || first.index < (cases.at(-1)?.code.first.index ?? -1) + 1) return undefined;
+    const code = readCase(first, version.has("COPY_DICT_WITHOUT_KEYS"));
+    const found = code && readGuarded(code, version);
+    if (!found) return undefined;
+    cases.push(found);
+  }
+  return cases.length > 1 || cases[0].code.failure ? cases : undefined;
+}
+
+/** Whether two cases go on to one body, or to copies of it. */
+function shareBody(one: Case, other: Case): boolean {
+  const [ours, theirs] = [one.code.success.step, other.code.success.step];
+  if (one.guard.length > 0 || one.isDead || ours.line !== theirs.line) return false;
+  let [left, right] = [real(ours), real(theirs)];
+  for (let count = 0; left !== right; count++) {
+    if (count > LONGEST_COPY || left.jump || !sameOperation(left, right)) return false;
+    if (!left.next || !right.next) return left.next === right.next;
+    [left, right] = [after(left), after(right)];
+  }
+  return true;
+}
+
+/** A case that others follow works on a copy of the subject, as do the alternatives of an or-pattern. */
+const usesCopy = ({ code: { subject } }: Case): boolean => subject.copies.length > 0 && subject.name === undefined;
+
+function patternOf(each: Case, names = new Set<string>()): Pattern {
+  return (usesCopy(each) ? each.code.subject.copies[0] : each.code.subject).pattern(names);
+}
+
+function boundNames(each: Case): string {
+  const names = new Set<string>();
+  patternOf(each, names);
+  return [...names].sort().join();
+}
+
+/** How many cases at the end are really the alternatives of the last one. */
+function alternatives(cases: readonly Case[]): number {
+  const last = cases[cases.length - 1];
+  if (!usesCopy(last)) return 1;
+  const names = boundNames(last);
+  return (
+    cases.length -
+    1 -
+    cases.findLastIndex((each) => each !== last && !(shareBody(each, last) && boundNames(each) === names))
+  );
+}
+
+function becomeCase(step: Step, pattern: Pattern, next: Step | null, jump: Step | null): void {
+  step.become("CASE", pattern, 0, 0);
+  step.detail = 0;
+  step.next = next;
+  step.jump = jump;
+}
+
+function rewrite(cases: readonly Case[]): void {
+  const count = cases.length - alternatives(cases) + 1;
+  const patterns = cases.map((each) => patternOf(each));
+  if (count < cases.length) patterns[count - 1] = { kind: "MatchOr", patterns: patterns.slice(count - 1) };
+  const last = cases[cases.length - 1];
+  const [match, firstCase] = cases[0].code.steps;
+  for (const [at, { code, guard, isDead, following }] of cases.slice(0, count).entries()) {
+    for (const { branch, side, target } of guard) branch[side] = target === following ? target : target.next;
+    const step = at === 0 ? firstCase : code.first;
+    if (at < count - 1) becomeCase(step, patterns[at], isDead ? null : code.success.step, following ?? null);
+    else becomeCase(step, patterns[at], last.code.success.step, last.code.failure?.step ?? null);
+  }
+  if (count === cases.length && usesCopy(last) && last.code.failure) {
+    // The copy shows that another case follows, and the pop that it is `_`. That takes a guard, or it would be the default.
+    const step = count === 1 ? firstCase : last.code.first;
+    step.jump = last.code.steps.findLast(({ op }) => op === "POP_TOP") as Step;
+    becomeCase(step.jump, wildcard(), last.code.failure.step, null);
+  }
+  match.become("MATCH", undefined, 1, 0);
+  match.next = firstCase;
+  match.jump = null;
+}
+
+/** The step at which a pattern would have to begin for this step to be its first test or copy. */
+function startFor(steps: readonly Step[], index: number): Step | undefined {
+  const step = steps[index];
+  if (step.op === "MATCH_SEQUENCE" || step.op === "MATCH_MAPPING") return step;
+  if (step.op !== "MATCH_CLASS" && (step.op !== "COPY" || step.arg !== 1)) return undefined;
+  const earlier = (from: number, isSkipped: (each: Step) => boolean): number => {
+    let at = from - 1;
+    while (at > 0 && (isIdle(steps[at]) || isSkipped(steps[at]))) at--;
+    return at;
+  };
+  // `except*` tests copies for None too.
+  if (step.op === "COPY")
+    return /^(EXCEPT|PREP_RERAISE_STAR)$/.test(steps[earlier(index, () => false)]?.op) ? undefined : step;
+  const load = earlier(index, ({ op }) => op === "CONST" || op === "LOAD_ATTR");
+  return steps[load]?.pops > 0 ? steps[earlier(load, () => false)] : steps[load];
+}
+
+export function collapsePatterns(steps: readonly Step[], version: Version): void {
+  const taken = new Set<Step>();
+  for (let index = 0; index < steps.length; index++) {
+    const start = startFor(steps, index);
+    const cases = start && !taken.has(steps[index]) && readCases(start, version, taken);
+    if (!cases) continue;
+    for (const { code } of cases) for (const step of code.steps) taken.add(step);
+    rewrite(cases);
+  }
+}

@@ -1,0 +1,189 @@
+// What each step of a pattern does, on a stack of subjects.
+import { isTuple, type PyValue } from "../../marshal/values.js";
+import type { Expr, NameScope } from "../ast.js";
+import type { Step } from "../steps/step.js";
+import { Subject } from "./subject.js";
+
+export type Entry =
+  | Subject
+  | { readonly kind: "operand"; readonly value: Expr }
+  | { readonly kind: "length"; readonly of: Subject }
+  /** The tuple of a mapping's values or of an object's attributes, which is None where they are missing. */
+  | { readonly kind: "parts"; readonly of: Subject }
+  /** The dictionary for `**rest`, while the keys are taken out of it. */
+  | { readonly kind: "rest"; readonly of: Subject }
+  /** The outcome of a test, or anything else that says nothing more. */
+  | { readonly kind: "spent" };
+
+const SPENT: Entry = { kind: "spent" };
+
+const operand = (value: Expr): Entry => ({ kind: "operand", value });
+const exprOf = (entry: Entry | undefined): Expr | undefined => (entry?.kind === "operand" ? entry.value : undefined);
+
+function constantOf(entry: Entry | undefined): PyValue | undefined {
+  const value = exprOf(entry);
+  return value?.kind === "Constant" ? value.value : undefined;
+}
+
+function integerOf(entry: Entry | undefined): number | undefined {
+  const value = constantOf(entry);
+  return typeof value === "bigint" ? Number(value) : undefined;
+}
+
+function itemsOf(entry: Entry | undefined): Expr[] | undefined {
+  const value = exprOf(entry);
+  if (value?.kind === "Tuple") return value.elts;
+  const constant = constantOf(entry);
+  return isTuple(constant) ? constant.map((item) => ({ kind: "Constant", value: item })) : undefined;
+}
+
+/** The subject, if nothing has been asked of it yet. */
+function fresh(entry: Entry | undefined): Subject | undefined {
+  return entry?.kind === "subject" && !entry.shape && entry.copies.length === 0 ? entry : undefined;
+}
+
+/** What holds the parts that are fetched or unpacked from an entry. */
+function wholeOf(entry: Entry | undefined): Subject | undefined {
+  if (entry?.kind === "parts") return entry.of;
+  return entry?.kind === "subject" && entry.shape?.kind === "sequence" ? entry : undefined;
+}
+
+/** It says whether a pattern can have that step here. On 3.10 `pushesOutcome` is set. */
+type Operation = (stack: Entry[], step: Step, pushesOutcome: boolean) => boolean;
+
+const push = (stack: Entry[], entry: Entry | undefined | false): boolean => !!entry && stack.push(entry) > 0;
+
+function compare(stack: Entry[], { arg }: Step): boolean {
+  const [right, left] = [stack.pop(), stack.pop()];
+  const [subject, value, constant] = [fresh(left), exprOf(right), constantOf(right)];
+  if (left?.kind === "length" && left.of.shape?.kind === "sequence") {
+    left.of.shape.length = integerOf(right) ?? 0;
+    left.of.shape.isExact = arg === "==";
+  } else if (subject && value && arg === "==") subject.shape = { kind: "MatchValue", value };
+  else if (subject && arg === "is" && (constant === null || typeof constant === "boolean"))
+    subject.shape = { kind: "MatchSingleton", value: constant };
+  else if (left?.kind !== "length" && left?.kind !== "parts") return false;
+  return push(stack, SPENT);
+}
+
+function unpack(stack: Entry[], step: Step): boolean {
+  const source = stack.pop();
+  const whole = wholeOf(source);
+  const count =
+    step.op === "UNPACK_EX" ? ((step.arg as number) & 255) + ((step.arg as number) >> 8) + 1 : (step.arg as number);
+  if ((!whole && !itemsOf(source)) || count > 1 << 16) return false;
+  if (step.op === "UNPACK_EX" && whole?.shape?.kind === "sequence") whole.shape.star = (step.arg as number) & 255;
+  for (let at = count - 1; at >= 0; at--) stack.push(whole ? whole.part(at) : SPENT);
+  return true;
+}
+
+function withRest(mapping: Entry | undefined, rest: Subject): boolean {
+  if (mapping?.kind !== "subject" || mapping.shape?.kind !== "mapping") return false;
+  mapping.shape.rest = rest;
+  return true;
+}
+
+/** The subject that an entry stands for when it is stored. */
+export function storedBy(entry: Entry | undefined): Subject | undefined {
+  return entry?.kind === "rest" ? entry.of : entry?.kind === "subject" ? entry : undefined;
+}
+
+export const OPERATIONS: Readonly<Record<string, Operation>> = {
+  CONST: (stack, { arg, offset }) => push(stack, operand({ kind: "Constant", value: arg as PyValue, offset })),
+  LOAD_LOCALS: (stack) => push(stack, SPENT),
+  LOAD(stack, { arg, detail, pops, offset }) {
+    if (pops > 0 && stack.pop() !== SPENT) return false;
+    return push(stack, operand({ kind: "Name", id: arg as string, scope: detail as NameScope, offset }));
+  },
+  LOAD_ATTR(stack, { arg, offset }) {
+    const value = exprOf(stack.pop());
+    return push(stack, value && operand({ kind: "Attribute", value, attr: arg as string, offset }));
+  },
+  BUILD_TUPLE(stack, { arg }) {
+    const elts = stack.splice(Math.max(0, stack.length - (arg as number))).map(exprOf);
+    return push(stack, elts.every((item) => item !== undefined) && operand({ kind: "Tuple", elts }));
+  },
+  COPY(stack, { arg }) {
+    const entry = stack.at(-(arg as number));
+    if (entry?.kind !== "subject" || entry.shape) return push(stack, entry);
+    const copy = new Subject();
+    entry.copies.push(copy);
+    return push(stack, copy);
+  },
+  SWAP(stack, { arg }) {
+    const [top, other] = [stack.length - 1, stack.length - (arg as number)];
+    if (other < 0 || other > top) return false;
+    [stack[top], stack[other]] = [stack[other], stack[top]];
+    return true;
+  },
+  ROT_N(stack, { arg }) {
+    const place = stack.length - (arg as number);
+    if (place < 0 || place >= stack.length) return false;
+    stack.splice(place, 0, stack.pop() as Entry);
+    return true;
+  },
+  POP_TOP: (stack) => stack.pop() !== undefined,
+  STORE(stack, { arg }) {
+    const subject = storedBy(stack.pop());
+    if (subject) subject.name = arg as string;
+    return subject !== undefined;
+  },
+  COMPARE: compare,
+  GET_LEN(stack) {
+    const subject = stack.at(-1);
+    return push(stack, subject?.kind === "subject" && { kind: "length", of: subject });
+  },
+  BINARY(stack, { arg }) {
+    const [distance, length] = [integerOf(stack.pop()), stack.pop()];
+    const isIndex = arg === "-" && length?.kind === "length" && distance !== undefined;
+    return push(stack, isIndex && operand({ kind: "Constant", value: BigInt(-distance) }));
+  },
+  BINARY_SUBSCR(stack) {
+    const [index, whole] = [integerOf(stack.pop()), wholeOf(stack.pop())];
+    return push(stack, index !== undefined && whole?.part(index));
+  },
+  UNPACK_SEQUENCE: unpack,
+  UNPACK_EX: unpack,
+  MATCH_SEQUENCE(stack) {
+    const subject = fresh(stack.at(-1));
+    if (subject) subject.shape = { kind: "sequence", length: 0, isExact: false };
+    return push(stack, subject && SPENT);
+  },
+  MATCH_MAPPING(stack) {
+    const subject = fresh(stack.at(-1));
+    if (subject) subject.shape = { kind: "mapping", keys: [] };
+    return push(stack, subject && SPENT);
+  },
+  MATCH_KEYS(stack, _, pushesOutcome) {
+    const [keys, subject] = [itemsOf(stack.at(-1)), stack.at(-2)];
+    if (!keys || subject?.kind !== "subject" || subject.shape?.kind !== "mapping") return false;
+    subject.shape.keys = keys;
+    return push(stack, { kind: "parts", of: subject }) && (!pushesOutcome || push(stack, SPENT));
+  },
+  MATCH_CLASS(stack, { arg }, pushesOutcome) {
+    const [attributes, cls, subject] = [constantOf(stack.pop()), exprOf(stack.pop()), fresh(stack.pop())];
+    if (!subject || !cls || !isTuple(attributes) || !attributes.every((name) => typeof name === "string")) return false;
+    subject.shape = { kind: "class", cls, count: arg as number, attributes: [...attributes] };
+    return push(stack, { kind: "parts", of: subject }) && (!pushesOutcome || push(stack, SPENT));
+  },
+  COPY_DICT_WITHOUT_KEYS(stack) {
+    const rest = new Subject();
+    return stack.pop() !== undefined && withRest(stack.at(-1), rest) && push(stack, rest);
+  },
+  BUILD_MAP: (stack, { arg }) => push(stack, arg === 0 && { kind: "rest", of: new Subject() }),
+  DICT_UPDATE(stack, { arg }) {
+    const [mapping, rest] = [stack.pop(), stack.at(-(arg as number))];
+    return rest?.kind === "rest" && withRest(mapping, rest.of);
+  },
+  DELETE_SUBSCR: (stack) => stack.pop() === SPENT && stack.pop()?.kind === "rest",
+};
+
+/** Pops what a `BRANCH` tests, and says on which outcome the pattern goes on; `undefined` if no pattern has that test. */
+export function passingOutcome(stack: Entry[], { arg }: Step): boolean | undefined {
+  const entry = stack.pop();
+  if (arg !== "None") return entry === SPENT ? true : undefined;
+  if (entry?.kind === "parts") return false;
+  const subject = fresh(entry);
+  if (subject) subject.shape = { kind: "MatchSingleton", value: null };
+  return subject && true;
+}
