@@ -1,15 +1,13 @@
 import { assemble } from "../assemble/index.js";
 import { atLine } from "../code/position.js";
 import type { Comparison, UnaryOperator } from "../fold/index.js";
-import { Code, type Parameters, parameterNames } from "../ir/code.js";
+import { Code, parameterNames } from "../ir/code.js";
 import { type Arg, type Instruction, instr, Label } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import type { PyValue } from "../marshal/values.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { type CallOptions, callOnStack, emitCall } from "./calls.js";
-import { BuilderError } from "./error.js";
 import { type ExceptClause, emitProtected, emitTryExcept, emitTryFinally, emitWith } from "./exceptions.js";
 import { breakLoop, continueLoop, returnValue } from "./frames.js";
 import { appendToList, emitFor, emitList, emitLoop, type LoopParts } from "./loops.js";
@@ -17,46 +15,10 @@ import { type Emittable, isLiteral, isRawInstruction, Node, show } from "./node.
 import type { OpcodeMethods } from "./opcode-methods.js";
 import { methodOpcodes } from "./opcode-names.js";
 import * as operations from "./operations.js";
-import { type Defaults, parseSignature } from "./signature.js";
+import { type BuilderOptions, headerFor } from "./options.js";
+import type { Defaults } from "./signature.js";
 import type { Track } from "./track.js";
 import { FunctionGap, Unit } from "./unit.js";
-
-/** The attributes of the code to build. */
-export interface BuilderOptions {
-  readonly name?: string;
-  readonly qualname?: string;
-  readonly filename?: string;
-  readonly firstLine?: number;
-  /** With parameters, even none, the code is a function's. A list is as in Python: `["a", "/", "b", "*rest"]`. */
-  readonly parameters?: readonly string[] | Partial<Parameters>;
-  /** A function's docstring. */
-  readonly docstring?: PyValue;
-  /** Variables that the function's closure will supply, in its order. */
-  readonly freevars?: readonly string[];
-  /** `CodeFlag` bits to add to those that are inferred. */
-  readonly flags?: number;
-}
-
-function headerFor(version: Version, { parameters: given, flags = 0, ...attributes }: BuilderOptions): Code {
-  const signature = Array.isArray(given) || typeof given === "string" ? parseSignature(given as string[]) : undefined;
-  const parameters = signature?.parameters ?? (given as Partial<Parameters> | undefined);
-  const header = Code.create(version, { ...attributes, parameters });
-  const refuse = (reason: string): never => {
-    throw new BuilderError(`in ${header.qualname}: ${reason}`);
-  };
-  const { positionalOnly, keywordOnly } = header.parameters;
-  if (Object.values(signature?.defaults ?? {}).some((values) => Object.keys(values).length > 0)) {
-    refuse("defaults belong to a function, not to its code; give them to Function or makeFunction()");
-  }
-  if (positionalOnly.length > 0 && !version.hasPositionalOnly) {
-    refuse(`Python ${version} has no positional-only parameters`);
-  }
-  if (keywordOnly.length > 0 && version.isPython2) refuse(`Python ${version} has no keyword-only parameters`);
-  if (!parameters && (header.docstring !== undefined || header.freevars.length > 0)) {
-    refuse("only a function has a docstring or free variables; give it parameters");
-  }
-  return header.with({ flags: header.flags | flags });
-}
 
 export interface Builder extends OpcodeMethods {}
 
@@ -245,19 +207,17 @@ export class Builder {
 
   /** Pushes a variable, found as Python finds it: here, in an enclosing function, or among globals and built-ins. */
   load(name: string): this {
-    this.op(this.#unit.isFunction ? "LOAD_FAST" : "LOAD_NAME", name);
-    this.#unit.mayBeGlobal.add(name);
-    return this;
+    return this.#variable("LOAD", name);
   }
 
   /** Pops a value into a variable. */
   store(name: string): this {
-    return this.op(this.#unit.isFunction ? "STORE_FAST" : "STORE_NAME", name);
+    return this.#variable("STORE", name);
   }
 
   /** Unbinds a variable. */
   delete(name: string): this {
-    return this.op(this.#unit.isFunction ? "DELETE_FAST" : "DELETE_NAME", name);
+    return this.#variable("DELETE", name);
   }
 
   /** Makes names mean the variables of an enclosing function, wherever this one assigns them. It works on 2.7 too. */
@@ -365,6 +325,12 @@ export class Builder {
     });
   }
 
+  #variable(action: "LOAD" | "STORE" | "DELETE", name: string): this {
+    this.op(`${action}_${this.#unit.isFunction ? "FAST" : "NAME"}`, name);
+    this.#unit.automatic.add(name);
+    return this;
+  }
+
   #finish(isDraft: boolean): Code {
     if (this.#isBroken && !isDraft) this.fail("an earlier call failed half way, so the code is incomplete");
     return this.#unit.finish(new Set(this.#unit.header.freevars), isDraft);
@@ -405,6 +371,8 @@ export class Builder {
       if (track.entries.length !== length) {
         for (let builder: Builder | undefined = this; builder; builder = builder.#parent) builder.#isBroken = true;
       }
+      const isTooDeep = this.#nesting === 1 && error instanceof RangeError && /call stack/.test(error.message);
+      if (isTooDeep) this.fail("the nodes are nested too deeply");
       throw error;
     } finally {
       this.#nesting--;

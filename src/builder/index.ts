@@ -9,7 +9,7 @@ export {
   type UnaryOperator,
 } from "../fold/index.js";
 export { instr, Label } from "../ir/instruction.js";
-export { Builder, type BuilderOptions, build } from "./builder.js";
+export { Builder, build } from "./builder.js";
 export type { CallOptions } from "./calls.js";
 export { dump } from "./dump.js";
 export { BuilderError } from "./error.js";
@@ -68,4 +68,5 @@ export {
 } from "./nodes/variables.js";
 export type { OpcodeMethods } from "./opcode-methods.js";
 export type { Operator } from "./operations.js";
+export type { BuilderOptions } from "./options.js";
 export type { Defaults, Parameter } from "./signature.js";

@@ -25,7 +25,7 @@ export interface NodeType<Args extends readonly unknown[]> {
 type Fields = Readonly<Record<string, unknown>>;
 
 const isRecord = (value: unknown): value is Fields =>
-  typeof value === "object" && value !== null && Object.getPrototypeOf(value) === Object.prototype;
+  typeof value === "object" && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 
 export const isRawInstruction = (value: unknown): value is Instruction =>
   isRecord(value) && typeof value.op === "string" && typeof value.prefixes === "number";

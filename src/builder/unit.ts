@@ -76,8 +76,9 @@ export class Unit {
   readonly isFunction: boolean;
   /** Names that it takes from an enclosing function even if it assigns them. */
   readonly nonlocals: Set<string>;
-  /** Names that are globals unless a function binds them. */
-  readonly mayBeGlobal = new Set<string>();
+  /** Names that were left to the builder to resolve. They are globals unless a function binds them. */
+  readonly automatic = new Set<string>();
+  readonly #cellsMadeByHand = new Set<string>();
   readonly #bound: Set<string>;
   readonly #storedInCells = new Set<string>();
   #yields = false;
@@ -93,6 +94,8 @@ export class Unit {
   /** As in Python, an assignment makes a local and a yield makes a generator even where they cannot run. */
   note(instruction: Instruction): void {
     for (const { op, arg } of unfuse(instruction)) {
+      if (op === "MAKE_CELL") this.#cellsMadeByHand.add(arg as string);
+      if (op === "COPY_FREE_VARS") for (const name of this.nonlocals) this.#cellsMadeByHand.add(name);
       if (op === "STORE_FAST" || op === "DELETE_FAST" || op === "MAKE_CELL") this.#bound.add(arg as string);
       else if (op === "STORE_DEREF") this.#storedInCells.add(arg as string);
       else if (op === "YIELD_VALUE" || op === "YIELD_FROM") this.#yields = true;
@@ -118,7 +121,9 @@ export class Unit {
     for (const name of free) {
       if (!outer.has(name)) track.fail(`no enclosing function has a variable ${JSON.stringify(name)}`);
     }
-    const shared = new Set([...cells, ...free]);
+    // Where raw code makes a cell itself, its raw LOAD_FAST means that cell, as in the compiler's output.
+    const isAutomatic = (name: string): boolean => this.automatic.has(name) || !this.#cellsMadeByHand.has(name);
+    const shared = new Set([...cells, ...free].filter(isAutomatic));
     const body = items.flatMap((item): Item[] => (isInstruction(item) ? this.#resolve(item, own, shared) : [item]));
     // With a live yield the assembler infers the flag, and tells `await` from `yield`.
     const isGenerator = this.#yields && !body.some((item) => isInstruction(item) && item.op.startsWith("YIELD_"));
@@ -137,8 +142,7 @@ export class Unit {
     const resolved = halves.map((half) => {
       const [name, cellOp] = [half.arg as string, CELL_OPS.get(half.op)];
       if (cellOp === undefined) return half;
-      if (!shared.has(name))
-        return own.has(name) || !this.mayBeGlobal.has(name) ? half : { ...half, op: "LOAD_GLOBAL" };
+      if (!shared.has(name)) return own.has(name) || !this.automatic.has(name) ? half : { ...half, op: "LOAD_GLOBAL" };
       if (this.header.version.has(cellOp)) return { ...half, op: cellOp };
       return this.track.fail(`Python ${this.header.version} cannot delete ${JSON.stringify(name)}: a closure uses it`);
     });
@@ -156,7 +160,8 @@ export class Unit {
   /** Adds what the version needs around a body, but for what the body has already. */
   #framed({ version, cellvars, freevars, firstLine }: Code, body: readonly Item[]): Item[] {
     const lacks = ({ op, arg }: Instruction): boolean =>
-      version.has(op) && !body.some((item) => isInstruction(item) && item.op === op && item.arg === arg);
+      version.has(op) &&
+      !body.some((item) => isInstruction(item) && item.op === op && (item.arg === arg || op === "GEN_START"));
     const start = { position: atLine(firstLine) };
     const setup = [
       ...(freevars.length > 0 ? [instr("COPY_FREE_VARS", freevars.length, { position: null })] : []),
