@@ -47,7 +47,7 @@ export function graphToDot(graphs: Graphs, options: DrawOptions = {}): string {
     const title = `label="${escapeDot(titleOf(graph))}";`;
     return [`subgraph cluster_${number} {`, ...[title, ...nodes, ...edges].map(indent), "}"];
   });
-  const defaults = ['node [shape=box, fontname="monospace", fontsize=10];', "edge [fontsize=9];"];
+  const defaults = ['node [shape=box, fontname="Courier", fontsize=10];', "edge [fontsize=9];"];
   return joinLines(["digraph cfg {", ...[...defaults, ...clusters].map(indent), "}"]);
 }
 

@@ -6,7 +6,7 @@ import { atLine, type Position, type PositionRange } from "../code/position.js";
 import type { Code } from "../ir/code.js";
 import { flatten } from "../ir/flatten.js";
 import { ByteSink } from "../marshal/byte-sink.js";
-import { tracesRangeStarts } from "../versions/optimize-traits.js";
+import { tracesHandlersUnevenly, tracesRangeStarts } from "../versions/optimize-traits.js";
 import { type Draft, Entry } from "./draft.js";
 
 /** Tracing passes over these, so they can stand for no line. */
@@ -53,14 +53,25 @@ function isNopSilent(draft: Draft, at: number, previous: number, entry: number):
   return sharesLine && !UNTRACED.has(draft.opAt(next)) && !(followsUntraced && nextEntry !== 0);
 }
 
+/** Whether it matters to a tracer that an instruction which may raise does not come first on its line. */
+function mindsFirstInstructions(draft: Draft): boolean {
+  const leadsMidLine = (at: number): boolean => onOneLine(draft, draft.targetOf(at) - 1, draft.targetOf(at));
+  return (
+    tracesHandlersUnevenly(draft.version) && draft.opcodes.some(({ flow }, at) => flow === "setup" && leadsMidLine(at))
+  );
+}
+
 /** Takes out the NOPs that no line event depends on, or else all of them. Gives their number. */
 export function dropNops(draft: Draft, keepsLines: boolean): number {
   const { instructions, entries } = draft;
   const isDropped = new Uint8Array(instructions.length);
   let [count, previous, entry] = [0, -1, 0];
+  const mindsFirst = keepsLines && mindsFirstInstructions(draft);
+  const isShield = (at: number): boolean => draft.opcodes[at + 1].canRaise && !onOneLine(draft, previous, at);
+  const isNeeded = (at: number): boolean => !isNopSilent(draft, at, previous, entry) || (mindsFirst && isShield(at));
   for (let at = 0; at < instructions.length - 1; at++) {
     entry |= entries[at];
-    if (instructions[at].op === "NOP" && (!keepsLines || isNopSilent(draft, at, previous, entry))) {
+    if (instructions[at].op === "NOP" && !(keepsLines && isNeeded(at))) {
       isDropped[at] = 1;
       count++;
     } else {

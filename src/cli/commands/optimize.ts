@@ -1,9 +1,14 @@
 import { writePyc } from "../../code/pyc.js";
+import { ListingError, Source } from "../../formats/errors.js";
+import { readLiteral } from "../../formats/pyasm/literals.js";
+import { Scanner } from "../../formats/pyasm/scanner.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import type { PyValue } from "../../marshal/values.js";
 import { optimizerPasses, type PassName } from "../../optimize/catalogue.js";
 import { type Change, optimize } from "../../optimize/optimize.js";
 import { checkPassName, type OptimizeOptions } from "../../optimize/options.js";
 import { codeSize } from "../../optimize/size.js";
+import type { Version } from "../../versions/version.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
 import { UsageError } from "../errors.js";
 
@@ -29,8 +34,24 @@ function passList(text: string): PassName[] {
   }
 }
 
+function readBinding(text: string, version: Version): string | [string, PyValue] {
+  const [, name, literal] = /^([^=]*)(?:=(.*))?$/s.exec(text) as RegExpExecArray;
+  if (!/^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(name)) throw new UsageError(`--bind ${text}: give NAME or NAME=VALUE`);
+  if (literal === undefined) return name;
+  try {
+    const scanner = new Scanner(new Source(literal, undefined));
+    const value = readLiteral(scanner, version);
+    if (scanner.nextStatement()) scanner.expected("the end of the value");
+    return [name, value];
+  } catch (error) {
+    if (!(error instanceof ListingError)) throw error;
+    throw new UsageError(`--bind ${text}: ${error.reason}; write a Python literal, such as 3, False or 'text'`);
+  }
+}
+
 function optimizerOptions(input: Input, options: Options & FileOptions): OptimizeOptions {
-  const { aggressive, strip, passes, skip, bind } = options;
+  const { aggressive, strip, passes, skip } = options;
+  const bind = options.bind?.map((text) => readBinding(text, input.module.version));
   const picked = new Set(input.code.walk());
   const only = (code: CodeObject): boolean => picked.has(code);
   return { aggressive, strip, passes, skip, bind, only, debug: !options.optimize };

@@ -12,7 +12,8 @@ import {
 import { type LayoutOptions, layoutGraph } from "./layout.js";
 
 const TITLE_HEIGHT = 24;
-const CORNER = 24;
+const CORNER = 8;
+const FONTS = "ui-monospace, Menlo, Consolas, 'DejaVu Sans Mono', monospace";
 const INK = "#1f2328";
 const FAINT = "#6e7781";
 
@@ -31,18 +32,18 @@ function towards(from: Point, to: Point, most: number): Point {
   return { x: from.x + share * (to.x - from.x), y: from.y + share * (to.y - from.y) };
 }
 
-function roundedPath(points: readonly Point[], radius: number): string {
+function roundedPath(points: readonly Point[]): string {
   const corners = points.slice(1, -1).map((point, before) => {
-    const [start, end] = [towards(point, points[before], radius), towards(point, points[before + 2], radius)];
+    const [start, end] = [towards(point, points[before], CORNER), towards(point, points[before + 2], CORNER)];
     return `L${pair(start)}Q${pair(point)} ${pair(end)}`;
   });
   return `M${pair(points[0])}${corners.join("")}L${pair(points[points.length - 1])}`;
 }
 
-function drawEdge({ edge: { kind }, points, label }: PlacedEdge, radius: number): string {
+function drawEdge({ edge: { kind }, points, label }: PlacedEdge): string {
   const color = EDGE_COLORS[kind];
   const stroke = `fill="none" stroke="${color}"${kind === "exception" ? ' stroke-dasharray="5 3"' : ""}`;
-  const path = `<path class="edge ${kind}" d="${roundedPath(points, radius)}" ${stroke} marker-end="url(#arrow-${kind})"/>`;
+  const path = `<path class="edge ${kind}" d="${roundedPath(points)}" ${stroke} marker-end="url(#arrow-${kind})"/>`;
   if (!label) return path;
   const width = textWidth(label.text);
   const size = `width="${width}" height="${LINE_HEIGHT - 2}"`;
@@ -78,7 +79,7 @@ export function graphToSvg(graphs: Graphs, options: LayoutOptions = {}): string 
     const group = [
       `<g class="graph" transform="translate(0,${height})">`,
       `<text ${at(MARGIN, 0)} fill="${INK}" font-weight="bold">${escapeXml(title)}</text>`,
-      ...layout.edges.map((edge) => drawEdge(edge, layout.style === "layers" ? CORNER : PADDING / 2)),
+      ...layout.edges.map(drawEdge),
       ...layout.blocks.map(drawBlock),
       "</g>",
     ];
@@ -88,7 +89,7 @@ export function graphToSvg(graphs: Graphs, options: LayoutOptions = {}): string 
   });
   const size = `width="${width}" height="${height}"`;
   return [
-    `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${width} ${height}" font-family="monospace" font-size="${FONT_SIZE}">`,
+    `<svg xmlns="http://www.w3.org/2000/svg" ${size} viewBox="0 0 ${width} ${height}" font-family="${FONTS}" font-size="${FONT_SIZE}">`,
     `<defs>${ARROWHEADS.join("")}</defs>`,
     `<rect ${size} fill="#fff"/>`,
     ...groups,

@@ -1,0 +1,62 @@
+// Optimises whole libraries, verifies the files and prints the savings: optimize [--tests] [--limit N] [VERSION...]
+import { readFileSync } from "node:fs";
+import { parseArgs } from "node:util";
+import { readPyc, verify, versions, writePyc } from "../../src/index.js";
+import { codeSize, type OptimizeOptions, optimize } from "../../src/optimize/index.js";
+import { openRuntime, type Runtime } from "../../src/runtime/index.js";
+import { formatProblem } from "../../src/verify/verify.js";
+import { type CorpusFile, corpus } from "../corpus.js";
+
+const MODES: Readonly<Record<string, OptimizeOptions>> = {
+  default: {},
+  aggressive: { aggressive: true },
+  strip: { strip: true },
+};
+
+const percent = (before: number, after: number): string => `${((100 * (before - after)) / before).toFixed(2)}%`;
+
+/** Gives whether every file was optimised whole, and verifies once it is written and read again. */
+function tryMode(files: readonly CorpusFile[], mode: string): boolean {
+  const sums = { instructions: 0, fewer: 0, bytes: 0, smaller: 0 };
+  const faults: string[] = [];
+  for (const { name, pyc: path } of files) {
+    const bytes = readFileSync(path);
+    const pyc = readPyc(bytes, path);
+    const { code, warnings } = optimize(pyc.code, MODES[mode]);
+    const written = writePyc({ ...pyc, code });
+    const problems = verify(readPyc(written).code).map(formatProblem);
+    faults.push(...[...warnings, ...problems].map((fault) => `    ${name}: ${fault}`));
+    sums.instructions += codeSize(pyc.code).instructions;
+    sums.fewer += codeSize(code).instructions;
+    sums.bytes += bytes.length;
+    sums.smaller += written.length;
+  }
+  const instructions = `${percent(sums.instructions, sums.fewer)} of ${sums.instructions} instructions`;
+  const summary = `  ${mode}: saves ${instructions}, ${percent(sums.bytes, sums.smaller)} of ${sums.bytes} bytes`;
+  console.log([`${summary}; ${faults.length} faults`, ...faults.slice(0, 5)].join("\n"));
+  return faults.length === 0;
+}
+
+async function inliningRatio(runtime: Runtime): Promise<number> {
+  const compile = (path: string): ReturnType<Runtime["compile"]> =>
+    runtime.compile(readFileSync(new URL(path, import.meta.url)));
+  const plain = await compile("../../examples/inlining.py");
+  const inlined = optimize(plain, MODES.aggressive).code;
+  const globals = { plain, inlined, script: await compile("time_inlining.py") };
+  return (await runtime.eval("eval(script, globals()) or ratio", { globals })) as number;
+}
+
+export default async function sweep(args: string[]): Promise<boolean> {
+  const options = { tests: { type: "boolean" }, limit: { type: "string" } } as const;
+  const { values, positionals } = parseArgs({ args, allowPositionals: true, options });
+  let passes = true;
+  for (const version of positionals.length > 0 ? positionals : versions) {
+    const runtime = await openRuntime(version);
+    const { files } = await corpus(runtime, { tests: values.tests, limit: Number(values.limit ?? Infinity) });
+    const ratio = (await inliningRatio(runtime)).toFixed(2);
+    console.log(`${runtime.release}: ${files.length} files; the inlining example takes ${ratio} of its time`);
+    await runtime.close();
+    for (const mode of Object.keys(MODES)) passes = tryMode(files, mode) && passes;
+  }
+  return passes;
+}
