@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { assemble } from "../../src/assemble/index.js";
 import { readPyc, writePyc } from "../../src/code/index.js";
-import { Code, instr, type Item, Label, lift } from "../../src/ir/index.js";
+import { Code, type Item, instr, Label, lift } from "../../src/ir/index.js";
 import { OptimizeError, optimize, type PassName } from "../../src/optimize/index.js";
 import { VerifyError, verify } from "../../src/verify/index.js";
 import { versions } from "../../src/versions/index.js";
@@ -14,15 +14,18 @@ const moduleOf = (body: Item[], version = "3.9") => assemble(Code.create(version
 const listing = (code: ReturnType<typeof assemble>) => lift(code).instructions.map(({ op, arg }) => [op, arg]);
 const sum = [instr("LOAD_NAME", "N"), instr("LOAD_CONST", 2n), instr("BINARY_ADD"), instr("RETURN_VALUE")];
 
-test.each(versions.map(String))("the samples of %s verify once optimised, and then have nothing left to do", (version) => {
-  for (const fixture of listFixtures(version)) {
-    const { code, warnings } = optimize(fixture.code, { aggressive: true, strip: true });
-    expect([warnings, verify(code)]).toEqual([[], []]);
-    const plain = optimize(fixture.code).code;
-    expect(optimize(plain).changes).toEqual([]);
-    expect(optimize(plain).code).toBe(plain);
-  }
-});
+test.each(versions.map(String))(
+  "the samples of %s verify once optimised, and then have nothing left to do",
+  (version) => {
+    for (const fixture of listFixtures(version)) {
+      const { code, warnings } = optimize(fixture.code, { aggressive: true, strip: true });
+      expect([warnings, verify(code)]).toEqual([[], []]);
+      const plain = optimize(fixture.code).code;
+      expect(optimize(plain).changes).toEqual([]);
+      expect(optimize(plain).code).toBe(plain);
+    }
+  },
+);
 
 test("passes can be picked and skipped, and each change is reported", () => {
   const options = { bind: [["N", 40n]] } as const;
@@ -76,7 +79,9 @@ describe("pyckit optimize", () => {
   test("--function changes that code alone, and writes the whole module", () => {
     const { name } = code.children.find((child) => lift(child).docstring !== undefined) ?? code;
     const cwd = scratch({ "m.pyc": bytes });
-    const [record] = pyckit(["optimize", "m.pyc", "--strip", "--function", name, "-o", "o.pyc", "--json"], { cwd }).records();
+    const [record] = pyckit(["optimize", "m.pyc", "--strip", "--function", name, "-o", "o.pyc", "--json"], {
+      cwd,
+    }).records();
     expect([...new Set(record.changes.map((change: { function: string }) => change.function))]).toEqual([name]);
     expect(readPyc(readFileSync(join(cwd, "o.pyc"))).code.children.length).toBe(code.children.length);
   });

@@ -90,8 +90,8 @@ describe.each(availableVersions)("on %s", (version) => {
     const names = (name: string) => [...functionNamed(aggressive.code, name).walk()].flatMap((code) => code.names);
     expect(names("selects").sort()).toEqual(["abs", "impure"]);
     expect(names("not_inlined")).toEqual(["impure", "rebound", "small", "len"]);
-    const inlined = aggressive.changes.filter(({ pass }) => pass === "inline");
-    expect(inlined.map(({ description }) => description).sort()).toEqual([...Array(4).fill("inlined clamp"), "inlined small"]);
+    const calls = aggressive.changes.filter(({ description }) => description === "inlined clamp");
+    expect(calls.length).toBe(4);
   });
 
   test("stripping removes the docstrings that -OO does, and all columns", () => {

@@ -50,7 +50,10 @@ function readBinding(text: string, version: Version): string | [string, PyValue]
 }
 
 function optimizerOptions(input: Input, options: Options & FileOptions): OptimizeOptions {
-  const { aggressive, strip, passes, skip } = options;
+  const { aggressive, passes } = options;
+  // -OO takes the docstrings out of bytecode too.
+  const strip = options.strip || options.optimize === 2;
+  const skip: PassName[] = [...(options.skip ?? []), ...(strip && !options.strip ? ["strip-columns" as const] : [])];
   const bind = options.bind?.map((text) => readBinding(text, input.module.version));
   const picked = new Set(input.code.walk());
   const only = (code: CodeObject): boolean => picked.has(code);
