@@ -144,6 +144,7 @@ describe("mistakes", () => {
     ["POP_TOP x", 1, 9, "takes no argument"],
     ["CALL 4294967296", 1, 6, "whole number"],
     ["loop:\nJUMP lop", 2, 6, "did you mean loop?"],
+    ["none:", 1, 1, "cannot be called none"],
     ["a:\na:", 2, 1, "already"],
     ["LOAD_CONST code g\n.def f()\n.end", 1, 12, "no .def or .code g"],
     ["NOP\n.def f()\n.end", 2, 1, "nothing uses f"],

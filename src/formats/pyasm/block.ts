@@ -90,6 +90,7 @@ export class Block {
   }
 
   placeLabel(name: string, at: number, source: Source): void {
+    if (name === "none") source.fail(at, "a label cannot be called none, as .handler none means no handler");
     this.body.push(this.label(name, at));
     const entry = this.labels.get(name) as { isPlaced: boolean };
     if (entry.isPlaced) source.fail(at, `the label ${name} is already in ${this.name}`);
