@@ -6,7 +6,7 @@ import { buildTree } from "./build-tree.js";
 import { type Printed, printTree, type SourceSpan } from "./print/index.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
-import { findParagraphs } from "./tidy/paragraphs.js";
+import { followLines } from "./tidy/layout.js";
 import { codeOf, isLone, walk } from "./walk.js";
 
 /** Source that has no verdict yet. */
@@ -39,7 +39,7 @@ export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>): 
     const tree = buildTree(code);
     const lone = isLone(tree);
     const lost = tidy(tree, failures);
-    const paragraphs = findParagraphs(tree);
+    const paragraphs = followLines(tree);
     const printed = printTree(tree, { paragraphs });
     if (printed.failures.size === 0) return { tree, printed, paragraphs, isLone: lone, lost };
     for (const [failed, reason] of printed.failures) failures.set(failed, reason);

@@ -30,8 +30,8 @@ export function takesSubject(start: Step): boolean {
   return reach(step) > depth;
 }
 
-/** The ways out of the guard that begins here; `undefined` if it is no guard. */
-export function guardEdges(start: Step, version: Version): GuardEdge[] | undefined {
+/** Follows a guard up to where the subject is taken, or to a step beyond `end` in the layout. */
+function edgesUpTo(start: Step, end: number, version: Version): GuardEdge[] | undefined {
   const edges: GuardEdge[] = [];
   const seen = new Set<Step>();
   const pending: [Step | null, number][] = [[start, 0]];
@@ -49,7 +49,7 @@ export function guardEdges(start: Step, version: Version): GuardEdge[] | undefin
     if (step.op === "BRANCH") {
       for (const side of ["next", "jump"] as const) {
         const target = real(step[side]);
-        if (after === 0 && takesSubject(target)) edges.push({ branch: step, side, target });
+        if (after === 0 && (target.index > end || takesSubject(target))) edges.push({ branch: step, side, target });
         else pending.push([target, after]);
       }
     } else if (step.op === "KEEP") pending.push([step.jump, depth], [step.next, after]);
@@ -57,4 +57,22 @@ export function guardEdges(start: Step, version: Version): GuardEdge[] | undefin
     else pending.push([step.next, after]);
   }
   return edges;
+}
+
+/** A guard's ways out, with the pop before its body and the first step of the next case. */
+export interface Guard {
+  readonly edges: readonly GuardEdge[];
+  readonly pop: Step;
+  readonly following: Step;
+}
+
+/** The guard that begins here, if one does. */
+export function readGuard(start: Step, version: Version): Guard | undefined {
+  const targetsOf = (edges: readonly GuardEdge[]): Step[] =>
+    edges.map(({ target }) => target).sort((left, right) => left.index - right.index);
+  // The next case can begin with a guard or a pop of its own, but the body comes before it.
+  const [pop] = targetsOf(edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? []);
+  const edges = pop?.op === "POP_TOP" ? edgesUpTo(start, pop.index, version) : undefined;
+  const following = edges && targetsOf(edges).at(-1);
+  return edges && following && following !== pop ? { edges, pop, following } : undefined;
 }

@@ -3,14 +3,15 @@
 import type { Version } from "../../versions/version.js";
 import type { Pattern } from "../ast.js";
 import { sameOperation } from "../frames/finally-copies.js";
-import { after, isIdle, real, type Step } from "../steps/step.js";
-import { type GuardEdge, guardEdges, takesSubject } from "./guards.js";
+import { after, isIdle, real, Step } from "../steps/step.js";
+import { type Guard, readGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
 
 interface Case {
   readonly code: CaseCode;
-  readonly guard: readonly GuardEdge[];
+  /** Only one that runs with the subject still on the stack. */
+  readonly guard: Guard | undefined;
   /** The guard is constant and false, and the compiler has dropped the body. */
   readonly isDead: boolean;
   /** The first step of the next case. */
@@ -23,21 +24,30 @@ const LONGEST_COPY = 10;
 function readGuarded(code: CaseCode, version: Version): Case | undefined {
   const { success, failure } = code;
   const following = failure?.holdsSubject ? real(failure.step) : undefined;
-  if (!success.holdsSubject) return { code, guard: [], isDead: false, following };
+  if (!success.holdsSubject) return { code, guard: undefined, isDead: false, following };
   if (takesSubject(real(success.step)))
-    return real(success.step) === following ? { code, guard: [], isDead: true, following } : undefined;
-  const guard = guardEdges(success.step, version) ?? [];
-  const targets = [...new Set(guard.map(({ target }) => target))].sort((left, right) => left.index - right.index);
-  // The body comes first. The next case can begin with a pop too, if it is `_` with a guard.
-  if (targets.length < 2 || targets[0].op !== "POP_TOP") return undefined;
-  return { code, guard, isDead: false, following: targets.at(-1) };
+    return real(success.step) === following ? { code, guard: undefined, isDead: true, following } : undefined;
+  const guard = readGuard(success.step, version);
+  return guard && { code, guard, isDead: false, following: guard.following };
+}
+
+/** From 3.12 the optimiser drops the `COPY` and `POP_TOP` of `case _ if guard`. This puts them back before the guard. */
+function restoreWildcard(guard: Step): Step {
+  const [copy, pop] = ["COPY", "POP_TOP"].map((op, at) => {
+    const step = new Step(op, 1, guard.index - 0.5 + at / 4, guard.offset, guard.position);
+    step.region = guard.region;
+    return step;
+  });
+  copy.next = pop;
+  pop.next = guard;
+  return copy;
 }
 
 function readCases(start: Step, version: Version, taken: ReadonlySet<Step>): Case[] | undefined {
   const cases: Case[] = [];
   for (let first: Step | undefined = start; first; first = cases[cases.length - 1].following) {
     if (taken.has(first) || first.index < (cases.at(-1)?.code.first.index ?? -1) + 1) return undefined;
-    const code = readCase(first, version.has("COPY_DICT_WITHOUT_KEYS"));
+    const code = readCase(takesSubject(first) ? first : restoreWildcard(first), version.has("COPY_DICT_WITHOUT_KEYS"));
     const found = code && readGuarded(code, version);
     if (!found) return undefined;
     cases.push(found);
@@ -48,7 +58,7 @@ function readCases(start: Step, version: Version, taken: ReadonlySet<Step>): Cas
 /** Whether two cases go on to one body, or to copies of it. */
 function shareBody(one: Case, other: Case): boolean {
   const [ours, theirs] = [one.code.success.step, other.code.success.step];
-  if (one.guard.length > 0 || one.isDead || ours.line !== theirs.line) return false;
+  if (one.guard || one.isDead || ours.line !== theirs.line) return false;
   let [left, right] = [real(ours), real(theirs)];
   for (let count = 0; left !== right; count++) {
     if (count > LONGEST_COPY || left.jump || !sameOperation(left, right)) return false;
@@ -96,10 +106,12 @@ function rewrite(cases: readonly Case[]): void {
   if (count < cases.length) patterns[count - 1] = { kind: "MatchOr", patterns: patterns.slice(count - 1) };
   const last = cases[cases.length - 1];
   const [match, firstCase] = cases[0].code.steps;
-  for (const [at, { code, guard, isDead, following }] of cases.slice(0, count).entries()) {
-    for (const { branch, side, target } of guard) branch[side] = target === following ? target : target.next;
+  for (const [at, { code, guard, isDead }] of cases.slice(0, count).entries()) {
+    const following = cases[at + 1]?.code.first ?? null;
+    for (const { branch, side, target } of guard?.edges ?? [])
+      branch[side] = target === guard?.pop ? target.next : following;
     const step = at === 0 ? firstCase : code.first;
-    if (at < count - 1) becomeCase(step, patterns[at], isDead ? null : code.success.step, following ?? null);
+    if (at < count - 1) becomeCase(step, patterns[at], isDead ? null : code.success.step, following);
     else becomeCase(step, patterns[at], last.code.success.step, last.code.failure?.step ?? null);
   }
   if (count === cases.length && usesCopy(last) && last.code.failure) {
@@ -130,13 +142,39 @@ function startFor(steps: readonly Step[], index: number): Step | undefined {
   return steps[load]?.pops > 0 ? steps[earlier(load, () => false)] : steps[load];
 }
 
+/** How far back from its first test the start of a guard is looked for. */
+const LONGEST_GUARD = 60;
+
+/** Where the guard begins, if this `BRANCH` leaves one of a `case _` that is first and has lost its copy. */
+function bareGuardFor(steps: readonly Step[], index: number, version: Version): Step | undefined {
+  const { op, next, jump } = steps[index];
+  if (op !== "BRANCH" || (real(next).op !== "POP_TOP" && real(jump).op !== "POP_TOP")) return undefined;
+  const before = (at: number): Step | undefined =>
+    steps.slice(Math.max(0, at - 3), at).findLast((step) => !isIdle(step));
+  // This is what is left of an `and`, an `or` or a chain of comparisons.
+  if (/^(KEEP|BRANCH|COPY)$/.test(before(index)?.op ?? "")) return undefined;
+  let found: Step | undefined;
+  for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
+    const subject = before(at);
+    const followsValue = subject?.pushes === 1 && !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
+    if (followsValue && !isIdle(steps[at]) && readGuard(steps[at], version)) found = steps[at];
+  }
+  return found;
+}
+
 export function collapsePatterns(steps: readonly Step[], version: Version): void {
   const taken = new Set<Step>();
   for (let index = 0; index < steps.length; index++) {
-    const start = startFor(steps, index);
+    const start = startFor(steps, index) ?? bareGuardFor(steps, index, version);
     const cases = start && !taken.has(steps[index]) && readCases(start, version, taken);
     if (!cases) continue;
     for (const { code } of cases) for (const step of code.steps) taken.add(step);
     rewrite(cases);
+    const match = cases[0].code.first;
+    if (match === start) continue;
+    for (const step of steps) {
+      if (step.next === start) step.next = match;
+      if (step.jump === start) step.jump = match;
+    }
   }
 }

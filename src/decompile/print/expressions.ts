@@ -17,7 +17,7 @@ import {
   widthOf,
 } from "./doc.js";
 import { isAnnotation } from "./embedded.js";
-import { percentForm, printFormatted } from "./fstrings.js";
+import { percentForm, printFormatted, wouldBecomeFString } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
@@ -103,7 +103,9 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: Context): Do
   const links: ExprOf<"BinOp">[] = [];
   let first: Expr = node;
   for (; first.kind === "BinOp" && BINARY_LEVELS[first.op] === own; first = first.left) links.push(first);
-  const parts = [operand(first, own)];
+  const parts = [
+    wouldBecomeFString(links[links.length - 1], context) ? printFormatted("f", [first], context) : operand(first, own),
+  ];
   for (const link of links.reverse()) {
     const part = row([`${link.op} `, operand(link.right, own + 1)]);
     parts.push(link === node ? part : marked(part, link.offset, context));
@@ -285,7 +287,9 @@ function printUnmarked(node: Expr, level: number, context: Context): Doc {
       return bracketed(row(["yield from ", printExpression(node.value, Level.TEST, context)]), Level.YIELD, level);
     case "JoinedStr": {
       const percent = percentForm(node, context);
-      return percent ? printExpression(percent, level, context) : printFormatted("f", node.values, context);
+      if (!percent) return printFormatted("f", node.values, context);
+      const [format, fields] = percent.map((each) => printExpression(each, Level.FACTOR, context));
+      return bracketed(chain([format, row(["% ", fields])], true), Level.TERM, level);
     }
     case "FormattedValue":
       return printUnmarked({ kind: "JoinedStr", values: [node] }, level, context);

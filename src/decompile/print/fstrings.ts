@@ -33,8 +33,11 @@ function percentSpecifier({ conversion, formatSpec }: ExprOf<"FormattedValue">):
   return `%${width && !right ? "-" : ""}${width}${precision}${conversion}`;
 }
 
-/** The `"…" % (…)` that compiles to the same as an f-string, where there is one and it is the likelier source. */
-export function percentForm({ values }: ExprOf<"JoinedStr">, context: Context): Expr | undefined {
+/** The two sides of the `"…" % (…)` that compiles to the same as an f-string, where there is one and it is the likelier source. */
+export function percentForm(
+  { values }: ExprOf<"JoinedStr">,
+  context: Context,
+): [format: Expr, fields: Expr] | undefined {
   if (!context.traits.compilesPercentFormat) return undefined;
   let format = "";
   const fields: ExprOf<"FormattedValue">[] = [];
@@ -49,7 +52,20 @@ export function percentForm({ values }: ExprOf<"JoinedStr">, context: Context): 
   if (fields.every(({ value }) => value.kind === "Constant")) return undefined;
   if (!fields.some(({ conversion }) => conversion === "s") && canPrintFields(values, context)) return undefined;
   const elts = fields.map(({ value }) => value);
-  return { kind: "BinOp", left: { kind: "Constant", value: format }, op: "%", right: { kind: "Tuple", elts } };
+  return [
+    { kind: "Constant", value: format },
+    { kind: "Tuple", elts },
+  ];
+}
+
+/** Whether the compiler would turn this `%` into an f-string. As it did not, the source had an `f` on its format. */
+export function wouldBecomeFString({ left, op, right }: ExprOf<"BinOp">, context: Context): boolean {
+  const format = textOf(left);
+  if (op !== "%" || typeof format !== "string" || right.kind !== "Tuple" || !context.traits.compilesPercentFormat)
+    return false;
+  const pieces = format.replaceAll("%%", "").split(/%[-+ #0]*\d{0,2}(?:\.\d{0,2})?[sra]/);
+  const isPlain = !pieces.some((piece) => piece.includes("%")) && !right.elts.some(({ kind }) => kind === "Starred");
+  return isPlain && pieces.length === right.elts.length + 1;
 }
 
 function canPrintFields(values: readonly Expr[], context: Context): boolean {
@@ -138,7 +154,7 @@ export function printFormatted(prefix: "f" | "t", values: readonly Expr[], conte
   };
   const enclose = (line: readonly string[]): string => {
     const body = line.join("");
-    return (prefix === "f" && !/[{}]/.test(body) ? "" : prefix) + quote + body + quote;
+    return (prefix === "f" && !/[{}]/.test(body) && !parts.every(isText) ? "" : prefix) + quote + body + quote;
   };
   return literal(text, words, enclose);
 }

@@ -1,11 +1,10 @@
-// Blank lines between statements, where the line table shows a blank line or a comment.
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Stmt, Tree } from "../ast.js";
-import { blocksOf, codeOf, forEachPart, type Node } from "../walk.js";
-import { scopesOf } from "./bodies.js";
+import type { Stmt } from "../ast.js";
+import { codeOf, forEachPart, type Node } from "../walk.js";
 
-class Lines {
+/** Where statements stood in the original source. */
+export class Lines {
   /** By offset; 0 for none. */
   private readonly lineAt: Int32Array;
   private readonly occupied = new Set<number>();
@@ -37,26 +36,4 @@ class Lines {
   hasGapAbove(line: number): boolean {
     return Number.isFinite(line) && !this.occupied.has(line - 1);
   }
-}
-
-/** The statements that start a paragraph. */
-export function findParagraphs(tree: Tree): Set<Stmt> {
-  const starts = new Set<Stmt>();
-  for (const scope of scopesOf(tree)) {
-    let lines: Lines | undefined;
-    const pending = [scope.body];
-    for (let block = pending.pop(); block; block = pending.pop()) {
-      let previous = Number.POSITIVE_INFINITY;
-      for (const statement of block) {
-        const isDefinition = statement.kind === "FunctionDef" || statement.kind === "ClassDef";
-        if (!isDefinition) for (const inner of blocksOf(statement)) pending.push(inner);
-        if (isDefinition || block.length < 2) continue;
-        lines ??= new Lines(scope.code);
-        const line = lines.firstOf(statement);
-        if (line > previous + 1 && lines.hasGapAbove(line)) starts.add(statement);
-        previous = line;
-      }
-    }
-  }
-  return starts;
 }

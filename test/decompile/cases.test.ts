@@ -1,0 +1,52 @@
+// Each file in cases/ holds snippets, each after a line `# --- title`. On every version that compiles it, a snippet
+// must decompile to source that is verified. Those in cases/exact/ must come back as the same text.
+// A title can end in `(3.11+)` or `(not 2.7, 3.6)` to leave versions out.
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { decompileAndCheck } from "../../src/decompile/index.js";
+import { PythonSyntaxError } from "../../src/runtime/index.js";
+import { versions } from "../../src/versions/index.js";
+import { availableVersions, runtimeFor } from "../support/pythons.js";
+
+const FOLDER = new URL("cases/", import.meta.url);
+const files = readdirSync(FOLDER, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".py"));
+const rank = (name) => versions.findIndex((version) => version.name === name);
+
+function snippetsOf(file) {
+  const [, ...parts] = readFileSync(new URL(file.replaceAll("\\", "/"), FOLDER), "utf8").split(/^# ---[ \t]*(.*)\n/m);
+  return Array.from({ length: parts.length / 2 }, (_, at) => ({
+    title: parts[2 * at],
+    source: `${parts[2 * at + 1].trim()}\n`,
+  }));
+}
+
+function applies(title, version) {
+  const [, since] = /\((\d\.\d+)\+\)$/.exec(title) ?? [];
+  const [, excluded = ""] = /\(not ([\d., ]+)\)$/.exec(title) ?? [];
+  return (!since || rank(version) >= rank(since)) && !excluded.split(", ").includes(version);
+}
+
+describe.each(files.sort())("%s", (file) => {
+  const snippets = snippetsOf(file);
+  const compiled = new Set();
+
+  test.each(availableVersions)("on %s", async (version) => {
+    const runtime = await runtimeFor(version);
+    const faults = [];
+    for (const { title, source } of snippets.filter(({ title }) => applies(title, version))) {
+      const code = await runtime.compile(source).catch((error) => {
+        if (!(error instanceof PythonSyntaxError)) throw error;
+      });
+      if (!code) continue;
+      compiled.add(title);
+      const result = await decompileAndCheck(code, (text, how) => runtime.compile(text, how));
+      const isWrong = result.verdict !== "verified" || (file.startsWith("exact") && result.source !== source);
+      if (isWrong) faults.push(`--- ${title}: ${result.verdict}\n${result.source}`);
+    }
+    expect(faults.join("\n")).toBe("");
+  });
+
+  test.runIf(availableVersions.length === versions.length)("some version compiles each snippet", () => {
+    expect(snippets.map(({ title }) => title).filter((title) => !compiled.has(title))).toEqual([]);
+  });
+});

@@ -1,0 +1,82 @@
+# --- docstrings
+"""A module.
+
+With a second paragraph.
+"""
+
+
+class C(object):
+    """A class.
+
+        Indented.
+    And not.
+    """
+
+    def method(self):
+        r"""Matches \d."""
+# --- private names
+class _Shape(object):
+    __count = 0
+
+    def __grow(self, __by=1):
+        self.__size += __by
+        return other._Other__size, f(_Shape__key=1)
+# --- global, declared where it is needed
+total = 0
+
+
+def add(number):
+    global total
+    total += number
+
+
+def outer():
+    shadow = 1
+
+    def inner():
+        global shadow
+        return shadow
+
+    return shadow, inner
+# --- nonlocal
+def counter():
+    count = 0
+
+    def step():
+        nonlocal count
+        count += 1
+
+    return step
+# --- returns
+def find(items):
+    if not items:
+        return None
+    return items[0]
+
+
+def visit(items):
+    if not items:
+        return
+    items.pop()
+# --- a generator that yields nothing
+def nothing():
+    return
+    yield
+# --- paragraphs
+def f(a):
+    b = g(a)
+    c = g(b)
+
+    for d in c:
+        g(d)
+
+    return c
+# --- formats
+a = "%s and %5r, 100%%" % (b, c)
+# --- f-strings
+a = f"{b!r:>{width}} and {c['key']}"
+# --- several names in one statement
+def f(a, b):
+    with a as c, b:
+        del c.x, c.y
+        del c.z

@@ -1,0 +1,75 @@
+# --- alternatives that bind their names in another order
+def f(x):
+    match x:
+        case [y, [a, b, 1] | [b, 2, a], z] | C(z, a, b, y):
+            return a, b, y, z
+# --- alternatives whose short body the compiler copies
+def f(x):
+    match x:
+        case 0:
+            return 1
+        case 1 | 2 | 3:
+            return 1
+# --- a guard that cannot pass
+def f(x):
+    match x:
+        case 0 if False:
+            g()
+        case 1:
+            h()
+# --- guards with short circuits, chains, comprehensions and a walrus
+def f(x):
+    match x:
+        case a if a and (b or c):
+            g(1)
+        case [a] if 0 < a < 9:
+            g(2)
+        case _ if [y for y in x]:
+            g(3)
+        case {**rest} if (w := rest) is None:
+            g(4)
+        case _ if d:
+            g(5)
+        case _:
+            g(6)
+# --- guards alone
+def f():
+    match True:
+        case _ if a < b < c:
+            g(1)
+        case _ if b or (w := c):
+            g(2)
+        case _:
+            g(3)
+# --- in a loop and a try
+def f(xs):
+    for x in xs:
+        try:
+            match x:
+                case None:
+                    continue
+                case str():
+                    break
+                case []:
+                    pass
+                case _:
+                    return
+        finally:
+            g()
+# --- in a module and a class
+match x:
+    case (a, b):
+        class C:
+            match a:
+                case D.E(__p) as __q:
+                    y = __q
+# --- copies that are no patterns
+def f():
+    a = b = g()
+    if (c := g()) is None or (d := g()) == 1:
+        return (e := c) if a else b
+    for a in b:
+        if a:
+            break
+        else:
+            return

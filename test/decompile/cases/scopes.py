@@ -1,0 +1,43 @@
+# --- names that only dead code binds or uses
+def f(a):
+    if 0:
+        b = c = 1
+        g(lambda: a)
+    return b, lambda: c
+# --- a free variable that only an annotation uses
+def f(T):
+    def g():
+        x: T = 1
+        y: int
+        return lambda: y
+# --- a global that a function declares and only reads
+x = 1
+def f():
+    global x
+    return x
+# --- a global in a class, and at the top
+global y
+y = 1
+class C:
+    global z
+    w = z
+# --- the walrus in comprehensions
+[a := i for i in r]
+def f():
+    global b
+    c = 0
+    def g():
+        nonlocal c
+        return [(b := i, c := i, d := i) for i in r], d
+    global_b = [b := i for i in r]
+# --- an attribute that is spelled out mangled
+class C:
+    def f(self):
+        self._C__x = self.__y = 1
+# --- a format that only its f keeps from being folded
+a = f"%s and %r" % (b, c)
+# --- a cell for super that only dead code uses
+class C:
+    def f(self):
+        if 0:
+            super()
