@@ -51,7 +51,7 @@ def handle(request):
         reply = "refused", text(refusal.args[0])
     except Leave as leave:
         sys.exit(leave.args[0])
-    except BaseException:
+    except:  # On 2.7 an exception need not be a BaseException.
         reply = "raised", describe(*sys.exc_info())
     if PY2:
         sys.exc_clear()

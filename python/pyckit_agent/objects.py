@@ -128,7 +128,7 @@ def make_module(name, program, register):
     try:
         if code is not None:
             eval(code, vars(module))
-    except BaseException:
+    except:  # On 2.7 an exception need not be a BaseException.
         if register:
             sys.modules.pop(name, None)
             sys.modules.update({name: previous} if previous else {})

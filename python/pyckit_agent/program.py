@@ -71,7 +71,7 @@ def run(program):
             eval(code, vars(main))
     except SystemExit as request:
         status = request.code
-    except BaseException:
+    except:  # On 2.7 an exception need not be a BaseException.
         kind, error, traceback = sys.exc_info()
         # A forked copy cannot reply, and a program with a hook of its own has chosen how to report.
         has_hook = getattr(sys, "excepthook", None) is not sys.__excepthook__

@@ -1,4 +1,6 @@
 """A repr of bounded length that does not raise, whatever the value."""
+import sys
+
 from .support import PY2, text, trusted
 from .values import type_name
 
@@ -36,8 +38,8 @@ class Limited(trusted("repr" if PY2 else "reprlib").Repr):
                 if method and kind.__name__ != "instance":
                     return method(value, level)
             return shortened(repr(value), self.maxstring)
-        except BaseException as error:
-            return failed(value, error)
+        except:  # On 2.7 an exception need not be a BaseException.
+            return failed(value, sys.exc_info()[1])
 
 
 def safe_repr(value, size=240):

@@ -124,6 +124,11 @@ describe.each(availableVersions)("Python %s", (version) => {
     expect(marked).toEqual(["class C:", "x = f(1)", "b = b.missing"]);
   });
 
+  test.runIf(isPython2)("takes an exception of an old-style class", async () => {
+    const { exception } = await (await runtimeFor(version)).exec("class Old: pass\nraise Old()", { globals: {} });
+    expect([exception?.typeName, exception?.errisinstance("Old")]).toEqual(["Old", true]);
+  });
+
   test.skipIf(isPython2)("follows causes, contexts and groups", async () => {
     const runtime = await runtimeFor(version);
     const caused = await failure(runtime, "chains", "test_cause");
