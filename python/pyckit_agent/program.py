@@ -53,6 +53,8 @@ def prepare(program, code):
         sys.path.insert(0, os.getcwd() if sys.version_info >= (3, 7) else "")
     else:
         prepare_script(code, native(program["path"]), program["isSource"])
+    if sys.platform == "emscripten":
+        trusted("pyckit_agent.embedded").act_as_a_process()
     if program["snippet"]:
         register_snippet(code, program["snippet"])
     if getattr(sys.flags, "safe_path", False):
@@ -106,21 +108,4 @@ def report(kind, error, traceback):
 def leave(status):
     if sys.platform != "emscripten":
         raise Leave(status)
-    # Pyodide is never finalised, so this does the part of that which a program can notice.
-    if status is not None and not isinstance(status, int):
-        sys.stderr.write("%s\n" % (status,))
-        status = 1
-    trusted("atexit")._run_exitfuncs()
-    collector, streams = trusted("gc"), trusted("io").IOBase
-    for value in collector.get_objects():
-        try:
-            if issubclass(type(value), streams) and not value.closed:
-                value.flush()
-        except Exception:
-            pass
-    for name in list(vars(main)):
-        if not name.startswith("__") and type(vars(main).get(name)) is not type(main):
-            vars(main)[name] = None
-    collector.collect()
-    flush_streams()
-    os._exit((status or 0) & 255)
+    trusted("pyckit_agent.embedded").finalise(status, main)

@@ -42,7 +42,7 @@ export interface RuntimeOptions extends LaunchOptions {
 
 type Place = Pick<Candidate, "kind" | "path">;
 
-const PROBE_TIMEOUT = 15_000;
+const PROBE_TIMEOUT = 30_000;
 /** The release of the `pyodide` package that holds each version. */
 const PYODIDE_RELEASES: Readonly<Record<string, string>> = {
   "3.11": "0.25",

@@ -33,6 +33,7 @@ class PyodideTransport implements Transport {
   readonly #inherits: boolean;
   readonly #shared = new SharedArrayBuffer(8 + INPUT_SIZE);
   readonly #words = new Int32Array(this.#shared, 0, 2);
+  #unread: Buffer = Buffer.alloc(0);
   #stopReading: (() => void) | undefined;
 
   constructor(folder: string, options: LaunchOptions, events: TransportEvents) {
@@ -106,14 +107,14 @@ class PyodideTransport implements Transport {
   /** Reads here, because a worker that is blocked in a read cannot be ended. */
   #read(size: number): void {
     const { stdin } = process;
-    const finish = (chunk: Buffer = Buffer.alloc(0)): void => {
+    const finish = (chunk: Buffer = this.#unread): void => {
       this.#stopReading?.();
-      if (chunk.length > size) stdin.unshift(chunk.subarray(size));
+      this.#unread = chunk.subarray(size);
       new Uint8Array(this.#shared, 8).set(chunk.subarray(0, size));
       this.#answer(Math.min(chunk.length, size));
     };
     const fail = (): void => finish();
-    if (stdin.readableEnded || stdin.destroyed) {
+    if (size === 0 || this.#unread.length > 0 || stdin.readableEnded || stdin.destroyed) {
       finish();
       return;
     }

@@ -18,7 +18,7 @@ const ECHO = `import atexit, os, sys, sibling
 atexit.register(lambda: os.write(2, b"bye"))
 left_open = open("written", "w")
 left_open.write(" ".join([__name__, sibling.word] + sys.argv))
-os.write(1, getattr(sys.stdin, "buffer", sys.stdin).read()[::-1])
+os.write(1, (os.read(0, 1) + getattr(sys.stdin, "buffer", sys.stdin).read())[::-1])
 sys.stdout.close()
 sys.exit(5)
 `;
@@ -111,9 +111,9 @@ test("runs assembly text, and a package with -m and -O", async () => {
 });
 
 test("--timeout shows where the program was", () => {
-  const { status, stderr } = run(QUICKEST, ["--timeout", "1", "--tb", "short", "-c", "while True: abs(1)"]);
+  const { status, stderr } = run(QUICKEST, ["--timeout", "1", "--tb", "short", "-c", "import time; time.sleep(100)"]);
   expect(status).toBe(124);
-  expect(stderr).toMatch(/while True: abs\(1\).*stopped after 1 s/s);
+  expect(stderr).toMatch(/time.sleep\(100\).*stopped after 1 s/s);
 });
 
 describe.skipIf(process.platform === "win32").each(nativeVersions.slice(-1))("on native Python %s", (version) => {
