@@ -4,7 +4,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import type { Arguments, Expr, Stmt, Unrecovered } from "./ast.js";
 import { readComprehension } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
-import { Machine, type NestedCode } from "./expressions/machine.js";
+import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";
 import { type FunctionValue, isName, isNone, type Value } from "./expressions/values.js";
 import { fail } from "./failure.js";
 import { statementsOf, withBlocks } from "./passes.js";
@@ -77,6 +77,12 @@ export class NestedReader implements NestedCode {
     }
   }
 
+  annotations(code: CodeObject): DeferredAnnotation[] {
+    return withBlocks(code, "expression", this.machinesFor(code), (blocks, { deferred }) =>
+      blocks.length === 1 && blocks[0].statements.length === 1 ? deferred : fail(`${code.name} holds statements`),
+    );
+  }
+
   evaluate(code: CodeObject, parameters: readonly Value[]): Value {
     const machines = this.machinesFor(code);
     const newMachine = (): Machine => {
@@ -89,7 +95,7 @@ export class NestedReader implements NestedCode {
     };
     return withBlocks(code, "expression", newMachine, (blocks, machine) => {
       const { result, typeParams } = machine;
-      if (!result || blocks.length > 1 || blocks[0].statements.length > 0) fail(`${code.name} holds statements`);
+      if (!result || blocks.some(({ exit, statements }) => statements.length > 0 || exit === "BRANCH")) fail(`${code.name} holds statements`);
       const statement = typeParams.length > 0 ? definitionOf(machine, result) : undefined;
       return statement ? { kind: "$Definition", statement: { ...statement, typeParams } } : result;
     });

@@ -12,8 +12,10 @@ import { Unreadable } from "./failure.js";
 import { type CopyOptions, mergeCopies } from "./frames/copies.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
+import { placeAnnotations } from "./statements/annotations.js";
 import { sortBlocks } from "./statements/order.js";
 import { structure } from "./statements/structure.js";
+import { collapseAnnotations } from "./steps/annotations.js";
 import { collapseIdioms, markEnds } from "./steps/idioms.js";
 import { neutralise } from "./steps/neutralise.js";
 import { assignRegions } from "./steps/regions.js";
@@ -52,6 +54,7 @@ function stepsOf(code: CodeObject, kind: BodyKind): Step[] {
   const { version } = code;
   const steps = neutralise(instructionsOf(code), version);
   collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
+  if (habitsOf(version).defersAnnotations) collapseAnnotations(steps, code);
   if (version.hasExceptionTable) assignRegions(steps);
   if (version.has("MATCH_CLASS")) collapsePatterns(steps, version);
   if (kind === "module" || kind === "class") markEnds(steps, kind === "class");
@@ -84,12 +87,10 @@ export function withBlocks<Result>(
 }
 
 export function statementsOf(code: CodeObject, kind: BodyKind, newMachine: () => Machine): Stmt[] {
-  return withBlocks(code, kind, newMachine, (blocks, { habits }, { usesPositions, prefersLoops }) =>
-    structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), {
-      habits,
-      isFunction: kind === "function",
-      isPython2: code.version.isPython2,
-      prefersLoops,
-    }),
-  );
+  return withBlocks(code, kind, newMachine, (blocks, machine, { usesPositions, prefersLoops }) => {
+    const { habits, version } = machine;
+    const options = { habits, isFunction: kind === "function", isPython2: version.isPython2, prefersLoops };
+    const body = structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), options);
+    return machine.deferred.length > 0 ? placeAnnotations(body, machine.deferred, code) : body;
+  });
 }

@@ -16,6 +16,8 @@ export interface CompilerHabits {
   readonly sharesFinally: boolean;
   /** `assert` does not look its exception up by name. */
   readonly hasAssertOpcode: boolean;
+  /** Annotations are evaluated by a function of their own, when they are asked for. */
+  readonly defersAnnotations: boolean;
   /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
   readonly exitSlots: number;
 }
@@ -31,6 +33,7 @@ export function habitsOf(version: Version): CompilerHabits {
     unwindsAtRunTime: version.has("BREAK_LOOP"),
     sharesFinally: version.has("END_FINALLY"),
     hasAssertOpcode: version.since("3.9"),
+    defersAnnotations: version.since("3.14"),
     exitSlots: version.since("3.14") ? 3 : version.hasExceptionTable ? 2 : 1,
   };
   known.set(version, habits);

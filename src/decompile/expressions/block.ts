@@ -52,8 +52,13 @@ export class Block {
     this.exit = exit;
     this.next = next;
     this.jump = jump;
-    if (next) (next.incoming ??= []).push(this);
-    if (jump) (jump.incoming ??= []).push(this);
+    if (next) this.leadTo(next);
+    if (jump) this.leadTo(jump);
+  }
+
+  leadTo(target: Node): void {
+    if (target.incoming) target.incoming.push(this);
+    else target.incoming = [this];
   }
 
   absorb(): void {

@@ -1,6 +1,7 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 import { fail } from "../failure.js";
 import type { Node } from "../frames/node.js";
+import { ANNOTATIONS } from "./annotations.js";
 import { Block } from "./block.js";
 import { CALLS } from "./calls.js";
 import { readComprehension } from "./comprehensions.js";
@@ -11,10 +12,11 @@ import { OPERATORS } from "./operators.js";
 import { Reducer } from "./reduce.js";
 import { SIMPLE_STATEMENTS } from "./simple-statements.js";
 import { STORES } from "./stores.js";
-import { HELD, type Value } from "./values.js";
+import { real, type Step } from "../steps/step.js";
+import { constant, HELD, type Value } from "./values.js";
 
 const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
-  Object.entries({ ...OPERATORS, ...CONTAINERS, ...CALLS, ...DEFINITIONS, ...STORES, ...SIMPLE_STATEMENTS }),
+  Object.entries({ ...OPERATORS, ...CONTAINERS, ...CALLS, ...DEFINITIONS, ...STORES, ...ANNOTATIONS, ...SIMPLE_STATEMENTS }),
 );
 
 class BlockBuilder {
@@ -87,8 +89,7 @@ class BlockBuilder {
     const { op, step } = node;
     switch (op) {
       case "BRANCH":
-        block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: machine.popExpr() };
-        block.leave(op, node.next, node.jump);
+        this.branch(node, block);
         this.reducer.joinTests(block);
         return;
       case "KEEP":
@@ -117,7 +118,7 @@ class BlockBuilder {
       case "PASS":
       case "FOR_END":
       case "FRAME_END":
-      case "RERAISE":
+      
       case "END_FINALLY":
         break;
       default:
@@ -129,9 +130,25 @@ class BlockBuilder {
     else block.leave("goto", next, null);
   }
 
+  private branch({ step, next, jump }: Node, block: Block): void {
+    const tested = this.machine.pop();
+    if (tested.kind !== "$Chain" || step.arg !== "None") {
+      block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: this.machine.expr(tested) };
+      block.leave("BRANCH", next, jump);
+      return;
+    }
+    // The last link of `a is b is None` is fused with the jump. It is false where the other links are.
+    const { compare, whenFalse } = tested;
+    const leadsOut = (target: Step | null): boolean => whenFalse !== null && real(target) === real(whenFalse);
+    const isNot = leadsOut(step.next) || (!leadsOut(step.jump) && step.detail === "inverted");
+    const ops = [...compare.ops, isNot ? "is not" : "is"] as const;
+    block.condition = { kind: "value", value: { ...compare, ops: [...ops], comparators: [...compare.comparators, constant(null)] } };
+    block.leave("BRANCH", isNot ? jump : next, isNot ? next : jump);
+  }
+
   private openStatement(node: Node, block: Block): void {
     block.leave(node.op, node.next, node.jump);
-    if (node.after) (node.after.incoming ??= []).push(block);
+    if (node.after) block.leadTo(node.after);
   }
 
   private continues(block: Block, node: Node, next: Node): boolean {

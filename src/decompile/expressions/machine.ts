@@ -7,10 +7,20 @@ import { fail } from "../failure.js";
 import type { Step } from "../steps/step.js";
 import { type FunctionValue, isExpr, itemsOf, textOf, type Value } from "./values.js";
 
+export interface DeferredAnnotation {
+  readonly name: string;
+  readonly annotation: Expr;
+  /** The number by which its statement records that it ran. Those at the top of a class have none. */
+  readonly number: number | undefined;
+  readonly line: number;
+}
+
 /** How the machine reads the code objects that it meets. */
 export interface NestedCode {
   lambda(made: FunctionValue): Expr;
   comprehension(code: CodeObject, iterable: Expr): Expr;
+  /** What the `__annotate__` function of a module or class holds. */
+  annotations(code: CodeObject): DeferredAnnotation[];
   /** What a function that the compiler made up returns, given values for its parameters. */
   evaluate(code: CodeObject, parameters: readonly Value[]): Value;
 }
@@ -41,6 +51,8 @@ export class Machine {
   result: Value | undefined;
   isEvaluated = false;
   hasAnnotations = false;
+  /** From 3.14, the annotations of the module or class that are not placed yet. */
+  deferred: DeferredAnnotation[] = [];
   /** Class bodies that wait among the arguments of a call. */
   waitingBodies = 0;
 
@@ -95,6 +107,8 @@ export class Machine {
   expr(value: Value): Expr {
     if (isExpr(value)) return value;
     if (value.kind === "$Function" && value.code.name === "<lambda>") return this.nested.lambda(value);
+    // The annotation of `*args: *Ts` is the one item of `Ts`.
+    if (value.kind === "$Item" && value.unpacking.size === 1) return { kind: "Starred", value: this.expr(value.unpacking.source) };
     if (value.kind === "$Assigned") {
       return value.targets.reduce((inner: Expr, target): Expr => {
         if (target.kind !== "Name") this.fail("an assignment is used as a value");

@@ -141,8 +141,12 @@ export const OPERATORS: Operations = {
     const value = machine.popExpr();
     machine.push({ kind: "$InPlace", target: machine.popExpr(), op: arg as BinaryOperator, value });
   },
+  TO_BOOL(machine, { offset }) {
+    const negated: Expr = { kind: "UnaryOp", op: "not", operand: machine.popExpr(), offset };
+    machine.push({ kind: "UnaryOp", op: "not", operand: negated, offset });
+  },
   COMPARE: (machine, step) => machine.push(compare(machine, step)),
-  CHAIN: (machine, step) => machine.push({ kind: "$Chain", compare: compare(machine, step) }),
+  CHAIN: (machine, step) => machine.push({ kind: "$Chain", compare: compare(machine, step), whenFalse: step.whenFalse }),
 
   AWAIT: wrap("Await"),
   YIELD_VALUE: wrap("Yield"),

@@ -43,9 +43,9 @@ export class Reducer {
 
   /** `a and b`, `a or b`: both tests can go to one place. */
   private testBoth(first: Block, second: Block): boolean {
-    const shared = otherTarget(first, second);
-    if (shared !== second.next && shared !== second.jump) return false;
-    const isOr = first.next === shared;
+    const isOr = first.next !== second.first;
+    const shared = this.sharedTarget(first, second, isOr);
+    if (!shared) return false;
     const isNegated = (second.next === shared) !== isOr;
     if ((isNegated && this.isLiteral) || isAssertInIf(first, second)) return false;
     const rest = second.next === shared ? second.jump : second.next;
@@ -55,6 +55,16 @@ export class Reducer {
     second.absorb();
     first.leave("BRANCH", isOr ? shared : rest, isOr ? rest : shared);
     return true;
+  }
+
+  private sharedTarget(first: Block, second: Block, isOr: boolean): Node | null {
+    const target = otherTarget(first, second);
+    if (target === second.next || target === second.jump) return target;
+    if (this.machine.habits.copiesBlocks) return null;
+    // Up to 3.9 the first test of `if a or b: continue` is threaded past the `continue`.
+    const isOneLine = first.last.step.line === second.first.step.line;
+    const candidates = isOneLine ? [second.next, second.jump] : isOr ? [second.next] : [];
+    return candidates.find((node) => node?.op === "PASS" && node.next === target) ?? null;
   }
 
   /** `b if a else c`, as a condition. */

@@ -1,10 +1,11 @@
 // Assignments and deletions, and what else ends in a store: definitions, imports, and the targets of loops.
-import type { Expr, StmtOf } from "../ast.js";
+import type { Expr } from "../ast.js";
 import { after, type Step } from "../steps/step.js";
+import { annotate } from "./annotations.js";
 import { annotationOf, definitionOf } from "./definitions.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { attributeOf, forEachSliceOpcode, nameOf, popSliced, popSubscript } from "./operators.js";
-import { isName, lastOf, textOf, type Unpacking, type Value } from "./values.js";
+import { isName, textOf, type Unpacking, type Value } from "./values.js";
 
 function boundName(machine: Machine, target: Expr): string {
   return target.kind === "Name" ? target.id : machine.fail("a definition or import is not stored in a variable");
@@ -15,17 +16,6 @@ function isSameName(stored: string, name: string): boolean {
   return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
 }
 
-function annotate(machine: Machine, target: Expr & { id: string }, value: Expr): void {
-  const annotation = annotationOf(machine, value);
-  const statement: StmtOf<"AnnAssign"> = { kind: "AnnAssign", target, annotation, value: null, simple: true };
-  const last = lastOf(machine.statements);
-  if (last?.kind === "Assign" && last.targets.length === 1 && isName(last.targets[0], target.id)) {
-    statement.value = last.value;
-    machine.statements.pop();
-  }
-  machine.emit(statement);
-}
-
 function assign(machine: Machine, target: Expr, value: Value): void {
   if (machine.holdsValues() || machine.parallel.length > 0) {
     assignInParallel(machine, target, value);
@@ -34,7 +24,7 @@ function assign(machine: Machine, target: Expr, value: Value): void {
   const isAnnotation = machine.hasAnnotations && target.kind === "Subscript" && isName(target.value, "__annotations__");
   const annotated = isAnnotation ? textOf(target.slice) : undefined;
   if (annotated !== undefined && /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(annotated)) {
-    annotate(machine, { kind: "Name", id: annotated, scope: "name", offset: target.offset }, machine.expr(value));
+    annotate(machine, annotated, annotationOf(machine, machine.expr(value)));
   } else if (value.kind === "$Assigned") {
     machine.emit({ kind: "Assign", targets: [...value.targets, target], value: value.value });
   } else machine.emit({ kind: "Assign", targets: [target], value: machine.expr(value) });
@@ -104,7 +94,7 @@ export function overwrittenTarget(pop: Step): Expr | undefined {
 }
 
 function unpack(machine: Machine, { op, arg, pushes }: Step): void {
-  const unpacking: Unpacking = { source: machine.pop(), targets: [], missing: pushes };
+  const unpacking: Unpacking = { source: machine.pop(), targets: [], size: pushes, missing: pushes };
   const star = op === "UNPACK_EX" ? (arg as number) & 255 : -1;
   for (let index = pushes - 1; index >= 0; index--)
     machine.push({ kind: "$Item", unpacking, index, isStarred: index === star });
@@ -136,8 +126,4 @@ export const STORES: Operations = {
   ...forEachSliceOpcode("DELETE_", deleteFrom(popSliced)),
   UNPACK_SEQUENCE: unpack,
   UNPACK_EX: unpack,
-  SETUP_ANNOTATIONS(machine) {
-    machine.hasAnnotations = true;
-  },
-  STORE_ANNOTATION: (machine, step) => annotate(machine, { ...nameOf(step), scope: "name" }, machine.popExpr()),
 };

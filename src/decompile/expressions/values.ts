@@ -3,6 +3,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../ast.js";
 import type { Frame } from "../frames/node.js";
+import type { Step } from "../steps/step.js";
 
 /** A function object, before it is known to be a `def`, a class body or a comprehension. */
 export interface FunctionValue {
@@ -18,6 +19,7 @@ export interface FunctionValue {
 export interface Unpacking {
   readonly source: Value;
   readonly targets: Expr[];
+  readonly size: number;
   missing: number;
 }
 
@@ -31,7 +33,7 @@ export type Unfinished =
   // A value that was copied and stored, and is stored again: `a.b = c = value`.
   | { kind: "$Assigned"; targets: Expr[]; value: Expr }
   | { kind: "$InPlace"; target: Expr; op: BinaryOperator; value: Expr }
-  | { kind: "$Chain"; compare: ExprOf<"Compare"> }
+  | { kind: "$Chain"; compare: ExprOf<"Compare">; whenFalse: Step | null }
   | { kind: "$Converted"; value: Expr; conversion: Conversion }
   | { kind: "$Definition"; statement: StmtOf<"FunctionDef" | "ClassDef" | "TypeAlias"> }
   | { kind: "$Module"; name: string; isSubmodule: boolean; isLazy: boolean }

@@ -69,7 +69,9 @@ class Copies {
 
   private classify(node: Node): void {
     const isReturn = node.op === "RETURN_VALUE";
-    if (node.inner || node.op === "FRAME_END" || this.twinsOf.has(node)) return;
+    if (node.inner || node.op === "FRAME_END") return;
+    // What is returned through a `finally` or a `with` has the position of that.
+    if (isReturn && node.step.op !== node.op && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
     const isForced = isReturn && (this.options.mergesReturns || this.lastReturn.has(node));
     if (!isForced && (this.options.merges === "nothing" || !(isReturn || this.options.copiesBlocks))) return;
     // Only what leads to a join, or to something copied, can be a copy itself.

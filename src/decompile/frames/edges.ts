@@ -81,8 +81,10 @@ export class Edges {
       step = next;
       frame = frame.parent as Frame;
     }
+    if (from.op === "PASS" && !jump && frame === startFrame) from.isJump = false;
     if (step.op === "END") return this.endOf(this.root, step);
-    if (stack === null && frame === this.root && step.op === "CONST" && run(step.next, "RETURN_VALUE")) {
+    if (step.op === "RERAISE" && frame.kind === "finally" && stack === null) return this.endOf(frame, step);
+    if (stack === null && frame === this.root && this.returnsConstant(step, from)) {
       if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
@@ -138,6 +140,8 @@ export class Edges {
   private isStatement(step: Step, from: Node): boolean {
     if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
     if (step.startsLine && step.line > from.step.line) return true;
+    const [before, own] = [from.step.position, step.position];
+    if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity)) return true;
     // `if x: continue` on one line, where the compiler never splits a conditional jump itself.
     const isBehindTest = from.op === "BRANCH" && step.op === "JUMP" && step.index === from.step.index + 1;
     return isBehindTest && !this.habits.copiesBlocks && (step.next?.index ?? 0) < step.index;
@@ -164,24 +168,23 @@ export class Edges {
     return node;
   }
 
+  /** Whether a step begins `return` of a constant, rather than the last operand of an expression that is returned. */
+  private returnsConstant(load: Step, from: Node): boolean {
+    const end = load.op === "CONST" ? run(load.next, "RETURN_VALUE") : undefined;
+    if (!end || end.isTarget || from.op === "KEEP") return false;
+    const before = this.steps[load.index - 1];
+    const isLastArm = from.op === "BRANCH" && before?.op === "RETURN_VALUE" && !load.startsLine;
+    return !(isLastArm && this.habits.copiesBlocks && load.line === from.step.line && !samePosition(load.position, from.step.position));
+  }
+
   private isImplicitReturn(load: Step, from: Node): boolean {
     if (load.arg !== null || !this.options.isFunction) return false;
     if (!this.habits.copiesBlocks) return load.index === this.steps.length - 2;
     if (!this.options.usesPositions) return true;
     // The copies have no position of their own, and take that of what runs before them.
-    if (from.op === "PASS")
-      return (
-        load.line <= from.step.line &&
-        width(from.step) !== undefined &&
-        width(from.step)! < 6 &&
-        !this.isNone(from.step, load)
-      );
     const { line, position } = from.step;
-    return load.line < line || (load.line === line && (samePosition(load.position, position) || width(load) !== 6));
-  }
-
-  private isNone(step: Step, load: Step): boolean {
-    return width(step) === 4 && !samePosition(step.position, after(load).position);
+    if (from.op === "PASS") return load.line <= line && width(from.step) === "break".length;
+    return load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)));
   }
 }
 

@@ -60,14 +60,10 @@ class Walk {
       case "EXCEPT":
         this.openClause(node);
         break;
-      case "RERAISE":
       case "END_FINALLY":
         if (frame.kind !== "finally") fail(`${step.op} is outside a finally body`, step);
         node.next = edges.endOf(frame, step);
-        if (step.next) {
-          const opener = frame.opener as Node;
-          opener.after = edges.follow(node, pastSpareSlot(step.next, frame), opener.frame, null);
-        }
+        (frame.opener as Node).after = edges.follow(node, step.next && pastSpareSlot(step.next, frame), frame.parent as Frame, null);
         break;
       case "BREAK_LOOP":
       case "CONTINUE_LOOP":

@@ -84,7 +84,8 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     body.push(statement);
     const [taken, otherwise] = outcome ? [branch.next, blockAt(branch.jump)] : [branch.jump, blockAt(branch.next)];
     const limit = isSwapped ? scope.limit : Math.min(scope.limit, placeOf(otherwise));
-    const bodyEnds = structurer.read(statement.body, taken, { ...scope, limit });
+    let bodyEnds = structurer.read(statement.body, taken, { ...scope, limit });
+    if (otherwise !== scope.loop?.head) bodyEnds = structurer.spellOut(statement.body, bodyEnds);
     if (bodyEnds.length === 0) {
       ends = structurer.edge(body, otherwise, scope);
       break;

@@ -10,6 +10,8 @@ export interface End {
   readonly bodies: Stmt[][];
   /** How many edges of the graph it stands for. */
   edges: number;
+  /** One of them was a `continue`, which the others were threaded past. */
+  isSpelledOut?: boolean;
 }
 
 export interface Loop {
@@ -37,6 +39,7 @@ export function gather(ends: End[], more: readonly End[]): End[] {
       const [large, small] = ends[at].bodies.length < end.bodies.length ? [end, ends[at]] : [ends[at], end];
       for (const body of small.bodies) large.bodies.push(body);
       large.edges += small.edges;
+      large.isSpelledOut ||= small.isSpelledOut;
       ends[at] = large;
     }
   }

@@ -32,13 +32,15 @@ export function readTry(structurer: Structurer, block: Block, body: Stmt[], scop
   const bodyEnds = structurer.readFrame(statement.body, block.next, block.last.inner, scope.loop);
   gather(bodyEnds, unusedEnd(block.after, scope));
   const clauseEnds: End[] = [];
+  const isLast = bodyEnds.length === 1 && bodyEnds[0].target === scope.loop?.head;
   for (let node = block.jump; node; ) {
     const clause = clauseAt(node);
     const { inner, step } = clause.last;
     const handler = { type: clause.operand, target: (inner as Frame).target, body: [], offset: step.offset };
     statement.handlers.push(handler);
     statement.isStar = step.arg === "*";
-    gather(clauseEnds, structurer.readFrame(handler.body, clause.next, inner, scope.loop));
+    const ends = structurer.readFrame(handler.body, clause.next, inner, scope.loop);
+    gather(clauseEnds, isLast ? ends : structurer.spellOut(handler.body, ends));
     gather(clauseEnds, unusedEnd(clause.after, scope));
     node = clause.jump;
   }

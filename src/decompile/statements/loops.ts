@@ -54,7 +54,7 @@ function finish(
 ): End[] {
   body.push(statement);
   structurer.converge(ends, loop.head, { ...scope, loop });
-  dropLoneContinues(statement.body);
+  if (structurer.options.habits.copiesBlocks) dropLoneContinues(statement.body);
   const broken = settleBreaks(structurer, loop, exit, scope);
   if (after && broken) fail("a loop is left without a break", broken.target.first.step);
   const target = after ?? broken?.target;

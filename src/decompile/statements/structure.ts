@@ -26,6 +26,7 @@ const READERS: Readonly<Record<string, Reader>> = {
   goto(structurer, block, body, scope) {
     const target = blockAt(block.next);
     if (!block.endsInJump || target !== scope.loop?.head) return structurer.edge(body, target, scope);
+    if (!structurer.options.habits.copiesBlocks) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
     body.push({ kind: "Continue", offset: block.last.step.offset });
     return [];
   },
@@ -70,12 +71,27 @@ export class Structurer {
   extend(body: Stmt[], open: End[], scope: Scope): End[] {
     let ends = open;
     for (let end = this.choose(ends, scope); end; end = this.choose(ends, scope)) {
-      for (const other of ends) if (other !== end) this.close(other, scope);
+      const threaded = this.continuesAtEnd(end.target, scope) ? ends.filter(({ target }) => target === scope.loop?.head) : [];
+      for (const other of ends) if (other !== end && !threaded.includes(other)) this.close(other, scope);
       ends = end.target.first.isLoopHead
         ? readWhile(this, end.target, body, scope)
         : this.place(end.target, body, scope);
+      gather(ends, threaded);
     }
     return ends;
+  }
+
+  /** Whether a block is a lone `continue`, which up to 3.9 other jumps are threaded past. */
+  private continuesAtEnd(block: Block, { loop }: Scope): boolean {
+    const isLone = block.endsInJump && block.statements.length === 0 && !block.first.isLoopHead;
+    return isLone && blockAt(block.next) === loop?.head && !this.options.habits.copiesBlocks;
+  }
+
+  /** Ends a body with its `continue`, if that is all that its ends come to, and something else follows it. */
+  spellOut(body: Stmt[], ends: End[]): End[] {
+    if (ends.length !== 1 || !ends[0].isSpelledOut) return ends;
+    body.push({ kind: "Continue" });
+    return [];
   }
 
   /** Adds a block's own statements, and the one that it opens. */

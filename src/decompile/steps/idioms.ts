@@ -66,6 +66,7 @@ function chain(step: Step, compare: Step | undefined): void {
   const test = keep ?? run(compare.next, "KEEP") ?? run(compare.next, "BRANCH");
   if (!test) return;
   step.become("CHAIN", compare.arg, 2, 1);
+  step.whenFalse = test.op === "BRANCH" ? (run(test.jump, "POP_TOP")?.next ?? null) : null;
   step.next = test.next;
 }
 
@@ -200,7 +201,12 @@ export function markEnds(steps: readonly Step[], isClass: boolean): void {
   }
 }
 
+function isTested({ op, arg }: Step): boolean {
+  return op === "BRANCH" || (op === "UNARY" && arg === "not");
+}
+
 export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {
+  for (const step of steps) if (step.op === "TO_BOOL" && isTested(after(step))) step.skipTo(step.next);
   for (const step of steps) IDIOMS.get(step.op)?.(step, steps);
   if (hasKeepOpcodes) threadShortCircuits(steps);
 }

@@ -24,7 +24,7 @@ const OPERATORS = {
   OR: "|",
 };
 
-const IDLE = `NOT_TAKEN RESUME PRECALL MAKE_CELL COPY_FREE_VARS GEN_START TO_BOOL ASYNC_GEN_WRAP
+const IDLE = `NOT_TAKEN RESUME PRECALL MAKE_CELL COPY_FREE_VARS GEN_START ASYNC_GEN_WRAP
   INTRINSIC_ASYNC_GEN_WRAP EXTENDED_ARG`;
 
 /** Opcodes and intrinsics that become another operation. With no argument given, they keep their own. */
@@ -191,9 +191,11 @@ class Translator {
     }
     for (const step of this.exits) step.next = null;
     for (const [step, label] of this.jumps) {
-      if (step.op === "JUMP") step.next = at(label);
-      else if (step.detail === "inverted") [step.next, step.jump] = [at(label), step.next];
-      else step.jump = at(label);
+      const target = at(label);
+      if (target) target.isTarget = true;
+      if (step.op === "JUMP") step.next = target;
+      else if (step.detail === "inverted") [step.next, step.jump] = [target, step.next];
+      else step.jump = target;
     }
   }
 }

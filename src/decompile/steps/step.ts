@@ -31,6 +31,8 @@ export class Step {
   pushes: number;
   next: Step | null = null;
   jump: Step | null = null;
+  /** Where a `CHAIN` in a condition went if its link was false. */
+  whenFalse: Step | null = null;
   /** Where the exception table sends an exception. */
   handler: Step | null = null;
   region: Region | null = null;
@@ -42,6 +44,8 @@ export class Step {
   readonly line: number;
   /** Whether the instruction before it in the layout is on another line. */
   startsLine = false;
+  /** Whether a jump leads to it. */
+  isTarget = false;
 
   constructor(op: string, arg: unknown, index: number, offset: number, position: Position | null) {
     this.op = op;

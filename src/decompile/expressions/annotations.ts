@@ -1,0 +1,48 @@
+// Annotated assignments in modules and classes. Those in functions leave no trace.
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { Expr, Stmt, StmtOf } from "../ast.js";
+import { annotationOf } from "./definitions.js";
+import type { Machine, Operations } from "./machine.js";
+import { isName, lastOf } from "./values.js";
+
+export function annotatedName(id: string, annotation: Expr): StmtOf<"AnnAssign"> {
+  return { kind: "AnnAssign", target: { kind: "Name", id, scope: "name" }, annotation, value: null, simple: true };
+}
+
+export function assignsTo(statement: Stmt | undefined, id: string): statement is StmtOf<"Assign"> {
+  return statement?.kind === "Assign" && statement.targets.length === 1 && isName(statement.targets[0], id);
+}
+
+/** The value, if there is one, has just been stored. */
+export function annotate(machine: Machine, id: string, annotation: Expr): void {
+  const statement = annotatedName(id, annotation);
+  const last = lastOf(machine.statements);
+  if (assignsTo(last, id)) {
+    [statement.target, statement.value] = [last.targets[0], last.value];
+    machine.statements.pop();
+  }
+  machine.emit(statement);
+}
+
+export const ANNOTATIONS: Operations = {
+  SETUP_ANNOTATIONS(machine) {
+    machine.hasAnnotations = true;
+  },
+  STORE_ANNOTATION: (machine, { arg }) => annotate(machine, arg as string, annotationOf(machine, machine.popExpr())),
+  ANNOTATE(machine, { arg, detail, line }) {
+    const number = typeof detail === "number" ? detail : undefined;
+    machine.deferred.push({ name: arg as string, annotation: machine.popExpr(), number, line });
+  },
+  ANNOTATIONS(machine, { arg }) {
+    machine.deferred = machine.nested.annotations(arg as CodeObject);
+  },
+  POP_ANNOTATE(machine) {
+    machine.pop();
+  },
+  ANNOTATED(machine, { arg }) {
+    const at = machine.deferred.findIndex(({ number }) => number === arg);
+    if (at < 0) machine.fail("an annotation is recorded that does not exist");
+    const [{ name, annotation }] = machine.deferred.splice(at, 1);
+    annotate(machine, name, annotation);
+  },
+};
