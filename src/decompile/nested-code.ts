@@ -78,26 +78,30 @@ export class NestedReader implements NestedCode {
   }
 
   annotations(code: CodeObject): DeferredAnnotation[] {
-    return withBlocks(code, "expression", this.machinesFor(code), (blocks, { deferred }) =>
-      blocks.length === 1 && blocks[0].statements.length === 1 ? deferred : fail(`${code.name} holds statements`),
-    );
+    return this.runGenerated(code, []).deferred;
   }
 
   evaluate(code: CodeObject, parameters: readonly Value[]): Value {
+    const machine = this.runGenerated(code, parameters);
+    const { result, typeParams } = machine;
+    const statement = typeParams.length > 0 ? definitionOf(machine, result as Value) : undefined;
+    return statement ? { kind: "$Definition", statement: { ...statement, typeParams } } : (result as Value);
+  }
+
+  private runGenerated(code: CodeObject, defaults: readonly Value[]): Machine {
     const machines = this.machinesFor(code);
     const newMachine = (): Machine => {
       const machine = machines();
-      // Defaults are passed in order, but a generic function has a name for both kinds even if it gets one.
-      const names = code.varnames.filter((name) => /^\.(kw)?defaults$/.test(name));
-      for (const value of parameters) machine.bindings.set(value.kind === "Dict" ? ".kwdefaults" : names[0], value);
-      machine.isEvaluated = true;
+      // Whichever kinds of default a generic function has, they are passed in order.
+      for (const [at, value] of defaults.entries()) {
+        machine.bindings.set(value.kind === "Dict" ? ".kwdefaults" : code.varnames[at], value);
+      }
+      machine.isGenerated = true;
       return machine;
     };
     return withBlocks(code, "expression", newMachine, (blocks, machine) => {
-      const { result, typeParams } = machine;
-      if (!result || blocks.some(({ exit, statements }) => statements.length > 0 || exit === "BRANCH")) fail(`${code.name} holds statements`);
-      const statement = typeParams.length > 0 ? definitionOf(machine, result) : undefined;
-      return statement ? { kind: "$Definition", statement: { ...statement, typeParams } } : result;
+      const hasStatements = blocks.some(({ exit, statements }) => statements.length > 0 || exit === "BRANCH");
+      return machine.result && !hasStatements ? machine : fail(`${code.name} holds statements`);
     });
   }
 }

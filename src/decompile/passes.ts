@@ -77,6 +77,7 @@ export function withBlocks<Result>(
       const entry = walkFrames(steps, code.version, { usesPositions, isFunction: kind === "function" });
       const nodes = mergeCopies(entry, { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks });
       const machine = newMachine();
+      machine.usesPositions = usesPositions;
       return finish(buildBlocks(nodes, machine), machine, reading);
     } catch (error) {
       if (!(error instanceof Unreadable)) throw error;

@@ -1,6 +1,7 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 import { fail } from "../failure.js";
 import type { Node } from "../frames/node.js";
+import { real, type Step } from "../steps/step.js";
 import { ANNOTATIONS } from "./annotations.js";
 import { Block } from "./block.js";
 import { CALLS } from "./calls.js";
@@ -12,11 +13,18 @@ import { OPERATORS } from "./operators.js";
 import { Reducer } from "./reduce.js";
 import { SIMPLE_STATEMENTS } from "./simple-statements.js";
 import { STORES } from "./stores.js";
-import { real, type Step } from "../steps/step.js";
 import { constant, HELD, type Value } from "./values.js";
 
 const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
-  Object.entries({ ...OPERATORS, ...CONTAINERS, ...CALLS, ...DEFINITIONS, ...STORES, ...ANNOTATIONS, ...SIMPLE_STATEMENTS }),
+  Object.entries({
+    ...OPERATORS,
+    ...CONTAINERS,
+    ...CALLS,
+    ...DEFINITIONS,
+    ...STORES,
+    ...ANNOTATIONS,
+    ...SIMPLE_STATEMENTS,
+  }),
 );
 
 class BlockBuilder {
@@ -118,7 +126,7 @@ class BlockBuilder {
       case "PASS":
       case "FOR_END":
       case "FRAME_END":
-      
+
       case "END_FINALLY":
         break;
       default:
@@ -142,7 +150,10 @@ class BlockBuilder {
     const leadsOut = (target: Step | null): boolean => whenFalse !== null && real(target) === real(whenFalse);
     const isNot = leadsOut(step.next) || (!leadsOut(step.jump) && step.detail === "inverted");
     const ops = [...compare.ops, isNot ? "is not" : "is"] as const;
-    block.condition = { kind: "value", value: { ...compare, ops: [...ops], comparators: [...compare.comparators, constant(null)] } };
+    block.condition = {
+      kind: "value",
+      value: { ...compare, ops: [...ops], comparators: [...compare.comparators, constant(null)] },
+    };
     block.leave("BRANCH", isNot ? jump : next, isNot ? next : jump);
   }
 

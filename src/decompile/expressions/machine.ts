@@ -47,9 +47,10 @@ export class Machine {
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
   readonly typeParams: TypeParam[] = [];
-  /** In a function that the compiler made up, what it returns. */
+  /** The code is a function that the compiler made up, and `result` is what it returns. */
+  isGenerated = false;
   result: Value | undefined;
-  isEvaluated = false;
+  usesPositions = false;
   hasAnnotations = false;
   /** From 3.14, the annotations of the module or class that are not placed yet. */
   deferred: DeferredAnnotation[] = [];
@@ -108,7 +109,8 @@ export class Machine {
     if (isExpr(value)) return value;
     if (value.kind === "$Function" && value.code.name === "<lambda>") return this.nested.lambda(value);
     // The annotation of `*args: *Ts` is the one item of `Ts`.
-    if (value.kind === "$Item" && value.unpacking.size === 1) return { kind: "Starred", value: this.expr(value.unpacking.source) };
+    if (value.kind === "$Item" && value.unpacking.size === 1)
+      return { kind: "Starred", value: this.expr(value.unpacking.source) };
     if (value.kind === "$Assigned") {
       return value.targets.reduce((inner: Expr, target): Expr => {
         if (target.kind !== "Name") this.fail("an assignment is used as a value");

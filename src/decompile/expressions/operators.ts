@@ -85,7 +85,10 @@ export const OPERATORS: Operations = {
   CONST: (machine, { arg, offset }) => machine.push(constant(arg as PyValue, offset)),
   LOAD(machine, step) {
     if (step.pops > 0) machine.pop();
-    machine.push((machine.bindings.size > 0 && machine.bindings.get(step.arg as string)) || nameOf(step));
+    const name = nameOf(step);
+    // In a function that the compiler made up, a global needed no declaration in the scope that the source shows.
+    if (machine.isGenerated && name.scope === "global") name.scope = "name";
+    machine.push((machine.bindings.size > 0 && machine.bindings.get(name.id)) || name);
   },
   LOAD_COMMON_CONSTANT(machine, { arg }) {
     machine.push(arg === "AssertionError" ? ASSERTION_ERROR : machine.fail(`no source loads the builtin ${arg}`));
@@ -146,7 +149,8 @@ export const OPERATORS: Operations = {
     machine.push({ kind: "UnaryOp", op: "not", operand: negated, offset });
   },
   COMPARE: (machine, step) => machine.push(compare(machine, step)),
-  CHAIN: (machine, step) => machine.push({ kind: "$Chain", compare: compare(machine, step), whenFalse: step.whenFalse }),
+  CHAIN: (machine, step) =>
+    machine.push({ kind: "$Chain", compare: compare(machine, step), whenFalse: step.whenFalse }),
 
   AWAIT: wrap("Await"),
   YIELD_VALUE: wrap("Yield"),

@@ -47,7 +47,7 @@ export class Reducer {
     const shared = this.sharedTarget(first, second, isOr);
     if (!shared) return false;
     const isNegated = (second.next === shared) !== isOr;
-    if ((isNegated && this.isLiteral) || isAssertInIf(first, second)) return false;
+    if ((isNegated && this.isLiteral) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
     first.condition = join(isOr ? "or" : "and", first.condition as Condition, { condition, isNegated });
@@ -169,5 +169,7 @@ export function raisesAssertion(node: Node | null): boolean {
 function isAssertInIf(first: Block, second: Block): boolean {
   const failure = raisesAssertion(second.jump) ? second.jump : raisesAssertion(second.next) ? second.next : null;
   if (!failure || failure === otherTarget(first, second)) return false;
-  return first.last.step.line < failure.step.line && second.first.step.line >= failure.step.line;
+  const { line, position } = failure.step;
+  const start = second.first.step;
+  return first.last.step.line < line && start.line >= line && (position?.column ?? -1) < (start.position?.column ?? 0);
 }

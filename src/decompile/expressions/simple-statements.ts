@@ -53,7 +53,7 @@ export const SIMPLE_STATEMENTS: Operations = {
     else machine.emit({ kind: "Expr", value: machine.expr(value) });
   },
   RETURN_VALUE(machine) {
-    if (!machine.isEvaluated) machine.emit({ kind: "Return", value: machine.popExpr() });
+    if (!machine.isGenerated) machine.emit({ kind: "Return", value: machine.popExpr() });
     else if (machine.result) machine.fail("an expression has two results");
     else machine.result = machine.pop();
   },

@@ -47,6 +47,7 @@ function finishUnpacking(machine: Machine, { source, targets }: Unpacking): void
 }
 
 export function store(machine: Machine, target: Expr, value: Value): void {
+  if (machine.isGenerated && target.kind === "Name" && target.id.startsWith(".")) return;
   switch (value.kind) {
     case "$Saved":
     case "$Held":

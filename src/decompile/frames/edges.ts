@@ -141,7 +141,8 @@ export class Edges {
     if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
     if (step.startsLine && step.line > from.step.line) return true;
     const [before, own] = [from.step.position, step.position];
-    if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity)) return true;
+    if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity))
+      return true;
     // `if x: continue` on one line, where the compiler never splits a conditional jump itself.
     const isBehindTest = from.op === "BRANCH" && step.op === "JUMP" && step.index === from.step.index + 1;
     return isBehindTest && !this.habits.copiesBlocks && (step.next?.index ?? 0) < step.index;
@@ -174,7 +175,12 @@ export class Edges {
     if (!end || end.isTarget || from.op === "KEEP") return false;
     const before = this.steps[load.index - 1];
     const isLastArm = from.op === "BRANCH" && before?.op === "RETURN_VALUE" && !load.startsLine;
-    return !(isLastArm && this.habits.copiesBlocks && load.line === from.step.line && !samePosition(load.position, from.step.position));
+    return !(
+      isLastArm &&
+      this.habits.copiesBlocks &&
+      load.line === from.step.line &&
+      !samePosition(load.position, from.step.position)
+    );
   }
 
   private isImplicitReturn(load: Step, from: Node): boolean {
@@ -184,7 +190,9 @@ export class Edges {
     // The copies have no position of their own, and take that of what runs before them.
     const { line, position } = from.step;
     if (from.op === "PASS") return load.line <= line && width(from.step) === "break".length;
-    return load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)));
+    return (
+      load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)))
+    );
   }
 }
 

@@ -63,7 +63,12 @@ class Walk {
       case "END_FINALLY":
         if (frame.kind !== "finally") fail(`${step.op} is outside a finally body`, step);
         node.next = edges.endOf(frame, step);
-        (frame.opener as Node).after = edges.follow(node, step.next && pastSpareSlot(step.next, frame), frame.parent as Frame, null);
+        (frame.opener as Node).after = edges.follow(
+          node,
+          step.next && pastSpareSlot(step.next, frame),
+          frame.parent as Frame,
+          null,
+        );
         break;
       case "BREAK_LOOP":
       case "CONTINUE_LOOP":

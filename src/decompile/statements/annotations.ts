@@ -12,7 +12,11 @@ function lineFinder(code: CodeObject): (statement: Stmt) => number {
   return ({ offset = 0 }) => lines[offset];
 }
 
-export function placeAnnotations(body: readonly Stmt[], annotations: readonly DeferredAnnotation[], code: CodeObject): Stmt[] {
+export function placeAnnotations(
+  body: readonly Stmt[],
+  annotations: readonly DeferredAnnotation[],
+  code: CodeObject,
+): Stmt[] {
   const lineOf = lineFinder(code);
   const placed: Stmt[] = [];
   let at = 0;

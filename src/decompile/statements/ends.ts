@@ -7,7 +7,7 @@ import type { Frame } from "../frames/node.js";
 export interface End {
   readonly target: Block;
   /** The bodies whose last statement goes on to the target. An edge that never runs has none. */
-  readonly bodies: Stmt[][];
+  bodies: Stmt[][];
   /** How many edges of the graph it stands for. */
   edges: number;
   /** One of them was a `continue`, which the others were threaded past. */

@@ -71,13 +71,18 @@ export class Structurer {
   extend(body: Stmt[], open: End[], scope: Scope): End[] {
     let ends = open;
     for (let end = this.choose(ends, scope); end; end = this.choose(ends, scope)) {
-      const threaded = this.continuesAtEnd(end.target, scope) ? ends.filter(({ target }) => target === scope.loop?.head) : [];
+      const threaded = this.continuesAtEnd(end.target, scope)
+        ? ends.filter(({ target }) => target === scope.loop?.head)
+        : [];
       for (const other of ends) if (other !== end && !threaded.includes(other)) this.close(other, scope);
       ends = end.target.first.isLoopHead
         ? readWhile(this, end.target, body, scope)
         : this.place(end.target, body, scope);
       gather(ends, threaded);
     }
+    // Where all ways out of the last statement go to one place, one jump after it can stand for them.
+    const used = ends.filter(({ bodies }) => bodies.length > 0);
+    if (used.length === 1) used[0].bodies = [body];
     return ends;
   }
 

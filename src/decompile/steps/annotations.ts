@@ -14,7 +14,8 @@ function skipFormatCheck(step: Step): void {
 function collapseEntries(steps: readonly Step[]): void {
   let number: number | undefined;
   for (const step of steps) {
-    const test = step.op === "CONST" && after(step).arg === PASSED ? run(step.next, "LOAD", "COMPARE", "BRANCH") : undefined;
+    const test =
+      step.op === "CONST" && after(step).arg === PASSED ? run(step.next, "LOAD", "COMPARE", "BRANCH") : undefined;
     const store = step.op === "COPY" ? run(step.next, "CONST", "STORE_SUBSCR") : undefined;
     if (test) {
       number = Number(step.arg);
