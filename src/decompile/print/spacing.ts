@@ -22,6 +22,13 @@ const TOO_FAR = 255;
 /** A gap's size is known only to within a wrapped header and its decorators. */
 const SLACK = 3;
 
+const LONGEST_OPTIMIZED = 32_700;
+
+/** Whether 2.7 left this code as it was compiled. */
+export function skipsOptimizer({ linetable, code }: CodeObject): boolean {
+  return linetable.includes(TOO_FAR) || code.length > LONGEST_OPTIMIZED;
+}
+
 /** Whether the optimiser would have changed more than jumps. It errs towards yes. */
 function isOptimizable({ code, names, version }: CodeObject): boolean {
   if (names.includes("None")) return true;
@@ -45,7 +52,8 @@ export function spacingFor(gaps: readonly Gap[]): Spacing | undefined {
   const padding = new Map<Stmt, number>();
   const cramped = new Set<CodeObject>();
   for (const { code, before, size } of widest.values()) {
-    if (!code.linetable.includes(TOO_FAR)) {
+    if (code.code.length > LONGEST_OPTIMIZED) continue;
+    if (!skipsOptimizer(code)) {
       if (size + SLACK >= TOO_FAR) cramped.add(code);
     } else if (size < TOO_FAR && isOptimizable(code)) padding.set(before, TOO_FAR - size);
   }

@@ -23,6 +23,7 @@ interface Content {
 
 const PLAIN = /^[ !#-[\]-~]*$/;
 const SPECIAL = /[^ !#-&(-[\]-~]/gu;
+const NAMED_ESCAPES: Readonly<Record<string, string>> = { "\f": "\\f", "\v": "\\v" };
 const INVISIBLE = /[\p{C}\p{Z}]/u;
 /** Shorter literals are never cut. */
 const WORTH_CUTTING = 40;
@@ -62,7 +63,7 @@ export function escaped({ runs, shows }: Content, quote: Quote): string {
       }
       const point = character.codePointAt(0) as number;
       const stays = point > 0x7f ? shows(point) : isTriple && (character === "\n" || character === "\t");
-      return stays ? character : escapeCodePoint(point);
+      return stays ? character : (NAMED_ESCAPES[character] ?? escapeCodePoint(point));
     });
   return runs.map(escapeRun).join("");
 }
@@ -126,6 +127,20 @@ export function isParagraph(text: string): boolean {
   return text.length > 60 && /\n[^\n]+\n.*\n/s.test(text.slice(0, 2000)) && !/[^\t\n -~\xa0-\u{10ffff}]/u.test(text);
 }
 
+/** A raw literal, where one saves backslashes. A long one is most likely a regular expression, and is cut as one. */
+function printRaw(content: Content, context: Context): Doc | undefined {
+  for (const quote of QUOTES) {
+    const text = rawText(content, quote, context);
+    if (text === undefined || /[\t\n]/.test(text)) continue;
+    const enclose = (words: readonly string[]): string => `${content.prefix}r${quote}${words.join("")}${quote}`;
+    // A piece cannot end in a backslash, nor in a quote.
+    return text.length < WORTH_CUTTING
+      ? enclose([text])
+      : literal(enclose([text]), () => text.split(/(?<=[^\\'"(])(?=[(|])|(?<= )/), enclose);
+  }
+  return undefined;
+}
+
 export function printString(value: StringValue, context: Context): Doc {
   const content = contentOf(value, context);
   if (context.fieldDepth > 0) return inField(content, context);
@@ -135,8 +150,8 @@ export function printString(value: StringValue, context: Context): Doc {
   if (isPlain && text.length < WORTH_CUTTING) return `${prefix}"${text}"`;
   if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return block(tripleQuoted(content, context));
   const quote = simpleQuote(text);
-  const raw = isPlain ? undefined : rawText(content, quote, context);
-  if (raw !== undefined) return `${prefix}r${quote}${raw}${quote}`;
+  const raw = isPlain ? undefined : printRaw(content, context);
+  if (raw !== undefined) return raw;
   const body = isPlain ? text : escaped(content, quote);
   const enclose = (words: readonly string[]): string => prefix + quote + words.join("") + quote;
   return body.length < WORTH_CUTTING ? enclose([body]) : literal(enclose([body]), () => wordsOf(body), enclose);

@@ -6,6 +6,7 @@ import { unmangleNames } from "./private-names.js";
 import { salvage } from "./salvage.js";
 import { declareScopes } from "./scopes.js";
 import { enclose, importFutures } from "./surroundings.js";
+import { keepUnfolded } from "./unfolded.js";
 
 /**
  * Turns the raw tree into what a person would write, in place. The code in `failures` is given up.
@@ -13,6 +14,7 @@ import { enclose, importFutures } from "./surroundings.js";
  */
 export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map<CodeObject, string> {
   const lost = salvage(tree, failures);
+  if (tree.code.version.isPython2) keepUnfolded(tree);
   if (tree.kind === "Expression") return lost;
   tidyBodies(tree);
   const { code } = tree;

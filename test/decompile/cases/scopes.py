@@ -41,3 +41,7 @@ class C:
     def f(self):
         if 0:
             super()
+# --- constants that 2.7 folds only in part
+a = 1 << 31 - 1, (0.0, 1.0, 2.0 * 3), "\n" + 8 * " ", "-" * 70, ((1, 2), (3, 4)), 1 / 3
+def f(b=(1, 2 * 3)):
+    return lambda: 2 ** (4 + 4)
