@@ -81,6 +81,13 @@ function printTuple(elts: readonly Expr[], level: number, context: Context): Doc
 }
 
 function printConstant(value: PyValue, level: number, context: Context, isMask = false): Doc {
+  if (
+    typeof value === "string" &&
+    value.length <= context.traits.longestRepeat &&
+    level <= Level.TEST &&
+    /^([ -/:-@_~])\1{15,}$/.test(value)
+  )
+    return row([printString(value[0], context), ` * ${value.length}`]);
   if (isText(value) || value instanceof Uint8Array) return printString(value, context);
   if (value === null) return "None";
   if (typeof value === "boolean") return value ? "True" : "False";

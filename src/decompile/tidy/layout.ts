@@ -1,29 +1,39 @@
 // What the line table says about the layout of the source.
+
 import type { Stmt, Tree } from "../ast.js";
 import { blocksOf } from "../walk.js";
 import { scopesOf } from "./bodies.js";
+import { chainColumn, restoreElse, splitConjunction } from "./branches.js";
 import { Lines } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 
-/** Joins statements that shared a line. Returns those that had a blank line or a comment above them. */
+/**
+ * Among forms that are the same bytecode, picks those that the positions point to.
+ * Returns the statements that had a blank line or a comment above them.
+ */
 export function followLines(tree: Tree): Set<Stmt> {
-  const starts = new Set<Stmt>();
+  
+  const paragraphs = new Set<Stmt>();
   for (const scope of scopesOf(tree)) {
     const lines = new Lines(scope.code);
     const pending = [scope.body];
+const chains = new Map<Stmt[], number | undefined>();
     for (let block = pending.pop(); block; block = pending.pop()) {
       mergeStatements(block, lines);
-      let previous = Number.POSITIVE_INFINITY;
+      restoreElse(block, lines, chains.get(block));
+      let previous = Number.NaN;
       for (const statement of block) {
-        const isDefinition = statement.kind === "FunctionDef" || statement.kind === "ClassDef";
-        if (!isDefinition) for (const inner of blocksOf(statement)) pending.push(inner);
-        if (isDefinition || block.length < 2) continue;
-
-        const line = lines.firstOf(statement);
-        if (line > previous + 1 && lines.hasGapAbove(line)) starts.add(statement);
+        if (statement.kind === "FunctionDef" || statement.kind === "ClassDef") continue;
+        if (statement.kind === "If") {splitConjunction(statement, lines);
+const column = (statement === block[0] ? chains.get(block) : undefined) ?? lines.of(statement).column;
+chains.set(statement.orelse, chainColumn(statement.orelse, column, lines));}
+        for (const inner of blocksOf(statement)) pending.push(inner);
+        if (block.length < 2) continue;
+        const { line } = lines.of(statement);
+        if (line > previous + 1 && lines.hasGapAbove(line)) paragraphs.add(statement);
         previous = line;
       }
     }
   }
-  return starts;
+  return paragraphs;
 }

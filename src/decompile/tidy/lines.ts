@@ -1,39 +1,102 @@
 import { decodePositions } from "../../code/lines.js";
+import type { Position } from "../../code/position.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Stmt } from "../ast.js";
+import type { Expr, Stmt } from "../ast.js";
 import { codeOf, forEachPart, type Node } from "../walk.js";
 
-/** Where statements stood in the original source. */
+/** Where a node began. Each is NaN where it is not known, so that no comparison holds. */
+export interface Start {
+  readonly line: number;
+  readonly column: number;
+}
+
+const UNKNOWN: Start = { line: Number.NaN, column: Number.NaN };
+
+/** What stands before a statement's first expression. */
+const KEYWORDS: Partial<Record<Stmt["kind"], string>> = {
+  Assign: "",
+  AugAssign: "",
+  AnnAssign: "",
+  Expr: "",
+  Return: "return ",
+  Raise: "raise ",
+  If: "if ",
+  While: "while ",
+  For: "for ",
+  With: "with ",
+  Match: "match ",
+  Assert: "assert ",
+  Delete: "del ",
+};
+
+/** The `not`s that an expression begins with leave no instruction in a test. */
+function leadingNots(test: Expr): number {
+  let [node, count] = [test, 0];
+  for (;;) {
+    if (node.kind === "BoolOp") [node] = node.values;
+    else if (node.kind === "UnaryOp" && node.op === "not") [node, count] = [node.operand, count + 1];
+    else return count;
+  }
+}
+
+/** Where the nodes of one code object stood in the original source. */
 export class Lines {
-  /** By offset; 0 for none. */
-  private readonly lineAt: Int32Array;
+  private readonly byOffset: (Position | null)[];
   private readonly occupied = new Set<number>();
+  private readonly starts = new Map<Stmt, Start>();
 
   constructor(code: CodeObject) {
-    this.lineAt = new Int32Array(code.code.length);
+    this.byOffset = new Array(code.code.length);
     for (const { start, end, position } of decodePositions(code)) {
       if (!position) continue;
-      for (let at = start; at < Math.min(end, this.lineAt.length); at++) this.lineAt[at] = position.line;
+      for (let at = start; at < Math.min(end, code.code.length); at++) this.byOffset[at] = position;
       this.occupied.add(position.line).add(position.endLine);
     }
   }
 
-  /** Infinity where no part of it has a line. */
-  firstOf(statement: Stmt): number {
-    if (statement.kind === "Try")
-      return statement.body.length > 0 ? this.firstOf(statement.body[0]) - 1 : Number.POSITIVE_INFINITY;
-    let first = Number.POSITIVE_INFINITY;
-    const pending: Node[] = [statement];
+  /** The earliest place of the nodes, and of all their parts. */
+  private earliest(pending: Node[]): Start {
+    let [line, column] = [Number.POSITIVE_INFINITY, Number.NaN];
     const descend = (child: Node): void => void pending.push(child);
     for (let node = pending.pop(); node; node = pending.pop()) {
-      const line = "offset" in node && node.offset !== undefined ? this.lineAt[node.offset] : 0;
-      if (line > 0 && line < first) first = line;
+      const position = "offset" in node && node.offset !== undefined ? this.byOffset[node.offset] : undefined;
+      // An operator in a test can have the place of the whole statement.
+      if (
+        position &&
+        node.kind !== "BoolOp" &&
+        (position.line < line || (position.line === line && (position.column ?? column) < column))
+      )
+        [line, column] = [position.line, position.column ?? Number.NaN];
       if (!codeOf(node)) forEachPart(node, descend);
     }
-    return first;
+    return Number.isFinite(line) ? { line, column } : UNKNOWN;
   }
 
+  ofTest(test: Expr): Start {
+    const { line, column } = this.earliest([test]);
+    return { line, column: column - "not ".length * leadingNots(test) };
+  }
+
+  /** A bracket can make the column too high by one, and `elif` makes it too high by two. */
+  of(statement: Stmt): Start {
+    const start = this.starts.get(statement) ?? this.find(statement);
+    this.starts.set(statement, start);
+    return start;
+  }
+
+  private find(statement: Stmt): Start {
+    if (statement.kind === "Try")
+      return { ...UNKNOWN, line: (statement.body[0] ? this.of(statement.body[0]) : UNKNOWN).line - 1 };
+    const keyword = KEYWORDS[statement.kind];
+    const parts: Node[] = [];
+    if (keyword !== undefined) forEachPart(statement, (part) => parts.push(part));
+    if (keyword === undefined || parts.length === 0) return this.earliest([statement]);
+    const { line, column } = "test" in statement ? this.ofTest(statement.test) : this.earliest(parts);
+    return { line, column: column - keyword.length };
+  }
+
+  /** Whether no code came from the line above. */
   hasGapAbove(line: number): boolean {
-    return Number.isFinite(line) && !this.occupied.has(line - 1);
+    return !Number.isNaN(line) && !this.occupied.has(line - 1);
   }
 }

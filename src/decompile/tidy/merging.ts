@@ -4,8 +4,7 @@ import type { Lines } from "./lines.js";
 
 /** Joins the statements of a block that stood on one line. */
 export function mergeStatements(block: Stmt[], lines: Lines): void {
-  const shareLine = (one: Stmt, other: Stmt): boolean =>
-    Number.isFinite(lines.firstOf(one)) && lines.firstOf(one) === lines.firstOf(other);
+  const shareLine = (one: Stmt, other: Stmt): boolean => lines.of(one).line === lines.of(other).line;
   let kept = 0;
   for (const node of block) {
     const previous: Stmt | undefined = block[kept - 1];

@@ -80,3 +80,30 @@ def f(a, b):
     with a as c, b:
         del c.x, c.y
         del c.z
+# --- elif and else after a return
+def sign(x):
+    if x < 0:
+        return -1
+    elif x == 0:
+        return 0
+    else:
+        return 1
+# --- early returns, and an else that only columns show (3.11+)
+def f(x):
+    if x == 1:
+        return g()
+    if x == 2:
+        raise E
+    else:
+        y = g()
+        h(y)
+    return y
+# --- nested tests (3.11+)
+def f(a, b):
+    if a:
+        if b:
+            g()
+    if a and b:
+        h()
+# --- a rule of dashes (3.7+)
+line = "-" * 72
