@@ -243,3 +243,15 @@ export function isLone(tree: Tree): boolean {
   const makes = (node: Node): boolean => codeOf(node.kind === "Expr" ? node.value : node) === tree.code;
   return tree.kind === "Module" ? tree.body.some(makes) : makes(tree.body);
 }
+
+/** Visits every node with the code object that its offset is in. It may replace the node's parts. */
+export function walkInCode(tree: Tree, visit: (node: Node, code: CodeObject) => void): void {
+  walkWith<CodeObject>(tree, tree.code, (node, code, descend) => {
+    const inner = codeOf(node) ?? code;
+    const isHeader = (child: Node): boolean =>
+      "generators" in node ? child === node.generators[0]?.iter : node.kind !== "Lambda" || child !== node.body;
+    forEachPart(node, (child) => descend(child, isHeader(child) ? code : inner));
+    for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);
+    visit(node, code);
+  });
+}

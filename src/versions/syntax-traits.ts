@@ -20,6 +20,8 @@ export interface SyntaxTraits {
   readonly hasAnnotationScopes: boolean;
   /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
   readonly longestRepeat: number;
+  /** `a.f()` is not compiled as a method call where the module imports `a`. */
+  readonly callsImportsPlainly: boolean;
 }
 
 const COMMON_KEYWORDS =
@@ -40,6 +42,7 @@ function describe(version: Version): SyntaxTraits {
     dedentsDocstrings: since("3.13"),
     mixedComplexArithmetic: since("3.14"),
     hasAnnotationScopes: since("3.12"),
+    callsImportsPlainly: since("3.11"),
     longestRepeat: since("3.7") ? 4096 : 0,
   };
 }

@@ -10,13 +10,12 @@ const DEEPEST_SPLIT = 4;
 
 const conjunction = (values: Expr[]): Expr => (values.length === 1 ? values[0] : { kind: "BoolOp", op: "and", values });
 
-
 /** `if a and b:` becomes two `if`s, where `b` stood as the test of an `if` of its own. */
 export function splitConjunction(statement: If, lines: Lines): void {
   for (let [node, depth] = [statement, 0]; depth < DEEPEST_SPLIT; depth++) {
     const { test, body, orelse } = node;
     if (test.kind !== "BoolOp" || test.op !== "and" || orelse.length > 0 || body.length === 0) return;
-    
+
     const first = lines.ofTest(test);
     const at = test.values.findIndex((value) => {
       const { line, column } = lines.ofTest(value);

@@ -5,7 +5,7 @@ import { tidyBodies } from "./bodies.js";
 import { unmangleNames } from "./private-names.js";
 import { salvage } from "./salvage.js";
 import { declareScopes } from "./scopes.js";
-import { enclose, importFutures } from "./surroundings.js";
+import { enclose, importFutures, mentionImports } from "./surroundings.js";
 import { keepUnfolded } from "./unfolded.js";
 
 /**
@@ -20,6 +20,7 @@ export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map
   const { code } = tree;
   const lone = isLone(tree);
   if (lone) enclose(tree);
+  if (lone || lost.has(code)) mentionImports(tree);
   importFutures(tree);
   declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
   unmangleNames(tree);

@@ -12,21 +12,22 @@ import { mergeStatements } from "./merging.js";
  * Returns the statements that had a blank line or a comment above them.
  */
 export function followLines(tree: Tree): Set<Stmt> {
-  
   const paragraphs = new Set<Stmt>();
   for (const scope of scopesOf(tree)) {
     const lines = new Lines(scope.code);
     const pending = [scope.body];
-const chains = new Map<Stmt[], number | undefined>();
+    const chains = new Map<Stmt[], number | undefined>();
     for (let block = pending.pop(); block; block = pending.pop()) {
       mergeStatements(block, lines);
       restoreElse(block, lines, chains.get(block));
       let previous = Number.NaN;
       for (const statement of block) {
         if (statement.kind === "FunctionDef" || statement.kind === "ClassDef") continue;
-        if (statement.kind === "If") {splitConjunction(statement, lines);
-const column = (statement === block[0] ? chains.get(block) : undefined) ?? lines.of(statement).column;
-chains.set(statement.orelse, chainColumn(statement.orelse, column, lines));}
+        if (statement.kind === "If") {
+          splitConjunction(statement, lines);
+          const column = (statement === block[0] ? chains.get(block) : undefined) ?? lines.of(statement).column;
+          chains.set(statement.orelse, chainColumn(statement.orelse, column, lines));
+        }
         for (const inner of blocksOf(statement)) pending.push(inner);
         if (block.length < 2) continue;
         const { line } = lines.of(statement);

@@ -1,9 +1,15 @@
 // What code needs around it to compile as it did, where the module that it came from is not there to say.
+
+import { ArgFlag } from "../../ir/instruction.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import { CodeFlag } from "../../versions/flags.js";
-import type { Module, Stmt } from "../ast.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
+import type { Module, Name, Stmt } from "../ast.js";
+import { walkInCode } from "../walk.js";
 
-import { bindToNone, noArguments } from "./dead-code.js";
+import { bindToNone, neverRun, noArguments } from "./dead-code.js";
+
+const MANY_ARGUMENTS = 29;
 
 /** Imports the features that the flags name, unless the module does so itself. */
 export function importFutures({ body, code }: Module): void {
@@ -50,4 +56,26 @@ export function enclose(module: Module): void {
         : { kind: "ClassDef", ...shared, bases: [], keywords: [], body },
     ];
   }
+}
+
+function loadsMethod({ code, version }: CodeObject, offset: number): boolean {
+  return version.has("LOAD_METHOD")
+    ? version.opcodes[code[offset]]?.name !== "LOAD_ATTR"
+    : (code[offset + 1] & ArgFlag.METHOD) !== 0;
+}
+
+/** A call on a name that the module imports is other bytecode, even if the import never runs. */
+export function mentionImports(module: Module): void {
+  if (!syntaxTraits(module.code.version).callsImportsPlainly) return;
+  const imported = new Set<string>();
+  walkInCode(module, (node, code) => {
+    if (node.kind !== "Call" || node.func.kind !== "Attribute" || node.func.value.kind !== "Name") return;
+    const { func, args, keywords } = node;
+    const unpacks = args.some(({ kind }) => kind === "Starred") || keywords.some(({ arg }) => arg === null);
+    // Calls with many arguments are no method calls either.
+    if (unpacks || args.length + keywords.length >= MANY_ARGUMENTS || func.offset === undefined) return;
+    if (!loadsMethod(code, func.offset)) imported.add((func.value as Name).id);
+  });
+  const names = [...imported].sort().map((name) => ({ name, asname: null }));
+  if (names.length > 0) module.body.unshift(neverRun([{ kind: "Import", names, isLazy: false }]));
 }

@@ -5,7 +5,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../ast.js";
 import { skipsOptimizer } from "../print/spacing.js";
-import { blocksOf, codeOf, forEachPart, walkWith } from "../walk.js";
+import { walkInCode } from "../walk.js";
 
 /** The optimiser leaves longer results alone. */
 const LONGEST_RESULT = 20;
@@ -42,11 +42,7 @@ function keepTupleUnfolded({ elts }: ExprOf<"Tuple">): void {
 }
 
 export function keepUnfolded(tree: Tree): void {
-  walkWith<CodeObject>(tree, tree.code, (node, code, descend) => {
-    const inner = codeOf(node) ?? code;
-    const isHeader = (child: unknown): boolean => "args" in node && (node.kind !== "Lambda" || child !== node.body);
-    forEachPart(node, (child) => descend(child, isHeader(child) || node.kind === "ClassDef" ? code : inner));
-    for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);
+  walkInCode(tree, (node, code) => {
     if (node.kind === "BinOp" && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;
     else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))
