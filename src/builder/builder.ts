@@ -200,6 +200,7 @@ export class Builder {
 
   /** Emits a whole call, and leaves its result. */
   invoke(callee: Emittable, args: readonly Emittable[] = [], options: CallOptions = {}): this {
+    if (!Array.isArray(args)) this.fail("a call's arguments must be in an array");
     const unknown = Object.keys(options).find((key) => !["keywords", "star", "doubleStar"].includes(key));
     if (unknown) this.fail(`a call has no option ${show(unknown)}; it has keywords, star and doubleStar`);
     return this.#nest(() => emitCall(this, callee, args, options));

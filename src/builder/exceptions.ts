@@ -105,6 +105,7 @@ export function emitTryExcept(
   orElse: Emittable,
 ): void {
   const { track } = builder;
+  if (!Array.isArray(clauses)) track.fail("the except clauses must be in an array");
   if (clauses.slice(0, -1).some(({ type }) => type === undefined)) {
     track.fail("an except clause with no type must be the last");
   }

@@ -151,6 +151,7 @@ describe.each(versions.map(String))("mistakes on %s fail at their call", (versio
     ["break with no loop", () => {}, (b) => b.emit(n.Break), /outside any loop/],
     ["return out of a call", () => {}, (b) => b.emit(n.Call(n.Local("x"), [n.Return()])), /cannot leave a call/],
     ["nonlocal with no owner", (b) => b.nonlocal("y"), (b) => b.code(), /no enclosing function has a variable "y"/],
+    ["arguments with no array", () => {}, (b) => b.emit(n.Call(n.Local("x"), "ab")), /must be in an array/],
     ["something else", () => {}, (b) => b.emit({}), /is not a node/],
   ])("%s", (_, prepare, mistake, message) => {
     const b = fresh();

@@ -36,6 +36,7 @@ export const SetNode = defineNode("Set", {
 /** As in its source code, 2.7 evaluates each value before its key. */
 export const Dict = defineNode("Dict", {
   emit(b, entries: readonly (readonly [key: Emittable, value: Emittable])[]) {
+    if (!Array.isArray(entries) || !entries.every(Array.isArray)) b.fail("Dict needs an array of [key, value] pairs");
     if (b.version.has("STORE_MAP")) {
       b.BUILD_MAP(Math.min(entries.length, 0xffff));
       for (const [key, value] of entries) b.value(value, key).STORE_MAP();

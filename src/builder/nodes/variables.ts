@@ -39,6 +39,7 @@ export const Starred = defineNode("Starred", {
 /** `a, b = value`. With no value it is a target itself. */
 export const UnpackSequence = defineNode("UnpackSequence", {
   emit(b, targets: readonly Emittable[], value?: Emittable) {
+    if (!Array.isArray(targets)) b.fail("the targets must be in an array");
     const star = targets.findIndex(Starred.is);
     pushed(b, value);
     if (star < 0) b.UNPACK_SEQUENCE(targets.length);
@@ -76,6 +77,7 @@ export const Import = defineNode("Import", {
 /** `from module import names`. A pair is a name and its alias. Dots before the module make it relative. */
 export const ImportFrom = defineNode("ImportFrom", {
   emit(b, module: string, names: readonly (string | readonly [name: string, alias: string])[]) {
+    if (!Array.isArray(names)) b.fail("the names to import must be in an array");
     const pairs = names.map((name) => (typeof name === "string" ? [name, name] : name));
     const imported = pairs.map(([name]) => name);
     if (imported.includes("*")) b.fail("ImportFrom cannot import *");
