@@ -29,7 +29,7 @@ function explore(code: CodeObject, report: ReportAtOffset): Found[] {
     if (found.has(start)) continue;
     const cursor = new InstructionCursor(code.code, code.version);
     cursor.end = start;
-    for (let steps = 0; steps < 4 && cursor.next() && cursor.isPrefix; ) steps++;
+    for (let steps = 0; steps < 4 && start >= 0 && cursor.next() && cursor.isPrefix; ) steps++;
     const { opcode, arg, offset, end } = cursor;
     const isAligned = !code.version.hasWordcode || start % 2 === 0;
     if (start < 0 || start >= size || end > size || cursor.isPrefix || !isAligned) {
