@@ -2,8 +2,10 @@ import type { Version } from "./version.js";
 
 /** Habits of a version's compiler that the decompiler has to undo. */
 export interface CompilerHabits {
-  /** Short blocks that leave the function, and the tests of `while` loops, are copied to where they are jumped to. */
+  /** Short blocks that leave the function are copied to where they are jumped to, and lines are exact. */
   readonly copiesBlocks: boolean;
+  /** The test of a `while` is repeated at the bottom of its body. */
+  readonly copiesLoopTests: boolean;
   /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
   readonly conditionsAreValues: boolean;
   /** `MAP_ADD` has the value on top of the key. */
@@ -27,6 +29,7 @@ const known = new Map<Version, CompilerHabits>();
 export function habitsOf(version: Version): CompilerHabits {
   const habits = known.get(version) ?? {
     copiesBlocks: version.since("3.10"),
+    copiesLoopTests: version.since("3.10") && !version.since("3.14"),
     conditionsAreValues: !version.since("3.7"),
     addsKeyFirst: version.since("3.8"),
     limitsStackUse: version.since("3.10"),

@@ -48,8 +48,10 @@ function keywordsOf(machine: Machine, mapping: Value | undefined, isUnpacked: bo
 function callUnpacked(machine: Machine, step: Step): void {
   const [callee, sequence, mapping] = popCall(machine, step.pops);
   if (sequence === undefined) machine.fail("a call has no arguments to unpack");
-  const items = itemsOf(sequence);
+  let items = itemsOf(sequence);
   const stars = items?.filter(({ kind }) => kind === "Starred").length ?? 0;
+  if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK") && !machine.argumentTuples.has(sequence))
+    items = undefined;
   const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
   const isLong = machine.habits.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;
   const isSpelledOut = stars > 0 ? items?.length !== 1 : isLong || keywords.some(({ arg }) => arg === null);

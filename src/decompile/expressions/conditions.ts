@@ -32,6 +32,10 @@ function costOfNot(value: Expr): number {
   return /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
 }
 
+export function isNegatable(condition: Condition): boolean {
+  return condition.kind !== "value" || costOfNot(condition.value) < IMPOSSIBLE;
+}
+
 export function join(op: "and" | "or", left: Condition, right: Signed): Condition {
   if (left.kind !== op) return { kind: op, parts: [{ condition: left, isNegated: false }, right] };
   left.parts.push(right);

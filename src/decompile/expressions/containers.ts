@@ -130,7 +130,10 @@ export const CONTAINERS: Operations = {
   BUILD_LIST: display("List"),
   BUILD_SET: display("Set"),
   BUILD_TUPLE_UNPACK: unpackedDisplay("Tuple"),
-  BUILD_TUPLE_UNPACK_WITH_CALL: unpackedDisplay("Tuple"),
+  BUILD_TUPLE_UNPACK_WITH_CALL(machine, step) {
+    unpackedDisplay("Tuple")(machine, step);
+    machine.argumentTuples.add(machine.top() as Value);
+  },
   BUILD_LIST_UNPACK: unpackedDisplay("List"),
   BUILD_SET_UNPACK: unpackedDisplay("Set"),
   BUILD_MAP_UNPACK: unpackedDict(false),

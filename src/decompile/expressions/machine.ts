@@ -46,6 +46,8 @@ export class Machine {
   unswapped: Value[] | undefined;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
+  /** Up to 3.8, the tuples with starred items that are the arguments of a call. */
+  readonly argumentTuples = new Set<Value>();
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;

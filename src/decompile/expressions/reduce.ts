@@ -2,7 +2,7 @@
 import type { Expr } from "../ast.js";
 import type { Node } from "../frames/node.js";
 import type { Block } from "./block.js";
-import { boolOp, type Condition, IMPOSSIBLE, join, word } from "./conditions.js";
+import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, word } from "./conditions.js";
 import type { Machine } from "./machine.js";
 
 /** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
@@ -47,7 +47,9 @@ export class Reducer {
     const shared = this.sharedTarget(first, second, isOr);
     if (!shared) return false;
     const isNegated = (second.next === shared) !== isOr;
-    if ((isNegated && this.isLiteral) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
+    const isUnsayable =
+      this.isLiteral || (!isNegatable(first.condition as Condition) && !isNegatable(second.condition as Condition));
+    if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
     first.condition = join(isOr ? "or" : "and", first.condition as Condition, { condition, isNegated });
@@ -171,5 +173,7 @@ function isAssertInIf(first: Block, second: Block): boolean {
   if (!failure || failure === otherTarget(first, second)) return false;
   const { line, position } = failure.step;
   const start = second.first.step;
-  return first.last.step.line < line && start.line >= line && (position?.column ?? -1) < (start.position?.column ?? 0);
+  // On 3.11 the failure has the position of the last comparison, rather than that of the statement.
+  const startsEarlier = position?.column != null && position.column < (start.position?.column ?? 0);
+  return first.last.step.line < line && start.line >= line && (startsEarlier || failure.entries === 1);
 }

@@ -1,5 +1,6 @@
 // Merges what the compiler copied: blocks that leave the function, and the tests of `while` loops.
 import { samePosition } from "../../code/position.js";
+import { before } from "../steps/step.js";
 import { sameOperation } from "./finally-copies.js";
 import { inFlowOrder, type Node, type Slot } from "./node.js";
 
@@ -19,8 +20,8 @@ interface Twins {
 
 /** Bounds the search where code has no lines to tell nodes apart. */
 const MOST_CANDIDATES = 16;
-/** A copied block has four instructions, which can make twice as many steps. */
-const LONGEST_COPY = 8;
+/** How far the end of a conditional value is looked for. */
+const LONGEST_COPY = 32;
 
 class Copies {
   private readonly options: CopyOptions;
@@ -71,7 +72,8 @@ class Copies {
     const isReturn = node.op === "RETURN_VALUE";
     if (node.inner || node.op === "FRAME_END") return;
     // What is returned through a `finally` or a `with` has the position of that.
-    if (isReturn && node.step.op !== node.op && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
+    const isOwnStep = node.step.op === node.op || node.step.op === "POP_BLOCK";
+    if (isReturn && !isOwnStep && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
     const isForced = isReturn && (this.options.mergesReturns || this.lastReturn.has(node));
     if (!isForced && (this.options.merges === "nothing" || !(isReturn || this.options.copiesBlocks))) return;
     // Only what leads to a join, or to something copied, can be a copy itself.
@@ -130,9 +132,11 @@ function closesLoop({ op, step, next, jump }: Node): boolean {
 /** Without columns, `a.x if c else b.x` looks like `(a if c else b).x`, and is far more common. */
 function canMergeLater(node: Node): boolean {
   if (!node.stack || node.entries > 1 || node.step.position?.column != null) return false;
-  let later = node.next;
-  for (let count = 0; later?.stack && count < LONGEST_COPY * 4; count++, later = later.next) {
-    if (later.stack.below === node.stack.below) return true;
+  // `b.x()` would have been compiled as a call of a method.
+  const isAttribute = before(node.step)?.op === "LOAD_ATTR";
+  let last = node;
+  for (let count = 0; last.next?.stack && count < LONGEST_COPY; count++, last = last.next) {
+    if (last.next.stack.below === node.stack.below) return !(isAttribute && last.op === "CALL");
   }
   return false;
 }

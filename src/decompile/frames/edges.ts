@@ -74,17 +74,24 @@ export class Edges {
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
       if (isOwnInstruction && !this.habits.unwindsAtRunTime && this.isStatement(step, from))
         return this.pass(step, frame);
-      if (from.op === "PASS" && this.habits.unwindsAtRunTime) from.isJump = false;
       const next = pastUnwinding(step, frame, this.version);
+      // A `continue` unwinds first, and then jumps.
+      if (from.op === "PASS" && next !== step && (jump || this.habits.unwindsAtRunTime)) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
       if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
       step = next;
       frame = frame.parent as Frame;
     }
-    if (from.op === "PASS" && !jump && frame === startFrame) from.isJump = false;
-    if (step.op === "END") return this.endOf(this.root, step);
-    if (step.op === "RERAISE" && frame.kind === "finally" && stack === null) return this.endOf(frame, step);
+    if (from.op === "PASS" && !jump && frame === startFrame && width(from.step) !== "break".length) from.isJump = false;
+    if (stack === null && (step.op === "END" || (step.op === "RERAISE" && frame.kind === "finally"))) {
+      // A copy of the end takes the line of the `pass` or `break` that it replaces.
+      const isReplacing = from.op === "BRANCH" && frame === startFrame && this.isStatement(step, from);
+      return isReplacing ? this.pass(step, frame) : this.endOf(step.op === "END" ? this.root : frame, step);
+    }
     if (stack === null && frame === this.root && this.returnsConstant(step, from)) {
+      if (step.arg === null && width(step) === "break".length && from.op !== "PASS" && this.isStatement(step, from)) {
+        return this.pass(step, frame);
+      }
       if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
@@ -140,6 +147,8 @@ export class Edges {
   private isStatement(step: Step, from: Node): boolean {
     if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
     if (step.startsLine && step.line > from.step.line) return true;
+    // The line of `while True`, which keeps the loop apart from one that its body begins with.
+    if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.habits.copiesLoopTests) return true;
     const [before, own] = [from.step.position, step.position];
     if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity))
       return true;
@@ -173,8 +182,7 @@ export class Edges {
   private returnsConstant(load: Step, from: Node): boolean {
     const end = load.op === "CONST" ? run(load.next, "RETURN_VALUE") : undefined;
     if (!end || end.isTarget || from.op === "KEEP") return false;
-    const before = this.steps[load.index - 1];
-    const isLastArm = from.op === "BRANCH" && before?.op === "RETURN_VALUE" && !load.startsLine;
+    const isLastArm = from.op === "BRANCH" && load.previous?.op === "RETURN_VALUE" && !load.startsLine;
     return !(
       isLastArm &&
       this.habits.copiesBlocks &&

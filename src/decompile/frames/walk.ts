@@ -150,8 +150,8 @@ class Walk {
     if (clause.isNamed && !version.hasExceptionTable) {
       clause.extra = run(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
       const cleared = run(clause.extra.jump, "CONST", "STORE", "DELETE", "END_FINALLY");
-      if (cleared?.next)
-        node.after = edges.follow(node, pastOptional(cleared.next, "POP_EXCEPT"), clause.parent as Frame, null);
+      const end = cleared?.next?.op === "POP_EXCEPT" ? cleared.next.next : cleared?.next;
+      if (end) node.after = edges.follow(node, end, clause.parent as Frame, null);
     }
     node.next = edges.follow(node, start, clause, change(null, 0, version.hasExceptionTable ? 1 : 3, step));
     if (!isBare) node.jump = this.clauseAt(node, step.jump, frame);

@@ -29,7 +29,10 @@ function clauseAt(node: Node): Block {
 export function readTry(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
   const statement = tryStatement(block);
   body.push(statement);
-  const bodyEnds = structurer.readFrame(statement.body, block.next, block.last.inner, scope.loop);
+  const bodyEnds = structurer.spellOut(
+    statement.body,
+    structurer.readFrame(statement.body, block.next, block.last.inner, scope.loop),
+  );
   gather(bodyEnds, unusedEnd(block.after, scope));
   const clauseEnds: End[] = [];
   const isLast = bodyEnds.length === 1 && bodyEnds[0].target === scope.loop?.head;

@@ -127,23 +127,35 @@ export function readLoopBlock(structurer: Structurer, block: Block, body: Stmt[]
   return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after }, body, scope);
 }
 
+/** Whether a block runs straight into a `break`. */
+function leadsToBreak(start: Block): boolean {
+  let block = start;
+  while (block.exit === "goto" && !block.endsInJump && block.next?.entries === 1 && !block.next.isLoopHead) {
+    block = blockAt(block.next);
+  }
+  return block.endsInJump;
+}
+
 /** Where `while True` ends: after its last jump back, as soon as all that leaves it goes to one place. */
-function limitOfEndless({ blocks }: Structurer, head: Block, lastJumpBack: number): number {
+function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBack: number): number {
   const exits = new Map<Block, number>([[head, head.waiting]]);
+  // Up to 3.8, where the bytecode says that statements of the body end.
+  const ownEnds = new Set<Block>();
   let broken: Block | undefined;
   for (let at = head.order; at < blocks.length && exits.size > 0; at++) {
     const block = blocks[at];
     const edges = exits.get(block);
     if (edges === undefined && at <= lastJumpBack) continue;
     if (at > lastJumpBack && !(block.frame !== head.frame && head.frame.contains(block.frame))) {
-      if (edges !== block.waiting || block === broken) return at;
+      if (edges !== block.waiting || (block === broken && !ownEnds.has(block))) return at;
       const others = [...exits.keys()].filter(
         (exit) => exit !== block && (exit.order === Infinity || !returnedConstant(exit)),
       );
-      const isLastStatement = block.endsInJump && broken === undefined;
-      if (others.length === 0 && !isLastStatement) return at;
+      const isInside = ownEnds.has(block) || (broken === undefined && leadsToBreak(block));
+      if (others.length === 0 && !isInside) return at;
     }
     exits.delete(block);
+    if (block.after && options.habits.sharesFinally) ownEnds.add(blockAt(block.after));
     for (const target of successors(block)) {
       const isOwnEnd = target.order === Infinity && target.frame !== head.frame && head.frame.contains(target.frame);
       if (target === head || isOwnEnd || (target.order <= at && target.order > head.order)) continue;

@@ -82,7 +82,7 @@ export class Structurer {
     }
     // Where all ways out of the last statement go to one place, one jump after it can stand for them.
     const used = ends.filter(({ bodies }) => bodies.length > 0);
-    if (used.length === 1) used[0].bodies = [body];
+    if (used.length === 1 && body.length > 0) used[0].bodies = [body];
     return ends;
   }
 

@@ -1,7 +1,7 @@
 // Collapses the fixed runs of instructions that compilers emit for one piece of syntax.
-import { after, isIdle, past, pastOptional, real, run, type Step } from "./step.js";
+import { after, before, isIdle, past, pastOptional, real, run, type Step } from "./step.js";
 
-type Idiom = (step: Step, steps: readonly Step[]) => void;
+type Idiom = (step: Step) => void;
 
 /** What follows the loop that drives an awaitable or a delegate, which begins at `start`. */
 function pastDelegation(start: Step | null): Step | undefined {
@@ -71,7 +71,7 @@ function chain(step: Step, compare: Step | undefined): void {
 }
 
 /** From 3.12 `and` and `or` copy the value, test the copy, and pop the value if they go on. */
-function shortCircuit(copy: Step, steps: readonly Step[]): void {
+function shortCircuit(copy: Step): void {
   const branch = run(copy.next, "BRANCH");
   if (!branch || branch.arg === "None") return;
   const isOr = branch.detail === "inverted";
@@ -79,7 +79,7 @@ function shortCircuit(copy: Step, steps: readonly Step[]): void {
   const pop = run(dropped, "POP_TOP");
   if (!pop) return;
   const shared = run(kept, "POP_TOP");
-  if (shared && followsCopiedTest(shared, steps)) {
+  if (shared && followsCopiedTest(shared)) {
     // The jump was threaded into another operator's pop, so the value is dropped either way.
     copy.become("BRANCH", undefined, 1, 0);
     [copy.next, copy.jump] = isOr ? [shared.next, pop.next] : [pop.next, shared.next];
@@ -89,23 +89,17 @@ function shortCircuit(copy: Step, steps: readonly Step[]): void {
   }
 }
 
-function before(step: Step | undefined, steps: readonly Step[]): Step | undefined {
-  let index = (step?.index ?? 0) - 1;
-  while (index >= 0 && steps[index].op === "NOP") index--;
-  return steps[index];
-}
-
-function followsCopiedTest(pop: Step, steps: readonly Step[]): boolean {
-  const branch = before(pop, steps);
-  const copy = before(branch, steps);
+function followsCopiedTest(pop: Step): boolean {
+  const branch = before(pop);
+  const copy = before(branch);
   return branch?.op === "BRANCH" && copy?.op === "COPY" && copy.arg === 1;
 }
 
-function copy(step: Step, steps: readonly Step[]): void {
+function copy(step: Step): void {
   if (step.arg !== 1 || step.next === null) return;
   const next = after(step);
   if (next.op === "ROT_N" && next.arg === 3) chain(step, run(next.next, "COMPARE"));
-  else if (next.op === "BRANCH") shortCircuit(step, steps);
+  else if (next.op === "BRANCH") shortCircuit(step);
   else if (next.op === "LOAD_COMMON_CONSTANT") {
     // `any(x for …)` and its like run inline if the name is the builtin. The other path is the plain call.
     const test = run(next.next, "COMPARE", "BRANCH");
@@ -188,12 +182,12 @@ function threadShortCircuits(steps: readonly Step[]): void {
 export function markEnds(steps: readonly Step[], isClass: boolean): void {
   for (const step of steps) {
     if (step.op !== "RETURN_VALUE") continue;
-    let start = before(step, steps);
-    if (isClass && start?.op === "STORE" && start.arg === "__classcell__") start = before(before(start, steps), steps);
+    let start = before(step);
+    if (isClass && start?.op === "STORE" && start.arg === "__classcell__") start = before(before(start));
     else if (!isClass && !(start?.op === "CONST" && start.arg === null)) continue;
     for (const name of isClass ? ["__classdictcell__", "__static_attributes__"] : []) {
-      const store = before(start, steps);
-      if (store?.op === "STORE" && store.arg === name) start = before(store, steps);
+      const store = before(start);
+      if (store?.op === "STORE" && store.arg === name) start = before(store);
     }
     if (!start || isIdle(start)) continue;
     start.skipTo(null);
@@ -207,6 +201,6 @@ function isTested({ op, arg }: Step): boolean {
 
 export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {
   for (const step of steps) if (step.op === "TO_BOOL" && isTested(after(step))) step.skipTo(step.next);
-  for (const step of steps) IDIOMS.get(step.op)?.(step, steps);
+  for (const step of steps) IDIOMS.get(step.op)?.(step);
   if (hasKeepOpcodes) threadShortCircuits(steps);
 }

@@ -186,13 +186,16 @@ class Translator {
       const step = steps[index];
       const handler = handlers[index];
       step.next = steps[index + 1] ?? null;
-      step.startsLine = index === 0 || steps[index - 1].line !== step.line;
+      step.previous = index > 0 ? steps[index - 1] : null;
       if (handler) step.handler = index > 0 && handler === handlers[index - 1] ? steps[index - 1].handler : at(handler);
     }
     for (const step of this.exits) step.next = null;
     for (const [step, label] of this.jumps) {
       const target = at(label);
-      if (target) target.isTarget = true;
+      if (target) {
+        target.isTarget = true;
+        target.isJumpedBackTo ||= target.index < step.index && target.line <= step.line;
+      }
       if (step.op === "JUMP") step.next = target;
       else if (step.detail === "inverted") [step.next, step.jump] = [target, step.next];
       else step.jump = target;

@@ -1,6 +1,6 @@
 // Turns the flat exception table (3.11+) back into nested regions.
 import { fail } from "../failure.js";
-import { after, type Region, real, run, type Step } from "./step.js";
+import { after, before, type Region, real, run, type Step } from "./step.js";
 
 /** Far more than the 20 nested blocks that compilers allow. */
 const DEEPEST = 200;
@@ -18,13 +18,10 @@ function kindOf(handler: Step): Region["kind"] | undefined {
 
 /** The compiler forgets the handler where it turns a conditional jump backwards into two jumps. */
 function restoreLostHandlers(steps: readonly Step[]): void {
-  for (let index = 1; index < steps.length; index++) {
-    const step = steps[index];
-    if (step.op !== "BRANCH") continue;
-    const jump = steps[index + 1]?.op === "NOP" ? steps[index + 2] : steps[index + 1];
-    if (jump?.op !== "JUMP" || jump.handler !== null || jump.line !== step.line) continue;
-    step.handler ??= steps[index - 1].handler;
-    jump.handler = step.handler;
+  for (const step of steps) {
+    if (step.op === "BRANCH") step.handler ??= before(step)?.handler ?? null;
+    const branch = step.op === "JUMP" && step.handler === null ? before(step) : undefined;
+    if (branch?.op === "BRANCH" && branch.line === step.line) step.handler = branch.handler;
   }
 }
 

@@ -42,10 +42,11 @@ export class Step {
   readonly position: Position | null;
   /** 0 where it has none. */
   readonly line: number;
-  /** Whether the instruction before it in the layout is on another line. */
-  startsLine = false;
+  /** The step before it in the layout. */
+  previous: Step | null = null;
   /** Whether a jump leads to it. */
   isTarget = false;
+  isJumpedBackTo = false;
 
   constructor(op: string, arg: unknown, index: number, offset: number, position: Position | null) {
     this.op = op;
@@ -56,6 +57,10 @@ export class Step {
     this.offset = offset;
     this.position = position;
     this.line = position?.line ?? 0;
+  }
+
+  get startsLine(): boolean {
+    return this.previous?.line !== this.line;
   }
 
   /** Changes what it does, and keeps its place. */
@@ -87,6 +92,13 @@ export function real(step: Step | null): Step {
 
 export function after(step: Step): Step {
   return real(step.next);
+}
+
+/** The step before this one in the layout, not counting `NOP`s. */
+export function before(step: Step | null | undefined): Step | undefined {
+  let found = step?.previous;
+  while (found?.op === "NOP") found = found.previous;
+  return found ?? undefined;
 }
 
 /** The last step of a run of exactly these operations, if one begins here. */
