@@ -3,6 +3,7 @@ import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt, Tree } from "./ast.js";
 import { buildTree } from "./build-tree.js";
+import { unrecovered } from "./nested-code.js";
 import { type Printed, printTree, type SourceSpan } from "./print/index.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
@@ -35,6 +36,14 @@ export function emptyDraft(code: CodeObject, reason: string): Draft {
 
 /** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
 export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>): Draft {
+  try {
+    return draftInRounds(code, failures);
+  } catch (error) {
+    return emptyDraft(code, unrecovered(code, error).reason);
+  }
+}
+
+function draftInRounds(code: CodeObject, failures: Map<CodeObject, string>): Draft {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const tree = buildTree(code);
     const lone = isLone(tree);

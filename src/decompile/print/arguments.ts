@@ -9,7 +9,7 @@ import { printString } from "./strings.js";
 function printKeyword({ arg, value }: Keyword, context: Context): Doc {
   const doc = printExpression(value, Level.TEST, context);
   if (arg === null) return row(["**", doc]);
-  if (context.isName(arg)) return row([`${arg}=`, doc]);
+  if (context.isName(arg) && arg !== "None" && arg !== "__debug__") return row([`${arg}=`, doc]);
   context.admit(`the keyword ${JSON.stringify(arg)} is not a Python name`);
   return row(["**{", printString(arg, context), ": ", doc, "}"]);
 }
@@ -41,7 +41,7 @@ export function printParameters(args: Arguments, context: Context): Doc[] {
   const taken = new Set<string>();
   const print = (parameter: Parameter, stars = ""): Doc => {
     const { annotation, unpacked } = parameter;
-    let name = unpacked ? "" : context.name(parameter.name);
+    let name = unpacked ? "" : context.boundName(parameter.name);
     while (name && taken.has(name)) {
       context.admit("two parameters have one name");
       name += "_";

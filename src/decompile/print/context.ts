@@ -85,6 +85,13 @@ export class Context {
     return name;
   }
 
+  /** As `name`, for one that is assigned to. */
+  boundName(text: string): string {
+    if (text !== "__debug__" && text !== "None") return this.name(text);
+    this.admit(`${text}_ stands for ${text}, which cannot be assigned to`);
+    return `${text}_`;
+  }
+
   dottedName(text: string): string {
     return text
       .split(".")

@@ -53,6 +53,8 @@ function checkTarget(node: Expr): void {
     for (const item of node.elts) checkTarget(item.kind === "Starred" ? item.value : item);
   } else if (node.kind !== "Name" && node.kind !== "Attribute" && node.kind !== "Subscript")
     throw new Unprintable(`${node.kind} is assigned to`);
+  else if (node.kind !== "Subscript" && /^(None|__debug__)$/.test(node.kind === "Name" ? node.id : node.attr))
+    throw new Unprintable("a constant is assigned to");
 }
 
 /** What is assigned to or deleted. It stays on one line, as the compiler reorders stores only within a line. */

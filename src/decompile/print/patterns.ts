@@ -1,7 +1,7 @@
 // The patterns of `match`.
 import type { Expr, Pattern } from "../ast.js";
-import type { Context } from "./context.js";
-import { brackets, chain, type Doc, parenthesized, row } from "./doc.js";
+import { type Context, Unprintable } from "./context.js";
+import { brackets, chain, type Doc, flatText, parenthesized, row } from "./doc.js";
 import { printExpression } from "./expressions.js";
 import { Level } from "./precedence.js";
 
@@ -10,7 +10,13 @@ const [AS, OR, CLOSED] = [0, 1, 2];
 
 export function printPattern(pattern: Pattern, context: Context, level: number = AS): Doc {
   const inner = (each: Pattern): Doc => printPattern(each, context);
-  const value = (node: Expr): Doc => printExpression(node, Level.SUM, context);
+  const value = (node: Expr, canBeName = false): Doc => {
+    const doc = printExpression(node, Level.SUM, context);
+    const isLiteral = node.kind === "Constant" && !/^[-\w]*[({[.]/.test(flatText(doc).replace(/^-?\d+\./, ""));
+    if (!isLiteral && node.kind !== "Attribute" && !(canBeName && node.kind === "Name"))
+      throw new Unprintable("a pattern holds an expression that it cannot");
+    return doc;
+  };
   const capture = (name: string | null): string => (name === null ? "_" : context.name(name));
   switch (pattern.kind) {
     case "MatchValue":
@@ -27,7 +33,7 @@ export function printPattern(pattern: Pattern, context: Context, level: number =
     }
     case "MatchClass": {
       const named = pattern.kwdAttrs.map((name, at) => row([`${context.name(name)}=`, inner(pattern.kwdPatterns[at])]));
-      return row([value(pattern.cls), brackets("(", [...pattern.patterns.map(inner), ...named], ")")]);
+      return row([value(pattern.cls, true), brackets("(", [...pattern.patterns.map(inner), ...named], ")")]);
     }
     case "MatchAs": {
       if (!pattern.pattern) return capture(pattern.name);

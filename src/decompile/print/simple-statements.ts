@@ -10,9 +10,14 @@ import { unrecoveredError } from "./unrecovered.js";
 export type CompoundKind = "FunctionDef" | "ClassDef" | "For" | "While" | "If" | "With" | "Match" | "Try";
 export type SimpleStmt = Exclude<Stmt, { kind: CompoundKind }>;
 
-function printAlias({ name, asname }: Alias, context: Context): string {
-  const source = context.dottedName(name);
-  return asname === null ? source : `${source} as ${context.name(asname)}`;
+function printAlias({ name, asname }: Alias, canBeDotted: boolean, context: Context): string {
+  const source =
+    canBeDotted && name.includes(".")
+      ? context.dottedName(name)
+      : asname === null
+        ? context.boundName(name)
+        : context.name(name);
+  return asname === null ? source : `${source} as ${context.boundName(asname)}`;
 }
 
 function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">, context: Context): Doc {
@@ -20,7 +25,7 @@ function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">,
   const source = ".".repeat(level) + (module || level === 0 ? context.dottedName(module) : "");
   const head = `${isLazy ? "lazy " : ""}from ${source} import `;
   if (names.length === 1 && names[0].name === "*") return `${head}*`;
-  const aliases = names.map((alias) => printAlias(alias, context));
+  const aliases = names.map((alias) => printAlias(alias, false, context));
   return row([head, brackets("(", aliases, ")", { isOptional: true, wrapping: "oneEach" })]);
 }
 
@@ -79,7 +84,7 @@ export function printSimpleStatement(node: SimpleStmt, context: Context): Doc {
     case "Assert":
       return row(["assert ", list([node.test, node.msg])]);
     case "Import":
-      return `${node.isLazy ? "lazy " : ""}import ${node.names.map((alias) => printAlias(alias, context)).join(", ")}`;
+      return `${node.isLazy ? "lazy " : ""}import ${node.names.map((alias) => printAlias(alias, true, context)).join(", ")}`;
     case "ImportFrom":
       return printImportFrom(node, context);
     case "Global":

@@ -2,6 +2,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText } from "../../marshal/values.js";
 import type { ExceptHandler, Expr, Stmt, StmtOf, WithItem } from "../ast.js";
+import { unrecovered } from "../nested-code.js";
 import { codeOf } from "../walk.js";
 import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
 import { openTuple } from "./constants.js";
@@ -83,9 +84,7 @@ export class StatementPrinter {
     try {
       print();
     } catch (error) {
-      // A RangeError is a stack overflow.
-      if (!(error instanceof Unprintable || error instanceof RangeError)) throw error;
-      this.failures.set(code, error instanceof Unprintable ? error.message : "it is nested too deeply");
+      this.failures.set(code, unrecovered(code, error).reason);
     }
     this.extents.push({ code, line, endLine: page.line - 1 });
     context.code = outerCode;
@@ -177,7 +176,7 @@ export class StatementPrinter {
     const { context } = this;
     context.remarkOn(node.code);
     for (const decorator of node.decorators) this.line(row(["@", printNamed(decorator, context)]));
-    const name = row([context.name(node.name), printTypeParams(node.typeParams, context)]);
+    const name = row([context.boundName(node.name), printTypeParams(node.typeParams, context)]);
     if (node.kind === "ClassDef") {
       const hasBases = node.bases.length + node.keywords.length > 0;
       const bases = hasBases ? printArguments(node.bases, node.keywords, context) : "";

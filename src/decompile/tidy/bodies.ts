@@ -70,6 +70,15 @@ function spellReturns(scope: FunctionDef): void {
 
 export function tidyBodies(tree: Tree): void {
   for (const scope of scopesOf(tree)) {
+    const [first] = scope.body;
+    // A string that is loaded and dropped was no docstring, but an f-string with no field.
+    if (
+      first?.kind === "Expr" &&
+      first.value.kind === "Constant" &&
+      typeof first.value.value === "string" &&
+      !tree.code.version.isPython2
+    )
+      first.value = { kind: "JoinedStr", values: [first.value] };
     if (scope.kind === "FunctionDef") {
       dropFinalReturns(scope.body);
       spellReturns(scope);

@@ -79,7 +79,7 @@ export function restoreElse(block: Stmt[], lines: Lines, firstColumn: number | u
   for (let at = 0; at < block.length; ) {
     const node = block[at++];
     block[kept++] = node;
-    if (node.kind !== "If") continue;
+    if (node.kind !== "If" || at === block.length || node.orelse.length > 0) continue;
     const column = (at === 1 ? firstColumn : undefined) ?? lines.of(node).column;
     for (let [last, links] = [node, 0]; at < block.length && last.orelse.length === 0 && leaves(last.body); links++) {
       const length = Number.isNaN(column)

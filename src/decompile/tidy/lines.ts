@@ -41,17 +41,26 @@ function leadingNots(test: Expr): number {
 
 /** Where the nodes of one code object stood in the original source. */
 export class Lines {
-  private readonly byOffset: (Position | null)[];
+  private readonly code: CodeObject;
+  /** Most small functions never need it. */
+  private table: (Position | null)[] | undefined;
   private readonly occupied = new Set<number>();
   private readonly starts = new Map<Stmt, Start>();
 
   constructor(code: CodeObject) {
-    this.byOffset = new Array(code.code.length);
-    for (const { start, end, position } of decodePositions(code)) {
-      if (!position) continue;
-      for (let at = start; at < Math.min(end, code.code.length); at++) this.byOffset[at] = position;
-      this.occupied.add(position.line).add(position.endLine);
+    this.code = code;
+  }
+
+  private positionAt(offset: number): Position | null | undefined {
+    const step = this.code.version.hasWordcode ? 2 : 1;
+    if (!this.table) {
+      this.table = [];
+      for (const { end, position } of decodePositions(this.code)) {
+        while (this.table.length * step < Math.min(end, this.code.code.length)) this.table.push(position);
+        if (position) this.occupied.add(position.line).add(position.endLine);
+      }
     }
+    return this.table[offset / step];
   }
 
   /** The earliest place of the nodes, and of all their parts. */
@@ -59,7 +68,7 @@ export class Lines {
     let [line, column] = [Number.POSITIVE_INFINITY, Number.NaN];
     const descend = (child: Node): void => void pending.push(child);
     for (let node = pending.pop(); node; node = pending.pop()) {
-      const position = "offset" in node && node.offset !== undefined ? this.byOffset[node.offset] : undefined;
+      const position = "offset" in node && node.offset !== undefined ? this.positionAt(node.offset) : undefined;
       // An operator in a test can have the place of the whole statement.
       if (
         position &&

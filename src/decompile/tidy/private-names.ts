@@ -1,4 +1,5 @@
 // Inside `class C`, the compiler turns `__x` into `_C__x`.
+import { qualifiedNames } from "../../code/qualified-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple } from "../../marshal/values.js";
 import type { ClassDef, Tree } from "../ast.js";
@@ -23,7 +24,10 @@ function unmanglerFor({ name: className, code }: ClassDef): Unmangle | undefined
   const prefix = prefixOf(className);
   const mangled = `${prefix}__`;
   const hasMangled = (names: readonly string[]): boolean => names.some((name) => name.startsWith(mangled));
-  if (prefix === "_" || ![...code.walk()].some((each) => hasMangled(each.names) || hasMangled(each.localsplusnames)))
+  if (
+    prefix === "_" ||
+    ![...qualifiedNames(code).keys()].some((each) => hasMangled(each.names) || hasMangled(each.localsplusnames))
+  )
     return undefined;
   const spelledOut = new Set(staticAttributes(code));
   return (name: string): string => {
