@@ -11,20 +11,21 @@ import { collectUsage, type Scope, type Usage } from "./usage.js";
 /** Variables that the compiler makes by itself. */
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
 
-/** The globals and free variables that a code object's own instructions write. */
-function writtenNames(code: CodeObject): { globals: Set<string>; free: Set<string> } {
-  const written = { globals: new Set<string>(), free: new Set<string>() };
+/** The globals and free variables that a code object's own instructions write, and the globals that they load. */
+function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded", Set<string>> {
+  const found = { globals: new Set<string>(), free: new Set<string>(), loaded: new Set<string>() };
   const cursor = new InstructionCursor(code.code, code.version);
   const firstFree = code.localsplusnames.length - code.freevars.length - firstCellSlot(code);
   while (cursor.next()) {
     const { opcode, arg } = cursor;
-    if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
-      if (arg < code.names.length) written.globals.add(code.names[arg]);
+    if (opcode.name === "LOAD_GLOBAL") found.loaded.add(code.names[arg >> opcode.flagBits]);
+    else if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
+      if (arg < code.names.length) found.globals.add(code.names[arg]);
     } else if ((opcode.name === "STORE_DEREF" || opcode.name === "DELETE_DEREF") && arg >= firstFree) {
-      if (arg - firstFree < code.freevars.length) written.free.add(code.freevars[arg - firstFree]);
+      if (arg - firstFree < code.freevars.length) found.free.add(code.freevars[arg - firstFree]);
     }
   }
-  return written;
+  return found;
 }
 
 interface Declarations {
@@ -45,13 +46,16 @@ function isHidden(name: string, { parent }: Usage, declared: ReadonlyMap<Usage, 
 function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>): Declarations {
   const { scope, parent } = usage;
   const { code } = scope;
-  const { globals, free: nonlocals } = writtenNames(code);
+  const { globals, free: nonlocals, loaded } = namesIn(code);
   for (const name of usage.namedInComprehensions) {
     if (code.freevars.includes(name)) nonlocals.add(name);
     else if (scope.kind === "FunctionDef" && !code.localsplusnames.includes(name)) globals.add(name);
   }
   // Outside optimised functions, only a declaration makes the compiler look for a name among the globals alone.
-  if (!(code.flags & CodeFlag.OPTIMIZED)) for (const name of usage.ownGlobals) globals.add(name);
+  if (!(code.flags & CodeFlag.OPTIMIZED)) {
+    // The names in a deferred annotation or a type alias are in the tree too, but are loaded by other code.
+    for (const name of usage.ownGlobals) if (loaded.has(name)) globals.add(name);
+  }
   if (parent?.parent) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
   // 2.7 puts these in a class body by itself.
   if (scope.kind !== "FunctionDef")

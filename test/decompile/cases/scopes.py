@@ -45,3 +45,10 @@ class C:
 a = 1 << 31 - 1, (0.0, 1.0, 2.0 * 3), "\n" + 8 * " ", "-" * 70, ((1, 2), (3, 4)), 1 / 3
 def f(b=(1, 2 * 3)):
     return lambda: 2 ** (4 + 4)
+# --- globals that only annotations and aliases load
+import T
+class C:
+    x: T
+    def f[U: T](self, a: T) -> U: pass
+type A = T
+def g(a: T): pass
