@@ -3,6 +3,7 @@ import type { Expr, MatchCase, Pattern, Stmt } from "../ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { wildcard } from "../patterns/subject.js";
+import type { Step } from "../steps/step.js";
 import { testOf } from "./branches.js";
 import { type End, gather, placeOf, type Scope, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
@@ -16,12 +17,19 @@ interface Guard {
 
 const isWildcard = (pattern: Pattern): boolean => pattern.kind === "MatchAs" && !pattern.pattern && !pattern.name;
 
+/** Whether a test began where that of an `if` or `if not` does in the body: four columns in from `case`. */
+function standsInBody(test: Step, pattern: Step): boolean {
+  const indent = (test.position?.column ?? Number.NaN) - (pattern.position?.column ?? Number.NaN) + "case ".length - 4;
+  return test.line > pattern.line && ["if ", "if (", "if not ", "if not ("].some(({ length }) => length === indent);
+}
+
 /** The test that follows a pattern is its guard if it fails to where the pattern does. */
 function guardOf(structurer: Structurer, pattern: Block): Guard | undefined {
   const branch = blockAt(pattern.next);
   if (branch.exit !== "BRANCH" || branch.statements.length > 0 || branch.first.isLoopHead || branch.waiting !== 1)
     return undefined;
   const { step } = pattern.last;
+  if (standsInBody(branch.first.step, step) && pattern.jump?.op !== "CASE") return undefined;
   let outcome = branch.jump === pattern.jump;
   if (!pattern.jump) {
     // After a pattern that cannot fail, only its line tells a guard from an `if`.

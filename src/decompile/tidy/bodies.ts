@@ -65,7 +65,9 @@ function spellReturns(scope: FunctionDef): void {
     if (returnsNone(node)) empty.push(node);
     else returnsValues = true;
   });
-  for (const node of empty) node.value = returnsValues ? (node.value ?? { kind: "Constant", value: null }) : null;
+  // On 2.7 `None` is a variable wherever the optimiser does not run.
+  const spellsNone = returnsValues && !scope.code.version.isPython2;
+  for (const node of empty) node.value = spellsNone ? (node.value ?? { kind: "Constant", value: null }) : null;
 }
 
 export function tidyBodies(tree: Tree): void {

@@ -47,7 +47,7 @@ def counter():
         count += 1
 
     return step
-# --- returns
+# --- returns (not 2.7)
 def find(items):
     if not items:
         return None
