@@ -84,7 +84,10 @@ async function readCode(
     // A line break is hard to type in a shell, so people write \n for it.
     if (spec.kind !== "snippet" || !spec.text.includes("\\n")) throw error;
     const retried = { ...spec, text: spec.text.replaceAll("\\n", "\n") };
-    const result = await readCode(retried, options, context, () => {}).catch(() => Promise.reject(error));
+    const isAboutBackslash = /line continuation|found "\\/.test(String(error));
+    const result = await readCode(retried, options, context, () => {}).catch((second) =>
+      Promise.reject(isAboutBackslash ? second : error),
+    );
     note("took each \\n for a line break");
     return result;
   }

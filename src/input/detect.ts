@@ -6,7 +6,7 @@ import { sameBytes } from "../marshal/bytes.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
-import { verify } from "../verify/verify.js";
+import { isReachableCodeValid, verify } from "../verify/verify.js";
 import type { Version } from "../versions/version.js";
 
 export interface Reading {
@@ -33,7 +33,7 @@ const isSound = (module: CodeObject): boolean => verify(module).length === 0;
 /** The share of its functions in which code that can be reached is invalid. */
 export function brokenShare(module: CodeObject): number {
   const functions = [...new Set(module.walk())];
-  return functions.filter((code) => verify(code).length > 0).length / functions.length;
+  return functions.filter((code) => !isReachableCodeValid(code)).length / functions.length;
 }
 
 /** The readings that are sound, or else those that are sound apart from junk that never runs. */
