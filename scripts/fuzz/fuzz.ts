@@ -1,5 +1,5 @@
 // Feeds damaged inputs to the readers, and what they accept to the tools. Only a result or a typed error may come out.
-import { Script } from "node:vm";
+import { runInNewContext } from "node:vm";
 import { zipSync } from "fflate";
 import { writePyc } from "../../src/code/index.js";
 import { PyckitError } from "../../src/errors.js";
@@ -14,7 +14,10 @@ import { TOOLS } from "./tools.js";
 /** Small samples make many cases a second, and most changes to them matter. */
 const MAX_SAMPLE_BYTES = 1500;
 const TOOLS_PER_CASE = 3;
-const HANG_TIME = 20_000;
+/** A case takes about a millisecond. One that takes this long counts as a hang, even if it ends. */
+const SLOW_SECONDS = 5;
+const GROUP_SIZE = 200;
+const HANG_TIME = 100_000;
 
 export interface Failure {
   readonly index: number;
@@ -22,12 +25,6 @@ export interface Failure {
   readonly stage: string;
   readonly error: unknown;
   readonly input: Uint8Array;
-}
-
-export interface Totals {
-  /** By format: how many cases the reader accepted, and how many it refused. */
-  readonly formats: Record<string, { accepted: number; refused: number }>;
-  readonly failures: Failure[];
 }
 
 interface Format {
@@ -96,46 +93,65 @@ const FORMATS: Readonly<Record<string, Format>> = {
 /** Damaged code reaches furthest, so it gets the largest share. */
 const ROTA = [...Object.keys(FORMATS), "code", "code", "code"];
 
-/** A script can be stopped from outside, where a plain call cannot. */
-const guarded = new Script("globalThis.fuzzCase()");
-
-function withinTime(work: () => void): void {
-  Object.assign(globalThis, { fuzzCase: work });
-  guarded.runInThisContext({ timeout: HANG_TIME });
-}
-
-export function loadSamples(): CodeObject[] {
+function loadSamples(): CodeObject[] {
   return listFixtures()
     .flatMap((fixture) => [...fixture.code.walk()])
     .filter((code) => code.code.length > 12 && bare(code).length <= MAX_SAMPLE_BYTES);
 }
 
-/** Runs the case of that seed and number, and adds it to the totals. */
-export function runCase(samples: readonly CodeObject[], seed: number, index: number, totals: Totals): void {
-  const random = new Random(seed, index);
-  const sample = random.pick(samples);
-  const name = ROTA[index % ROTA.length];
-  const input = FORMATS[name].make(sample, random);
-  totals.formats[name] ??= { accepted: 0, refused: 0 };
-  let stage = name;
-  const attempt = <T>(work: () => T): T | undefined => {
+export class Fuzzer {
+  /** By format: how many cases the reader accepted, and how many it refused. */
+  readonly formats = Object.fromEntries(Object.keys(FORMATS).map((name) => [name, { accepted: 0, refused: 0 }]));
+  readonly #samples = loadSamples();
+  readonly #seed: number;
+  readonly #onFailure: (failure: Failure) => void;
+  #current: Omit<Failure, "error"> = { index: 0, stage: "", input: new Uint8Array(0) };
+
+  constructor(seed: number, onFailure: (failure: Failure) => void) {
+    this.#seed = seed;
+    this.#onFailure = onFailure;
+  }
+
+  /** Runs the cases from `first` up to `end`. */
+  run(first: number, end: number): void {
+    for (let next = first; next < end; next = this.#current.index + 1) {
+      const groupEnd = Math.min(next + GROUP_SIZE, end);
+      const runGroup = (): void => {
+        for (let index = next; index < groupEnd; index++) this.#runCase(index);
+      };
+      // A script can be stopped from outside, where a plain call cannot.
+      this.#attempt(() => runInNewContext("runGroup()", { runGroup }, { timeout: HANG_TIME }));
+    }
+  }
+
+  #attempt<T>(work: () => T): T | undefined {
     try {
       return work();
     } catch (error) {
-      if (!(error instanceof PyckitError)) totals.failures.push({ index, stage, error, input });
+      if (!(error instanceof PyckitError)) this.#onFailure({ ...this.#current, error });
       return undefined;
     }
-  };
-  attempt(() =>
-    withinTime(() => {
-      const codes = attempt(() => FORMATS[name].read(input, sample));
-      totals.formats[name][codes ? "accepted" : "refused"]++;
-      // What survives a checksum or compression is undamaged.
-      if (!codes?.[0] || FORMATS[name].read === readArchive) return;
-      for (let turn = 0; turn < TOOLS_PER_CASE; turn++) {
-        stage = random.pick(Object.keys(TOOLS));
-        attempt(() => TOOLS[stage](codes[0], sample));
-      }
-    }),
-  );
+  }
+
+  #runCase(index: number): void {
+    const started = process.cpuUsage();
+    const random = new Random(this.#seed, index);
+    const sample = random.pick(this.#samples);
+    const name = ROTA[index % ROTA.length];
+    const format = FORMATS[name];
+    this.#current = { index, stage: "the mutator", input: new Uint8Array(0) };
+    const input = format.make(sample, random);
+    this.#current = { index, stage: name, input };
+    const codes = this.#attempt(() => format.read(input, sample));
+    this.formats[name][codes ? "accepted" : "refused"]++;
+    // What survives a checksum or compression is undamaged.
+    for (let turn = 0; codes?.[0] && format.read !== readArchive && turn < TOOLS_PER_CASE; turn++) {
+      const stage = random.pick(Object.keys(TOOLS));
+      this.#current = { index, stage, input };
+      this.#attempt(() => TOOLS[stage](codes[0], sample));
+    }
+    const seconds = process.cpuUsage(started).user / 1e6;
+    if (seconds > SLOW_SECONDS)
+      this.#onFailure({ ...this.#current, error: `it took ${seconds.toFixed(1)} s of CPU time` });
+  }
 }

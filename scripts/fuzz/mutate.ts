@@ -62,20 +62,21 @@ function changeBytes(bytes: Uint8Array, random: Random): Uint8Array {
 export const mutateBytes = (bytes: Uint8Array, random: Random): Uint8Array =>
   random.repeat(bytes, (each) => changeBytes(each, random));
 
+/** Puts an opcode in place of an opcode, and a key in place of a key. */
+const shapeOf = (piece: string): string =>
+  /[A-Z]{3}/.test(piece) ? "opcode" : piece.trimStart().charAt(0).replace(/\w/, "");
+
 export function mutateText(text: string, random: Random): string {
   const byLines = random.below(3) === 0;
   const pieces = byLines ? text.split(/(?<=\n)/) : (text.match(/\s*(?:"[^"\n]*"|[\w.+-]+|\S)|\s+/g) ?? []);
   const isNumber = (piece: string): boolean => /^\s*-?\d+$/.test(piece);
   random.repeat(undefined, () => {
     const at = random.below(pieces.length);
-    const alike = pieces.filter(
-      (piece) => /^\s*./.exec(piece)?.[0].replace(/\w/, "") === /^\s*./.exec(pieces[at] ?? "")?.[0].replace(/\w/, ""),
-    );
     const numberAt = pieces.findIndex((piece, index) => index >= at && isNumber(piece));
     random.pick([
       () => pieces.splice(at, 1),
       () => pieces.splice(at, 0, random.pick(pieces)),
-      () => pieces.splice(at, 1, random.pick(alike)),
+      () => pieces.splice(at, 1, random.pick(pieces.filter((piece) => shapeOf(piece) === shapeOf(pieces[at] ?? "")))),
       () => pieces.splice(at, 1, ` ${random.pick(EDGE_TOKENS)}`),
       () => pieces.splice(numberAt, 1, ` ${random.pick([-1, 1, 1]) * random.pick(EDGE_WORDS)}`),
     ])();

@@ -2,7 +2,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { type Failure, loadSamples, runCase, type Totals } from "../fuzz/fuzz.js";
+import { type Failure, Fuzzer } from "../fuzz/fuzz.js";
 
 const PROGRESS_STEP = 50_000;
 
@@ -19,26 +19,25 @@ export default async function sweep(args: string[]): Promise<boolean> {
     },
   });
   const [count, seed, first] = [values.count, values.seed, values.first].map(Number);
-  const samples = loadSamples();
-  const totals: Totals = { formats: {}, failures: [] };
-  const causes = new Set<string | undefined>();
+  const causes = new Set<string>();
   let failed = 0;
-  for (let done = 1; done <= count; done++) {
-    runCase(samples, seed, first + done - 1, totals);
-    for (const failure of totals.failures.splice(0)) {
-      failed++;
-      // One example of each place that throws is enough.
-      const place = stackOf(failure).find((line) => line.includes("src"));
-      if (causes.size === causes.add(place ?? failure.stage).size) continue;
-      console.log(`${failure.stage}, with --seed ${seed} --first ${failure.index} --count 1:`);
-      console.log(stackOf(failure).slice(0, 5).join("\n"));
-      if (values.keep === undefined) continue;
-      mkdirSync(values.keep, { recursive: true });
-      writeFileSync(join(values.keep, `${seed}-${failure.index}`), failure.input);
-    }
-    if (done % PROGRESS_STEP === 0) console.log(`${done} cases, ${failed} failures`);
+  const fuzzer = new Fuzzer(seed, (failure) => {
+    failed++;
+    // One example of each place that throws is enough.
+    const place = stackOf(failure).find((line) => line.trimStart().startsWith("at ") && !line.includes("<anonymous>)"));
+    if (causes.size === causes.add(place ?? failure.stage).size) return;
+    console.log(`${failure.stage}, with --seed ${seed} --first ${failure.index} --count 1:`);
+    console.log(stackOf(failure).slice(0, 5).join("\n"));
+    if (values.keep === undefined) return;
+    mkdirSync(values.keep, { recursive: true });
+    writeFileSync(join(values.keep, `${seed}-${failure.index}`), failure.input);
+  });
+  for (let done = 0; done < count; ) {
+    const step = Math.min(PROGRESS_STEP, count - done);
+    fuzzer.run(first + done, first + done + step);
+    done += step;
+    console.log(`${done} cases, ${failed} failures in ${causes.size} places`);
   }
-  console.table(totals.formats);
-  console.log(`${count} cases, ${failed} failures in ${causes.size} places`);
+  console.table(fuzzer.formats);
   return failed === 0;
 }

@@ -7,11 +7,15 @@ import type { Entry } from "./entry.js";
 import { removeQuietly, scratchPath } from "./files.js";
 import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./job.js";
 
-/** A worker is started for each so many milliseconds of work that are left: less would not repay its start. */
-const WORK_PER_WORKER = 250;
+/**
+ * A worker is started for each so many milliseconds of work that are left: less would not repay its warming up.
+ * With two cores that takes longer, since V8's compiler threads are using the second.
+ */
+const WORK_PER_WORKER = availableParallelism() > 2 ? 400 : 1200;
 /** Bytes that the quickest command handles in a millisecond: the estimate until there is a measurement. */
 const FASTEST_RATE = 20_000;
 const MEASURING_TIME = 200;
+const COLD_FACTOR = 3;
 const MAX_DEFAULT_THREADS = 8;
 /** Jobs sent ahead to a worker, so that it has work while the main thread is busy with a job of its own. */
 const QUEUE_LENGTH = 8;
@@ -40,7 +44,8 @@ export class Batch {
   readonly #finished = new Map<number, Outcome>();
   /** Entries that a dead worker never began. */
   readonly #returned: number[] = [];
-  readonly #startTime = performance.now();
+  /** The bytes that were finished at the last measurement, and the rate just before it. */
+  #pace = { time: performance.now(), size: 0, rate: FASTEST_RATE };
   readonly #totalSize: number;
   #finishedSize = 0;
   #next = 0;
@@ -132,9 +137,14 @@ export class Batch {
   }
 
   #hire(): void {
-    const elapsed = performance.now() - this.#startTime;
-    const rate = elapsed > MEASURING_TIME && this.#finishedSize > 0 ? this.#finishedSize / elapsed : FASTEST_RATE;
-    const worthwhile = Math.floor((this.#totalSize - this.#finishedSize) / rate / WORK_PER_WORKER);
+    const { time, size } = this.#pace;
+    const now = performance.now();
+    if (now - time > MEASURING_TIME && this.#finishedSize > size) {
+      // The first stretch runs on cold code, several times slower than the rest will.
+      const rate = ((size === 0 ? COLD_FACTOR : 1) * (this.#finishedSize - size)) / (now - time);
+      this.#pace = { time: now, size: this.#finishedSize, rate };
+    }
+    const worthwhile = Math.floor((this.#totalSize - this.#finishedSize) / this.#pace.rate / WORK_PER_WORKER);
     const wanted = Math.min(
       this.#settings.common.jobs ?? worthwhile,
       this.#maxHelpers,

@@ -9,16 +9,21 @@ export interface Entry {
   readonly size: number;
   /** Of the file that it comes from. */
   readonly identity?: string | undefined;
-  /** Unpacks a member only when its turn comes. Throws where the entry is known to be bad. */
+  /** Unpacks a member only when its turn comes. Throws `error`, or what goes wrong then. */
   readonly open: () => InputSpec;
+  readonly error?: unknown;
   readonly target?: string | undefined;
 }
 
 export const identityOf = (stats: Stats): string => `${stats.dev}:${stats.ino}`;
 
-export const failing = (error: unknown) => (): never => {
-  throw error;
-};
+/** The part of an entry that is known to be bad. */
+export const failing = (error: unknown): Pick<Entry, "error" | "open"> => ({
+  error,
+  open(): never {
+    throw error;
+  },
+});
 
 export const fileEntry = (name: string, relative: string, stats: Stats | undefined): Entry => ({
   name,

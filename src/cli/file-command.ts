@@ -2,7 +2,7 @@ import { commonOptions } from "./arguments.js";
 import type { FileCommand, FileOptions, Invocation } from "./command.js";
 import { Context } from "./context.js";
 import type { Entry } from "./entry.js";
-import { UsageError } from "./errors.js";
+import { aboutInput, describeError, UsageError } from "./errors.js";
 import { failure, type Job, type Outcome, runJob, type Settings } from "./job.js";
 import { planInputs } from "./plan.js";
 import { Report } from "./report.js";
@@ -15,6 +15,16 @@ function checkBinaryOutput({ extension, common, isBatch, isTerminal }: Settings)
   if (extension !== ".pyc" || common.output !== undefined || common.json) return;
   if (isBatch) throw new UsageError("several .pyc files cannot go to standard output; name a folder with -o DIR");
   if (isTerminal) throw new UsageError("a .pyc file is not for a terminal; name a file with -o FILE");
+}
+
+function listEntries(entries: readonly Entry[], { json }: FileOptions, isBatch: boolean): number {
+  for (const { name, size, error } of entries) {
+    const message = error === undefined ? undefined : aboutInput(safeName(name), describeError(error));
+    if (message) warn(message);
+    if (json) stdout.write(jsonLine(message ? { file: name, error: message } : { file: name, size }));
+    else if (!message) stdout.write(`${safeName(name)}\n`);
+  }
+  return entries.every(({ error }) => error === undefined) ? 0 : isBatch ? 1 : 2;
 }
 
 async function runBatch(
@@ -77,11 +87,7 @@ export async function runFileCommand(
       throw new UsageError(`no input; give a path, - or -c SOURCE (see \`pyckit ${commandName} --help\`)`);
     }
     const { entries: found, isBatch } = await planInputs(specs, common, command.reads);
-    if (common.list) {
-      for (const { name, size } of found)
-        stdout.write(common.json ? jsonLine({ file: name, size }) : `${safeName(name)}\n`);
-      return 0;
-    }
+    if (common.list) return listEntries(found, common, isBatch);
     const extension = command.extension(options);
     const settings = { commandName, options, common, extension, isBatch, isTerminal: stdout.isTerminal, color };
     checkBinaryOutput(settings);

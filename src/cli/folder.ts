@@ -44,7 +44,7 @@ export function folderEntries(root: string, reads: FileCommand["reads"], skipped
         name: folder,
         relative: `${prefix}_`,
         size: 0,
-        open: failing(fileError("read the folder", error)),
+        ...failing(fileError("read the folder", error)),
       });
     }
     children.sort((a, b) => (a.name < b.name ? -1 : 1));

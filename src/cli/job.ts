@@ -52,6 +52,8 @@ export function failure(name: string, error: unknown, settings: Settings, notes:
 
 /** Formats that programs read, where a control character is data. */
 const EXACT_FORMATS = [".py", ".pyasm", ".json"];
+/** Formats whose readers take several documents in a row, but nothing between them. */
+const NO_HEADINGS = [".json", ".dot"];
 
 const asText = (output: string | Uint8Array): string =>
   typeof output === "string" ? output : new TextDecoder().decode(output);
@@ -66,7 +68,7 @@ function forStandardOutput(
   const isExact = EXACT_FORMATS.includes(extension);
   const needsCare = isTerminal || (!isExact && typeof output === "string");
   const safe = needsCare ? terminalSafe(asText(output), color) : output;
-  if (!isBatch || command.headings === false || extension === ".json" || output.length === 0) return safe;
+  if (!isBatch || command.headings === false || NO_HEADINGS.includes(extension) || output.length === 0) return safe;
   const parts = [`${isExact ? "# " : ""}==> ${safeName(name)} <==\n`, safe, "\n"];
   return Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
 }

@@ -26,7 +26,7 @@ An input is a file (.pyc, .py, .pyasm, .json), an archive, a folder, - for stand
 
 async function unknownCommand(word: string): Promise<UsageError> {
   const { closest, distance } = await import("fastest-levenshtein");
-  const nearest = closest(word, [...commands.keys()]);
+  const nearest = closest(word, [...[...commands.keys()].filter((name) => name[0] === word[0]), ...commands.keys()]);
   const isInput = /[./\\]|^-[cm]?$/.test(word);
   const meant = isInput
     ? `dis ${word}`

@@ -156,7 +156,7 @@ export async function planInputs(specs: readonly InputSpec[], options: FileOptio
   for (const [spec, place] of placed) {
     const relative = safeRelativePath(place);
     const plan = await planOne(spec, relative, options, reads).catch(
-      (error): Plan => ({ entries: [{ name: spec.name, relative, size: 0, open: failing(error) }], isBatch: false }),
+      (error): Plan => ({ entries: [{ name: spec.name, relative, size: 0, ...failing(error) }], isBatch: false }),
     );
     if (!isSeveral) return plan;
     for (const entry of plan.entries) {

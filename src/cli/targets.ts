@@ -1,18 +1,18 @@
 // Decides which file each input is written to.
 import { join } from "node:path";
+import { sourcePathOf } from "../input/names.js";
 import { type Entry, failing, identityOf } from "./entry.js";
 import { FileError, UsageError } from "./errors.js";
 import { followLinks, statOf } from "./files.js";
 import type { Settings } from "./job.js";
 
 const KNOWN_EXTENSION = /(?<=[^/])\.(py[cow]?|pyasm|json)$/i;
-const CACHED = /(^|\/)__pycache__\/([^/]+?)\.[a-z]+-?\d+[^./]*(\.opt-\d+)?$/;
 
 /** The names that an input may get, best first. The later ones tell `m.pyc` from `m.pyo`. */
 function* candidates(relative: string, extension: string): Generator<string> {
   const stem = relative.replace(KNOWN_EXTENSION, "");
   if (extension === ".py") {
-    yield stem.replace(CACHED, "$1$2") + extension;
+    if (stem !== relative) yield sourcePathOf(`${stem}.pyc`);
     yield stem.replace(/(^|\/)__pycache__\/(?=[^/]+$)/, "$1") + extension;
   }
   yield stem + extension;
@@ -41,11 +41,15 @@ export function assignTargets(entries: readonly Entry[], { common, extension, is
       if (taken.size < taken.add(key).size) return name;
     }
   };
+  // Of the files for one module, the one with its docstrings and asserts gets the plain name.
+  const isOptimized = ({ relative }: Entry): number => Number(/\.opt-\d+\.pyc$/.test(relative));
+  const byRank = isFolder ? entries.toSorted((a, b) => isOptimized(a) - isOptimized(b)) : [];
+  const targets = new Map(byRank.map((entry) => [entry, join(output, freeName(entry.relative))]));
   return entries.map((entry) => {
-    const target = isFolder ? join(output, freeName(entry.relative)) : followLinks(output);
+    const target = targets.get(entry) ?? followLinks(output);
     const present = force || !existing ? undefined : statOf(target);
     const what = present && inputs.has(identityOf(present)) ? "is an input" : /\.py$/i.test(target) && "exists";
     if (!present?.isFile() || !what) return { ...entry, target };
-    return { ...entry, open: failing(new FileError(`${target} ${what}; add --force to replace it`)) };
+    return { ...entry, ...failing(new FileError(`${target} ${what}; add --force to replace it`)) };
   });
 }

@@ -7,7 +7,7 @@ import { type Version, versions } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
 import { agree, brokenShare, type Reading, readAs, validReadings } from "./detect.js";
 import { InputError } from "./errors.js";
-import { encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
+import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
 import { looksOrdinary } from "./intact.js";
 import { startsWithCode, startsWithMagic } from "./names.js";
@@ -115,7 +115,9 @@ function withReleaseMagic(bytes: Uint8Array, version: Version, given: Version | 
         : `its header has ${offset} bytes, where Python ${version} writes ${version.headerSize}`;
     const repaired = withoutHeader(bytes, faultAt, given ? [given, version] : [version], true);
     if (repaired) return repaired;
-    throw (codeOffsets(bytes).length === 0 && encryptedBody(bytes.subarray(version.headerSize))) || withWayOut(error);
+    const body = bytes.subarray(version.headerSize);
+    const cause = codeOffsets(bytes).length === 0 ? encryptedBody(body) : convertedBody(body);
+    throw cause ?? withWayOut(error);
   }
 }
 
@@ -141,7 +143,8 @@ function brokenBareCode(bytes: Uint8Array, given: Version | undefined): FormatEr
 export function openBytecode(bytes: Uint8Array, given: Version | undefined): OpenedBytecode | undefined {
   const magic = bytes[0] | (bytes[1] << 8);
   const release = identifyMagic(magic)?.version;
-  if (release && startsWithMagic(bytes)) return withReleaseMagic(bytes, release, given);
+  if (release && (startsWithMagic(bytes) || (bytes.length < 4 && (bytes[2] ?? 13) === 13)))
+    return withReleaseMagic(bytes, release, given);
   const damage = transferDamage(bytes);
   if (damage) throw damage;
   const hasLineEnd = hasSignature(bytes, "\r\n", 2) || hasSignature(bytes, "\x99\x99\0", 1);

@@ -58,14 +58,21 @@ export function unsupportedMagic(magic: number): InputError {
   );
 }
 
+const damage = (how: string): InputError =>
+  new InputError(
+    "damaged",
+    `it is a .pyc file that was damaged by ${how}, which cannot be undone; copy it again as binary ` +
+      "(FTP's binary mode, \"*.pyc binary\" in .gitattributes, or -o FILE in place of PowerShell's >)",
+  );
+
+/** Some tools put a CR only before an LF that has none, which spares the magic number. For a file that does not read. */
+export function convertedBody(body: Uint8Array): InputError | undefined {
+  const text = decodeLatin1(body);
+  return text.includes("\r\n") && !/(?<!\r)\n/.test(text) ? damage("line-end conversion") : undefined;
+}
+
 /** The CR LF in every magic number is there to show this damage. */
 export function transferDamage(bytes: Uint8Array): InputError | undefined {
-  const damage = (how: string): InputError =>
-    new InputError(
-      "damaged",
-      `it is a .pyc file that was damaged by ${how}, which cannot be undone; copy it again as binary ` +
-        "(FTP's binary mode, \"*.pyc binary\" in .gitattributes, or -o FILE in place of PowerShell's >)",
-    );
   const isRelease = (magic: number): boolean => identifyMagic(magic)?.version !== undefined;
   const rest = decodeLatin1(bytes.subarray(2, 32));
   if (!rest.includes("\0")) return undefined;

@@ -5,6 +5,8 @@ import type { CodeObject } from "../marshal/code-object.js";
 /** A `linetable` reaches the end of the code, while an `lnotab` stops where the last line starts. */
 function hasOwnLineTable({ version, linetable, code }: CodeObject): boolean {
   if (version.lineFormat === "locations") return true;
+  // It may have been stripped.
+  if (linetable.length === 0) return true;
   let covered = 0;
   for (let at = 0; at < linetable.length; at += 2) covered += linetable[at];
   return (covered === code.length) === (version.lineFormat === "linetable");

@@ -6,6 +6,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
 
+const PROLOGUE = /^(RESUME|MAKE_CELL|COPY_FREE_VARS|RETURN_GENERATOR|POP_TOP|EXTENDED_ARG)$/;
 const SAMPLED_FUNCTIONS = 4;
 const SAMPLED_INSTRUCTIONS = 48;
 
@@ -13,11 +14,14 @@ const SAMPLED_INSTRUCTIONS = 48;
 function startsSensibly(code: CodeObject): boolean {
   const cursor = new InstructionCursor(code.code, code.version);
   let depth = 0;
+  let awaitsResume = code.version.has("RESUME");
   for (let count = 0; count < SAMPLED_INSTRUCTIONS; count++) {
     if (!cursor.next()) return false;
     const { opcode, arg } = cursor;
     const table = opcode.argKind === "const" ? code.consts : opcode.argKind === "name" ? code.names : undefined;
     if (!opcode.isReal || (table && arg >>> opcode.flagBits >= table.length)) return false;
+    if (awaitsResume && !PROLOGUE.test(opcode.name)) return false;
+    if (opcode.name === "RESUME") awaitsResume = false;
     // It pops the value that starts a generator.
     if (opcode.name === "GEN_START") continue;
     const { needs, pops, pushes } = opcode.stackUse(arg, false);

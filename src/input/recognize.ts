@@ -5,7 +5,7 @@ import { InputError } from "./errors.js";
 import { foreignFile } from "./foreign.js";
 import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
 import { SOURCE_NAME } from "./names.js";
-import { cleanSnippet } from "./snippet.js";
+import { cleanSnippet, insideFence } from "./snippet.js";
 import { CODING_LINE, type DecodedText, decodeFileText } from "./text.js";
 
 export interface RecognizeOptions {
@@ -38,50 +38,57 @@ const KINDS: Readonly<Record<Recognized["kind"], readonly [words: string, usualN
 
 /** An instruction with an argument, or a directive: no statement of Python starts like either. */
 const ASSEMBLY_LINE = /^\.[a-z]|^[A-Z][A-Z_]{3,}[ \t]+(?!(?:in|is|if|or|and|not)\b)[\w"']/;
+/** Past comments and labels. */
+const FIRST_LINE = /^[ \t]*(?!\/\/|\w+:[ \t]*$)([^\s#].*)/m;
 
 function kindOfText(text: string, name: string, prefersAssembly: boolean): "source" | "assembly" | "json" {
-  // Past comments and labels.
-  const firstLine = /^[ \t]*(?!\w+:[ \t]*$)([^\s#].*)/m.exec(text)?.[1] ?? "";
+  const firstLine = FIRST_LINE.exec(text)?.[1] ?? "";
   if (ASSEMBLY_LINE.test(firstLine)) return "assembly";
   // JSON is mostly valid Python too, so it takes a key of ours, or the name, to tell.
-  const isOurs = /^\{\s*"/.test(text.trimStart()) && /"(blocks|format_version)"\s*:/.test(text);
-  if (SOURCE_NAME.test(name)) return isOurs ? "json" : "source";
-  if (isOurs || ((prefersAssembly || /\.json$/i.test(name)) && /^[{[]/.test(firstLine))) return "json";
+  if (firstLine.startsWith("{") && /"(blocks|format_version)"\s*:/.test(text)) return "json";
+  if (SOURCE_NAME.test(name)) return "source";
+  if ((prefersAssembly || /\.json$/i.test(name)) && /^[{[]/.test(firstLine)) return "json";
   return prefersAssembly || (/\.pyasm$/i.test(name) && /^[A-Z_]+\s*$/.test(firstLine)) ? "assembly" : "source";
 }
 
-function asSource(bytes: Uint8Array, { text: decoded, declared, isExact, note }: DecodedText): Recognized {
+/** JSON has no comments, but people put them above it. The line numbers stay. */
+function withoutLeadingComments(json: string): string {
+  const start = FIRST_LINE.exec(json)?.index ?? 0;
+  return json.slice(0, start).replace(/[^\n]+/g, "") + json.slice(start);
+}
+
+function fromText(bytes: Uint8Array, decoded: DecodedText, name: string, prefersAssembly: boolean): Recognized {
+  const { declared, isExact, note } = decoded;
+  const fenced = isExact ? insideFence(decoded.text) : undefined;
+  const text = fenced ?? decoded.text;
+  const notes = [...(note ? [note] : []), ...(fenced === undefined ? [] : ["removed the Markdown fence"])];
+  const kind = kindOfText(text, name, prefersAssembly);
+  if (kind !== "source") {
+    if (isExact) return { kind, text: kind === "json" ? withoutLeadingComments(text) : text, notes };
+    throw new InputError("encoding", `it cannot be decoded as ${declared}, which its coding line names; save it as UTF-8`);
+  }
   if (bytes.length > MAX_MODULE_BYTES) throw tooLarge(MAX_MODULE_BYTES);
-  const { text, notes } = isExact ? cleanSnippet(decoded) : { text: decoded, notes: [] };
+  const snippet = isExact ? cleanSnippet(text) : { text, notes: [] };
   // Python reads its own coding lines, and on 2.7 the encoding shows in the strings.
-  const isUntouched = declared !== undefined && notes.length === 0;
-  const compiled = isUntouched ? bytes : new TextEncoder().encode(text.replace(CODING_LINE, "$1utf-8"));
-  return { kind: "source", text, bytes: compiled, notes: note ? [note, ...notes] : notes };
+  const isUntouched = declared !== undefined && snippet.text === decoded.text;
+  const compiled = isUntouched ? bytes : new TextEncoder().encode(snippet.text.replace(CODING_LINE, "$1utf-8"));
+  return { kind, text: snippet.text, bytes: compiled, notes: [...notes, ...snippet.notes] };
 }
 
 /** For text that was typed or pasted, such as a snippet on a command line. */
 export function recognizeSnippet(pasted: string, prefersAssembly = false): Recognized {
   const text = pasted.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
-  const kind = kindOfText(text, "", prefersAssembly);
-  if (kind !== "source") return { kind, text, notes: [] };
-  return asSource(new TextEncoder().encode(text), { text, declared: undefined, isExact: true, note: undefined });
+  const decoded = { text, declared: undefined, isExact: true, note: undefined };
+  return fromText(new TextEncoder().encode(text), decoded, "", prefersAssembly);
 }
 
 function asText(bytes: Uint8Array, name: string, prefersAssembly: boolean): Recognized {
   const decoded = decodeFileText(bytes);
   if (!decoded) throw foreignFile(bytes);
-  const { text, isExact, declared, note } = decoded;
-  if (text.startsWith("version https://git-lfs.")) {
+  if (decoded.text.startsWith("version https://git-lfs.")) {
     throw new InputError("missing", "it is only a Git LFS pointer to the file; fetch the file with git lfs pull");
   }
-  const kind = kindOfText(text, name, prefersAssembly);
-  if (kind === "source") return asSource(bytes, decoded);
-  if (!isExact)
-    throw new InputError(
-      "encoding",
-      `it cannot be decoded as ${declared}, which its coding line names; save it as UTF-8`,
-    );
-  return { kind, text, notes: note ? [note] : [] };
+  return fromText(bytes, decoded, name, prefersAssembly);
 }
 
 function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recognized | undefined {

@@ -5,7 +5,6 @@ export interface Snippet {
   readonly notes: readonly string[];
 }
 
-const FENCED = /^\s*```[\w-]*[ \t]*\n(.*\n)[ \t]*```\s*$/s;
 const FIRST_PROMPT = /^(>>>|In \[\d+\]:)(\s|$)/;
 const PROMPT = /^(?:>>>|In \[\d+\]:)(?: |$)/;
 const CONTINUATION = /^(?:\.\.\.| *\.\.\.:)(?: |$)/;
@@ -24,15 +23,18 @@ function typedLines(text: string): string {
   return typed.join("");
 }
 
-/** Takes away a Markdown fence, the indentation of the first line of code, and prompts. */
+/** What is inside the Markdown fence that a text is wrapped in. */
+export function insideFence(pasted: string): string | undefined {
+  const text = pasted.trim();
+  const opening = /^```[\w-]*[ \t]*\n/.exec(text)?.[0];
+  const closing = text.lastIndexOf("\n") + 1;
+  return opening && text.slice(closing).trimStart() === "```" ? text.slice(opening.length, closing) : undefined;
+}
+
+/** Takes away the indentation of the first line of code, and prompts. */
 export function cleanSnippet(pasted: string): Snippet {
   const notes: string[] = [];
   let text = pasted;
-  const fenced = FENCED.exec(text);
-  if (fenced) {
-    text = fenced[1];
-    notes.push("removed the Markdown fence");
-  }
   const margin = /^[ \t]*/.exec(firstCodeLine(text))?.[0];
   if (margin) {
     text = text
