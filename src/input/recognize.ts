@@ -65,7 +65,10 @@ function fromText(bytes: Uint8Array, decoded: DecodedText, name: string, prefers
   const kind = kindOfText(text, name, prefersAssembly);
   if (kind !== "source") {
     if (isExact) return { kind, text: kind === "json" ? withoutLeadingComments(text) : text, notes };
-    throw new InputError("encoding", `it cannot be decoded as ${declared}, which its coding line names; save it as UTF-8`);
+    throw new InputError(
+      "encoding",
+      `it cannot be decoded as ${declared}, which its coding line names; save it as UTF-8`,
+    );
   }
   if (bytes.length > MAX_MODULE_BYTES) throw tooLarge(MAX_MODULE_BYTES);
   const snippet = isExact ? cleanSnippet(text) : { text, notes: [] };

@@ -1,0 +1,26 @@
+// What can be checked with no registry. `npm run sweep -- package` installs the package for real.
+import { runInNewContext } from "node:vm";
+import { build } from "esbuild";
+import { publint } from "publint";
+import { expect, test } from "vitest";
+import { dis } from "../../src/index.js";
+import { pyckit, scratch } from "../support/cli.js";
+import { loadFixture } from "../support/fixtures.js";
+
+test("publint finds no fault", async () => {
+  expect((await publint({ level: "warning", pack: false })).messages.filter(({ type }) => type === "error")).toEqual([]);
+});
+
+test("the root entry bundles for a browser, and works there", async () => {
+  const contents = 'import * as pyckit from "pyckit"; globalThis.pyckit = pyckit;';
+  const { outputFiles } = await build({ stdin: { contents, resolveDir: "." }, bundle: true, platform: "browser", write: false });
+  const { bytes, code, version } = loadFixture("3.12", "functions");
+  const browser = { TextDecoder, TextEncoder, Uint8Array, bytes: bytes.subarray(version.headerSize) };
+  expect(runInNewContext(`${outputFiles[0].text}; pyckit.dis(pyckit.recognize(bytes).pyc.code)`, browser)).toBe(dis(code));
+});
+
+test("source compiles with no Python to be found", () => {
+  const empty = scratch();
+  const env = { PATH: empty, HOME: empty, PYENV_ROOT: empty, VIRTUAL_ENV: undefined };
+  expect(pyckit(["dis", "-c", "k = abs(x) + y"], { cwd: empty, env })).toMatchObject({ status: 0, stdout: expect.stringMatching(/\(abs\)/) });
+});
