@@ -8,7 +8,7 @@ import { pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
 
 test("publint finds no fault", async () => {
-  expect((await publint({ level: "warning", pack: false })).messages.filter(({ type }) => type === "error")).toEqual([]);
+  expect((await publint({ level: "warning", pack: false })).messages).toEqual([]);
 });
 
 test("the root entry bundles for a browser, and works there", async () => {
