@@ -8,6 +8,7 @@ import { type Corpus, corpus } from "../scripts/corpus.js";
 import { openRuntime } from "../src/runtime/index.js";
 
 export const COMMAND = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
+export const USAGE_PROBE = fileURLToPath(new URL("usage-probe.cjs", import.meta.url));
 
 export interface Figure {
   readonly name: string;
@@ -58,15 +59,14 @@ export function runPython(python: string, script: string, ...args: string[]): st
 
 /** Runs the built command as a whole process. Status 1 counts as a run only where `mayFind` is set. */
 export function runCommand(args: readonly string[], mayFind = false): { seconds: number; megabytes: number } {
-  const probe = fileURLToPath(new URL("peak-memory.cjs", import.meta.url));
   const start = performance.now();
-  const { status, output } = spawnSync(process.execPath, ["--require", probe, COMMAND, ...args], {
+  const { status, output } = spawnSync(process.execPath, ["--require", USAGE_PROBE, COMMAND, ...args], {
     stdio: ["ignore", "ignore", "pipe", "pipe"],
     maxBuffer: 2 ** 28,
   });
   const seconds = (performance.now() - start) / 1000;
   if (status !== 0 && !(mayFind && status === 1)) throw new Error(`pyckit ${args.join(" ")} failed:\n${output[2]}`);
-  return { seconds, megabytes: Number(output[3]) / 1e6 };
+  return { seconds, megabytes: JSON.parse(String(output[3])).megabytes };
 }
 
 /** The quickest of several runs of the command, each into a new folder, and the most memory that any took. */

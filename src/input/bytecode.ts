@@ -10,6 +10,7 @@ import { InputError } from "./errors.js";
 import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
 import { looksOrdinary } from "./intact.js";
+import { checkFunctionSizes } from "./limits.js";
 import { startsWithCode, startsWithMagic } from "./names.js";
 
 export interface OpenedBytecode {
@@ -106,7 +107,9 @@ function withoutHeader(
 
 function withReleaseMagic(bytes: Uint8Array, version: Version, given: Version | undefined): OpenedBytecode {
   try {
-    return checkAgainstHeader(bytes, readPyc(bytes), given);
+    const pyc = readPyc(bytes);
+    checkFunctionSizes(pyc.code, bytes.length);
+    return checkAgainstHeader(bytes, pyc, given);
   } catch (error) {
     if (!(error instanceof FormatError) || error.problem === "limit") throw error;
     const faultAt = (offset: number): string =>

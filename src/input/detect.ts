@@ -8,6 +8,7 @@ import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
 import { isReachableCodeValid, verify } from "../verify/verify.js";
 import type { Version } from "../versions/version.js";
+import { checkFunctionSizes } from "./limits.js";
 
 export interface Reading {
   readonly code: CodeObject;
@@ -19,8 +20,9 @@ export interface Reading {
 export function readAs(bytes: Uint8Array, offset: number, version: Version): Reading | FormatError {
   try {
     const { value, end, layout } = readMarshal(bytes, version, { offset });
-    if (value instanceof CodeObject) return { code: value, layout, trailing: bytes.subarray(end) };
-    return new FormatError("type", "the data is not a code object", { offset });
+    if (!(value instanceof CodeObject)) return new FormatError("type", "the data is not a code object", { offset });
+    checkFunctionSizes(value, bytes.length);
+    return { code: value, layout, trailing: bytes.subarray(end) };
   } catch (error) {
     if (error instanceof FormatError) return error;
     throw error;

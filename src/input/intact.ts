@@ -3,7 +3,7 @@ import { InstructionCursor } from "../code/decode.js";
 import { type Pyc, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { MAX_MODULE_BYTES } from "./limits.js";
+import { checkFunctionSizes, MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
 
 const PROLOGUE = /^(RESUME|MAKE_CELL|COPY_FREE_VARS|RETURN_GENERATOR|POP_TOP|EXTENDED_ARG)$/;
@@ -43,6 +43,7 @@ export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | u
   if (name !== undefined && !name.endsWith(".pyc")) return undefined;
   try {
     const pyc = readPyc(bytes);
+    checkFunctionSizes(pyc.code, bytes.length);
     return pyc.trailing.length === 0 && looksOrdinary(pyc.code) ? pyc : undefined;
   } catch (error) {
     if (error instanceof FormatError) return undefined;

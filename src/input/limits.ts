@@ -1,4 +1,5 @@
 // docs/inputs.md states these.
+import type { CodeObject } from "../marshal/code-object.js";
 import { InputError } from "./errors.js";
 
 const MIB = 2 ** 20;
@@ -9,6 +10,8 @@ export const MAX_INPUT_BYTES = 1024 * MIB;
 export const MAX_MODULE_BYTES = 32 * MIB;
 /** The largest `.pyasm` or JSON text, which takes many times the room of the bytecode in it. */
 export const MAX_TEXT_BYTES = 128 * MIB;
+/** The instructions of one function, which bound the work and the memory that a tool needs for it. */
+export const MAX_FUNCTION_BYTES = 4 * MIB;
 export const MAX_ARCHIVE_DEPTH = 4;
 export const MAX_MEMBERS = 200_000;
 
@@ -17,4 +20,12 @@ export const maxUnpacked = (archiveSize: number): number => 128 * MIB + 20 * arc
 
 export function tooLarge(limit = MAX_INPUT_BYTES, what = "it is"): InputError {
   return new InputError("limit", `${what} larger than ${Math.floor(limit / MIB)} MiB, which is the limit`);
+}
+
+/** `fileSize` spares the search in a file that is too small to hold such a function. */
+export function checkFunctionSizes(module: CodeObject, fileSize: number): void {
+  if (fileSize <= MAX_FUNCTION_BYTES) return;
+  for (const { code, name } of module.walk()) {
+    if (code.length > MAX_FUNCTION_BYTES) throw tooLarge(MAX_FUNCTION_BYTES, `the bytecode of ${name} is`);
+  }
 }

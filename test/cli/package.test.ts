@@ -13,14 +13,24 @@ test("publint finds no fault", async () => {
 
 test("the root entry bundles for a browser, and works there", async () => {
   const contents = 'import * as pyckit from "pyckit"; globalThis.pyckit = pyckit;';
-  const { outputFiles } = await build({ stdin: { contents, resolveDir: "." }, bundle: true, platform: "browser", write: false });
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: "." },
+    bundle: true,
+    platform: "browser",
+    write: false,
+  });
   const { bytes, code, version } = loadFixture("3.12", "functions");
   const browser = { TextDecoder, TextEncoder, Uint8Array, bytes: bytes.subarray(version.headerSize) };
-  expect(runInNewContext(`${outputFiles[0].text}; pyckit.dis(pyckit.recognize(bytes).pyc.code)`, browser)).toBe(dis(code));
+  expect(runInNewContext(`${outputFiles[0].text}; pyckit.dis(pyckit.recognize(bytes).pyc.code)`, browser)).toBe(
+    dis(code),
+  );
 });
 
 test("source compiles with no Python to be found", () => {
   const empty = scratch();
   const env = { PATH: empty, HOME: empty, PYENV_ROOT: empty, VIRTUAL_ENV: undefined };
-  expect(pyckit(["dis", "-c", "k = abs(x) + y"], { cwd: empty, env })).toMatchObject({ status: 0, stdout: expect.stringMatching(/\(abs\)/) });
+  expect(pyckit(["dis", "-c", "k = abs(x) + y"], { cwd: empty, env })).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/\(abs\)/),
+  });
 });
