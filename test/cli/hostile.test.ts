@@ -8,7 +8,9 @@ test("inputs past the limits are refused within a heap of 256 MB", () => {
   const names = Object.keys(PAST_LIMITS).filter((name) => !["a zip that lies", "large text"].includes(name));
   const cwd = scratch(Object.fromEntries(names.map((name) => [name, PAST_LIMITS[name]()])));
   const result = pyckit(["dis", ...names, "--json", "--jobs", "1"], { cwd, node: ["--max-old-space-size=256"] });
-  expect(result.records()).toMatchObject(names.map((file) => ({ file, error: expect.stringMatching(/the limit|more than the/) })));
+  expect(result.records()).toMatchObject(
+    names.map((file) => ({ file, error: expect.stringMatching(/the limit|more than the/) })),
+  );
 });
 
 describe("junk that never runs", () => {
@@ -28,7 +30,15 @@ describe("junk that never runs", () => {
       ...junk,
     ];
     const flags = version.hasNoFreeFlag ? 64 : 0;
-    return writePyc(CodeObject.create(version, { code: Uint8Array.from(code), consts: [1000n, null], names: ["x"], stacksize: 1, flags }));
+    return writePyc(
+      CodeObject.create(version, {
+        code: Uint8Array.from(code),
+        consts: [1000n, null],
+        names: ["x"],
+        stacksize: 1,
+        flags,
+      }),
+    );
   }
 
   test.each([
