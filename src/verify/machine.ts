@@ -1,3 +1,4 @@
+import { CodeError } from "../errors.js";
 import type { Report, Rule } from "../ir/flat.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
@@ -20,6 +21,10 @@ const MAY_BE_NULL = 1;
 const MAY_BE_NO_CELL = 2;
 const SLOTS_PER_WORD = 15;
 
+/** Stack slots and words of variables that may be visited for one code object: far more than compiled code needs. */
+const MAX_WORK = 2 ** 24;
+const WORK_PER_BYTE = 64;
+
 const VALUE_OF_BITS = [Kind.CELL, Kind.CELL | Kind.NULL, Kind.OTHER, Kind.OTHER | Kind.NULL].map(plain);
 
 /** A frame in which each stack slot and variable holds what is known about it, rather than an object. */
@@ -39,11 +44,13 @@ export class Machine {
   /** Locals whose borrowed references may outlive them. */
   readonly unsafeLenders = new Set<number>();
   private readonly report: Report;
+  private workLeft: number;
 
   constructor(code: CodeObject, traits: VerifyTraits, report: Report) {
     this.code = code;
     this.traits = traits;
     this.report = report;
+    this.workLeft = MAX_WORK + WORK_PER_BYTE * code.code.length;
     this.opcode = code.version.opcodes[0];
     if (!code.version.hasLocalsPlus) return;
     const kinds = code.localspluskinds;
@@ -56,6 +63,14 @@ export class Machine {
 
   fail(rule: Rule, message: string): void {
     this.report(this.at, rule, message);
+  }
+
+  spend(work: number): void {
+    this.workLeft -= work;
+    if (this.workLeft < 0)
+      throw new CodeError(
+        `${this.code.qualname} has too deep a stack, or too many variables and paths, to verify within the limit`,
+      );
   }
 
   /** `depth` 1 is the top. */
@@ -117,6 +132,8 @@ export class Machine {
 
   /** Checks that nothing on the stack borrows from a local that is about to lose its reference. */
   release(slot: number): void {
+    if (!this.traits.borrows) return;
+    this.spend(this.stack.length);
     for (const { lender } of this.stack) {
       if (lender === slot || lender === SEVERAL_LENDERS) {
         this.unsafeBorrow(

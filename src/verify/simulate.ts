@@ -44,6 +44,7 @@ class Simulation {
     this.arrive(0, this.flow.depths[0] > 0 ? [ANY_OBJECT] : []);
     // In the order of the code, most joins have seen all their paths before they run.
     while (this.pending > 0) {
+      this.machine.spend(this.states.length >> 3);
       for (let at = 0; at < this.states.length; at++) {
         const state = this.states[at];
         if (state?.isPending) this.runFrom(at, state);
@@ -56,6 +57,7 @@ class Simulation {
     const depth = this.flow.depths[to] ?? -1;
     if (depth < 0 || stack.length < depth) return;
     const { variables } = this.machine;
+    this.machine.spend(stack.length + (variables.length >> 3));
     const state = this.states[to];
     if (!state) {
       this.states[to] = { stack: stack.slice(0, depth), variables: variables.slice(), isPending: true };
@@ -147,8 +149,9 @@ class Simulation {
     let seenHandler: FlatHandler | null = null;
     for (let at = start; ; at++) {
       const opcode = opcodes[at];
-      const { pops, needs } = opcode.stackUse(args[at], false);
+      const { pops, pushes, needs } = opcode.stackUse(args[at], false);
       if (needs > stack.length) return;
+      machine.spend(1 + needs + pushes);
       machine.at = at;
       machine.opcode = opcode;
       machine.arg = args[at];

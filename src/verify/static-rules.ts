@@ -92,6 +92,7 @@ export function checkSequences(subject: Subject, flow: Flow): void {
       report(at, "flags", `${opcodes[at].name} is in code that is not flagged as a generator or coroutine`);
   };
   let hasGenerator = false;
+  let firstAfterCells: number | undefined;
 
   for (let at = 0; at < opcodes.length; at++) {
     if (flow.depths[at] < 0) continue;
@@ -132,21 +133,20 @@ export function checkSequences(subject: Subject, flow: Flow): void {
         );
         break;
       case "COPY_FREE_VARS":
-        demand(
-          !isEntered(at) && opcodes.slice(0, at).every((before) => before.name === "MAKE_CELL"),
-          at,
-          "must run once, at the start",
-        );
+        firstAfterCells ??= opcodes.findIndex((opcode) => opcode.name !== "MAKE_CELL");
+        demand(at === firstAfterCells && !isEntered(at), at, "must run once, at the start");
         break;
       case "GEN_START":
         demandSuspending(at);
         break;
       case "RETURN_GENERATOR": {
         demandSuspending(at);
-        const isStraight = opcodes
-          .slice(0, at + 1)
-          .every((_, before) => flow.jumps[before] < 0 && !flow.handlers[before] && !isEntered(before));
-        demand(isStraight && !hasGenerator, at, "must run once, before any jump or handler");
+        const isFirstAndStraight =
+          !hasGenerator &&
+          opcodes
+            .slice(0, at + 1)
+            .every((_, before) => flow.jumps[before] < 0 && !flow.handlers[before] && !isEntered(before));
+        demand(isFirstAndStraight, at, "must run once, before any jump or handler");
         demand(opcodes[at + 1]?.name === "POP_TOP", at, "must be followed by POP_TOP");
         hasGenerator = true;
         break;

@@ -4,6 +4,8 @@ import type { Version } from "./version.js";
 export interface VerifyTraits {
   /** `LOAD_FAST` does not check that the local is bound. */
   readonly trustsLocals: boolean;
+  /** The stack can hold references that it does not own. */
+  readonly borrows: boolean;
   /** Branches and `UNARY_NOT` compare their operand with True or False by identity. */
   readonly trustsBools: boolean;
   /** `CALL_FUNCTION_EX` does not convert its keywords to a dict. */
@@ -24,6 +26,7 @@ function traitsOf(version: Version): VerifyTraits {
   const since = (name: string): boolean => version.since(name);
   return {
     trustsLocals: since("3.12"),
+    borrows: version.has("LOAD_FAST_BORROW"),
     trustsBools: since("3.13"),
     trustsKeywordDict: since("3.12"),
     awaitsAsyncIterator: !since("3.7"),

@@ -107,6 +107,12 @@ test.each(["2.7", "3.9", "3.12", "3.13"])("on %s, a function must get the cells 
   expect(verify(code).map(({ message }) => message)).toEqual([expect.stringMatching(/closure/)]);
 });
 
+test("gives up on a vast stack at many joins, rather than run out of memory", () => {
+  const joins = Array.from({ length: 200 }, (_, n) => `j${n}: JUMP_FORWARD j${n + 1}`).join("; ");
+  const code = build("3.9", `LOAD_FAST x; UNPACK_SEQUENCE 1000000; ${joins}; j200: RETURN_VALUE`);
+  expect(() => verify(code)).toThrow(/to verify within the limit/);
+});
+
 test("a cell must be made before it is read", () => {
   expect(rulesOf(build("3.11", "LOAD_DEREF x; RETURN_VALUE", { cellvars: ["x"] }))).toEqual(["sequence", "operand"]);
 });
