@@ -12,6 +12,7 @@ interface Export {
 }
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
+const DOC_COMMENT = /\/\*\*((?:(?!\*\/)[\s\S])*)\*\/\n/;
 const read = (path: string): string => readFileSync(path, "utf8");
 
 /** The heading and the page of the manual for each folder under src/, in the order of the reference. */
@@ -34,16 +35,25 @@ const TOPICS: readonly (readonly [folders: RegExp, title: string, page: string])
 
 function exportsOf(file: string): Export[] {
   const text = read(file);
-  const own = [...text.matchAll(/^export (?:declare )?(?:abstract )?\w+ (\w+)/gm)].map(([, name]) => ({ name, file, original: name }));
-  const passedOn = [...text.matchAll(/^export (?:type )?(\*(?: as \w+)?|\{[^}]*\}) from "(.*)\.js"/gm)].flatMap(([, clause, path]) => {
-    const target = join(dirname(file), `${path}.d.ts`);
-    if (clause === "*") return exportsOf(target);
-    const specifiers = clause.replace(/[{}]|\btype /g, "").split(",").filter((specifier) => specifier.trim());
-    return specifiers.map((specifier): Export => {
-      const [original, name = original] = specifier.trim().split(" as ");
-      return { file: target, original, ...exportsOf(target).find((each) => each.name === original), name };
-    });
-  });
+  const own = [...text.matchAll(/^export (?:declare )?(?:abstract )?\w+ (\w+)/gm)].map(([, name]) => ({
+    name,
+    file,
+    original: name,
+  }));
+  const passedOn = [...text.matchAll(/^export (?:type )?(\*(?: as \w+)?|\{[^}]*\}) from "(.*)\.js"/gm)].flatMap(
+    ([, clause, path]) => {
+      const target = join(dirname(file), `${path}.d.ts`);
+      if (clause === "*") return exportsOf(target);
+      const specifiers = clause
+        .replace(/[{}]|\btype /g, "")
+        .split(",")
+        .filter((specifier) => specifier.trim());
+      return specifiers.map((specifier): Export => {
+        const [original, name = original] = specifier.trim().split(" as ");
+        return { file: target, original, ...exportsOf(target).find((each) => each.name === original), name };
+      });
+    },
+  );
   return [...own, ...passedOn];
 }
 
@@ -53,18 +63,25 @@ function parameterNames(text: string): string {
   let depth = 0;
   for (const character of text.replaceAll("=>", "")) {
     if (")]}>".includes(character) && --depth === 0 && character === ")") break;
-    if (depth === 1) outer += character === "{" ? "options" : character;
+    if (depth === 1) outer += character === "{" ? "{…}" : character;
     if ("([{<".includes(character)) depth++;
   }
-  return outer.split(",").map((parameter) => /[.\w]+\??/.exec(parameter)?.[0] ?? "").join(", ");
+  return outer
+    .split(",")
+    .map((parameter) => /([.\w]+|\{…\})\??/.exec(parameter)?.[0] ?? "")
+    .join(", ");
 }
 
 function describe({ name, file, original }: Export): { cell: string; isType: boolean; summary: string } {
   if (original === "*") return { cell: name, isType: true, summary: "" };
-  const pattern = `(?:/\\*\\*((?:(?!\\*/)[^])*)\\*/\\n)?^(?:export )?(?:declare )?(?:abstract )?(\\w+) ${original}\\b([^]*)`;
-  const [, comment = "", keyword, rest] = new RegExp(pattern, "m").exec(read(file)) ?? [];
+  const declaration = (keywords: string): RegExpExecArray | null =>
+    new RegExp(
+      `(?:${DOC_COMMENT.source})?^(?:export )?(?:declare )?(?:abstract )?(${keywords}) ${original}\\b([^]*)`,
+      "m",
+    ).exec(read(file));
+  const [, comment = "", keyword, rest] = declaration("class|function|const") ?? declaration("type|interface") ?? [];
   const sentence = /^.*?(?<!\b\d|e\.g)[.?](?= [A-Z`]|$)|^.*/.exec(comment.replace(/\s*\n\s*\*/g, "").trim())?.[0] ?? "";
-  const parameters = /^(?:: )?(?:<[^(]*>)?(\([^]*)/.exec(rest ?? "")?.[1];
+  const parameters = /^(?:: )?(?:<[^(]*>)?(\(.*)/s.exec(rest ?? "")?.[1];
   const cell = keyword === "class" ? `class ${name}` : parameters ? `${name}(${parameterNames(parameters)})` : name;
   return { cell, isType: keyword === "type" || keyword === "interface", summary: sentence.replaceAll("|", "\\|") };
 }
@@ -73,7 +90,12 @@ function table(exported: readonly Export[]): string {
   const described = exported.map(describe);
   const rows = described.filter(({ isType }) => !isType).map(({ cell, summary }) => `| \`${cell}\` | ${summary} |`);
   const types = described.filter(({ isType }) => isType).map(({ cell }) => `\`${cell}\``);
-  return ["| export | what it is |", "| --- | --- |", ...rows, ...(types.length > 0 ? ["", `Types: ${types.sort().join(", ")}.`] : [])].join("\n");
+  return [
+    "| export | what it is |",
+    "| --- | --- |",
+    ...rows,
+    ...(types.length > 0 ? ["", `Types: ${types.sort().join(", ")}.`] : []),
+  ].join("\n");
 }
 
 export function apiReference(): string {
@@ -82,7 +104,10 @@ export function apiReference(): string {
     if (!types) return [];
     const exported = exportsOf(join(ROOT, types));
     const heading = `## \`${join("pyckit", path)}\``;
-    if (basename(path) === "portable") return [`${heading}\n\nThe part of \`pyckit/runtime\` that needs no Node.js: all but finding and starting interpreters.`];
+    if (basename(path) === "portable")
+      return [
+        `${heading}\n\nThe part of \`pyckit/runtime\` that needs no Node.js: all but finding and starting interpreters.`,
+      ];
     const folderOf = ({ file }: Export): string => /dist[/\\](\w+)[/\\]/.exec(file.slice(ROOT.length))?.[1] ?? "dist";
     const topics = TOPICS.flatMap(([folders, title, page]) => {
       const within = exported.filter((each) => folders.test(folderOf(each)));

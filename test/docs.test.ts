@@ -8,6 +8,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, 
 import { delimiter, dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
+import { apiReference } from "../scripts/api-reference.js";
 import { COMMAND, scratch } from "./support/cli.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
@@ -75,4 +76,8 @@ test.each(pages)("the links in %s lead somewhere", (page) => {
   const prose = read(page).replace(/^```[\s\S]*?^```$|`[^`\n]*`/gm, "");
   const targets = [...prose.matchAll(/\]\((?!https?:|#)([^)#]+)[^)]*\)/g)].map(([, target]) => target);
   expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+});
+
+test("the API reference is what `npm run api` writes", () => {
+  expect(read("docs/api.md")).toBe(apiReference());
 });

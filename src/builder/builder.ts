@@ -178,7 +178,7 @@ export class Builder {
     return this.#operate(1, () => operations.unary(this.track, operator));
   }
 
-  /** `/` is true division, also on 2.7. */
+  /** `left + right`, with any operator. `/` is true division, also on 2.7. */
   binary(operator: operations.Operator): this {
     return this.#operate(2, () => operations.binary(this.track, operator));
   }

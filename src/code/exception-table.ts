@@ -17,7 +17,7 @@ const ENTRY_START = 0x80;
 const MORE = 0x40;
 const sink = new ByteSink();
 
-/** As `dis` does, it leaves out a last entry that is cut short. */
+/** The entries of an `exceptiontable`. As `dis` does, it leaves out a last entry that is cut short. */
 export function decodeExceptionTable(table: Uint8Array): ExceptionEntry[] {
   const entries: ExceptionEntry[] = [];
   let at = 0;

@@ -12,7 +12,7 @@ export const BINARY_OPERATORS = ["+", "-", "*", "/", "//", "%", "**", "<<", ">>"
 export const COMPARISONS = ["<", "<=", "==", "!=", ">", ">=", "is", "is not", "in", "not in"] as const;
 
 export type UnaryOperator = (typeof UNARY_OPERATORS)[number];
-/** `/` is true division, also on 2.7. */
+/** `left + right`, with any operator. `/` is true division, also on 2.7. */
 export type BinaryOperator = (typeof BINARY_OPERATORS)[number];
 export type Comparison = (typeof COMPARISONS)[number];
 
@@ -40,13 +40,14 @@ export function truthOf(value: PyValue): boolean | undefined {
 
 const negated = (truth: boolean | undefined): boolean | undefined => (truth === undefined ? undefined : !truth);
 
+/** The result of a unary operator on a constant, or `undefined` where it is not sure. */
 export function foldUnary(operator: string, operand: PyValue, version: Version): PyValue | undefined {
   if (operator === "not") return negated(truthOf(operand));
   if (operator !== "+" && operator !== "-" && operator !== "~") return undefined;
   return isOperand(operand, version) ? signOperation(operator, operand, version) : undefined;
 }
 
-/** Takes every choice of `BINARY_OP`: `+=` is `+` on constants, and `[]` is a subscript. */
+/** The result of an operator on constants. It takes every choice of `BINARY_OP`: `+=` is `+` on constants, and `[]` is a subscript. */
 export function foldBinary(operator: string, left: PyValue, right: PyValue, version: Version): PyValue | undefined {
   if (operator === "[]") return foldSubscript(left, right, version);
   if (!isOperand(left, version) || !isOperand(right, version)) return undefined;
@@ -59,6 +60,7 @@ export function foldSubscript(container: PyValue, key: PyValue, version: Version
   return isOperand(container, version) ? subscript(container, key, version) : undefined;
 }
 
+/** The result of a comparison of constants, or `undefined` where it is not sure. */
 export function foldCompare(operator: string, left: PyValue, right: PyValue, version: Version): boolean | undefined {
   if (!isOperand(left, version) || !isOperand(right, version)) return undefined;
   switch (operator) {

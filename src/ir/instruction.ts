@@ -80,6 +80,7 @@ export function inPlaceOf({ position, handler, offset }: Instruction, op: string
   return { op, arg, flags, position, handler, offset, index: undefined, prefixes: 0 };
 }
 
+/** Tells an instruction from a label. */
 export function isInstruction(item: Item): item is Instruction {
   return !(item instanceof Label);
 }

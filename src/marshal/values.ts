@@ -66,7 +66,9 @@ export interface PyHandle {
   readonly typeName: string;
 }
 
+/** `...` */
 export const ELLIPSIS: PySingleton = { kind: "Ellipsis" };
+/** The class `StopIteration`, which marshal has a code for. */
 export const STOP_ITERATION: PySingleton = { kind: "StopIteration" };
 
 export function isTuple(value: unknown): value is PyTuple {

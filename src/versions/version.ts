@@ -151,7 +151,7 @@ export function findVersion(name: string): Version | undefined {
   return versions.find((version) => version.name === short);
 }
 
-/** As `findVersion`, but throws a `VersionError` where there is none. */
+/** The version that `"3.12"` or `"3.12.1"` names. Throws a `VersionError` if it is not supported. */
 export function getVersion(version: VersionLike): Version {
   if (version instanceof Version) return version;
   const found = typeof version === "string" ? findVersion(version) : undefined;

@@ -85,6 +85,7 @@ export const If = defineNode("If", {
   },
 });
 
+/** `while test: body`, and perhaps `else`. */
 export const While = defineNode("While", {
   emit: (b, test: Emittable, body: Emittable, orElse?: Emittable) =>
     b.loop({ test: (_, done) => branch(b, test, false, done), body, orElse }),
@@ -96,11 +97,13 @@ export const For = defineNode("For", {
     b.forEach(iterable, target, body, orElse),
 });
 
+/** `break` */
 export const Break: Node = defineNode("Break", { emit: (b) => b.break() })();
 
-/** It may leave a `finally` body on every version. */
+/** `continue`, which may leave a `finally` body on every version. */
 export const Continue: Node = defineNode("Continue", { emit: (b) => b.continue() })();
 
+/** `return value` */
 export const Return = defineNode("Return", { emit: (b, value: Emittable = null) => b.value(value).return() });
 
 /** `raise`, `raise exception` or, but for 2.7, `raise exception from cause`. */
@@ -113,11 +116,13 @@ export const Raise = defineNode("Raise", {
   },
 });
 
+/** `try` with `except` clauses, and perhaps `else`. */
 export const TryExcept = defineNode("TryExcept", {
   emit: (b, body: Emittable, clauses: readonly ExceptClause[], orElse?: Emittable) =>
     b.tryExcept(body, clauses, orElse),
 });
 
+/** `try` with `finally`. */
 export const TryFinally = defineNode("TryFinally", {
   emit: (b, body: Emittable, final: Emittable) => b.tryFinally(body, final),
 });

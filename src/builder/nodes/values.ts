@@ -20,20 +20,23 @@ function pushAll(b: Builder, items: readonly Emittable[]): Builder {
   return b;
 }
 
+/** `(a, b)` */
 export const Tuple = defineNode("Tuple", {
   emit: (b, items: readonly Emittable[]) => pushAll(b, items).BUILD_TUPLE(items.length),
   fold: (items) => (Array.isArray(items) ? foldConstants(items, (values) => values) : undefined),
 });
 
+/** `[a, b]` */
 export const List = defineNode("List", {
   emit: (b, items: readonly Emittable[]) => pushAll(b, items).BUILD_LIST(items.length),
 });
 
+/** `{a, b}` */
 export const SetNode = defineNode("Set", {
   emit: (b, items: readonly Emittable[]) => pushAll(b, items).BUILD_SET(items.length),
 });
 
-/** As in its source code, 2.7 evaluates each value before its key. */
+/** `{key: value}`. As in its source code, 2.7 evaluates each value before its key. */
 export const Dict = defineNode("Dict", {
   emit(b, entries: readonly (readonly [key: Emittable, value: Emittable])[]) {
     if (!Array.isArray(entries) || !entries.every(Array.isArray)) b.fail("Dict needs an array of [key, value] pairs");
@@ -73,12 +76,13 @@ export const Subscript = defineNode("Subscript", {
   },
 });
 
+/** `-a`, `+a`, `~a` or `not a`. */
 export const Unary = defineNode("Unary", {
   emit: (b, operator: UnaryOperator, operand: Emittable) => b.value(operand).unary(operator),
   fold: (operator, operand) => foldConstants([operand], ([value], version) => foldUnary(operator, value, version)),
 });
 
-/** `/` is true division, also on 2.7. An operator such as `+=` works in place, and leaves the result to be stored. */
+/** `left + right`, with any operator. `/` is true division, also on 2.7. An operator such as `+=` works in place, and leaves the result to be stored. */
 export const Binary = defineNode("Binary", {
   emit: (b, operator: Operator, left: Emittable, right: Emittable) => b.value(left, right).binary(operator),
   fold: (operator, left, right) =>

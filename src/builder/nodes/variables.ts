@@ -16,6 +16,7 @@ export const LocalAssign = defineNode("LocalAssign", {
   emit: (b, name: string, value?: Emittable) => pushed(b, value).store(name),
 });
 
+/** `name = value`, for a global. */
 export const GlobalAssign = defineNode("GlobalAssign", {
   emit: (b, name: string, value?: Emittable) => pushed(b, value).STORE_GLOBAL(name),
 });
