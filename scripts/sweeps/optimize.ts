@@ -37,6 +37,13 @@ function tryMode(files: readonly CorpusFile[], mode: string): boolean {
   return faults.length === 0;
 }
 
+/** What is saved by marshalling afresh, which shares equal strings and constants, with no pass at all. */
+function rewritingSaves(files: readonly CorpusFile[]): string {
+  const originals = files.map(({ pyc }) => readFileSync(pyc));
+  const total = (all: readonly Uint8Array[]): number => all.reduce((sum, { length }) => sum + length, 0);
+  return percent(total(originals), total(originals.map((bytes) => writePyc(readPyc(bytes).code))));
+}
+
 async function inliningRatio(runtime: Runtime): Promise<number> {
   const compile = (path: string): ReturnType<Runtime["compile"]> =>
     runtime.compile(readFileSync(new URL(path, import.meta.url)));
@@ -56,6 +63,7 @@ export default async function sweep(args: string[]): Promise<boolean> {
     const ratio = (await inliningRatio(runtime)).toFixed(2);
     console.log(`${runtime.release}: ${files.length} files; the inlining example takes ${ratio} of its time`);
     await runtime.close();
+    console.log(`  marshalling alone saves ${rewritingSaves(files)} of the bytes`);
     for (const mode of Object.keys(MODES)) passes = tryMode(files, mode) && passes;
   }
   return passes;

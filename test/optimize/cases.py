@@ -130,8 +130,9 @@ class Documented(object):
 
 
 def restarts():
-    return impure((1,
-                   2)) if not QUIET else 0
+    # Folding the defaults leaves two ranges of one line in co_lnotab, and a tracer hears of both.
+    return impure(lambda a=1,
+                  b=2: 0)() if not QUIET else 0
 
 
 rebinds()

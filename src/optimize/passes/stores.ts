@@ -8,6 +8,21 @@ import type { PassContext } from "../pass.js";
  */
 const COMPUTES = /^(LOAD_|BINARY_|INPLACE_|UNARY_|BUILD_|SLICE|(COMPARE|IS|CONTAINS)_OP$|DUP_TOP$|COPY$)/;
 
+const LOOKAHEAD = 200;
+
+/** Follows one path. Most variables are read on it, which spares their function the analysis of all paths. */
+function isSoonRead(draft: Draft, after: number): boolean {
+  const { instructions, opcodes } = draft;
+  const name = instructions[after].arg;
+  for (let [at, steps] = [after + 1, 0]; at < instructions.length && steps < LOOKAHEAD; steps++) {
+    const { name: op, argKind, flow } = opcodes[at];
+    if (argKind === "local" && instructions[at].arg === name) return op !== "STORE_FAST";
+    if (flow === "exit") break;
+    at = flow === "goto" ? draft.targetOf(at) : at + 1;
+  }
+  return false;
+}
+
 /** The store that directly precedes a load of the same variable, or -1. */
 function storeBefore(draft: Draft, load: number): number {
   if (!LOCAL_LOADS.has(draft.opAt(load))) return -1;
@@ -22,7 +37,7 @@ export function forwardTemporaries(draft: Draft, { original }: PassContext): voi
   let locals: Locals | undefined;
   for (const [at, { arg }] of draft.instructions.entries()) {
     const store = storeBefore(draft, at);
-    if (store < 0) continue;
+    if (store < 0 || isSoonRead(draft, at)) continue;
     locals ??= new Locals(draft);
     if (!locals.isDeadAfter(at, arg as string) || draft.instructions[store].handler !== draft.instructions[at].handler)
       continue;
@@ -37,6 +52,7 @@ export function removeDeadStores(draft: Draft, { original }: PassContext): void 
   for (const [at, { op, arg }] of draft.instructions.entries()) {
     const source = op === "STORE_FAST" ? draft.before(at) : -1;
     if (source < 0 || !COMPUTES.test(draft.instructions[source].op)) continue;
+    if (draft.instructions[source].arg !== arg && isSoonRead(draft, at)) continue;
     locals ??= new Locals(draft);
     const isSure = locals.isSureLoad(source);
     if (isSure && draft.instructions[source].arg === arg) {
