@@ -1,6 +1,6 @@
 import { assemble } from "../assemble/assemble.js";
 import { qualifiedNames } from "../code/qualified-names.js";
-import type { Code } from "../ir/code.js";
+import { Code } from "../ir/code.js";
 import { LiftError, lift } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { VerifyError } from "../verify/verify.js";
@@ -30,7 +30,7 @@ export interface OptimizeResult {
   readonly warnings: readonly string[];
 }
 
-/** Each round can open the way for another. Real code settles within four. */
+/** Each round can open the way for another. The limit keeps the time linear. */
 const MAX_ROUNDS = 16;
 
 const NEEDS_LOCALS: ReadonlySet<PassName> = new Set(["inline", "forward-temporaries", "dead-stores"]);
@@ -158,7 +158,8 @@ function withFreshLayout(draft: Draft, keepsLines: boolean): Code {
  * Rewrites a code object, and all code nested in it, to do the same with less. Throws a `VerifyError` or a
  * `LiftError` for code that could crash CPython as it is.
  */
-export function optimize(code: CodeObject, options: OptimizeOptions = {}): OptimizeResult {
+export function optimize(given: CodeObject | Code, options: OptimizeOptions = {}): OptimizeResult {
+  const code = given instanceof Code ? assemble(given) : given;
   const optimizer = new Optimizer(code, options);
   return { code: optimizer.optimize(code), changes: optimizer.changes, warnings: optimizer.warnings };
 }

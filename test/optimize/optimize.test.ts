@@ -52,7 +52,9 @@ test("2.7's classic division is not folded", () => {
 test("jumps that lead round in a circle stay a loop", () => {
   const [first, second, third] = [new Label(), new Label(), new Label()];
   const body = [first, instr("JUMP", third), second, instr("JUMP", first), third, instr("JUMP", second)];
-  expect(listing(optimize(moduleOf(body), { aggressive: true }).code)).toEqual([["JUMP_ABSOLUTE", expect.any(Label)]]);
+  expect(listing(optimize(Code.create("3.9", { body }), { aggressive: true }).code)).toEqual([
+    ["JUMP_ABSOLUTE", expect.any(Label)],
+  ]);
 });
 
 test("code that could crash CPython is refused, and unreachable junk is removed", () => {
