@@ -76,6 +76,7 @@ def stores(x):
 
 def keeps_alive():
     guard = impure(1)
+    guard = None
 
 
 def inspects(x):

@@ -83,6 +83,7 @@ describe.each(availableVersions)("on %s", (version) => {
     const locals = (name: string) => functionNamed(aggressive.code, name).varnames;
     expect([locals("forwards"), locals("stores")]).toEqual([["x"], ["x"]]);
     expect(opsOf(aggressive.code, "stores")).not.toContain("STORE");
+    expect(opsOf(aggressive.code, "keeps_alive").match(/STORE_FAST/g)?.length).toBe(2);
     expect([locals("keeps_alive"), locals("inspects")]).toEqual([["guard"], ["x", "seen"]]);
   });
 

@@ -1,3 +1,4 @@
+import { parameterNames } from "../../ir/code.js";
 import type { Draft } from "../draft.js";
 import { LOCAL_LOADS, Locals, ownsLocals } from "../locals.js";
 import type { PassContext } from "../pass.js";
@@ -49,9 +50,14 @@ export function forwardTemporaries(draft: Draft, { original }: PassContext): voi
 export function removeDeadStores(draft: Draft, { original }: PassContext): void {
   if (!ownsLocals(original)) return;
   let locals: Locals | undefined;
+  const assigned = new Set<unknown>(parameterNames(draft.code.parameters));
   for (const [at, { op, arg }] of draft.instructions.entries()) {
-    const source = op === "STORE_FAST" ? draft.before(at) : -1;
-    if (source < 0 || !COMPUTES.test(draft.instructions[source].op)) continue;
+    if (op !== "STORE_FAST") continue;
+    const source = draft.before(at);
+    // `x = None` is there to release what x held.
+    const releases = assigned.has(arg) && draft.constantAt(source) === null;
+    assigned.add(arg);
+    if (source < 0 || releases || !COMPUTES.test(draft.instructions[source].op)) continue;
     if (draft.instructions[source].arg !== arg && isSoonRead(draft, at)) continue;
     locals ??= new Locals(draft);
     const isSure = locals.isSureLoad(source);
