@@ -1,10 +1,14 @@
 // `npm run fixtures [-- NAME...]` compiles test/samples/NAME.py on each version into test/fixtures/VERSION/.
+import { execFileSync } from "node:child_process";
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { openRuntime, PythonNotFoundError } from "../src/runtime/index.js";
+import { fileURLToPath } from "node:url";
+import { openRuntime, PythonNotFoundError, type Runtime } from "../src/runtime/index.js";
 import { type Version, versions } from "../src/versions/index.js";
-import { compilePyc } from "./compile-pyc.js";
+import { compilePyc, withHeader } from "./compile-pyc.js";
 
 const SAMPLES = new URL("../test/samples/", import.meta.url);
+const MARSHAL_SOURCE = fileURLToPath(new URL("marshal-source.py", import.meta.url));
+const ENV = { ...process.env, PYTHONHASHSEED: "0", PYTHONOPTIMIZE: undefined, PYTHONNODEBUGRANGES: undefined };
 const LISTING = readFileSync(new URL("fixture-listing.py", import.meta.url));
 
 const samples = readdirSync(SAMPLES)
@@ -18,19 +22,21 @@ if (unknown.length > 0) {
   process.exit(2);
 }
 
+/** Marshal flags each string that anything else in the process holds, so a native compiler runs bare, once a sample. */
+async function compileSample(runtime: Runtime, file: string): Promise<Buffer | undefined> {
+  const input = readFileSync(new URL(file, SAMPLES));
+  if (runtime.kind === "pyodide") return compilePyc(runtime, input, file);
+  const data = execFileSync(runtime.path, ["-S", "-u", "-W", "ignore", MARSHAL_SOURCE, file], { input, env: ENV });
+  return data.length > 0 ? withHeader(data, runtime.version) : undefined;
+}
+
 async function generate(version: Version, names: string[]): Promise<string[]> {
   const folder = new URL(`../test/fixtures/${version}/`, import.meta.url);
   mkdirSync(folder, { recursive: true });
   const made: string[] = [];
-  const open = (): ReturnType<typeof openRuntime> =>
-    openRuntime(version, { env: { ...process.env, PYTHONHASHSEED: "0" } });
-  let runtime = await open();
+  const runtime = await openRuntime(version, { env: ENV });
   const files = new Map<string, Buffer | undefined>();
-  for (const name of names) {
-    files.set(name, await compilePyc(runtime, readFileSync(new URL(`${name}.py`, SAMPLES)), `${name}.py`));
-    // What marshal writes depends on the strings that are interned already, so each sample gets a new process.
-    if (runtime.kind === "native") runtime = await runtime.close().then(open);
-  }
+  for (const name of names) files.set(name, await compileSample(runtime, `${name}.py`));
   await runtime.exec(LISTING);
   for (const [name, pyc] of files) {
     const [pycFile, disFile] = [new URL(`${name}.pyc`, folder), new URL(`${name}.dis`, folder)];
