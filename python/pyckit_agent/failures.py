@@ -63,8 +63,9 @@ def formatted(function, *arguments, **options):
 
 
 def native_text(kind, error, traceback, paths):
-    # Before 3.13 the interpreter's own display reads lines from files alone.
-    if sys.version_info < (3, 13) and any(text(path) in paths for path in remembered):
+    # Before 3.13 the display in C reads lines from files alone. Pyodide's own hook is the `traceback` module.
+    needs_module = sys.platform == "emscripten" or any(text(path) in paths for path in remembered)
+    if sys.version_info < (3, 13) and needs_module:
         return formatted("format_exception", kind, error, traceback) or displayed(kind, error, traceback)
     return displayed(kind, error, traceback)
 

@@ -9,6 +9,8 @@ from .values import unpack
 
 #: Between the bottom of the stack and the program: what counts against the recursion limit beside the frames.
 HIDDEN_CALLS = 2 if sys.version_info < (3, 7) else 1 if sys.version_info < (3, 12) else 0
+#: Pyodide, and some distributions, set a hook before any program runs.
+USUAL_HOOK = sys.excepthook
 
 
 def hide_own_depth():
@@ -76,7 +78,7 @@ def run(program):
     except:  # On 2.7 an exception need not be a BaseException.
         kind, error, traceback = sys.exc_info()
         # A forked copy cannot reply, and a program with a hook of its own has chosen how to report.
-        has_hook = getattr(sys, "excepthook", None) is not sys.__excepthook__
+        has_hook = getattr(sys, "excepthook", None) is not USUAL_HOOK
         if program["describes"] and os.getpid() == process and (program["overridesHook"] or not has_hook):
             raise
         status = report(kind, error, traceback)
@@ -93,7 +95,7 @@ def report(kind, error, traceback):
     flush_streams()
     hook = getattr(sys, "excepthook", sys.__excepthook__)
     try:
-        if hook is sys.__excepthook__:
+        if hook is USUAL_HOOK:
             with Isolation():
                 hook(kind, error, traceback)
         else:
