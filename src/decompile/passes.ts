@@ -29,16 +29,17 @@ export interface Reading {
   readonly usesPositions: boolean;
   readonly merges: CopyOptions["merges"];
   readonly prefersLoops: boolean;
+  readonly inventsLoops: boolean;
 }
 
 /** The likeliest first. Positions can mislead: generated code has odd ones, and stripped code none. */
 const READINGS: readonly Reading[] = [
-  { usesPositions: true, merges: "samePosition", prefersLoops: false },
-  { usesPositions: true, merges: "samePosition", prefersLoops: true },
-  { usesPositions: false, merges: "samePosition", prefersLoops: false },
-  { usesPositions: true, merges: "nothing", prefersLoops: false },
-  { usesPositions: false, merges: "everything", prefersLoops: true },
-  { usesPositions: false, merges: "nothing", prefersLoops: true },
+  { usesPositions: true, merges: "samePosition", prefersLoops: false, inventsLoops: false },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: true },
+  { usesPositions: false, merges: "samePosition", prefersLoops: false, inventsLoops: false },
+  { usesPositions: true, merges: "nothing", prefersLoops: false, inventsLoops: true },
+  { usesPositions: false, merges: "everything", prefersLoops: true, inventsLoops: true },
+  { usesPositions: false, merges: "nothing", prefersLoops: true, inventsLoops: true },
 ];
 
 function instructionsOf(code: CodeObject): readonly Item[] {
@@ -88,9 +89,9 @@ export function withBlocks<Result>(
 }
 
 export function statementsOf(code: CodeObject, kind: BodyKind, newMachine: () => Machine): Stmt[] {
-  return withBlocks(code, kind, newMachine, (blocks, machine, { usesPositions, prefersLoops }) => {
+  return withBlocks(code, kind, newMachine, (blocks, machine, { usesPositions, prefersLoops, inventsLoops }) => {
     const { habits, version } = machine;
-    const options = { habits, isFunction: kind === "function", isPython2: version.isPython2, prefersLoops };
+    const options = { habits, isFunction: kind === "function", isPython2: version.isPython2, prefersLoops, inventsLoops };
     const body = structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), options);
     return machine.deferred.length > 0 ? placeAnnotations(body, machine.deferred, code) : body;
   });

@@ -1,4 +1,5 @@
 // Calls, in all their conventions. Some are no calls in the source: classes, decorators and comprehensions.
+import { CodeFlag } from "../../versions/flags.js";
 import type { Expr, Keyword } from "../ast.js";
 import type { Step } from "../steps/step.js";
 import { isKeywordName, starred } from "./containers.js";
@@ -13,8 +14,11 @@ function call(machine: Machine, callee: Value, args: readonly Value[], keywords:
   if (callee.kind === "$BuildClass") return classDefinition(machine, args[0], args.slice(2), keywords);
   if (callee.kind === "$Function" && callee.code.name !== "<lambda>") {
     const { code } = callee;
-    if (code.varnames[0] === ".0" && args.length === 1)
-      return machine.nested.comprehension(code, machine.expr(args[0]));
+    if (code.varnames[0] === ".0" && args.length === 1) {
+      const made = machine.nested.comprehension(code, machine.expr(args[0]));
+      if (code.flags & CodeFlag.COROUTINE) machine.unawaited.add(made);
+      return made;
+    }
     if (code.name.startsWith("<generic parameters of ")) return machine.nested.evaluate(code, args);
     // 2.7 runs the body of a class, and then builds the class.
     if (machine.version.isPython2 && args.length === 0) return callee;

@@ -21,6 +21,8 @@ interface Wording {
 /** Compilers fold `not a in b` to `a not in b`, which is other bytecode. */
 export const IMPOSSIBLE = 1000;
 const Cost = { NOT: 1, NOT_GROUP: 1.25, NOT_COMPARISON: 3 } as const;
+/** As `not a == b`, which few would write. */
+export const AWKWARD = Cost.NOT_COMPARISON;
 
 function not(operand: Expr): Expr {
   return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };

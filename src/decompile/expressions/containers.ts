@@ -98,7 +98,10 @@ function append(kind: "List" | "Set"): Operation {
 function foldedItems(value: Expr, kind: "List" | "Set"): Expr[] | undefined {
   if (value.kind !== "Constant") return undefined;
   if (kind === "Set" && kindOf(value.value) === "frozenset") {
-    return (value.value as PyCollection).items.map((item) => constant(item, value.offset));
+    const items = [...(value.value as PyCollection).items];
+    // Equal items were lost in the folding.
+    while (items.length > 0 && items.length < FEWEST_FOLDED) items.push(items[0]);
+    return items.map((item) => constant(item, value.offset));
   }
   const items = kind === "List" ? itemsOf(value) : undefined;
   return items && items.length >= FEWEST_FOLDED ? items : undefined;

@@ -48,6 +48,7 @@ export class Machine {
   readonly bindings = new Map<string, Value>();
   /** Up to 3.8, the tuples with starred items that are the arguments of a call. */
   readonly argumentTuples = new Set<Value>();
+  readonly unawaited = new Set<Value>();
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;

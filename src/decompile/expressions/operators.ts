@@ -5,7 +5,7 @@ import type { PyValue } from "../../marshal/values.js";
 import type { BinaryOperator, CompareOperator, Conversion, Expr, ExprOf, NameScope, UnaryOperator } from "../ast.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operations } from "./machine.js";
-import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED } from "./values.js";
+import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED, type Value } from "./values.js";
 
 export function nameOf({ arg, detail, offset }: Step): ExprOf<"Name"> {
   return { kind: "Name", id: arg as string, scope: detail as NameScope, offset };
@@ -152,7 +152,10 @@ export const OPERATORS: Operations = {
   CHAIN: (machine, step) =>
     machine.push({ kind: "$Chain", compare: compare(machine, step), whenFalse: step.whenFalse }),
 
-  AWAIT: wrap("Await"),
+  AWAIT(machine, step) {
+    // The code of an asynchronous comprehension is a coroutine, which is awaited without a word in the source.
+    if (!machine.unawaited.delete(machine.top() as Value)) wrap("Await")(machine, step);
+  },
   YIELD_VALUE: wrap("Yield"),
   DELEGATE: wrap("YieldFrom"),
   UNARY_CONVERT: wrap("Repr"),

@@ -22,6 +22,8 @@ function otherTarget(branch: Block, taken: Block): Node | null {
 export class Reducer {
   private readonly machine: Machine;
   private readonly isLiteral: boolean;
+  /** Runs of one operator that more operands join. In `(a and b) and c` the brackets can show in the bytecode. */
+  private readonly unfinished = new Set<Expr>();
 
   constructor(machine: Machine) {
     this.machine = machine;
@@ -31,14 +33,35 @@ export class Reducer {
   /** Joins the test that ends a block with those that lead to it. */
   joinTests(start: Block): void {
     for (let block: Block | undefined = start; block; ) {
-      const source = soleSource(block, 0);
-      if (source?.exit !== "BRANCH") return;
-      const joined: boolean =
-        block.exit === "KEEP"
-          ? this.keepBoth(source, block)
-          : this.testBoth(source, block) || this.testEither(source, block);
-      block = joined ? source : undefined;
+      const source: Block | undefined = soleSource(block, 0);
+      block = source && this.joinTest(source, block) ? source : undefined;
     }
+  }
+
+  private joinTest(source: Block, block: Block): boolean {
+    if (source.exit === "KEEP") return block.exit === "KEEP" && this.keepEither(source, block);
+    if (source.exit !== "BRANCH") return false;
+    return block.exit === "KEEP" ? this.keepBoth(source, block) : this.testBoth(source, block) || this.testEither(source, block);
+  }
+
+  /** `a and b and …`: either can be the value. */
+  private keepEither(first: Block, second: Block): boolean {
+    if (first.keeps !== second.keeps || first.jump !== second.jump || first.next !== second.first) return false;
+    first.operand = this.extended(first, second.operand as Expr);
+    this.unfinished.add(first.operand);
+    const { next, jump } = second;
+    second.absorb();
+    first.leave("KEEP", next, jump);
+    return true;
+  }
+
+  /** What a `KEEP` tests, with one more operand. */
+  private extended({ keeps, operand }: Block, right: Expr): Expr {
+    const left = operand as Expr;
+    if (!this.unfinished.has(left) || left.kind !== "BoolOp" || left.op !== keeps) return boolOp(keeps, left, right);
+    for (const value of right.kind === "BoolOp" && right.op === keeps ? right.values : [right]) left.values.push(value);
+    left.offset = right.offset;
+    return left;
   }
 
   /** `a and b`, `a or b`: both tests can go to one place. */
@@ -46,7 +69,7 @@ export class Reducer {
     const isOr = first.next !== second.first;
     const shared = this.sharedTarget(first, second, isOr);
     if (!shared) return false;
-    const isNegated = (second.next === shared) !== isOr;
+    const isNegated = second.next !== second.jump && (second.next === shared) !== isOr;
     const isUnsayable =
       this.isLiteral || (!isNegatable(first.condition as Condition) && !isNegatable(second.condition as Condition));
     if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
@@ -73,10 +96,13 @@ export class Reducer {
   private testEither(test: Block, arm: Block): boolean {
     const other = otherTarget(test, arm)?.block;
     if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.isLiteral) return false;
-    const isAlike = other.next === arm.next && other.jump === arm.jump;
-    if (!isAlike && (other.next !== arm.jump || other.jump !== arm.next)) return false;
     const [body, orelse] = arm.first.step.index < other.first.step.index ? [arm, other] : [other, arm];
-    const { next, jump } = body;
+    const { copiesBlocks } = this.machine.habits;
+    const meets = (early: Node | null, late: Node | null): boolean =>
+      early === late || (!copiesBlocks && late?.op === "PASS" && late.next === early);
+    const isAlike = meets(body.next, orelse.next) && meets(body.jump, orelse.jump);
+    if (!isAlike && !(meets(body.next, orelse.jump) && meets(body.jump, orelse.next))) return false;
+    const [next, jump] = isAlike ? [orelse.next, orelse.jump] : [orelse.jump, orelse.next];
     test.condition = {
       kind: "choice",
       test: { condition: test.condition as Condition, isNegated: test.next !== body.first },
@@ -117,9 +143,11 @@ export class Reducer {
 
   private joinValue(arm: Block, merge: Node): boolean {
     const source = soleSource(arm, 1);
+    const isShared = (merge.incoming as Block[]).length > 1;
     if (source?.exit === "KEEP") {
-      if (source.jump !== merge) return false;
-      return this.replace(source, merge, boolOp(source.keeps, source.operand as Expr, this.valueOf(arm)), arm);
+      const isThreaded = isShared && merge.op === "KEEP" && merge.step.arg === source.keeps && merge.jump === source.jump;
+      if (source.jump !== merge && !isThreaded) return false;
+      return this.replace(source, merge, this.extended(source, this.valueOf(arm)), arm);
     }
     if (source?.exit !== "BRANCH") return false;
     const target = otherTarget(source, arm);
@@ -129,7 +157,7 @@ export class Reducer {
     }
     // The jump of an `and` or `or` was threaded past the test that `merge` makes of its value.
     const isTested = merge.op === "KEEP" || (merge.op === "BRANCH" && merge.step.arg !== "None");
-    if (!isTested || (target !== merge.next && (target !== merge.jump || merge.op === "KEEP"))) return false;
+    if (!isShared || !isTested || (target !== merge.next && (target !== merge.jump || merge.op === "KEEP"))) return false;
     const isOr = merge.op === "KEEP" ? merge.step.arg === "and" : target === merge.next;
     const left = this.wording(source, (source.next === target) === isOr);
     return this.replace(source, merge, boolOp(isOr ? "or" : "and", left, this.valueOf(arm)), arm);

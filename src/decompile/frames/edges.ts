@@ -26,6 +26,8 @@ function firstClauseLine({ handler }: Frame): number {
 export class Edges {
   /** Nodes whose own edges are still to be followed. */
   readonly pending: Node[] = [];
+  /** Frames that were taken for the body of a `try` with clauses, but have a `finally`. */
+  readonly misread: Frame[] = [];
   readonly root = new Frame("root", null, null);
   private readonly version: Version;
   private readonly habits: CompilerHabits;
@@ -50,6 +52,7 @@ export class Edges {
     let frame = startFrame;
     let jump: Step | undefined;
     let returnFrame: Frame | undefined;
+    let leftStarClause = false;
     for (;;) {
       if (step === null) return fail("control runs off the end of the code", from.step);
       if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
@@ -69,7 +72,9 @@ export class Edges {
       if (!startsAgain && !leaves(step, frame, stack, this.version)) break;
       if (stack !== null) {
         if (stack.below !== null) fail("a block ends in the middle of an expression", step);
-        return this.returnIn(step, frame, stack);
+        // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
+        if (frame.kind === "try" && run(pastOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(frame);
+        return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
       if (isOwnInstruction && !this.habits.unwindsAtRunTime && this.isStatement(step, from))
@@ -79,6 +84,7 @@ export class Edges {
       if (from.op === "PASS" && next !== step && (jump || this.habits.unwindsAtRunTime)) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
       if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
+      leftStarClause ||= frame.opener?.step.arg === "*" && frame.kind === "clause";
       step = next;
       frame = frame.parent as Frame;
     }
@@ -95,8 +101,9 @@ export class Edges {
       if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
+      if (leftStarClause) returnFrame = undefined;
       if (returnFrame && this.options.usesPositions && !this.habits.unwindsAtRunTime) {
-        return this.returnIn(step, returnFrame, null);
+        return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : after(step));
       }
     }
     const node = this.nodeAt(step, frame, stack);
@@ -168,11 +175,11 @@ export class Edges {
   }
 
   /** A return in `frame`: of the value on the stack, or else of the constant that `step` loads. */
-  private returnIn(step: Step, frame: Frame, stack: Slot | null): Node {
+  private returnIn(step: Step, frame: Frame, stack: Slot | null, statement: Step): Node {
     let node = this.returns.get(step);
     if (node?.frame !== frame) {
       node = new Node(stack ? "RETURN_VALUE" : "CONST", step, frame, stack);
-      if (!stack) node.next = new Node("RETURN_VALUE", after(step), frame, { below: null });
+      if (!stack) node.next = new Node("RETURN_VALUE", statement, frame, { below: null });
       this.returns.set(step, node);
     }
     return node;
@@ -211,9 +218,9 @@ const OPENERS: ReadonlyMap<string, Opener> = new Map<string, Opener>([
   ["SETUP_EXCEPT", () => "TRY"],
   [
     "SETUP_FINALLY",
-    ({ jump }, { unwindsAtRunTime }) => {
+    ({ jump, detail }, { unwindsAtRunTime }) => {
       const isClause = run(jump, "COPY") ?? run(jump, "POP_TOP", "POP_TOP", "POP_TOP");
-      return isClause && !unwindsAtRunTime ? "TRY" : "FINALLY";
+      return isClause && !unwindsAtRunTime && detail !== "finally" ? "TRY" : "FINALLY";
     },
   ],
 ]);

@@ -7,6 +7,8 @@ import { after, isWithin, pastOptional, real, type Step } from "../steps/step.js
 
 export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
+  // On 3.12 it counts the handlers around it.
+  if (left.op === "YIELD_VALUE") return true;
   // The argument of a jump is its label, and that of a case its pattern.
   if (left.op !== "CONST") return left.arg === right.arg || typeof left.arg === "object";
   if (left.arg instanceof CodeObject && right.arg instanceof CodeObject) {

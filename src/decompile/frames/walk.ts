@@ -16,7 +16,7 @@ function change(stack: Slot | null, pops: number, pushes: number, step: Step): S
 }
 
 class Walk {
-  private readonly edges: Edges;
+  readonly edges: Edges;
   private readonly steps: readonly Step[];
   private readonly version: Version;
 
@@ -176,5 +176,12 @@ function pastStarSetUp(start: Step): Step {
 }
 
 export function walkFrames(steps: readonly Step[], version: Version, options: EdgeOptions): Node {
-  return new Walk(steps, version, options).run();
+  const walk = new Walk(steps, version, options);
+  const entry = walk.run();
+  const { misread } = walk.edges;
+  for (const { region, opener } of misread) {
+    if (region) region.kind = "finally";
+    else (opener as Node).step.detail = "finally";
+  }
+  return misread.length > 0 ? new Walk(steps, version, options).run() : entry;
 }

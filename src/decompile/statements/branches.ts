@@ -1,11 +1,11 @@
 // `if` and `assert`.
 import type { Expr, Stmt, StmtOf } from "../ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { type Condition, IMPOSSIBLE, word } from "../expressions/conditions.js";
+import { AWKWARD, type Condition, IMPOSSIBLE, word } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
 import { isName } from "../expressions/values.js";
-import { type End, gather, placeOf, type Scope, upTo } from "./ends.js";
+import { type End, gather, isOutside, placeOf, type Scope, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
 export function testOf({ options }: Structurer, branch: Block, outcome: boolean): { expr: Expr; cost: number } {
@@ -49,6 +49,11 @@ function readAssert(structurer: Structurer, branch: Block, body: Stmt[], scope: 
   return undefined;
 }
 
+/** Whether an edge can be a `continue` or `break` that was threaded away. In a handler's region it may differ from one. */
+function isJumpStatement({ frame, last }: Block, target: Block, { loop }: Scope): boolean {
+  return loop?.frame === frame && last.step.region === null && (target === loop.head || isOutside(loop, target));
+}
+
 /** An `else` that is being read, with the ends of the branch before it. */
 interface Level {
   readonly statement: StmtOf<"If">;
@@ -69,11 +74,10 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
   while (!ends) {
     let outcome = firstOutcome(branch);
     let test = testOf(structurer, branch, outcome);
-    const isSwapped = test.cost >= IMPOSSIBLE;
-    if (isSwapped) {
-      outcome = !outcome;
-      test = testOf(structurer, branch, outcome);
-    }
+    const opposite = test.cost >= AWKWARD ? testOf(structurer, branch, !outcome) : test;
+    const mayJump = opposite.cost < AWKWARD && isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), scope);
+    const isSwapped = mayJump || (test.cost >= IMPOSSIBLE && opposite.cost < IMPOSSIBLE);
+    if (isSwapped) [outcome, test] = [!outcome, opposite];
     const statement: StmtOf<"If"> = {
       kind: "If",
       test: test.expr,
@@ -85,6 +89,7 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     const [taken, otherwise] = outcome ? [branch.next, blockAt(branch.jump)] : [branch.jump, blockAt(branch.next)];
     const limit = isSwapped ? scope.limit : Math.min(scope.limit, placeOf(otherwise));
     let bodyEnds = structurer.read(statement.body, taken, { ...scope, limit });
+    if (mayJump) bodyEnds = bodyEnds.map((end) => ({ ...end, isSpelledOut: true }));
     if (otherwise !== scope.loop?.head) bodyEnds = structurer.spellOut(statement.body, bodyEnds);
     if (bodyEnds.length === 0) {
       ends = structurer.edge(body, otherwise, scope);

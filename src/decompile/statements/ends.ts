@@ -64,6 +64,11 @@ export function returnedConstant({ first, frame, statements }: Block): Expr | un
   return only?.kind === "Return" && only.value?.kind === "Constant" ? only.value : undefined;
 }
 
+export function addBreak(end: End, loop: Loop): void {
+  for (const body of end.bodies) body.push({ kind: "Break" });
+  gather(loop.breaks, [end]);
+}
+
 export function isOutside(loop: Loop, target: Block): boolean {
   if (target === loop.head) return false;
   if (target.frame === loop.frame) return placeOf(target) >= loop.limit;

@@ -49,7 +49,11 @@ export function readTry(structurer: Structurer, block: Block, body: Stmt[], scop
   }
   if (statement.handlers.length === 0) fail("a try has no clause", block.last.step);
   if (clauseEnds.length === 0) return bodyEnds;
-  return gather(structurer.extend(statement.orelse, bodyEnds, upTo(scope, clauseEnds)), clauseEnds);
+  const ends = structurer.extend(statement.orelse, bodyEnds, upTo(scope, clauseEnds));
+  if (!statement.isStar || clauseEnds.length > 1) return gather(ends, clauseEnds);
+  // No jump can stand in an `except*` clause.
+  const [{ target, edges }] = clauseEnds;
+  return [{ target, bodies: [body], edges: edges + structurer.converge(ends, target, scope) }];
 }
 
 export function readFinally(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {

@@ -5,8 +5,9 @@ import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { constant, lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
+import { blocksOf } from "../walk.js";
 import { firstOutcome, testOf } from "./branches.js";
-import { type End, type Loop, placeOf, returnedConstant, type Scope } from "./ends.js";
+import { addBreak, type End, type Loop, placeOf, returnedConstant, type Scope } from "./ends.js";
 import { successors } from "./order.js";
 import type { Structurer } from "./structure.js";
 
@@ -23,7 +24,7 @@ function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, sc
   const kept =
     loop.breaks.find((end) => !mayReturn(end)) ??
     loop.breaks.find((end) => end.target === exit) ??
-    loop.breaks.find((end) => (exit ? isShared(end) && end.target.order !== Infinity : true));
+    loop.breaks.find((end) => !exit || isShared(end));
   for (const end of loop.breaks) {
     if (end === kept) continue;
     for (const body of end.bodies) body.pop();
@@ -104,11 +105,16 @@ interface LoopTest {
   readonly exit: Block;
 }
 
+/** Whether a block is what a failed `assert` runs. */
+function isFailure({ statements }: Block): boolean {
+  return statements[0]?.kind === "Assert";
+}
+
 function loopTest(structurer: Structurer, head: Block, outcome: boolean): LoopTest | undefined {
   if (head.exit !== "BRANCH" || head.statements.length > 0) return undefined;
   const { expr, cost } = testOf(structurer, head, outcome);
   const [start, exit] = (outcome ? [head.next, head.jump] : [head.jump, head.next]).map(blockAt);
-  return cost < IMPOSSIBLE ? { test: expr, start, exit } : undefined;
+  return cost < IMPOSSIBLE && !isFailure(exit) ? { test: expr, start, exit } : undefined;
 }
 
 /** Up to 3.7 a loop is a frame, which says where it ends. */
@@ -151,7 +157,8 @@ function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBa
       const others = [...exits.keys()].filter(
         (exit) => exit !== block && (exit.order === Infinity || !returnedConstant(exit)),
       );
-      const isInside = ownEnds.has(block) || (broken === undefined && leadsToBreak(block));
+      const isLast = leadsToBreak(block) || (block.exit === "stop" && edges === 1);
+      const isInside = ownEnds.has(block) || isFailure(block) || (broken === undefined && isLast);
       if (others.length === 0 && !isInside) return at;
     }
     exits.delete(block);
@@ -195,4 +202,33 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], sco
     ends = structurer.extend(statement.body, first, inside);
   }
   return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after: null }, body, scope);
+}
+
+/** Whether a statement has a `break` or `continue` of a loop around it. */
+function jumpsOut(statement: Stmt): boolean {
+  const pending = [statement];
+  for (let each = pending.pop(); each; each = pending.pop()) {
+    if (each.kind === "Break" || each.kind === "Continue") return true;
+    const bodies = each.kind === "For" || each.kind === "While" ? [each.orelse] : blocksOf(each);
+    for (const inner of bodies.flat()) pending.push(inner);
+  }
+  return false;
+}
+
+/**
+ * A loop whose body always ends in `break` has no jump back. It shows where the last statement of `body` goes on in
+ * two places: the nearer is the rest of the loop's body, and the other is where its `break`s go.
+ */
+export function readSingleRound(structurer: Structurer, ends: End[], body: Stmt[], scope: Scope): End[] | undefined {
+  const open = ends.filter((end) => !structurer.canClose(end, scope));
+  const [rest, broken] = open.sort((left, right) => Math.sign(placeOf(left.target) - placeOf(right.target)) || 0);
+  const first = lastOf(body);
+  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, scope) || jumpsOut(first)) return undefined;
+  body.pop();
+  const statement: Stmt = { kind: "While", test: constant(true), body: [first], orelse: [] };
+  for (const end of ends) if (end !== rest && end !== broken) structurer.close(end, { ...scope, loop: null });
+  const loop: Loop = { head: null, frame: scope.frame, limit: placeOf(broken.target), breaks: [] };
+  addBreak({ ...broken, bodies: broken.bodies.map((each) => (each === body ? statement.body : each)) }, loop);
+  const left = structurer.extend(statement.body, [rest], { ...scope, limit: loop.limit, loop });
+  return finish(structurer, statement, { loop, ends: left, exit: null, after: null }, body, scope);
 }

@@ -6,9 +6,9 @@ import { type Block, blockAt } from "../expressions/block.js";
 import { fail } from "../failure.js";
 import type { Frame, Node } from "../frames/node.js";
 import { readIf } from "./branches.js";
-import { type End, gather, isOutside, type Loop, returnedConstant, type Scope } from "./ends.js";
+import { addBreak, type End, gather, isOutside, type Loop, returnedConstant, type Scope } from "./ends.js";
 import { readFinally, readTry, readWith } from "./handlers.js";
-import { readFor, readLoopBlock, readWhile } from "./loops.js";
+import { readFor, readLoopBlock, readSingleRound, readWhile } from "./loops.js";
 import { readMatch } from "./match.js";
 
 export interface StructureOptions {
@@ -17,6 +17,8 @@ export interface StructureOptions {
   readonly isPython2: boolean;
   /** Takes a test at the head of a loop for a second loop wherever it can be one. */
   readonly prefersLoops: boolean;
+  /** Explains a jump out of nested statements by a loop that never comes round again. */
+  readonly inventsLoops: boolean;
 }
 
 type Reader = (structurer: Structurer, block: Block, body: Stmt[], scope: Scope) => End[];
@@ -26,7 +28,8 @@ const READERS: Readonly<Record<string, Reader>> = {
   goto(structurer, block, body, scope) {
     const target = blockAt(block.next);
     if (!block.endsInJump || target !== scope.loop?.head) return structurer.edge(body, target, scope);
-    if (!structurer.options.habits.copiesBlocks) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
+    const mayBeThreaded = !structurer.options.habits.copiesBlocks && block.last.step.op === "JUMP";
+    if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
     body.push({ kind: "Continue", offset: block.last.step.offset });
     return [];
   },
@@ -80,6 +83,8 @@ export class Structurer {
         : this.place(end.target, body, scope);
       gather(ends, threaded);
     }
+    const wrapped = this.options.inventsLoops && ends.length > 1 ? readSingleRound(this, ends, body, scope) : undefined;
+    if (wrapped) return this.extend(body, wrapped, scope);
     // Where all ways out of the last statement go to one place, one jump after it can stand for them.
     const used = ends.filter(({ bodies }) => bodies.length > 0);
     if (used.length === 1 && body.length > 0) used[0].bodies = [body];
@@ -88,7 +93,7 @@ export class Structurer {
 
   /** Whether a block is a lone `continue`, which up to 3.9 other jumps are threaded past. */
   private continuesAtEnd(block: Block, { loop }: Scope): boolean {
-    const isLone = block.endsInJump && block.statements.length === 0 && !block.first.isLoopHead;
+    const isLone = block.endsInJump && block.last.step.op === "JUMP" && block.statements.length === 0 && !block.first.isLoopHead;
     return isLone && blockAt(block.next) === loop?.head && !this.options.habits.copiesBlocks;
   }
 
@@ -151,10 +156,7 @@ export class Structurer {
   }
 }
 
-function addBreak(end: End, loop: Loop): void {
-  for (const body of end.bodies) body.push({ kind: "Break" });
-  gather(loop.breaks, [end]);
-}
+
 
 /** `blocks` are in the order of the source. */
 export function structure(blocks: readonly Block[], options: StructureOptions): Stmt[] {
