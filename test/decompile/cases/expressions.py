@@ -1,0 +1,108 @@
+# --- a constant as the last operand of what is returned
+def f(a):
+    return a and a.b() or None
+# --- a conditional value that ends in None
+def f(a):
+    return a.b if a else None
+# --- and inside or inside and
+def f(x):
+    return (x == 1 or (x == 2 and y)) and z
+# --- short circuits through a conditional value
+x = a or (b if c else (d or e)) or g
+y = (a and b if c else d) or e
+# --- a conditional value as a test
+def f():
+    if (a if b else c):
+        pass
+    else:
+        d()
+    if p:
+        assert q if r else s
+    e()
+# --- a conditional callee at the end of a function
+def f(self):
+    (self.a if self.b else self.c)()
+# --- a chain that ends in None
+def f(a, b):
+    if a is b is None:
+        return 1
+    if a is b is not None:
+        return 2
+    return a < b < c
+# --- tests that cannot be negated
+def f(a):
+    if a in b:
+        pass
+    else:
+        c()
+    if a.x and a is not b and a in c:
+        pass
+    if a in b:
+        assert a is c
+    if x and not (a in b or a in c):
+        d()
+# --- an assert over several lines
+def f(n):
+    assert g(n) and (n >= 0 or
+                     n in h)
+# --- not not
+def f(a):
+    return not not a
+# --- starred arguments (3.6+)
+f(*(a, *b), **c)
+f(a, *b, c=1, **d)
+f(*(a, b), c=1)
+f(**{"a": 1})
+f(*a, **{"not a name": 1})
+x = [*a, b, *(c, d)], {**a, "b": 1, **{"c": 2}}
+# --- equal items in a folded set
+x = {1, 2, 1}
+# --- assignments in parallel and in chains
+def f(a, b, c):
+    a, b = b, a
+    a, b, c = c, a, b
+    a.x, b[0] = b, c
+    a = b.x = (c, d) = g()
+    _, _, c = a
+    a[1:2] += b
+    return a, b
+# --- a comprehension among values in parallel
+def f(a, b):
+    a, b = [x for x in a], [y for y in b]
+    return [z for x in a for z in [x]]
+# --- imports
+import a.b.c as d
+import a.b
+from . import e as g
+from h import *
+# --- annotations (3.6+)
+x: int = 1
+if a:
+    y: str
+class C:
+    a: int
+    b: Path = 2
+    def f(self, c: Path) -> Path:
+        return Path
+    if c:
+        d: int = 3
+    e: str
+def g():
+    return Path
+# --- an annotated attribute (3.6+)
+class C:
+    a.b: int = 1
+# --- type parameters (3.12+)
+class C[T: int, *U, **P](B, k=1):
+    def f[V: (int, str)](self, a: V = 1, *b: *U, c=2) -> T:
+        return T
+    def g[V](self, *, c=2): ...
+type X[T] = list[T]
+type Y = int if a else str
+# --- print, exec and tuple parameters (2.7)
+def f(a, (b, c)=(1, 2)):
+    print a, b,
+    print >>a, b, c
+    print >>a
+    exec a in b
+    return `a`, lambda (x, y): x

@@ -1,0 +1,120 @@
+# --- every way out of a try with a finally
+def f(y):
+    for x in y:
+        try:
+            if a:
+                return b()
+            if c:
+                break
+            if d:
+                continue
+            if e:
+                return 1
+        except E as error:
+            if g:
+                return h()
+            if i:
+                continue
+        except:
+            k()
+        else:
+            m()
+        finally:
+            if n:
+                return z
+# --- break and continue in a finally body (3.8+)
+def f(y):
+    for x in y:
+        try:
+            return x
+        finally:
+            if a:
+                break
+            if b:
+                continue
+# --- a finally that drops the value to return
+def f():
+    try:
+        return g()
+    finally:
+        return 1
+# --- a try in a finally body
+def f():
+    try:
+        out = one()
+    finally:
+        try:
+            two()
+        except E:
+            pass
+    return out
+# --- two returns through one finally
+def f(a):
+    try:
+        if a:
+            return one(a)
+        return two(a)
+    finally:
+        three()
+# --- yield in a finally body
+def f():
+    try:
+        yield 1
+    finally:
+        yield 2
+    yield 3
+# --- a conditional value returned from a try
+def f(a):
+    try:
+        return (g(a),
+                [h()] if a else [])
+    except E:
+        pass
+# --- a clause with a name that always raises, in a clause
+def f(s):
+    try:
+        return s()
+    except E:
+        try:
+            return t()
+        except E as error:
+            raise F(error)
+# --- constants returned from a with
+def f(a):
+    with a:
+        if not b:
+            return False
+        c()
+        if d:
+            return False
+    return True
+# --- except* at the end of a function (3.11+)
+def f():
+    try:
+        try:
+            one()
+        except* E:
+            pass
+    except F:
+        pass
+    two()
+# --- except* with several clauses (3.11+)
+def f():
+    try:
+        one()
+    except* E as group:
+        for error in group.exceptions:
+            log(error)
+    except* (F, G):
+        raise
+    except* H as group:
+        pass
+    else:
+        two()
+    finally:
+        three()
+# --- any target for an exception (2.7)
+try:
+    one()
+except E, (a, b.c):
+    two()

@@ -1,0 +1,160 @@
+# --- nested loops that begin at one instruction
+def f(a):
+    while True:
+        while a():
+            if b:
+                break
+            if c:
+                d()
+        yield e
+# --- a test of two parts, copied to the bottom, with continue
+def f(a, b):
+    while a and b != 1:
+        try:
+            x = get()
+        except E:
+            return
+        if x is None:
+            continue
+        a = None
+    return b
+# --- a loop that never comes round again
+def f(a):
+    while True:
+        try:
+            if not a:
+                break
+            one()
+        finally:
+            two()
+        three()
+        break
+    four()
+# --- a break from nested ifs in a loop that runs once
+def f(a):
+    while a:
+        if p:
+            if q:
+                break
+            x()
+        y()
+        break
+    z()
+    z()
+# --- an endless loop whose try has an else
+def f(path):
+    while True:
+        try:
+            st = stat(path)
+        except E:
+            path = up(path)
+        else:
+            if st:
+                raise F
+            break
+    return path
+# --- an endless loop that ends in assert
+def f(a):
+    while True:
+        assert a
+# --- a loop with no body
+def f():
+    while 1:
+        pass
+# --- continue after a try, which other jumps are threaded past
+def f(items):
+    for item in items:
+        if item:
+            try:
+                run(item)
+            except E as error:
+                raise F(error)
+            continue
+        other(item)
+# --- continue after a try in a clause
+def f(items):
+    for item in items:
+        try:
+            one()
+        except E:
+            try:
+                two()
+            except F:
+                pass
+            continue
+        three()
+# --- continue in a try body and in a clause
+def f(items):
+    for item in items:
+        try:
+            one()
+            continue
+        except E:
+            pass
+        try:
+            two()
+            break
+        except E:
+            continue
+# --- continue under or
+def f(items):
+    for item in items:
+        if not a(item) or not b(item):
+            continue
+        use(item)
+# --- continue on one line, under a handler
+def f(items):
+    for item in items:
+        if not item: continue
+        if item == 1: break
+        yield item
+# --- pass in a clause with a name, at the end of a loop
+def f(items):
+    for item in items:
+        try:
+            item()
+        except E as error:
+            if error:
+                pass
+            elif other:
+                raise
+# --- continue as the last statement of a with
+def f(items):
+    for item in items:
+        with item:
+            try:
+                one()
+            except E:
+                two()
+            else:
+                continue
+# --- break from the last loop of a clause
+def f(items):
+    try:
+        one()
+    except E as error:
+        for item in items:
+            if item:
+                break
+        else:
+            raise
+# --- break at the end of a finally body
+def f():
+    try:
+        yield
+    finally:
+        while a:
+            if not b():
+                break
+# --- asynchronous loops (3.6+)
+async def f(a):
+    async for x, y in a:
+        if x:
+            continue
+        if y:
+            break
+        async with x as z:
+            return z
+    else:
+        await a
+    return [i async for i in a if i], {await i for i in a}, (i async for i in a)
