@@ -14,7 +14,13 @@ export default function suite(bench: Bench): Figure[] {
   const [before, after] = [one.seconds / files.length, many.seconds / files.length / COPIES];
   const name = `pyckit dis of ${COPIES * files.length} files`;
   return [
-    { name: `${name}, time per file`, value: after / before, unit: "x", atMost: 1.2, detail: `${inMilliseconds(after)} against ${inMilliseconds(before)}` },
+    {
+      name: `${name}, time per file`,
+      value: after / before,
+      unit: "x",
+      atMost: 1.2,
+      detail: `${inMilliseconds(after)} against ${inMilliseconds(before)}`,
+    },
     {
       name: `${name}, peak memory`,
       value: many.megabytes / one.megabytes,

@@ -15,5 +15,13 @@ export default function suite({ library }: Bench): Figure[] {
   const rounds = Array.from({ length: ROUNDS }, () => [run("-e", "0"), run(COMMAND, "dis", file)]);
   const [bare, ours] = [0, 1].map((side) => median(rounds.map((round) => round[side])));
   const detail = `${inMilliseconds(ours)} against ${inMilliseconds(bare)}, for ${statSync(file).size} bytes`;
-  return [{ name: "pyckit dis of one file, time over node -e 0", value: 1000 * (ours - bare), unit: "ms", atMost: 60, detail }];
+  return [
+    {
+      name: "pyckit dis of one file, time over node -e 0",
+      value: 1000 * (ours - bare),
+      unit: "ms",
+      atMost: 60,
+      detail,
+    },
+  ];
 }

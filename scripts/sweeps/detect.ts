@@ -34,9 +34,14 @@ export default async function sweep(args: string[]): Promise<boolean> {
     const counts: Record<Verdict, number> = { detected: 0, alike: 0, ambiguous: 0, wrong: 0 };
     for (const file of files) {
       const [verdict, words] = judge(readFileSync(file.pyc).subarray(version.headerSize), version);
-      if (counts[verdict]++ < 3 && (verdict === "wrong" || verdict === "ambiguous")) console.log(`  ${file.name}: ${words}`);
+      if (counts[verdict]++ < 3 && (verdict === "wrong" || verdict === "ambiguous"))
+        console.log(`  ${file.name}: ${words}`);
     }
-    console.log(`${version}: ${Object.entries(counts).map(([verdict, count]) => `${count} ${verdict}`).join(", ")}`);
+    console.log(
+      `${version}: ${Object.entries(counts)
+        .map(([verdict, count]) => `${count} ${verdict}`)
+        .join(", ")}`,
+    );
     isRight &&= counts.wrong === 0;
   }
   return isRight;

@@ -10,12 +10,28 @@ const MAX_SECONDS = 5;
 const COMMANDS = ["dis", "dis --format asm", "dis --format json", "verify", "cfg", "optimize", "decompile --no-check"];
 
 function faultOf(command: string, file: string, mustRefuse: boolean): string | undefined {
-  const args = ["--max-old-space-size=256", "--require", USAGE_PROBE, COMMAND, ...command.split(" "), file, "-q", "--force", "-o", `${file}.out/`];
-  const { status, signal, output } = spawnSync(process.execPath, args, { stdio: ["ignore", "ignore", "pipe", "pipe"], timeout: 60_000, killSignal: "SIGKILL" });
+  const args = [
+    "--max-old-space-size=256",
+    "--require",
+    USAGE_PROBE,
+    COMMAND,
+    ...command.split(" "),
+    file,
+    "-q",
+    "--force",
+    "-o",
+    `${file}.out/`,
+  ];
+  const { status, signal, output } = spawnSync(process.execPath, args, {
+    stdio: ["ignore", "ignore", "pipe", "pipe"],
+    timeout: 60_000,
+    killSignal: "SIGKILL",
+  });
   const message = String(output[2]);
   if (signal) return message.includes("heap") ? "ran out of memory" : `was ended by ${signal}`;
   const { seconds } = JSON.parse(String(output[3]));
-  if (message.includes("internal error") || (mustRefuse && (status === 0 || !/limit|damaged/.test(message)))) return `gave status ${status}: ${message.slice(0, 200)}`;
+  if (message.includes("internal error") || (mustRefuse && (status === 0 || !/limit|damaged/.test(message))))
+    return `gave status ${status}: ${message.slice(0, 200)}`;
   return seconds > MAX_SECONDS ? `took ${seconds.toFixed(1)} s` : undefined;
 }
 

@@ -16,7 +16,8 @@ console.log(runtime.kind, dis(await runtime.compile("k = abs(x) + y")));
 await runtime.close();
 `;
 
-const npm = (cwd: string, ...args: string[]): string => execFileSync("npm", ["--silent", ...args], { cwd, encoding: "utf8" });
+const npm = (cwd: string, ...args: string[]): string =>
+  execFileSync("npm", ["--silent", ...args], { cwd, encoding: "utf8" });
 
 function works(folder: string, source: string): boolean {
   const path = join(folder, "bin");

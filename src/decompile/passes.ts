@@ -91,7 +91,13 @@ export function withBlocks<Result>(
 export function statementsOf(code: CodeObject, kind: BodyKind, newMachine: () => Machine): Stmt[] {
   return withBlocks(code, kind, newMachine, (blocks, machine, { usesPositions, prefersLoops, inventsLoops }) => {
     const { habits, version } = machine;
-    const options = { habits, isFunction: kind === "function", isPython2: version.isPython2, prefersLoops, inventsLoops };
+    const options = {
+      habits,
+      isFunction: kind === "function",
+      isPython2: version.isPython2,
+      prefersLoops,
+      inventsLoops,
+    };
     const body = structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), options);
     return machine.deferred.length > 0 ? placeAnnotations(body, machine.deferred, code) : body;
   });

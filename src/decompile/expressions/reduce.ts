@@ -41,7 +41,9 @@ export class Reducer {
   private joinTest(source: Block, block: Block): boolean {
     if (source.exit === "KEEP") return block.exit === "KEEP" && this.keepEither(source, block);
     if (source.exit !== "BRANCH") return false;
-    return block.exit === "KEEP" ? this.keepBoth(source, block) : this.testBoth(source, block) || this.testEither(source, block);
+    return block.exit === "KEEP"
+      ? this.keepBoth(source, block)
+      : this.testBoth(source, block) || this.testEither(source, block);
   }
 
   /** `a and b and …`: either can be the value. */
@@ -145,7 +147,8 @@ export class Reducer {
     const source = soleSource(arm, 1);
     const isShared = (merge.incoming as Block[]).length > 1;
     if (source?.exit === "KEEP") {
-      const isThreaded = isShared && merge.op === "KEEP" && merge.step.arg === source.keeps && merge.jump === source.jump;
+      const isThreaded =
+        isShared && merge.op === "KEEP" && merge.step.arg === source.keeps && merge.jump === source.jump;
       if (source.jump !== merge && !isThreaded) return false;
       return this.replace(source, merge, this.extended(source, this.valueOf(arm)), arm);
     }
@@ -157,7 +160,8 @@ export class Reducer {
     }
     // The jump of an `and` or `or` was threaded past the test that `merge` makes of its value.
     const isTested = merge.op === "KEEP" || (merge.op === "BRANCH" && merge.step.arg !== "None");
-    if (!isShared || !isTested || (target !== merge.next && (target !== merge.jump || merge.op === "KEEP"))) return false;
+    if (!isShared || !isTested || (target !== merge.next && (target !== merge.jump || merge.op === "KEEP")))
+      return false;
     const isOr = merge.op === "KEEP" ? merge.step.arg === "and" : target === merge.next;
     const left = this.wording(source, (source.next === target) === isOr);
     return this.replace(source, merge, boolOp(isOr ? "or" : "and", left, this.valueOf(arm)), arm);

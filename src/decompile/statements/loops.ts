@@ -223,7 +223,8 @@ export function readSingleRound(structurer: Structurer, ends: End[], body: Stmt[
   const open = ends.filter((end) => !structurer.canClose(end, scope));
   const [rest, broken] = open.sort((left, right) => Math.sign(placeOf(left.target) - placeOf(right.target)) || 0);
   const first = lastOf(body);
-  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, scope) || jumpsOut(first)) return undefined;
+  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, scope) || jumpsOut(first))
+    return undefined;
   body.pop();
   const statement: Stmt = { kind: "While", test: constant(true), body: [first], orelse: [] };
   for (const end of ends) if (end !== rest && end !== broken) structurer.close(end, { ...scope, loop: null });

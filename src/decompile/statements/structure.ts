@@ -93,7 +93,8 @@ export class Structurer {
 
   /** Whether a block is a lone `continue`, which up to 3.9 other jumps are threaded past. */
   private continuesAtEnd(block: Block, { loop }: Scope): boolean {
-    const isLone = block.endsInJump && block.last.step.op === "JUMP" && block.statements.length === 0 && !block.first.isLoopHead;
+    const isLone =
+      block.endsInJump && block.last.step.op === "JUMP" && block.statements.length === 0 && !block.first.isLoopHead;
     return isLone && blockAt(block.next) === loop?.head && !this.options.habits.copiesBlocks;
   }
 
@@ -155,8 +156,6 @@ export class Structurer {
     return edges;
   }
 }
-
-
 
 /** `blocks` are in the order of the source. */
 export function structure(blocks: readonly Block[], options: StructureOptions): Stmt[] {
