@@ -1,5 +1,5 @@
-"""Prints the seconds that the `bytecode` package needs to convert every code object in a folder and back, and its
-release; prints nothing where the package is missing: time_round_trip.py FOLDER"""
+"""Prints the seconds that the `bytecode` package needs to convert every code object in a folder and back, its release,
+and how many it gave up on; prints nothing where the package is missing: time_round_trip.py FOLDER"""
 import marshal
 import sys
 import time
@@ -15,7 +15,11 @@ except ImportError:
 codes = [marshal.loads(path.read_bytes()[16:]) for path in Path(sys.argv[1]).rglob("*.pyc")]
 for code in codes:
     codes.extend(constant for constant in code.co_consts if isinstance(constant, CodeType))
+failures = 0
 start = time.perf_counter()
 for code in codes:
-    bytecode.Bytecode.from_code(code).to_code()
-print(time.perf_counter() - start, bytecode.__version__)
+    try:
+        bytecode.Bytecode.from_code(code).to_code()
+    except Exception:
+        failures += 1
+print(time.perf_counter() - start, bytecode.__version__, failures)

@@ -1,5 +1,6 @@
 // Lifting, assembling and verifying, in process and warm. It uses 3.11, the newest that Debian's `bytecode` supports.
 import { corpus } from "../../scripts/corpus.js";
+import { type CodeObject, writePyc } from "../../src/index.js";
 import { openRuntime } from "../../src/runtime/index.js";
 import { bestOf, type Figure, inMilliseconds, loadLibrary, readAll, runPython, secondsOf } from "../harness.js";
 
@@ -15,16 +16,19 @@ export default async function suite(): Promise<Figure[]> {
   const { assemble, lift, readPyc, verify } = await loadLibrary();
   const runtime = await openRuntime("3.11");
   const library = await corpus(runtime);
-  const [small, large] = await Promise.all([500, 5000].map((size) => runtime.compile(largeFunction(size))));
+  // Through bytes, since the shipped library has classes of its own.
+  const compile = async (size: number): Promise<CodeObject> =>
+    readPyc(writePyc(await runtime.compile(largeFunction(size)))).code;
+  const [small, large] = [await compile(500), await compile(5000)];
   await runtime.close();
 
   const modules = readAll(library).map((bytes) => readPyc(bytes).code);
-  const timeOver = (codes: typeof modules, work: (code: (typeof modules)[number]) => unknown): number =>
+  const timeOver = (codes: CodeObject[], work: (code: CodeObject) => unknown): number =>
     bestOf(ROUNDS, () => secondsOf(() => codes.forEach(work)));
   const roundTrip = timeOver(modules, (code) => assemble(lift(code)));
   const asEdited = timeOver(modules, (code) => assemble(lift(code), { exact: false, verify: false }));
   const verifying = timeOver(modules, verify);
-  const everything = (code: typeof small): unknown => assemble(lift(code), { exact: false });
+  const everything = (code: CodeObject): unknown => assemble(lift(code), { exact: false });
   const [tenSmall, oneLarge] = [new Array(10).fill(small), [large]].map((codes) => timeOver(codes, everything));
 
   const ratio = (name: string, over: number, under: number, bound: Partial<Figure>): Figure => {
@@ -40,12 +44,13 @@ export default async function suite(): Promise<Figure[]> {
     ratio("verify, time against the round trip", verifying, roundTrip, { atMost: 1 }),
     ratio("a function ten times larger, time", oneLarge, tenSmall / 10, {}),
   ];
-  const [seconds, release] =
+  const [seconds, release, failures] =
     runtime.kind === "native" ? runPython(runtime.path, "time_round_trip.py", library.pycFolder).trim().split(" ") : [];
   if (!release) {
     console.log("  (no native 3.11 with the bytecode package to compare with)");
     return figures;
   }
+  if (failures !== "0") console.log(`  (bytecode gave up on ${failures} code objects; the time until then counts)`);
   return [
     ratio(`round trip, speed against bytecode ${release}`, Number(seconds), roundTrip, { atLeast: 10 }),
     ratio("the same with stack size and flags computed", Number(seconds), asEdited, { atLeast: 10 }),

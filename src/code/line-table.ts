@@ -4,6 +4,8 @@ import type { ByteSink } from "../marshal/byte-sink.js";
 import { atLine, type PositionRange } from "./position.js";
 
 const NO_LINE = -128;
+/** A step takes two bytes for each 127 lines, so a few instructions could ask for gigabytes. */
+const MAX_TABLE_BYTES = 2 ** 25;
 const signed = (byte: number): number => (byte << 24) >> 24;
 
 /** Joins neighbours on one line. */
@@ -99,6 +101,7 @@ export function encodeLinetable(out: ByteSink, ranges: readonly PositionRange[],
 }
 
 function pair(out: ByteSink, bytes: number, lines: number): void {
+  if (out.length >= MAX_TABLE_BYTES) throw new CodeError("the line numbers are too far apart for a line table");
   out.byte(bytes);
   out.byte(lines);
 }

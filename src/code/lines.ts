@@ -38,9 +38,10 @@ export function decodePositions(code: CodeObject): PositionRange[] {
 export function encodePositions(ranges: readonly PositionRange[], version: VersionLike, firstLine: number): Uint8Array {
   const { lineFormat, mergesLocations } = getVersion(version);
   let offset = 0;
-  for (const { start, end } of ranges) {
+  for (const { start, end, position } of ranges) {
     if (start !== offset || end < start)
       throw new CodeError(`the range from ${start} to ${end} does not follow offset ${offset}`);
+    if (position && !Number.isInteger(position.line)) throw new CodeError(`${position.line} is not a line number`);
     offset = end;
   }
   sink.length = 0;

@@ -1,4 +1,5 @@
 // `co_linetable` from 3.11: each entry gives a position to between one and eight two-byte units.
+import { CodeError } from "../errors.js";
 import type { ByteSink } from "../marshal/byte-sink.js";
 import { type Position, type PositionRange, samePosition } from "./position.js";
 
@@ -89,6 +90,7 @@ function varint(out: ByteSink, value: number): void {
 }
 
 function signedVarint(out: ByteSink, value: number): void {
+  if (Math.abs(value) >= 2 ** 31) throw new CodeError("the line numbers are too far apart for a line table");
   varint(out, value < 0 ? (-value << 1) | 1 : value << 1);
 }
 

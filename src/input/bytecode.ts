@@ -5,7 +5,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
 import { type Version, versions } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
-import { agree, brokenShare, type Reading, readAs, validReadings } from "./detect.js";
+import { agree, type Reading, readAs, runsSoundly, seemsRemapped, validReadings } from "./detect.js";
 import { InputError } from "./errors.js";
 import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
@@ -20,8 +20,6 @@ export interface OpenedBytecode {
 
 /** Twice the longest header: an extractor may put a second one in front of the first. */
 const MAX_HEADER_SIZE = 32;
-/** Of the functions. A few bad ones are damage or obfuscation, and for the verifier to report. */
-const REMAPPED_SHARE = 0.5;
 
 const isReading = (result: Reading | FormatError): result is Reading => !(result instanceof FormatError);
 
@@ -37,7 +35,7 @@ const readingsAt = (bytes: Uint8Array, offset: number): Reading[] =>
   versions.map((version) => readAs(bytes, offset, version)).filter(isReading);
 
 function remappedNote(code: CodeObject): string[] {
-  if (looksOrdinary(code) || brokenShare(code) < REMAPPED_SHARE) return [];
+  if (looksOrdinary(code) || !seemsRemapped(code)) return [];
   return [
     `its instructions make no sense for Python ${code.version}: the opcodes are probably remapped by a modified ` +
       "interpreter, or the code is encrypted or damaged. Do not trust the result; get the opcode table of the " +
@@ -48,7 +46,7 @@ function remappedNote(code: CodeObject): string[] {
 /** A file that reads well under its header may still have been given the header of another version. */
 function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, given: Version | undefined): OpenedBytecode {
   const { version } = pyc.code;
-  if (looksOrdinary(pyc.code) || brokenShare(pyc.code) === 0) return { pyc, notes: [] };
+  if (looksOrdinary(pyc.code) || runsSoundly(pyc.code)) return { pyc, notes: [] };
   const others = validReadings(readingsAt(bytes, version.headerSize));
   const chosen = others.find(({ code }) => code.version === given);
   if (chosen) return { pyc: chosen, notes: [`its header says Python ${version}; read as ${given}, which fits`] };
@@ -91,7 +89,7 @@ function withoutHeader(
     if (readings.length === 0) continue;
     const fault = faultAt(offset);
     const named = preferred.flatMap((version) => readings.filter(({ code }) => code.version === version));
-    const fitting = named.find(({ code }) => brokenShare(code) === 0);
+    const fitting = named.find(({ code }) => runsSoundly(code));
     const others = fitting || named.length === 0 ? [] : validReadings(readings);
     const pyc = fitting ?? (mayDetect && others.length > 0 ? undefined : named[0]);
     if (pyc) {

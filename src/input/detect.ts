@@ -2,11 +2,12 @@
 
 import { disToBytes } from "../dis/listing.js";
 import { FormatError } from "../errors.js";
+import type { Rule } from "../ir/flat.js";
 import { sameBytes } from "../marshal/bytes.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
-import { isReachableCodeValid, verify } from "../verify/verify.js";
+import { reachableProblems, verify } from "../verify/verify.js";
 import type { Version } from "../versions/version.js";
 import { checkFunctionSizes } from "./limits.js";
 
@@ -32,16 +33,27 @@ export function readAs(bytes: Uint8Array, offset: number, version: Version): Rea
 /** Whether the verifier finds nothing in it. */
 const isSound = (module: CodeObject): boolean => verify(module).length === 0;
 
-/** The share of its functions in which code that can be reached is invalid. */
-export function brokenShare(module: CodeObject): number {
-  const functions = [...new Set(module.walk())];
-  return functions.filter((code) => !isReachableCodeValid(code)).length / functions.length;
+/** Whether it is sound apart from junk that never runs. */
+export const runsSoundly = (module: CodeObject): boolean =>
+  [...new Set(module.walk())].every((code) => reachableProblems(code).length === 0);
+
+/** Of the functions. A few bad ones are damage or obfuscation, and for the verifier to report. */
+const REMAPPED_SHARE = 0.5;
+/** Only instructions that make sense get far enough to break these. */
+const SLIPS: readonly Rule[] = ["null-slot", "operand", "stack-size", "unbound-local", "unsafe-borrow"];
+
+/** Whether most of its functions are invalid in ways that a slip in editing does not explain. */
+export function seemsRemapped(module: CodeObject): boolean {
+  const faults = [...new Set(module.walk())].map(reachableProblems);
+  const broken = faults.filter((problems) => problems.length > 0);
+  if (broken.length === 1 && SLIPS.includes(broken[0][0].rule)) return false;
+  return broken.length >= REMAPPED_SHARE * faults.length;
 }
 
 /** The readings that are sound, or else those that are sound apart from junk that never runs. */
 export function validReadings(readings: readonly Reading[]): Reading[] {
   const sound = readings.filter(({ code }) => isSound(code));
-  return sound.length > 0 ? sound : readings.filter(({ code }) => brokenShare(code) === 0);
+  return sound.length > 0 ? sound : readings.filter(({ code }) => runsSoundly(code));
 }
 
 /** Whether two readings of the same bytes show the same instructions, arguments and lines. */

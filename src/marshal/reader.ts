@@ -10,6 +10,9 @@ import { ELLIPSIS, floatFromBits, isTuple, type PyFloat, type PyValue, STOP_ITER
 const EXPANSION_ALLOWANCE = 16 * 2 ** 20;
 const EXPANSION_PER_BYTE = 64;
 const MAX_EXPANSION = 2 ** 30;
+/** A value can take one byte in the file and a hundred in memory. */
+const MAX_VALUES = 2 ** 22;
+const MAX_INT_DIGITS = 2 ** 20;
 const FLOAT_TEXT = /^[+-]?((\d+\.?\d*|\.\d+)(e[+-]?\d+)?|inf(inity)?|nan)$/i;
 const SMALL_INTS = Array.from({ length: 1024 }, (_, value) => BigInt(value));
 
@@ -33,6 +36,7 @@ class Reader {
   private readonly file: string | undefined;
   /** `undefined` marks a slot that is reserved for an object still being read. */
   private readonly refs: (PyValue | undefined)[] = [];
+  private valueCount = 0;
   private depth = 0;
   /** The greatest depth within the object being read, counting what references bring in. */
   private deepest = 0;
@@ -118,6 +122,9 @@ class Reader {
   private long(at: number): bigint {
     const size = this.int32();
     const first = this.skip(2 * Math.abs(size));
+    if (Math.abs(size) > MAX_INT_DIGITS) {
+      this.fail("limit", `an integer has more than ${MAX_INT_DIGITS} digits of 15 bits, which is the limit`, at);
+    }
     // Through binary digits, since shifting in one digit at a time takes quadratic time.
     let binary = "0b0";
     for (let digitAt = this.position - 2; digitAt >= first; digitAt -= 2) {
@@ -177,6 +184,7 @@ class Reader {
 
   value(): PyValue {
     const at = this.skip(1);
+    if (++this.valueCount > MAX_VALUES) this.tooManyValues(at);
     const flagged = this.bytes[at];
     this.log(flagged);
     const isPython2 = this.version.isPython2;
@@ -269,6 +277,10 @@ class Reader {
     const items: PyValue[] = [];
     for (let left = this.length(); left > 0; left--) items.push(this.value());
     return items;
+  }
+
+  private tooManyValues(at: number): never {
+    this.fail("limit", `the data holds more than ${MAX_VALUES} values, which is the limit`, at);
   }
 
   private unknownTag(at: number): never {

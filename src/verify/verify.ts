@@ -75,9 +75,9 @@ export function verify(code: CodeObject): Problem[] {
   return problems;
 }
 
-/** Whether this one code object is sound as far as control can reach: junk elsewhere and nested code do not count. */
-export function isReachableCodeValid(code: CodeObject): boolean {
+/** The problems of this one code object as far as control can reach: junk elsewhere and nested code do not count. */
+export function reachableProblems(code: CodeObject): Problem[] {
   const problems: Problem[] = [];
   verifyOne(code, code.name, problems, decodeReachable);
-  return problems.length === 0;
+  return problems;
 }

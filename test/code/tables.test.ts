@@ -157,3 +157,9 @@ test("what a table cannot hold is refused", () => {
   expect(() => encodePositions([{ start: 2, end: 4, position: null }], "3.12", 1)).toThrow(CodeError);
   expect(() => encodePositions([{ start: 0, end: 1, position: atLine(1) }], "2.7", 5)).toThrow("cannot go back");
 });
+
+test.each(["2.7", "3.9", "3.10", "3.12"])("absurd lines are refused on %s", (version) => {
+  const encode = (line) => () => encodePositions([{ start: 0, end: 2, position: atLine(line) }], version, 1);
+  expect(encode(2 ** 50)).toThrow("too far apart");
+  for (const line of [Number.POSITIVE_INFINITY, Number.NaN, 1.5]) expect(encode(line)).toThrow("not a line number");
+});
