@@ -76,7 +76,9 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     let test = testOf(structurer, branch, outcome);
     const opposite = test.cost >= AWKWARD ? testOf(structurer, branch, !outcome) : test;
     const mayJump =
-      opposite.cost < AWKWARD && isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), scope);
+      test.cost >= AWKWARD &&
+      opposite.cost < AWKWARD &&
+      isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), scope);
     const isSwapped = mayJump || (test.cost >= IMPOSSIBLE && opposite.cost < IMPOSSIBLE);
     if (isSwapped) [outcome, test] = [!outcome, opposite];
     const statement: StmtOf<"If"> = {
