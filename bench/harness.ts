@@ -58,7 +58,7 @@ export function runPython(python: string, script: string, ...args: string[]): st
 }
 
 /** Runs the built command as a whole process. Status 1 counts as a run only where `mayFind` is set. */
-export function runCommand(args: readonly string[], mayFind = false): { seconds: number; megabytes: number } {
+function runCommand(args: readonly string[], mayFind = false): { seconds: number; megabytes: number } {
   const start = performance.now();
   const { status, output } = spawnSync(process.execPath, ["--require", USAGE_PROBE, COMMAND, ...args], {
     stdio: ["ignore", "ignore", "pipe", "pipe"],

@@ -1,8 +1,10 @@
-// Random programs from the builder's nodes against the same programs as source: `[COUNT [FIRST_SEED [VERSION...]]]`.
+// Random programs from the builder's nodes against the same programs as source.
+// usage: npm run sweep -- builder [--python 3.8,3.12] [--count N] [--seed FIRST]
 import { build } from "../../src/builder/index.js";
 import { assemble, type CodeObject } from "../../src/index.js";
 import { randomProgram, runPrograms } from "../../test/support/programs.js";
 import { availableVersions, runtimeFor } from "../../test/support/pythons.js";
+import { readOptions } from "../sweep-options.js";
 
 const BATCH = 100;
 
@@ -35,10 +37,11 @@ async function sweepVersion(version: string, count: number, firstSeed: number): 
   return failures === 0;
 }
 
-export default async function sweep([count = "2000", firstSeed = "0", ...named]: string[]): Promise<boolean> {
+export default async function sweep(args: string[]): Promise<boolean> {
+  const { python, count, seed } = readOptions(args, { python: "", count: 2000, seed: 0 });
   let passes = true;
-  for (const version of named.length > 0 ? named : availableVersions) {
-    passes = (await sweepVersion(version, Number(count), Number(firstSeed))) && passes;
+  for (const version of python ? python.split(",") : availableVersions) {
+    passes = (await sweepVersion(version, count, seed)) && passes;
   }
   return passes;
 }

@@ -1,21 +1,22 @@
 // Exchanges JSON with the python-code-data package, in both directions, for every library file of 3.7 to 3.10.
-// usage: npm run sweep -- code-data PACKAGE_PATH [--python 3.8,3.9] [--limit N] [--tests]
-// PACKAGE_PATH lists, as PYTHONPATH does, the folders that hold code_data and typing_extensions.
+// usage: npm run sweep -- code-data --package PATH [--python 3.8,3.9] [--limit N] [--tests]
+// PATH lists, as PYTHONPATH does, the folders that hold code_data and typing_extensions.
 import { execFileSync } from "node:child_process";
 import { copyFileSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { parseArgs } from "node:util";
 import { readPyc } from "../../src/code/index.js";
 import { equivalent } from "../../src/diff/index.js";
 import { assembleListing, toJson } from "../../src/formats/index.js";
 import { CodeObject, readMarshal, sameValue } from "../../src/marshal/index.js";
-import { findPythons } from "../../src/runtime/index.js";
+import type { Runtime } from "../../src/runtime/index.js";
 import { hasCodeDataPackage } from "../../src/versions/formats-traits.js";
 import { CodeFlag, versions } from "../../src/versions/index.js";
-import { corpus } from "../corpus.js";
+import { type CorpusOptions, corpus } from "../corpus.js";
+import { onEachPython } from "../sweep-options.js";
 
+const OWN = { package: "" };
 const SCRIPT = fileURLToPath(new URL("../code-data.py", import.meta.url));
 const EXCHANGES = ["theirs.json", "theirs-normal.json", "ours.marshal", "ours-normal.marshal"];
 
@@ -41,39 +42,35 @@ function judge(path: string, original: CodeObject): string {
   }
 }
 
-export default async function sweep(args: string[]): Promise<boolean> {
-  const options = { python: { type: "string" }, limit: { type: "string" }, tests: { type: "boolean" } } as const;
-  const { values, positionals } = parseArgs({ args, options, allowPositionals: true });
-  if (positionals.length !== 1) throw new Error("give the folders that hold code_data and typing_extensions");
-  const found = await findPythons();
+async function check(runtime: Runtime, options: CorpusOptions & typeof OWN): Promise<boolean> {
+  if (!options.package) throw new Error("name the folders that hold code_data and typing_extensions with --package");
+  const { version, files } = await corpus(runtime, options);
+  const folder = mkdtempSync(join(tmpdir(), "pyckit-code-data-"));
   let isRight = true;
-  for (const name of values.python?.split(",") ?? versions.filter(hasCodeDataPackage).map(String)) {
-    const python = found.find(({ version, kind }) => version?.name === name && kind === "native");
-    if (!python) throw new Error(`Python ${name} is not installed`);
-    const { files } = await corpus(name, { tests: values.tests, limit: Number(values.limit) || undefined });
-    const folder = mkdtempSync(join(tmpdir(), "pyckit-code-data-"));
-    try {
-      for (const [number, { pyc }] of files.entries()) {
-        const { code } = readPyc(readFileSync(pyc));
-        copyFileSync(pyc, join(folder, `${number}.pyc`));
-        writeFileSync(join(folder, `${number}.ours.json`), toJson(code, { bare: true }));
-        writeFileSync(join(folder, `${number}.ours-normal.json`), toJson(code, { bare: true, normalize: true }));
-      }
-      execFileSync(python.path, [SCRIPT, positionals[0], folder], { stdio: "inherit" });
-      for (const exchange of EXCHANGES) {
-        const verdicts = new Map<string, string[]>();
-        for (const [number, file] of files.entries()) {
-          const verdict = judge(join(folder, `${number}.${exchange}`), readPyc(readFileSync(file.pyc)).code);
-          verdicts.set(verdict, [...(verdicts.get(verdict) ?? []), file.name]);
-          isRight &&= !verdict.startsWith("FAILED");
-        }
-        console.log(`${name}, ${files.length} files, ${exchange}`);
-        for (const [verdict, names] of verdicts)
-          console.log(`  ${names.length} ${verdict} (${names.slice(0, 3).join(", ")})`);
-      }
-    } finally {
-      rmSync(folder, { recursive: true });
+  try {
+    for (const [number, { pyc }] of files.entries()) {
+      const { code } = readPyc(readFileSync(pyc));
+      copyFileSync(pyc, join(folder, `${number}.pyc`));
+      writeFileSync(join(folder, `${number}.ours.json`), toJson(code, { bare: true }));
+      writeFileSync(join(folder, `${number}.ours-normal.json`), toJson(code, { bare: true, normalize: true }));
     }
+    execFileSync(runtime.path, [SCRIPT, options.package, folder], { stdio: "inherit" });
+    for (const exchange of EXCHANGES) {
+      const verdicts = new Map<string, string[]>();
+      for (const [number, file] of files.entries()) {
+        const verdict = judge(join(folder, `${number}.${exchange}`), readPyc(readFileSync(file.pyc)).code);
+        verdicts.set(verdict, [...(verdicts.get(verdict) ?? []), file.name]);
+        isRight &&= !verdict.startsWith("FAILED");
+      }
+      console.log(`${version}, ${files.length} files, ${exchange}`);
+      for (const [verdict, names] of verdicts)
+        console.log(`  ${names.length} ${verdict} (${names.slice(0, 3).join(", ")})`);
+    }
+  } finally {
+    rmSync(folder, { recursive: true });
   }
   return isRight;
 }
+
+export default (args: string[]): Promise<boolean> =>
+  onEachPython(args, check, OWN, versions.filter(hasCodeDataPackage));

@@ -1,11 +1,11 @@
 // Takes the header off every library file, and asks which version it is from. The answer must never be wrong.
-// usage: npm run sweep -- detect [--python 3.8,3.12] [--limit N] [--tests]
+// usage: npm run sweep -- detect [--python 3.8,3.12] [--tests] [--limit N] [--sources DIR]
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
 import { InputError, recognize } from "../../src/input/index.js";
-import { findPythons } from "../../src/runtime/index.js";
-import { type Version, versions } from "../../src/versions/index.js";
-import { corpus } from "../corpus.js";
+import type { Runtime } from "../../src/runtime/index.js";
+import type { Version } from "../../src/versions/index.js";
+import { type CorpusOptions, corpus } from "../corpus.js";
+import { onEachPython } from "../sweep-options.js";
 
 type Verdict = "detected" | "alike" | "ambiguous" | "wrong";
 
@@ -23,26 +23,20 @@ function judge(bare: Uint8Array, version: Version): [Verdict, string] {
   }
 }
 
-export default async function sweep(args: string[]): Promise<boolean> {
-  const options = { python: { type: "string" }, limit: { type: "string" }, tests: { type: "boolean" } } as const;
-  const { python, limit, tests } = parseArgs({ args, options }).values;
-  const found = await findPythons();
-  const names = python?.split(",") ?? versions.filter((it) => found.some(({ version }) => version === it)).map(String);
-  let isRight = true;
-  for (const name of names) {
-    const { version, files } = await corpus(name, { tests, limit: limit ? Number(limit) : undefined });
-    const counts: Record<Verdict, number> = { detected: 0, alike: 0, ambiguous: 0, wrong: 0 };
-    for (const file of files) {
-      const [verdict, words] = judge(readFileSync(file.pyc).subarray(version.headerSize), version);
-      if (counts[verdict]++ < 3 && (verdict === "wrong" || verdict === "ambiguous"))
-        console.log(`  ${file.name}: ${words}`);
-    }
-    console.log(
-      `${version}: ${Object.entries(counts)
-        .map(([verdict, count]) => `${count} ${verdict}`)
-        .join(", ")}`,
-    );
-    isRight &&= counts.wrong === 0;
+async function check(runtime: Runtime, options: CorpusOptions): Promise<boolean> {
+  const { version, files } = await corpus(runtime, options);
+  const counts: Record<Verdict, number> = { detected: 0, alike: 0, ambiguous: 0, wrong: 0 };
+  for (const file of files) {
+    const [verdict, words] = judge(readFileSync(file.pyc).subarray(version.headerSize), version);
+    if (counts[verdict]++ < 3 && (verdict === "wrong" || verdict === "ambiguous"))
+      console.log(`  ${file.name}: ${words}`);
   }
-  return isRight;
+  console.log(
+    `${version}: ${Object.entries(counts)
+      .map(([verdict, count]) => `${count} ${verdict}`)
+      .join(", ")}`,
+  );
+  return counts.wrong === 0;
 }
+
+export default (args: string[]): Promise<boolean> => onEachPython(args, check);

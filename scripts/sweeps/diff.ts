@@ -2,19 +2,14 @@
 // of that, which must not be unless CPython compiles them to the very same code. It needs Python 3.9 or later.
 // usage: npm run sweep -- diff [--python 3.9,3.12] [--limit N] [--mutants N] [--seed N]
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
 import { readPyc } from "../../src/code/index.js";
 import { compare } from "../../src/diff/index.js";
 import type { CodeObject } from "../../src/marshal/index.js";
-import { openRuntime, PythonSyntaxError, type Runtime } from "../../src/runtime/index.js";
-import { corpus } from "../corpus.js";
+import { PythonSyntaxError, type Runtime } from "../../src/runtime/index.js";
+import { type CorpusOptions, corpus } from "../corpus.js";
+import { onEachPython } from "../sweep-options.js";
 
-const OPTIONS = {
-  python: { type: "string", default: "3.12" },
-  limit: { type: "string" },
-  mutants: { type: "string", default: "3" },
-  seed: { type: "string", default: "1" },
-} as const;
+const OWN = { mutants: 3, seed: 1 };
 const LEAST_SHARE = 0.98;
 
 type Forms = readonly [unparsed: string, mutants: readonly (readonly [kind: string, source: string])[]];
@@ -28,39 +23,34 @@ async function compileIfValid(runtime: Runtime, source: string): Promise<CodeObj
   }
 }
 
-export default async function sweep(args: string[]): Promise<boolean> {
-  const { python, limit, mutants: count, seed } = parseArgs({ args, options: OPTIONS }).values;
-  let isRight = true;
-  for (const name of python.split(",")) {
-    const runtime = await openRuntime(name);
-    const { files } = await corpus(runtime, { limit: limit ? Number(limit) : undefined });
-    await runtime.exec(readFileSync(new URL("../source-mutants.py", import.meta.url)));
-    const counts = { accepted: 0, rejected: 0, sameCode: 0, missed: 0 };
-    for (const file of files) {
-      const call = `forms(open(${JSON.stringify(file.source)}, "rb").read(), ${JSON.stringify(seed + file.name)}, ${Number(count)})`;
-      const [unparsed, mutants] = (await runtime.eval(call)) as Forms;
-      const code = await runtime.compile(unparsed);
-      const fault = compare(readPyc(readFileSync(file.pyc)).code, code).functions.find((each) => each.difference);
-      if (fault) console.log(`  ${file.name}: ${fault.qualname}: ${fault.difference?.message}`);
-      else counts.accepted++;
-      for (const [kind, source] of mutants) {
-        const mutant = await compileIfValid(runtime, source);
-        if (!mutant) continue;
-        if (compare(code, mutant).verdict === "different") counts.rejected++;
-        else if (await runtime.eval("a == b", { globals: { a: code, b: mutant } })) counts.sameCode++;
-        else {
-          counts.missed++;
-          console.log(`  ${file.name}: accepted a mutant (${kind})`);
-        }
+async function check(runtime: Runtime, options: CorpusOptions & typeof OWN): Promise<boolean> {
+  const { files } = await corpus(runtime, options);
+  await runtime.exec(readFileSync(new URL("../source-mutants.py", import.meta.url)));
+  const counts = { accepted: 0, rejected: 0, sameCode: 0, missed: 0 };
+  for (const file of files) {
+    const call = `forms(open(${JSON.stringify(file.source)}, "rb").read(), ${JSON.stringify(options.seed + file.name)}, ${options.mutants})`;
+    const [unparsed, mutants] = (await runtime.eval(call)) as Forms;
+    const code = await runtime.compile(unparsed);
+    const fault = compare(readPyc(readFileSync(file.pyc)).code, code).functions.find((each) => each.difference);
+    if (fault) console.log(`  ${file.name}: ${fault.qualname}: ${fault.difference?.message}`);
+    else counts.accepted++;
+    for (const [kind, source] of mutants) {
+      const mutant = await compileIfValid(runtime, source);
+      if (!mutant) continue;
+      if (compare(code, mutant).verdict === "different") counts.rejected++;
+      else if (await runtime.eval("a == b", { globals: { a: code, b: mutant } })) counts.sameCode++;
+      else {
+        counts.missed++;
+        console.log(`  ${file.name}: accepted a mutant (${kind})`);
       }
     }
-    await runtime.close();
-    const { accepted, rejected, sameCode, missed } = counts;
-    console.log(`${runtime.version}: ${accepted} of ${files.length} files are equivalent to their unparsed form`);
-    console.log(
-      `${runtime.version}: ${rejected} mutants rejected, ${sameCode} compile to the same code, ${missed} accepted`,
-    );
-    isRight &&= accepted >= LEAST_SHARE * files.length && missed === 0;
   }
-  return isRight;
+  const { accepted, rejected, sameCode, missed } = counts;
+  console.log(`${runtime.version}: ${accepted} of ${files.length} files are equivalent to their unparsed form`);
+  console.log(
+    `${runtime.version}: ${rejected} mutants rejected, ${sameCode} compile to the same code, ${missed} accepted`,
+  );
+  return accepted >= LEAST_SHARE * files.length && missed === 0;
 }
+
+export default (args: string[]): Promise<boolean> => onEachPython(args, check, OWN, ["3.12"]);

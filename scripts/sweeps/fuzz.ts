@@ -1,24 +1,16 @@
-// Fuzzes the readers and the tools: fuzz [--count N] [--seed N] [--first N] [--keep FOLDER]
+// Fuzzes the readers and the tools.
+// usage: npm run sweep -- fuzz [--count N] [--seed N] [--first N] [--keep FOLDER]
 import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { parseArgs } from "node:util";
 import { type Failure, Fuzzer } from "../fuzz/fuzz.js";
+import { readOptions } from "../sweep-options.js";
 
 const PROGRESS_STEP = 50_000;
 
 const stackOf = ({ error }: Failure): string[] => String((error as Error)?.stack ?? error).split("\n");
 
 export default async function sweep(args: string[]): Promise<boolean> {
-  const { values } = parseArgs({
-    args,
-    options: {
-      count: { type: "string", default: "1000000" },
-      seed: { type: "string", default: "1" },
-      first: { type: "string", default: "0" },
-      keep: { type: "string" },
-    },
-  });
-  const [count, seed, first] = [values.count, values.seed, values.first].map(Number);
+  const { count, seed, first, keep } = readOptions(args, { count: 1_000_000, seed: 1, first: 0, keep: "" });
   const causes = new Set<string>();
   let failed = 0;
   const fuzzer = new Fuzzer(seed, (failure) => {
@@ -28,9 +20,9 @@ export default async function sweep(args: string[]): Promise<boolean> {
     if (causes.size === causes.add(place ?? failure.stage).size) return;
     console.log(`${failure.stage}, with --seed ${seed} --first ${failure.index} --count 1:`);
     console.log(stackOf(failure).slice(0, 5).join("\n"));
-    if (values.keep === undefined) return;
-    mkdirSync(values.keep, { recursive: true });
-    writeFileSync(join(values.keep, `${seed}-${failure.index}`), failure.input);
+    if (!keep) return;
+    mkdirSync(keep, { recursive: true });
+    writeFileSync(join(keep, `${seed}-${failure.index}`), failure.input);
   });
   for (let done = 0; done < count; ) {
     const step = Math.min(PROGRESS_STEP, count - done);

@@ -1,10 +1,12 @@
-// Gives each command the extreme inputs, with a heap of 256 MB and 5 seconds of CPU time: limits [COMMAND...]
+// Gives each command the extreme inputs, with a heap of 256 MB and 5 seconds of CPU time.
+// usage: npm run sweep -- limits [--commands 'verify,dis --format asm']
 import { spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { COMMAND, USAGE_PROBE } from "../../bench/harness.js";
 import { NEAR_LIMITS, PAST_LIMITS } from "../fuzz/extremes.js";
+import { readOptions } from "../sweep-options.js";
 
 const MAX_SECONDS = 5;
 const COMMANDS = ["dis", "dis --format asm", "dis --format json", "verify", "cfg", "optimize", "decompile --no-check"];
@@ -36,13 +38,14 @@ function faultOf(command: string, file: string, mustRefuse: boolean): string | u
 }
 
 export default async function sweep(args: string[]): Promise<boolean> {
+  const { commands } = readOptions(args, { commands: COMMANDS.join() });
   const folder = mkdtempSync(join(tmpdir(), "pyckit-limits-"));
   const file = join(folder, "input");
   let [runs, faults] = [0, 0];
   for (const inputs of [PAST_LIMITS, NEAR_LIMITS]) {
     for (const [name, make] of Object.entries(inputs)) {
       writeFileSync(file, make());
-      for (const command of args.length > 0 ? args : COMMANDS) {
+      for (const command of commands.split(",")) {
         const fault = faultOf(command, file, inputs === PAST_LIMITS);
         runs++;
         if (fault === undefined) continue;

@@ -1,11 +1,12 @@
-// Optimises whole libraries, verifies the files and prints the savings: optimize [--tests] [--limit N] [VERSION...]
+// Optimises whole libraries, verifies the files and prints the savings.
+// usage: npm run sweep -- optimize [--python 3.8,3.12] [--tests] [--limit N] [--sources DIR]
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
-import { readPyc, verify, versions, writePyc } from "../../src/index.js";
+import { readPyc, verify, writePyc } from "../../src/index.js";
 import { codeSize, type OptimizeOptions, optimize } from "../../src/optimize/index.js";
-import { openRuntime, type Runtime } from "../../src/runtime/index.js";
+import type { Runtime } from "../../src/runtime/index.js";
 import { formatProblem } from "../../src/verify/verify.js";
-import { type CorpusFile, corpus } from "../corpus.js";
+import { type CorpusFile, type CorpusOptions, corpus } from "../corpus.js";
+import { onEachPython } from "../sweep-options.js";
 
 const MODES: Readonly<Record<string, OptimizeOptions>> = {
   default: {},
@@ -53,18 +54,14 @@ async function inliningRatio(runtime: Runtime): Promise<number> {
   return (await runtime.eval("eval(script, globals()) or ratio", { globals })) as number;
 }
 
-export default async function sweep(args: string[]): Promise<boolean> {
-  const options = { tests: { type: "boolean" }, limit: { type: "string" } } as const;
-  const { values, positionals } = parseArgs({ args, allowPositionals: true, options });
-  let passes = true;
-  for (const version of positionals.length > 0 ? positionals : versions) {
-    const runtime = await openRuntime(version);
-    const { files } = await corpus(runtime, { tests: values.tests, limit: Number(values.limit ?? Infinity) });
-    const ratio = (await inliningRatio(runtime)).toFixed(2);
-    console.log(`${runtime.release}: ${files.length} files; the inlining example takes ${ratio} of its time`);
-    await runtime.close();
-    console.log(`  marshalling alone saves ${rewritingSaves(files)} of the bytes`);
-    for (const mode of Object.keys(MODES)) passes = tryMode(files, mode) && passes;
-  }
-  return passes;
+async function check(runtime: Runtime, options: CorpusOptions): Promise<boolean> {
+  const { files } = await corpus(runtime, options);
+  const ratio = (await inliningRatio(runtime)).toFixed(2);
+  console.log(`${runtime.release}: ${files.length} files; the inlining example takes ${ratio} of its time`);
+  console.log(`  marshalling alone saves ${rewritingSaves(files)} of the bytes`);
+  return Object.keys(MODES)
+    .map((mode) => tryMode(files, mode))
+    .every(Boolean);
 }
+
+export default (args: string[]): Promise<boolean> => onEachPython(args, check);

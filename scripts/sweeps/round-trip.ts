@@ -1,9 +1,10 @@
-// Lifts, assembles, normalises and verifies whole libraries: round-trip [--tests] [VERSION...]
+// Lifts, assembles, normalises and verifies whole libraries.
+// usage: npm run sweep -- round-trip [--python 3.8,3.12] [--tests] [--limit N] [--sources DIR]
 import { readFileSync } from "node:fs";
-import { parseArgs } from "node:util";
-import { assemble, type CodeObject, lift, normalize, readPyc, sameValue, verify, versions } from "../../src/index.js";
+import { assemble, type CodeObject, lift, normalize, readPyc, sameValue, verify } from "../../src/index.js";
 import { formatProblem } from "../../src/verify/verify.js";
 import { corpus } from "../corpus.js";
+import { onEachPython, report } from "../sweep-options.js";
 
 function faultOf(code: CodeObject): string | undefined {
   const [problem] = verify(code);
@@ -14,19 +15,13 @@ function faultOf(code: CodeObject): string | undefined {
   return verify(assemble(normalize(lifted), { verify: false })).map(formatProblem)[0];
 }
 
-export default async function sweep(args: string[]): Promise<boolean> {
-  const { values, positionals } = parseArgs({ args, allowPositionals: true, options: { tests: { type: "boolean" } } });
-  let failures = 0;
-  for (const version of positionals.length > 0 ? positionals : versions) {
-    const { files } = await corpus(version, values);
+export default function sweep(args: string[]): Promise<boolean> {
+  return onEachPython(args, async (runtime, options) => {
+    const { version, files } = await corpus(runtime, options);
     const faults = files.flatMap(({ name, pyc }) => {
       const fault = faultOf(readPyc(readFileSync(pyc), pyc).code);
-      return fault ? [`  ${name}: ${fault}`] : [];
+      return fault ? [`${name}: ${fault}`] : [];
     });
-    console.log(
-      [`${version}: ${files.length - faults.length} of ${files.length} files`, ...faults.slice(0, 5)].join("\n"),
-    );
-    failures += faults.length;
-  }
-  return failures === 0;
+    return report(`${version}`, files.length, faults);
+  });
 }

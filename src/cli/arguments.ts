@@ -75,7 +75,7 @@ function createParser(name: string, command: Command): Parser {
   return parser;
 }
 
-export const pathSpec = (path: string): InputSpec =>
+const pathSpec = (path: string): InputSpec =>
   path === "-" ? { kind: "stdin", name: "<stdin>" } : { kind: "path", name: path };
 
 /** The inputs among arguments, each with the index after it. Commander loses the order between options and operands. */

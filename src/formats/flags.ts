@@ -4,6 +4,7 @@ import type { Code, CodeAttributes } from "../ir/code.js";
 import type { Flattened } from "../ir/flatten.js";
 import { ArgFlag } from "../ir/instruction.js";
 import { CodeFlag, flagNames, flagsByName } from "../versions/flags.js";
+import { oncePerVersion } from "../versions/once.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 
@@ -35,12 +36,7 @@ export function codeFlagNames(flags: number, version: Version): string[] {
   return flags === 0 ? [] : flagNames(flags, version);
 }
 
-const codeFlags = new Map<Version, ReadonlyMap<string, number>>();
-
-export function codeFlagsOf(version: Version): ReadonlyMap<string, number> {
-  if (!codeFlags.has(version)) codeFlags.set(version, flagsByName(version));
-  return codeFlags.get(version) as ReadonlyMap<string, number>;
-}
+export const codeFlagsOf = oncePerVersion(flagsByName);
 
 const FLAGS_OF_OPCODE: Readonly<Record<string, readonly (keyof typeof ArgFlag)[]>> = {
   LOAD_GLOBAL: ["NULL"],

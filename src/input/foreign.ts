@@ -102,6 +102,15 @@ export function encryptedBody(body: Uint8Array): InputError | undefined {
   );
 }
 
+/** The line of the first NUL, where there are few and all else is text. */
+function lineOfStrayNul(bytes: Uint8Array): number | undefined {
+  const sample = bytes.subarray(0, 4096);
+  const controls = sample.filter((byte) => byte < 9 || (byte > 13 && byte < 32));
+  const at = sample.indexOf(0);
+  if (at <= 0 || controls.some((byte) => byte !== 0) || controls.length > 1 + sample.length / 32) return undefined;
+  return sample.subarray(0, at).filter((byte) => byte === 10).length + 1;
+}
+
 /** For binary data that is no bytecode and no archive. */
 export function foreignFile(bytes: Uint8Array): InputError {
   const known = FOREIGN.find(([signature, , at]) => hasSignature(bytes, signature, at));
@@ -120,6 +129,13 @@ export function foreignFile(bytes: Uint8Array): InputError {
     return new InputError(
       "encrypted",
       "it is not bytecode, and looks encrypted or compressed; decrypt or unpack it first",
+    );
+  }
+  const line = lineOfStrayNul(bytes);
+  if (line !== undefined) {
+    return new InputError(
+      "damaged",
+      `it is text, but line ${line} holds a NUL character; remove that, or write it as an escape`,
     );
   }
   const start = Array.from(bytes.subarray(0, 8), (byte) => byte.toString(16).padStart(2, "0")).join(" ");

@@ -11,7 +11,7 @@ export const MAX_MODULE_BYTES = 32 * MIB;
 /** The largest `.pyasm` or JSON text, which takes many times the room of the bytecode in it. */
 export const MAX_TEXT_BYTES = 128 * MIB;
 /** The instructions of one function, which bound the work and the memory that a tool needs for it. */
-export const MAX_FUNCTION_BYTES = 4 * MIB;
+const MAX_FUNCTION_BYTES = 4 * MIB;
 export const MAX_ARCHIVE_DEPTH = 4;
 export const MAX_MEMBERS = 200_000;
 

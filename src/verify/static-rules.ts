@@ -5,8 +5,8 @@ import type { Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
+import { oncePerVersion } from "../versions/once.js";
 import type { VerifyTraits } from "../versions/verify-traits.js";
-import type { Version } from "../versions/version.js";
 import { isNameTuple } from "./call-steps.js";
 import { valueOfConstant } from "./values.js";
 
@@ -44,19 +44,12 @@ const ARGUMENT_RULES: Readonly<Record<string, ArgumentRule>> = {
   LOAD_CLASSDEREF: (arg, code) => (code.localspluskinds[firstCellSlot(code) + arg] & SlotKind.FREE) !== 0,
 };
 
-const argumentRulesByVersion = new Map<Version, readonly (ArgumentRule | undefined)[]>();
-
-function argumentRulesOf(version: Version): readonly (ArgumentRule | undefined)[] {
-  let rules = argumentRulesByVersion.get(version);
-  if (!rules) {
-    const entries = Object.entries(ARGUMENT_RULES).map(([names, rule]) => [names.split(" "), rule] as const);
-    rules = version.opcodes.map(({ name, hasArg }) =>
-      hasArg ? entries.find(([names]) => names.includes(name))?.[1] : undefined,
-    );
-    argumentRulesByVersion.set(version, rules);
-  }
-  return rules;
-}
+const argumentRulesOf = oncePerVersion((version): readonly (ArgumentRule | undefined)[] => {
+  const entries = Object.entries(ARGUMENT_RULES).map(([names, rule]) => [names.split(" "), rule] as const);
+  return version.opcodes.map(({ name, hasArg }) =>
+    hasArg ? entries.find(([names]) => names.includes(name))?.[1] : undefined,
+  );
+});
 
 /** The interpreter never looks at what it does not run, but `dis`, debuggers and `lift` do, so all code is checked. */
 export function checkArguments({ code, flat, report }: Subject): void {

@@ -1,5 +1,4 @@
-import type { Opcode } from "../versions/opcode.js";
-import type { Version } from "../versions/version.js";
+import { oncePerVersion } from "../versions/once.js";
 import { CALL_STEPS } from "./call-steps.js";
 import { EXCEPTION_STEPS, prepareReraise } from "./exception-steps.js";
 import type { Machine, Step, Steps } from "./machine.js";
@@ -216,16 +215,9 @@ const GENERAL_STEPS: Steps = {
   },
 };
 
-const stepsByVersion = new Map<Version, readonly Step[]>();
-
 /** What each opcode does to a `Machine`, by opcode number. */
-export function stepsOf(version: Version): readonly Step[] {
-  let steps = stepsByVersion.get(version);
-  if (!steps) {
-    const all = Object.entries({ ...GENERAL_STEPS, ...VARIABLE_STEPS, ...CALL_STEPS, ...EXCEPTION_STEPS });
-    const byName = new Map(all.flatMap(([names, step]) => names.split(" ").map((name) => [name, step] as const)));
-    steps = version.opcodes.map(({ name }: Opcode) => byName.get(name) ?? anyResult);
-    stepsByVersion.set(version, steps);
-  }
-  return steps;
-}
+export const stepsOf = oncePerVersion((version): readonly Step[] => {
+  const all = Object.entries({ ...GENERAL_STEPS, ...VARIABLE_STEPS, ...CALL_STEPS, ...EXCEPTION_STEPS });
+  const byName = new Map(all.flatMap(([names, step]) => names.split(" ").map((name) => [name, step] as const)));
+  return version.opcodes.map(({ name }) => byName.get(name) ?? anyResult);
+});

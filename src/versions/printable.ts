@@ -1,16 +1,10 @@
+import { oncePerVersion } from "./once.js";
 import type { Version } from "./version.js";
 
-const boundariesByVersion = new Map<Version, readonly number[]>();
-
-function boundariesOf(version: Version): readonly number[] {
-  let boundaries = boundariesByVersion.get(version);
-  if (!boundaries) {
-    let point = 0;
-    boundaries = version.table.printableRuns.split(" ").map((run) => (point += Number(run)));
-    boundariesByVersion.set(version, boundaries);
-  }
-  return boundaries;
-}
+const boundariesOf = oncePerVersion((version): readonly number[] => {
+  let point = 0;
+  return version.table.printableRuns.split(" ").map((run) => (point += Number(run)));
+});
 
 /** Whether that version's `repr` shows the character unescaped, which depends on the Unicode release it shipped with. */
 export function isPrintable(codePoint: number, version: Version): boolean {

@@ -1,3 +1,4 @@
+import { oncePerVersion } from "./once.js";
 import type { Version } from "./version.js";
 
 /** What a version's interpreter takes on trust, where the opcodes alone do not tell. */
@@ -37,9 +38,4 @@ function traitsOf(version: Version): VerifyTraits {
   };
 }
 
-const known = new Map<Version, VerifyTraits>();
-
-export function verifyTraits(version: Version): VerifyTraits {
-  if (!known.has(version)) known.set(version, traitsOf(version));
-  return known.get(version) as VerifyTraits;
-}
+export const verifyTraits = oncePerVersion(traitsOf);

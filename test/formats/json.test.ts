@@ -88,6 +88,9 @@ describe("mistakes", () => {
   const envelope = toJson(returning(null));
   test.each([
     [envelope.replace('"format_version": 1', '"format_version": 2, "more": 1'), 1, 1, "upgrade pyckit"],
+    [envelope.replace('"format_version": 1', '"format_version": 1.0'), 1, 1, "without a point"],
+    [envelope.replace('"format_version": 1', '"format_version": "1"'), 1, 1, "without quotes"],
+    [envelope.replace("null", "null,"), 8, 56, "the last item takes no comma"],
     [envelope.replace('"python"', '"pyton"'), 1, 1, "did you mean python?"],
     [envelope.replace('"line_number"', '"line"'), 8, 9, 'unknown key "line"'],
     [envelope.replace("null", '{"bytes": "", "x": 1}'), 8, 52, 'unknown key "x"'],

@@ -159,6 +159,7 @@ describe("what cannot be read gets its cause and the next step", () => {
     ["an empty file", new Uint8Array(0), "empty", /empty/],
     ["a Git LFS pointer", join("version https://git-lfs.github.com/spec/v1\nsize 1\n"), "missing", /git lfs pull/],
     ["an unnamed code page", join('x = 1\ns = "caf\xe9"\n'), "encoding", /line 2 is not UTF-8.*coding: cp1252/],
+    ["a NUL in text", join('x = 1\ns = "a\0"\n'), "damaged", /line 2 holds a NUL/],
     ["too large a file", join(bytes, new Uint8Array(2 ** 25)), "limit", /larger than 32 MiB/],
   ])("%s", (_, input, problem, words) => {
     expect(refusal(input, { name: "m.pyc" })).toMatchObject({ problem, message: expect.stringMatching(words) });

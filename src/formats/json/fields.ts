@@ -64,7 +64,8 @@ export class Fields {
 
   integer(key: string, least: number, most: number, value = this.values[key]): number {
     if (Number.isInteger(value) && (value as number) >= least && (value as number) <= most) return value as number;
-    return this.wrong(key, `a whole number from ${least} to ${most}`);
+    const form = typeof value === "string" ? ", without quotes" : Object(value).float ? ", without a point" : "";
+    return this.wrong(key, `a whole number from ${least} to ${most}${form}`);
   }
 
   optionalInteger(key: string, least: number, most: number): number | undefined {

@@ -6,7 +6,7 @@ import { excerpt, type Source } from "../errors.js";
 export const PLACE = Symbol("place");
 
 /** Nested code takes five levels, and a dict three for each of marshal's. */
-export const MAX_JSON_DEPTH = 6 * MAX_CODE_DEPTH + 16;
+const MAX_JSON_DEPTH = 6 * MAX_CODE_DEPTH + 16;
 
 const NUMBER = /-?(?:0|[1-9]\d*)(\.\d+)?([eE][+-]?\d+)?/y;
 const [QUOTE, COMMA, COLON, BACKSLASH] = [34, 44, 58, 92];
@@ -50,6 +50,15 @@ class Parser {
     return true;
   }
 
+  private hasMore(): boolean {
+    if (!this.take(COMMA)) return false;
+    const comma = this.at - 1;
+    const next = this.peek();
+    if (next === CLOSE_OBJECT || next === CLOSE_ARRAY)
+      this.source.fail(comma, "this is not valid JSON: the last item takes no comma; remove it");
+    return true;
+  }
+
   private value(depth: number): unknown {
     const code = this.peek();
     if (code === QUOTE) return this.string();
@@ -70,7 +79,7 @@ class Parser {
       }
       if (!this.take(COLON)) this.expected('":"');
       object[key] = this.value(depth);
-    } while (this.take(COMMA));
+    } while (this.hasMore());
     return this.take(CLOSE_OBJECT) ? object : this.expected('"," or "}"');
   }
 
@@ -79,7 +88,7 @@ class Parser {
     this.at++;
     if (this.take(CLOSE_ARRAY)) return items;
     do items.push(this.value(depth));
-    while (this.take(COMMA));
+    while (this.hasMore());
     return this.take(CLOSE_ARRAY) ? items : this.expected('"," or "]"');
   }
 

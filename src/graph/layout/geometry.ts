@@ -34,7 +34,7 @@ export interface GraphLayout {
 
 /** Sizes suit a monospaced font of 12 pixels. */
 export const FONT_SIZE = 12;
-export const CHARACTER_WIDTH = 7.25;
+const CHARACTER_WIDTH = 7.25;
 export const LINE_HEIGHT = 16;
 export const PADDING = 8;
 export const MARGIN = 16;
