@@ -15,11 +15,12 @@ except ImportError:
 codes = [marshal.loads(path.read_bytes()[16:]) for path in Path(sys.argv[1]).rglob("*.pyc")]
 for code in codes:
     codes.extend(constant for constant in code.co_consts if isinstance(constant, CodeType))
-failures = 0
-start = time.perf_counter()
+seconds, failures = 0.0, 0
 for code in codes:
+    start = time.perf_counter()
     try:
         bytecode.Bytecode.from_code(code).to_code()
+        seconds += time.perf_counter() - start
     except Exception:
         failures += 1
-print(time.perf_counter() - start, bytecode.__version__, failures)
+print(seconds, bytecode.__version__, failures)

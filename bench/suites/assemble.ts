@@ -50,7 +50,7 @@ export default async function suite(): Promise<Figure[]> {
     console.log("  (no native 3.11 with the bytecode package to compare with)");
     return figures;
   }
-  if (failures !== "0") console.log(`  (bytecode gave up on ${failures} code objects; the time until then counts)`);
+  if (failures !== "0") console.log(`  (bytecode gave up on ${failures} code objects, which count in our time alone)`);
   return [
     ratio(`round trip, speed against bytecode ${release}`, Number(seconds), roundTrip, { atLeast: 10 }),
     ratio("the same with stack size and flags computed", Number(seconds), asEdited, { atLeast: 10 }),
