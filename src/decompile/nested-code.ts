@@ -94,7 +94,8 @@ export class NestedReader implements NestedCode {
       const machine = machines();
       // Whichever kinds of default a generic function has, they are passed in order.
       for (const [at, value] of defaults.entries()) {
-        machine.bindings.set(value.kind === "Dict" ? ".kwdefaults" : code.varnames[at], value);
+        machine.bindings.set(code.varnames[at], value);
+        if (value.kind === "Dict") machine.bindings.set(".kwdefaults", value);
       }
       machine.isGenerated = true;
       return machine;

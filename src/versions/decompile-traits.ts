@@ -20,6 +20,12 @@ export interface CompilerHabits {
   readonly hasAssertOpcode: boolean;
   /** Annotations are evaluated by a function of their own, when they are asked for. */
   readonly defersAnnotations: boolean;
+  /** A conditional jump backwards has no handler, so an `else: pass` that keeps it going forwards shows. */
+  readonly losesHandlers: boolean;
+  /** `1 or x` leaves no test behind. */
+  readonly foldsTests: boolean;
+  /** A slice whose bounds are all literals is a constant. */
+  readonly foldsSlices: boolean;
   /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
   readonly exitSlots: number;
 }
@@ -37,6 +43,9 @@ export function habitsOf(version: Version): CompilerHabits {
     sharesFinally: version.has("END_FINALLY"),
     hasAssertOpcode: version.since("3.9"),
     defersAnnotations: version.since("3.14"),
+    losesHandlers: version.since("3.13"),
+    foldsTests: version.since("3.10"),
+    foldsSlices: version.since("3.14"),
     exitSlots: version.since("3.14") ? 3 : version.hasExceptionTable ? 2 : 1,
   };
   known.set(version, habits);

@@ -17,6 +17,7 @@ export function assignsTo(statement: Stmt | undefined, id: string): statement is
 export function annotate(machine: Machine, id: string, annotation: Expr): void {
   const statement = annotatedName(id, annotation);
   const last = lastOf(machine.statements);
+  machine.hasAnnotatedNames = true;
   if (assignsTo(last, id)) {
     [statement.target, statement.value] = [last.targets[0], last.value];
     machine.statements.pop();

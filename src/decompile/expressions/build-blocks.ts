@@ -1,5 +1,6 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 import { fail } from "../failure.js";
+import { sameOperation } from "../frames/finally-copies.js";
 import type { Node } from "../frames/node.js";
 import { real, type Step } from "../steps/step.js";
 import { ANNOTATIONS } from "./annotations.js";
@@ -126,7 +127,6 @@ class BlockBuilder {
       case "PASS":
       case "FOR_END":
       case "FRAME_END":
-
       case "END_FINALLY":
         break;
       default:
@@ -145,10 +145,14 @@ class BlockBuilder {
       block.leave("BRANCH", next, jump);
       return;
     }
-    // The last link of `a is b is None` is fused with the jump. It is false where the other links are.
+    // The last link of `a is b is None` is fused with the jump. It is false where the others are, or a copy of that.
     const { compare, whenFalse } = tested;
-    const leadsOut = (target: Step | null): boolean => whenFalse !== null && real(target) === real(whenFalse);
-    const isNot = leadsOut(step.next) || (!leadsOut(step.jump) && step.detail === "inverted");
+    const likeness = (target: Step | null): number => {
+      const [one, other] = [real(target), real(whenFalse)];
+      return one === other ? 2 : Number(sameOperation(one, other) && one.line === other.line);
+    };
+    const leaning = whenFalse ? likeness(step.next) - likeness(step.jump) : 0;
+    const isNot = leaning === 0 ? step.detail === "inverted" : leaning > 0;
     const ops = [...compare.ops, isNot ? "is not" : "is"] as const;
     block.condition = {
       kind: "value",

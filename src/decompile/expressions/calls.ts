@@ -41,7 +41,8 @@ function keywordsOf(machine: Machine, mapping: Value | undefined, isUnpacked: bo
   if (mapping.kind === "Dict" && mapping.keys.length > 0) {
     const { keys, values } = mapping;
     // With `DICT_MERGE`, a dict of the user's would have been merged into another.
-    const isMadeForCall = machine.version.has("DICT_MERGE") || (keys.length > 1 && keys.includes(null)) || isUnpacked;
+    const isMadeForCall =
+      machine.version.has("DICT_MERGE") || (keys.includes(null) ? machine.argumentDisplays.has(mapping) : isUnpacked);
     if (isMadeForCall && keys.every((key) => key === null || isKeywordName(key))) {
       return keys.map((key, at) => ({ arg: key && machine.text(key), value: values[at] }));
     }
@@ -54,7 +55,7 @@ function callUnpacked(machine: Machine, step: Step): void {
   if (sequence === undefined) machine.fail("a call has no arguments to unpack");
   let items = itemsOf(sequence);
   const stars = items?.filter(({ kind }) => kind === "Starred").length ?? 0;
-  if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK") && !machine.argumentTuples.has(sequence))
+  if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK") && !machine.argumentDisplays.has(sequence))
     items = undefined;
   const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
   const isLong = machine.habits.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;

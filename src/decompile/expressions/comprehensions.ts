@@ -3,6 +3,9 @@ import type { Comprehension, Expr, Stmt } from "../ast.js";
 import { fail } from "../failure.js";
 import { type Block, blockAt } from "./block.js";
 import { type Condition, word } from "./conditions.js";
+import { constant } from "./values.js";
+
+type ComprehensionKind = "ListComp" | "SetComp" | "DictComp" | "GeneratorExp";
 
 /** The next block that does something. */
 function pastEmpty(start: Block): Block {
@@ -31,8 +34,15 @@ function build(statement: Stmt, generators: Comprehension[], offset: number): Ex
   }
 }
 
-/** The comprehension whose outermost loop ends `outermost`. Its blocks are used up. */
+const KINDS: ReadonlyMap<string | undefined, ComprehensionKind> = new Map([
+  ["List", "ListComp"],
+  ["Set", "SetComp"],
+  ["Dict", "DictComp"],
+]);
+
+/** The comprehension whose outermost loop ends `outermost`, with the display that it fills on the stack. */
 export function readComprehension(outermost: Block, isLiteral: boolean): Expr {
+  const kind = KINDS.get(outermost.stack.at(-1)?.kind) ?? "GeneratorExp";
   const generators: Comprehension[] = [];
   const { offset } = outermost.last.step;
   let element: Stmt | undefined;
@@ -66,7 +76,11 @@ export function readComprehension(outermost: Block, isLiteral: boolean): Expr {
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);
     block = blockAt(next);
   }
-  return element && generators.length > 0
-    ? build(element, generators, offset)
-    : fail("a comprehension has no element", { offset });
+  if (generators.length === 0) fail("a comprehension has no loop", { offset });
+  if (element) return build(element, generators, offset);
+  // The element of a comprehension whose condition is constant and false has left no trace.
+  generators[generators.length - 1].ifs.push(constant(false));
+  const none = constant(null);
+  const rest = { generators, code: null, offset };
+  return kind === "DictComp" ? { kind, key: none, value: none, ...rest } : { kind, elt: none, ...rest };
 }

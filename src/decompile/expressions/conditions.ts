@@ -77,8 +77,9 @@ function group(op: "and" | "or", parts: readonly Wording[]): Wording {
   return { expr: { kind: "BoolOp", op, values, offset: values[values.length - 1].offset }, cost };
 }
 
+/** A `not` inside another is twice as hard to read. */
 function negatedGroup({ expr, cost }: Wording): Wording {
-  return { expr: not(expr), cost: cost + Cost.NOT_GROUP };
+  return { expr: not(expr), cost: 2 * cost + Cost.NOT_GROUP };
 }
 
 /** Joins one side of each operand. Neighbours that read better the other way round go under one `not`. */

@@ -72,6 +72,7 @@ function unpackedDict(isCall: boolean): Operation {
     const dict: Dict = { kind: "Dict", keys: [], values: [], offset };
     for (const part of machine.popExprs(pops)) mergeInto(dict, part, isCall, pops > 1 && !dict.keys.at(-1));
     machine.push(dict);
+    if (isCall) machine.argumentDisplays.add(dict);
   };
 }
 
@@ -135,7 +136,7 @@ export const CONTAINERS: Operations = {
   BUILD_TUPLE_UNPACK: unpackedDisplay("Tuple"),
   BUILD_TUPLE_UNPACK_WITH_CALL(machine, step) {
     unpackedDisplay("Tuple")(machine, step);
-    machine.argumentTuples.add(machine.top() as Value);
+    machine.argumentDisplays.add(machine.top() as Value);
   },
   BUILD_LIST_UNPACK: unpackedDisplay("List"),
   BUILD_SET_UNPACK: unpackedDisplay("Set"),

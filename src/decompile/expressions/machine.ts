@@ -46,15 +46,17 @@ export class Machine {
   unswapped: Value[] | undefined;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
-  /** Up to 3.8, the tuples with starred items that are the arguments of a call. */
-  readonly argumentTuples = new Set<Value>();
+  /** Up to 3.8, the tuples and dicts with starred items that are the arguments of a call. */
+  readonly argumentDisplays = new Set<Value>();
   readonly unawaited = new Set<Value>();
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;
   result: Value | undefined;
   usesPositions = false;
+  /** Whether the module or class sets up `__annotations__`, and whether it stores anything there. */
   hasAnnotations = false;
+  hasAnnotatedNames = false;
   /** From 3.14, the annotations of the module or class that are not placed yet. */
   deferred: DeferredAnnotation[] = [];
   /** Class bodies that wait among the arguments of a call. */

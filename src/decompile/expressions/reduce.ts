@@ -50,7 +50,10 @@ export class Reducer {
   private keepEither(first: Block, second: Block): boolean {
     if (first.keeps !== second.keeps || first.jump !== second.jump || first.next !== second.first) return false;
     first.operand = this.extended(first, second.operand as Expr);
-    this.unfinished.add(first.operand);
+    // Only the jumps of a run in brackets are threaded, so its last operand is the first that is not.
+    if (first.last.step.lostHandler && !second.last.step.lostHandler) this.unfinished.delete(first.operand);
+    else this.unfinished.add(first.operand);
+    first.last = second.last;
     const { next, jump } = second;
     second.absorb();
     first.leave("KEEP", next, jump);

@@ -48,7 +48,8 @@ export const SIMPLE_STATEMENTS: Operations = {
       return;
     }
     const isAssigned = value.kind === "$Item" || value.kind === "$Saved" || machine.holdsValues();
-    const target = isAssigned ? overwrittenTarget(step) : undefined;
+    // Of `a, a = x, y`, the store that counts can come first.
+    const target = (isAssigned ? overwrittenTarget(step) : undefined) ?? machine.parallel.at(-1)?.target;
     if (target) store(machine, target, value);
     else machine.emit({ kind: "Expr", value: machine.expr(value) });
   },

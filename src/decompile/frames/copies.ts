@@ -30,6 +30,8 @@ class Copies {
   private readonly shared: Twins[] = [];
   /** Returns that belong to one statement, because an `and` or `or` before them jumps to the last. */
   private readonly lastReturn = new Map<Node, Node>();
+  /** What follows an `and` or `or` is a part of that expression, and so is no copy. */
+  private readonly operands = new Set<Node | null>();
 
   constructor(options: CopyOptions) {
     this.options = options;
@@ -46,6 +48,8 @@ class Copies {
   private findSplitReturns(nodes: readonly Node[]): void {
     for (let at = 0; at < nodes.length; at++) {
       const { op, jump, step } = nodes[at];
+      if (op === "KEEP" && nodes[at].next?.op === "CONST" && jump?.op === "RETURN_VALUE")
+        this.operands.add(nodes[at].next);
       if (op !== "KEEP" || jump?.op !== "RETURN_VALUE" || this.lastReturn.has(jump)) continue;
       this.lastReturn.set(jump, jump);
       const pending = [nodes[at].next];
@@ -70,9 +74,9 @@ class Copies {
 
   private classify(node: Node): void {
     const isReturn = node.op === "RETURN_VALUE";
-    if (node.inner || node.op === "FRAME_END") return;
+    if (node.inner || node.op === "FRAME_END" || this.operands.has(node)) return;
     // What is returned through a `finally` or a `with` has the position of that.
-    const isOwnStep = node.step.op === node.op || node.step.op === "POP_BLOCK";
+    const isOwnStep = node.step.op === node.op || (node.step.op === "POP_BLOCK" && node.frame.kind !== "with");
     if (isReturn && !isOwnStep && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
     const isForced = isReturn && (this.options.mergesReturns || this.lastReturn.has(node));
     if (!isForced && (this.options.merges === "nothing" || !(isReturn || this.options.copiesBlocks))) return;
@@ -99,6 +103,7 @@ class Copies {
     if (left.op !== "RETURN_VALUE" && !sameOperation(left.step, right.step)) return false;
     if ((left.jump && this.twins(left.jump)) !== (right.jump && this.twins(right.jump))) return false;
     if (ignoresPosition || left.op === "BRANCH") return true;
+    if (left.op === "LOAD" && left.step.isSecondHalf !== right.step.isSecondHalf) return true;
     const [one, other] = [this.lastReturn.get(left) ?? left, this.lastReturn.get(right) ?? right];
     return samePosition(one.step.position, other.step.position);
   }
@@ -112,7 +117,7 @@ class Copies {
     const groups = new Map<Slot | null | undefined, Node[]>();
     for (const node of members) {
       const key = node.stack?.below;
-      if (twins.isLoopTest && node.stack) continue;
+      if ((twins.isLoopTest && node.stack) || (node.op === "PUSH_NULL" && node.step.isSecondHalf)) continue;
       if (!groups.get(key)?.push(node)) groups.set(key, [node]);
     }
     for (const group of groups.values()) {
@@ -132,13 +137,20 @@ function closesLoop({ op, step, next, jump }: Node): boolean {
 /** Without columns, `a.x if c else b.x` looks like `(a if c else b).x`, and is far more common. */
 function canMergeLater(node: Node): boolean {
   if (!node.stack || node.entries > 1 || node.step.position?.column != null) return false;
-  // `b.x()` would have been compiled as a call of a method.
-  const isAttribute = before(node.step)?.op === "LOAD_ATTR";
+  const source = before(node.step)?.op;
   let last = node;
   for (let count = 0; last.next?.stack && count < LONGEST_COPY; count++, last = last.next) {
-    if (last.next.stack.below === node.stack.below) return !(isAttribute && last.op === "CALL");
+    if (last.next.stack.below === node.stack.below) return !wouldChange(source, node, last);
   }
   return false;
+}
+
+/** Whether a value would be compiled in another way, if the steps from `first` to `last` were written right after it. */
+function wouldChange(source: string | undefined, first: Node, last: Node): boolean {
+  if (last.op === "FORMAT_VALUE") return last.next?.op !== "RETURN_VALUE" || last.stack?.below !== null;
+  // `b.x()` is a call of a method, and `(1,)` is a constant.
+  if (source === "LOAD_ATTR") return last.op === "CALL" && first.op !== "LOAD_ATTR";
+  return source === "CONST" && /^(BUILD_TUPLE|UNARY|BINARY|BINARY_SUBSCR)$/.test(last.op);
 }
 
 /** Returns the nodes that are left, in the order of flow. */

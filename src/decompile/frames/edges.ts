@@ -4,8 +4,9 @@ import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.j
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
 import { after, isIdle, isWithin, pastOptional, type Region, real, run, type Step } from "../steps/step.js";
+import { areCopies } from "./finally-copies.js";
 import { Frame, Node, type Slot } from "./node.js";
-import { leaves, pastUnwinding } from "./unwinding.js";
+import { endsFinally, endsInReturn, leaves, pastUnwinding } from "./unwinding.js";
 
 export interface EdgeOptions {
   /** Whether lines and columns are trusted to tell equal forms apart. */
@@ -21,6 +22,17 @@ function width({ position }: Step): number | undefined {
 
 function firstClauseLine({ handler }: Frame): number {
   return handler ? real(pastOptional(handler, "PUSH_EXC_INFO")).line : 0;
+}
+
+/** Whether a statement that left no code stood after the body of a `try`, or is the head of a loop around it. */
+function standsOutside(step: Step, frame: Frame): boolean {
+  if (step.line > firstClauseLine(frame)) return true;
+  return step.isJumpedBackTo && step.index < (frame.head?.index ?? 0) && !isWithin(step.region, frame.region);
+}
+
+/** Whether a step has the place of a `pass` or a `break`. The `None` of a `return` is as wide, but starts at an odd column. */
+function isAtKeyword(step: Step): boolean {
+  return width(step) === "break".length || (width(step) === "pass".length && (step.position?.column ?? 1) % 2 === 0);
 }
 
 export class Edges {
@@ -57,8 +69,7 @@ export class Edges {
       if (step === null) return fail("control runs off the end of the code", from.step);
       if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
         if (stack === null && this.isStatement(step, from)) {
-          while (frame.kind === "try" && frame.region && step.line > firstClauseLine(frame))
-            frame = frame.parent as Frame;
+          while (frame.kind === "try" && frame.region && standsOutside(step, frame)) frame = frame.parent as Frame;
           return this.pass(step, frame);
         }
         if (step.op === "JUMP") jump = step;
@@ -74,6 +85,7 @@ export class Edges {
         if (stack.below !== null) fail("a block ends in the middle of an expression", step);
         // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
         if (frame.kind === "try" && run(pastOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(frame);
+        else if (!endsInReturn(step, frame)) fail("a value is carried out of a block", step);
         return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
@@ -81,7 +93,8 @@ export class Edges {
         return this.pass(step, frame);
       const next = pastUnwinding(step, frame, this.version);
       // A `continue` unwinds first, and then jumps.
-      if (from.op === "PASS" && next !== step && (jump || this.habits.unwindsAtRunTime)) from.isJump = false;
+      const fallsOff = jump || this.habits.unwindsAtRunTime || endsFinally(next);
+      if (from.op === "PASS" && next !== step && fallsOff) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
       if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
       leftStarClause ||= frame.opener?.step.arg === "*" && frame.kind === "clause";
@@ -95,7 +108,7 @@ export class Edges {
       return isReplacing ? this.pass(step, frame) : this.endOf(step.op === "END" ? this.root : frame, step);
     }
     if (stack === null && frame === this.root && this.returnsConstant(step, from)) {
-      if (step.arg === null && width(step) === "break".length && from.op !== "PASS" && this.isStatement(step, from)) {
+      if (step.arg === null && isAtKeyword(step) && from.op !== "PASS" && this.isStatement(step, from)) {
         return this.pass(step, frame);
       }
       if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
@@ -140,7 +153,7 @@ export class Edges {
       return fail("a handler covers code that no statement explains", step);
     }
     let node = this.entrances.get(region);
-    if (node && (node.step !== step || node.frame !== frame)) fail("a try body has two entrances", step);
+    if (node && (node.frame !== frame || !areCopies(node.step, step))) fail("a try body has two entrances", step);
     if (!node) {
       node = this.open(region.kind === "finally" ? "FINALLY" : "TRY", step, frame, null);
       node.inner = new Frame(region.kind === "finally" ? "guarded" : "try", frame, node, region);
@@ -204,7 +217,7 @@ export class Edges {
     if (!this.options.usesPositions) return true;
     // The copies have no position of their own, and take that of what runs before them.
     const { line, position } = from.step;
-    if (from.op === "PASS") return load.line <= line && width(from.step) === "break".length;
+    if (from.op === "PASS") return load.line <= line && isAtKeyword(from.step);
     return (
       load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)))
     );

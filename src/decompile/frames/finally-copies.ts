@@ -17,6 +17,20 @@ export function sameOperation(left: Step, right: Step): boolean {
   return sameValue(left.arg as PyValue, right.arg as PyValue);
 }
 
+/** A copied block has at most this many steps. */
+const LONGEST_COPY = 10;
+
+/** Whether two steps are one, or begin copies of a short block that leaves the function. */
+export function areCopies(one: Step, other: Step): boolean {
+  let [left, right] = [real(one), real(other)];
+  for (let count = 0; left !== right; count++) {
+    if (count > LONGEST_COPY || left.jump || !sameOperation(left, right)) return false;
+    if (!left.next || !right.next) return left.next === right.next;
+    [left, right] = [after(left), after(right)];
+  }
+  return true;
+}
+
 /**
  * Walks a copy and the handler side by side, up to where the handler raises again.
  * It is `null` if the body never gets there.

@@ -49,6 +49,18 @@ function pastExitCall(start: Step): Step {
   return past(step, step.op === "END_FINALLY" || step.op === "POP_FINALLY" ? step.op : "POP_TOP");
 }
 
+const DROPS = /^(SWAP|ROT_N|POP_\w+|STORE|DELETE|CALL_FINALLY|END_FINALLY)$/;
+
+/** Whether the unwinding that begins here, with a value on the stack, does nothing else before it returns. */
+export function endsInReturn(start: Step, frame: Frame): boolean {
+  // A `finally` on the way can do anything.
+  for (let open: Frame | null = frame; open; open = open.parent) if (open.kind === "guarded") return true;
+  let step = real(start);
+  while ((DROPS.test(step.op) || EXIT_CALL.has(step.op)) && step.next && after(step).index > step.index)
+    step = after(step);
+  return step.op === "RETURN_VALUE";
+}
+
 /** Where a `with` goes on after its handler, which is where the statement ends. */
 export function pastWithHandler(handler: Step, version: Version): Step {
   const { sharesFinally, exitSlots } = habitsOf(version);
@@ -76,6 +88,12 @@ function pastClause(start: Step, frame: Frame, version: Version): Step {
   return restored ? step : past(step, "POP_EXCEPT");
 }
 
+/** Whether the unwinding before a step ran to the end of a hidden `finally`, as on 3.8 that of no jump does. */
+export function endsFinally(next: Step | null): boolean {
+  const last = next?.previous?.op === "POP_EXCEPT" ? next.previous.previous : next?.previous;
+  return last?.op === "END_FINALLY";
+}
+
 /** Where an `except*` statement ends, once its clauses have raised nothing. */
 function pastStarClauses(start: Step): Step {
   let step = real(start);
@@ -96,7 +114,7 @@ export function pastUnwinding(step: Step, frame: Frame, version: Version): Step 
   const { sharesFinally } = habitsOf(version);
   switch (frame.kind) {
     case "for":
-      return pastIterator(step, version);
+      return frame.opener?.step.arg ? past(step, "POP_TOP") : pastIterator(step, version);
     case "loop":
       return past(step, "POP_BLOCK");
     case "try":

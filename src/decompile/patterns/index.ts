@@ -2,8 +2,8 @@
 // A `match` with one case that only compares or only binds is the same bytecode as an `if` or an assignment.
 import type { Version } from "../../versions/version.js";
 import type { Pattern } from "../ast.js";
-import { sameOperation } from "../frames/finally-copies.js";
-import { after, isIdle, real, Step } from "../steps/step.js";
+import { areCopies } from "../frames/finally-copies.js";
+import { isIdle, real, Step } from "../steps/step.js";
 import { type Guard, readGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
@@ -17,9 +17,6 @@ interface Case {
   /** The first step of the next case. */
   readonly following: Step | undefined;
 }
-
-/** A copied block has at most this many steps. */
-const LONGEST_COPY = 10;
 
 function readGuarded(code: CaseCode, version: Version): Case | undefined {
   const { success, failure } = code;
@@ -58,14 +55,7 @@ function readCases(start: Step, version: Version, taken: ReadonlySet<Step>): Cas
 /** Whether two cases go on to one body, or to copies of it. */
 function shareBody(one: Case, other: Case): boolean {
   const [ours, theirs] = [one.code.success.step, other.code.success.step];
-  if (one.guard || one.isDead || ours.line !== theirs.line) return false;
-  let [left, right] = [real(ours), real(theirs)];
-  for (let count = 0; left !== right; count++) {
-    if (count > LONGEST_COPY || left.jump || !sameOperation(left, right)) return false;
-    if (!left.next || !right.next) return left.next === right.next;
-    [left, right] = [after(left), after(right)];
-  }
-  return true;
+  return !one.guard && !one.isDead && ours.line === theirs.line && areCopies(ours, theirs);
 }
 
 /** A case that others follow works on a copy of the subject, as do the alternatives of an or-pattern. */

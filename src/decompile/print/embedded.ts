@@ -66,6 +66,13 @@ export function isAnnotation(text: string, keywords: ReadonlySet<string>): boole
   return isValid && !/,/.test(outsideBrackets(skeleton).replace(/lambda[^:]*:/g, ""));
 }
 
+/** Where a tuple of constants in an annotation was folded, its text has `Ellipsis` for `...`. */
+export function withEllipses(text: string): string {
+  return text.replace(/\((?:(?:Ellipsis|None|True|False|\d+|'\w*')(?:, |,?(?=\))))+\)/g, (tuple) =>
+    tuple.replace(/(?<!')\bEllipsis\b/g, "..."),
+  );
+}
+
 function outsideBrackets(skeleton: string): string {
   let depth = 0;
   return skeleton.replace(/./gs, (character) => {

@@ -16,7 +16,7 @@ import {
   type Wrapping,
   widthOf,
 } from "./doc.js";
-import { isAnnotation } from "./embedded.js";
+import { isAnnotation, withEllipses } from "./embedded.js";
 import { percentForm, printFormatted, wouldBecomeFString } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
@@ -307,7 +307,8 @@ function printUnmarked(node: Expr, level: number, context: Context): Doc {
     case "Repr":
       return row(["`", printExpression(node.value, Level.TEST, context), "`"]);
     case "AnnotationText":
-      if (context.futures.has("annotations") && isAnnotation(node.text, context.traits.keywords)) return node.text;
+      if (context.futures.has("annotations") && isAnnotation(node.text, context.traits.keywords))
+        return context.traits.foldsAnnotations ? withEllipses(node.text) : node.text;
       context.admit("this annotation is kept as text, which is not known to be an expression");
       return printString(node.text, context);
     case "Unrecovered":

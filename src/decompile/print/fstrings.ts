@@ -112,6 +112,8 @@ function partText(part: Part, quote: Quote, isSpec: boolean, context: Context): 
     const spec = part.spec?.map((inner) => partText(inner, quote, true, context)).join("");
     return `{${part.head}${spec === undefined ? "" : `:${spec}`}}`;
   }
+  // Up to 3.7 a line continuation between two fields leaves an empty constant.
+  if (part === "" && !isSpec && context.fieldDepth === 0) return "\\\n";
   const text = escaped(contentOf(part, context), quote);
   // A format has no doubled braces.
   return text.replace(/[{}]/g, (brace) => (isSpec ? `\\x${brace.charCodeAt(0).toString(16)}` : brace + brace));
@@ -142,7 +144,7 @@ export function printFormatted(prefix: "f" | "t", values: readonly Expr[], conte
       throw new Unprintable("an f-string holds an f-string that needs a backslash");
     return block(text);
   }
-  if (quote.length === 3 || text.length < 40) return block(text);
+  if (quote.length === 3 || text.length < 40 || text.includes("\n")) return block(text);
   const words = (): string[] => {
     const all: string[] = [];
     for (const word of texts.flatMap((each, at) => (isText(parts[at]) ? wordsOf(each) : [each]))) {

@@ -1,10 +1,13 @@
-// From 3.14 an annotation at the top level of a class leaves no trace in its body. Only its line says where it stood.
+// Annotations that leave no instruction of their own in a module or class.
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { ELLIPSIS } from "../../marshal/values.js";
+import { habitsOf } from "../../versions/decompile-traits.js";
 import type { Stmt } from "../ast.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
 import type { DeferredAnnotation } from "../expressions/machine.js";
 import { constant } from "../expressions/values.js";
+import { neverRun } from "../tidy/dead-code.js";
 
 function lineFinder(code: CodeObject): (statement: Stmt) => number {
   const lines = new Int32Array(code.code.length);
@@ -12,6 +15,7 @@ function lineFinder(code: CodeObject): (statement: Stmt) => number {
   return ({ offset = 0 }) => lines[offset];
 }
 
+/** From 3.14 only its line says where an annotation stood at the top level of a class. */
 export function placeAnnotations(
   body: readonly Stmt[],
   annotations: readonly DeferredAnnotation[],
@@ -27,11 +31,36 @@ export function placeAnnotations(
     const statement = annotatedName(name, annotation);
     const next = body[at];
     // One that has a number, but that the body never records, stood in dead code.
-    if (number !== undefined) placed.push({ kind: "If", test: constant(false), body: [statement], orelse: [] });
+    if (number !== undefined) placed.push(neverRun([statement]));
     else if (assignsTo(next, name) && lineOf(next) === line) {
       placed.push({ ...statement, target: next.targets[0], value: next.value, offset: next.offset });
       at++;
     } else placed.push(statement);
   }
   return placed.concat(body.slice(at));
+}
+
+/** The body is set up for annotations, but stores none: it annotated an attribute or an item, or did so in dead code. */
+export function explainSetUp(body: Stmt[], code: CodeObject, evaluates: boolean): void {
+  const lineOf = lineFinder(code);
+  const unknown = constant(ELLIPSIS);
+  for (const [at, statement] of body.entries()) {
+    if (statement.kind !== "Assign" || statement.targets.length > 1) continue;
+    const [[target], next] = [statement.targets, body[at + 1]];
+    if (target.kind !== "Attribute" && target.kind !== "Subscript") continue;
+    const annotation =
+      evaluates && next?.kind === "Expr" && lineOf(next) === lineOf(statement) ? next.value : undefined;
+    if (evaluates && !annotation) continue;
+    const { value, offset } = statement;
+    body.splice(at, annotation ? 2 : 1, {
+      kind: "AnnAssign",
+      target,
+      annotation: annotation ?? unknown,
+      value,
+      simple: false,
+      offset,
+    });
+    return;
+  }
+  if (!habitsOf(code.version).defersAnnotations) body.push(neverRun([annotatedName("_", unknown)]));
 }

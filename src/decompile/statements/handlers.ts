@@ -64,17 +64,20 @@ export function readFinally(structurer: Structurer, block: Block, body: Stmt[], 
   const finalEnds = structurer.readFrame(statement.finalbody, block.jump, final, scope.loop);
   structurer.converge(finalEnds, final?.end?.block, scope);
 
+  if (structurer.options.habits.sharesFinally) {
+    structurer.converge(ends, guarded.end?.block, scope);
+    ends = [];
+  } else ends = ends.filter(({ target }) => target !== guarded.end?.block);
+  // A jump at the end of the body does the same after the statement.
+  if (ends.length === 1 && ends[0].bodies.includes(statement.body)) ends[0].bodies = [body];
+
   const [only] = statement.body;
-  if (statement.body.length === 1 && only.kind === "Try" && only.handlers.length > 0 && only.finalbody.length === 0) {
-    if (statement.finalbody.length > 0 && !ends.some(({ bodies }) => bodies.includes(statement.body))) {
-      statement = Object.assign(only, { finalbody: statement.finalbody });
-    }
-  }
+  const hasClauses = statement.body.length === 1 && only.kind === "Try" && only.handlers.length > 0;
+  const isOpen = ends.some(({ bodies }) => bodies.includes(statement.body));
+  if (hasClauses && only.finalbody.length === 0 && statement.finalbody.length > 0 && !isOpen)
+    statement = Object.assign(only, { finalbody: statement.finalbody });
   body.push(statement);
-  if (!structurer.options.habits.sharesFinally) return ends.filter(({ target }) => target !== guarded.end?.block);
-  structurer.converge(ends, guarded.end?.block, scope);
-  ends = block.after ? structurer.edge(body, blockAt(block.after), scope) : [];
-  return ends;
+  return block.after ? structurer.edge(body, blockAt(block.after), scope) : ends;
 }
 
 export function readWith(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {

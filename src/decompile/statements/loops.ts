@@ -33,15 +33,20 @@ function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, sc
   return kept;
 }
 
-/** `pass` at the end of a loop's body leaves the same trace as `continue`. */
-function dropLoneContinues(body: Stmt[]): void {
+/** `pass` at the end of a loop's body leaves the same trace as `continue`, unless on 3.8 it ends a hidden `finally`. */
+function dropLoneContinues(body: Stmt[], { telling, options }: Structurer): void {
   const pending = [body];
   for (let each = pending.pop(); each; each = pending.pop()) {
     const last = lastOf(each);
-    if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) each.pop();
-    else if (last?.kind === "If") pending.push(last.body, last.orelse);
+    if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) {
+      if (telling.has(last)) each[0] = { kind: "Pass", offset: last.offset };
+      else each.pop();
+    } else if (last?.kind === "If") pending.push(last.body, last.orelse);
     else if (last?.kind === "Match") for (const item of last.cases) pending.push(item.body);
-    else if (last?.kind === "Try") for (const item of last.handlers) pending.push(item.body);
+    else if (last?.kind === "With" && !options.habits.sharesFinally) pending.push(last.body);
+    else if (last?.kind === "Try") {
+      for (const item of last.handlers) if (!item.target || !options.habits.sharesFinally) pending.push(item.body);
+    }
   }
 }
 
@@ -55,7 +60,7 @@ function finish(
 ): End[] {
   body.push(statement);
   structurer.converge(ends, loop.head, { ...scope, loop });
-  if (structurer.options.habits.copiesBlocks) dropLoneContinues(statement.body);
+  if (!structurer.options.habits.unwindsAtRunTime) dropLoneContinues(statement.body, structurer);
   const broken = settleBreaks(structurer, loop, exit, scope);
   if (after && broken) fail("a loop is left without a break", broken.target.first.step);
   const target = after ?? broken?.target;
@@ -173,6 +178,11 @@ function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBa
   return blocks.length;
 }
 
+/** Whether a loop begins with the line of its `while True`, so that a test after that is an `if`. */
+function opensForever({ first }: Block): boolean {
+  return first.op === "PASS" && first.step.op === "NOP";
+}
+
 /** From 3.8 a `while` is only a block that is jumped back to. */
 export function readWhile(structurer: Structurer, head: Block, body: Stmt[], scope: Scope, before = Infinity): End[] {
   const jumpsBack = (head.first.incoming as Block[])
@@ -181,7 +191,9 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], sco
   const lastJumpBack = jumpsBack.reduce((last, at) => Math.max(last, at), head.order);
   head.isPlaced = true;
   const found =
-    head.exit === "BRANCH" ? loopTest(structurer, head, firstOutcome(head) || blockAt(head.next) === head) : undefined;
+    head.exit === "BRANCH" && !opensForever(head)
+      ? loopTest(structurer, head, firstOutcome(head) || blockAt(head.next) === head)
+      : undefined;
   const isLeft = found && found.exit !== head && placeOf(found.exit) > lastJumpBack;
   const tested = isLeft ? found : undefined;
   const statement = whileStatement(structurer, head, tested?.test);

@@ -30,7 +30,9 @@ const READERS: Readonly<Record<string, Reader>> = {
     if (!block.endsInJump || target !== scope.loop?.head) return structurer.edge(body, target, scope);
     const mayBeThreaded = !structurer.options.habits.copiesBlocks && block.last.step.op === "JUMP";
     if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
-    body.push({ kind: "Continue", offset: block.last.step.offset });
+    const statement: Stmt = { kind: "Continue", offset: block.last.step.offset };
+    if (structurer.options.habits.losesHandlers && block.last.step.handler) structurer.telling.add(statement);
+    body.push(statement);
     return [];
   },
   BRANCH: readIf,
@@ -46,6 +48,8 @@ export class Structurer {
   /** In the order of the source. */
   readonly blocks: readonly Block[];
   readonly options: StructureOptions;
+  /** The `continue`s that change the bytecode even at the end of a loop, where they can have been a `pass`. */
+  readonly telling = new Set<Stmt>();
 
   constructor(blocks: readonly Block[], options: StructureOptions) {
     this.blocks = blocks;
@@ -81,7 +85,11 @@ export class Structurer {
       ends = end.target.first.isLoopHead
         ? readWhile(this, end.target, body, scope)
         : this.place(end.target, body, scope);
-      gather(ends, threaded);
+      // They fall into the `continue`, and need none of their own.
+      gather(
+        ends,
+        threaded.map((each) => ({ ...each, bodies: [] })),
+      );
     }
     const wrapped = this.options.inventsLoops && ends.length > 1 ? readSingleRound(this, ends, body, scope) : undefined;
     if (wrapped) return this.extend(body, wrapped, scope);

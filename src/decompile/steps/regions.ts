@@ -16,10 +16,13 @@ function kindOf(handler: Step): Region["kind"] | undefined {
   return undefined;
 }
 
-/** The compiler forgets the handler where it turns a conditional jump backwards into two jumps. */
+/** The compiler forgets the handler where it threads a short circuit, or makes two jumps of one that goes backwards. */
 function restoreLostHandlers(steps: readonly Step[]): void {
   for (const step of steps) {
-    if (step.op === "BRANCH") step.handler ??= before(step)?.handler ?? null;
+    if ((step.op === "BRANCH" || step.op === "KEEP") && step.handler === null) {
+      step.handler = before(step)?.handler ?? null;
+      step.lostHandler = step.handler !== null;
+    }
     const branch = step.op === "JUMP" && step.handler === null ? before(step) : undefined;
     if (branch?.op === "BRANCH" && branch.line === step.line) step.handler = branch.handler;
   }

@@ -47,6 +47,8 @@ export class Step {
   /** Whether a jump leads to it. */
   isTarget = false;
   isJumpedBackTo = false;
+  /** The compiler remade this jump, and forgot its handler. */
+  lostHandler = false;
 
   constructor(op: string, arg: unknown, index: number, offset: number, position: Position | null) {
     this.op = op;
@@ -61,6 +63,11 @@ export class Step {
 
   get startsLine(): boolean {
     return this.previous?.line !== this.line;
+  }
+
+  /** Whether it is the second of two steps that one instruction stands for. It has the position of the first. */
+  get isSecondHalf(): boolean {
+    return this.previous?.offset === this.offset;
   }
 
   /** Changes what it does, and keeps its place. */

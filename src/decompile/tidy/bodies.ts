@@ -1,5 +1,6 @@
 // Docstrings, and the `return`s that a person would not have written.
 import { isDocstring } from "../../ir/docstring.js";
+import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
 import type { ClassDef, FunctionDef, Module, Stmt, StmtOf, Tree } from "../ast.js";
@@ -26,13 +27,26 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
   if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
 }
 
-/** Only through `if` and `match`: to leave a `try`, a `with` or a loop by `return` is other bytecode. */
-function dropFinalReturns(body: Stmt[]): void {
-  const pending = [body];
-  for (let block = pending.pop(); block; block = pending.pop()) {
-    if (returnsNone(block.at(-1))) block.pop();
+/** The blocks of a statement after which it ends, and from which `return` is the same bytecode as going on. */
+function finalBlocks(node: Stmt, { sharesFinally }: CompilerHabits): Stmt[][] {
+  if (node.kind === "If" || node.kind === "Match") return blocksOf(node);
+  if (sharesFinally) return [];
+  if (node.kind === "With") return [node.body];
+  return node.kind === "Try"
+    ? [node.orelse.length > 0 ? node.orelse : node.body, ...node.handlers.map(({ body }) => body)]
+    : [];
+}
+
+/** Where other paths return values, `except E: return None` says more than `pass`. */
+function dropFinalReturns({ body, code }: FunctionDef, returnsValues: boolean): void {
+  const habits = habitsOf(code.version);
+  const pending: [block: Stmt[], parent?: Stmt][] = [[body]];
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [block, parent] = next;
+    const isTelling = returnsValues && parent?.kind === "Try" && block.length === 1;
+    if (returnsNone(block.at(-1)) && !isTelling) block.pop();
     const last = block.at(-1);
-    if (last?.kind === "If" || last?.kind === "Match") for (const inner of blocksOf(last)) pending.push(inner);
+    for (const inner of last ? finalBlocks(last, habits) : []) pending.push([inner, last]);
   }
 }
 
@@ -57,7 +71,7 @@ export function scopesOf(tree: Tree): (Module | ClassDef | FunctionDef)[] {
 }
 
 /** As PEP 8 has it, `return None` where the function returns values too, and else a bare `return`. */
-function spellReturns(scope: FunctionDef): void {
+function tidyReturns(scope: FunctionDef): void {
   const empty: StmtOf<"Return">[] = [];
   let returnsValues = false;
   forEachStatement(scope, (node) => {
@@ -65,6 +79,7 @@ function spellReturns(scope: FunctionDef): void {
     if (returnsNone(node)) empty.push(node);
     else returnsValues = true;
   });
+  dropFinalReturns(scope, returnsValues);
   // On 2.7 `None` is a variable wherever the optimiser does not run.
   const spellsNone = returnsValues && !scope.code.version.isPython2;
   for (const node of empty) node.value = spellsNone ? (node.value ?? { kind: "Constant", value: null }) : null;
@@ -82,8 +97,7 @@ export function tidyBodies(tree: Tree): void {
     )
       first.value = { kind: "JoinedStr", values: [first.value] };
     if (scope.kind === "FunctionDef") {
-      dropFinalReturns(scope.body);
-      spellReturns(scope);
+      tidyReturns(scope);
       addFunctionDocstring(scope);
     } else restoreStoredDocstring(scope);
   }

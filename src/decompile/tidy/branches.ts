@@ -19,7 +19,9 @@ export function splitConjunction(statement: If, lines: Lines): void {
     const first = lines.ofTest(test);
     const at = test.values.findIndex((value) => {
       const { line, column } = lines.ofTest(value);
-      return line > first.line && column > first.column + 1 && !(lines.of(body[0]).column <= column);
+      const inner = lines.of(body[0]).column;
+      const isIndented = Number.isNaN(inner) ? column === first.column + 4 : inner > column;
+      return line > first.line && column > first.column + 1 && isIndented;
     });
     if (at < 1) return;
     const inner: If = { kind: "If", test: conjunction(test.values.slice(at)), body, orelse: [], offset: node.offset };

@@ -14,7 +14,7 @@ import { keepUnfolded } from "./unfolded.js";
  */
 export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map<CodeObject, string> {
   const lost = salvage(tree, failures);
-  if (tree.code.version.isPython2) keepUnfolded(tree);
+  keepUnfolded(tree);
   if (tree.kind === "Expression") return lost;
   tidyBodies(tree);
   const { code } = tree;

@@ -90,7 +90,10 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   );
   const isFunction = scope.kind === "FunctionDef";
   const isUnbound = (name: string): boolean =>
-    isOwn(name) && !bound.has(name) && !usage.boundInComprehensions.has(name) && !globals.has(name);
+    isOwn(name) &&
+    !bound.has(name) &&
+    !globals.has(name) &&
+    (!usage.boundInComprehensions.has(name) || usage.outsideComprehensions.has(name));
   const variables = isFunction ? new Set([...usage.locals, ...code.cellvars]) : [];
   const uncaptured = (name: string): boolean =>
     (isFunction ? isOwn(name) : name === "__class__") && !captured.has(name);

@@ -1,11 +1,12 @@
-// 2.7 folds constants in one pass, and forgets those before a result: of `1 << 31 - 1` it leaves `1 << 30`.
-// Written like that, the rest would be folded too, so the last operand gets a fold of its own again.
+// Compilers fold constants in one pass, and so leave some half done: of `1 << 31 - 1`, 2.7 leaves `1 << 30`.
+// Written like that, the rest would be folded too, so an operand gets a fold of its own again.
 import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
+import { habitsOf } from "../../versions/decompile-traits.js";
 import type { Expr, ExprOf, Tree } from "../ast.js";
 import { skipsOptimizer } from "../print/spacing.js";
-import { walkInCode } from "../walk.js";
+import { type Node, walk, walkInCode } from "../walk.js";
 
 /** The optimiser leaves longer results alone. */
 const LONGEST_RESULT = 20;
@@ -41,7 +42,36 @@ function keepTupleUnfolded({ elts }: ExprOf<"Tuple">): void {
   if (at > 0) elts[at] = asProduct(elts[at]) as Expr;
 }
 
+/** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
+function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
+  const parts = (["lower", "upper", "step"] as const).filter((part) => slice[part]);
+  const values = parts.map((part) => constantOf(slice[part] as Expr));
+  if (parts.length === 0 || !values.every((value) => value === null || (typeof value === "bigint" && value >= 0n)))
+    return;
+  const part = parts.findLast((_, at) => values[at] !== null);
+  if (part) slice[part] = { kind: "UnaryOp", op: "+", operand: slice[part] as Expr };
+}
+
+/** Of `__debug__ and "c" or "o"`, a test of `"c"` can be left. */
+function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
+  const guard: Expr = { kind: "Constant", value: op === "or" };
+  values[0] = { kind: "BoolOp", op: op === "or" ? "and" : "or", values: [guard, values[0]] };
+}
+
 export function keepUnfolded(tree: Tree): void {
+  const { version } = tree.code;
+  const { foldsSlices, foldsTests } = habitsOf(version);
+  if (foldsTests) {
+    const seen = new Set<Node>();
+    walk(tree, (node) => {
+      if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
+      else if (node.kind === "BoolOp" && !seen.has(node) && node.values[0].kind === "Constant") {
+        keepTestUnfolded(node);
+        seen.add(node.values[0]);
+      }
+    });
+  }
+  if (!version.isPython2) return;
   walkInCode(tree, (node, code) => {
     if (node.kind === "BinOp" && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;

@@ -13,6 +13,8 @@ export class Usage {
   readonly className: string | undefined;
   readonly bound = new Set<string>();
   readonly boundInComprehensions = new Set<string>();
+  /** The variables that it uses outside comprehensions. */
+  readonly outsideComprehensions = new Set<string>();
   /** The targets of `:=` in its comprehensions. */
   readonly namedInComprehensions = new Set<string>();
   /** The names that it reaches as fast locals, through cells, and as globals. */
@@ -93,6 +95,7 @@ function collect(usage: Usage, inner: Usage[]): void {
     if (node.kind === "Name") {
       if (node.scope === "global") usage.globals.add(node.id);
       if (node.scope === "global" && place === "own") usage.ownGlobals.add(node.id);
+      if (node.scope === "fast" && place === "own") usage.outsideComprehensions.add(node.id);
       if (node.scope === "fast" && isOwnCode) usage.locals.add(node.id);
       if (node.scope === "deref" && isOwnCode) usage.cells.add(node.id);
       if (node.id === "super" && isOwnCode) usage.cells.add("__class__");

@@ -106,3 +106,32 @@ def f(a, (b, c)=(1, 2)):
     print >>a
     exec a in b
     return `a`, lambda (x, y): x
+# --- a display that is unpacked into keywords (3.6+)
+f(**{**a, "b": 1})
+# --- a slice with folded bounds
+a = b[:16 - 3]
+# --- a test of a constant that is left over
+a = ".py" + (__debug__ and "c" or "o")
+# --- a postponed annotation with folded dots (3.7+)
+from __future__ import annotations
+a: Callable[..., None]
+# --- a line continuation between two fields (3.6+)
+a = f"{b}\
+{c}"
+# --- a comprehension that never has an element
+a = list(b for b in c if False)
+# --- a variable that only a comprehension and dead code bind (3.6+)
+def f():
+    if False:
+        a = 0
+    [a for a in b]
+    return a
+# --- two stores to one variable
+def f(a, b):
+    c, c = a, b
+# --- brackets in a run of one operator, under a handler
+def f(a, b, c):
+    try:
+        d = (a or b) or c
+    except KeyError:
+        pass

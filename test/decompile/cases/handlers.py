@@ -118,3 +118,11 @@ try:
     one()
 except E, (a, b.c):
     two()
+# --- except* at the end of a function (3.11+)
+def f():
+    try:
+        one()
+    except* KeyError:
+        two()
+    except* OSError:
+        three()

@@ -18,7 +18,7 @@ def f(a, b):
             continue
         a = None
     return b
-# --- a loop that never comes round again
+# --- a loop that never comes round again (not 3.8)
 def f(a):
     while True:
         try:
@@ -158,3 +158,44 @@ async def f(a):
     else:
         await a
     return [i async for i in a if i], {await i for i in a}, (i async for i in a)
+# --- else: pass at the end of a loop in a generator
+def f(a):
+    for b in a:
+        if b:
+            yield b
+        else:
+            pass
+# --- an endless loop around a try
+def f(a):
+    while True:
+        try:
+            if a:
+                one()
+        except KeyError:
+            break
+# --- an endless loop with nothing but a break, under a handler
+def f(a):
+    try:
+        while True:
+            if a():
+                break
+    finally:
+        one()
+# --- pass at the end of a with and of a clause
+for a in b:
+    with a:
+        pass
+for a in b:
+    try:
+        one()
+    except KeyError as error:
+        pass
+# --- continue as the else of a try
+for a in b:
+    try:
+        one()
+    except KeyError:
+        pass
+    else:
+        continue
+    two()

@@ -107,3 +107,17 @@ def f(a, b):
         h()
 # --- a rule of dashes (3.7+)
 line = "-" * 72
+# --- pass at the end of a function
+def f():
+    try:
+        one()
+    except KeyError:
+        pass
+# --- except and finally in one statement
+def f():
+    try:
+        one()
+    except KeyError:
+        two()
+    finally:
+        three()

@@ -1,0 +1,37 @@
+# --- a call of a method in each arm of a conditional
+def f(a, b):
+    c = a.one() if b else a.other()
+# --- a conditional in the last field of an f-string
+def f(a):
+    raise TypeError(f"{a} item{'s' if a else ''}")
+# --- a conditional of constants in a tuple (not 3.14, 3.15)
+def f(a):
+    return ("x" if a else "y",)
+# --- two returns in a with
+def f(a, b):
+    with a:
+        if b:
+            return a
+        elif a:
+            return b
+    return c
+# --- None in both arms of a lambda
+f = lambda a: a.pop() and None if a else None
+# --- a copy in which two loads are fused
+def f(a, b):
+    with a:
+        c = b.read()
+    return b == c
+# --- a copied raise that begins a try
+def f():
+    try:
+        one()
+    except KeyError:
+        two()
+    try:
+        raise ValueError
+    except ValueError:
+        pass
+# --- a chain that ends in a test for None
+def f(a, b):
+    assert a is b is not None
