@@ -69,7 +69,7 @@ export type Status = 0 | 1;
 export interface Result {
   /**
    * For the output file, or else for standard output. A string gets a last newline and is made safe for a terminal.
-   * Bytes are a `.pyc` file, or UTF-8 that is safe already.
+   * Bytes are a `.pyc` file, or UTF-8 that is safe already. The next input's run may overwrite them.
    */
   readonly output?: string | Uint8Array | undefined;
   /** The fields of the `--json` line, beside `file`. It needs filling in only under `options.json`. */

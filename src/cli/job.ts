@@ -68,7 +68,8 @@ function forStandardOutput(
   const isExact = EXACT_FORMATS.includes(extension);
   const needsCare = isTerminal || (!isExact && typeof output === "string");
   const safe = needsCare ? terminalSafe(asText(output), color) : output;
-  if (!isBatch || command.headings === false || NO_HEADINGS.includes(extension) || output.length === 0) return safe;
+  if (!isBatch || command.headings === false || NO_HEADINGS.includes(extension) || output.length === 0)
+    return typeof safe === "string" ? safe : new Uint8Array(safe);
   const parts = [`${isExact ? "# " : ""}==> ${safeName(name)} <==\n`, safe, "\n"];
   return Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
 }

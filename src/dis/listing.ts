@@ -277,7 +277,12 @@ export function dis(code: CodeObject, options: DisOptions = {}): string {
 
 /** As `dis`, in UTF-8: the faster way to a file or a stream. */
 export function disToBytes(code: CodeObject, options: DisOptions = {}): Uint8Array {
-  return list(code, options, options.depth).finishBytes();
+  return lendListing(code, options).slice();
+}
+
+/** As `disToBytes` without the copy, which is a sixth of its time. The next listing overwrites the bytes. */
+export function lendListing(code: CodeObject, options: DisOptions): Uint8Array {
+  return list(code, options, options.depth).finish();
 }
 
 /** As `dis.disassemble`: one code object, without the code nested in it. */

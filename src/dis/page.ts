@@ -10,7 +10,7 @@ const SPACE = 32;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
-/** The buffer of the last page, blank again, for the next. */
+/** What the last page wrote, at the start of a buffer that the next can use. */
 let spare: Uint8Array | undefined;
 
 export function digitCount(value: number): number {
@@ -42,7 +42,7 @@ export class Page {
   private view: DataView;
 
   constructor() {
-    this.bytes = spare ?? new Uint8Array(256).fill(SPACE);
+    this.bytes = new Uint8Array((spare ?? new Uint8Array(256)).fill(SPACE).buffer);
     this.view = new DataView(this.bytes.buffer);
     spare = undefined;
   }
@@ -123,19 +123,15 @@ export class Page {
     return text;
   }
 
-  /** Gives the bytes to `keep`, which must copy them. The page cannot be used afterwards. */
-  private finish<Result>(keep: (bytes: Uint8Array) => Result): Result {
-    const result = keep(this.bytes.subarray(0, this.length));
-    if (this.bytes.length <= KEPT_BYTES) spare = this.bytes.fill(SPACE, 0, this.length);
-    return result;
+  /** The bytes, which the next page may overwrite. This page cannot be used afterwards. */
+  finish(): Uint8Array {
+    const written = this.bytes.subarray(0, this.length);
+    if (this.bytes.length <= KEPT_BYTES) spare = written;
+    return written;
   }
 
   finishText(): string {
-    return this.finish((bytes) => decoder.decode(bytes));
-  }
-
-  finishBytes(): Uint8Array {
-    return this.finish((bytes) => bytes.slice());
+    return decoder.decode(this.finish());
   }
 
   private reserve(count: number): void {

@@ -67,12 +67,14 @@ const PYPY_3: readonly (readonly [last: number, python: string])[] = [
 
 /** Names the interpreter behind a magic number, or gives `undefined` where none is known to use it. */
 export function identifyMagic(magic: number): MagicInfo | undefined {
+  const version = versions.find((each) => each.magic === magic);
   const cpython = (python: string, isPrerelease: boolean): MagicInfo => ({
     implementation: "CPython",
     python,
     isPrerelease,
-    version: versions.find((version) => version.magic === magic),
+    version,
   });
+  if (version) return cpython(version.name, false);
   const pypy = magic > 0 && magic % 16 === 0 ? PYPY_3.find(([last]) => magic <= last) : undefined;
   const other = pypy ? (["PyPy", pypy[1]] as const) : OTHERS[magic];
   if (other) return { implementation: other[0], python: other[1], isPrerelease: false, version: undefined };
@@ -82,5 +84,5 @@ export function identifyMagic(magic: number): MagicInfo | undefined {
   // From 3.11, Python 3.n starts at 2900 + 50n.
   if (magic < 3450 || magic >= 4500) return undefined;
   const python = `3.${Math.floor((magic - 2900) / 50)}`;
-  return cpython(python, magic < (versions.find((version) => version.name === python)?.magic ?? 0));
+  return cpython(python, magic < (versions.find(({ name }) => name === python)?.magic ?? 0));
 }

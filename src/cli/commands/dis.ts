@@ -1,4 +1,4 @@
-import { dis, disToBytes } from "../../dis/listing.js";
+import { dis, lendListing } from "../../dis/listing.js";
 import type { DisOptions, ListingPart } from "../../dis/options.js";
 import { fileCommand, type Input, type Result, wholeNumber } from "../command.js";
 import type { Context } from "../context.js";
@@ -88,7 +88,7 @@ export default fileCommand<Options>({
     const listing = { depth, showCaches, showOffsets, showPositions, explain, currentOffset, source };
     const output = context.color
       ? dis(code, { ...listing, style: styleWith(context.colors) })
-      : disToBytes(code, listing);
+      : lendListing(code, listing);
     return { output, messages };
   },
 });
