@@ -4,7 +4,7 @@ import { InstructionCursor } from "./decode.js";
 
 const COMPREHENSION = /^<(listcomp|setcomp|dictcomp|genexpr)>$/;
 
-function isClassBody({ flags, names }: CodeObject): boolean {
+export function isClassBody({ flags, names }: CodeObject): boolean {
   return !(flags & CodeFlag.OPTIMIZED) && names[0] === "__name__" && names[1] === "__module__";
 }
 

@@ -94,3 +94,8 @@ export function buildTree(code: CodeObject): Tree {
     ? { kind: "Expression", code, body: expression }
     : { kind: "Module", code, body: builder.fill(body) };
 }
+
+/** The statements of one code object before tidying, with the bodies of its functions and classes left empty. */
+export function bodyOf(code: CodeObject, kind: BodyKind): Stmt[] {
+  return new TreeBuilder().body(code, kind);
+}

@@ -1,0 +1,138 @@
+// What the names in a default, a decorator or a list of bases stand for.
+import type { Expr, Name } from "../decompile/ast.js";
+import type { PyValue } from "../marshal/values.js";
+import { builtinClasses } from "../versions/inspect-traits.js";
+import type { Version } from "../versions/version.js";
+import { literalValue, textOf } from "./expressions.js";
+import { type Binding, type Place, THE_END } from "./outline.js";
+import type { Definition, ScopeInfo } from "./scopes.js";
+import { isConstant, isContainer, isUnknown, type StaticValue, tagOf, UNREADABLE, unknown } from "./values.js";
+
+/** What a name can hold: a function or class of this module, or a value. */
+export type Member = Definition | StaticValue;
+
+/** A longer chain of names that are assigned from each other is not followed. */
+const LONGEST_CHAIN = 50;
+/** 2.7 looks these up as it does any name. */
+const PYTHON_2_CONSTANTS = new Map<string, PyValue>([
+  ["None", null],
+  ["True", true],
+  ["False", false],
+]);
+
+const known = new WeakMap<Binding, Member>();
+
+function fromOrigin(origin: string, text: string, version: Version): Member {
+  const name = origin.replace(/^(builtins|__builtin__)\./, "");
+  const isQualified = name !== origin || name.includes(".");
+  return (isQualified ? builtinClasses(version).get(name) : undefined) ?? unknown(text, origin);
+}
+
+/** The value that a binding gives its name. */
+export function boundValue(scope: ScopeInfo, name: string, binding: Binding, depth = 0): Member {
+  const { bound } = binding;
+  if (bound.kind === "definition") return scope.childFor(bound.code) ?? UNREADABLE;
+  if (bound.kind === "import") return fromOrigin(bound.origin, name, scope.code.version);
+  if (bound.kind !== "expression" || depth > LONGEST_CHAIN) return UNREADABLE;
+  if (!known.has(binding)) known.set(binding, evaluate(scope, bound.value, binding, depth + 1));
+  return known.get(binding) as Member;
+}
+
+/** Whether something other than the scope's own statements could have bound the name anew since `binding`. */
+function mayHaveChanged(scope: ScopeInfo, binding: Binding, { at }: Place): boolean {
+  if (scope.kind === "module" && scope.bindsDynamically) return true;
+  return scope.outline.starImports.some((star) => star > binding.at && star < at);
+}
+
+/** `isLate` where the name is read by a function, at a time when any of the module's bindings may hold. */
+function lookUpGlobal(root: ScopeInfo, name: string, place: Place, isLate: boolean, depth: number): Member | undefined {
+  const { version } = root.code;
+  const { outline } = root;
+  if (root.kind !== "module" || root.reboundGlobals.has(name)) return undefined;
+  const found = outline.find(name, isLate ? THE_END : place);
+  if (found.state === "ambiguous" || (isLate && (outline.bindings.get(name)?.length ?? 0) > 1)) return undefined;
+  if (!("binding" in found)) {
+    if (version.isPython2 && PYTHON_2_CONSTANTS.has(name)) return PYTHON_2_CONSTANTS.get(name);
+    return fromOrigin(`builtins.${name}`, name, version);
+  }
+  const value = boundValue(root, name, found.binding, depth);
+  // Were a name that is perhaps bound not bound, the statement would fail, unless the name comes from elsewhere.
+  const hasRival = outline.starImports.length > 0 || builtinClasses(version).has(name);
+  if (found.state === "perhaps" && (hasRival || isConstant(value))) return undefined;
+  if (!isConstant(value)) return value;
+  return isLate || mayHaveChanged(root, found.binding, place) ? undefined : value;
+}
+
+function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: Place, depth: number): Member | undefined {
+  let [scope, place, isLate] = [start, from, false];
+  if (scope.parent && reach !== "global") {
+    const found = scope.outline.find(id, place);
+    if (found.state === "bound" && !scope.code.freevars.includes(id)) {
+      const value = boundValue(scope, id, found.binding, depth);
+      // An inner function can change a cell.
+      const isLoose = scope.code.cellvars.includes(id) || mayHaveChanged(scope, found.binding, place);
+      return isLoose && isConstant(value) ? undefined : value;
+    }
+    if (found.state !== "unbound" || reach !== "name") return undefined;
+  }
+  for (; scope.parent; scope = scope.parent) {
+    const header = scope.kind === "class" ? scope.parent.outline.headers.get(scope.code) : undefined;
+    if (header) place = header.place;
+    else isLate = true;
+  }
+  return lookUpGlobal(scope, id, place, isLate, depth);
+}
+
+function attributeOf(owner: Member | undefined, name: string, text: string, version: Version, depth: number): Member {
+  if (isUnknown(owner) && owner.origin !== undefined) return fromOrigin(`${owner.origin}.${name}`, text, version);
+  const found = tagOf(owner) === "class" ? (owner as ScopeInfo).outline.find(name, THE_END) : undefined;
+  const value = found?.state === "bound" ? boundValue(owner as ScopeInfo, name, found.binding, depth) : undefined;
+  // A metaclass may turn a constant into something else, as that of an enumeration does.
+  return tagOf(value) === "class" ? (value as Member) : unknown(text);
+}
+
+/** What an expression in the body of `scope` gives at that place. */
+export function evaluate(scope: ScopeInfo, expression: Expr, place: Place, depth = 0): Member {
+  const { code } = scope;
+  if (expression.kind === "Lambda") return scope.childFor(expression.code) ?? UNREADABLE;
+  if (expression.kind === "Attribute" && depth <= LONGEST_CHAIN) {
+    const { value, attr } = expression;
+    const owner =
+      value.kind === "Name" || value.kind === "Attribute" ? evaluate(scope, value, place, depth + 1) : undefined;
+    return attributeOf(owner, attr, textOf(expression, code), code.version, depth + 1);
+  }
+  if (expression.kind === "Name") {
+    const value = lookUp(scope, expression, place, depth);
+    if (isUnknown(value)) return unknown(expression.id, value.origin);
+    // A list, set or dict may have been changed since it was named.
+    return value === undefined || (isConstant(value) && isMutable(value)) ? unknown(expression.id) : value;
+  }
+  // Containers of named containers could double in size with each statement.
+  const value = literalValue(expression, code, (name) => {
+    const found = evaluate(scope, name, place, depth + 1);
+    return isConstant(found) && !isContainer(found) ? found : undefined;
+  });
+  return value === undefined ? unknown(textOf(expression, code)) : value;
+}
+
+export function isMutable(value: PyValue): boolean {
+  const pending = new Set([value]);
+  for (const each of pending) {
+    if (Array.isArray(each)) for (const item of each) pending.add(item);
+    else if (isContainer(each)) return true;
+  }
+  return false;
+}
+
+/** As `evaluate`, but a function or class of this module counts as unknown. */
+export function staticValue(scope: ScopeInfo, expression: Expr, place: Place): StaticValue {
+  const value = evaluate(scope, expression, place);
+  const isValue = isConstant(value) || value.kind === "builtin" || (value.kind === "unknown" && value !== UNREADABLE);
+  return isValue ? (value as StaticValue) : unknown(textOf(expression, scope.code));
+}
+
+/** Annotations may be evaluated at any later time, so only a literal has a known value. */
+export function annotationValue({ code }: ScopeInfo, expression: Expr): StaticValue {
+  const value = literalValue(expression, code, () => undefined);
+  return value === undefined ? unknown(textOf(expression, code)) : value;
+}

@@ -1,0 +1,132 @@
+// Docstrings, comments and source.
+import type { Source } from "../source/source.js";
+import { inspectTraits } from "../versions/inspect-traits.js";
+import type { VersionLike } from "../versions/version.js";
+import { getmro } from "./classes.js";
+import { addsNothing, ownMember } from "./members.js";
+import { versionOr } from "./parameter.js";
+import { ClassInfo, FunctionInfo, type ScopeInfo } from "./scopes.js";
+import { asText, isConstant } from "./values.js";
+
+const TAB_SIZE = 8;
+const PYTHON_2_SPACE = /^[ \t-\r]*/;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: Python counts these as white space
+const WHITE_SPACE = /^[\p{White_Space}\x1c-\x1f]*/u;
+
+/** As `str.expandtabs`. */
+function expandTabs(text: string): string {
+  if (!text.includes("\t")) return text;
+  return text.replace(/([^\t\r\n]*)(\t?)/g, (_, before: string, tab: string) =>
+    tab ? before + " ".repeat(TAB_SIZE - ([...before].length % TAB_SIZE)) : before,
+  );
+}
+
+/** As `inspect.cleandoc` on that version, or on the newest. */
+export function cleandoc(doc: string, version?: VersionLike): string {
+  const target = versionOr(version);
+  const space = inspectTraits(target).indentsWithSpaces ? /^ */ : target.isPython2 ? PYTHON_2_SPACE : WHITE_SPACE;
+  const indentOf = (line: string): number => (space.exec(line) as RegExpExecArray)[0].length;
+  const [first, ...rest] = expandTabs(doc).split("\n");
+  const margin = rest.reduce(
+    (least, line) => (indentOf(line) < line.length ? Math.min(least, indentOf(line)) : least),
+    Infinity,
+  );
+  const lines = [
+    first.slice(indentOf(first)),
+    ...(margin === Infinity ? rest : rest.map((line) => line.slice(margin))),
+  ];
+  return lines.slice(Math.max(0, lines.findIndex(Boolean)), lines.findLastIndex(Boolean) + 1).join("\n");
+}
+
+/** Its `__doc__`: `null` for none, and `undefined` where that is not known. */
+function ownDoc(scope: ScopeInfo): string | null | undefined {
+  if (scope instanceof FunctionInfo) {
+    if (scope.role !== "property") return scope.role === "unknown" ? undefined : scope.docstring;
+    // The setter and the deleter of a property leave it the docstring of its getter.
+    const getter = scope.parent?.children.findLast(
+      (each) => each.name === scope.name && each.line <= scope.line && !/\.(set|dele)ter$/.test(each.decorators[0]),
+    );
+    return getter?.docstring;
+  }
+  // `dataclass` writes one where there is none.
+  if (scope instanceof ClassInfo && scope.decorators.length > 0 && !(scope.isKept && scope.docstring)) return undefined;
+  const value = ownMember(scope, "__doc__");
+  if (value === undefined) return null;
+  return isConstant(value) ? (asText(value, scope.code.version) ?? null) : undefined;
+}
+
+function inheritedDoc(scope: ScopeInfo): string | null | undefined {
+  const type = scope.kind === "class" ? scope : scope.parent;
+  if (type?.kind !== "class" || scope.code.version.isPython2) return null;
+  // Python finds the class of a function by its qualified name, and a private method not at all.
+  const isReachable = !type.qualname.includes("<locals>") || (scope as FunctionInfo).role === "classmethod";
+  if (type !== scope && !(isReachable && type.storedNames.has(scope.name))) return null;
+  for (const base of getmro(type).slice(1)) {
+    if (base.kind !== "class") {
+      const isEmpty =
+        type === scope
+          ? base.kind === "builtin" && base.name === "object"
+          : addsNothing(base) && !/^__.*__$|^mro$/.test(scope.name);
+      if (!isEmpty) return undefined;
+      continue;
+    }
+    const member = type === scope ? base : ownMember(base, scope.name);
+    if (member === undefined) continue;
+    const doc = member instanceof FunctionInfo || member instanceof ClassInfo ? ownDoc(member) : undefined;
+    if (doc !== null) return doc;
+  }
+  return null;
+}
+
+/** As `inspect.getdoc`: cleaned, and inherited if need be. It is `null` for none, and `undefined` if not known. */
+export function getdoc(scope: ScopeInfo): string | null | undefined {
+  const own = ownDoc(scope);
+  const doc = own === null ? inheritedDoc(scope) : own;
+  return typeof doc === "string" ? cleandoc(doc, scope.code.version) : doc;
+}
+
+/**
+ * As `inspect.getsourcelines`, as a `Source`, which holds the number of its first line. It is `undefined` where
+ * `inspectCode` got no source, or the definition is not at its line there.
+ */
+export function getsourcelines({ shared, code }: ScopeInfo): Source | undefined {
+  return shared.source?.textOf(code);
+}
+
+/** As `inspect.getsource`, or `undefined` as for `getsourcelines`. */
+export function getsource(scope: ScopeInfo): string | undefined {
+  return getsourcelines(scope)
+    ?.lines.map((line) => `${line}\n`)
+    .join("");
+}
+
+const isFiller = (line: string): boolean => /^\s*#?\s*$/.test(line);
+
+function leadingComments(lines: readonly string[]): string[] {
+  const start = lines.findIndex((line, at) => !isFiller(line) && !(at === 0 && line.startsWith("#!")));
+  const end = lines.findIndex((line, at) => at >= start && !line.startsWith("#"));
+  return start < 0 ? [] : lines.slice(start, end < 0 ? undefined : end).map(expandTabs);
+}
+
+function commentsAbove(source: Source, line: number): string[] {
+  const margin = expandTabs(source.line(line) ?? "").search(/\S/);
+  const comments: string[] = [];
+  for (let at = line - 1; at >= source.firstLine; at--) {
+    const text = expandTabs(source.line(at) as string);
+    if (text.search(/\S/) !== margin || text[margin] !== "#") break;
+    comments.push(text.slice(margin));
+  }
+  const isText = (comment: string): boolean => !isFiller(comment);
+  return comments.slice(Math.max(0, comments.findIndex(isText)), comments.findLastIndex(isText) + 1).reverse();
+}
+
+/**
+ * As `inspect.getcomments`: the comments right above a definition, or at the top of a module. It is `null` for none,
+ * and `undefined` as for `getsourcelines`.
+ */
+export function getcomments(scope: ScopeInfo): string | null | undefined {
+  const { source } = scope.shared;
+  if (!source || !getsourcelines(scope)) return undefined;
+  const comments = scope.kind === "module" ? leadingComments(source.lines) : commentsAbove(source, scope.line);
+  return comments.length > 0 ? `${comments.join("\n")}\n` : null;
+}
