@@ -2,6 +2,7 @@
 import ast
 import inspect
 import json
+import re
 import sys
 import types
 
@@ -85,12 +86,15 @@ def function_facts(outer, module, literals):
         return None
     code = inner.__code__
     fresh = types.FunctionType(code, {}, closure=inner.__closure__)
+    defaults = list(inner.__defaults__ or ()) + list((getattr(inner, "__kwdefaults__", None) or {}).values())
+    has_signature = hasattr(outer, "__signature__") or hasattr(outer, "__text_signature__")
+    # Each with the parts of a function that it can explain.
     causes = [
-        ("made at run time from a string", code.co_filename.startswith("<") and "frozen" not in code.co_filename),
-        ("a decorator wraps it", outer is not inner or inner.__name__ != code.co_name),
-        ("its signature is assigned", hasattr(outer, "__signature__") or hasattr(outer, "__text_signature__")),
-        ("it is marked as a coroutine", hasattr(outer, "_is_coroutine_marker") or hasattr(outer, "_is_coroutine_mark")),
-        ("its __doc__ is assigned", outer.__doc__ != fresh.__doc__),
+        ("it is made at run time from a string", "", re.match("<(?!frozen)", code.co_filename)),
+        ("its signature is assigned", "parameters|default|text", has_signature),
+        ("a decorator wraps it", "parameters|text|kind|docstring", outer is not inner or inner.__name__ != code.co_name),
+        ("its __doc__ is assigned", "docstring", outer.__doc__ != fresh.__doc__),
+        ("a mutable default was filled on import", "default", any(type(x) in (dict, list) and x for x in defaults)),
     ]
     return {
         "name": code.co_name,
@@ -100,7 +104,7 @@ def function_facts(outer, module, literals):
         "kind": kind_of(outer),
         "docstring": text(outer.__doc__),
         "literals": literals.get((code.co_name, code.co_firstlineno), 0),
-        "cause": next((cause for cause, applies in causes if applies), None),
+        "causes": [[cause, parts] for cause, parts, applies in causes if applies],
     }
 
 
@@ -110,22 +114,17 @@ def functions_in(value):
     return [value.__func__ if isinstance(value, (staticmethod, classmethod)) else value]
 
 
-def class_name(cls):
-    return {"ABC": "abc.ABC", "Generic": "typing.Generic"}.get(cls.__name__, cls.__name__)
-
-
 def member_facts(owner, name):
     value = getattr(owner, name)
     function = getattr(value, "__func__", value)
     code = function.__code__ if inspect.isfunction(function) else None
     return {
         "line": code and code.co_firstlineno,
-        "module": text(getattr(value, "__module__", None)),
         "repr": shown(value),
         "predicates": dict((each, bool(getattr(inspect, each)(value))) for each in PREDICATES if hasattr(inspect, each)),
         "doc": text(inspect.getdoc(value)),
         "signature": attempt(signature_text, value),
-        "mro": [class_name(each) for each in inspect.getmro(value)] if inspect.isclass(value) else None,
+        "mro": [each.__name__ for each in inspect.getmro(value)] if inspect.isclass(value) else None,
         "source": text(attempt(inspect.getsource, value)) if code else None,
         "comments": text(inspect.getcomments(value)) if code else None,
     }
@@ -147,7 +146,7 @@ def facts(module, source):
                 found = attempt(function_facts, function, module, literals)
                 if found:
                     functions[id(function)] = found
-    return json.dumps({"module": module.__name__, "functions": list(functions.values()), "members": members})
+    return json.dumps({"functions": list(functions.values()), "members": members})
 
 
 def facts_of_library_module(name, source):
@@ -155,7 +154,9 @@ def facts_of_library_module(name, source):
         __import__(name)
     except BaseException:
         return None
-    return facts(sys.modules[name], source)
+    module = sys.modules[name]
+    # setuptools puts its own distutils in the library's place.
+    return None if "site-packages" in (getattr(module, "__file__", None) or "") else facts(module, source)
 
 
 def facts_of_sample(source):

@@ -15,13 +15,12 @@ interface FunctionFacts {
   readonly docstring: string | null;
   /** How many defaults the source writes as literals. */
   readonly literals: number;
-  /** What was done to it after its `def`, as seen from Python. */
-  readonly cause: string | null;
+  /** What was done to it after its `def`, as seen from Python, with a pattern for the parts that this explains. */
+  readonly causes: readonly (readonly [cause: string, parts: string])[];
 }
 
 interface MemberFacts {
   readonly line: number | null;
-  readonly module: string | null;
   readonly repr: string;
   readonly predicates: Readonly<Record<string, boolean>>;
   readonly doc: string | null;
@@ -32,7 +31,6 @@ interface MemberFacts {
 }
 
 export interface Facts {
-  readonly module: string;
   readonly functions: readonly FunctionFacts[];
   /** By dotted path in the module. */
   readonly members: Readonly<Record<string, MemberFacts | null>>;
@@ -42,7 +40,7 @@ export interface Finding {
   readonly subject: string;
   /** `undefined` where the two agree. */
   readonly difference: string | undefined;
-  readonly cause?: string | null;
+  readonly cause?: string | undefined;
 }
 
 const SCRIPT = new Uint8Array(readFileSync(new URL("inspect-facts.py", import.meta.url)));
@@ -86,7 +84,7 @@ function compareFunction(ours: inspect.FunctionInfo, theirs: FunctionFacts): str
     ],
     ...known.map((each): Pair => {
       const value = shown(each.default as inspect.StaticValue, version);
-      return [`the default of ${each.name}`, value, theirs.parameters?.[parameters.indexOf(each)]?.[2]];
+      return [`default of ${each.name}`, value, theirs.parameters?.[parameters.indexOf(each)]?.[2]];
     }),
     ["literal defaults", Math.min(known.length, theirs.literals), theirs.literals],
     ["text", exactText(ours.signature), theirs.signature],
@@ -102,7 +100,8 @@ export function compareFunctions(module: inspect.ScopeInfo, { functions }: Facts
     const candidates = all.filter(({ name, line }) => name === theirs.name && line === theirs.line);
     const differences = candidates.map((ours) => compareFunction(ours, theirs));
     const difference = differences.includes(undefined) ? undefined : (differences[0] ?? "it was not found");
-    return { subject: `${theirs.name}:${theirs.line}`, difference, cause: theirs.cause };
+    const cause = theirs.causes.find(([, parts]) => new RegExp(`^(${parts})`).test(difference ?? ""))?.[0];
+    return { subject: `${theirs.name}:${theirs.line}`, difference, cause };
   });
 }
 
@@ -115,7 +114,7 @@ function compareMember(ours: inspect.Member, theirs: MemberFacts, version: Versi
   pairs.push(["getdoc", inspect.getdoc(ours), theirs.doc]);
   if (!version.isPython2) pairs.push(["signature", exactText(inspect.signature(ours)), theirs.signature]);
   if (ours.kind === "class") {
-    const known = inspect.getmro(ours).flatMap((type) => (inspect.isUnknown(type) ? [] : [type.name]));
+    const known = inspect.getmro(ours).flatMap((type) => (inspect.isUnknown(type) ? [] : [type.name.replace(/.*\./, "")]));
     const isWhole = known.length === inspect.getmro(ours).length;
     if (inspect.isclass(ours)) pairs.push(["getmro", known, isWhole ? theirs.mro : theirs.mro?.slice(0, known.length)]);
   } else if (theirs.line === ours.line && theirs.source !== null && ours.role !== "unknown") {

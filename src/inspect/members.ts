@@ -1,8 +1,8 @@
-import { getmro } from "./classes.js";
+import { getmro, metaclassOf } from "./classes.js";
 import { THE_END } from "./outline.js";
 import { boundValue, isMutable, type Member } from "./resolve.js";
-import type { ClassInfo, ClassReference, ModuleInfo } from "./scopes.js";
-import { isConstant, UNREADABLE, unknown } from "./values.js";
+import type { ClassInfo, ClassReference, ModuleInfo, ScopeInfo } from "./scopes.js";
+import { isConstant, UNREADABLE } from "./values.js";
 
 /** What the compiler stores for its own use, which is gone or under another name by the time anyone looks. */
 const INTERNAL = /^(\.|__(classcell|classdictcell|qualname|annotate|annotate_func|conditional_annotations)__$)/;
@@ -11,13 +11,37 @@ const INTERNAL = /^(\.|__(classcell|classdictcell|qualname|annotate|annotate_fun
 export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member | undefined {
   const { outline } = scope;
   if (scope.kind === "module" && scope.reboundGlobals.has(name)) return UNREADABLE;
+  if (isAssigned(scope, name)) return UNREADABLE;
   if (!scope.storedNames.has(name) || INTERNAL.test(name)) return undefined;
   const found = outline.find(name, THE_END);
   if (!("binding" in found)) return found.state === "unbound" ? undefined : UNREADABLE;
+  if (outline.starImports.some((at) => at > found.binding.at || found.state === "perhaps")) return UNREADABLE;
   const value = boundValue(scope, name, found.binding);
   if (!isConstant(value)) return value;
-  const isOverridden = outline.starImports.some((at) => at > found.binding.at);
-  return isOverridden || isMutable(value) ? unknown(name) : value;
+  // A metaclass may turn a constant into something else, as that of an enumeration does.
+  const isTaken = scope.kind === "class" && !/^__.*__$/.test(name) && metaclassOf(scope) === undefined;
+  return isTaken || isMutable(value) ? UNREADABLE : value;
+}
+
+/** Whether the code around a definition assigns that attribute of it, as in `f.__doc__ = text`. */
+export function isAssigned({ parent, name }: ScopeInfo, attribute: string): boolean {
+  return parent?.outline.assignedAttributes.has(`${name}.${attribute}`) ?? false;
+}
+
+/** As `getattr` of a class, among the names that it and its known bases bind. */
+export function classMember(type: ClassInfo, name: string): Member | undefined {
+  // A built-in base can hide what comes after it.
+  let isHidden = false;
+  for (const owner of getmro(type)) {
+    const member = owner.kind === "class" ? ownMember(owner, name) : undefined;
+    if (member !== undefined) return isHidden ? UNREADABLE : member;
+    if (name === "__doc__") return null;
+    // A class that defines equality alone cannot be hashed.
+    if (name === "__hash__" && owner.kind === "class" && owner.storedNames.has("__eq__") && !type.code.version.isPython2)
+      return isHidden ? UNREADABLE : null;
+    isHidden ||= owner.kind !== "class" && !addsNothing(owner);
+  }
+  return undefined;
 }
 
 /**
@@ -28,20 +52,16 @@ export function getmembers(
   scope: ModuleInfo | ClassInfo,
   predicate?: (member: Member) => boolean | undefined,
 ): Map<string, Member> {
+  const names =
+    scope.kind === "module"
+      ? [...scope.storedNames, ...scope.reboundGlobals]
+      : getmro(scope).flatMap((owner) => (owner.kind === "class" ? [...owner.storedNames] : []));
   const members = new Map<string, Member>();
-  // A built-in base can hide what comes after it.
-  let isHidden = false;
-  for (const owner of scope.kind === "class" ? getmro(scope) : [scope]) {
-    if (owner.kind === "builtin" || owner.kind === "unknown") isHidden ||= !addsNothing(owner);
-    else {
-      for (const name of [...owner.storedNames, ...(owner.kind === "module" ? owner.reboundGlobals : [])]) {
-        const member = members.has(name) ? undefined : ownMember(owner, name);
-        if (member !== undefined) members.set(name, isHidden ? UNREADABLE : member);
-      }
-    }
+  for (const name of [...new Set(names)].sort()) {
+    const member = scope.kind === "module" ? ownMember(scope, name) : classMember(scope, name);
+    if (member !== undefined && (!predicate || predicate(member))) members.set(name, member);
   }
-  const wanted = [...members].filter(([, member]) => !predicate || predicate(member));
-  return new Map(wanted.sort(([a], [b]) => (a < b ? -1 : 1)));
+  return members;
 }
 
 /** Whether a base has no attribute that a class would want to define. */

@@ -61,6 +61,8 @@ export class Outline {
   readonly headers = new Map<CodeObject, Header | null>();
   /** The places of `from m import *`. */
   readonly starImports: number[] = [];
+  /** Such as `f.__doc__`, for each attribute of a variable that is assigned. */
+  readonly assignedAttributes = new Set<string>();
   readonly #className: string | undefined;
   /** 2.7's list comprehensions bind their variables in the code around them. */
   readonly #leaksTargets: boolean;
@@ -115,6 +117,8 @@ export class Outline {
 
   #target(target: Expr | null, bound: Bound): void {
     if (target?.kind === "Name") this.#bind(target.id, bound);
+    else if (target?.kind === "Attribute" && target.value.kind === "Name")
+      this.assignedAttributes.add(`${target.value.id}.${target.attr}`);
     else if (target?.kind === "Starred") this.#target(target.value, OTHER);
     else if (target?.kind === "Tuple" || target?.kind === "List")
       for (const item of target.elts) this.#target(item, bound === DELETED ? DELETED : OTHER);

@@ -3,9 +3,9 @@ import type { Source } from "../source/source.js";
 import { inspectTraits } from "../versions/inspect-traits.js";
 import type { VersionLike } from "../versions/version.js";
 import { getmro } from "./classes.js";
-import { addsNothing, ownMember } from "./members.js";
+import { addsNothing, classMember, isAssigned, ownMember } from "./members.js";
 import { versionOr } from "./parameter.js";
-import { ClassInfo, FunctionInfo, type ScopeInfo } from "./scopes.js";
+import { ClassInfo, type ClassReference, FunctionInfo, type ScopeInfo } from "./scopes.js";
 import { asText, isConstant } from "./values.js";
 
 const TAB_SIZE = 8;
@@ -40,10 +40,12 @@ export function cleandoc(doc: string, version?: VersionLike): string {
 
 /** Its `__doc__`: `null` for none, and `undefined` where that is not known. */
 function ownDoc(scope: ScopeInfo): string | null | undefined {
+  const { parent } = scope;
+  if (isAssigned(scope, "__doc__") || (parent?.kind === "class" && !parent.isKept)) return undefined;
   if (scope instanceof FunctionInfo) {
     if (scope.role !== "property") return scope.role === "unknown" ? undefined : scope.docstring;
     // The setter and the deleter of a property leave it the docstring of its getter.
-    const getter = scope.parent?.children.findLast(
+    const getter = parent?.children.findLast(
       (each) => each.name === scope.name && each.line <= scope.line && !/\.(set|dele)ter$/.test(each.decorators[0]),
     );
     return getter?.docstring;
@@ -55,27 +57,33 @@ function ownDoc(scope: ScopeInfo): string | null | undefined {
   return isConstant(value) ? (asText(value, scope.code.version) ?? null) : undefined;
 }
 
-function inheritedDoc(scope: ScopeInfo): string | null | undefined {
-  const type = scope.kind === "class" ? scope : scope.parent;
-  if (type?.kind !== "class" || scope.code.version.isPython2) return null;
-  // Python finds the class of a function by its qualified name, and a private method not at all.
-  const isReachable = !type.qualname.includes("<locals>") || (scope as FunctionInfo).role === "classmethod";
-  if (type !== scope && !(isReachable && type.storedNames.has(scope.name))) return null;
+function classDoc(type: ClassInfo): string | null | undefined {
   for (const base of getmro(type).slice(1)) {
-    if (base.kind !== "class") {
-      const isEmpty =
-        type === scope
-          ? base.kind === "builtin" && base.name === "object"
-          : addsNothing(base) && !/^__.*__$|^mro$/.test(scope.name);
-      if (!isEmpty) return undefined;
-      continue;
-    }
-    const member = type === scope ? base : ownMember(base, scope.name);
-    if (member === undefined) continue;
-    const doc = member instanceof FunctionInfo || member instanceof ClassInfo ? ownDoc(member) : undefined;
+    const doc = base.kind === "class" ? ownDoc(base) : base.kind === "builtin" && base.name === "object" ? null : undefined;
     if (doc !== null) return doc;
   }
   return null;
+}
+
+function methodDoc({ name, role }: FunctionInfo, type: ClassInfo): string | null | undefined {
+  // Python finds the class of a function by its qualified name, and a private method not at all.
+  if ((type.qualname.includes("<locals>") && role !== "classmethod") || !type.storedNames.has(name)) return null;
+  const mayBeBuiltIn = (base: ClassReference): boolean =>
+    base.kind !== "class" && (!addsNothing(base) || /^(__.*__|mro|register)$/.test(name));
+  for (const base of getmro(type).slice(1)) {
+    const member = base.kind === "class" ? classMember(base, name) : undefined;
+    if (member === undefined && (base.kind === "class" ? getmro(base) : [base]).some(mayBeBuiltIn)) return undefined;
+    if (member === undefined) continue;
+    const doc = member instanceof FunctionInfo ? ownDoc(member) : undefined;
+    if (doc !== null) return doc;
+  }
+  return null;
+}
+
+function inheritedDoc(scope: ScopeInfo): string | null | undefined {
+  if (scope.kind === "module" || scope.code.version.isPython2) return null;
+  if (scope.kind === "class") return classDoc(scope);
+  return scope.parent?.kind === "class" ? methodDoc(scope, scope.parent) : null;
 }
 
 /** As `inspect.getdoc`: cleaned, and inherited if need be. It is `null` for none, and `undefined` if not known. */
