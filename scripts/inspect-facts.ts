@@ -114,7 +114,9 @@ function compareMember(ours: inspect.Member, theirs: MemberFacts, version: Versi
   pairs.push(["getdoc", inspect.getdoc(ours), theirs.doc]);
   if (!version.isPython2) pairs.push(["signature", exactText(inspect.signature(ours)), theirs.signature]);
   if (ours.kind === "class") {
-    const known = inspect.getmro(ours).flatMap((type) => (inspect.isUnknown(type) ? [] : [type.name.replace(/.*\./, "")]));
+    const known = inspect
+      .getmro(ours)
+      .flatMap((type) => (inspect.isUnknown(type) ? [] : [type.name.replace(/.*\./, "")]));
     const isWhole = known.length === inspect.getmro(ours).length;
     if (inspect.isclass(ours)) pairs.push(["getmro", known, isWhole ? theirs.mro : theirs.mro?.slice(0, known.length)]);
   } else if (theirs.line === ours.line && theirs.source !== null && ours.role !== "unknown") {

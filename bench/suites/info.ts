@@ -1,19 +1,19 @@
 // `pyckit info` over the library against `pyckit dis`, as whole processes, in turn.
-import { type Bench, type Figure, inMilliseconds, runCommand } from "../harness.js";
+import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
 
-const ROUNDS = 7;
+const ROUNDS = 5;
 
 export default function suite(bench: Bench): Figure[] {
   const commands = ["dis", "info"];
   const rounds = Array.from({ length: ROUNDS }, () =>
-    commands.map((command) => runCommand([command, bench.library.pycFolder, "-o", bench.scratch()])),
+    commands.map((command) => runBatch(bench, [command, bench.library.pycFolder], 1).seconds),
   );
-  const figure = (name: string, measure: "seconds" | "cpuSeconds"): Figure => {
-    const [dis, info] = commands.map((_, at) => Math.min(...rounds.map((round) => round[at][measure])));
-    return { name, value: info / dis, unit: "x", detail: `${inMilliseconds(info)} against ${inMilliseconds(dis)}` };
-  };
-  return [
-    { ...figure("pyckit info, time against pyckit dis", "seconds"), atMost: 1 },
-    figure("pyckit info, CPU time against pyckit dis", "cpuSeconds"),
-  ];
+  const [dis, info] = commands.map((_, at) => Math.min(...rounds.map((round) => round[at])));
+  const against = (rival: string, theirs: number): Figure => ({
+    name: `pyckit info, time against ${rival}`,
+    value: info / theirs,
+    unit: "x",
+    detail: `${inMilliseconds(info)} against ${inMilliseconds(theirs)}`,
+  });
+  return [{ ...against("pyckit dis", dis), atMost: 1 }, against("dis.dis", bench.disSeconds())];
 }

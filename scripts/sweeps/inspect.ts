@@ -14,7 +14,7 @@ const DOES_SOMETHING =
   /^(antigravity|this|idlelib|turtledemo|lib-tk|plat-|config-|_?pyodide|__phello|user$)|__main__|-/;
 const LEAST_MODULES = 100;
 
-async function check(runtime: Runtime, options: CorpusOptions, showsAll: boolean): Promise<boolean> {
+async function check(runtime: Runtime, options: CorpusOptions & { show: boolean }): Promise<boolean> {
   const { files } = await corpus(runtime, options);
   const counts = { modules: 0, functions: 0, agreeing: 0, members: 0, otherMembers: 0, unreadable: 0 };
   const causes = new Map<string, number>();
@@ -32,12 +32,12 @@ async function check(runtime: Runtime, options: CorpusOptions, showsAll: boolean
       if (!difference) counts.agreeing++;
       else if (cause) causes.set(cause, (causes.get(cause) ?? 0) + 1);
       else unexplained.push(`${name}.${subject}: ${difference}`);
-      if (difference && cause && showsAll) console.log(`  ${name}.${subject}: ${cause}; ${difference}`);
+      if (difference && cause && options.show) console.log(`  ${name}.${subject}: ${cause}; ${difference}`);
     }
     for (const { subject, difference } of compareMembers(module as ModuleInfo, facts)) {
       counts.members++;
       if (difference) counts.otherMembers++;
-      if (difference && showsAll) console.log(`  member ${name}.${subject}: ${difference}`);
+      if (difference && options.show) console.log(`  member ${name}.${subject}: ${difference}`);
     }
   }
   console.log(
@@ -51,6 +51,5 @@ async function check(runtime: Runtime, options: CorpusOptions, showsAll: boolean
 }
 
 export default function sweep(args: string[]): Promise<boolean> {
-  const rest = args.filter((arg) => arg !== "--show");
-  return onEachPython(rest, (runtime, options) => check(runtime, options, rest.length < args.length));
+  return onEachPython(args, check, { show: false });
 }

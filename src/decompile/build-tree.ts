@@ -30,7 +30,7 @@ class TreeBuilder {
   body(code: CodeObject, kind: BodyKind): Stmt[] {
     try {
       const body = statementsOf(code, kind, this.nested.machinesFor(code));
-      if (kind !== "function") refuseReturns(body);
+      if (kind === "module" || kind === "class") refuseReturns(body);
       return body;
     } catch (error) {
       return [unrecovered(code, error)];

@@ -37,7 +37,12 @@ export function classMember(type: ClassInfo, name: string): Member | undefined {
     if (member !== undefined) return isHidden ? UNREADABLE : member;
     if (name === "__doc__") return null;
     // A class that defines equality alone cannot be hashed.
-    if (name === "__hash__" && owner.kind === "class" && owner.storedNames.has("__eq__") && !type.code.version.isPython2)
+    if (
+      name === "__hash__" &&
+      owner.kind === "class" &&
+      owner.storedNames.has("__eq__") &&
+      !type.code.version.isPython2
+    )
       return isHidden ? UNREADABLE : null;
     isHidden ||= owner.kind !== "class" && !addsNothing(owner);
   }

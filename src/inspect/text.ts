@@ -59,7 +59,8 @@ function ownDoc(scope: ScopeInfo): string | null | undefined {
 
 function classDoc(type: ClassInfo): string | null | undefined {
   for (const base of getmro(type).slice(1)) {
-    const doc = base.kind === "class" ? ownDoc(base) : base.kind === "builtin" && base.name === "object" ? null : undefined;
+    const doc =
+      base.kind === "class" ? ownDoc(base) : base.kind === "builtin" && base.name === "object" ? null : undefined;
     if (doc !== null) return doc;
   }
   return null;

@@ -1,0 +1,67 @@
+import { readFileSync, utimesSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { versions, writePyc } from "../../src/index.js";
+import { pyckit, scratch } from "../support/cli.js";
+import { loadFixture } from "../support/fixtures.js";
+import { nativeVersions, runtimeFor } from "../support/pythons.js";
+
+test("--json gives the version and each function's signature", () => {
+  const paths = versions.map((version) => loadFixture(version, "functions").path);
+  const { status, records } = pyckit(["info", "--json", ...paths]);
+  expect(status).toBe(0);
+  expect(records().map(({ python }) => python)).toEqual(versions.map(String));
+  for (const { functions, classes } of records()) {
+    expect(functions.find(({ qualname }) => qualname === "describe")).toMatchObject({
+      signature: "(name, greeting='hello', *rest, **options)",
+      decorators: ["counted"],
+      role: "unknown",
+    });
+    expect(classes.map(({ qualname, mro }) => [qualname, mro])).toEqual([
+      ["Shape", ["Shape", "object"]],
+      ["polygon.<locals>.Polygon", ["polygon.<locals>.Polygon", "Shape", "object"]],
+    ]);
+  }
+});
+
+test("--function keeps the defaults from the code around it", () => {
+  const { stdout } = pyckit(["info", loadFixture("3.9", "functions").path, "--function", "describe", "--all"]);
+  expect(stdout).toContain("def describe(name, greeting='hello', *rest, **options)");
+  expect(stdout).toMatch(/^co_varnames +name, greeting, rest, options$/m);
+  expect(stdout).not.toContain("adder");
+});
+
+test.each(["TIMESTAMP", "CHECKED_HASH", "UNCHECKED_HASH"])("a %s header is held against the source", async (mode) => {
+  const cwd = scratch({ "m.py": "x = 1\n" });
+  const source = join(cwd, "m.py");
+  const stale = () => pyckit(["info", "m.pyc", "--json"], { cwd }).records()[0].stale;
+  const runtime = await runtimeFor(nativeVersions.findLast((name) => !/^(2.7|3.6)$/.test(name)) ?? "3.14");
+  utimesSync(source, 1e9, 1e9);
+  const script = `
+import os, py_compile, tempfile
+path = os.path.join(tempfile.mkdtemp(), "m.py")
+with open(path, "w") as file: file.write("x = 1\\n")
+os.utime(path, (1e9, 1e9))
+with open(py_compile.compile(path, dfile="m.py", invalidation_mode=py_compile.PycInvalidationMode.${mode}), "rb") as file:
+    pyc = file.read()
+__import__("shutil").rmtree(os.path.dirname(path))`;
+  writeFileSync(join(cwd, "m.pyc"), await runtime.eval("exec(script, globals()) or pyc", { globals: { script } }));
+  expect(stale()).toBe(false);
+  utimesSync(source, 2e9, 2e9);
+  expect(stale()).toBe(mode === "TIMESTAMP");
+  writeFileSync(source, "x = 22\n");
+  utimesSync(source, 1e9, 1e9);
+  expect(pyckit(["info", "m.pyc"], { cwd }).stdout).toMatch(/^Source +m\.py, STALE: its (size|hash) has changed/m);
+});
+
+test("nothing runs, and text from the input stays text", async () => {
+  const code = await (await runtimeFor("3.14")).compile(
+    "def f(a=open('ran', 'w'), b='\\x1b[2J'):\n  '\\x1b[2J doc'\n  return '\\x9b'",
+  );
+  const cwd = scratch({ "m.pyc": writePyc(code.replace({ filename: "a\nb\x1b.py" })) });
+  const { stdout } = pyckit(["info", "m.pyc", "--all"], { cwd });
+  expect(stdout).toContain("def f(a=open('ran', 'w'), b='\\x1b[2J')");
+  expect(stdout).toContain("a\\nb\\x1b.py");
+  expect(stdout).not.toMatch(/[^\n -~…]/);
+  expect(() => readFileSync(join(cwd, "ran"))).toThrow();
+});
