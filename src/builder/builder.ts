@@ -63,10 +63,16 @@ export class Builder {
     const { version = code.version, ...changes } = options;
     const { name, qualname } = code.with({ name: changes.name });
     const { filename, firstLine, parameters, docstring, freevars } = code;
-    const own = code.flags & CodeFlag.NEWLOCALS ? { parameters, docstring, freevars } : {};
+    // 2.7 gives class bodies the flags of a function that uses `exec`.
+    const isClass = !(code.flags & CodeFlag.OPTIMIZED) && code.body.some((item) => "op" in item && item.op === "LOAD_LOCALS");
+    const isFunction = (code.flags & CodeFlag.NEWLOCALS) !== 0 && !isClass;
+    const own = isFunction ? { parameters, docstring, freevars } : { freevars };
     // Some bits mean other things on other versions.
     const flags = getVersion(version) === code.version ? code.flags & ~SUSPENDING_FLAGS : 0;
-    return new Builder(version, { name, qualname, filename, firstLine, flags, ...own, ...changes });
+    const builder = new Builder(version, { name, qualname, filename, firstLine, flags, ...own, ...changes });
+    // A class body has the cell `__class__`, which none of its instructions binds.
+    if (!isFunction) for (const cell of code.cellvars) builder.#unit.bind(cell);
+    return builder;
   }
 
   /** How many values are on the stack, or `undefined` where nothing reaches. */

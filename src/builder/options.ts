@@ -14,7 +14,7 @@ export interface BuilderOptions {
   readonly parameters?: readonly string[] | Partial<Parameters>;
   /** A function's docstring. */
   readonly docstring?: PyValue;
-  /** Variables that the function's closure will supply, in its order. */
+  /** Variables that the closure of a function or a class body will supply, in its order. */
   readonly freevars?: readonly string[];
   /** `CodeFlag` bits to add to those that are inferred. */
   readonly flags?: number;
@@ -36,8 +36,7 @@ export function headerFor(version: Version, { parameters: given, flags = 0, ...a
     refuse(`Python ${version} has no positional-only parameters`);
   }
   if (keywordOnly.length > 0 && version.isPython2) refuse(`Python ${version} has no keyword-only parameters`);
-  if (!parameters && (header.docstring !== undefined || header.freevars.length > 0)) {
-    refuse("only a function has a docstring or free variables; give it parameters");
-  }
+  if (!parameters && header.docstring !== undefined) refuse("only a function has a docstring; give it parameters");
+  if (header.name === "<module>" && header.freevars.length > 0) refuse("a module has no free variables; give it parameters");
   return header.with({ flags: header.flags | flags });
 }

@@ -117,7 +117,9 @@ export class Track {
       const last = this.entries.at(-1);
       if (last && "op" in last && last.op === "JUMP" && last.arg === target.label) this.entries.pop();
       this.entries.push(target.label);
-      this.depth = arrival.depth;
+      // 3.6 leaves a handler before the `finally` body that clears its name, and so falls in with fewer values.
+      const fallsIn = target.takesAnyDepth && this.isLive && depth === undefined;
+      this.depth = Math.min(arrival.depth, fallsIn ? this.depth - 1 + this.version.handlerSlots : Infinity);
       this.isLive = true;
     }
     target.isPlaced = true;

@@ -91,6 +91,11 @@ export class Unit {
     this.#bound = new Set(parameterNames(header.parameters));
   }
 
+  /** Makes a name one of its own variables. */
+  bind(name: string): void {
+    this.#bound.add(name);
+  }
+
   /** As in Python, an assignment makes a local and a yield makes a generator even where they cannot run. */
   note(instruction: Instruction): void {
     for (const { op, arg } of unfuse(instruction)) {

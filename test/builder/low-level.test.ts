@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { OPCODE_METHODS_FILE, opcodeMethodsSource } from "../../scripts/generate-opcode-methods.js";
 import * as n from "../../src/builder/index.js";
 import { Builder, BuilderError, dump, instr, Label } from "../../src/builder/index.js";
-import { CodeFlag, getVersion, versions } from "../../src/index.js";
+import { assemble, Code, CodeFlag, getVersion, lift, versions } from "../../src/index.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
 import { run } from "./run.js";
 
@@ -114,6 +114,29 @@ describe.each(availableVersions)("on %s", (version) => {
       globals: { code },
     });
     expect(stdout).toBe("(7, 1, 2, ())\n");
+  });
+
+  test("the compiler's own instructions can be replayed, for a class with __class__ and for except … as", async () => {
+    const runtime = await runtimeFor(version);
+    const source = [
+      "def outer(k):",
+      "  class C(object):",
+      "    size = k",
+      "    def f(self): return __class__",
+      "  try: raise KeyError(k)",
+      "  except KeyError as error: k = error.args[0] + 1",
+      "  return C.size, k",
+    ].join("\n");
+    const replay = (model) => {
+      const b = Builder.like(model);
+      for (const item of model.body) {
+        if (item instanceof Label) b.mark(item);
+        else if (b.depth !== undefined) b.emit(item.arg instanceof Code ? { ...item, arg: replay(item.arg) } : item);
+      }
+      return b.code();
+    };
+    const code = assemble(replay(lift(await runtime.compile(source))));
+    expect(await runtime.eval("eval(code, globals()) or outer(1)", { globals: { code } })).toEqual([1n, 2n]);
   });
 
   test("a traceback has the line that was set", async () => {

@@ -79,7 +79,8 @@ describe.skipIf(!browserPath).each([
     await tab("Fields");
     await soon(() => text(".fields")).toMatch(/co_qualname\s+Guard.__enter__[\s\S]*co_argcount\s+1/);
     releasePyodide();
-    await soon(() => text("#verdict")).toBe("verified");
+    await soon(() => text("#verdict")).not.toBe("unchecked");
+    expect(await text("#verdict")).toBe("verified");
     expect(await page.locator(".sign.verified").count()).toBe(
       [...loadFixture("3.14", "control_flow").code.walk()].length,
     );
