@@ -64,7 +64,8 @@ export class Builder {
     const { name, qualname } = code.with({ name: changes.name });
     const { filename, firstLine, parameters, docstring, freevars } = code;
     // 2.7 gives class bodies the flags of a function that uses `exec`.
-    const isClass = !(code.flags & CodeFlag.OPTIMIZED) && code.body.some((item) => "op" in item && item.op === "LOAD_LOCALS");
+    const isClass =
+      !(code.flags & CodeFlag.OPTIMIZED) && code.body.some((item) => "op" in item && item.op === "LOAD_LOCALS");
     const isFunction = (code.flags & CodeFlag.NEWLOCALS) !== 0 && !isClass;
     const own = isFunction ? { parameters, docstring, freevars } : { freevars };
     // Some bits mean other things on other versions.

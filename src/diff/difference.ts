@@ -1,3 +1,4 @@
+import { argFlagNames } from "../formats/flags.js";
 import { type Instruction, Label } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { escapeCodePoint, repr } from "../marshal/repr.js";
@@ -44,11 +45,13 @@ export function inert(text: string): string {
 
 /** An instruction's argument, without table indexes or addresses. A jump's is empty. */
 export function describeArgument({ op, arg, flags }: Instruction, version: Version): string {
-  const kind = version.opcode(op)?.argKind;
+  const opcode = version.opcode(op);
+  const kind = opcode?.argKind;
   if (arg instanceof Label || kind === "none") return "";
   if (arg instanceof CodeObject) return inert(`<code ${arg.name}>`);
   if (kind === "const") return repr(arg as PyValue, version);
-  return inert(Array.isArray(arg) ? arg.join(", ") : String(arg)) + (flags ? ` (flags ${flags})` : "");
+  const text = inert(Array.isArray(arg) ? arg.join(", ") : String(arg));
+  return flags && opcode ? [text, ...argFlagNames(opcode, flags).map((name) => `+${name}`)].join(" ") : text;
 }
 
 /** Cuts two long texts down to the part where they first differ. */

@@ -221,6 +221,9 @@ describe.skipIf(!browserPath).each([
   test("has two themes, and fits 1280 and 400 pixels", async () => {
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     const light = await background();
+    await page.emulateMedia({ colorScheme: "dark" });
+    await soon(background).not.toBe(light);
+    await page.emulateMedia({ colorScheme: "light" });
     await page.getByRole("button", { name: "Dark theme" }).click();
     expect(await background()).not.toBe(light);
     for (const width of [400, 1280]) {

@@ -14,13 +14,15 @@ export function setUpTheme(toggle: HTMLElement): void {
       return undefined;
     }
   };
-  apply(
-    withStorage((storage) => storage.getItem(KEY)) ??
-      (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light"),
-  );
+  const prefersDark = matchMedia("(prefers-color-scheme: dark)");
+  let chosen = withStorage((storage) => storage.getItem(KEY));
+  const refresh = (): void => apply(chosen ?? (prefersDark.matches ? "dark" : "light"));
+  refresh();
+  prefersDark.addEventListener("change", refresh);
   toggle.addEventListener("click", () => {
     const theme = root.dataset.theme === "dark" ? "light" : "dark";
-    apply(theme);
+    chosen = theme;
+    refresh();
     withStorage((storage) => storage.setItem(KEY, theme));
   });
 }
