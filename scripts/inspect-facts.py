@@ -7,6 +7,8 @@ import sys
 import types
 
 PYTHON_2 = sys.version_info[0] == 2
+# From 3.14 an annotation can name what does not exist.
+UNEVALUATED = {"annotation_format": inspect.Format.STRING} if hasattr(inspect, "Format") else {}
 PREDICATES = """isclass isfunction ismethod isroutine isdatadescriptor isabstract
     isgeneratorfunction iscoroutinefunction isasyncgenfunction""".split()
 
@@ -43,7 +45,7 @@ def parameters_of(function):
         return found + [[name, kind, None] for name, kind in [(varargs, "VAR_POSITIONAL"), (varkw, "VAR_KEYWORD")] if name]
     return [
         [each.name, each.kind.name, None if each.default is each.empty else shown(each.default)]
-        for each in inspect.signature(function).parameters.values()
+        for each in inspect.signature(function, **UNEVALUATED).parameters.values()
     ]
 
 
@@ -94,6 +96,7 @@ def function_facts(outer, module, literals):
         ("its signature is assigned", "parameters|default|text", has_signature),
         ("a decorator wraps it", "parameters|text|kind|docstring", outer is not inner or inner.__name__ != code.co_name),
         ("its __doc__ is assigned", "docstring", outer.__doc__ != fresh.__doc__),
+        ("its default is inspect's own mark for none", "parameters", module is inspect and code.co_name == "__init__"),
         ("a mutable default was filled on import", "default", any(type(x) in (dict, list) and x for x in defaults)),
     ]
     return {
@@ -118,6 +121,10 @@ def member_facts(owner, name):
     value = getattr(owner, name)
     function = getattr(value, "__func__", value)
     code = function.__code__ if inspect.isfunction(function) else None
+    source = text(attempt(inspect.getsource, value)) if code else None
+    # Pyodide can give another file's lines for a module that it loaded on starting.
+    if source and code.co_name.strip("<>") not in source:
+        source = None
     return {
         "line": code and code.co_firstlineno,
         "repr": shown(value),
@@ -125,7 +132,7 @@ def member_facts(owner, name):
         "doc": text(inspect.getdoc(value)),
         "signature": attempt(signature_text, value),
         "mro": [each.__name__ for each in inspect.getmro(value)] if inspect.isclass(value) else None,
-        "source": text(attempt(inspect.getsource, value)) if code else None,
+        "source": source,
         "comments": text(inspect.getcomments(value)) if code else None,
     }
 

@@ -1,7 +1,7 @@
 // Python's functions on what can be called: `signature`, `getfullargspec` and `getcallargs`.
 import { type Argument, type Keywords, keywordMap, refuseCall } from "./bind.js";
 import { getmro, isCertain, metaclassOf } from "./classes.js";
-import { addsNothing, ownMember } from "./members.js";
+import { addsNothing, isAssigned, ownMember } from "./members.js";
 import { type Parameter, type ParameterKind, quoted, TRUSTED } from "./parameter.js";
 import { ClassInfo, type Definition, FunctionInfo } from "./scopes.js";
 import { Signature } from "./signature.js";
@@ -37,7 +37,7 @@ function constructorOf(type: ClassInfo): Signature | undefined {
         .map((name) => ownMember(base, name))
         .filter((it) => it !== undefined);
       if (method === undefined) continue;
-      const isPlain = method instanceof FunctionInfo && method.role !== "unknown";
+      const isPlain = method instanceof FunctionInfo && method.role !== "unknown" && !isOverruled(method);
       // Versions differ in whether an inherited `__new__` goes before an `__init__` that is nearer.
       const isContested = base !== type && other === undefined && mro.some((each) => hasNew(each) && each !== base);
       return isPlain && !isContested ? withoutFirst(method.signature) : undefined;
@@ -47,6 +47,10 @@ function constructorOf(type: ClassInfo): Signature | undefined {
   return new Signature([], { version: type.code.version });
 }
 
+const OVERRULING = ["signature", "text_signature", "wrapped", "defaults", "kwdefaults", "annotations", "code"];
+const isOverruled = (definition: Definition): boolean =>
+  OVERRULING.some((name) => isAssigned(definition, `__${name}__`));
+
 const hasNew = (type: unknown): boolean => type instanceof ClassInfo && type.storedNames.has("__new__");
 
 /**
@@ -54,6 +58,7 @@ const hasNew = (type: unknown): boolean => type instanceof ClassInfo && type.sto
  * of its constructor. It is `undefined` where that is not known, as under a decorator, and for a property.
  */
 export function signature(definition: Definition): Signature | undefined {
+  if (isOverruled(definition)) return undefined;
   if (definition instanceof ClassInfo) return constructorOf(definition);
   const { role } = definition;
   if (role === "unknown" || role === "property") return undefined;

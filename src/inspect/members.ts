@@ -18,8 +18,10 @@ export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member |
   if (outline.starImports.some((at) => at > found.binding.at || found.state === "perhaps")) return UNREADABLE;
   const value = boundValue(scope, name, found.binding);
   if (!isConstant(value)) return value;
-  // A metaclass may turn a constant into something else, as that of an enumeration does.
-  const isTaken = scope.kind === "class" && !/^__.*__$/.test(name) && metaclassOf(scope) === undefined;
+  // A metaclass or a decorator may turn a constant into something else, as those of enumerations and dataclasses do.
+  const isTaken =
+    scope.kind === "class" &&
+    (/^__.*__$/.test(name) ? !scope.isKept : scope.decorators.length > 0 || metaclassOf(scope) === undefined);
   return isTaken || isMutable(value) ? UNREADABLE : value;
 }
 
@@ -35,7 +37,7 @@ export function classMember(type: ClassInfo, name: string): Member | undefined {
   for (const owner of getmro(type)) {
     const member = owner.kind === "class" ? ownMember(owner, name) : undefined;
     if (member !== undefined) return isHidden ? UNREADABLE : member;
-    if (name === "__doc__") return null;
+    if (name === "__doc__") return type.decorators.length > 0 ? UNREADABLE : null;
     // A class that defines equality alone cannot be hashed.
     if (
       name === "__hash__" &&

@@ -6,7 +6,16 @@ import type { Version } from "../versions/version.js";
 import { literalValue, textOf } from "./expressions.js";
 import { type Binding, type Place, THE_END } from "./outline.js";
 import type { Definition, ScopeInfo } from "./scopes.js";
-import { isConstant, isContainer, isUnknown, type StaticValue, tagOf, UNREADABLE, unknown } from "./values.js";
+import {
+  isBuiltinClass,
+  isConstant,
+  isContainer,
+  isUnknown,
+  type StaticValue,
+  tagOf,
+  UNREADABLE,
+  unknown,
+} from "./values.js";
 
 /** What a name can hold: a function or class of this module, or a value. */
 export type Member = Definition | StaticValue;
@@ -38,10 +47,13 @@ export function boundValue(scope: ScopeInfo, name: string, binding: Binding, dep
   return known.get(binding) as Member;
 }
 
+/** Whether an `import *` stands between a binding and a place. */
+const isStarred = ({ outline }: ScopeInfo, binding: Binding, { at }: Place): boolean =>
+  outline.starImports.some((star) => star > binding.at && star < at);
+
 /** Whether something other than the scope's own statements could have bound the name anew since `binding`. */
-function mayHaveChanged(scope: ScopeInfo, binding: Binding, { at }: Place): boolean {
-  if (scope.kind === "module" && scope.bindsDynamically) return true;
-  return scope.outline.starImports.some((star) => star > binding.at && star < at);
+function mayHaveChanged(scope: ScopeInfo, binding: Binding, place: Place): boolean {
+  return (scope.kind === "module" && scope.bindsDynamically) || isStarred(scope, binding, place);
 }
 
 /** `isLate` where the name is read by a function, at a time when any of the module's bindings may hold. */
@@ -59,7 +71,8 @@ function lookUpGlobal(root: ScopeInfo, name: string, place: Place, isLate: boole
   // Were a name that is perhaps bound not bound, the statement would fail, unless the name comes from elsewhere.
   const hasRival = outline.starImports.length > 0 || builtinClasses(version).has(name);
   if (found.state === "perhaps" && (hasRival || isConstant(value))) return undefined;
-  if (!isConstant(value)) return value;
+  if (isUnknown(value) || isBuiltinClass(value)) return value;
+  if (!isConstant(value)) return isStarred(root, found.binding, isLate ? THE_END : place) ? undefined : value;
   return isLate || mayHaveChanged(root, found.binding, place) ? undefined : value;
 }
 
