@@ -70,7 +70,8 @@ export type Expr = Origin &
     | { kind: "Dict"; keys: (Expr | null)[]; values: Expr[] }
     | { kind: "Set"; elts: Expr[] }
     | { kind: "List"; elts: Expr[] }
-    | { kind: "Tuple"; elts: Expr[] }
+    // A target has the `lines` of its items where they differ, as stores are reordered or dropped only within a line.
+    | { kind: "Tuple"; elts: Expr[]; lines?: number[] }
     // `code` is null where the comprehension is inlined. From 3.15 `elt` can be `Starred`, and a null `key` is `**value`.
     | { kind: "ListComp" | "SetComp" | "GeneratorExp"; elt: Expr; generators: Comprehension[]; code: CodeObject | null }
     | { kind: "DictComp"; key: Expr | null; value: Expr; generators: Comprehension[]; code: CodeObject | null }
@@ -204,12 +205,17 @@ export interface MatchCase {
   body: Stmt[];
 }
 
+export interface Spread {
+  /** Its parts stand on lines of their own. That shows in the bytecode, as stores are reordered only within a line. */
+  isSpread?: boolean;
+}
+
 export type Pattern =
   | { kind: "MatchValue"; value: Expr }
   | { kind: "MatchSingleton"; value: null | boolean }
-  | { kind: "MatchSequence"; patterns: Pattern[] }
-  | { kind: "MatchMapping"; keys: Expr[]; patterns: Pattern[]; rest: string | null }
-  | { kind: "MatchClass"; cls: Expr; patterns: Pattern[]; kwdAttrs: string[]; kwdPatterns: Pattern[] }
+  | ({ kind: "MatchSequence"; patterns: Pattern[] } & Spread)
+  | ({ kind: "MatchMapping"; keys: Expr[]; patterns: Pattern[]; rest: string | null } & Spread)
+  | ({ kind: "MatchClass"; cls: Expr; patterns: Pattern[]; kwdAttrs: string[]; kwdPatterns: Pattern[] } & Spread)
   | { kind: "MatchStar"; name: string | null }
   // With neither a pattern nor a name it is `_`.
   | { kind: "MatchAs"; pattern: Pattern | null; name: string | null }

@@ -12,7 +12,7 @@ import { Unreadable } from "./failure.js";
 import { type CopyOptions, mergeCopies } from "./frames/copies.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
-import { explainSetUp, placeAnnotations } from "./statements/annotations.js";
+import { explainSetUp, isSetUpInVain, placeAnnotations } from "./statements/annotations.js";
 import { sortBlocks } from "./statements/order.js";
 import { structure } from "./statements/structure.js";
 import { collapseAnnotations } from "./steps/annotations.js";
@@ -99,7 +99,7 @@ export function statementsOf(code: CodeObject, kind: BodyKind, newMachine: () =>
       inventsLoops,
     };
     const body = structure(sortBlocks(blocks, usesPositions && habits.copiesBlocks), options);
-    const isSetUp = habits.defersAnnotations && code.cellvars.includes("__classdict__") && code.children.length === 0;
+    const isSetUp = habits.defersAnnotations && isSetUpInVain(code);
     if (isSetUp || (machine.hasAnnotations && !machine.hasAnnotatedNames))
       explainSetUp(body, code, !isSetUp && !code.flagNames.includes("FUTURE_ANNOTATIONS"));
     return machine.deferred.length > 0 ? placeAnnotations(body, machine.deferred, code) : body;

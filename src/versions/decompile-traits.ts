@@ -22,6 +22,10 @@ export interface CompilerHabits {
   readonly defersAnnotations: boolean;
   /** A conditional jump backwards has no handler, so an `else: pass` that keeps it going forwards shows. */
   readonly losesHandlers: boolean;
+  /** Stores to locals on one line are reordered, or dropped where the next overwrites them. */
+  readonly reordersStores: boolean;
+  /** The constants before the first starred item of a display are folded into a tuple. */
+  readonly foldsBeforeStar: boolean;
   /** `1 or x` leaves no test behind. */
   readonly foldsTests: boolean;
   /** A slice whose bounds are all literals is a constant. */
@@ -44,6 +48,8 @@ export function habitsOf(version: Version): CompilerHabits {
     hasAssertOpcode: version.since("3.9"),
     defersAnnotations: version.since("3.14"),
     losesHandlers: version.since("3.13"),
+    reordersStores: version.since("3.11"),
+    foldsBeforeStar: version.since("3.14"),
     foldsTests: version.since("3.10"),
     foldsSlices: version.since("3.14"),
     exitSlots: version.since("3.14") ? 3 : version.hasExceptionTable ? 2 : 1,

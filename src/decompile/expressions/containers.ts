@@ -85,6 +85,11 @@ function receiver(machine: Machine, step: Step): Value | undefined {
 function addTo<Kind extends "List" | "Set" | "Dict">(machine: Machine, step: Step, kind: Kind): ExprOf<Kind> {
   const found = receiver(machine, step);
   const target = found ?? (kind === "Dict" ? { kind, keys: [], values: [] } : { kind, elts: [] });
+  const folded = machine.folded.get(target as Expr);
+  // A display is folded whole, so one that goes on began with `*(1, 2, 3)`.
+  if (folded && "elts" in target && !(machine.habits.foldsBeforeStar && /EXTEND|UPDATE/.test(step.op)))
+    target.elts = [starred(folded)];
+  if (folded) machine.folded.delete(target as Expr);
   if (!found) machine.emit({ kind: "Return", value: target as Expr });
   return target.kind === kind ? (target as ExprOf<Kind>) : machine.fail(`${step.op} does not add to a display`);
 }
@@ -116,6 +121,7 @@ function extend(kind: "List" | "Set"): Operation {
     const items = mayBeFolded && target.elts.length === 0 ? foldedItems(value, kind) : undefined;
     if (items) target.elts = items;
     else target.elts.push(starred(value));
+    if (items && kind === "List") machine.folded.set(target, value);
   };
 }
 

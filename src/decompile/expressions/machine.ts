@@ -41,13 +41,15 @@ export class Machine {
   /** The step that runs. */
   step: Step | undefined;
   /** The stores so far of `a, b = c, d`, which builds no tuple. */
-  parallel: { target: Expr; value: Expr; rank: number }[] = [];
+  parallel: { target: Expr; value: Expr; rank: number; line: number }[] = [];
   /** The stack before the latest run of swaps, which has those values in the order of the source. */
   unswapped: Value[] | undefined;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
   /** Up to 3.8, the tuples and dicts with starred items that are the arguments of a call. */
   readonly argumentDisplays = new Set<Value>();
+  /** Displays that were read from one folded constant, with that constant. */
+  readonly folded = new Map<Value, Expr>();
   readonly unawaited = new Set<Value>();
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */

@@ -156,7 +156,11 @@ export const OPERATORS: Operations = {
     // The code of an asynchronous comprehension is a coroutine, which is awaited without a word in the source.
     if (!machine.unawaited.delete(machine.top() as Value)) wrap("Await")(machine, step);
   },
-  YIELD_VALUE: wrap("Yield"),
+  YIELD_VALUE(machine, step) {
+    // From 3.15 `(*x for …)` yields the items of a loop that has no target.
+    if (machine.top()?.kind === "$Incoming") machine.replaceTop(HELD);
+    else wrap("Yield")(machine, step);
+  },
   DELEGATE: wrap("YieldFrom"),
   UNARY_CONVERT: wrap("Repr"),
 

@@ -30,20 +30,36 @@ function assign(machine: Machine, target: Expr, value: Value): void {
   } else machine.emit({ kind: "Assign", targets: [target], value: machine.expr(value) });
 }
 
+function targetTuple({ habits, step }: Machine, elts: Expr[], lines: number[]): Expr {
+  const isSpread = habits.reordersStores && lines.some((line) => line !== lines[0]);
+  return { kind: "Tuple", elts, offset: step?.offset, ...(isSpread && { lines }) };
+}
+
 /** `a, b = c, d` builds no tuple, and its stores may be reordered. The values are still worked out from the left. */
 function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   const pairs = machine.parallel;
   const rank = machine.unswapped?.indexOf(value) ?? -1;
-  pairs.push({ target, value: machine.expr(value), rank: rank < 0 ? machine.stack.length : rank });
+  pairs.push({
+    target,
+    value: machine.expr(value),
+    rank: rank < 0 ? machine.stack.length : rank,
+    line: machine.step?.line ?? 0,
+  });
   if (machine.holdsValues()) return;
   machine.parallel = [];
   pairs.sort((left, right) => left.rank - right.rank);
-  const targets: Expr[] = [{ kind: "Tuple", elts: pairs.map((pair) => pair.target) }];
+  const targets: Expr[] = [
+    targetTuple(
+      machine,
+      pairs.map((pair) => pair.target),
+      pairs.map((pair) => pair.line),
+    ),
+  ];
   machine.emit({ kind: "Assign", targets, value: { kind: "Tuple", elts: pairs.map((pair) => pair.value) } });
 }
 
-function finishUnpacking(machine: Machine, { source, targets }: Unpacking): void {
-  store(machine, { kind: "Tuple", elts: targets, offset: machine.step?.offset }, source);
+function finishUnpacking(machine: Machine, { source, targets, lines }: Unpacking): void {
+  store(machine, targetTuple(machine, targets, lines), source);
 }
 
 export function store(machine: Machine, target: Expr, value: Value): void {
@@ -57,6 +73,7 @@ export function store(machine: Machine, target: Expr, value: Value): void {
       return;
     case "$Item":
       value.unpacking.targets[value.index] = value.isStarred ? { kind: "Starred", value: target } : target;
+      value.unpacking.lines[value.index] = machine.step?.line ?? 0;
       if (--value.unpacking.missing === 0) finishUnpacking(machine, value.unpacking);
       return;
     case "$InPlace":
@@ -95,7 +112,7 @@ export function overwrittenTarget(pop: Step): Expr | undefined {
 }
 
 function unpack(machine: Machine, { op, arg, pushes }: Step): void {
-  const unpacking: Unpacking = { source: machine.pop(), targets: [], size: pushes, missing: pushes };
+  const unpacking: Unpacking = { source: machine.pop(), targets: [], lines: [], size: pushes, missing: pushes };
   const star = op === "UNPACK_EX" ? (arg as number) & 255 : -1;
   for (let index = pushes - 1; index >= 0; index--)
     machine.push({ kind: "$Item", unpacking, index, isStarred: index === star });

@@ -19,6 +19,7 @@ export interface FunctionValue {
 export interface Unpacking {
   readonly source: Value;
   readonly targets: Expr[];
+  readonly lines: number[];
   readonly size: number;
   missing: number;
 }

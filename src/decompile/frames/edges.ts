@@ -35,6 +35,10 @@ function isAtKeyword(step: Step): boolean {
   return width(step) === "break".length || (width(step) === "pass".length && (step.position?.column ?? 1) % 2 === 0);
 }
 
+function isAtReturn(step: Step): boolean {
+  return width(step) === "return".length || (width(step) === "None".length && !isAtKeyword(step));
+}
+
 export class Edges {
   /** Nodes whose own edges are still to be followed. */
   readonly pending: Node[] = [];
@@ -65,10 +69,14 @@ export class Edges {
     let jump: Step | undefined;
     let returnFrame: Frame | undefined;
     let leftStarClause = false;
+    let ranFinally = false;
     for (;;) {
       if (step === null) return fail("control runs off the end of the code", from.step);
       if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
         if (stack === null && this.isStatement(step, from)) {
+          // The line of a `while True` that the body of a `try` begins with.
+          if (step.isJumpedBackTo && step.region !== frame.region && isWithin(step.region, frame.region) && step.region)
+            return this.entrance(step, frame, null);
           while (frame.kind === "try" && frame.region && standsOutside(step, frame)) frame = frame.parent as Frame;
           return this.pass(step, frame);
         }
@@ -98,6 +106,7 @@ export class Edges {
       if (next === null) return this.endOf(frame, step);
       if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
       leftStarClause ||= frame.opener?.step.arg === "*" && frame.kind === "clause";
+      ranFinally ||= frame.kind === "guarded";
       step = next;
       frame = frame.parent as Frame;
     }
@@ -111,7 +120,7 @@ export class Edges {
       if (step.arg === null && isAtKeyword(step) && from.op !== "PASS" && this.isStatement(step, from)) {
         return this.pass(step, frame);
       }
-      if (this.isImplicitReturn(step, from)) return this.endOf(this.root, step);
+      if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
       if (leftStarClause) returnFrame = undefined;
@@ -211,13 +220,15 @@ export class Edges {
     );
   }
 
-  private isImplicitReturn(load: Step, from: Node): boolean {
+  private isImplicitReturn(load: Step, from: Node, ranFinally: boolean): boolean {
     if (load.arg !== null || !this.options.isFunction) return false;
     if (!this.habits.copiesBlocks) return load.index === this.steps.length - 2;
     if (!this.options.usesPositions) return true;
     // The copies have no position of their own, and take that of what runs before them.
     const { line, position } = from.step;
-    if (from.op === "PASS") return load.line <= line && isAtKeyword(from.step);
+    const isInFinally = ranFinally && load.position?.column != null && !isAtReturn(load);
+    if (from.op === "PASS") return (load.line <= line || isInFinally) && isAtKeyword(from.step);
+    if (isInFinally) return true;
     return (
       load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)))
     );

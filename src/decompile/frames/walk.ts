@@ -1,7 +1,7 @@
 // Builds the graph of the source from steps: block stacks and exception tables become the same frames.
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
-import { after, past, pastOptional, real, run, Step } from "../steps/step.js";
+import { after, before, past, pastOptional, real, run, Step } from "../steps/step.js";
 import { type EdgeOptions, Edges } from "./edges.js";
 import { Frame, Node, type Slot } from "./node.js";
 import { pastExhaustion, pastSpareSlot, pastWithHandler } from "./unwinding.js";
@@ -145,7 +145,7 @@ class Walk {
     const clause = new Frame("clause", frame.parent, node, inner);
     node.inner = clause;
     clause.isNamed = bind.op === "STORE" && !version.isPython2;
-    if (version.isPython2) clause.handler = this.endOfClauses(frame);
+    if (version.isPython2) clause.handler = frame.handler ??= this.endOfClauses(frame.opener as Node);
     if (isStar) bind.region = inner;
     if (clause.isNamed && !version.hasExceptionTable) {
       clause.extra = run(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
@@ -157,16 +157,22 @@ class Walk {
     if (!isBare) node.jump = this.clauseAt(node, step.jump, frame);
   }
 
-  /** On 2.7 each block that catches exceptions has one `END_FINALLY`, even where nothing reaches it. */
-  private endOfClauses(dispatch: Frame): Step {
-    const statement = dispatch.opener as Node;
-    let open = 1;
-    for (let index = statement.step.index + 1; !dispatch.handler && index < this.steps.length; index++) {
-      const step = this.steps[index];
-      if (step.op === "SETUP_EXCEPT" || step.op === "SETUP_FINALLY" || step.op === "WITH") open++;
-      else if (step.op === "END_FINALLY" && --open === 0) dispatch.handler = step;
+  /**
+   * On 2.7 each block that catches exceptions has one `END_FINALLY`, even where nothing reaches it.
+   * Where such dead code is gone, the clauses end before the place that the body jumps to.
+   */
+  private endOfClauses({ step: setup }: Node): Step {
+    const { steps } = this;
+    const first = real(setup.jump);
+    const leap = before(first);
+    const resumes = leap?.op === "JUMP" ? (leap.next?.index ?? 0) : 0;
+    const last = (resumes > first.index ? resumes : steps.length) - 1;
+    for (let [index, open] = [first.index, 1]; index < last; index++) {
+      const { op } = steps[index];
+      if (op === "SETUP_EXCEPT" || op === "SETUP_FINALLY" || op === "WITH") open++;
+      else if (op === "END_FINALLY" && --open === 0) return steps[index];
     }
-    return dispatch.handler ?? fail("the clauses of a try do not end", statement.step);
+    return steps[last];
   }
 }
 

@@ -2,7 +2,7 @@
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, NameScope } from "../ast.js";
 import type { Step } from "../steps/step.js";
-import { Subject } from "./subject.js";
+import { type Shape, Subject } from "./subject.js";
 
 export type Entry =
   | Subject
@@ -40,6 +40,12 @@ function itemsOf(entry: Entry | undefined): Expr[] | undefined {
 /** The subject, if nothing has been asked of it yet. */
 function fresh(entry: Entry | undefined): Subject | undefined {
   return entry?.kind === "subject" && !entry.shape && entry.copies.length === 0 ? entry : undefined;
+}
+
+function setShape(subject: Subject | undefined, shape: Shape, { position }: Step): void {
+  if (!subject) return;
+  subject.shape = shape;
+  subject.isSpread = position !== null && position.endLine > position.line;
 }
 
 /** What holds the parts that are fetched or unpacked from an entry. */
@@ -144,14 +150,14 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
   UNPACK_SEQUENCE: unpack,
   UNPACK_EX: unpack,
-  MATCH_SEQUENCE(stack) {
+  MATCH_SEQUENCE(stack, step) {
     const subject = fresh(stack.at(-1));
-    if (subject) subject.shape = { kind: "sequence", length: 0, isExact: false };
+    setShape(subject, { kind: "sequence", length: 0, isExact: false }, step);
     return push(stack, subject && SPENT);
   },
-  MATCH_MAPPING(stack) {
+  MATCH_MAPPING(stack, step) {
     const subject = fresh(stack.at(-1));
-    if (subject) subject.shape = { kind: "mapping", keys: [] };
+    setShape(subject, { kind: "mapping", keys: [] }, step);
     return push(stack, subject && SPENT);
   },
   MATCH_KEYS(stack, _, pushesOutcome) {
@@ -160,10 +166,10 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
     subject.shape.keys = keys;
     return push(stack, { kind: "parts", of: subject }) && (!pushesOutcome || push(stack, SPENT));
   },
-  MATCH_CLASS(stack, { arg }, pushesOutcome) {
+  MATCH_CLASS(stack, step, pushesOutcome) {
     const [attributes, cls, subject] = [constantOf(stack.pop()), exprOf(stack.pop()), fresh(stack.pop())];
     if (!subject || !cls || !isTuple(attributes) || !attributes.every((name) => typeof name === "string")) return false;
-    subject.shape = { kind: "class", cls, count: arg as number, attributes: [...attributes] };
+    setShape(subject, { kind: "class", cls, count: step.arg as number, attributes: [...attributes] }, step);
     return push(stack, { kind: "parts", of: subject }) && (!pushesOutcome || push(stack, SPENT));
   },
   COPY_DICT_WITHOUT_KEYS(stack) {

@@ -19,6 +19,8 @@ export class Subject {
   readonly kind = "subject";
   shape: Shape | undefined;
   name: string | undefined;
+  /** Whether its pattern took more than one line. */
+  isSpread = false;
   /** Each copy is matched against a pattern of its own: the left side of `as`, or an alternative. */
   readonly copies: Subject[] = [];
   /** What another alternative captures in its place, where the two go on together. */
@@ -42,7 +44,8 @@ export class Subject {
   pattern(names: Set<string>): Pattern {
     const name = this.capture();
     if (name !== null) names.add(name);
-    if (this.shape) return name === null ? this.shaped(this.shape, names) : fail("a pattern stores what it took apart");
+    if (this.shape && name !== null) fail("a pattern stores what it took apart");
+    if (this.shape) return { ...this.shaped(this.shape, names), ...(this.isSpread && { isSpread: true }) };
     const copies = this.copies.map((copy) => copy.pattern(names));
     if (copies.length > 1 && name === null) return { kind: "MatchOr", patterns: copies };
     if (copies.length > (name === null ? 0 : 1)) fail("a pattern copies its subject for nothing");

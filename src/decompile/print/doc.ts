@@ -53,6 +53,7 @@ export type Composite =
 
 /** Brackets around less than this never wrap. */
 const TOO_SHORT_TO_WRAP = 6;
+const WIDER_THAN_ANY_LINE = 2 ** 30;
 
 export const widthOf = (doc: Doc): number => (typeof doc === "string" ? doc.length : doc.width);
 export const headOf = (doc: Doc): number => (typeof doc === "string" ? -1 : doc.head);
@@ -121,6 +122,13 @@ export function brackets(
   const head = inner < TOO_SHORT_TO_WRAP && !items.some((item) => headOf(item) >= 0) ? -1 : open.length;
   return { kind: "brackets", open, close, items, separator, trailing, wrapping, isOptional, width, head };
 }
+
+/** Brackets that wrap even where they would fit. */
+export function spread(doc: Doc): Doc {
+  return typeof doc === "string" ? doc : { ...doc, width: WIDER_THAN_ANY_LINE, head: 1 };
+}
+
+export const isSpread = (doc: Doc): boolean => widthOf(doc) >= WIDER_THAN_ANY_LINE;
 
 export function parenthesized(doc: Doc): Doc {
   return brackets("(", [doc], ")", { trailing: false });

@@ -8,11 +8,13 @@ import {
   chain,
   type Doc,
   flatText,
+  isSpread,
   joined,
   mark,
   parenthesized,
   rigid,
   row,
+  spread,
   type Wrapping,
   widthOf,
 } from "./doc.js";
@@ -57,12 +59,13 @@ function checkTarget(node: Expr): void {
     throw new Unprintable("a constant is assigned to");
 }
 
-/** What is assigned to or deleted. It stays on one line, as the compiler reorders stores only within a line. */
+/** What is assigned to or deleted. It keeps its lines, as the compiler reorders stores only within a line. */
 export function printTarget(node: Expr, level: number, context: Context): Doc {
   checkTarget(node);
   // 2.7 has no `() = x`.
   if (node.kind === "Tuple" && node.elts.length === 0) return "[]";
-  return rigid(printExpression(node, level, context));
+  const doc = printExpression(node, level, context);
+  return isSpread(doc) ? doc : rigid(doc);
 }
 
 function printElement(node: Expr, context: Context): Doc {
@@ -80,6 +83,17 @@ function printDisplay(open: string, elts: readonly Expr[], close: string, contex
 function printTuple(elts: readonly Expr[], level: number, context: Context): Doc {
   if (elts.length === 1) return brackets("(", [row([printElement(elts[0], context), ","])], ")", { trailing: false });
   return printDisplay("(", elts, ")", context, level <= Level.TUPLE);
+}
+
+/** Items that had one line keep one. */
+function printOnLines(elts: readonly Expr[], lines: readonly number[], context: Context): Doc {
+  const rows: Doc[][] = [];
+  for (const [at, node] of elts.entries()) {
+    if (lines[at] !== lines[at - 1]) rows.push([]);
+    rows[rows.length - 1].push(printElement(node, context));
+  }
+  const items = rows.map((docs) => (docs.some(isSpread) ? joined(docs, ", ") : rigid(joined(docs, ", "))));
+  return spread(brackets("(", items, ")", { wrapping: "oneEach" }));
 }
 
 function printConstant(value: PyValue, level: number, context: Context, isMask = false): Doc {
@@ -272,7 +286,7 @@ function printUnmarked(node: Expr, level: number, context: Context): Doc {
       return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
     }
     case "Tuple":
-      return printTuple(node.elts, level, context);
+      return node.lines ? printOnLines(node.elts, node.lines, context) : printTuple(node.elts, level, context);
     case "List":
       return printDisplay("[", node.elts, "]", context);
     case "Set":

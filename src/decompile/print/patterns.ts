@@ -1,12 +1,17 @@
 // The patterns of `match`.
-import type { Expr, Pattern } from "../ast.js";
+import type { Expr, Pattern, Spread } from "../ast.js";
 import { type Context, Unprintable } from "./context.js";
-import { brackets, chain, type Doc, flatText, parenthesized, row } from "./doc.js";
+import { brackets, chain, type Doc, flatText, parenthesized, rigid, row, spread } from "./doc.js";
 import { printExpression } from "./expressions.js";
 import { Level } from "./precedence.js";
 
 /** How tightly a pattern binds, as `Level` for expressions. */
 const [AS, OR, CLOSED] = [0, 1, 2];
+
+function enclosed(open: string, items: readonly Doc[], close: string, { isSpread }: Spread): Doc {
+  const doc = brackets(open, items, close, { wrapping: "oneEach" });
+  return isSpread ? spread(doc) : rigid(doc);
+}
 
 export function printPattern(pattern: Pattern, context: Context, level: number = AS): Doc {
   const inner = (each: Pattern): Doc => printPattern(each, context);
@@ -24,16 +29,16 @@ export function printPattern(pattern: Pattern, context: Context, level: number =
     case "MatchSingleton":
       return value({ kind: "Constant", value: pattern.value });
     case "MatchSequence":
-      return brackets("[", pattern.patterns.map(inner), "]");
+      return enclosed("[", pattern.patterns.map(inner), "]", pattern);
     case "MatchStar":
       return `*${capture(pattern.name)}`;
     case "MatchMapping": {
       const items = pattern.keys.map((key, at) => row([value(key), ": ", inner(pattern.patterns[at])]));
-      return brackets("{", pattern.rest === null ? items : [...items, `**${capture(pattern.rest)}`], "}");
+      return enclosed("{", pattern.rest === null ? items : [...items, `**${capture(pattern.rest)}`], "}", pattern);
     }
     case "MatchClass": {
       const named = pattern.kwdAttrs.map((name, at) => row([`${context.name(name)}=`, inner(pattern.kwdPatterns[at])]));
-      return row([value(pattern.cls, true), brackets("(", [...pattern.patterns.map(inner), ...named], ")")]);
+      return row([value(pattern.cls, true), enclosed("(", [...pattern.patterns.map(inner), ...named], ")", pattern)]);
     }
     case "MatchAs": {
       if (!pattern.pattern) return capture(pattern.name);

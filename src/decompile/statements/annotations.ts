@@ -40,6 +40,12 @@ export function placeAnnotations(
   return placed.concat(body.slice(at));
 }
 
+/** From 3.14, whether a module or class has the cell that annotations need, and no code that uses it. */
+export function isSetUpInVain({ cellvars, children }: CodeObject): boolean {
+  if (cellvars.includes("__conditional_annotations__")) return !children.some(({ name }) => name === "__annotate__");
+  return cellvars.includes("__classdict__") && children.length === 0;
+}
+
 /** The body is set up for annotations, but stores none: it annotated an attribute or an item, or did so in dead code. */
 export function explainSetUp(body: Stmt[], code: CodeObject, evaluates: boolean): void {
   const lineOf = lineFinder(code);

@@ -34,14 +34,12 @@ function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, sc
 }
 
 /** `pass` at the end of a loop's body leaves the same trace as `continue`, unless on 3.8 it ends a hidden `finally`. */
-function dropLoneContinues(body: Stmt[], { telling, options }: Structurer): void {
+function dropLoneContinues(body: Stmt[], { options }: Structurer): void {
   const pending = [body];
   for (let each = pending.pop(); each; each = pending.pop()) {
     const last = lastOf(each);
-    if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) {
-      if (telling.has(last)) each[0] = { kind: "Pass", offset: last.offset };
-      else each.pop();
-    } else if (last?.kind === "If") pending.push(last.body, last.orelse);
+    if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) each.pop();
+    else if (last?.kind === "If") pending.push(last.body, last.orelse);
     else if (last?.kind === "Match") for (const item of last.cases) pending.push(item.body);
     else if (last?.kind === "With" && !options.habits.sharesFinally) pending.push(last.body);
     else if (last?.kind === "Try") {

@@ -27,12 +27,15 @@ const READERS: Readonly<Record<string, Reader>> = {
   stop: () => [],
   goto(structurer, block, body, scope) {
     const target = blockAt(block.next);
-    if (!block.endsInJump || target !== scope.loop?.head) return structurer.edge(body, target, scope);
-    const mayBeThreaded = !structurer.options.habits.copiesBlocks && block.last.step.op === "JUMP";
+    const { op, step } = block.last;
+    const goesRound = target === scope.loop?.head;
+    // Under a handler, it shows whether a statement stood between a test and the head of its loop.
+    const isTelling = goesRound && op === "PASS" && step.handler !== null && structurer.options.habits.losesHandlers;
+    if (isTelling && !block.endsInJump && body.length === 0) body.push({ kind: "Pass", offset: step.offset });
+    if (!block.endsInJump || !goesRound) return structurer.edge(body, target, scope);
+    const mayBeThreaded = !structurer.options.habits.copiesBlocks && step.op === "JUMP";
     if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
-    const statement: Stmt = { kind: "Continue", offset: block.last.step.offset };
-    if (structurer.options.habits.losesHandlers && block.last.step.handler) structurer.telling.add(statement);
-    body.push(statement);
+    body.push({ kind: "Continue", offset: isTelling ? undefined : step.offset });
     return [];
   },
   BRANCH: readIf,
@@ -48,8 +51,6 @@ export class Structurer {
   /** In the order of the source. */
   readonly blocks: readonly Block[];
   readonly options: StructureOptions;
-  /** The `continue`s that change the bytecode even at the end of a loop, where they can have been a `pass`. */
-  readonly telling = new Set<Stmt>();
 
   constructor(blocks: readonly Block[], options: StructureOptions) {
     this.blocks = blocks;

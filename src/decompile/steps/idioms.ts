@@ -180,14 +180,19 @@ function threadShortCircuits(steps: readonly Step[]): void {
 
 /** Marks where the code that a compiler puts after the body of a module or class begins. */
 export function markEnds(steps: readonly Step[], isClass: boolean): void {
+  const earlier = (step: Step | undefined): Step | undefined => {
+    let found = step?.previous;
+    while (found && isIdle(found) && found.next?.previous === found) found = found.previous;
+    return found ?? undefined;
+  };
   for (const step of steps) {
     if (step.op !== "RETURN_VALUE") continue;
-    let start = before(step);
-    if (isClass && start?.op === "STORE" && start.arg === "__classcell__") start = before(before(start));
+    let start = earlier(step);
+    if (isClass && start?.op === "STORE" && start.arg === "__classcell__") start = earlier(earlier(start));
     else if (!isClass && !(start?.op === "CONST" && start.arg === null)) continue;
     for (const name of isClass ? ["__classdictcell__", "__static_attributes__"] : []) {
-      const store = before(start);
-      if (store?.op === "STORE" && store.arg === name) start = before(store);
+      const store = earlier(start);
+      if (store?.op === "STORE" && store.arg === name) start = earlier(store);
     }
     if (!start || isIdle(start)) continue;
     start.skipTo(null);

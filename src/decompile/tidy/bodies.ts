@@ -87,15 +87,6 @@ function tidyReturns(scope: FunctionDef): void {
 
 export function tidyBodies(tree: Tree): void {
   for (const scope of scopesOf(tree)) {
-    const [first] = scope.body;
-    // A string that is loaded and dropped was no docstring, but an f-string with no field.
-    if (
-      first?.kind === "Expr" &&
-      first.value.kind === "Constant" &&
-      typeof first.value.value === "string" &&
-      !tree.code.version.isPython2
-    )
-      first.value = { kind: "JoinedStr", values: [first.value] };
     if (scope.kind === "FunctionDef") {
       tidyReturns(scope);
       addFunctionDocstring(scope);

@@ -2,9 +2,11 @@
 // Written like that, the rest would be folded too, so an operand gets a fold of its own again.
 import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import { habitsOf } from "../../versions/decompile-traits.js";
-import type { Expr, ExprOf, Tree } from "../ast.js";
+import type { Expr, ExprOf, Stmt, Tree } from "../ast.js";
+import { itemsOf } from "../expressions/values.js";
 import { skipsOptimizer } from "../print/spacing.js";
 import { type Node, walk, walkInCode } from "../walk.js";
 
@@ -32,7 +34,9 @@ function wouldFold({ left, op, right }: ExprOf<"BinOp">, { version, flagNames }:
   // What classic division gives depends on an option of the interpreter.
   if (op === "/" && !flagNames.includes("FUTURE_DIVISION")) return false;
   const result = foldBinary(op, first, second, version);
-  return result !== undefined && lengthOf(result) <= LONGEST_RESULT;
+  if (result !== undefined) return lengthOf(result) <= LONGEST_RESULT;
+  // The compiler also folds what we do not: formats, and numbers of any size.
+  return op === "%" ? lengthOf(first) + lengthOf(second) <= LONGEST_RESULT + "%s".length : op === "<<" || op === "**";
 }
 
 function keepTupleUnfolded({ elts }: ExprOf<"Tuple">): void {
@@ -58,20 +62,57 @@ function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
   values[0] = { kind: "BoolOp", op: op === "or" ? "and" : "or", values: [guard, values[0]] };
 }
 
+const isLeftUnfolded = (node: Expr): boolean =>
+  node.kind === "Tuple" && node.elts.length > 0 && node.elts.every(({ kind }) => kind === "Constant");
+
+/** In `return (1 if a else 2), 3` the end is copied to each arm, and then can be folded in one of them alone. */
+function refoldArms(node: ExprOf<"IfExp">): void {
+  if (!isLeftUnfolded(node.body) && !isLeftUnfolded(node.orelse)) return;
+  const [[body, ...rest] = [], [orelse, ...others] = []] = [itemsOf(node.body), itemsOf(node.orelse)];
+  const valuesOf = (items: Expr[]): PyValue => items.map((item) => constantOf(item) ?? null);
+  if (!body || !orelse || [...rest, ...others].some(({ kind }) => kind !== "Constant")) return;
+  if (sameValue(valuesOf(rest), valuesOf(others)))
+    replaceNode(node, { kind: "Tuple", elts: [{ ...node, body, orelse }, ...rest] });
+}
+
+/** A constant that is loaded and dropped was no statement of its own, as that leaves no code. */
+function keepDropped(node: Stmt): void {
+  if (node.kind === "Expr" && node.value.kind === "Constant" && typeof node.value.value === "string")
+    node.value = { kind: "JoinedStr", values: [node.value] };
+  if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
+  const [[one], [other]] = [node.body, node.orelse];
+  if (
+    one.kind === "Expr" &&
+    other.kind === "Expr" &&
+    (one.value.kind === "Constant" || other.value.kind === "Constant")
+  )
+    replaceNode(node, {
+      kind: "Expr",
+      value: { kind: "IfExp", test: node.test, body: one.value, orelse: other.value },
+    });
+}
+
+function replaceNode<Kind extends Expr | Stmt>(node: Kind, replacement: Kind): void {
+  for (const key of Object.keys(node)) if (key !== "offset") Reflect.deleteProperty(node, key);
+  Object.assign(node, replacement);
+}
+
 export function keepUnfolded(tree: Tree): void {
   const { version } = tree.code;
   const { foldsSlices, foldsTests } = habitsOf(version);
-  if (foldsTests) {
-    const seen = new Set<Node>();
+  if (!version.isPython2) {
+    const guards = new Set<Node>();
     walk(tree, (node) => {
-      if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
-      else if (node.kind === "BoolOp" && !seen.has(node) && node.values[0].kind === "Constant") {
+      if (node.kind === "Expr" || node.kind === "If") keepDropped(node);
+      else if (node.kind === "IfExp") refoldArms(node);
+      else if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
+      else if (node.kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {
         keepTestUnfolded(node);
-        seen.add(node.values[0]);
+        guards.add(node.values[0]);
       }
     });
+    return;
   }
-  if (!version.isPython2) return;
   walkInCode(tree, (node, code) => {
     if (node.kind === "BinOp" && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;

@@ -4,7 +4,7 @@ def f(a, b):
 # --- a conditional in the last field of an f-string
 def f(a):
     raise TypeError(f"{a} item{'s' if a else ''}")
-# --- a conditional of constants in a tuple (not 3.14, 3.15)
+# --- a conditional of constants in a tuple
 def f(a):
     return ("x" if a else "y",)
 # --- two returns in a with
@@ -35,3 +35,9 @@ def f():
 # --- a chain that ends in a test for None
 def f(a, b):
     assert a is b is not None
+# --- a conditional of constants at the start of a tuple
+def f(a):
+    return 1 if a else 0, 0
+# --- a conditional as the last statement
+def f(a):
+    a.close() if a else None

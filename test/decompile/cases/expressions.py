@@ -135,3 +135,27 @@ def f(a, b, c):
         d = (a or b) or c
     except KeyError:
         pass
+# --- an f-string with no field as a statement (3.6+)
+one()
+f"two"
+# --- an annotated item in a module (3.6+)
+a[0]: int = 5
+# --- a format of a folded string
+a = "+%s+" % ("-" * 10)
+# --- unpacking in a generator expression (3.15+)
+a = (*b for b in c)
+d = (*b async for b in c if b)
+# --- targets over several lines
+def f(a, b):
+    (
+        _,
+        _,
+        c, _, _,
+    ) = a
+    for d, (e,
+            _,
+            _) in a:
+        (c,
+         d) = a, b
+# --- a starred constant that a display begins with (3.6+)
+a = (*(1, 2, 3), b), [*(1, 2, 3), *b], [1, 2, 3, *b]

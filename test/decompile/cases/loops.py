@@ -199,3 +199,24 @@ for a in b:
     else:
         continue
     two()
+# --- break through a finally, at the end of a function
+def f(a):
+    while a:
+        try:
+            one()
+        except KeyError:
+            break
+        finally:
+            if a:
+                two()
+    yield
+def g(a):
+    yield
+    while a:
+        try:
+            one()
+        except KeyError:
+            break
+        finally:
+            if a:
+                two()

@@ -73,3 +73,17 @@ def f():
             break
         else:
             return
+# --- patterns over several lines
+def f(a):
+    match a:
+        case {
+            "text": b,
+            "format": _,
+        }:
+            return b
+        case Point(
+            x=b,
+            y=[c, _, d],
+            z=_,
+        ):
+            return b, c, d
