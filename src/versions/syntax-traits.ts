@@ -20,6 +20,8 @@ export interface SyntaxTraits {
   readonly hasAnnotationScopes: boolean;
   /** Constants in a postponed annotation are folded before it is turned into text. */
   readonly foldsAnnotations: boolean;
+  /** Constants are folded only in code that has no very long line. */
+  readonly foldsOnShortLines: boolean;
   /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
   readonly longestRepeat: number;
   /** `a.f()` is not compiled as a method call where the module imports `a`. */
@@ -44,6 +46,7 @@ function describe(version: Version): SyntaxTraits {
     dedentsDocstrings: since("3.13"),
     mixedComplexArithmetic: since("3.14"),
     hasAnnotationScopes: since("3.12"),
+    foldsOnShortLines: since("3.6") && !since("3.7"),
     foldsAnnotations: !since("3.9"),
     callsImportsPlainly: since("3.11"),
     longestRepeat: since("3.7") ? 4096 : 0,

@@ -107,9 +107,9 @@ export class Machine {
   /** Notes the order of the stack, unless its values have been moved already. */
   willSwap(): void {
     const { stack, unswapped } = this;
-    if (stack.length <= MOST_IN_PARALLEL && !(unswapped && stack.every((value) => unswapped.includes(value)))) {
-      this.unswapped = [...stack];
-    }
+    if (stack.length > MOST_IN_PARALLEL) return;
+    const values = stack.filter(({ kind }) => kind !== "$Saved");
+    if (!(unswapped && values.every((value) => unswapped.includes(value)))) this.unswapped = values;
   }
 
   expr(value: Value): Expr {

@@ -153,7 +153,9 @@ export class Reducer {
       const isThreaded =
         isShared && merge.op === "KEEP" && merge.step.arg === source.keeps && merge.jump === source.jump;
       if (source.jump !== merge && !isThreaded) return false;
-      return this.replace(source, merge, this.extended(source, this.valueOf(arm)), arm);
+      const whole = this.extended(source, this.valueOf(arm));
+      if (source.jump === merge) this.unfinished.delete(whole);
+      return this.replace(source, merge, whole, arm);
     }
     if (source?.exit !== "BRANCH") return false;
     const target = otherTarget(source, arm);

@@ -2,6 +2,7 @@
 // For the source to compile to the same bytecode, it must have such a gap exactly where the original had one.
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
 import type { Stmt } from "../ast.js";
 
 /** The lines between a statement and the line before it that has code in the same code object. */
@@ -24,13 +25,18 @@ const SLACK = 3;
 
 const LONGEST_OPTIMIZED = 32_700;
 
+/** Whether dead code follows the last `return`, which also keeps the optimiser away. */
+export function endsInDeadCode({ code, version }: CodeObject): boolean {
+  return version.isPython2 && version.opcodes[code[code.length - 1]]?.name !== "RETURN_VALUE";
+}
+
 /** Whether 2.7 left this code as it was compiled. */
-export function skipsOptimizer({ linetable, code }: CodeObject): boolean {
-  return linetable.includes(TOO_FAR) || code.length > LONGEST_OPTIMIZED;
+export function skipsOptimizer(code: CodeObject): boolean {
+  return code.linetable.includes(TOO_FAR) || code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code);
 }
 
 /** Whether the optimiser would have changed more than jumps. It errs towards yes. */
-function isOptimizable({ code, names, version }: CodeObject): boolean {
+export function isOptimizable({ code, names, version }: CodeObject): boolean {
   if (names.includes("None")) return true;
   const cursor = new InstructionCursor(code, version);
   for (let [last, constants] = ["", 0]; cursor.next(); last = cursor.opcode.name) {
@@ -45,6 +51,19 @@ function isOptimizable({ code, names, version }: CodeObject): boolean {
   return false;
 }
 
+/**
+ * 3.6 skips its optimiser too, but only for a line with 255 bytes of code or more. This is where the first such line
+ * ends at the earliest. Its statement must stay on one line.
+ */
+export function endOfLongLine({ linetable, version }: CodeObject): number {
+  if (!syntaxTraits(version).foldsOnShortLines) return Number.POSITIVE_INFINITY;
+  for (let [at, offset] = [0, 0]; at < linetable.length; at += 2) {
+    offset += linetable[at];
+    if (linetable[at] === TOO_FAR) return offset - 3;
+  }
+  return Number.POSITIVE_INFINITY;
+}
+
 /** What to change about a first printing with these gaps, if anything. */
 export function spacingFor(gaps: readonly Gap[]): Spacing | undefined {
   const widest = new Map<CodeObject, Gap>();
@@ -52,7 +71,7 @@ export function spacingFor(gaps: readonly Gap[]): Spacing | undefined {
   const padding = new Map<Stmt, number>();
   const cramped = new Set<CodeObject>();
   for (const { code, before, size } of widest.values()) {
-    if (code.code.length > LONGEST_OPTIMIZED) continue;
+    if (code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code)) continue;
     if (!skipsOptimizer(code)) {
       if (size + SLACK >= TOO_FAR) cramped.add(code);
     } else if (size < TOO_FAR && isOptimizable(code)) padding.set(before, TOO_FAR - size);

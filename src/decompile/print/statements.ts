@@ -13,7 +13,7 @@ import { INDENT, Page } from "./page.js";
 import { printPattern } from "./patterns.js";
 import { Level } from "./precedence.js";
 import { printSimpleStatement } from "./simple-statements.js";
-import type { Gap, Spacing } from "./spacing.js";
+import { endOfLongLine, type Gap, type Spacing } from "./spacing.js";
 import { printDocstring, type StringValue } from "./strings.js";
 import { unrecoveredRemarks } from "./unrecovered.js";
 
@@ -49,6 +49,8 @@ export class StatementPrinter {
   private readonly spacing: Spacing | undefined;
   /** The last line so far that belongs to the code that is being printed. */
   private lastLine = 0;
+  /** The first statement from this offset on stays on one line. */
+  private longLine = Number.POSITIVE_INFINITY;
   private indent = 0;
   private scope: "module" | "class" | "function" = "module";
   private isInLoop = false;
@@ -74,12 +76,13 @@ export class StatementPrinter {
 
   /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
   body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
-    const { context, indent, isInLoop, scope: outerScope, page, lastLine } = this;
+    const { context, indent, isInLoop, scope: outerScope, page, lastLine, longLine } = this;
     const { isCramped } = page;
     const [outerCode, line] = [context.code, page.line];
     page.isCramped ||= scope !== "module" && (this.spacing?.cramped.has(outerCode) ?? false);
     context.code = code;
     this.scope = scope;
+    this.longLine = endOfLongLine(code);
     this.isInLoop = false;
     try {
       print();
@@ -91,6 +94,7 @@ export class StatementPrinter {
     context.fieldDepth = 0;
     page.isCramped = isCramped;
     this.lastLine = lastLine;
+    this.longLine = longLine;
     this.indent = indent;
     this.scope = outerScope;
     this.isInLoop = isInLoop;
@@ -231,6 +235,12 @@ export class StatementPrinter {
     this.indent -= INDENT;
   }
 
+  private keepingLongLine({ offset = -1 }: Stmt, doc: Doc): Doc {
+    if (offset < this.longLine) return doc;
+    this.longLine = Number.POSITIVE_INFINITY;
+    return rigid(doc);
+  }
+
   private statement(node: Stmt): void {
     const { context } = this;
     switch (node.kind) {
@@ -268,7 +278,7 @@ export class StatementPrinter {
           throw new Unprintable(`${node.kind.toLowerCase()} stands outside a loop`);
         if (node.kind === "Return" && this.scope !== "function")
           throw new Unprintable("return stands outside a function");
-        this.line(printSimpleStatement(node, context), node.offset);
+        this.line(this.keepingLongLine(node, printSimpleStatement(node, context)), node.offset);
     }
   }
 }

@@ -1,6 +1,7 @@
 // Statements that never run, and stand in for those that the compiler dropped after they had shaped the scope.
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, ClassDef, Expr, FunctionDef, Stmt } from "../ast.js";
+import { endsInDeadCode, isOptimizable } from "../print/spacing.js";
 
 export interface Traces {
   /** Variables that nothing assigns. */
@@ -43,7 +44,9 @@ export function addDeadCode({ body, code }: FunctionDef | ClassDef, { binds, cap
   if (reads.length > 0) dead.push({ kind: "Expr", value: mention(reads) });
   const last = body.at(-1);
   if (dead.length > 0) body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead));
-  if (!yields) return;
-  if (last?.kind !== "Raise" && last?.kind !== "Return") body.push({ kind: "Return", value: null });
-  body.push({ kind: "Expr", value: { kind: "Yield", value: null } });
+  const isUnoptimized = last?.kind !== "Unrecovered" && endsInDeadCode(code) && isOptimizable(code);
+  if (!yields && !isUnoptimized) return;
+  const hasExit = isUnoptimized ? body.at(-1)?.kind === "Return" : last?.kind === "Raise" || last?.kind === "Return";
+  if (!hasExit) body.push({ kind: "Return", value: null });
+  body.push({ kind: "Expr", value: yields ? { kind: "Yield", value: null } : { kind: "Constant", value: null } });
 }

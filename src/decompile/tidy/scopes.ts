@@ -57,9 +57,9 @@ function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>
     for (const name of usage.ownGlobals) if (loaded.has(name)) globals.add(name);
   }
   if (parent?.parent) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
-  // 2.7 puts these in a class body by itself.
-  if (scope.kind !== "FunctionDef")
-    for (const name of ["__name__", "None"]) if (!usage.bound.has(name)) globals.delete(name);
+  // 2.7 loads these as globals by itself.
+  for (const name of scope.kind === "FunctionDef" ? ["None"] : ["__name__", "None"])
+    if (!usage.bound.has(name)) globals.delete(name);
   return { globals, nonlocals };
 }
 
@@ -79,7 +79,7 @@ function delegateGlobals(module: Usage, declared: ReadonlyMap<Usage, Declaration
 function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): void {
   const { scope, bound, captured } = usage;
   const { code } = scope;
-  if (scope.kind === "Module") return;
+  if (scope.kind === "Module" || code.code.length === 0) return;
   const isOwn = (name: string): boolean => !IMPLICIT.test(name);
   // The tree does not say which code objects evaluate annotations, and such versions keep no code that is dead.
   if (syntaxTraits(code.version).hasAnnotationScopes && code.localsplusnames.length > 0)

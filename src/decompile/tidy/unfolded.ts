@@ -92,7 +92,7 @@ function keepDropped(node: Stmt): void {
     });
 }
 
-function replaceNode<Kind extends Expr | Stmt>(node: Kind, replacement: Kind): void {
+function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
   for (const key of Object.keys(node)) if (key !== "offset") Reflect.deleteProperty(node, key);
   Object.assign(node, replacement);
 }

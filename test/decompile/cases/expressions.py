@@ -159,3 +159,15 @@ def f(a, b):
          d) = a, b
 # --- a starred constant that a display begins with (3.6+)
 a = (*(1, 2, 3), b), [*(1, 2, 3), *b], [1, 2, 3, *b]
+# --- a comprehension among parallel values
+def f(a, b):
+    a, b = [c for c, d in a], b.e
+# --- a run of three in brackets
+a = (b or c or d) or e
+# --- dead code after the last return
+def f(a):
+    return a is None
+    one()
+# --- a line with more than 255 bytes of code
+a = -1
+b = [c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c]
