@@ -1,6 +1,6 @@
 // The words of a drawing, which every format shares. They hold no control characters.
 import { Code } from "../ir/code.js";
-import { ArgFlag, type Instruction, Label } from "../ir/instruction.js";
+import { type Arg, ArgFlag, type Instruction, Label } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { escapeControls, repr } from "../marshal/repr.js";
 import type { Version } from "../versions/version.js";
@@ -71,6 +71,15 @@ export function describeBlocks(graph: ControlFlowGraph, options: DrawOptions): B
   const faults = new Map(graph.faults.map(({ instruction, message }) => [instruction, `fault: ${message}`]));
   const offsetWidth = String(graph.instructions.findLast(({ offset }) => offset)?.offset ?? 0).length;
   const depthWidth = String(graph.maxDepth).length;
+  const constants = new Map<Arg, string>();
+  const textOf = (instruction: Instruction): string => {
+    const { op, arg } = instruction;
+    const describe = (): string => shorten(argumentText(instruction, graph.code.version, byLabel));
+    // A huge constant may be loaded many times. A Map would take -0 for 0.
+    if (graph.code.version.opcode(op)?.argKind !== "const" || typeof arg === "number") return describe();
+    if (!constants.has(arg)) constants.set(arg, describe());
+    return constants.get(arg) as string;
+  };
   return graph.blocks.map((block) => {
     const dominator = dominators?.immediate(block);
     const notes = [
@@ -81,7 +90,7 @@ export function describeBlocks(graph: ControlFlowGraph, options: DrawOptions): B
     const lines = block.instructions.map((instruction, step) => {
       const offset = String(instruction.offset ?? "").padStart(offsetWidth);
       const depth = options.depths ? ` [${String(graph.depthAt(block.start + step) ?? "-").padStart(depthWidth)}]` : "";
-      const argument = shorten(argumentText(instruction, graph.code.version, byLabel));
+      const argument = textOf(instruction);
       return `${offset}${depth} ${instruction.op}${argument && ` ${argument}`}`;
     });
     return { block, heading: headingOf(block), notes, lines };

@@ -147,10 +147,18 @@ export class BlockStackRules {
       subroutine.ends.push(at);
       if (subroutine.normalEntry) this.next(at, subroutine.normalEntry.depth, subroutine.normalEntry.block);
     } else if (block?.kind === "handling" && block.target < 0) this.next(at, after, block.parent);
-    else if (!walk.flat.version.isPython2 && (block?.kind !== "handling" || subroutine)) {
+    else if (!this.endsExceptClauses(after, block, subroutine)) {
       walk.report(at, "block", "END_FINALLY does not end a handler at the depth where that began");
     }
-    // Otherwise it ends the `except` clauses, and raises again.
+  }
+
+  /** Such an `END_FINALLY` always raises again. */
+  private endsExceptClauses(after: number, block: Block | null, subroutine: Subroutine | undefined): boolean {
+    if (!this.walk.flat.version.isPython2) return block?.kind === "handling" && !subroutine;
+    // 2.7 has no block for them, so it is enough that the values are not those of a `finally` body.
+    let body = block;
+    while (body && body.kind !== "handling") body = body.parent;
+    return !body || after > body.level;
   }
 
   private callFinally(at: number, block: Block | null): void {

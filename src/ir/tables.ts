@@ -49,6 +49,18 @@ function constantKey(constant: Constant): unknown {
   }
 }
 
+/** A key is as long as its constant, which may be loaded many times. */
+function rememberingKeys(): typeof constantKey {
+  let keys: Map<Constant, unknown> | undefined;
+  return (constant) => {
+    // A Map would take -0 for 0.
+    if (typeof constant === "number") return constantKey(constant);
+    keys ??= new Map();
+    if (!keys.has(constant)) keys.set(constant, constantKey(constant));
+    return keys.get(constant);
+  };
+}
+
 export function nameTable(code: Code): Table<string> {
   return new Table(code.layout.names ?? [], (name) => name);
 }
@@ -56,7 +68,7 @@ export function nameTable(code: Code): Table<string> {
 /** The layout's constants, with the docstring first, or with None first where a string there would become one. */
 export function constantTable(code: Code): Table<Constant> {
   const { version, docstring, layout } = code;
-  const table = new Table(layout.consts ?? [], constantKey);
+  const table = new Table(layout.consts ?? [], rememberingKeys());
   const { entries } = table;
   if (docstring !== undefined) {
     if (entries.length === 0 || constantKey(entries[0]) !== constantKey(docstring)) entries[0] = docstring;

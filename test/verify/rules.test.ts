@@ -60,6 +60,8 @@ test.each([
   ["block", "3.7", "BREAK_LOOP"],
   ["block", "3.10", "SETUP_FINALLY a; LOAD_FAST x; RETURN_VALUE; a: RERAISE 0"],
   ["block", "3.9", `${"SETUP_FINALLY a; ".repeat(21)}LOAD_FAST x; RAISE_VARARGS 1; a: RERAISE`],
+  ["block", "2.7", "SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 0; a: SETUP_LOOP b; END_FINALLY; b: RETURN_VALUE"],
+  ["block", "2.7", "LOAD_FAST x; SETUP_WITH a; POP_TOP; POP_BLOCK; LOAD_CONST 0; a: END_FINALLY"],
   ["handler", "3.11", "LOAD_GLOBAL g @a[1]; RETURN_VALUE; a: RERAISE 0"],
   ["flags", "3.9", "LOAD_FAST x; YIELD_VALUE; RETURN_VALUE"],
   ["sequence", "3.12", "LOAD_FAST x; GET_ITER; FOR_ITER a; a: RETURN_VALUE"],
