@@ -1,8 +1,9 @@
 // Real Chromium, and the explorer in both of its forms.
-import { spawn } from "node:child_process";
+import { type SpawnOptions, spawn } from "node:child_process";
 import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { createServer } from "node:http";
+import type { AddressInfo } from "node:net";
 import { tmpdir } from "node:os";
 import { delimiter, extname, join } from "node:path";
 import { chromium } from "playwright-core";
@@ -25,8 +26,11 @@ export const launchBrowser = () =>
   });
 
 /** Runs `pyckit ui`. */
-export async function serveExplorer(...args: string[]) {
-  const child = spawn(process.execPath, [COMMAND, "ui", "--no-open", ...args], { stdio: ["ignore", "pipe", "ignore"] });
+export const serveExplorer = (...args: string[]) => serveWith(process.execPath, [COMMAND, "ui", "--no-open", ...args]);
+
+/** Runs a command that prints the address at which it serves. */
+export async function serveWith(command: string, args: string[], options: SpawnOptions = {}) {
+  const child = spawn(command, args, { ...options, stdio: ["ignore", "pipe", "ignore"] });
   const exit = once(child, "exit");
   const [line] = await Promise.race([
     once(child.stdout, "data"),
@@ -40,7 +44,7 @@ export async function serveStaticSite() {
   const folder = mkdtempSync(join(tmpdir(), "pyckit-site-"));
   const { status, stderr } = pyckit(["ui", "--export", join(folder, "tools")]);
   if (status !== 0) throw new Error(stderr);
-  const types = {
+  const types: Record<string, string> = {
     ".html": "text/html",
     ".js": "text/javascript",
     ".mjs": "text/javascript",
@@ -49,7 +53,7 @@ export async function serveStaticSite() {
     ".svg": "image/svg+xml",
   };
   const server = createServer((request, response) => {
-    const path = join(folder, new URL(request.url, "http://site").pathname.replace(/\/$/, "/index.html"));
+    const path = join(folder, new URL(request.url ?? "/", "http://site").pathname.replace(/\/$/, "/index.html"));
     if (existsSync(path))
       response
         .writeHead(200, { "content-type": types[extname(path)] ?? "application/octet-stream" })
@@ -61,5 +65,5 @@ export async function serveStaticSite() {
     server.close().closeAllConnections();
     rmSync(folder, { recursive: true });
   };
-  return { url: `http://127.0.0.1:${server.address().port}/tools/`, stop };
+  return { url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/tools/`, stop };
 }
