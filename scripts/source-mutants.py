@@ -69,3 +69,13 @@ def forms(source, seed, count):
         mutants.append(("%s, line %s" % (kind, getattr(node, "lineno", 1)), ast.unparse(ast.fix_missing_locations(tree))))
         setattr(node, field, original)
     return ast.unparse(tree), tuple(mutants)
+
+
+def same_code(a, b):
+    """A change that is never compiled, as in the annotation of a local, still moves the columns after it."""
+
+    def bare(code):
+        consts = tuple(bare(each) if isinstance(each, type(code)) else each for each in code.co_consts)
+        return code.replace(co_consts=consts, **({"co_linetable": b""} if hasattr(code, "co_positions") else {}))
+
+    return bare(a) == bare(b)

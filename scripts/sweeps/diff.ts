@@ -1,5 +1,5 @@
 // Holds each library file against its own `ast.unparse` form, which should be equivalent, and against seeded mutants
-// of that, which must not be unless CPython compiles them to the very same code. It needs Python 3.9 or later.
+// of that, which must not be unless CPython compiles them to the same code. It needs Python 3.9 or later.
 // usage: npm run sweep -- diff [--python 3.9,3.12] [--limit N] [--mutants N] [--seed N]
 import { readFileSync } from "node:fs";
 import { readPyc } from "../../src/code/index.js";
@@ -26,6 +26,7 @@ async function compileIfValid(runtime: Runtime, source: string): Promise<CodeObj
 async function check(runtime: Runtime, options: CorpusOptions & typeof OWN): Promise<boolean> {
   const { files } = await corpus(runtime, options);
   await runtime.exec(readFileSync(new URL("../source-mutants.py", import.meta.url)));
+  const sameCode = await runtime.evalHandle("same_code");
   const counts = { accepted: 0, rejected: 0, sameCode: 0, missed: 0 };
   for (const file of files) {
     const call = `forms(open(${JSON.stringify(file.source)}, "rb").read(), ${JSON.stringify(options.seed + file.name)}, ${options.mutants})`;
@@ -38,17 +39,17 @@ async function check(runtime: Runtime, options: CorpusOptions & typeof OWN): Pro
       const mutant = await compileIfValid(runtime, source);
       if (!mutant) continue;
       if (compare(code, mutant).verdict === "different") counts.rejected++;
-      else if (await runtime.eval("a == b", { globals: { a: code, b: mutant } })) counts.sameCode++;
+      else if (await sameCode.call([code, mutant])) counts.sameCode++;
       else {
         counts.missed++;
         console.log(`  ${file.name}: accepted a mutant (${kind})`);
       }
     }
   }
-  const { accepted, rejected, sameCode, missed } = counts;
+  const { accepted, rejected, missed } = counts;
   console.log(`${runtime.version}: ${accepted} of ${files.length} files are equivalent to their unparsed form`);
   console.log(
-    `${runtime.version}: ${rejected} mutants rejected, ${sameCode} compile to the same code, ${missed} accepted`,
+    `${runtime.version}: ${rejected} mutants rejected, ${counts.sameCode} compile to the same code, ${missed} accepted`,
   );
   return accepted >= LEAST_SHARE * files.length && missed === 0;
 }

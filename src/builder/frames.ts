@@ -4,7 +4,7 @@ import { unwindsBlocks } from "../versions/builder-traits.js";
 import { rotate } from "./operations.js";
 import type { Track } from "./track.js";
 
-export interface LoopExits {
+interface LoopExits {
   readonly end: Label;
   readonly next: Label;
   /** Up to 3.7: the body needs a block of its own, so that `CONTINUE_LOOP` clears the stack. */

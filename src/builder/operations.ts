@@ -3,27 +3,16 @@ import type { BinaryOperator, Comparison, UnaryOperator } from "../fold/index.js
 import type { Label } from "../ir/instruction.js";
 import { encodeName } from "../marshal/text.js";
 import { yieldCountsHandlers } from "../versions/builder-traits.js";
+import { OPERATOR_SIGNS } from "../versions/operators.js";
 import type { Version } from "../versions/version.js";
 import type { Track } from "./track.js";
 
 /** A binary operator, or its in-place form such as `+=`. */
 export type Operator = BinaryOperator | `${BinaryOperator}=`;
 
-const OPERATOR_NAMES: ReadonlyMap<string, string> = new Map([
-  ["+", "ADD"],
-  ["-", "SUBTRACT"],
-  ["*", "MULTIPLY"],
-  ["/", "TRUE_DIVIDE"],
-  ["//", "FLOOR_DIVIDE"],
-  ["%", "MODULO"],
-  ["**", "POWER"],
-  ["<<", "LSHIFT"],
-  [">>", "RSHIFT"],
-  ["&", "AND"],
-  ["|", "OR"],
-  ["^", "XOR"],
-  ["@", "MATRIX_MULTIPLY"],
-]);
+const OPERATOR_NAMES: ReadonlyMap<string, string> = new Map(
+  Object.entries(OPERATOR_SIGNS).map(([name, sign]) => [sign, name]),
+);
 
 const UNARY_OPCODES: ReadonlyMap<string, string> = new Map([
   ["+", "UNARY_POSITIVE"],

@@ -106,7 +106,7 @@ function missing(left: CodeObject | undefined): Match {
 }
 
 /** The worst of some verdicts. */
-export function worstVerdict(verdicts: readonly Verdict[]): Verdict {
+function worstVerdict(verdicts: readonly Verdict[]): Verdict {
   return verdicts.includes("different") ? "different" : verdicts.includes("equivalent") ? "equivalent" : "identical";
 }
 

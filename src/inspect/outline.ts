@@ -19,7 +19,7 @@ export interface Place {
   readonly block: Block;
 }
 
-export type Bound =
+type Bound =
   | { readonly kind: "definition"; readonly code: CodeObject }
   | { readonly kind: "expression"; readonly value: Expr }
   | { readonly kind: "import"; readonly origin: string }

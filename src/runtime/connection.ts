@@ -10,7 +10,7 @@ import { type Output, OutputBuffer } from "./output.js";
 import type { Launcher, Signal, Transport } from "./transport.js";
 
 /** What an interpreter says of itself. */
-export interface Identity {
+interface Identity {
   /** Such as `"3.12.1"`. */
   readonly release: string;
   readonly executable: string;
@@ -20,7 +20,7 @@ export interface Identity {
   readonly problem: string | undefined;
 }
 
-export interface Exchange {
+interface Exchange {
   readonly reply: Uint8Array;
   readonly output: Output;
 }

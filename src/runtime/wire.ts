@@ -6,7 +6,7 @@ import { writeMarshal } from "../marshal/writer.js";
 import type { Version } from "../versions/version.js";
 
 /** Marks a Python value in a request, as against the envelope's own data. */
-export class Live {
+class Live {
   readonly value: PyValue;
 
   constructor(value: PyValue) {

@@ -2,7 +2,7 @@ import { oncePerVersion } from "./once.js";
 import type { Version } from "./version.js";
 
 /** How one version's `inspect` differs from the others'. */
-export interface InspectTraits {
+interface InspectTraits {
   /** `a: int = 1`, where before it was `a:int=1`. */
   readonly spacesAnnotations: boolean;
   /** `bind` says that the argument it misses is keyword-only. */

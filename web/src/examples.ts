@@ -1,6 +1,6 @@
 import type { State } from "./state.js";
 
-export interface Example {
+interface Example {
   readonly title: string;
   readonly state: Partial<State>;
 }

@@ -2,7 +2,7 @@ import { deflateSync, inflateSync, strFromU8, strToU8 } from "fflate";
 import { EXAMPLES } from "./examples.js";
 
 export const VIEWS = ["bytecode", "graph", "fields", "assembly", "compare"] as const;
-export const RIVALS = ["snippet", "version", "optimised"] as const;
+const RIVALS = ["snippet", "version", "optimised"] as const;
 
 /** All that a link holds. */
 export interface State {

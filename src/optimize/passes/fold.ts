@@ -2,6 +2,7 @@ import { foldBinary, foldCompare, foldSubscript, foldUnary, truthOf } from "../.
 import { isOperand } from "../../fold/operands.js";
 import type { Instruction } from "../../ir/instruction.js";
 import type { PyValue } from "../../marshal/values.js";
+import { OPERATOR_SIGNS } from "../../versions/operators.js";
 import type { Version } from "../../versions/version.js";
 import type { Draft } from "../draft.js";
 import { shown } from "../pass.js";
@@ -13,21 +14,7 @@ interface Folder {
 }
 
 /** 2.7's `DIVIDE` is missing, as `python -Qnew` changes what it does. */
-const OPERATORS = {
-  ADD: "+",
-  SUBTRACT: "-",
-  MULTIPLY: "*",
-  TRUE_DIVIDE: "/",
-  FLOOR_DIVIDE: "//",
-  MODULO: "%",
-  POWER: "**",
-  LSHIFT: "<<",
-  RSHIFT: ">>",
-  AND: "&",
-  OR: "|",
-  XOR: "^",
-  SUBSCR: "[]",
-};
+const OPERATORS = { ...OPERATOR_SIGNS, SUBSCR: "[]" };
 
 const unary = (operator: string): Folder => ({
   count: 1,

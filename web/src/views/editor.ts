@@ -49,7 +49,7 @@ const light = StateField.define<DecorationSet>({
   provide: (field) => EditorView.decorations.from(field),
 });
 
-export interface EditorOptions {
+interface EditorOptions {
   readonly label: string;
   readonly language: keyof typeof LANGUAGES;
   /** For the user's own edits. */

@@ -3,14 +3,14 @@ import type { FunctionEntry } from "../engine/model.js";
 
 const VERDICT_SIGNS = { verified: "✓", differs: "≠", partial: "!", unchecked: "?" } as const;
 
-export interface Contents {
+interface Contents {
   /** The files of an archive, and the place of the open one. */
   readonly members: readonly string[];
   readonly member: number;
   readonly functions: readonly FunctionEntry[];
 }
 
-export interface OutlineActions {
+interface OutlineActions {
   chooseMember(index: number): void;
   chooseFunction(index: number): void;
 }
