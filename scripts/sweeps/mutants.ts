@@ -12,7 +12,7 @@ const listing = (code: CodeObject): string =>
   [...code.walk()]
     .map(
       (each) =>
-        `${each.name} ${each.flagNames}\n${dis(each, { depth: 0 }).replace(/^(L\d+:|[ \d>-])+| at 0x\w+|\d+ (?=\()|\(to \w+\)/gm, "")}`,
+        `${each.name} ${each.flagNames}, stack ${each.stacksize}\n${Buffer.from(each.code).toString("hex")}\n${dis(each, { depth: 0 }).replace(/^(L\d+:|[ \d>-])+| at 0x\w+|\d+ (?=\()|\(to \w+\)/gm, "")}`,
     )
     .join("");
 

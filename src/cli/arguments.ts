@@ -29,7 +29,11 @@ const OUTPUT_OPTIONS: readonly OptionSpec[] = [
   { flags: "-o, --output <path>", help: "write to this file, or mirror the inputs in this folder" },
   { flags: "--force", help: "allow replacing an input or an existing .py file" },
   { flags: "--json", help: "print one line of JSON for each input" },
-  { flags: "-j, --jobs <n>", help: "threads for a batch (default: as many as help)", parse: wholeNumber(1, 256) },
+  {
+    flags: "-j, --jobs <n>",
+    help: "threads for a batch (default: by the amount of work, up to one a core)",
+    parse: wholeNumber(1, 256),
+  },
   { flags: "-q, --quiet", help: "no notes, progress or summary" },
 ];
 

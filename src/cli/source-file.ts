@@ -5,6 +5,7 @@ import { readInputFile, statOf } from "./files.js";
 export interface SourceFile {
   readonly path: string;
   readonly bytes: Uint8Array;
+  /** Decoded when it is asked for, which may fail. */
   readonly text: string;
 }
 
@@ -16,5 +17,11 @@ export async function findSourceFile({ path: own, module }: Input): Promise<Sour
   if (path === undefined) return undefined;
   const { decodeFileText } = await import("../input/text.js");
   const bytes = readInputFile(path);
-  return { path, bytes, text: decodeFileText(bytes)?.text ?? "" };
+  return {
+    path,
+    bytes,
+    get text(): string {
+      return decodeFileText(bytes)?.text ?? "";
+    },
+  };
 }

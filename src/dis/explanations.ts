@@ -1,24 +1,10 @@
+import { OPERATOR_SIGNS } from "../versions/operators.js";
 import type { Version } from "../versions/version.js";
 
 /** A sentence, or a choice of sentences for an opcode whose meaning changed. */
 type Explanation = string | ((version: Version) => string);
 
-const OPERATORS = {
-  ADD: "+",
-  SUBTRACT: "-",
-  MULTIPLY: "*",
-  MATRIX_MULTIPLY: "@",
-  DIVIDE: "/",
-  TRUE_DIVIDE: "/",
-  FLOOR_DIVIDE: "//",
-  MODULO: "%",
-  POWER: "**",
-  LSHIFT: "<<",
-  RSHIFT: ">>",
-  AND: "&",
-  OR: "|",
-  XOR: "^",
-};
+const OPERATORS = { ...OPERATOR_SIGNS, DIVIDE: "/" };
 const CONDITIONS = { TRUE: "true", FALSE: "false", NONE: "None", NOT_NONE: "not None" };
 const DIRECTIONS = { "": "", FORWARD_: " forward", BACKWARD_: " back" };
 const SLICES = ["x[:]", "x[start:]", "x[:stop]", "x[start:stop]"];

@@ -189,6 +189,11 @@ export class BlockStackRules {
       walk.report(at, "block", `${walk.flat.opcodes[at].name} is outside any SETUP_LOOP`);
       return;
     }
+    // Unless an exception entered the body, it has no block, and so nothing would take its values off the stack.
+    if (!isBreak && crossed.some((block) => block.kind === "handling" && this.subroutines.has(block.target))) {
+      walk.report(at, "block", "CONTINUE_LOOP leaves a finally body");
+      return;
+    }
     const target = isBreak ? loop.target : walk.flat.targets[at];
     for (const block of crossed) if (block.kind === "finally") this.subroutines.get(block.target)?.resumes.add(target);
     walk.jumps[at] = target;

@@ -52,12 +52,14 @@ const argumentRulesOf = oncePerVersion((version): readonly (ArgumentRule | undef
 });
 
 /** The interpreter never looks at what it does not run, but `dis`, debuggers and `lift` do, so all code is checked. */
-export function checkArguments({ code, flat, report }: Subject): void {
+export function checkArguments({ code, flat, traits, report }: Subject): void {
   const sizes = tableSizes(code);
   const rules = argumentRulesOf(flat.version);
   for (let at = 0; at < flat.opcodes.length; at++) {
     const opcode = flat.opcodes[at];
     const arg = flat.args[at];
+    if (arg !== 0 && opcode.name === traits.jumpsByUnusedByte)
+      report(at, "argument", `${opcode.name} jumps by its unused byte, which must be 0`);
     if (!opcode.hasArg || opcode.jump !== null) continue;
     const fault = indexFault(opcode, arg, sizes);
     if (fault !== undefined) report(at, "index", fault);

@@ -17,6 +17,8 @@ export interface VerifyTraits {
   readonly popsNull: boolean;
   /** `YIELD_VALUE`'s argument says whether it is part of `yield from` or `await`. */
   readonly yieldMarksDelegation: boolean;
+  /** An opcode that takes no argument, and yet skips as much code as its unused byte says. */
+  readonly jumpsByUnusedByte: string | undefined;
   /** What an exhausted `FOR_ITER` takes to be at its target, and skips. */
   readonly loopEnd: readonly string[];
   /** The type that `MAKE_FUNCTION` or `SET_FUNCTION_ATTRIBUTE` takes annotations in. */
@@ -33,6 +35,7 @@ function traitsOf(version: Version): VerifyTraits {
     awaitsAsyncIterator: !since("3.7"),
     popsNull: since("3.14"),
     yieldMarksDelegation: since("3.13"),
+    jumpsByUnusedByte: since("3.11") ? undefined : "END_ASYNC_FOR",
     loopEnd: !since("3.12") ? [] : since("3.13") && !since("3.14") ? ["END_FOR", "POP_TOP"] : ["END_FOR"],
     annotations: since("3.10") ? "tuple" : "dict",
   };

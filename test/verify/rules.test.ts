@@ -27,7 +27,12 @@ function build(version, text, { consts = [null, 1n, ["k"]], ...more } = {}) {
   const body = text.split("; ").flatMap((part) => {
     const [, mark, op, arg, handler, depth] = /^(?:(\w+): )?(\S+)(?: ([^@ ]+))?(?: @(\w+)\[(\d)\])?$/.exec(part);
     const kind = getVersion(version).opcode(op).argKind;
-    const value = { jump: () => label(arg), const: () => consts[arg], number: () => Number(arg) }[kind]?.();
+    const value = {
+      jump: () => label(arg),
+      const: () => consts[arg],
+      number: () => Number(arg),
+      none: () => arg && Number(arg),
+    }[kind]?.();
     const details = { handler: handler && { target: label(handler), depth: Number(depth), lasti: false } };
     return [...(mark ? [label(mark)] : []), instr(op, value === undefined ? arg : value, details)];
   });
@@ -62,6 +67,8 @@ test.each([
   ["block", "3.9", `${"SETUP_FINALLY a; ".repeat(21)}LOAD_FAST x; RAISE_VARARGS 1; a: RERAISE`],
   ["block", "2.7", "SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 0; a: SETUP_LOOP b; END_FINALLY; b: RETURN_VALUE"],
   ["block", "2.7", "LOAD_FAST x; SETUP_WITH a; POP_TOP; POP_BLOCK; LOAD_CONST 0; a: END_FINALLY"],
+  ["block", "3.7", "SETUP_LOOP b; c: SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 0; a: CONTINUE_LOOP c; b: BREAK_LOOP"],
+  ["argument", "3.10", "END_ASYNC_FOR 9"],
   ["handler", "3.11", "LOAD_GLOBAL g @a[1]; RETURN_VALUE; a: RERAISE 0"],
   ["flags", "3.9", "LOAD_FAST x; YIELD_VALUE; RETURN_VALUE"],
   ["sequence", "3.12", "LOAD_FAST x; GET_ITER; FOR_ITER a; a: RETURN_VALUE"],
