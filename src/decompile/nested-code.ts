@@ -68,7 +68,7 @@ export class NestedReader implements NestedCode {
   comprehension(code: CodeObject, iterable: Expr): Expr {
     try {
       const made = withBlocks(code, "expression", this.machinesFor(code, [iterable]), ([entry], { habits }) =>
-        entry.exit === "FOR" ? readComprehension(entry, habits.conditionsAreValues) : soleExpression(entry.statements),
+        entry.exit === "FOR" ? readComprehension(entry, habits) : soleExpression(entry.statements),
       );
       if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
       return { ...made, code, offset: iterable.offset };

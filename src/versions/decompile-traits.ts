@@ -26,6 +26,8 @@ export interface CompilerHabits {
   readonly reordersStores: boolean;
   /** The constants before the first starred item of a display are folded into a tuple. */
   readonly foldsBeforeStar: boolean;
+  /** In a test, `not a in b` is compiled as `a not in b`, and so is `not a is b`. */
+  readonly foldsNegations: boolean;
   /** `1 or x` leaves no test behind. */
   readonly foldsTests: boolean;
   /** A slice whose bounds are all literals is a constant. */
@@ -50,6 +52,7 @@ export function habitsOf(version: Version): CompilerHabits {
     losesHandlers: version.since("3.13"),
     reordersStores: version.since("3.11"),
     foldsBeforeStar: version.since("3.14"),
+    foldsNegations: !version.since("3.14"),
     foldsTests: version.since("3.10"),
     foldsSlices: version.since("3.14"),
     exitSlots: version.since("3.14") ? 3 : version.hasExceptionTable ? 2 : 1,

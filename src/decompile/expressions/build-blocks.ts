@@ -83,7 +83,7 @@ class BlockBuilder {
   }
 
   private finishComprehension(loop: Block): Block {
-    const made = readComprehension(loop, this.machine.habits.conditionsAreValues);
+    const made = readComprehension(loop, this.machine.habits);
     const receiver = loop.stack.pop();
     if (`${receiver?.kind}Comp` !== made.kind) fail("a comprehension adds to another kind of display", made);
     loop.stack.push(made);

@@ -1,4 +1,5 @@
 // Reads a comprehension from the blocks of its loops.
+import type { CompilerHabits } from "../../versions/decompile-traits.js";
 import type { Comprehension, Expr, Stmt } from "../ast.js";
 import { fail } from "../failure.js";
 import { type Block, blockAt } from "./block.js";
@@ -41,7 +42,7 @@ const KINDS: ReadonlyMap<string | undefined, ComprehensionKind> = new Map([
 ]);
 
 /** The comprehension whose outermost loop ends `outermost`, with the display that it fills on the stack. */
-export function readComprehension(outermost: Block, isLiteral: boolean): Expr {
+export function readComprehension(outermost: Block, habits: CompilerHabits): Expr {
   const kind = KINDS.get(outermost.stack.at(-1)?.kind) ?? "GeneratorExp";
   const generators: Comprehension[] = [];
   const { offset } = outermost.last.step;
@@ -70,7 +71,7 @@ export function readComprehension(outermost: Block, isLiteral: boolean): Expr {
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
-      generators[generators.length - 1].ifs.push(word(block.condition as Condition, outcome, isLiteral).expr);
+      generators[generators.length - 1].ifs.push(word(block.condition as Condition, outcome, habits).expr);
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

@@ -1,4 +1,5 @@
 // A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
+import type { CompilerHabits } from "../../versions/decompile-traits.js";
 import type { Expr } from "../ast.js";
 import { constant } from "./values.js";
 
@@ -18,7 +19,7 @@ interface Wording {
   readonly cost: number;
 }
 
-/** Compilers fold `not a in b` to `a not in b`, which is other bytecode. */
+/** Most compilers fold `not a in b` to `a not in b`, which is other bytecode. */
 export const IMPOSSIBLE = 1000;
 const Cost = { NOT: 1, NOT_GROUP: 1.25, NOT_COMPARISON: 3 } as const;
 /** As `not a == b`, which few would write. */
@@ -28,14 +29,14 @@ function not(operand: Expr): Expr {
   return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
 }
 
-function costOfNot(value: Expr): number {
+function costOfNot(value: Expr, { foldsNegations }: CompilerHabits): number {
   if (value.kind !== "Compare") return Cost.NOT;
   if (value.ops.length > 1) return Cost.NOT;
-  return /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
+  return foldsNegations && /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
 }
 
-export function isNegatable(condition: Condition): boolean {
-  return condition.kind !== "value" || costOfNot(condition.value) < IMPOSSIBLE;
+export function isNegatable(condition: Condition, habits: CompilerHabits): boolean {
+  return condition.kind !== "value" || costOfNot(condition.value, habits) < IMPOSSIBLE;
 }
 
 export function join(op: "and" | "or", left: Condition, right: Signed): Condition {
@@ -52,8 +53,8 @@ export function boolOp(op: "and" | "or", left: Expr, right: Expr): Expr {
 /** Both wordings of a condition: as it is, and negated. */
 type Wordings = readonly [Wording, Wording];
 
-function signedWordings({ condition, isNegated }: Signed, isLiteral: boolean): Wordings {
-  const [plain, negated] = wordings(condition, isLiteral);
+function signedWordings({ condition, isNegated }: Signed, habits: CompilerHabits): Wordings {
+  const [plain, negated] = wordings(condition, habits);
   return isNegated ? [negated, plain] : [plain, negated];
 }
 
@@ -103,12 +104,12 @@ function cheaper(left: Wording, right: Wording): Wording {
   return right.cost < left.cost ? right : left;
 }
 
-function wordings(condition: Condition, isLiteral: boolean): Wordings {
+function wordings(condition: Condition, habits: CompilerHabits): Wordings {
   switch (condition.kind) {
     case "value":
       return [
         { expr: condition.value, cost: 0 },
-        { expr: not(condition.value), cost: costOfNot(condition.value) },
+        { expr: not(condition.value), cost: costOfNot(condition.value, habits) },
       ];
     case "isNone": {
       const { value } = condition;
@@ -119,8 +120,8 @@ function wordings(condition: Condition, isLiteral: boolean): Wordings {
       return [test("is"), test("is not")];
     }
     case "choice": {
-      const test = signedWordings(condition.test, isLiteral)[0];
-      const [body, orelse] = [condition.body, condition.orelse].map((arm) => signedWordings(arm, isLiteral));
+      const test = signedWordings(condition.test, habits)[0];
+      const [body, orelse] = [condition.body, condition.orelse].map((arm) => signedWordings(arm, habits));
       const [plain, negated] = [0, 1].map(
         (side): Wording => ({
           expr: { kind: "IfExp", test: test.expr, body: body[side].expr, orelse: orelse[side].expr },
@@ -130,9 +131,9 @@ function wordings(condition: Condition, isLiteral: boolean): Wordings {
       return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
     }
     default: {
-      const operands = operandsOf(condition).map((operand) => signedWordings(operand, isLiteral));
+      const operands = operandsOf(condition).map((operand) => signedWordings(operand, habits));
       const plain = spelledOut(condition.kind, operands, 0);
-      if (isLiteral) return [plain, negatedGroup(plain)];
+      if (habits.conditionsAreValues) return [plain, negatedGroup(plain)];
       const negated = spelledOut(condition.kind === "and" ? "or" : "and", operands, 1);
       return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
     }
@@ -141,8 +142,8 @@ function wordings(condition: Condition, isLiteral: boolean): Wordings {
 
 /**
  * The expression that is true when the condition has this outcome.
- * With `isLiteral` no `not` moves inside a group, as that would change the bytecode.
+ * Where conditions are values no `not` moves inside a group, as that would change the bytecode.
  */
-export function word(condition: Condition, outcome: boolean, isLiteral: boolean): Wording {
-  return wordings(condition, isLiteral)[outcome ? 0 : 1];
+export function word(condition: Condition, outcome: boolean, habits: CompilerHabits): Wording {
+  return wordings(condition, habits)[outcome ? 0 : 1];
 }

@@ -1,4 +1,5 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
+import type { CompilerHabits } from "../../versions/decompile-traits.js";
 import type { Expr } from "../ast.js";
 import type { Node } from "../frames/node.js";
 import type { Block } from "./block.js";
@@ -21,13 +22,13 @@ function otherTarget(branch: Block, taken: Block): Node | null {
 
 export class Reducer {
   private readonly machine: Machine;
-  private readonly isLiteral: boolean;
+  private readonly habits: CompilerHabits;
   /** Runs of one operator that more operands join. In `(a and b) and c` the brackets can show in the bytecode. */
   private readonly unfinished = new Set<Expr>();
 
   constructor(machine: Machine) {
     this.machine = machine;
-    this.isLiteral = machine.habits.conditionsAreValues;
+    this.habits = machine.habits;
   }
 
   /** Joins the test that ends a block with those that lead to it. */
@@ -76,7 +77,9 @@ export class Reducer {
     if (!shared) return false;
     const isNegated = second.next !== second.jump && (second.next === shared) !== isOr;
     const isUnsayable =
-      this.isLiteral || (!isNegatable(first.condition as Condition) && !isNegatable(second.condition as Condition));
+      this.habits.conditionsAreValues ||
+      (!isNegatable(first.condition as Condition, this.habits) &&
+        !isNegatable(second.condition as Condition, this.habits));
     if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
@@ -90,7 +93,7 @@ export class Reducer {
   private sharedTarget(first: Block, second: Block, isOr: boolean): Node | null {
     const target = otherTarget(first, second);
     if (target === second.next || target === second.jump) return target;
-    if (this.machine.habits.copiesBlocks) return null;
+    if (this.habits.copiesBlocks) return null;
     // Up to 3.9 the first test of `if a or b: continue` is threaded past the `continue`.
     const isOneLine = first.last.step.line === second.first.step.line;
     const candidates = isOneLine ? [second.next, second.jump] : isOr ? [second.next] : [];
@@ -100,9 +103,10 @@ export class Reducer {
   /** `b if a else c`, as a condition. */
   private testEither(test: Block, arm: Block): boolean {
     const other = otherTarget(test, arm)?.block;
-    if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.isLiteral) return false;
+    if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.habits.conditionsAreValues)
+      return false;
     const [body, orelse] = arm.first.step.index < other.first.step.index ? [arm, other] : [other, arm];
-    const { copiesBlocks } = this.machine.habits;
+    const { copiesBlocks } = this.habits;
     const meets = (early: Node | null, late: Node | null): boolean =>
       early === late || (!copiesBlocks && late?.op === "PASS" && late.next === early);
     const isAlike = meets(body.next, orelse.next) && meets(body.jump, orelse.jump);
@@ -135,7 +139,7 @@ export class Reducer {
   }
 
   private wording(branch: Block, outcome: boolean): Expr {
-    return word(branch.condition as Condition, outcome, this.isLiteral).expr;
+    return word(branch.condition as Condition, outcome, this.habits).expr;
   }
 
   /** Folds the paths that bring a value to `merge`, as far as they go. */
@@ -175,7 +179,7 @@ export class Reducer {
   private conditional(test: Block, one: Block, other: Block): Expr {
     let [body, orelse] = one.first.step.index < other.first.step.index ? [one, other] : [other, one];
     const condition = test.condition as Condition;
-    if (word(condition, test.next === body.first, this.isLiteral).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
+    if (word(condition, test.next === body.first, this.habits).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
     const [chosen, otherwise] = [this.valueOf(body), this.valueOf(orelse)];
     const { offset } = otherwise;
     return {

@@ -13,7 +13,7 @@ export interface CopyOptions {
 
 /** Nodes that do the same from here on. */
 interface Twins {
-  readonly id: number;
+  id: number;
   readonly members: Node[];
   isLoopTest: boolean;
 }
@@ -90,6 +90,8 @@ class Copies {
     const bucket = this.buckets.get(key) ?? [];
     const twins = bucket.find(({ members: [other] }) => this.areTwins(node, other, ignoresPosition));
     if (twins) {
+      // What jumps back to the node, as the test of an outer loop does, was filed under the id that it had alone.
+      twins.id = this.twinsOf.get(node)?.id ?? twins.id;
       this.twinsOf.set(node, twins);
       if (twins.members.push(node) === 2) this.shared.push(twins);
     } else {

@@ -175,6 +175,8 @@ export class Edges {
   /** Whether a step that does nothing, or only unwinds, is all that is left of a statement. */
   private isStatement(step: Step, from: Node): boolean {
     if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
+    // The second of the two jumps that the compiler made of one.
+    if (from.step.lostHandler && step.op === "JUMP" && step.handler === null) return false;
     if (step.startsLine && step.line > from.step.line) return true;
     // The line of `while True`, which keeps the loop apart from one that its body begins with.
     if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.habits.copiesLoopTests) return true;

@@ -9,7 +9,7 @@ import { type End, gather, isOutside, placeOf, type Scope, upTo } from "./ends.j
 import type { Structurer } from "./structure.js";
 
 export function testOf({ options }: Structurer, branch: Block, outcome: boolean): { expr: Expr; cost: number } {
-  return word(branch.condition as Condition, outcome, options.habits.conditionsAreValues);
+  return word(branch.condition as Condition, outcome, options.habits);
 }
 
 /** The outcome of a test that leads to what stands first in the source. */

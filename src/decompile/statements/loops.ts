@@ -145,12 +145,24 @@ function leadsToBreak(start: Block): boolean {
   return block.endsInJump;
 }
 
+/** The blocks of a loop from which control can get to the one at `bottom`, without coming round again. */
+function leadingTo(blocks: readonly Block[], head: Block, bottom: number): Set<Block> {
+  const found = new Set([blocks[bottom]]);
+  for (let at = bottom - 1; at >= head.order; at--)
+    if (successors(blocks[at]).some((next) => found.has(next))) found.add(blocks[at]);
+  return found;
+}
+
 /** Where `while True` ends: after its last jump back, as soon as all that leaves it goes to one place. */
 function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBack: number): number {
   const exits = new Map<Block, number>([[head, head.waiting]]);
   // Up to 3.8, where the bytecode says that statements of the body end.
   const ownEnds = new Set<Block>();
   let broken: Block | undefined;
+  // Unless the last jump back is a `continue`, an arm before it that goes past it ends in a `break`.
+  const ahead = blocks[lastJumpBack].endsInJump ? undefined : leadingTo(blocks, head, lastJumpBack);
+  const breaks = (block: Block): boolean =>
+    block.endsInJump || (block.order < lastJumpBack && block.frame === head.frame && ahead?.has(block) === false);
   for (let at = head.order; at < blocks.length && exits.size > 0; at++) {
     const block = blocks[at];
     const edges = exits.get(block);
@@ -170,7 +182,7 @@ function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBa
       const isOwnEnd = target.order === Infinity && target.frame !== head.frame && head.frame.contains(target.frame);
       if (target === head || isOwnEnd || (target.order <= at && target.order > head.order)) continue;
       exits.set(target, (exits.get(target) ?? 0) + 1);
-      if (block.endsInJump && target.order > lastJumpBack && target.frame === head.frame) broken = target;
+      if (breaks(block) && target.order > lastJumpBack && target.frame === head.frame) broken = target;
     }
   }
   return blocks.length;

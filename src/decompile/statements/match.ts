@@ -17,10 +17,11 @@ interface Guard {
 
 const isWildcard = (pattern: Pattern): boolean => pattern.kind === "MatchAs" && !pattern.pattern && !pattern.name;
 
-/** Whether a test began where that of an `if` or `if not` does in the body: four columns in from `case`. */
+/** Whether a test began where that of an `if` or `if not` does in the body: below `case`, four columns in. */
 function standsInBody(test: Step, pattern: Step): boolean {
   const indent = (test.position?.column ?? Number.NaN) - (pattern.position?.column ?? Number.NaN) + "case ".length - 4;
-  return test.line > pattern.line && ["if ", "if (", "if not ", "if not ("].some(({ length }) => length === indent);
+  const fits = Number.isNaN(indent) || ["if ", "if (", "if not ", "if not ("].some(({ length }) => length === indent);
+  return test.line > pattern.line && fits;
 }
 
 /** The test that follows a pattern is its guard if it fails to where the pattern does. */

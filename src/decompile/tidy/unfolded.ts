@@ -39,7 +39,7 @@ function wouldFold({ left, op, right }: ExprOf<"BinOp">, { version, flagNames }:
   return op === "%" ? lengthOf(first) + lengthOf(second) <= LONGEST_RESULT + "%s".length : op === "<<" || op === "**";
 }
 
-function keepTupleUnfolded({ elts }: ExprOf<"Tuple">): void {
+function keepTupleUnfolded({ elts }: ExprOf<"Tuple" | "List">): void {
   if (elts.some((item, at) => item.kind !== "Constant" || (at > 0 && isTuple(item.value) && item.value.length > 0)))
     return;
   const at = elts.findLastIndex((item) => asProduct(item) !== undefined);
@@ -114,9 +114,14 @@ export function keepUnfolded(tree: Tree): void {
     return;
   }
   walkInCode(tree, (node, code) => {
-    if (node.kind === "BinOp" && wouldFold(node, code) && !skipsOptimizer(code))
+    // A product that was made here has no offset.
+    if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;
     else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))
       keepTupleUnfolded(node);
+    else if (node.kind === "Compare" && node.ops.at(-1)?.endsWith("in") && !skipsOptimizer(code)) {
+      const searched = node.comparators.at(-1);
+      if (searched?.kind === "List") keepTupleUnfolded(searched);
+    }
   });
 }

@@ -171,3 +171,10 @@ def f(a):
 # --- a line with more than 255 bytes of code
 a = -1
 b = [c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c]
+# --- a half-folded list that is searched
+a = b in [0, 16, 16 | 32]
+# --- not before a test of membership
+if a in b or not c in b:
+    one()
+else:
+    two()

@@ -220,3 +220,13 @@ def g(a):
         finally:
             if a:
                 two()
+# --- a negated test over several lines, at the end of a loop in a generator
+def f(a):
+    for b in a:
+        if not (
+            b
+            and not one(
+                b
+            )
+        ):
+            yield b

@@ -121,3 +121,18 @@ def f():
         two()
     finally:
         three()
+# --- a while that begins with a while
+def f():
+    while a:
+        while b:
+            one()
+        two()
+# --- a break to a return (3.6+)
+def f():
+    while True:
+        if a:
+            if b:
+                raise KeyError
+            break
+        one()
+    return c
