@@ -13,7 +13,13 @@ function tryStatement({ last }: Block): StmtOf<"Try"> {
 /** Up to 3.8 the bytecode goes on after a part of a `try`, even where that part always returns or raises. */
 function unusedEnd(after: Node | null, { loop }: Scope): End[] {
   if (!after) return [];
-  const target = blockAt(after);
+  let target = blockAt(after);
+  // The body jumps straight past an `else: pass`.
+  const isEmpty = target.exit === "goto" && target.statements.length === 0 && target.last.op === "PASS";
+  if (isEmpty && target.waiting === 1 && !target.first.isLoopHead && blockAt(target.next) !== loop?.head) {
+    target.isPlaced = true;
+    target = blockAt(target.next);
+  }
   if (!loop || !isOutside(loop, target)) return [{ target, bodies: [], edges: 1 }];
   target.waiting--;
   return [];

@@ -42,7 +42,7 @@ function dropLoneContinues(body: Stmt[], { options }: Structurer): void {
     else if (last?.kind === "If") pending.push(last.body, last.orelse);
     else if (last?.kind === "Match") for (const item of last.cases) pending.push(item.body);
     else if (last?.kind === "With" && !options.habits.sharesFinally) pending.push(last.body);
-    else if (last?.kind === "Try") {
+    else if (last?.kind === "Try" && !(options.habits.sharesFinally && last.finalbody.length > 0)) {
       for (const item of last.handlers) if (!item.target || !options.habits.sharesFinally) pending.push(item.body);
     }
   }

@@ -3,6 +3,7 @@
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
 import type { Stmt } from "../ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
+import { lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame, Node } from "../frames/node.js";
 import { readIf } from "./branches.js";
@@ -31,7 +32,8 @@ const READERS: Readonly<Record<string, Reader>> = {
     const goesRound = target === scope.loop?.head;
     // Under a handler, it shows whether a statement stood between a test and the head of its loop.
     const isTelling = goesRound && op === "PASS" && step.handler !== null && structurer.options.habits.losesHandlers;
-    if (isTelling && !block.endsInJump && body.length === 0) body.push({ kind: "Pass", offset: step.offset });
+    if (isTelling && !block.endsInJump && (lastOf(body)?.kind ?? "If") === "If")
+      body.push({ kind: "Pass", offset: step.offset });
     if (!block.endsInJump || !goesRound) return structurer.edge(body, target, scope);
     const mayBeThreaded = !structurer.options.habits.copiesBlocks && step.op === "JUMP";
     if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];

@@ -126,3 +126,13 @@ def f():
         two()
     except* OSError:
         three()
+# --- else: pass, in an arm of an if
+if a:
+    try:
+        one()
+    except KeyError:
+        two()
+    else:
+        pass
+elif b:
+    three()

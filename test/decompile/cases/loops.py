@@ -230,3 +230,17 @@ def f(a):
             )
         ):
             yield b
+# --- pass after an if, at the end of a loop in a generator
+def f(a):
+    for b in a:
+        if (yield):
+            break
+        pass
+# --- continue in a clause before a finally
+while a:
+    try:
+        one()
+    except KeyError:
+        continue
+    finally:
+        two()
