@@ -7,10 +7,19 @@ import { codeInfo, dis, getInstructions } from "../../src/dis/index.js";
 import { assembleListing, toAssembly, toJson } from "../../src/formats/index.js";
 import { ControlFlowGraph, graphToDot } from "../../src/graph/index.js";
 import { selectCode } from "../../src/input/select.js";
+import { getdoc, getmembers, inspectCode, isabstract, signature } from "../../src/inspect/index.js";
 import { lift, normalize } from "../../src/ir/index.js";
 import type { CodeObject } from "../../src/marshal/index.js";
 import { optimize } from "../../src/optimize/index.js";
 import { verify } from "../../src/verify/index.js";
+
+function inspectAll(code: CodeObject): unknown {
+  return [...inspectCode(code).walk()].map((scope) => [
+    [scope.globals, scope.strings, scope.imports.map(({ line }) => line), getdoc(scope), isabstract(scope)],
+    scope.kind === "module" ? [] : [scope.decorators, scope.typeParameters, String(signature(scope))],
+    scope.kind === "module" || scope.kind === "class" ? getmembers(scope) : String(scope.signature),
+  ]);
+}
 
 /** Each takes the damaged code, and the code that it was made from. */
 export const TOOLS: Readonly<Record<string, (code: CodeObject, original: CodeObject) => unknown>> = {
@@ -24,4 +33,5 @@ export const TOOLS: Readonly<Record<string, (code: CodeObject, original: CodeObj
   optimize: (code) => optimize(code, { aggressive: true }),
   diff: (code, original) => formatComparison(compare(original, code)),
   decompile: (code) => decompile(code),
+  inspect: inspectAll,
 };
