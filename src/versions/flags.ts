@@ -1,3 +1,4 @@
+import { oncePerVersion } from "./once.js";
 import type { Version } from "./version.js";
 
 /** The bits of `co_flags` that mean the same on every version that has them. */
@@ -41,9 +42,11 @@ export function flagsByName(version: Version): ReadonlyMap<string, number> {
   return new Map([...named, ...futures.map(([name], at): [string, number] => [`FUTURE_${name}`, firstFuture << at])]);
 }
 
+const namesByBit = oncePerVersion((version) => new Map([...flagsByName(version)].map(([name, bit]) => [bit, name])));
+
 /** The names of the bits that are set, lowest first. A bit with no name is given in hexadecimal. */
 export function flagNames(flags: number, version: Version): string[] {
-  const names = new Map([...flagsByName(version)].map(([name, bit]) => [bit, name]));
+  const names = namesByBit(version);
   return Array.from({ length: 32 }, (_, at) => 2 ** at)
     .filter((bit) => flags & bit)
     .map((bit) => names.get(bit) ?? `0x${bit.toString(16)}`);
