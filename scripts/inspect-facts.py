@@ -87,6 +87,8 @@ def function_facts(outer, module, literals):
     if not inspect.isfunction(inner) or inner.__globals__ is not vars(module):
         return None
     code = inner.__code__
+    if code.co_name == "__annotate__":  # The compiler's own, from 3.14.
+        return None
     fresh = types.FunctionType(code, {}, closure=inner.__closure__)
     defaults = list(inner.__defaults__ or ()) + list((getattr(inner, "__kwdefaults__", None) or {}).values())
     has_signature = hasattr(outer, "__signature__") or hasattr(outer, "__text_signature__")

@@ -3,7 +3,7 @@
 import { readFileSync } from "node:fs";
 import { readPyc } from "../../src/code/index.js";
 import { decodeFileText } from "../../src/input/text.js";
-import { inspectCode, type ModuleInfo } from "../../src/inspect/index.js";
+import { FunctionInfo, inspectCode, type ModuleInfo } from "../../src/inspect/index.js";
 import type { Runtime } from "../../src/runtime/index.js";
 import { type CorpusOptions, corpus } from "../corpus.js";
 import { askFacts, compareFunctions, compareMembers } from "../inspect-facts.js";
@@ -16,7 +16,7 @@ const LEAST_MODULES = 100;
 
 async function check(runtime: Runtime, options: CorpusOptions & { show: boolean }): Promise<boolean> {
   const { files } = await corpus(runtime, options);
-  const counts = { modules: 0, functions: 0, agreeing: 0, members: 0, otherMembers: 0, unreadable: 0 };
+  const counts = { modules: 0, functions: 0, agreeing: 0, members: 0, otherMembers: 0, unreadable: 0, absent: 0 };
   const causes = new Map<string, number>();
   const unexplained: string[] = [];
   for (const file of files.filter(({ name }) => !DOES_SOMETHING.test(name))) {
@@ -27,6 +27,11 @@ async function check(runtime: Runtime, options: CorpusOptions & { show: boolean 
     const module = inspectCode(readPyc(readFileSync(file.pyc)).code, { source: decodeFileText(bytes)?.text });
     counts.modules++;
     counts.unreadable += [...module.walk()].filter((scope) => scope.kind !== "module" && scope.problem).length;
+    const live = new Set(facts.functions.map(({ name, line }) => `${name}:${line}`));
+    for (const scope of module.walk()) {
+      const isNamed = scope instanceof FunctionInfo && !scope.qualname.includes("<");
+      if (isNamed && !live.has(`${scope.name}:${scope.line}`)) counts.absent++;
+    }
     for (const { subject, difference, cause } of compareFunctions(module, facts)) {
       counts.functions++;
       if (!difference) counts.agreeing++;
@@ -45,8 +50,9 @@ async function check(runtime: Runtime, options: CorpusOptions & { show: boolean 
   );
   for (const [cause, count] of causes) console.log(`  ${count}: ${cause}`);
   for (const line of unexplained) console.log(`  UNEXPLAINED ${line}`);
+  console.log(`  ${counts.absent} more are not in the live module: never defined, replaced, or hidden by a decorator`);
   console.log(`  ${counts.members - counts.otherMembers} of ${counts.members} known members agree`);
-  console.log(`  ${counts.unreadable} definitions stand in code that could not be decompiled`);
+  console.log(`  ${counts.unreadable} definitions stand in dead code, or in code that could not be decompiled`);
   return unexplained.length === 0 && counts.modules >= Math.min(LEAST_MODULES, (options.limit ?? Infinity) / 2);
 }
 

@@ -246,7 +246,8 @@ abstract class Defined extends Scope {
     if (!this.parent) return "the code that defines it was not given";
     const { problem, headers } = this.parent.outline;
     if (headers.get(this.code) === null) return "several lambdas share its code";
-    return `the code that defines it could not be read${problem === undefined ? "" : `: ${problem}`}`;
+    if (problem === undefined) return "no statement that can run defines it";
+    return `the code that defines it could not be read: ${problem}`;
   }
 
   /** As source, from the top down. */
