@@ -81,9 +81,10 @@ function describe({ name, file, original }: Export): { cell: string; isType: boo
     ).exec(read(file));
   const [, comment = "", keyword, rest] = declaration("class|function|const") ?? declaration("type|interface") ?? [];
   const sentence = /^.*?(?<!\b\d|e\.g)[.?](?= [A-Z`]|$)|^.*/.exec(comment.replace(/\s*\n\s*\*/g, "").trim())?.[0] ?? "";
-  const parameters = /^(?:: )?(?:<[^(]*>)?(\(.*)/s.exec(rest ?? "")?.[1];
+  const isType = keyword === "type" || keyword === "interface";
+  const parameters = isType ? undefined : /^(?:: )?(?:<[^(]*>)?(\(.*)/s.exec(rest ?? "")?.[1];
   const cell = keyword === "class" ? `class ${name}` : parameters ? `${name}(${parameterNames(parameters)})` : name;
-  return { cell, isType: keyword === "type" || keyword === "interface", summary: sentence.replaceAll("|", "\\|") };
+  return { cell, isType, summary: sentence.replaceAll("|", "\\|") };
 }
 
 function table(exported: readonly Export[]): string {

@@ -89,7 +89,8 @@ export function emitList(builder: Builder, body: Emittable): void {
   within(track, newFrame(track, { isList: true }), () => builder.statement(body));
 }
 
-export function appendToList({ track }: Builder): void {
+export function appendToList(builder: Builder): void {
+  const { track } = builder;
   const frames = enclosing(track, ({ isList }) => isList);
   const list = frames.at(-1);
   if (!list?.isList) track.fail("there is no list comprehension to append to");

@@ -106,10 +106,8 @@ function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recogni
  * Tells from its content what a file is, and reads it as far as that needs no Python. Archives are for
  * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
  */
-export function recognize(
-  bytes: Uint8Array,
-  { name, python, prefersAssembly = false }: RecognizeOptions = {},
-): Recognized {
+export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Recognized {
+  const { name, python, prefersAssembly = false } = options;
   if (bytes.length === 0) {
     if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };
     throw new InputError("empty", "it is empty; whatever wrote or copied it failed, so make it again");

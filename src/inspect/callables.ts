@@ -66,7 +66,8 @@ export function signature(definition: Definition): Signature | undefined {
 }
 
 /** As `inspect.getfullargspec` of the function itself. */
-export function getfullargspec({ signature: { parameters, returnAnnotation } }: FunctionInfo): FullArgSpec {
+export function getfullargspec(target: FunctionInfo): FullArgSpec {
+  const { parameters, returnAnnotation } = target.signature;
   const ofKind = (start: ParameterKind | "POSITIONAL"): Parameter[] =>
     parameters.filter(({ kind }) => kind.startsWith(start));
   const named = (some: readonly Parameter[], field: "default" | "annotation"): [string, StaticValue][] =>

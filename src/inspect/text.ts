@@ -98,8 +98,8 @@ export function getdoc(scope: ScopeInfo): string | null | undefined {
  * As `inspect.getsourcelines`, as a `Source`, which holds the number of its first line. It is `undefined` where
  * `inspectCode` got no source, or the definition is not at its line there.
  */
-export function getsourcelines({ shared, code }: ScopeInfo): Source | undefined {
-  return shared.source?.textOf(code);
+export function getsourcelines(scope: ScopeInfo): Source | undefined {
+  return scope.shared.source?.textOf(scope.code);
 }
 
 /** As `inspect.getsource`, or `undefined` as for `getsourcelines`. */

@@ -1,4 +1,6 @@
 // What can be checked with no registry. `npm run sweep -- package` installs the package for real.
+import { spawnSync } from "node:child_process";
+import { readFileSync } from "node:fs";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { publint } from "publint";
@@ -9,6 +11,25 @@ import { loadFixture } from "../support/fixtures.js";
 
 test("publint finds no fault", async () => {
   expect((await publint({ level: "warning", pack: false })).messages).toEqual([]);
+});
+
+test("the declarations of every entry point compile by themselves", () => {
+  const entries = Object.values(JSON.parse(readFileSync("package.json", "utf8")).exports).flatMap(
+    ({ types }) => types ?? [],
+  );
+  const flags = [
+    "--ignoreConfig",
+    "--noEmit",
+    "--strict",
+    "--module",
+    "nodenext",
+    "--target",
+    "es2023",
+    "--types",
+    "node",
+  ];
+  const { status, stdout } = spawnSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags, ...entries]);
+  expect([status, String(stdout)]).toEqual([0, ""]);
 });
 
 test("the root entry bundles for a browser, and works there", async () => {
