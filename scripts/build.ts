@@ -73,6 +73,13 @@ async function buildCommand(): Promise<void> {
     plugins: [registry, noSubprocesses],
     logLevel: "warning",
   });
+  const bundle = join(root, "dist", "cli", "bundle.js");
+  // esbuild leaves other characters only in regular expressions, where an escape means the same.
+  const ascii = readFileSync(bundle, "utf8").replace(
+    /[^\0-\x7f]/g,
+    (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
+  writeFileSync(bundle, `(function (require, __url) {${ascii}\n})`);
   writeFileSync(join(root, "dist", "cli", "package.json"), '{ "type": "commonjs" }\n');
   chmodSync(join(root, manifest.bin.pyckit), 0o755);
 }

@@ -25,12 +25,12 @@ export function place(flat: Flattened, followsHints = true): Placement {
   const count = opcodes.length;
   const prefixSize = hasWordcode ? 2 : 3;
   const args = flat.args.slice();
-  const prefixes: number[] = [];
+  const prefixes = new Array<number>(count);
   const jumps: number[] = [];
   for (let at = 0; at < count; at++) {
     const wanted = followsHints ? Math.min(instructions[at].prefixes, hasWordcode ? 3 : 1) : 0;
     const needed = prefixesFor(args[at], hasWordcode);
-    prefixes.push(Math.max(wanted, needed));
+    prefixes[at] = Math.max(wanted, needed);
     if (targets[at] >= 0) jumps.push(at);
   }
   const starts = new Array<number>(count + 1).fill(0);
@@ -70,14 +70,14 @@ export function emitBytecode({ opcodes, version }: Flattened, { starts, prefixes
 
 function positionRanges({ instructions, code, version }: Flattened, { starts }: Placement): PositionRange[] {
   const onlyRises = version.lineFormat === "unsignedLnotab";
-  const ranges: PositionRange[] = [];
+  const ranges = new Array<PositionRange>(instructions.length);
   let before: Position | null = atLine(code.firstLine);
   for (let at = 0; at < instructions.length; at++) {
     let position: Position | null | undefined = instructions[at].position;
     // As 2.7's compiler does, stay on the later line where the table cannot go back.
     if (position === undefined || (onlyRises && (position === null || position.line < (before as Position).line)))
       position = before;
-    ranges.push({ start: starts[at], end: starts[at + 1], position });
+    ranges[at] = { start: starts[at], end: starts[at + 1], position };
     before = position;
   }
   return ranges;

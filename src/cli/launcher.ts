@@ -17,7 +17,8 @@ function readCache(): Buffer | undefined {
   }
 }
 
-const source = `(function (require, __url) {${readFileSync(filename, "utf8")}\n})`;
+// The build has made it ASCII and a function, so that a megabyte is neither decoded nor copied.
+const source = readFileSync(filename, "latin1");
 const script = new Script(source, { filename, cachedData: readCache() });
 if (isBuilding) process.on("exit", () => writeFileSync(cachePath, script.createCachedData()));
 script.runInThisContext()(require, pathToFileURL(filename).href);

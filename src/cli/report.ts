@@ -6,12 +6,15 @@ const REDRAW_INTERVAL = 100;
 const BAR_WIDTH = 30;
 const CLEAR_LINE = "\r\x1b[K";
 
+/** In milliseconds. Loading `performance` would take a twentieth of the start. */
+const now = (): number => 1000 * process.uptime();
+
 /** Prints outcomes as they come, under a progress bar on a terminal, and sums them up. */
 export class Report {
   readonly #total: number;
   readonly #showsProgress: boolean;
   readonly #tallies: Record<string, number> = {};
-  readonly #startTime = performance.now();
+  readonly #startTime = now();
   #drawTime = this.#startTime;
   #isBarShown = false;
   #handled = 0;
@@ -41,7 +44,7 @@ export class Report {
     if (outcome.messages.length > 0 || (outcome.stdout.length > 0 && stdout.isTerminal)) this.clearBar();
     for (const message of outcome.messages) warn(message);
     stdout.write(outcome.stdout);
-    if (this.#showsProgress && performance.now() - this.#drawTime >= REDRAW_INTERVAL) this.#drawBar();
+    if (this.#showsProgress && now() - this.#drawTime >= REDRAW_INTERVAL) this.#drawBar();
   }
 
   clearBar(): void {
@@ -59,7 +62,7 @@ export class Report {
     const failed = this.#failed;
     const files = list({ done: this.#handled - failed, failed, "not done": this.#total - this.#handled });
     const tallies = this.#handled > failed ? (command.summarize ?? list)(this.#tallies) : "";
-    const seconds = ((performance.now() - this.#startTime) / 1000).toFixed(1);
+    const seconds = ((now() - this.#startTime) / 1000).toFixed(1);
     return `${counted(this.#total, "file")} in ${seconds} s: ${files}${tallies && `; ${tallies}`}`;
   }
 
@@ -69,6 +72,6 @@ export class Report {
     const line = `[${"#".repeat(filled).padEnd(BAR_WIDTH, "-")}] ${this.#handled}/${this.#total}${failed}`;
     stderr.write(CLEAR_LINE + line.slice(0, stderr.columns - 1));
     this.#isBarShown = true;
-    this.#drawTime = performance.now();
+    this.#drawTime = now();
   }
 }

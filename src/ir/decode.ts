@@ -54,32 +54,42 @@ function decodeHandlers(code: CodeObject, starts: readonly number[], report: Rep
   return handlers;
 }
 
+function countInstructions({ code, version }: CodeObject): number {
+  const { opcodes } = version;
+  const prefix = version.opcode("EXTENDED_ARG")?.code;
+  let count = 0;
+  for (let at = 0; at < code.length; at += opcodes[code[at]].size) if (code[at] !== prefix) count++;
+  return count;
+}
+
 /** Reads the instructions in order. After a report the result is fit for further checks only. */
 export function decodeFlat(code: CodeObject, report: ReportAtOffset): Decoded {
   const { version } = code;
-  const opcodes: Opcode[] = [];
-  const args: number[] = [];
-  const targets: number[] = [];
-  const offsets: number[] = [];
-  const starts: number[] = [];
+  // Arrays that grow are copied again and again, which in a huge function costs more than all else.
+  const count = countInstructions(code);
+  const opcodes = new Array<Opcode>(count);
+  const args = new Array<number>(count);
+  const targets = new Array<number>(count);
+  const offsets = new Array<number>(count);
+  const starts = new Array<number>(count + 1);
   const maxPrefixBytes = version.hasWordcode ? MAX_PREFIX_BYTES.wordcode : MAX_PREFIX_BYTES.old;
   const cursor = new InstructionCursor(code.code, version);
-  while (cursor.next()) {
+  for (let at = 0; cursor.next(); ) {
     if (cursor.isPrefix) continue;
     const { opcode, offset, start } = cursor;
     if (!opcode.isReal)
       report(offset, "opcode", `${opcode.name} is not an opcode that code of Python ${version} can hold`);
     if (offset - start > maxPrefixBytes) report(offset, "argument", "too many EXTENDED_ARG for a 32-bit argument");
-    opcodes.push(opcode);
-    args.push(cursor.arg);
-    targets.push(opcode.jump === null ? -1 : cursor.target);
-    offsets.push(offset);
-    starts.push(start);
+    opcodes[at] = opcode;
+    args[at] = cursor.arg;
+    targets[at] = opcode.jump === null ? -1 : cursor.target;
+    offsets[at] = offset;
+    starts[at++] = start;
   }
   if (cursor.isPrefix || cursor.end > code.code.length) {
     report(cursor.offset, "end-of-code", `the code ends in the middle of ${cursor.opcode.name}`);
   }
-  starts.push(code.code.length);
+  starts[count] = code.code.length;
   for (let at = 0; at < opcodes.length; at++) {
     if (opcodes[at].jump === null) continue;
     const offset = targets[at];

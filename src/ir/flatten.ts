@@ -43,7 +43,7 @@ class Flattener {
   private readonly slots: Slots;
   private readonly isAdapted: boolean;
   private readonly places = new Map<Label, number>();
-  private readonly instructions: Instruction[] = [];
+  private readonly instructions: Instruction[];
 
   constructor(code: Code, isAdapted: boolean) {
     this.code = code;
@@ -51,20 +51,23 @@ class Flattener {
     this.names = nameTable(code);
     this.slots = new Slots(code, code.version);
     this.isAdapted = isAdapted;
+    this.instructions = new Array(code.body.length);
+    let count = 0;
     for (const item of code.body) {
-      if (!(item instanceof Label)) this.instructions.push(item);
-      else if (!this.places.has(item)) this.places.set(item, this.instructions.length);
+      if (!(item instanceof Label)) this.instructions[count++] = item;
+      else if (!this.places.has(item)) this.places.set(item, count);
       else throw new CodeError(`in ${code.qualname}: ${describe(item)} is placed twice`);
     }
+    this.instructions.length = count;
   }
 
   flatten(): Flattened | undefined {
     const { code, instructions, slots } = this;
     const { version } = code;
-    const opcodes: Opcode[] = [];
-    const args: number[] = [];
-    const targets: number[] = [];
-    const handlers: (FlatHandler | null)[] = [];
+    const opcodes = new Array<Opcode>(instructions.length);
+    const args = new Array<number>(instructions.length);
+    const targets = new Array<number>(instructions.length);
+    const handlers = new Array<FlatHandler | null>(instructions.length);
     let lastHandler: Handler | null | undefined = null;
     let flatHandler: FlatHandler | null = null;
     for (let at = 0; at < instructions.length; at++) {
@@ -80,10 +83,10 @@ class Flattener {
         lastHandler = instruction.handler;
         flatHandler = this.handler(instruction, flatHandler);
       }
-      opcodes.push(opcode);
-      args.push(isJump ? 0 : number | 0);
-      targets.push(isJump ? number : -1);
-      handlers.push(flatHandler);
+      opcodes[at] = opcode;
+      args[at] = isJump ? 0 : number | 0;
+      targets[at] = isJump ? number : -1;
+      handlers[at] = flatHandler;
     }
     const [consts, names] = [this.consts.entries, this.names.entries];
     return { version, opcodes, args, targets, handlers, code, instructions, consts, names, slots };
