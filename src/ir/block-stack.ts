@@ -190,16 +190,17 @@ export class BlockStackRules {
       return;
     }
     // Unless an exception entered the body, it has no block, and so nothing would take its values off the stack.
-    if (!isBreak && crossed.some((block) => block.kind === "handling" && this.subroutines.has(block.target))) {
-      walk.report(at, "block", "CONTINUE_LOOP leaves a finally body");
+    const outermost = crossed.at(-1);
+    if (!isBreak && outermost?.kind === "handling" && this.subroutines.has(outermost.target)) {
+      walk.report(at, "block", "CONTINUE_LOOP leaves a finally body, and no block around that clears the stack");
       return;
     }
     const target = isBreak ? loop.target : walk.flat.targets[at];
     for (const block of crossed) if (block.kind === "finally") this.subroutines.get(block.target)?.resumes.add(target);
     walk.jumps[at] = target;
     // `continue` leaves the loop's iterator where it is.
-    const depth = Math.min(walk.depths[at], isBreak ? loop.level : (crossed.at(-1)?.level ?? walk.depths[at]));
-    const isWith = !isBreak && crossed.length > 0 && this.subroutines.get(crossed[crossed.length - 1].target)?.isWith;
+    const depth = Math.min(walk.depths[at], isBreak ? loop.level : (outermost?.level ?? walk.depths[at]));
+    const isWith = !isBreak && outermost && this.subroutines.get(outermost.target)?.isWith;
     this.go(at, target, isWith ? depth - 1 : depth, isBreak ? loop.parent : loop);
   }
 }
