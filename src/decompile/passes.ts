@@ -35,8 +35,9 @@ export interface Reading {
 /** The likeliest first. Positions can mislead: generated code has odd ones, and stripped code none. */
 const READINGS: readonly Reading[] = [
   { usesPositions: true, merges: "samePosition", prefersLoops: false, inventsLoops: false },
-  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: true },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: false },
   { usesPositions: false, merges: "samePosition", prefersLoops: false, inventsLoops: false },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: true },
   { usesPositions: true, merges: "nothing", prefersLoops: false, inventsLoops: true },
   { usesPositions: false, merges: "everything", prefersLoops: true, inventsLoops: true },
   { usesPositions: false, merges: "nothing", prefersLoops: true, inventsLoops: true },

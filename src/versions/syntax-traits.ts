@@ -20,7 +20,7 @@ export interface SyntaxTraits {
   readonly hasAnnotationScopes: boolean;
   /** Constants in a postponed annotation are folded before it is turned into text. */
   readonly foldsAnnotations: boolean;
-  /** Constants are folded only in code that has no very long line. */
+  /** Constants are folded in the finished bytecode, and only if it has no very long line. */
   readonly foldsOnShortLines: boolean;
   /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
   readonly longestRepeat: number;

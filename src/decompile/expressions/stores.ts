@@ -55,7 +55,10 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
       pairs.map((pair) => pair.line),
     ),
   ];
-  machine.emit({ kind: "Assign", targets, value: { kind: "Tuple", elts: pairs.map((pair) => pair.value) } });
+  const elts = pairs.map((pair) => pair.value);
+  // A tuple of constants would have been folded.
+  const kind = elts.every((item) => item.kind === "Constant") ? "List" : "Tuple";
+  machine.emit({ kind: "Assign", targets, value: { kind, elts } });
 }
 
 function finishUnpacking(machine: Machine, { source, targets, lines }: Unpacking): void {

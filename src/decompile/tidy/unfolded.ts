@@ -5,6 +5,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import { habitsOf } from "../../versions/decompile-traits.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
 import type { Expr, ExprOf, Stmt, Tree } from "../ast.js";
 import { itemsOf } from "../expressions/values.js";
 import { skipsOptimizer } from "../print/spacing.js";
@@ -62,6 +63,15 @@ function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
   values[0] = { kind: "BoolOp", op: op === "or" ? "and" : "or", values: [guard, values[0]] };
 }
 
+/** 3.6 packs the keys of a dict before it folds them, so it does that only where all are literals. */
+function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version }: CodeObject): void {
+  const values = keys.map((key) => (key ? constantOf(key) : undefined));
+  const isLiteral = (value: PyValue | undefined): boolean =>
+    value !== undefined && !isTuple(value) && !((typeof value === "bigint" || typeof value === "number") && value < 0);
+  if (keys.length > 1 && version.opcodes[code[offset]]?.name === "BUILD_MAP" && values.every(isLiteral))
+    keys[0] = asProduct(keys[0] as Expr) ?? keys[0];
+}
+
 const isLeftUnfolded = (node: Expr): boolean =>
   node.kind === "Tuple" && node.elts.length > 0 && node.elts.every(({ kind }) => kind === "Constant");
 
@@ -100,6 +110,8 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
 export function keepUnfolded(tree: Tree): void {
   const { version } = tree.code;
   const { foldsSlices, foldsTests } = habitsOf(version);
+  if (syntaxTraits(version).foldsOnShortLines)
+    walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
   if (!version.isPython2) {
     const guards = new Set<Node>();
     walk(tree, (node) => {

@@ -178,3 +178,8 @@ if a in b or not c in b:
     one()
 else:
     two()
+# --- a list of constants that is unpacked
+def f():
+    a, b, c = [1, 2, 3]
+# --- keys that are folded
+a = {128 // 4: "md5", 160 // 4: "sha1"}

@@ -136,3 +136,16 @@ if a:
         pass
 elif b:
     three()
+# --- else: pass, which only some jumps are threaded past
+def f():
+    if a:
+        if b:
+            if c:
+                one()
+        elif d:
+            two()
+        else:
+            pass
+    elif e:
+        three()
+    four()
