@@ -5,10 +5,11 @@ import { LiftError, lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { habitsOf } from "../versions/decompile-traits.js";
 import type { Stmt } from "./ast.js";
+import { isBulky, TOO_BULKY } from "./bulk.js";
 import type { Block } from "./expressions/block.js";
 import { buildBlocks } from "./expressions/build-blocks.js";
 import type { Machine } from "./expressions/machine.js";
-import { Unreadable } from "./failure.js";
+import { fail, Unreadable } from "./failure.js";
 import { type CopyOptions, mergeCopies } from "./frames/copies.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
@@ -54,6 +55,7 @@ function instructionsOf(code: CodeObject): readonly Item[] {
 
 function stepsOf(code: CodeObject, kind: BodyKind): Step[] {
   const { version } = code;
+  if (isBulky(code)) fail(TOO_BULKY);
   const steps = neutralise(instructionsOf(code), version);
   collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
   if (habitsOf(version).defersAnnotations) collapseAnnotations(steps, code);

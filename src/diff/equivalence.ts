@@ -25,7 +25,7 @@ export interface Match {
 const nameList = (names: readonly string[]): string =>
   names.map((name) => (/^[\w.]+$/.test(name) ? name : JSON.stringify(name))).join(", ");
 
-export function describeParameters({ varnames, argcount, posonlyargcount, kwonlyargcount, flags }: CodeObject): string {
+function describeParameters({ varnames, argcount, posonlyargcount, kwonlyargcount, flags }: CodeObject): string {
   const names = varnames.map((name) => nameList([name]));
   let next = argcount + kwonlyargcount;
   const parts = names.slice(0, argcount);
@@ -37,7 +37,7 @@ export function describeParameters({ varnames, argcount, posonlyargcount, kwonly
   return `(${parts.join(", ")})`;
 }
 
-export function describeDocstring({ version, name, flags, consts }: CodeObject): string {
+function describeDocstring({ version, name, flags, consts }: CodeObject): string {
   const isFunction = flags & CodeFlag.NEWLOCALS && (!name.startsWith("<") || name === "<lambda>");
   const hasPlace = version.hasDocstringFlag ? flags & CodeFlag.HAS_DOCSTRING : isFunction;
   return hasPlace && isDocstring(consts[0], version) ? repr(consts[0], version) : "none";

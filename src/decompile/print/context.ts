@@ -34,6 +34,8 @@ export class Context {
   code: CodeObject;
   /** How many fields of f-strings enclose what is being printed. */
   fieldDepth = 0;
+  /** How many constants enclose it. */
+  constantDepth = 0;
   /** Whether a literal holds a character that 2.7 reads only after a declaration of the encoding. */
   needsEncoding = false;
 

@@ -4,6 +4,7 @@ import { printArguments, printParameters } from "./arguments.js";
 import { expressionFor, openSlice, openTuple } from "./constants.js";
 import { type Context, Unprintable } from "./context.js";
 import {
+  block,
   brackets,
   chain,
   type Doc,
@@ -21,6 +22,7 @@ import {
 import { isAnnotation, withEllipses } from "./embedded.js";
 import { percentForm, printFormatted, wouldBecomeFString } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
+import { DEEPEST_WRAP } from "./page.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
 import { unrecoveredError, unrecoveredRemarks } from "./unrecovered.js";
@@ -109,7 +111,12 @@ function printConstant(value: PyValue, level: number, context: Context, isMask =
   if (typeof value === "boolean") return value ? "True" : "False";
   if (kindOf(value) === "Ellipsis") return context.version.isPython2 ? "Ellipsis" : "...";
   const expression = expressionFor(value, context);
-  if (expression) return printExpression(expression, level, context);
+  if (expression) {
+    context.constantDepth++;
+    const doc = printExpression(expression, level, context);
+    // What will never wrap takes far less memory as text.
+    return --context.constantDepth >= DEEPEST_WRAP ? block(flatText(doc)) : doc;
+  }
   const [text, own] = printNumber(value as NumberValue, context, isMask);
   return own < level ? `(${text})` : text;
 }

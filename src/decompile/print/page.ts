@@ -1,12 +1,14 @@
 // Sets docs on lines of limited width.
 import type { CodeObject } from "../../marshal/code-object.js";
-import { type Brackets, type Doc, headOf, type Literal, widthOf } from "./doc.js";
+import { type Brackets, type Doc, headOf, isSpread, type Literal, widthOf } from "./doc.js";
 
 export const LINE_WIDTH = 88;
 const CRAMPED_WIDTH = 160;
 export const INDENT = 4;
 /** Deeply indented code still gets this much room. */
 const LEAST_ROOM = 40;
+/** Deeper brackets stay on their line, or their indentation would outweigh what is in them. */
+export const DEEPEST_WRAP = 12;
 
 /** A stretch of the source, and the instruction that it came from. Lines count from 1, and columns from 0. */
 export interface SourceSpan {
@@ -82,7 +84,7 @@ export class Page {
         else this.inBrackets(() => this.setChain(doc.parts, rest));
         break;
       case "brackets":
-        this.setBrackets(doc, isFlat || doc.head < 0);
+        this.setBrackets(doc, isFlat || doc.head < 0 || (this.depth >= DEEPEST_WRAP && !isSpread(doc)));
         break;
       case "rigid":
         this.set(doc.doc, rest, true);

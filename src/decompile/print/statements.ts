@@ -92,6 +92,7 @@ export class StatementPrinter {
     this.extents.push({ code, line, endLine: page.line - 1 });
     context.code = outerCode;
     context.fieldDepth = 0;
+    context.constantDepth = 0;
     page.isCramped = isCramped;
     this.lastLine = lastLine;
     this.longLine = longLine;

@@ -2,6 +2,7 @@
 import { disassemble } from "../../dis/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Unrecovered } from "../ast.js";
+import { isBulky } from "../bulk.js";
 import { constant } from "./constants.js";
 
 /** The reason, then the disassembly of the code and of the code nested in it that `isShown` nowhere else. */
@@ -11,7 +12,8 @@ export function unrecoveredRemarks({ code, reason }: Unrecovered, isShown: (chil
   for (const each of pending) {
     lines.push("");
     if (each !== code) lines.push(`Disassembly of ${each.name}:`);
-    for (const line of disassemble(each).split("\n")) if (line.trim()) lines.push(line);
+    const listing = isBulky(each) ? "The listing is too long to show here." : disassemble(each);
+    for (const line of listing.split("\n")) if (line.trim()) lines.push(line);
     for (const child of each.children) if (!isShown(child)) pending.add(child);
   }
   return lines;

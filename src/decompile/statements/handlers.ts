@@ -10,15 +10,30 @@ function tryStatement({ last }: Block): StmtOf<"Try"> {
   return { kind: "Try", isStar: false, body: [], handlers: [], orelse: [], finalbody: [], offset: last.step.offset };
 }
 
+/** Where a block leads, if it is a lone `pass`, `break` or `continue` that one edge leads to. */
+function pastBareStatement({ exit, statements, first, last, waiting, next }: Block): Block | undefined {
+  const isBare = exit === "goto" && statements.length === 0 && last.op === "PASS";
+  return isBare && waiting === 1 && !first.isLoopHead ? blockAt(next) : undefined;
+}
+
+/** The body jumps past an `else: break` too, and so was given that `break` as its own. */
+function leaveBreakToElse(body: Stmt[], after: Node | null, { loop }: Scope): void {
+  const target = after && pastBareStatement(blockAt(after));
+  const end = loop?.breaks.find((each) => each.target === target && each.bodies.includes(body));
+  if (!end) return;
+  body.pop();
+  end.bodies = end.bodies.filter((each) => each !== body);
+}
+
 /** Up to 3.8 the bytecode goes on after a part of a `try`, even where that part always returns or raises. */
 function unusedEnd(after: Node | null, { loop }: Scope): End[] {
   if (!after) return [];
   let target = blockAt(after);
+  const next = pastBareStatement(target);
   // The body jumps straight past an `else: pass`.
-  const isEmpty = target.exit === "goto" && target.statements.length === 0 && target.last.op === "PASS";
-  if (isEmpty && target.waiting === 1 && !target.first.isLoopHead && blockAt(target.next) !== loop?.head) {
+  if (next && !(loop && (next === loop.head || isOutside(loop, next)))) {
     target.isPlaced = true;
-    target = blockAt(target.next);
+    target = next;
   }
   if (!loop || !isOutside(loop, target)) return [{ target, bodies: [], edges: 1 }];
   target.waiting--;
@@ -39,6 +54,7 @@ export function readTry(structurer: Structurer, block: Block, body: Stmt[], scop
     statement.body,
     structurer.readFrame(statement.body, block.next, block.last.inner, scope.loop),
   );
+  if (bodyEnds.length === 0) leaveBreakToElse(statement.body, block.after, scope);
   gather(bodyEnds, unusedEnd(block.after, scope));
   const clauseEnds: End[] = [];
   const isLast = bodyEnds.length === 1 && bodyEnds[0].target === scope.loop?.head;

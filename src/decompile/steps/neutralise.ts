@@ -2,27 +2,13 @@
 import { constantOf } from "../../ir/constants.js";
 import { ArgFlag, FUSED_OPS, type Instruction, type Item, Label, unfuse } from "../../ir/instruction.js";
 import type { Opcode } from "../../versions/opcode.js";
+import { OPERATOR_SIGNS } from "../../versions/operators.js";
 import type { Version } from "../../versions/version.js";
 import { Step } from "./step.js";
 
 type Translation = readonly [op: string, arg?: unknown];
 
-const OPERATORS = {
-  POWER: "**",
-  MULTIPLY: "*",
-  MATRIX_MULTIPLY: "@",
-  DIVIDE: "/",
-  TRUE_DIVIDE: "/",
-  FLOOR_DIVIDE: "//",
-  MODULO: "%",
-  ADD: "+",
-  SUBTRACT: "-",
-  LSHIFT: "<<",
-  RSHIFT: ">>",
-  AND: "&",
-  XOR: "^",
-  OR: "|",
-};
+const OPERATORS = { ...OPERATOR_SIGNS, DIVIDE: "/" };
 
 const IDLE = `NOT_TAKEN RESUME PRECALL MAKE_CELL COPY_FREE_VARS GEN_START ASYNC_GEN_WRAP
   INTRINSIC_ASYNC_GEN_WRAP EXTENDED_ARG`;

@@ -244,3 +244,21 @@ while a:
         continue
     finally:
         two()
+# --- a retry that breaks in its else
+def f():
+    while a:
+        try:
+            one()
+        except KeyError:
+            continue
+        else:
+            break
+def g():
+    for a in b:
+        try:
+            one()
+        except KeyError:
+            two()
+        else:
+            break
+    three()
