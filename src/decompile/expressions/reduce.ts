@@ -1,6 +1,6 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Expr } from "../ast.js";
+import type { Expr, ExprOf } from "../ast.js";
 import type { Node } from "../frames/node.js";
 import type { Block } from "./block.js";
 import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, word } from "./conditions.js";
@@ -50,7 +50,8 @@ export class Reducer {
   /** `a and b and …`: either can be the value. */
   private keepEither(first: Block, second: Block): boolean {
     if (first.keeps !== second.keeps || first.jump !== second.jump || first.next !== second.first) return false;
-    first.operand = this.extended(first, second.operand as Expr);
+    const right = second.operand as Expr;
+    first.operand = this.extended(first, right, this.unfinished.has(right));
     // Only the jumps of a run in brackets are threaded, so its last operand is the first that is not.
     if (first.last.step.lostHandler && !second.last.step.lostHandler) this.unfinished.delete(first.operand);
     else this.unfinished.add(first.operand);
@@ -61,13 +62,15 @@ export class Reducer {
     return true;
   }
 
-  /** What a `KEEP` tests, with one more operand. */
-  private extended({ keeps, operand }: Block, right: Expr): Expr {
+  /** What a `KEEP` tests, with one more operand. That `isOpen` if brackets around it would not show. */
+  private extended({ keeps, operand }: Block, right: Expr, isOpen: boolean): Expr {
     const left = operand as Expr;
-    if (!this.unfinished.has(left) || left.kind !== "BoolOp" || left.op !== keeps) return boolOp(keeps, left, right);
-    for (const value of right.kind === "BoolOp" && right.op === keeps ? right.values : [right]) left.values.push(value);
-    left.offset = right.offset;
-    return left;
+    const continues = this.unfinished.has(left) && left.kind === "BoolOp" && left.op === keeps;
+    const run: ExprOf<"BoolOp"> = continues ? left : { kind: "BoolOp", op: keeps, values: [left] };
+    for (const value of isOpen && right.kind === "BoolOp" && right.op === keeps ? right.values : [right])
+      run.values.push(value);
+    run.offset = right.offset;
+    return run;
   }
 
   /** `a and b`, `a or b`: both tests can go to one place. */
@@ -157,7 +160,7 @@ export class Reducer {
       const isThreaded =
         isShared && merge.op === "KEEP" && merge.step.arg === source.keeps && merge.jump === source.jump;
       if (source.jump !== merge && !isThreaded) return false;
-      const whole = this.extended(source, this.valueOf(arm));
+      const whole = this.extended(source, this.valueOf(arm), true);
       if (source.jump === merge) this.unfinished.delete(whole);
       return this.replace(source, merge, whole, arm);
     }

@@ -183,3 +183,5 @@ def f():
     a, b, c = [1, 2, 3]
 # --- keys that are folded
 a = {128 // 4: "md5", 160 // 4: "sha1"}
+# --- brackets in the middle of a run of one operator
+a = b and (c and d) and e
