@@ -1,4 +1,4 @@
-// Ten copies of the library against one.
+// Ten copies of the library against one, on one thread: only the larger batch would start workers, each with its heap.
 import { cpSync } from "node:fs";
 import { join } from "node:path";
 import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
@@ -9,8 +9,9 @@ export default function suite(bench: Bench): Figure[] {
   const { pycFolder, files } = bench.library;
   const copies = bench.scratch();
   for (let copy = 0; copy < COPIES; copy++) cpSync(pycFolder, join(copies, `${copy}`), { recursive: true });
-  const one = runBatch(bench, ["dis", pycFolder]);
-  const many = runBatch(bench, ["dis", copies], 1);
+  const one = runBatch(bench, ["dis", pycFolder, "--jobs", "1"]);
+  const many = runBatch(bench, ["dis", copies, "--jobs", "1"], 1);
+  const shared = runBatch(bench, ["dis", copies], 1);
   const [before, after] = [one.seconds / files.length, many.seconds / files.length / COPIES];
   const name = `pyckit dis of ${COPIES * files.length} files`;
   return [
@@ -28,5 +29,6 @@ export default function suite(bench: Bench): Figure[] {
       atMost: 1.5,
       detail: `${many.megabytes.toFixed(0)} MB against ${one.megabytes.toFixed(0)} MB`,
     },
+    { name: "the same with workers, peak memory", value: shared.megabytes, unit: "MB", atMost: 400 },
   ];
 }

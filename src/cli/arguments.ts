@@ -75,6 +75,7 @@ function createParser(name: string, command: Command): Parser {
     }
   };
   if (isFile || command.readsCode) addCommon("Input:", isFile ? [...INPUT_OPTIONS, ...BATCH_OPTIONS] : INPUT_OPTIONS);
+  if (!isFile && command.readsCode === "whole") parser.options.find(({ long }) => long === "--function")?.hideHelp();
   if (isFile) addCommon("Output:", OUTPUT_OPTIONS);
   return parser;
 }

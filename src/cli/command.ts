@@ -119,8 +119,8 @@ export interface PlainCommand<Own = object> extends Described {
   readonly kind: "plain";
   /** For the usage line, such as `A B`. Without this, operands are refused. */
   readonly operands?: string;
-  /** Adds `-c`, `-m`, `--python`, `-O`, `--mode` and `--function`. */
-  readonly readsCode?: boolean;
+  /** Adds `-c`, `-m`, `--python`, `-O`, `--mode` and `--function`; "whole" leaves the last out of the help. */
+  readonly readsCode?: boolean | "whole";
   /** All that follows the first input goes into `operands` untouched, as with `python`. */
   readonly passesArguments?: boolean;
   /** Gives the exit status. When it is over, the runtimes of `context` are closed and the process ends. */

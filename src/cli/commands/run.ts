@@ -10,7 +10,7 @@ function seconds(text: string): number {
 export default plainCommand<RunOptions>({
   summary: "Run on a matching CPython, with readable tracebacks (this is no sandbox)",
   operands: "FILE [ARG...]",
-  readsCode: true,
+  readsCode: "whole",
   passesArguments: true,
   examples: ["pyckit run app.pyc --its-own-flag", "pyckit run --tb short --locals app.py", "pyckit run --dis -c '1/0'"],
   options: [
