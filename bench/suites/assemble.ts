@@ -5,6 +5,7 @@ import { openRuntime } from "../../src/runtime/index.js";
 import { bestOf, type Figure, inMilliseconds, loadLibrary, readAll, runPython, secondsOf } from "../harness.js";
 
 const ROUNDS = 4;
+const SIZES = [50, 500, 5000];
 
 /** A function with that many branches, locals and handlers. */
 function largeFunction(size: number): string {
@@ -19,7 +20,8 @@ export default async function suite(): Promise<Figure[]> {
   // Through bytes, since the shipped library has classes of its own.
   const compile = async (size: number): Promise<CodeObject> =>
     readPyc(writePyc(await runtime.compile(largeFunction(size)))).code;
-  const [small, large] = [await compile(500), await compile(5000)];
+  const functions: CodeObject[] = [];
+  for (const size of SIZES) functions.push(await compile(size));
   await runtime.close();
 
   const modules = readAll(library).map((bytes) => readPyc(bytes).code);
@@ -29,7 +31,10 @@ export default async function suite(): Promise<Figure[]> {
   const asEdited = timeOver(modules, (code) => assemble(lift(code), { exact: false, verify: false }));
   const verifying = timeOver(modules, verify);
   const everything = (code: CodeObject): unknown => assemble(lift(code), { exact: false });
-  const [tenSmall, oneLarge] = [new Array(10).fill(small), [large]].map((codes) => timeOver(codes, everything));
+  const times = functions.map((code, at) => {
+    const copies = SIZES[SIZES.length - 1] / SIZES[at];
+    return timeOver(new Array(copies).fill(code), everything) / copies;
+  });
 
   const ratio = (name: string, over: number, under: number, bound: Partial<Figure>): Figure => {
     return {
@@ -42,7 +47,9 @@ export default async function suite(): Promise<Figure[]> {
   };
   const figures = [
     ratio("verify, time against the round trip", verifying, roundTrip, { atMost: 1 }),
-    ratio("a function ten times larger, time", oneLarge, tenSmall / 10, {}),
+    ...SIZES.slice(1).map((size, at) =>
+      ratio(`a function of ${size} try statements, against ${SIZES[at]}`, times[at + 1], times[at], {}),
+    ),
   ];
   const [seconds, release, failures] =
     runtime.kind === "native" ? runPython(runtime.path, "time_round_trip.py", library.pycFolder).trim().split(" ") : [];

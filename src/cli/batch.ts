@@ -11,7 +11,7 @@ import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./j
  * A worker is started for each so many milliseconds of work that are left: less would not repay its warming up.
  * With two cores that takes longer, since V8's compiler threads are using the second.
  */
-const WORK_PER_WORKER = availableParallelism() > 2 ? 400 : 1200;
+const WORK_PER_WORKER = availableParallelism() > 2 ? 400 : 2500;
 /** Bytes that the quickest command handles in a millisecond: the estimate until there is a measurement. */
 const FASTEST_RATE = 20_000;
 const MEASURING_TIME = 200;

@@ -76,10 +76,14 @@ export class LocationCursor {
 
 /** A damaged table gives the ranges before the damage. */
 export function decodeLocations(table: Uint8Array, firstLine: number): PositionRange[] {
-  const ranges: PositionRange[] = [];
+  let heads = 0;
+  for (let at = 0; at < table.length; at++) heads += table[at] >> 7;
+  const ranges = new Array<PositionRange>(heads);
+  let count = 0;
   for (const cursor = new LocationCursor(table, firstLine); cursor.next(); ) {
-    ranges.push({ start: cursor.start, end: cursor.end, position: cursor.position });
+    ranges[count++] = { start: cursor.start, end: cursor.end, position: cursor.position };
   }
+  ranges.length = count;
   return ranges;
 }
 

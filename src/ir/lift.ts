@@ -101,7 +101,10 @@ function liftBody(
   let range = 0;
   let flatHandler: FlatHandler | null = null;
   let handler: Handler | null = null;
-  const body: Item[] = [];
+  let size = count;
+  for (let at = 0; at <= count; at++) if (labels[at] !== undefined) size++;
+  const body = new Array<Item>(size);
+  let length = 0;
   for (let at = 0; at < count; at++) {
     const opcode = opcodes[at];
     const raw = args[at];
@@ -160,8 +163,8 @@ function liftBody(
     while (range < ranges.length && ranges[range].end <= starts[at]) range++;
     const position: Position | null = range < ranges.length ? ranges[range].position : null;
     const label = labels[at];
-    if (label !== undefined) body.push(label);
-    body.push({
+    if (label !== undefined) body[length++] = label;
+    body[length++] = {
       op: opcode.name,
       arg,
       flags,
@@ -170,9 +173,9 @@ function liftBody(
       offset,
       index,
       prefixes: (offset - starts[at]) / prefixSize,
-    });
+    };
   }
-  if (labels[count]) body.push(labels[count]);
+  if (labels[count]) body[length] = labels[count];
   return body;
 }
 
