@@ -56,8 +56,8 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
     ),
   ];
   const elts = pairs.map((pair) => pair.value);
-  // A tuple of constants would have been folded.
-  const kind = elts.every((item) => item.kind === "Constant") ? "List" : "Tuple";
+  // Old compilers unpack a list in the same way, and would have folded a tuple of constants.
+  const kind = !machine.version.has("LIST_EXTEND") && elts.every((item) => item.kind === "Constant") ? "List" : "Tuple";
   machine.emit({ kind: "Assign", targets, value: { kind, elts } });
 }
 

@@ -147,7 +147,8 @@ function bareGuardFor(steps: readonly Step[], index: number, version: Version): 
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
     const followsValue = subject?.pushes === 1 && !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
-    if (followsValue && !isIdle(steps[at]) && readGuard(steps[at], version)) found = steps[at];
+    if (followsValue && subject.next && real(subject.next) === steps[at] && readGuard(steps[at], version))
+      found = steps[at];
   }
   return found;
 }

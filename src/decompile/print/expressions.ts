@@ -20,7 +20,7 @@ import {
   widthOf,
 } from "./doc.js";
 import { isAnnotation, withEllipses } from "./embedded.js";
-import { percentForm, printFormatted, wouldBecomeFString } from "./fstrings.js";
+import { percentForm, printFormatted } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
 import { DEEPEST_WRAP } from "./page.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
@@ -133,9 +133,7 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: Context): Do
   const links: ExprOf<"BinOp">[] = [];
   let first: Expr = node;
   for (; first.kind === "BinOp" && BINARY_LEVELS[first.op] === own; first = first.left) links.push(first);
-  const parts = [
-    wouldBecomeFString(links[links.length - 1], context) ? printFormatted("f", [first], context) : operand(first, own),
-  ];
+  const parts = [operand(first, own)];
   for (const link of links.reverse()) {
     const part = row([`${link.op} `, operand(link.right, own + 1)]);
     parts.push(link === node ? part : marked(part, link.offset, context));

@@ -58,16 +58,6 @@ export function percentForm(
   ];
 }
 
-/** Whether the compiler would turn this `%` into an f-string. As it did not, the source had an `f` on its format. */
-export function wouldBecomeFString({ left, op, right }: ExprOf<"BinOp">, context: Context): boolean {
-  const format = textOf(left);
-  if (op !== "%" || typeof format !== "string" || right.kind !== "Tuple" || !context.traits.compilesPercentFormat)
-    return false;
-  const pieces = format.replaceAll("%%", "").split(/%[-+ #0]*\d{0,2}(?:\.\d{0,2})?[sra]/);
-  const isPlain = !pieces.some((piece) => piece.includes("%")) && !right.elts.some(({ kind }) => kind === "Starred");
-  return isPlain && pieces.length === right.elts.length + 1;
-}
-
 function canPrintFields(values: readonly Expr[], context: Context): boolean {
   if (context.traits.freeFormFields) return true;
   const { fieldDepth, code } = context;

@@ -17,7 +17,8 @@ export function printPattern(pattern: Pattern, context: Context, level: number =
   const inner = (each: Pattern): Doc => printPattern(each, context);
   const value = (node: Expr, canBeName = false): Doc => {
     const doc = printExpression(node, Level.SUM, context);
-    const isLiteral = node.kind === "Constant" && !/^[-\w]*[({[.]/.test(flatText(doc).replace(/^-?\d+\./, ""));
+    const unsigned = node.kind === "UnaryOp" && node.op === "-" ? node.operand : node;
+    const isLiteral = unsigned.kind === "Constant" && !/^[-\w]*[({[.]/.test(flatText(doc).replace(/^-?\d+\./, ""));
     if (!isLiteral && node.kind !== "Attribute" && !(canBeName && node.kind === "Name"))
       throw new Unprintable("a pattern holds an expression that it cannot");
     return doc;

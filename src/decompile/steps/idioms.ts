@@ -103,7 +103,9 @@ function copy(step: Step): void {
   else if (next.op === "LOAD_COMMON_CONSTANT") {
     // `any(x for …)` and its like run inline if the name is the builtin. The other path is the plain call.
     const test = run(next.next, "COMPARE", "BRANCH");
-    if (test) step.skipTo(test.jump);
+    const call = test?.jump;
+    for (let inline = call?.previous; call && inline && inline.index >= step.index; inline = inline.previous)
+      inline.skipTo(call);
   } else if (next.op === "LOAD_SPECIAL") {
     const body = past(next.next, "SWAP", "SWAP", "LOAD_SPECIAL", "CALL");
     if (next.arg === "__aexit__") enterAsync(step, body);

@@ -72,6 +72,16 @@ function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version 
     keys[0] = asProduct(keys[0] as Expr) ?? keys[0];
 }
 
+/** The compiler turns `"%s" % (a,)` into an f-string. Where it did not, the source had an `f` on its format. */
+function keepPercent(node: ExprOf<"BinOp">): void {
+  const { left, op, right } = node;
+  const format = constantOf(left);
+  if (op !== "%" || typeof format !== "string" || right.kind !== "Tuple") return;
+  const pieces = format.replaceAll("%%", "").split(/%[-+ #0]*\d{0,2}(?:\.\d{0,2})?[sra]/);
+  const isPlain = !pieces.some((piece) => piece.includes("%")) && !right.elts.some(({ kind }) => kind === "Starred");
+  if (isPlain && pieces.length === right.elts.length + 1) node.left = { kind: "JoinedStr", values: [left] };
+}
+
 const isLeftUnfolded = (node: Expr): boolean =>
   node.kind === "Tuple" && node.elts.length > 0 && node.elts.every(({ kind }) => kind === "Constant");
 
@@ -110,12 +120,13 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
 export function keepUnfolded(tree: Tree): void {
   const { version } = tree.code;
   const { foldsSlices, foldsTests } = habitsOf(version);
-  if (syntaxTraits(version).foldsOnShortLines)
-    walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
+  const { foldsOnShortLines, compilesPercentFormat } = syntaxTraits(version);
+  if (foldsOnShortLines) walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
   if (!version.isPython2) {
     const guards = new Set<Node>();
     walk(tree, (node) => {
       if (node.kind === "Expr" || node.kind === "If") keepDropped(node);
+      else if (node.kind === "BinOp" && compilesPercentFormat) keepPercent(node);
       else if (node.kind === "IfExp") refoldArms(node);
       else if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
       else if (node.kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {

@@ -181,7 +181,10 @@ else:
 # --- a list of constants that is unpacked
 def f():
     a, b, c = [1, 2, 3]
+    a, b = True, 1
 # --- keys that are folded
 a = {128 // 4: "md5", 160 // 4: "sha1"}
 # --- brackets in the middle of a run of one operator
 a = b and (c and d) and e
+# --- a format with an f and no field (3.6+)
+a = f"%s and %s" % (b, c)

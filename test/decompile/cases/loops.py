@@ -262,3 +262,14 @@ def g():
         else:
             break
     three()
+# --- a return on both sides of a test that begins with a branch
+def f():
+    for a in b:
+        if all(c for c in a):
+            return True
+        return
+def g():
+    for a in b:
+        if one(a if b else c) if d else two():
+            return 1
+        return 2
