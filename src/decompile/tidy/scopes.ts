@@ -47,6 +47,8 @@ function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>
   const { scope, parent } = usage;
   const { code } = scope;
   const { globals, free: nonlocals, loaded } = namesIn(code);
+  // The variable of an inlined comprehension borrows the cell of a free variable of that name.
+  for (const name of usage.boundInComprehensions) if (!usage.bound.has(name)) nonlocals.delete(name);
   for (const name of usage.namedInComprehensions) {
     if (code.freevars.includes(name)) nonlocals.add(name);
     else if (scope.kind === "FunctionDef" && !code.localsplusnames.includes(name)) globals.add(name);

@@ -52,3 +52,6 @@ class C:
     def f[U: T](self, a: T) -> U: pass
 type A = T
 def g(a: T): pass
+# --- a comprehension's variable with the name of a type parameter (3.13+)
+def f[T]():
+    return [lambda: T for T in T.__name__]
