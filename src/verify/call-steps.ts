@@ -3,6 +3,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Machine, Steps } from "./machine.js";
 import { ANY_OBJECT, describeKinds, Kind, makeValue, OBJECT, plain, type Value } from "./values.js";
+import { trustedParameter } from "./variable-steps.js";
 
 const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8 } as const;
 const ITERATOR = plain(Kind.ITERATOR);
@@ -15,12 +16,21 @@ function trustsItsArgument(code: CodeObject): boolean {
   return false;
 }
 
+/** The scope of a function's type parameters passes its arguments on as that function's defaults, unchecked. */
+function expectDefaults(machine: Machine, depth: number, code: CodeObject): void {
+  let slot = 0;
+  for (let above = depth - 1; above > 0; above--) {
+    if (machine.peek(above).kinds !== Kind.NULL) machine.expect(above, trustedParameter(code, slot++)?.kinds ?? OBJECT);
+  }
+}
+
 /** Pops the callable at `depth` and all above it, and pushes the result. */
 function finishCall(machine: Machine, depth: number, popped: number): void {
   const { code } = machine.peek(depth);
   if (code && machine.peek(depth).kinds === Kind.FUNCTION && trustsItsArgument(code)) {
     for (let above = 1; above < depth; above++) machine.expect(above, Kind.ITERATOR | Kind.NULL);
   }
+  if (code?.argcount && code.localsplusnames[0] === ".defaults") expectDefaults(machine, depth, code);
   const isGenerator =
     code !== undefined && machine.peek(depth).kinds === Kind.FUNCTION && code.flags & CodeFlag.GENERATOR;
   machine.drop(popped);

@@ -1,3 +1,4 @@
+import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import type { Machine, Steps } from "./machine.js";
 import { ANY_OBJECT, describeKinds, Kind, lentBy, OBJECT, plain, type Value } from "./values.js";
@@ -19,6 +20,13 @@ function trusted(name: string | undefined): Value | undefined {
   return first === 0x2e || first === 0x5f ? TRUSTED.get(name as string) : undefined;
 }
 
+/** What a parameter is taken to hold, if only the compiler can name it. */
+export function trustedParameter({ argcount, localsplusnames: names }: CodeObject, slot: number): Value | undefined {
+  if (slot >= argcount) return undefined;
+  // A generic function with keyword defaults alone gets them in the slot that is named for the others.
+  return trusted(argcount === 1 && names[0] === ".defaults" && names[1] === ".kwdefaults" ? names[1] : names[slot]);
+}
+
 function load(machine: Machine, slot: number, isChecked: boolean): Value {
   let value = machine.variable(slot);
   if (value.kinds & Kind.NULL) {
@@ -31,7 +39,7 @@ function load(machine: Machine, slot: number, isChecked: boolean): Value {
     value = value.kinds & Kind.OTHER ? ANY_OBJECT : CELL;
     if (isChecked) machine.setVariable(slot, value);
   }
-  return (value === ANY_OBJECT && slot < machine.code.argcount && trusted(machine.code.localsplusnames[slot])) || value;
+  return (value === ANY_OBJECT && trustedParameter(machine.code, slot)) || value;
 }
 
 const loadFast = (machine: Machine, slot: number): void =>

@@ -9,6 +9,7 @@ import {
   getVersion,
   instr,
   Label,
+  lift,
   VerifyError,
   verify,
   versions,
@@ -17,7 +18,7 @@ import {
 import { evaluateEffect } from "../../src/versions/table.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { listFixtures, loadFixture } from "../support/fixtures.js";
-import { nativeVersions, pythonPath, runtimeFor } from "../support/pythons.js";
+import { availableVersions, nativeVersions, pythonPath, runtimeFor } from "../support/pythons.js";
 import { functionOf } from "../support/symbolic.js";
 
 /** A body from text such as `LOAD_FAST x; a: JUMP a`. `LOAD_CONST n` loads `consts[n]`, and `@a` adds the handler `a`. */
@@ -115,6 +116,19 @@ test.each(["2.7", "3.9", "3.12", "3.13"])("on %s, a function must get the cells 
   });
   expect(verify(code).map(({ message }) => message)).toEqual([expect.stringMatching(/closure/)]);
 });
+
+test.each(availableVersions.filter((name) => getVersion(name).has("CALL_INTRINSIC_2")))(
+  "on %s, a generic function's defaults are checked where they are passed",
+  async (version) => {
+    const runtime = await runtimeFor(version);
+    for (const parameters of ["a=1", "*, k=1", "a=x, *, k=y", "*, k"]) {
+      expect(verify(await runtime.compile(`def f[T](${parameters}): pass`))).toEqual([]);
+    }
+    const code = lift(await runtime.compile("def f[T](a=x): pass"));
+    const edited = code.replace(code.find("BUILD_TUPLE")[0], [instr("BUILD_LIST", 1)]);
+    expect(rulesOf(assemble(edited, { exact: true }))).toEqual(["operand"]);
+  },
+);
 
 test("gives up on a vast stack at many joins, rather than run out of memory", () => {
   const joins = Array.from({ length: 200 }, (_, n) => `j${n}: JUMP_FORWARD j${n + 1}`).join("; ");
