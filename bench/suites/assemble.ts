@@ -5,7 +5,9 @@ import { openRuntime } from "../../src/runtime/index.js";
 import { bestOf, type Figure, inMilliseconds, loadLibrary, readAll, runPython, secondsOf } from "../harness.js";
 
 const ROUNDS = 4;
-const SIZES = [50, 500, 5000];
+/** Each is also measured at ten times its size. */
+const SMALL_SIZES = [50, 500, 2000];
+const SIZES = [...new Set(SMALL_SIZES.flatMap((size) => [size, 10 * size]))];
 
 /** A function with that many branches, locals and handlers. */
 function largeFunction(size: number): string {
@@ -32,7 +34,7 @@ export default async function suite(): Promise<Figure[]> {
   const verifying = timeOver(modules, verify);
   const everything = (code: CodeObject): unknown => assemble(lift(code), { exact: false });
   const times = functions.map((code, at) => {
-    const copies = SIZES[SIZES.length - 1] / SIZES[at];
+    const copies = Math.ceil(5000 / SIZES[at]);
     return timeOver(new Array(copies).fill(code), everything) / copies;
   });
 
@@ -47,9 +49,10 @@ export default async function suite(): Promise<Figure[]> {
   };
   const figures = [
     ratio("verify, time against the round trip", verifying, roundTrip, { atMost: 1 }),
-    ...SIZES.slice(1).map((size, at) =>
-      ratio(`a function of ${size} try statements, against ${SIZES[at]}`, times[at + 1], times[at], {}),
-    ),
+    ...SMALL_SIZES.map((size) => {
+      const [small, large] = [size, 10 * size].map((each) => times[SIZES.indexOf(each)]);
+      return ratio(`a function of ${10 * size} try statements, against ${size}`, large, small, {});
+    }),
   ];
   const [seconds, release, failures] =
     runtime.kind === "native" ? runPython(runtime.path, "time_round_trip.py", library.pycFolder).trim().split(" ") : [];
