@@ -87,7 +87,7 @@ function addTo<Kind extends "List" | "Set" | "Dict">(machine: Machine, step: Ste
   const target = found ?? (kind === "Dict" ? { kind, keys: [], values: [] } : { kind, elts: [] });
   const folded = machine.folded.get(target as Expr);
   // A display is folded whole, so one that goes on began with `*(1, 2, 3)`.
-  if (folded && "elts" in target && !(machine.habits.foldsBeforeStar && /EXTEND|UPDATE/.test(step.op)))
+  if (folded && "elts" in target && !(machine.habits.foldsBeforeStar && step.op === "LIST_EXTEND"))
     target.elts = [starred(folded)];
   if (folded) machine.folded.delete(target as Expr);
   if (!found) machine.emit({ kind: "Return", value: target as Expr });

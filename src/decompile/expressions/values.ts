@@ -56,6 +56,10 @@ export function constant(value: PyValue, offset?: number): Expr {
   return { kind: "Constant", value, offset };
 }
 
+export function constantOf(node: Expr): PyValue | undefined {
+  return node.kind === "Constant" ? node.value : undefined;
+}
+
 export function isNone(value: Value): boolean {
   return value.kind === "Constant" && value.value === null;
 }

@@ -31,7 +31,7 @@ class Copies {
   /** Returns that belong to one statement, because an `and` or `or` before them jumps to the last. */
   private readonly lastReturn = new Map<Node, Node>();
   /** What follows an `and` or `or` is a part of that expression, and so is no copy. */
-  private readonly operands = new Set<Node | null>();
+  private readonly operands = new Set<Node>();
 
   constructor(options: CopyOptions) {
     this.options = options;
@@ -47,12 +47,12 @@ class Copies {
 
   private findSplitReturns(nodes: readonly Node[]): void {
     for (let at = 0; at < nodes.length; at++) {
-      const { op, jump, step } = nodes[at];
-      if (op === "KEEP" && nodes[at].next?.op === "CONST" && jump?.op === "RETURN_VALUE")
-        this.operands.add(nodes[at].next);
-      if (op !== "KEEP" || jump?.op !== "RETURN_VALUE" || this.lastReturn.has(jump)) continue;
+      const { op, next, jump, step } = nodes[at];
+      if (op !== "KEEP" || jump?.op !== "RETURN_VALUE") continue;
+      if (next?.op === "CONST") this.operands.add(next);
+      if (this.lastReturn.has(jump)) continue;
       this.lastReturn.set(jump, jump);
-      const pending = [nodes[at].next];
+      const pending = [next];
       const seen = new Set<Node>();
       for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
         if (node === null || seen.has(node) || node.step.index < step.index) continue;

@@ -2,6 +2,7 @@ import { CodeObject } from "../../marshal/code-object.js";
 import type { Tree } from "../ast.js";
 import { isLone } from "../walk.js";
 import { tidyBodies } from "./bodies.js";
+import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
 import { salvage } from "./salvage.js";
 import { declareScopes } from "./scopes.js";
@@ -14,6 +15,7 @@ import { keepUnfolded } from "./unfolded.js";
  */
 export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map<CodeObject, string> {
   const lost = salvage(tree, failures);
+  keepPeepholeTraces(tree);
   keepUnfolded(tree);
   if (tree.kind === "Expression") return lost;
   tidyBodies(tree);

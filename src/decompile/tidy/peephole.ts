@@ -1,0 +1,71 @@
+// Up to 3.6 constants are folded in one pass over the bytecode, which leaves some half done: of `1 << 31 - 1`, 2.7
+// leaves `1 << 30`. Written like that, the rest would be folded too, so an operand gets a fold of its own again.
+import { foldBinary } from "../../fold/index.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import { isTuple, type PyValue } from "../../marshal/values.js";
+import { syntaxTraits } from "../../versions/syntax-traits.js";
+import type { Expr, ExprOf, Tree } from "../ast.js";
+import { constantOf } from "../expressions/values.js";
+import { skipsOptimizer } from "../print/spacing.js";
+import { walkInCode } from "../walk.js";
+
+/** The optimiser leaves longer results alone. */
+const LONGEST_RESULT = 20;
+
+const lengthOf = (value: PyValue): number =>
+  typeof value === "string" || value instanceof Uint8Array || isTuple(value) ? value.length : 0;
+
+/** A product that folds to the constant, if there is one. */
+function asProduct(node: Expr): Expr | undefined {
+  const value = constantOf(node);
+  if (value === undefined || value === null || typeof value === "boolean" || lengthOf(value) > LONGEST_RESULT)
+    return undefined;
+  const repeats = value instanceof Uint8Array && value.length > 1 && value.every((byte) => byte === value[0]);
+  const left: Expr = repeats ? { kind: "Constant", value: value.subarray(0, 1) } : node;
+  return { kind: "BinOp", left, op: "*", right: { kind: "Constant", value: BigInt(repeats ? value.length : 1) } };
+}
+
+function wouldFold({ left, op, right }: ExprOf<"BinOp">, { version, flagNames }: CodeObject): boolean {
+  const [first, second] = [constantOf(left), constantOf(right)];
+  if (first === undefined || second === undefined || isTuple(second)) return false;
+  // What classic division gives depends on an option of the interpreter.
+  if (op === "/" && !flagNames.includes("FUTURE_DIVISION")) return false;
+  const result = foldBinary(op, first, second, version);
+  if (result !== undefined) return lengthOf(result) <= LONGEST_RESULT;
+  // The compiler also folds what we do not: formats, and numbers of any size.
+  return op === "%" ? lengthOf(first) + lengthOf(second) <= LONGEST_RESULT + "%s".length : op === "<<" || op === "**";
+}
+
+function keepTupleUnfolded({ elts }: ExprOf<"Tuple" | "List">): void {
+  if (elts.some((item, at) => item.kind !== "Constant" || (at > 0 && isTuple(item.value) && item.value.length > 0)))
+    return;
+  const at = elts.findLastIndex((item) => asProduct(item) !== undefined);
+  if (at > 0) elts[at] = asProduct(elts[at]) as Expr;
+}
+
+/** 3.6 packs the keys of a dict before it folds them, so it does that only where all are literals. */
+function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version }: CodeObject): void {
+  const values = keys.map((key) => (key ? constantOf(key) : undefined));
+  const isLiteral = (value: PyValue | undefined): boolean =>
+    value !== undefined && !isTuple(value) && !((typeof value === "bigint" || typeof value === "number") && value < 0);
+  if (keys.length > 1 && version.opcodes[code[offset]]?.name === "BUILD_MAP" && values.every(isLiteral))
+    keys[0] = asProduct(keys[0] as Expr) ?? keys[0];
+}
+
+export function keepPeepholeTraces(tree: Tree): void {
+  const { version } = tree.code;
+  if (syntaxTraits(version).foldsOnShortLines)
+    walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
+  if (!version.isPython2) return;
+  walkInCode(tree, (node, code) => {
+    // A product that was made here has no offset.
+    if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
+      node.right = asProduct(node.right) ?? node.right;
+    else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))
+      keepTupleUnfolded(node);
+    else if (node.kind === "Compare" && node.ops.at(-1)?.endsWith("in") && !skipsOptimizer(code)) {
+      const searched = node.comparators.at(-1);
+      if (searched?.kind === "List") keepTupleUnfolded(searched);
+    }
+  });
+}
