@@ -1,5 +1,6 @@
 // Loaded before the command, to make writing a file go wrong as $FAULT says.
 const fs = require("node:fs");
+const { dirname } = require("node:path");
 const { isMainThread } = require("node:worker_threads");
 
 const { writeFileSync } = fs;
@@ -16,7 +17,11 @@ let writes = 0;
 
 fs.writeFileSync = (path, data, options) => {
   const { FAULT } = process.env;
-  const writeHalf = () => writeFileSync(path, data.slice(0, data.length >> 1), options);
+  const writeHalf = () => {
+    // Without the folder, the write would fail before the fault, and the command would make it and try again.
+    fs.mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, data.slice(0, data.length >> 1), options);
+  };
   writes++;
   if (FAULT === "full" && writes >= 5) {
     writeHalf();
