@@ -1,3 +1,4 @@
+import { firstWhere } from "../bisect.js";
 import { CodeError } from "../errors.js";
 import { ByteSink } from "../marshal/byte-sink.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -71,13 +72,8 @@ function rangesOf(code: CodeObject): readonly PositionRange[] {
 /** Where the instruction at a byte offset came from, as `PyCode_Addr2Location`. */
 export function positionAt(code: CodeObject, offset: number): Position | null {
   const ranges = rangesOf(code);
-  let low = 0;
-  for (let high = ranges.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (ranges[middle].end <= offset) low = middle + 1;
-    else high = middle;
-  }
-  return low < ranges.length && offset >= 0 ? ranges[low].position : null;
+  const index = firstWhere(ranges.length, (at) => ranges[at].end > offset);
+  return index < ranges.length && offset >= 0 ? ranges[index].position : null;
 }
 
 /** As `PyCode_Addr2Line`: the line at a byte offset, the first line for a negative one, and `null` for none. */

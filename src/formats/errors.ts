@@ -1,4 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
+import { countBelow } from "../bisect.js";
 import { PyckitError } from "../errors.js";
 import { escapeControls } from "../marshal/repr.js";
 
@@ -61,15 +62,10 @@ export class Source {
   problem(offset: number | undefined, reason: string): ListingProblem {
     if (offset === undefined) return { line: undefined, column: undefined, reason };
     this.lineStarts ??= [0].concat(Array.from(this.text.matchAll(/\n/g), ({ index }) => index + 1));
-    let [low, high] = [0, this.lineStarts.length];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (this.lineStarts[middle] <= offset) low = middle;
-      else high = middle;
-    }
-    const before = this.text.slice(this.lineStarts[low], offset);
+    const line = Math.max(1, countBelow(this.lineStarts, offset + 1));
+    const before = this.text.slice(this.lineStarts[line - 1], offset);
     const pairs = before.match(/[\ud800-\udbff][\udc00-\udfff]/g)?.length ?? 0;
-    return { line: low + 1, column: before.length - pairs + 1, reason };
+    return { line, column: before.length - pairs + 1, reason };
   }
 
   fail(offset: number | undefined, reason: string, kind: ListingErrorKind = "syntax"): never {

@@ -1,3 +1,4 @@
+import { firstWhere } from "../bisect.js";
 import { unfuse } from "../ir/instruction.js";
 import { type BasicBlock, type ControlFlowGraph, type InstructionRef, indexIn } from "./graph.js";
 import { depthFirst } from "./search.js";
@@ -43,13 +44,7 @@ function findVariables({ code, instructions }: ControlFlowGraph): Map<string, Va
 }
 
 function firstAccessAfter({ accesses }: Variable, at: number): Access | undefined {
-  let [low, high] = [0, accesses.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (accesses[middle].at <= at) low = middle + 1;
-    else high = middle;
-  }
-  return accesses[low];
+  return accesses[firstWhere(accesses.length, (index) => accesses[index].at > at)];
 }
 
 const holds = (bits: Int32Array, bit: number): boolean => (bits[bit >> 5] & (1 << bit)) !== 0;

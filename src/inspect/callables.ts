@@ -2,7 +2,7 @@
 import { type Argument, type Keywords, keywordMap, refuseCall } from "./bind.js";
 import { getmro, isCertain, metaclassOf } from "./classes.js";
 import { addsNothing, isAssigned, ownMember } from "./members.js";
-import { type Parameter, type ParameterKind, quoted, TRUSTED } from "./parameter.js";
+import { type Parameter, type ParameterKind, quoted } from "./parameter.js";
 import { ClassInfo, type Definition, FunctionInfo } from "./scopes.js";
 import { Signature } from "./signature.js";
 import type { StaticValue } from "./values.js";
@@ -22,7 +22,7 @@ function withoutFirst({ parameters, returnAnnotation, version }: Signature): Sig
   const kind = parameters[0]?.kind;
   if (!kind?.includes("POSITIONAL")) return undefined;
   const rest = parameters.slice(kind === "VAR_POSITIONAL" ? 0 : 1);
-  return new Signature(rest, { returnAnnotation, version, [TRUSTED]: true });
+  return new Signature(rest, { returnAnnotation, version, isTrusted: true });
 }
 
 function constructorOf(type: ClassInfo): Signature | undefined {

@@ -14,9 +14,9 @@ export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member |
   if (isAssigned(scope, name)) return UNREADABLE;
   if (!scope.storedNames.has(name) || INTERNAL.test(name)) return undefined;
   const found = outline.find(name, THE_END);
-  if (!("binding" in found)) return found.state === "unbound" ? undefined : UNREADABLE;
-  if (outline.starImports.some((at) => at > found.binding.at || found.state === "perhaps")) return UNREADABLE;
-  const value = boundValue(scope, name, found.binding);
+  if (!("bound" in found)) return found.state === "unbound" ? undefined : UNREADABLE;
+  if (found.isStarred) return UNREADABLE;
+  const value = boundValue(scope, name, found.bound);
   if (!isConstant(value)) return value;
   // A metaclass or a decorator may turn a constant into something else, as those of enumerations and dataclasses do.
   const isTaken =
@@ -27,7 +27,7 @@ export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member |
 
 /** Whether the code around a definition assigns that attribute of it, as in `f.__doc__ = text`. */
 export function isAssigned({ parent, name }: ScopeInfo, attribute: string): boolean {
-  return parent?.outline.assignedAttributes.has(`${name}.${attribute}`) ?? false;
+  return parent?.outline.assigns(name, attribute) ?? false;
 }
 
 /** As `getattr` of a class, among the names that it and its known bases bind. */

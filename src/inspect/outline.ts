@@ -1,193 +1,224 @@
-// One decompiled body as a list of what binds each name, and where. Nothing here knows what the values are.
-import type { Alias, Expr, ExprOf, Stmt, StmtOf } from "../decompile/ast.js";
-import { bodyOf } from "../decompile/build-tree.js";
+// What binds each name in one body, and where. A statement is read when it is asked for. Places are offsets.
+import { countBelow } from "../bisect.js";
+import type { Expr, Stmt } from "../decompile/ast.js";
+import { functionDefinition } from "../decompile/expressions/definitions.js";
+import { isSameName } from "../decompile/expressions/stores.js";
 import type { BodyKind } from "../decompile/passes.js";
-import { mangle } from "../decompile/tidy/private-names.js";
-import { blocksOf, forEachPart, type Node } from "../decompile/walk.js";
+import { StraightRuns } from "../decompile/straight-runs.js";
+import { findJoins, Paths } from "../graph/reaching.js";
+import { firstCellSlot } from "../ir/arguments.js";
+import { type Decoded, decodeFlat } from "../ir/decode.js";
+import { decodeReachable } from "../ir/decode-reachable.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import { oncePerVersion } from "../versions/once.js";
+import { opcodeClasses } from "../versions/opcode.js";
+import type { Loaded } from "./scan.js";
+import { type DefiningNode, WholeBody } from "./whole-body.js";
 
-/** A list of statements. It runs from its start, but a place outside it cannot tell whether it has. */
-interface Block {
-  /** The number of the first statement after it. */
-  end: number;
-  readonly isInLoop: boolean;
-}
+/** Where the body has run to its end. */
+export const THE_END = Number.MAX_SAFE_INTEGER;
 
-/** A statement, numbered in the order of the source. */
-export interface Place {
-  readonly at: number;
-  readonly block: Block;
-}
-
-type Bound =
+export type Bound =
   | { readonly kind: "definition"; readonly code: CodeObject }
-  | { readonly kind: "expression"; readonly value: Expr }
+  | { readonly kind: "expression"; readonly value: Expr; readonly place: number }
   | { readonly kind: "import"; readonly origin: string }
-  | { readonly kind: "deleted" | "other" };
-
-export interface Binding extends Place {
-  readonly bound: Bound;
-}
+  | { readonly kind: "other" };
 
 /** The `def`, `class` or `lambda` of a code object. */
 export interface Header {
-  readonly node: StmtOf<"FunctionDef" | "ClassDef"> | ExprOf<"Lambda">;
-  readonly place: Place;
+  readonly node: DefiningNode;
+  /** A lambda in a comprehension has none: its names are not those of the body. */
+  readonly place: number | undefined;
 }
 
 /** What a name holds at some place. */
 export type Found =
   | { readonly state: "unbound" | "ambiguous" }
-  // It is `perhaps` where the name's one binding may not have run.
-  | { readonly state: "bound" | "perhaps"; readonly binding: Binding };
+  // It is `perhaps` where the name may also be unbound, and `isStarred` where an `import *` may have run since.
+  | { readonly state: "bound" | "perhaps"; readonly bound: Bound; readonly isStarred: boolean };
+
+interface Readers {
+  readonly decoded: Decoded;
+  readonly runs: StraightRuns;
+  readonly paths: Paths;
+}
 
 const OTHER: Bound = { kind: "other" };
-const DELETED: Bound = { kind: "deleted" };
-export const THE_END: Place = { at: Number.MAX_SAFE_INTEGER, block: { end: Infinity, isInLoop: false } };
+const UNBOUND: Found = { state: "unbound" };
+const AMBIGUOUS: Found = { state: "ambiguous" };
 
-function statementsIn(code: CodeObject, kind: BodyKind): Stmt[] {
-  const body = bodyOf(code, kind);
-  if (kind !== "module" || body[0]?.kind !== "Unrecovered") return body;
-  // Code for `eval` has the name of a module.
-  const expression = bodyOf(code, "expression");
-  return expression[0]?.kind === "Unrecovered" ? body : expression;
+/** What an opcode can bind. From `NAME` on it is one name. */
+const Effect = { NONE: 0, STAR: 1, NAME: 2, VARIABLE: 3, GLOBAL: 4 } as const;
+const EFFECTS: readonly (readonly [RegExp, number])[] = [
+  [/^(STORE|DELETE)_NAME$/, Effect.NAME],
+  [/^(STORE|DELETE)_(FAST|DEREF)/, Effect.VARIABLE],
+  [/^STORE_GLOBAL$/, Effect.GLOBAL],
+  [/^(IMPORT_STAR|CALL_INTRINSIC_1)$/, Effect.STAR],
+];
+const effectsOf = oncePerVersion((version) => opcodeClasses(version, EFFECTS));
+
+function decode(code: CodeObject): Decoded | undefined {
+  for (const decoder of [decodeFlat, decodeReachable]) {
+    let isSound = true;
+    const decoded = decoder(code, () => {
+      isSound = false;
+    });
+    if (isSound) return decoded;
+  }
+  return undefined;
+}
+
+/** What a statement makes of a name that it stores. */
+function boundBy(node: Stmt | undefined, name: string): Bound {
+  switch (node?.kind) {
+    case "FunctionDef":
+    case "ClassDef":
+      return { kind: "definition", code: node.code };
+    case "Assign":
+    case "AnnAssign": {
+      const targets = node.kind === "Assign" ? node.targets : [node.target];
+      const place = targets[0].offset;
+      // The last target that binds a name decides, and a tuple might.
+      const last = targets.findLast((target) => (target.kind === "Name" ? target.id === name : "elts" in target));
+      return last?.kind === "Name" && node.value && place !== undefined
+        ? { kind: "expression", value: node.value, place }
+        : OTHER;
+    }
+    case "Import": {
+      const [{ name: module, asname }] = node.names;
+      return { kind: "import", origin: asname === null ? module.split(".")[0] : module };
+    }
+    case "ImportFrom": {
+      const alias = node.names.findLast((each) => isSameName(name, each.asname ?? each.name));
+      const module = ".".repeat(node.level) + (node.module && `${node.module}.`);
+      return alias ? { kind: "import", origin: module + alias.name } : OTHER;
+    }
+    default:
+      return OTHER;
+  }
 }
 
 export class Outline {
-  /** Why the body could not be decompiled, if it could not. */
-  readonly problem: string | undefined;
-  readonly bindings = new Map<string, Binding[]>();
-  /** `null` for code that several lambdas share. */
-  readonly headers = new Map<CodeObject, Header | null>();
-  /** The places of `from m import *`. */
-  readonly starImports: number[] = [];
-  /** Such as `f.__doc__`, for each attribute of a variable that is assigned. */
-  readonly assignedAttributes = new Set<string>();
-  readonly #className: string | undefined;
-  /** 2.7's list comprehensions bind their variables in the code around them. */
-  readonly #leaksTargets: boolean;
-  #place: Place = THE_END;
+  readonly #code: CodeObject;
+  readonly #kind: BodyKind;
+  readonly #readers: Readers | undefined;
+  /** By name, the instructions that bind or delete it. */
+  #stores: Map<string, number[]> | undefined;
+  readonly #starImports: number[] = [];
+  readonly #bounds = new Map<string, Bound>();
+  #wholeBody: WholeBody | undefined;
 
-  /** `className` is that of the innermost class, by which private names are mangled. */
-  constructor(code: CodeObject, kind: BodyKind, className: string | undefined) {
-    this.#className = className;
-    this.#leaksTargets = code.version.isPython2;
-    const body = statementsIn(code, kind);
-    if (body[0]?.kind === "Unrecovered") this.problem = body[0].reason;
-    else this.#read(body);
+  constructor(code: CodeObject, kind: BodyKind) {
+    this.#code = code;
+    this.#kind = kind;
+    const decoded = decode(code);
+    if (!decoded) return;
+    const joins = findJoins(decoded);
+    this.#readers = {
+      decoded,
+      runs: new StraightRuns(code, decoded, joins),
+      paths: new Paths(decoded, code.flags, joins),
+    };
   }
 
-  find(name: string, { at, block }: Place): Found {
-    const all = this.bindings.get(name) ?? [];
-    let index = all.length - 1;
-    while (index >= 0 && all[index].at >= at) index--;
-    if (this.problem !== undefined || (block.isInLoop && index < all.length - 1)) return { state: "ambiguous" };
-    if (index < 0) return { state: "unbound" };
-    const binding = all[index];
-    const isDeleted = binding.bound === DELETED;
-    if (at < binding.block.end) return isDeleted ? { state: "unbound" } : { state: "bound", binding };
-    return index === 0 && !isDeleted ? { state: "perhaps", binding } : { state: "ambiguous" };
+  get wholeBody(): WholeBody {
+    this.#wholeBody ??= new WholeBody(this.#code, this.#kind);
+    return this.#wholeBody;
   }
 
-  #read(body: readonly Stmt[]): void {
-    const pending = [{ statements: body, next: 0, block: THE_END.block }];
-    let count = 0;
-    for (let open = pending.at(-1); open; open = pending.at(-1)) {
-      const statement = open.statements[open.next++];
-      if (!statement) {
-        pending.pop();
-        if (pending.length > 0) open.block.end = count;
-        continue;
+  /** `load` is where the body's own instructions load the code, if they do. */
+  headerOf(code: CodeObject, load: Loaded | undefined): Header | undefined {
+    const node = (load && !load.isRepeated && this.#readHeader(load)) || this.wholeBody.definitions.get(code);
+    return node ? { node, place: code.name === "<lambda>" ? load?.made : node.offset } : undefined;
+  }
+
+  /** How many instructions bind or delete a name. */
+  storeCount(name: string): number {
+    return this.#storesOf(name).length;
+  }
+
+  find(name: string, place: number): Found {
+    if (!this.#readers) return AMBIGUOUS;
+    const stores = this.#storesOf(name);
+    if (stores.length === 0) return UNBOUND;
+    const { decoded, paths } = this.#readers;
+    const reached = paths.reaching(countBelow(decoded.offsets, place), stores, this.#starImports);
+    if (!reached) return AMBIGUOUS;
+    // No path leads to the end of a module that serves for ever, yet its functions can run.
+    const stops = reached.stops.size > 0 ? [...reached.stops] : [-1, ...stores];
+    const binding = stops.filter((at) => at >= 0 && !decoded.opcodes[at].name.startsWith("DELETE"));
+    if (binding.length !== 1) return binding.length === 0 ? UNBOUND : AMBIGUOUS;
+    const state = stops.length === 1 ? "bound" : "perhaps";
+    return { state, bound: this.#boundAt(binding[0], name), isStarred: reached.passesMark };
+  }
+
+  /** Whether it assigns or deletes that attribute of a variable. */
+  assigns(name: string, attribute: string): boolean {
+    return this.#code.names.includes(attribute) && this.wholeBody.assignedAttributes.has(`${name}.${attribute}`);
+  }
+
+  #readHeader({ code, made }: Loaded): DefiningNode | undefined {
+    if (!this.#readers) return undefined;
+    const { decoded, runs } = this.#readers;
+    const { opcodes, offsets } = decoded;
+    let at = countBelow(offsets, made);
+    if (offsets[at] !== made) return undefined;
+    if (code.name === "<lambda>") {
+      const value = runs.valueAfter(at);
+      return value?.kind === "$Function" && value.code === code ? functionDefinition(value) : undefined;
+    }
+    const effects = effectsOf(code.version);
+    while (at < opcodes.length && effects[opcodes[at].code] < Effect.NAME) at++;
+    const node = at < opcodes.length ? runs.statementAt(at) : undefined;
+    return (node?.kind === "FunctionDef" || node?.kind === "ClassDef") && node.code === code ? node : undefined;
+  }
+
+  #boundAt(store: number, name: string): Bound {
+    const key = `${store} ${name}`;
+    let bound = this.#bounds.get(key);
+    if (!bound) {
+      const { decoded, runs } = this.#readers as Readers;
+      const isLoopVariable = decoded.opcodes[store - 1]?.name === "FOR_ITER";
+      const statement = isLoopVariable
+        ? undefined
+        : (runs.statementAt(store) ?? this.wholeBody.statements.get(decoded.offsets[store]));
+      bound = boundBy(statement, name);
+      this.#bounds.set(key, bound);
+    }
+    return bound;
+  }
+
+  #storesOf(name: string): readonly number[] {
+    this.#stores ??= this.#findStores();
+    return this.#stores.get(name) ?? [];
+  }
+
+  #findStores(): Map<string, number[]> {
+    const code = this.#code;
+    const stores = new Map<string, number[]>();
+    const add = (name: string, at: number): void => {
+      const all = stores.get(name);
+      if (all) all.push(at);
+      else stores.set(name, [at]);
+    };
+    const { opcodes = [], args = [] } = this.#readers?.decoded ?? {};
+    const effects = effectsOf(code.version);
+    const hasVariables = this.#kind !== "module" && this.#kind !== "class";
+    for (let at = 0; at < opcodes.length; at++) {
+      const opcode = opcodes[at];
+      const effect = effects[opcode.code];
+      const arg = args[at];
+      if (effect === Effect.NAME) add(code.names[arg], at);
+      else if (effect === Effect.STAR) {
+        if (!opcode.hasArg || opcode.choices[arg] === "INTRINSIC_IMPORT_STAR") this.#starImports.push(at);
+      } else if (effect === Effect.VARIABLE && hasVariables) {
+        const variables = code.localsplusnames;
+        if (opcode.argKind !== "localPair")
+          add(variables[opcode.argKind === "free" ? firstCellSlot(code) + arg : arg], at);
+        else add(variables[arg >> 4], at);
+        if (opcode.name === "STORE_FAST_STORE_FAST") add(variables[arg & 15], at);
       }
-      this.#place = { at: count++, block: open.block };
-      this.#statement(statement);
-      const isInLoop = open.block.isInLoop || statement.kind === "For" || statement.kind === "While";
-      const blocks = statement.kind === "FunctionDef" || statement.kind === "ClassDef" ? [] : blocksOf(statement);
-      for (const statements of blocks.reverse())
-        pending.push({ statements, next: 0, block: { end: Infinity, isInLoop } });
     }
-  }
-
-  #bind(name: string, bound: Bound): void {
-    const binding = { at: this.#place.at, block: this.#place.block, bound };
-    const all = this.bindings.get(name);
-    if (all) all.push(binding);
-    else this.bindings.set(name, [binding]);
-  }
-
-  #target(target: Expr | null, bound: Bound): void {
-    if (target?.kind === "Name") this.#bind(target.id, bound);
-    else if (target?.kind === "Attribute" && target.value.kind === "Name")
-      this.assignedAttributes.add(`${target.value.id}.${target.attr}`);
-    else if (target?.kind === "Starred") this.#target(target.value, OTHER);
-    else if (target?.kind === "Tuple" || target?.kind === "List")
-      for (const item of target.elts) this.#target(item, bound === DELETED ? DELETED : OTHER);
-  }
-
-  #import({ name, asname }: Alias, from: string | undefined): void {
-    const origin = from !== undefined ? from + name : asname === null ? name.split(".")[0] : name;
-    if (name === "*") this.starImports.push(this.#place.at);
-    else this.#bind(asname ?? mangle(name.split(".")[0], this.#className), { kind: "import", origin });
-  }
-
-  #statement(node: Stmt): void {
-    this.#parts(node);
-    switch (node.kind) {
-      case "FunctionDef":
-      case "ClassDef":
-        this.headers.set(node.code, { node, place: this.#place });
-        this.#bind(mangle(node.name, this.#className), { kind: "definition", code: node.code });
-        break;
-      case "Assign":
-        for (const target of node.targets) this.#target(target, { kind: "expression", value: node.value });
-        break;
-      case "AnnAssign":
-        if (node.value) this.#target(node.target, { kind: "expression", value: node.value });
-        break;
-      case "AugAssign":
-      case "For":
-        this.#target(node.target, OTHER);
-        break;
-      case "With":
-        for (const { target } of node.items) this.#target(target, OTHER);
-        break;
-      case "Try":
-        for (const { target } of node.handlers) this.#target(target, OTHER);
-        break;
-      case "Delete":
-        for (const target of node.targets) this.#target(target, DELETED);
-        break;
-      case "TypeAlias":
-        this.#bind(mangle(node.name, this.#className), OTHER);
-        break;
-      case "Import":
-        for (const alias of node.names) this.#import(alias, undefined);
-        break;
-      case "ImportFrom":
-        for (const alias of node.names)
-          this.#import(alias, ".".repeat(node.level) + (node.module && `${node.module}.`));
-        break;
-    }
-  }
-
-  /** Finds the lambdas among a statement's expressions, and the names that its expressions and patterns bind. */
-  #parts(statement: Stmt): void {
-    const pending: Node[] = [];
-    const add = (node: Node): void => void (node.kind !== "Constant" && node.kind !== "Name" && pending.push(node));
-    forEachPart(statement, add);
-    for (let node = pending.pop(); node; node = pending.pop()) {
-      if (node.kind === "Lambda") {
-        const { body, code } = node;
-        this.headers.set(code, this.headers.has(code) ? null : { node, place: this.#place });
-        forEachPart(node, (part) => part !== body && add(part));
-        continue;
-      }
-      if (node.kind === "NamedExpr") this.#target(node.target, OTHER);
-      else if ((node.kind === "MatchAs" || node.kind === "MatchStar") && node.name) this.#bind(node.name, OTHER);
-      else if (node.kind === "MatchMapping" && node.rest) this.#bind(node.rest, OTHER);
-      else if (node.kind === "ListComp" && node.code === null && this.#leaksTargets)
-        for (const { target } of node.generators) this.#target(target, OTHER);
-      forEachPart(node, add);
-    }
+    return stores;
   }
 }

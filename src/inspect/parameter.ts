@@ -17,17 +17,14 @@ export const KIND_DESCRIPTIONS = {
 /** The names of Python's `Parameter.kind`. */
 export type ParameterKind = keyof typeof KIND_DESCRIPTIONS;
 
-/** The option that skips the checks, for what was read from bytecode and must be shown as it is. */
-export const TRUSTED = Symbol("trusted");
-
 export interface ParameterOptions {
   /** `undefined` for none; `null` is None. */
   readonly default?: StaticValue | undefined;
   readonly annotation?: StaticValue | undefined;
   /** Whose text and errors to give: the newest version's if left out. */
   readonly version?: VersionLike | undefined;
-  /** @internal */
-  readonly [TRUSTED]?: boolean;
+  /** @internal Skips the checks, for what was read from bytecode and must be shown as it is. */
+  readonly isTrusted?: boolean;
 }
 
 const NEWEST = versions[versions.length - 1];
@@ -68,7 +65,7 @@ export class Parameter {
     this.default = options.default;
     this.annotation = options.annotation;
     this.version = versionOr(options.version);
-    if (!options[TRUSTED]) check(this);
+    if (!options.isTrusted) check(this);
   }
 
   /** A copy with some fields changed. `default: undefined` takes the default away. */

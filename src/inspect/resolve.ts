@@ -4,7 +4,7 @@ import type { PyValue } from "../marshal/values.js";
 import { builtinClasses } from "../versions/inspect-traits.js";
 import type { Version } from "../versions/version.js";
 import { literalValue, textOf } from "./expressions.js";
-import { type Binding, type Place, THE_END } from "./outline.js";
+import { type Bound, THE_END } from "./outline.js";
 import type { Definition, ScopeInfo } from "./scopes.js";
 import {
   isBuiltinClass,
@@ -29,7 +29,7 @@ const PYTHON_2_CONSTANTS = new Map<string, PyValue>([
   ["False", false],
 ]);
 
-const known = new WeakMap<Binding, Member>();
+const known = new WeakMap<Bound, Member>();
 
 function fromOrigin(origin: string, text: string, version: Version): Member {
   const name = origin.replace(/^(builtins|__builtin__)\./, "");
@@ -38,59 +38,55 @@ function fromOrigin(origin: string, text: string, version: Version): Member {
 }
 
 /** The value that a binding gives its name. */
-export function boundValue(scope: ScopeInfo, name: string, binding: Binding, depth = 0): Member {
-  const { bound } = binding;
+export function boundValue(scope: ScopeInfo, name: string, bound: Bound, depth = 0): Member {
   if (bound.kind === "definition") return scope.childFor(bound.code) ?? UNREADABLE;
   if (bound.kind === "import") return fromOrigin(bound.origin, name, scope.code.version);
   if (bound.kind !== "expression" || depth > LONGEST_CHAIN) return UNREADABLE;
-  if (!known.has(binding)) known.set(binding, evaluate(scope, bound.value, binding, depth + 1));
-  return known.get(binding) as Member;
-}
-
-/** Whether an `import *` stands between a binding and a place. */
-const isStarred = ({ outline }: ScopeInfo, binding: Binding, { at }: Place): boolean =>
-  outline.starImports.some((star) => star > binding.at && star < at);
-
-/** Whether something other than the scope's own statements could have bound the name anew since `binding`. */
-function mayHaveChanged(scope: ScopeInfo, binding: Binding, place: Place): boolean {
-  return (scope.kind === "module" && scope.bindsDynamically) || isStarred(scope, binding, place);
+  if (!known.has(bound)) known.set(bound, evaluate(scope, bound.value, bound.place, depth + 1));
+  return known.get(bound) as Member;
 }
 
 /** `isLate` where the name is read by a function, at a time when any of the module's bindings may hold. */
-function lookUpGlobal(root: ScopeInfo, name: string, place: Place, isLate: boolean, depth: number): Member | undefined {
+function lookUpGlobal(
+  root: ScopeInfo,
+  name: string,
+  place: number,
+  isLate: boolean,
+  depth: number,
+): Member | undefined {
   const { version } = root.code;
-  const { outline } = root;
   if (root.kind !== "module" || root.reboundGlobals.has(name)) return undefined;
-  const found = outline.find(name, isLate ? THE_END : place);
-  if (found.state === "ambiguous" || (isLate && (outline.bindings.get(name)?.length ?? 0) > 1)) return undefined;
-  if (!("binding" in found)) {
+  const found = root.storedNames.has(name) ? root.outline.find(name, isLate ? THE_END : place) : undefined;
+  if (found && (found.state === "ambiguous" || (isLate && root.outline.storeCount(name) > 1))) return undefined;
+  if (!found || !("bound" in found)) {
     if (version.isPython2 && PYTHON_2_CONSTANTS.has(name)) return PYTHON_2_CONSTANTS.get(name);
     return fromOrigin(`builtins.${name}`, name, version);
   }
-  const value = boundValue(root, name, found.binding, depth);
+  const value = boundValue(root, name, found.bound, depth);
   // Were a name that is perhaps bound not bound, the statement would fail, unless the name comes from elsewhere.
-  const hasRival = outline.starImports.length > 0 || builtinClasses(version).has(name);
+  const hasRival = found.isStarred || builtinClasses(version).has(name);
   if (found.state === "perhaps" && (hasRival || isConstant(value))) return undefined;
   if (isUnknown(value) || isBuiltinClass(value)) return value;
-  if (!isConstant(value)) return isStarred(root, found.binding, isLate ? THE_END : place) ? undefined : value;
-  return isLate || mayHaveChanged(root, found.binding, place) ? undefined : value;
+  return found.isStarred || (isConstant(value) && (isLate || root.bindsDynamically)) ? undefined : value;
 }
 
-function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: Place, depth: number): Member | undefined {
+function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: number, depth: number): Member | undefined {
   let [scope, place, isLate] = [start, from, false];
+  const isVariable = reach === "fast" || reach === "deref";
+  // In a module or class it is the variable of a comprehension, or of a function further out.
+  if (isVariable && (scope.kind === "module" || scope.kind === "class")) return undefined;
   if (scope.parent && reach !== "global") {
     const found = scope.outline.find(id, place);
     if (found.state === "bound" && !scope.code.freevars.includes(id)) {
-      const value = boundValue(scope, id, found.binding, depth);
+      const value = boundValue(scope, id, found.bound, depth);
       // An inner function can change a cell.
-      const isLoose = scope.code.cellvars.includes(id) || mayHaveChanged(scope, found.binding, place);
-      return isLoose && isConstant(value) ? undefined : value;
+      return (found.isStarred || scope.code.cellvars.includes(id)) && isConstant(value) ? undefined : value;
     }
-    if (found.state !== "unbound" || reach !== "name") return undefined;
+    if (found.state !== "unbound" || isVariable) return undefined;
   }
   for (; scope.parent; scope = scope.parent) {
-    const header = scope.kind === "class" ? scope.parent.outline.headers.get(scope.code) : undefined;
-    if (header) place = header.place;
+    const outer = scope.kind === "class" ? scope.header?.place : undefined;
+    if (outer !== undefined) place = outer;
     else isLate = true;
   }
   return lookUpGlobal(scope, id, place, isLate, depth);
@@ -99,13 +95,13 @@ function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: Place, depth
 function attributeOf(owner: Member | undefined, name: string, text: string, version: Version, depth: number): Member {
   if (isUnknown(owner) && owner.origin !== undefined) return fromOrigin(`${owner.origin}.${name}`, text, version);
   const found = tagOf(owner) === "class" ? (owner as ScopeInfo).outline.find(name, THE_END) : undefined;
-  const value = found?.state === "bound" ? boundValue(owner as ScopeInfo, name, found.binding, depth) : undefined;
+  const value = found?.state === "bound" ? boundValue(owner as ScopeInfo, name, found.bound, depth) : undefined;
   // A metaclass may turn a constant into something else, as that of an enumeration does.
   return tagOf(value) === "class" ? (value as Member) : unknown(text);
 }
 
-/** What an expression in the body of `scope` gives at that place. */
-export function evaluate(scope: ScopeInfo, expression: Expr, place: Place, depth = 0): Member {
+/** What an expression in the body of `scope` gives at that place. With no place, no name is known. */
+export function evaluate(scope: ScopeInfo, expression: Expr, place: number | undefined, depth = 0): Member {
   const { code } = scope;
   if (expression.kind === "Lambda") return scope.childFor(expression.code) ?? UNREADABLE;
   if (expression.kind === "Attribute" && depth <= LONGEST_CHAIN) {
@@ -115,7 +111,7 @@ export function evaluate(scope: ScopeInfo, expression: Expr, place: Place, depth
     return attributeOf(owner, attr, textOf(expression, code), code.version, depth + 1);
   }
   if (expression.kind === "Name") {
-    const value = lookUp(scope, expression, place, depth);
+    const value = place === undefined ? undefined : lookUp(scope, expression, place, depth);
     if (isUnknown(value)) return unknown(expression.id, value.origin);
     // A list, set or dict may have been changed since it was named.
     return value === undefined || (isConstant(value) && isMutable(value)) ? unknown(expression.id) : value;
@@ -138,7 +134,7 @@ export function isMutable(value: PyValue): boolean {
 }
 
 /** As `evaluate`, but a function or class of this module counts as unknown. */
-export function staticValue(scope: ScopeInfo, expression: Expr, place: Place): StaticValue {
+export function staticValue(scope: ScopeInfo, expression: Expr, place: number | undefined): StaticValue {
   const value = evaluate(scope, expression, place);
   const isValue = isConstant(value) || value.kind === "builtin" || (value.kind === "unknown" && value !== UNREADABLE);
   return isValue ? (value as StaticValue) : unknown(textOf(expression, scope.code));

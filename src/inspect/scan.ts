@@ -1,13 +1,12 @@
 // What one look at each instruction tells, with no decompiling: the names, imports, strings and code that code uses.
 import { InstructionCursor } from "../code/decode.js";
-import { lineAt } from "../code/lines.js";
 import { isClassBody } from "../code/qualified-names.js";
 import { constantOf } from "../ir/constants.js";
 import { ArgFlag, type Instruction } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { isTuple, type PyCollection, type PyValue } from "../marshal/values.js";
 import { oncePerVersion } from "../versions/once.js";
-import type { Opcode } from "../versions/opcode.js";
+import { opcodeClasses } from "../versions/opcode.js";
 import { asText, tagOf } from "./values.js";
 
 /** One module that an `import` statement names. */
@@ -22,9 +21,18 @@ export interface Import {
   readonly line: number | null;
 }
 
+/** An import, before its line is looked up, which takes the whole table of positions. */
+export interface ImportSite extends Omit<Import, "line"> {
+  readonly offset: number;
+}
+
 /** A function, class body or other code that some code loads. */
-interface Loaded {
+export interface Loaded {
   readonly code: CodeObject;
+  /** The offset of the instruction that completes the function object. */
+  readonly made: number;
+  /** It is loaded in another place too. */
+  isRepeated: boolean;
   /** It becomes a function with no default, annotation or decorator, which leaves nothing to decompile. */
   readonly isBare: boolean;
   /** It is the value of a type alias, or the bound or default of a type parameter. */
@@ -33,18 +41,18 @@ interface Loaded {
 
 export interface Scan {
   /** The names that it looks for among the globals, or in a module or class first among its own. */
-  readonly reads: Set<string>;
+  readonly reads: readonly string[];
   /** Those that it binds or deletes after a `global` statement. */
-  readonly writes: Set<string>;
+  readonly writes: readonly string[];
   /** Those that a module or class binds. */
-  readonly stores: Set<string>;
-  readonly imports: Import[];
-  readonly loads: Loaded[];
+  readonly stores: ReadonlySet<string>;
+  readonly imports: readonly ImportSite[];
+  readonly loads: readonly Loaded[];
   /** The first constant that it stores as `__doc__`. */
-  storedDoc: PyValue | undefined;
+  readonly storedDoc: PyValue | undefined;
 }
 
-const Role = { NONE: 0, READ: 1, WRITE: 2, STORE: 3, IMPORT: 4, CONSTANT: 5, PREFIX: 6 } as const;
+const Role = { NONE: 0, READ: 1, WRITE: 2, STORE: 3, IMPORT: 4, CONSTANT: 5, PREFIX: 6, MAKE: 7, IDLE: 8 } as const;
 const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^LOAD_(GLOBAL|NAME|FROM_DICT_OR_GLOBALS)$/, Role.READ],
   [/^(STORE|DELETE)_GLOBAL$/, Role.WRITE],
@@ -52,41 +60,53 @@ const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^IMPORT_NAME$/, Role.IMPORT],
   [/^LOAD_(CONST|SMALL_INT|COMMON_CONSTANT)$/, Role.CONSTANT],
   [/^EXTENDED_ARG$/, Role.PREFIX],
+  [/^(MAKE_FUNCTION|MAKE_CLOSURE|SET_FUNCTION_ATTRIBUTE)$/, Role.MAKE],
+  [/^NOP$/, Role.IDLE],
 ];
-const rolesOf = oncePerVersion(({ opcodes }) =>
-  Uint8Array.from(opcodes, ({ name }) => ROLES.find(([pattern]) => pattern.test(name))?.[1] ?? Role.NONE),
-);
+const rolesOf = oncePerVersion((version) => opcodeClasses(version, ROLES));
 
 const CLOSURE = 8;
+const NONE: readonly never[] = [];
+const NO_STORES: ReadonlySet<string> = new Set();
 
-function constantAt(code: CodeObject, opcode: Opcode, arg: number): PyValue | undefined {
+/** The constant that the instruction at an offset loads, where that is not -1. */
+function constantAt(code: CodeObject, start: number): PyValue | undefined {
+  if (start < 0) return undefined;
+  const cursor = new InstructionCursor(code.code, code.version);
+  cursor.end = start;
+  while (cursor.next() && cursor.isPrefix);
+  const { opcode, arg } = cursor;
   if (opcode.argKind === "const") return code.consts[arg];
   const instruction = { op: opcode.name, arg: opcode.argKind === "choice" ? opcode.choices[arg] : arg };
   return constantOf(instruction as Instruction, code.version) as PyValue | undefined;
 }
 
 /** Looks at what follows the load of `child`, from offset `from` on. */
-function loaded(code: CodeObject, child: CodeObject, from: number): Loaded {
+function loaded(code: CodeObject, child: CodeObject, from: number, roles: Uint8Array): Loaded {
   const cursor = new InstructionCursor(code.code, code.version);
   cursor.end = from;
-  let [isMade, hasParts] = [false, false];
+  let made = -1;
+  let hasParts = false;
   while (cursor.next()) {
-    const { name } = cursor.opcode;
-    if (cursor.isPrefix || name === "NOP" || (name === "LOAD_CONST" && !isMade)) continue;
-    if (!/^(MAKE_FUNCTION|MAKE_CLOSURE|SET_FUNCTION_ATTRIBUTE)$/.test(name)) break;
-    isMade = true;
+    const role = roles[cursor.opcode.code];
+    if (role === Role.PREFIX || role === Role.IDLE || (role === Role.CONSTANT && made < 0)) continue;
+    if (role !== Role.MAKE) break;
+    made = cursor.offset;
     hasParts ||= cursor.opcode.hasArg && (code.version.isPython2 ? cursor.arg : cursor.arg & ~CLOSURE) !== 0;
   }
   const { name } = cursor.opcode;
   const isLambda = child.name === "<lambda>";
+  const isStored = name === "STORE_NAME" || /^STORE_(GLOBAL|DEREF|FAST)/.test(name);
   return {
     code: child,
-    isBare: isMade && !hasParts && (isLambda || /^STORE_(NAME|GLOBAL|DEREF|FAST)/.test(name)),
-    isLazyValue: !isLambda && /^(BUILD_TUPLE|CALL_INTRINSIC_2)$/.test(name),
+    made,
+    isRepeated: false,
+    isBare: made >= 0 && !hasParts && (isLambda || isStored),
+    isLazyValue: !isLambda && (name === "BUILD_TUPLE" || name === "CALL_INTRINSIC_2"),
   };
 }
 
-function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, members: unknown): Import {
+function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, members: unknown): ImportSite {
   const { opcode, arg, offset } = cursor;
   return {
     module: code.names[arg >> opcode.flagBits] ?? "?",
@@ -94,46 +114,67 @@ function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, m
     level: typeof level === "bigint" ? Math.min(Math.max(Number(level), 0), 1000) : 0,
     names: isTuple(members) ? members.map((name) => asText(name, code.version) ?? "?") : null,
     isLazy: opcode.flagBits > 0 && (arg & ArgFlag.LAZY) !== 0,
-    get line(): number | null {
-      return lineAt(code, offset);
-    },
+    offset,
   };
 }
 
+/** By the index of a name, the number of the last scan that met a read of it. Sets would take most of the time. */
+let lastRead = new Float64Array(0);
+let scanCount = 0;
+
 export function scan(code: CodeObject): Scan {
-  const { version, names } = code;
-  const found: Scan = {
-    reads: new Set(),
-    writes: new Set(),
-    stores: new Set(),
-    imports: [],
-    loads: [],
-    storedDoc: undefined,
-  };
+  const { version, names, consts } = code;
+  const reads: string[] = [];
+  let writes: Set<string> | undefined;
+  let stores: Set<string> | undefined;
+  let imports: ImportSite[] | undefined;
+  let loads: Loaded[] | undefined;
+  let storedDoc: PyValue | undefined;
+  if (lastRead.length < names.length) lastRead = new Float64Array(2 * names.length);
+  scanCount++;
   const roles = rolesOf(version);
   const cursor = new InstructionCursor(code.code, version);
-  // The constants that the two instructions before this one loaded.
-  let last: PyValue | undefined;
-  let beforeLast: PyValue | undefined;
+  // Where the two instructions before this one start, if they load constants.
+  let last = -1;
+  let beforeLast = -1;
   while (cursor.next()) {
     const { opcode, arg } = cursor;
     const role = roles[opcode.code];
     if (role === Role.PREFIX) continue;
     if (role === Role.CONSTANT) {
       beforeLast = last;
-      last = constantAt(code, opcode, arg);
-      if (last instanceof CodeObject) found.loads.push(loaded(code, last, cursor.end));
+      last = cursor.start;
+      const value = opcode.argKind === "const" ? consts[arg] : undefined;
+      if (value instanceof CodeObject) {
+        loads ??= [];
+        loads.push(loaded(code, value, cursor.end, roles));
+      }
       continue;
     }
-    const name = role === Role.NONE ? undefined : names[arg >> opcode.flagBits];
-    if (role === Role.IMPORT) found.imports.push(importAt(code, cursor, beforeLast, last));
-    else if (name !== undefined) {
-      (role === Role.READ ? found.reads : role === Role.WRITE ? found.writes : found.stores).add(name);
-      if (role === Role.STORE && name === "__doc__" && found.stores.size <= 5) found.storedDoc ??= last;
+    const index = arg >>> opcode.flagBits;
+    if (role === Role.IMPORT) {
+      imports ??= [];
+      imports.push(importAt(code, cursor, constantAt(code, beforeLast), constantAt(code, last)));
+    } else if (role !== Role.NONE && index < names.length) {
+      if (role === Role.READ && lastRead[index] !== scanCount) {
+        lastRead[index] = scanCount;
+        reads.push(names[index]);
+      } else if (role === Role.WRITE) writes = (writes ?? new Set<string>()).add(names[index]);
+      else if (role === Role.STORE) {
+        stores = (stores ?? new Set<string>()).add(names[index]);
+        if (stores.size <= 5 && names[index] === "__doc__") storedDoc ??= constantAt(code, last);
+      }
     }
-    last = undefined;
+    last = -1;
   }
-  return found;
+  return {
+    reads,
+    writes: writes ? [...writes] : NONE,
+    stores: stores ?? NO_STORES,
+    imports: imports ?? NONE,
+    loads: loads ?? NONE,
+    storedDoc,
+  };
 }
 
 /** These take a constant that holds names, and no text of the program's. */

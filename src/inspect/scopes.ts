@@ -1,4 +1,5 @@
 // A module and the classes and functions in it. Each part is worked out when it is first asked for.
+import { lineAt } from "../code/lines.js";
 import { isClassBody, qualifiedNames } from "../code/qualified-names.js";
 import type { Expr, TypeParam } from "../decompile/ast.js";
 import { printTypeParams } from "../decompile/print/arguments.js";
@@ -11,7 +12,7 @@ import { printed, textOf } from "./expressions.js";
 import { type Header, Outline, THE_END } from "./outline.js";
 import { signatureOf } from "./recover-signature.js";
 import { evaluate, type Member } from "./resolve.js";
-import { type Import, type Scan, scan, stringsIn } from "./scan.js";
+import { type Import, type ImportSite, type Loaded, type Scan, scan, stringsIn } from "./scan.js";
 import type { Signature } from "./signature.js";
 import { asText, isBuiltinClass, isUnknown, UNREADABLE, type Unknown, unknown } from "./values.js";
 
@@ -35,6 +36,13 @@ interface Shared {
   isDynamic?: boolean;
 }
 
+interface Parts {
+  /** Its code, and the auxiliary code in it. */
+  readonly own: readonly CodeObject[];
+  readonly children: ReadonlyMap<CodeObject, Definition>;
+}
+
+const NO_CHILDREN: Parts["children"] = new Map();
 const DYNAMIC_BINDERS = ["globals", "exec", "execfile"];
 const MODULE_BINDERS = ["vars", "locals"];
 const IMPLICIT_VARIABLE = /^(\.|__classdict__$|__conditional_annotations__$)/;
@@ -52,9 +60,10 @@ const ROLE_OF_DECORATOR: ReadonlyMap<string | undefined, FunctionRole> = new Map
 ]);
 
 /** Whether code is a part of the scope around it: a comprehension, or what the compiler makes for types. */
-function isAuxiliary({ name, varnames }: CodeObject): boolean {
-  if (name === "__annotate__") return varnames[0] === "format" || varnames[0] === ".format";
-  return /^<(listcomp|setcomp|dictcomp|genexpr|generic parameters of .*)>$/s.test(name);
+function isAuxiliary(code: CodeObject): boolean {
+  const { name } = code;
+  if (name === "__annotate__") return code.varnames[0] === "format" || code.varnames[0] === ".format";
+  return name[0] === "<" && /^<(listcomp|setcomp|dictcomp|genexpr|generic parameters of .*)>$/s.test(name);
 }
 
 abstract class Scope {
@@ -64,8 +73,9 @@ abstract class Scope {
   readonly parent: ScopeInfo | undefined;
   /** @internal */
   readonly shared: Shared;
-  #contents: { readonly own: CodeObject[]; readonly children: Map<CodeObject, Definition> } | undefined;
+  #contents: Parts | undefined;
   #outline: Outline | undefined;
+  #ownScan: Scan | undefined;
 
   /** @internal */
   constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared) {
@@ -86,27 +96,29 @@ abstract class Scope {
 
   /** The classes, functions and lambdas that it defines, by line. */
   get children(): Definition[] {
-    return [...this.#parts.children.values()].sort((a, b) => a.line - b.line);
+    const { children } = this.#parts;
+    return children.size === 0 ? [] : [...children.values()].sort((a, b) => a.line - b.line);
   }
 
   /** Its docstring as it is stored. */
   get docstring(): string | null {
-    return asText(this.#scan(this.code).storedDoc, this.code.version) ?? null;
+    return asText(this.#own.storedDoc, this.code.version) ?? null;
   }
 
   /** The globals and builtins that it reads, leaving out what a module or class binds itself. */
   get globals(): string[] {
-    const { stores } = this.#scan(this.code);
+    const { stores } = this.#own;
     const isRead = (name: string): boolean =>
       !stores.has(name) && !IMPLICIT_VARIABLE.test(name) && !(name === "__annotations__" && stores.size > 0);
     // Each class body starts by reading `__name__`.
-    const names = this.#gather(({ reads }) => reads).slice(isClassBody(this.code) ? 1 : 0);
+    const names = this.#gather("reads");
+    if (isClassBody(this.code)) names.shift();
     return stores.size > 0 ? names.filter(isRead) : names;
   }
 
   /** The globals that it binds or deletes after a `global` statement. */
   get assignedGlobals(): string[] {
-    return this.parent ? this.#gather(({ writes }) => writes) : [];
+    return this.parent ? this.#gather("writes") : [];
   }
 
   /** The variables that it takes from the functions around it. */
@@ -121,7 +133,12 @@ abstract class Scope {
 
   /** Its own `import` statements. */
   get imports(): readonly Import[] {
-    return this.#scan(this.code).imports;
+    return this.importSites.map(({ offset, ...rest }) => ({ ...rest, line: lineAt(this.code, offset) }));
+  }
+
+  /** @internal */
+  get importSites(): readonly ImportSite[] {
+    return this.#own.imports;
   }
 
   /** The strings that it loads, each once. */
@@ -156,21 +173,19 @@ abstract class Scope {
     return scope;
   }
 
-  /** @internal Its body, decompiled. */
+  /** @internal What its body binds. */
   get outline(): Outline {
     if (this.#outline) return this.#outline;
-    const self = this as Scope as ScopeInfo;
-    let owner: ScopeInfo | undefined = self;
-    while (owner && owner.kind !== "class") owner = owner.parent;
-    const isExpression = this.name.startsWith("<");
-    const kind = self.kind === "module" || self.kind === "class" ? self.kind : isExpression ? "expression" : "function";
-    this.#outline = new Outline(this.code, kind, owner?.name);
+    const { kind } = this as Scope as ScopeInfo;
+    const bodyKind =
+      kind === "module" || kind === "class" ? kind : this.name.startsWith("<") ? "expression" : "function";
+    this.#outline = new Outline(this.code, bodyKind);
     return this.#outline;
   }
 
   /** @internal The names that a module or class binds, which are known even where its body cannot be decompiled. */
   get storedNames(): ReadonlySet<string> {
-    return this.#scan(this.code).stores;
+    return this.#own.stores;
   }
 
   /** @internal */
@@ -181,47 +196,61 @@ abstract class Scope {
   /** @internal The globals that any code of the module binds after a `global` statement. */
   get reboundGlobals(): ReadonlySet<string> {
     const { shared } = this;
-    shared.rebound ??= new Set([...shared.qualnames.keys()].flatMap((code) => [...this.#scan(code).writes]));
+    shared.rebound ??= new Set([...shared.qualnames.keys()].flatMap((code) => this.#scan(code).writes));
     return shared.rebound;
   }
 
   /** @internal Whether the module could bind a global by its name in a string. */
   get bindsDynamically(): boolean {
     const uses = (code: CodeObject, names: readonly string[]): boolean =>
-      names.some((name) => this.#scan(code).reads.has(name));
+      names.some((name) => this.#scan(code).reads.includes(name));
     this.shared.isDynamic ??=
       uses(this.root.code, MODULE_BINDERS) ||
       [...this.shared.qualnames.keys()].some((code) => uses(code, DYNAMIC_BINDERS));
     return this.shared.isDynamic;
   }
 
+  get #own(): Scan {
+    this.#ownScan ??= this.#scan(this.code);
+    return this.#ownScan;
+  }
+
   #scan(code: CodeObject): Scan {
-    const found = this.shared.scans.get(code) ?? scan(code);
-    this.shared.scans.set(code, found);
+    const { scans } = this.shared;
+    let found = scans.get(code);
+    if (!found) {
+      found = scan(code);
+      scans.set(code, found);
+    }
     return found;
   }
 
-  #gather(namesIn: (found: Scan) => Iterable<string>): string[] {
+  #gather(field: "reads" | "writes"): string[] {
     const { own } = this.#parts;
-    if (own.length === 1) return [...namesIn(this.#scan(own[0]))];
-    return [...new Set(own.flatMap((code) => [...namesIn(this.#scan(code))]))];
+    if (own.length === 1) return this.#own[field].slice();
+    return [...new Set(own.flatMap((code) => this.#scan(code)[field]))];
   }
 
-  get #parts(): { readonly own: CodeObject[]; readonly children: Map<CodeObject, Definition> } {
+  get #parts(): Parts {
     if (this.#contents) return this.#contents;
+    this.#contents = this.#own.loads.length === 0 ? { own: [this.code], children: NO_CHILDREN } : this.#findParts();
+    return this.#contents;
+  }
+
+  #findParts(): Parts {
     const own = new Set([this.code]);
-    const bare = new Map<CodeObject, boolean>();
-    for (const part of own) {
-      for (const { code, isBare, isLazyValue } of this.#scan(part).loads) {
-        if (isLazyValue || isAuxiliary(code)) own.add(code);
-        else bare.set(code, isBare && (bare.get(code) ?? true));
-      }
-    }
     const parent = this as Scope as ScopeInfo;
     const children = new Map<CodeObject, Definition>();
-    for (const [code, isBare] of bare) children.set(code, define(code, parent, this.shared, isBare));
-    this.#contents = { own: [...own], children };
-    return this.#contents;
+    for (const part of own) {
+      for (const load of this.#scan(part).loads) {
+        const { code } = load;
+        const earlier = children.get(code);
+        if (load.isLazyValue || isAuxiliary(code)) own.add(code);
+        else if (!earlier) children.set(code, define(code, parent, this.shared, load, part === this.code));
+        else earlier.loadAgain(load);
+      }
+    }
+    return { own: [...own], children };
   }
 }
 
@@ -232,20 +261,30 @@ export class ModuleInfo extends Scope {
 
 abstract class Defined extends Scope {
   /** @internal Nothing was evaluated to make it. */
-  readonly isBare: boolean;
+  isBare: boolean;
+  /** Where its parent's own instructions load it. */
+  readonly #load: Loaded | undefined;
+  #header: Header | null | undefined;
 
   /** @internal */
-  constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, isBare: boolean) {
+  constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, load?: Loaded, isDirect = false) {
     super(code, parent, shared);
-    this.isBare = isBare;
+    this.isBare = load?.isBare === true && !isClassBody(code);
+    this.#load = isDirect ? load : undefined;
+  }
+
+  /** @internal */
+  loadAgain({ isBare }: Loaded): void {
+    this.isBare &&= isBare;
+    if (this.#load) this.#load.isRepeated = true;
   }
 
   /** Why its defaults, annotations, decorators and bases are all `?`, if they are. */
   get problem(): string | undefined {
     if (this.isBare || this.header) return undefined;
     if (!this.parent) return "the code that defines it was not given";
-    const { problem, headers } = this.parent.outline;
-    if (headers.get(this.code) === null) return "several lambdas share its code";
+    const { problem, definitions } = this.parent.outline.wholeBody;
+    if (definitions.get(this.code) === null) return "several lambdas share its code";
     if (problem === undefined) return "no statement that can run defines it";
     return `the code that defines it could not be read: ${problem}`;
   }
@@ -265,7 +304,9 @@ abstract class Defined extends Scope {
 
   /** @internal */
   get header(): Header | undefined {
-    return this.isBare ? undefined : (this.parent?.outline.headers.get(this.code) ?? undefined);
+    if (this.#header === undefined)
+      this.#header = (!this.isBare && this.parent?.outline.headerOf(this.code, this.#load)) || null;
+    return this.#header ?? undefined;
   }
 
   /** @internal What each decorator is, such as `"abc.abstractmethod"`, from the innermost out. */
@@ -382,10 +423,14 @@ export class ClassInfo extends Defined {
   }
 }
 
-function define(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, isBare: boolean): Definition {
-  return isClassBody(code)
-    ? new ClassInfo(code, parent, shared, false)
-    : new FunctionInfo(code, parent, shared, isBare);
+function define(
+  code: CodeObject,
+  parent: ScopeInfo | undefined,
+  shared: Shared,
+  load?: Loaded,
+  isDirect = false,
+): Definition {
+  return new (isClassBody(code) ? ClassInfo : FunctionInfo)(code, parent, shared, load, isDirect);
 }
 
 export interface InspectOptions {
@@ -405,5 +450,5 @@ export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): 
     scans: new Map(),
   };
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
-  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared, false);
+  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared);
 }

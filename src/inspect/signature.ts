@@ -2,7 +2,7 @@ import { inspectTraits } from "../versions/inspect-traits.js";
 import type { Version, VersionLike } from "../versions/version.js";
 import { type BoundArguments, bindArguments, type Keywords } from "./bind.js";
 import { InspectError } from "./error.js";
-import { KIND_DESCRIPTIONS, type Parameter, quoted, showParameter, TRUSTED, versionOr } from "./parameter.js";
+import { KIND_DESCRIPTIONS, type Parameter, quoted, showParameter, versionOr } from "./parameter.js";
 import { type StaticValue, showAnnotation } from "./values.js";
 
 export interface SignatureOptions {
@@ -10,7 +10,7 @@ export interface SignatureOptions {
   /** Whose text and errors to give: that of the first parameter if left out. */
   readonly version?: VersionLike | undefined;
   /** @internal */
-  readonly [TRUSTED]?: boolean;
+  readonly isTrusted?: boolean;
 }
 
 const KINDS = Object.keys(KIND_DESCRIPTIONS);
@@ -48,7 +48,7 @@ export class Signature {
     this.parameters = [...parameters];
     this.returnAnnotation = options.returnAnnotation;
     this.version = versionOr(options.version ?? this.parameters[0]?.version);
-    const fault = options[TRUSTED] ? undefined : faultIn(this.parameters, this.version);
+    const fault = options.isTrusted ? undefined : faultIn(this.parameters, this.version);
     if (fault !== undefined) throw new InspectError("ValueError", fault);
   }
 
@@ -75,22 +75,31 @@ export class Signature {
 
   /** As `toString`, but with a line for each parameter where they are wider than `maxWidth` together. */
   format({ maxWidth = Number.POSITIVE_INFINITY }: { readonly maxWidth?: number } = {}): string {
-    const { parameters, returnAnnotation, version } = this;
-    const parts: string[] = [];
-    for (const [at, parameter] of parameters.entries()) {
-      const { kind } = parameter;
-      const isAfterStar = at > 0 && !parameters[at - 1].kind.startsWith("POSITIONAL");
-      if (kind === "KEYWORD_ONLY" && !isAfterStar) parts.push("*");
-      parts.push(showParameter(parameter, version));
-      if (kind === "POSITIONAL_ONLY" && parameters[at + 1]?.kind !== kind) parts.push("/");
-    }
-    const line = `(${parts.join(", ")})`;
-    const text = line.length > maxWidth ? `(\n    ${parts.join(",\n    ")}\n)` : line;
-    return returnAnnotation === undefined ? text : `${text} -> ${showAnnotation(returnAnnotation, version)}`;
+    const line = this.#joined(", ");
+    return this.#withReturn(line.length + 2 > maxWidth ? `(\n    ${this.#joined(",\n    ")}\n)` : `(${line})`);
   }
 
   /** As Python's `str`, with the expression in place of a value that is unknown. */
   toString(): string {
-    return this.format();
+    return this.#withReturn(`(${this.#joined(", ")})`);
+  }
+
+  #joined(comma: string): string {
+    const { parameters, version } = this;
+    let text = "";
+    for (let at = 0; at < parameters.length; at++) {
+      const { kind } = parameters[at];
+      if (at > 0) text += comma;
+      if (kind === "KEYWORD_ONLY" && (at === 0 || parameters[at - 1].kind.startsWith("POSITIONAL")))
+        text += `*${comma}`;
+      text += showParameter(parameters[at], version);
+      if (kind === "POSITIONAL_ONLY" && parameters[at + 1]?.kind !== kind) text += `${comma}/`;
+    }
+    return text;
+  }
+
+  #withReturn(text: string): string {
+    const { returnAnnotation, version } = this;
+    return returnAnnotation === undefined ? text : `${text} -> ${showAnnotation(returnAnnotation, version)}`;
   }
 }

@@ -1,3 +1,4 @@
+import { countBelow } from "../bisect.js";
 import { InstructionCursor } from "../code/decode.js";
 import { decodeExceptionTable } from "../code/exception-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -19,14 +20,8 @@ const MAX_PREFIX_BYTES = { wordcode: 6, old: 3 };
 
 /** The instruction that starts at an offset, or -1. */
 function placeOf(starts: readonly number[], offset: number): number {
-  let low = 0;
-  let high = starts.length - 1;
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (starts[middle] < offset) low = middle + 1;
-    else high = middle;
-  }
-  return starts[low] === offset ? low : -1;
+  const place = countBelow(starts, offset);
+  return starts[place] === offset ? place : -1;
 }
 
 function describeOffset(offset: number, code: CodeObject): string {

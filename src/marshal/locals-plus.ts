@@ -17,9 +17,15 @@ export interface Variables {
 }
 
 export function splitVariables(names: readonly string[], kinds: Uint8Array): Variables {
-  const ofKind = (kind: number): string[] => names.filter((_, slot) => kinds[slot] & kind);
-  const varnames = ofKind(SlotKind.LOCAL);
-  return { nlocals: varnames.length, varnames, cellvars: ofKind(SlotKind.CELL), freevars: ofKind(SlotKind.FREE) };
+  const varnames: string[] = [];
+  const cellvars: string[] = [];
+  const freevars: string[] = [];
+  for (let slot = 0; slot < names.length; slot++) {
+    if (kinds[slot] & SlotKind.LOCAL) varnames.push(names[slot]);
+    if (kinds[slot] & SlotKind.CELL) cellvars.push(names[slot]);
+    if (kinds[slot] & SlotKind.FREE) freevars.push(names[slot]);
+  }
+  return { nlocals: varnames.length, varnames, cellvars, freevars };
 }
 
 /** The frame's slots. From 3.11 a local that is also a cell has one slot; before, two. */

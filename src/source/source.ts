@@ -1,3 +1,4 @@
+import { firstWhere } from "../bisect.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { type LogicalLine, leadingSpace, logicalLines } from "./logical-lines.js";
 
@@ -139,13 +140,8 @@ export class Source {
   #indexAt(line: number): number {
     const logical = this.#logicalLines;
     const wanted = line - this.firstLine;
-    let [low, high] = [0, logical.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (logical[middle].end <= wanted) low = middle + 1;
-      else high = middle;
-    }
-    return logical[low]?.start <= wanted ? low : -1;
+    const index = firstWhere(logical.length, (at) => logical[at].end > wanted);
+    return logical[index]?.start <= wanted ? index : -1;
   }
 
   #pastDecorators(index: number): number {

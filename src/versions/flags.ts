@@ -32,7 +32,7 @@ const FUTURES = [
 ] as const;
 
 /** Every named bit of `co_flags` on a version, with the `FUTURE_…` bits, which moved in 3.8. */
-export function flagsByName(version: Version): ReadonlyMap<string, number> {
+export const flagsByName = oncePerVersion((version): ReadonlyMap<string, number> => {
   // 2.7's `dis` has no names of its own.
   const named = version.isPython2
     ? Object.entries(CodeFlag).filter(([, bit]) => bit <= CodeFlag.NOFREE)
@@ -40,14 +40,16 @@ export function flagsByName(version: Version): ReadonlyMap<string, number> {
   const firstFuture = version.since("3.8") ? 0x20000 : 0x2000;
   const futures = FUTURES.filter(([, added]) => version.since(added));
   return new Map([...named, ...futures.map(([name], at): [string, number] => [`FUTURE_${name}`, firstFuture << at])]);
-}
+});
 
 const namesByBit = oncePerVersion((version) => new Map([...flagsByName(version)].map(([name, bit]) => [bit, name])));
 
 /** The names of the bits that are set, lowest first. A bit with no name is given in hexadecimal. */
 export function flagNames(flags: number, version: Version): string[] {
   const names = namesByBit(version);
-  return Array.from({ length: 32 }, (_, at) => 2 ** at)
-    .filter((bit) => flags & bit)
-    .map((bit) => names.get(bit) ?? `0x${bit.toString(16)}`);
+  const set: string[] = [];
+  for (let rest = flags >>> 0, bit = 1; rest > 0; rest >>>= 1, bit *= 2) {
+    if (rest & 1) set.push(names.get(bit) ?? `0x${bit.toString(16)}`);
+  }
+  return set;
 }

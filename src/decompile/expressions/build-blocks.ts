@@ -3,30 +3,12 @@ import { fail } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
 import type { Node } from "../frames/node.js";
 import { real, type Step } from "../steps/step.js";
-import { ANNOTATIONS } from "./annotations.js";
 import { Block } from "./block.js";
-import { CALLS } from "./calls.js";
 import { readComprehension } from "./comprehensions.js";
-import { CONTAINERS } from "./containers.js";
-import { DEFINITIONS } from "./definitions.js";
-import type { Machine, Operation } from "./machine.js";
-import { OPERATORS } from "./operators.js";
+import type { Machine } from "./machine.js";
+import { perform } from "./operations.js";
 import { Reducer } from "./reduce.js";
-import { SIMPLE_STATEMENTS } from "./simple-statements.js";
-import { STORES } from "./stores.js";
 import { constant, HELD, type Value } from "./values.js";
-
-const OPERATIONS: ReadonlyMap<string, Operation> = new Map(
-  Object.entries({
-    ...OPERATORS,
-    ...CONTAINERS,
-    ...CALLS,
-    ...DEFINITIONS,
-    ...STORES,
-    ...ANNOTATIONS,
-    ...SIMPLE_STATEMENTS,
-  }),
-);
 
 class BlockBuilder {
   private readonly machine: Machine;
@@ -130,7 +112,7 @@ class BlockBuilder {
       case "END_FINALLY":
         break;
       default:
-        (OPERATIONS.get(op) ?? fail(`no source compiles to ${op} here`, step))(machine, step);
+        perform(machine, op, step);
     }
     const { next } = node;
     if (next === null) block.exit = "stop";

@@ -7,28 +7,29 @@ import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.j
 
 type Definition = StmtOf<"FunctionDef" | "ClassDef" | "TypeAlias">;
 
+const NONE: ReadonlyMap<string, Expr> = new Map();
+
 export function plainFunction(code: CodeObject, offset = 0): FunctionValue {
-  return { kind: "$Function", code, defaults: [], keywordDefaults: new Map(), annotations: new Map(), offset };
+  return { kind: "$Function", code, defaults: [], keywordDefaults: NONE, annotations: NONE, offset };
 }
 
 export function argumentsOf({ code, defaults, keywordDefaults, annotations }: FunctionValue): Arguments {
   const { argcount, posonlyargcount, kwonlyargcount, varnames, flags } = code;
+  const args: Arguments = { positionalOnly: [], positional: [], keywordOnly: [], vararg: null, kwarg: null };
   const firstDefault = argcount - defaults.length;
-  const all = varnames.slice(0, code.parameterCount).map(
-    (name, at): Parameter => ({
-      name,
-      annotation: annotations.get(name) ?? null,
-      default: (at < argcount ? defaults[at - firstDefault] : keywordDefaults.get(name)) ?? null,
-    }),
-  );
-  const rest = all.slice(argcount + kwonlyargcount);
-  return {
-    positionalOnly: all.slice(0, posonlyargcount),
-    positional: all.slice(posonlyargcount, argcount),
-    keywordOnly: all.slice(argcount, argcount + kwonlyargcount),
-    vararg: (flags & CodeFlag.VARARGS && rest.shift()) || null,
-    kwarg: rest[0] ?? null,
-  };
+  const count = Math.min(code.parameterCount, varnames.length);
+  for (let at = 0; at < count; at++) {
+    const name = varnames[at];
+    const value = at >= argcount ? keywordDefaults.get(name) : at >= firstDefault ? defaults[at - firstDefault] : null;
+    const annotation = annotations.size > 0 ? annotations.get(name) : null;
+    const parameter: Parameter = { name, annotation: annotation ?? null, default: value ?? null };
+    if (at < posonlyargcount) args.positionalOnly.push(parameter);
+    else if (at < argcount) args.positional.push(parameter);
+    else if (at < argcount + kwonlyargcount) args.keywordOnly.push(parameter);
+    else if (flags & CodeFlag.VARARGS && !args.vararg) args.vararg = parameter;
+    else args.kwarg = parameter;
+  }
+  return args;
 }
 
 export function functionDefinition(made: FunctionValue): StmtOf<"FunctionDef"> {
@@ -84,8 +85,8 @@ function setAttribute(machine: Machine, made: FunctionValue, attribute: number, 
   else if (attribute === Attribute.KEYWORD_DEFAULTS) made.keywordDefaults = new Map(namedValues(machine, value));
   else if (attribute !== Attribute.CLOSURE) {
     const annotations = attribute === Attribute.ANNOTATE ? resultOf(machine, value) : value;
-    for (const [name, each] of namedValues(machine, annotations))
-      made.annotations.set(name, annotationOf(machine, each));
+    const named = namedValues(machine, annotations);
+    made.annotations = new Map(named.map(([name, each]) => [name, annotationOf(machine, each)]));
   }
 }
 

@@ -12,7 +12,7 @@ function boundName(machine: Machine, target: Expr): string {
 }
 
 /** Whether `stored` is `name`, or what a class makes of it if it is private. */
-function isSameName(stored: string, name: string): boolean {
+export function isSameName(stored: string, name: string): boolean {
   return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
 }
 

@@ -10,8 +10,8 @@ export interface FunctionValue {
   kind: "$Function";
   code: CodeObject;
   defaults: Expr[];
-  keywordDefaults: Map<string, Expr>;
-  annotations: Map<string, Expr>;
+  keywordDefaults: ReadonlyMap<string, Expr>;
+  annotations: ReadonlyMap<string, Expr>;
   offset: number;
 }
 

@@ -1,8 +1,9 @@
 // What `pyckit info` prints.
 import type { Colors } from "picocolors/types.js";
 import type { PycHeader } from "../../../code/pyc.js";
+import { Page } from "../../../dis/page.js";
 import { codeFields, type FieldValue } from "../../../inspect/fields.js";
-import type { Import } from "../../../inspect/scan.js";
+import type { ImportSite } from "../../../inspect/scan.js";
 import type { Definition, ScopeInfo } from "../../../inspect/scopes.js";
 import { cleandoc } from "../../../inspect/text.js";
 import { CodeObject } from "../../../marshal/code-object.js";
@@ -21,7 +22,7 @@ export interface Detail {
 const TABLE_WIDTH = 80;
 const LABEL_WIDTH = 20;
 const LINE_NUMBER_WIDTH = 5;
-const INDENT = "    ";
+const INDENT_WIDTH = 4;
 const CHANGES = { size: "its size", mtime: "its time of modification", hash: "its hash" };
 
 export const hex = (bytes: Uint8Array): string =>
@@ -55,28 +56,19 @@ function describeField(name: string, value: FieldValue, code: CodeObject, width:
   return text;
 }
 
-function describeImport({ module, level, names, isLazy }: Import): string {
+function describeImport({ module, level, names, isLazy }: ImportSite): string {
   const path = ".".repeat(level) + module;
   return `${isLazy ? "lazy " : ""}${names ? `from ${path} import ${names.join(", ")}` : `import ${path}`}`;
 }
 
-function headline(scope: Definition, name: string): string {
-  const { typeParameters } = scope;
-  const types = typeParameters.length > 0 ? `[${typeParameters.join(", ")}]` : "";
-  if (scope.kind === "class") {
-    const list = scope.arguments.join(", ");
-    return `class ${name}${types}${list && `(${list})`}`;
-  }
-  const isAsync = scope.kind === "coroutine" || scope.kind === "async generator";
-  return `${isAsync ? "async " : ""}def ${name}${types}${scope.signature}`;
-}
+type Style = "dim" | "bold" | "yellow" | "green" | "magenta";
 
-class Page {
-  text = "";
+class Report {
+  readonly page = new Page();
   readonly #detail: Detail;
   readonly #colors: Colors | undefined;
-  /** What stands before each line. */
-  #margin = "";
+  /** The spaces before each line. */
+  #margin = 0;
 
   constructor(detail: Detail, colors: Colors | undefined) {
     this.#detail = detail;
@@ -84,31 +76,50 @@ class Page {
   }
 
   labelled(label: string, value: string, width = 0): void {
-    const text = escapeControls(value);
-    this.text += `${this.#margin}${this.#paint("dim", text ? label.padEnd(width) : label)}${text}\n`;
+    const { page } = this;
+    page.pad(this.#margin);
+    this.#write("dim", label);
+    if (value) page.pad(width - label.length);
+    page.text(value);
+    page.newline();
   }
 
   fields(code: CodeObject): void {
     const width = this.#detail.fields ? Number.POSITIVE_INFINITY : TABLE_WIDTH;
-    for (const [name, value] of codeFields(code))
+    codeFields(code).forEach((value, name) => {
       this.labelled(name, describeField(name, value, code, width).trimEnd(), LABEL_WIDTH);
+    });
   }
 
   heading(scope: Definition, depth: number): void {
-    const indent = INDENT.repeat(depth);
-    const lines = scope.decorators.map((text) => this.#paint("magenta", `@${escapeControls(text)}`));
-    const remark = scope.kind.endsWith("generator") ? this.#paint("dim", `  # ${scope.kind}`) : "";
-    lines.push(this.#paint("bold", escapeControls(headline(scope, scope.qualname))) + remark);
-    for (const [at, line] of lines.entries()) {
-      const number = (at === 0 ? String(scope.line) : "").padStart(LINE_NUMBER_WIDTH);
-      this.text += `${this.#paint("yellow", number)}  ${indent}${line}\n`;
+    const { page } = this;
+    const column = LINE_NUMBER_WIDTH + 2 + depth * INDENT_WIDTH;
+    const number = String(scope.line);
+    page.pad(LINE_NUMBER_WIDTH - number.length);
+    this.#write("yellow", number);
+    page.pad(column - LINE_NUMBER_WIDTH);
+    for (const decorator of scope.decorators) {
+      this.#write("magenta", `@${decorator}`);
+      page.newline();
+      page.pad(column);
     }
-    this.#margin = " ".repeat(LINE_NUMBER_WIDTH + 2) + indent + INDENT;
+    const { kind, typeParameters } = scope;
+    this.#write(
+      "bold",
+      kind === "class" ? "class " : kind === "function" || kind === "generator" ? "def " : "async def ",
+    );
+    this.#write("bold", scope.qualname);
+    if (typeParameters.length > 0) this.#write("bold", `[${typeParameters.join(", ")}]`);
+    const list = scope.kind === "class" ? scope.arguments.join(", ") : "";
+    this.#write("bold", scope.kind === "class" ? list && `(${list})` : scope.signature.toString());
+    if (kind === "generator" || kind === "async generator") this.#write("dim", `  # ${kind}`);
+    page.newline();
+    this.#margin = column + INDENT_WIDTH;
   }
 
   usage(scope: ScopeInfo): void {
     this.#docstring(scope);
-    for (const each of scope.imports) this.labelled("", describeImport(each));
+    for (const each of scope.importSites) this.labelled("", describeImport(each));
     this.#list("globals: ", scope.globals);
     this.#list("assigns globals: ", scope.assignedGlobals);
     this.#list("free variables: ", scope.freeVariables);
@@ -118,20 +129,36 @@ class Page {
 
   #docstring({ docstring, code }: ScopeInfo): void {
     if (docstring === null) return;
-    const { docstrings } = this.#detail;
-    const text = docstrings ? cleandoc(docstring, code.version) : docstring.trim();
-    const end = docstrings ? -1 : text.indexOf("\n");
-    const shown = `"""${end < 0 ? text : `${text.slice(0, end).trimEnd()} …`}"""`;
-    for (const line of docstrings ? shown.split("\n") : [shown])
-      this.text += line ? `${this.#margin}${this.#paint("green", escapeControls(line))}\n` : "\n";
+    if (this.#detail.docstrings) {
+      for (const line of `"""${cleandoc(docstring, code.version)}"""`.split("\n")) this.#docstringLine(line);
+      return;
+    }
+    const text = docstring.trim();
+    const end = text.indexOf("\n");
+    this.#docstringLine(`"""${end < 0 ? text : `${text.slice(0, end).trimEnd()} …`}"""`);
+  }
+
+  #docstringLine(line: string): void {
+    if (line) this.page.pad(this.#margin);
+    this.#write("green", line);
+    this.page.newline();
   }
 
   #list(label: string, names: readonly string[]): void {
-    if (names.length > 0) this.labelled(label, names.join(", "));
+    if (names.length === 0) return;
+    const { page } = this;
+    page.pad(this.#margin);
+    this.#write("dim", label);
+    for (let at = 0; at < names.length; at++) {
+      if (at > 0) page.text(", ");
+      page.text(names[at]);
+    }
+    page.newline();
   }
 
-  #paint(style: "dim" | "bold" | "yellow" | "green" | "magenta", text: string): string {
-    return this.#colors && text ? this.#colors[style](text) : text;
+  #write(style: Style, text: string): void {
+    if (this.#colors && text) this.page.raw(this.#colors[style](escapeControls(text)));
+    else this.page.text(text);
   }
 }
 
@@ -143,26 +170,26 @@ export function describe(
   detail: Detail,
   colors: Colors | undefined,
 ): Uint8Array | string {
-  const page = new Page(detail, colors);
+  const report = new Report(detail, colors);
+  const { page } = report;
   const [root] = scopes;
-  page.labelled("Python", `${module.version} (magic number ${module.version.magic})`, LABEL_WIDTH);
-  if (header) page.labelled("Header", describeHeader(header), LABEL_WIDTH);
-  if (header) page.labelled("Source", describeSource(source, header), LABEL_WIDTH);
-  page.fields(root.code);
-  page.text += "\n";
-  const start = page.text.length;
-  const depths = new Map<ScopeInfo | undefined, number>();
+  report.labelled("Python", `${module.version} (magic number ${module.version.magic})`, LABEL_WIDTH);
+  if (header) report.labelled("Header", describeHeader(header), LABEL_WIDTH);
+  if (header) report.labelled("Source", describeSource(source, header), LABEL_WIDTH);
+  report.fields(root.code);
+  page.newline();
+  const start = page.length;
   for (const scope of scopes) {
     if (scope.kind !== "module") {
-      const depth = (depths.get(scope.parent) ?? -1) + 1;
-      depths.set(scope, depth);
-      if (depth === 0 && page.text.length > start) page.text += "\n";
-      page.heading(scope, depth);
+      let depth = 0;
+      for (let inner: ScopeInfo = scope; inner !== root && inner.parent?.kind !== "module"; depth++)
+        inner = inner.parent as ScopeInfo;
+      if (depth === 0 && page.length > start) page.newline();
+      report.heading(scope, depth);
     }
-    page.usage(scope);
-    if (detail.fields && scope !== root) page.fields(scope.code);
+    report.usage(scope);
+    if (detail.fields && scope !== root) report.fields(scope.code);
   }
-  const text = `${page.text.trimEnd()}\n`;
-  // Each part has been escaped, so it need not be searched again.
-  return colors ? text : Buffer.from(text);
+  if (page.length === start) page.cut(start - 1);
+  return colors ? page.finishText() : page.finish();
 }

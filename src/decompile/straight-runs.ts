@@ -1,0 +1,94 @@
+// Reads one statement or value from the instructions that make it, and leaves the rest of the body alone. That works
+// where no jump comes between them, and is far quicker than decompiling.
+import type { Decoded } from "../ir/decode.js";
+import type { Instruction } from "../ir/instruction.js";
+import { InstructionLifter } from "../ir/lift-instruction.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import type { Stmt } from "./ast.js";
+import type { Machine } from "./expressions/machine.js";
+import { perform } from "./expressions/operations.js";
+import type { Value } from "./expressions/values.js";
+import { fail, Unreadable } from "./failure.js";
+import { NestedReader } from "./nested-code.js";
+import { collapseIdioms } from "./steps/idioms.js";
+import { neutralise } from "./steps/neutralise.js";
+import { isIdle, type Step } from "./steps/step.js";
+
+/** Places are numbers of instructions. Each method gives `undefined` where only the whole body would tell. */
+export class StraightRuns {
+  private readonly code: CodeObject;
+  private readonly decoded: Decoded;
+  private readonly joins: Uint8Array;
+  private readonly lifter: InstructionLifter;
+  /** By place, the statement that it was found to be a part of, or `null` where that cannot be read. */
+  private readonly known: (Stmt | null | undefined)[];
+
+  /** `joins` is what `findJoins` gives. */
+  constructor(code: CodeObject, decoded: Decoded, joins: Uint8Array) {
+    this.code = code;
+    this.decoded = decoded;
+    this.joins = joins;
+    this.lifter = new InstructionLifter(code, decoded, (offset, _, reason) => fail(reason, { offset }));
+    this.known = new Array(decoded.opcodes.length);
+  }
+
+  /** The statement that a store belongs to. */
+  statementAt(store: number): Stmt | undefined {
+    if (this.known[store] === undefined) {
+      const first = this.firstNeededBy(store);
+      const last = first < 0 ? -1 : this.lastNeededBy(first, store);
+      const statements = last < 0 ? undefined : this.run(first, last)?.statements;
+      const statement = statements?.length === 1 ? statements[0] : null;
+      this.known.fill(statement, first < 0 ? ~first : first, (last < 0 ? Math.max(~last, store) : last) + 1);
+    }
+    return this.known[store] ?? undefined;
+  }
+
+  /** What an instruction leaves on top of the stack. */
+  valueAfter(last: number): Value | undefined {
+    const first = this.firstNeededBy(last);
+    return first < 0 ? undefined : this.run(first, last)?.top();
+  }
+
+  /** Where the values that an instruction takes begin to be made, or else the complement of where the search ended. */
+  private firstNeededBy(last: number): number {
+    const { opcodes, args } = this.decoded;
+    for (let at = last, missing = 0; ; at--) {
+      const { needs, pops, pushes } = opcodes[at].stackUse(args[at], false);
+      missing = Math.max(needs, missing - pushes + pops);
+      if (missing === 0) return at;
+      if (this.joins[at] || this.known[at - 1] === null) return ~at;
+    }
+  }
+
+  /** Where the stack is empty again, from `store` on, or else the complement of where the search ended. */
+  private lastNeededBy(first: number, store: number): number {
+    const { opcodes, args } = this.decoded;
+    for (let at = first, depth = 0; ; at++) {
+      const { needs, pops, pushes } = opcodes[at].stackUse(args[at], false);
+      if (needs > depth || opcodes[at].flow !== "next") return ~at;
+      depth += pushes - pops;
+      if (depth === 0 && at >= store) return at;
+      if (this.joins[at + 1]) return ~at;
+    }
+  }
+
+  private run(first: number, last: number): Machine | undefined {
+    const { code } = this;
+    try {
+      const instructions: Instruction[] = [];
+      for (let at = first; at <= last; at++) instructions.push(this.lifter.lift(at, null, null));
+      const steps = neutralise(instructions, code.version);
+      collapseIdioms(steps, false);
+      const machine = new NestedReader().machinesFor(code)();
+      for (let step: Step | null = steps[0]; step; step = step.next) {
+        machine.step = step;
+        if (!isIdle(step)) perform(machine, step.op, step);
+      }
+      return machine;
+    } catch (error) {
+      if (error instanceof Unreadable || error instanceof RangeError) return undefined;
+      throw error;
+    }
+  }
+}
