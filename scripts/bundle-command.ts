@@ -66,7 +66,9 @@ async function asFunction(chunk: string): Promise<string> {
     minifySyntax: true,
     supported: { "dynamic-import": false },
   });
-  return `function (require, __url, __chunk, __provide) {"use strict";${code}}`;
+  // Python's grammar is slow to load, and only the rare source that is kept as text in bytecode needs it.
+  const lazy = code.replace('require("@lezer/python")', "{get parser(){return $&.parser}}");
+  return `function (require, __url, __chunk, __provide) {"use strict";${lazy}}`;
 }
 
 function firstChunks({ outputs }: Metafile): Set<string> {

@@ -5,7 +5,7 @@ import type { Instruction } from "../ir/instruction.js";
 import { InstructionLifter } from "../ir/lift-instruction.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt } from "./ast.js";
-import type { Machine } from "./expressions/machine.js";
+import { Machine } from "./expressions/machine.js";
 import { perform } from "./expressions/operations.js";
 import type { Value } from "./expressions/values.js";
 import { fail, Unreadable } from "./failure.js";
@@ -20,6 +20,7 @@ export class StraightRuns {
   private readonly decoded: Decoded;
   private readonly joins: Uint8Array;
   private readonly lifter: InstructionLifter;
+  private readonly nested = new NestedReader();
   /** By place, the statement that it was found to be a part of, or `null` where that cannot be read. */
   private readonly known: (Stmt | null | undefined)[];
 
@@ -80,7 +81,7 @@ export class StraightRuns {
       for (let at = first; at <= last; at++) instructions.push(this.lifter.lift(at, null, null));
       const steps = neutralise(instructions, code.version);
       collapseIdioms(steps, false);
-      const machine = new NestedReader().machinesFor(code)();
+      const machine = new Machine(code, this.nested);
       for (let step: Step | null = steps[0]; step; step = step.next) {
         machine.step = step;
         if (!isIdle(step)) perform(machine, step.op, step);

@@ -13,7 +13,7 @@ export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member |
   if (scope.kind === "module" && scope.reboundGlobals.has(name)) return UNREADABLE;
   if (isAssigned(scope, name)) return UNREADABLE;
   if (!scope.storedNames.has(name) || INTERNAL.test(name)) return undefined;
-  const found = outline.find(name, THE_END);
+  const found = outline.find(name, THE_END, true);
   if (!("bound" in found)) return found.state === "unbound" ? undefined : UNREADABLE;
   if (found.isStarred) return UNREADABLE;
   const value = boundValue(scope, name, found.bound);

@@ -12,7 +12,6 @@ import { decodeReachable } from "../ir/decode-reachable.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { oncePerVersion } from "../versions/once.js";
 import { opcodeClasses } from "../versions/opcode.js";
-import type { Loaded } from "./scan.js";
 import { type DefiningNode, WholeBody } from "./whole-body.js";
 
 /** Where the body has run to its end. */
@@ -105,7 +104,6 @@ export class Outline {
   /** By name, the instructions that bind or delete it. */
   #stores: Map<string, number[]> | undefined;
   readonly #starImports: number[] = [];
-  readonly #bounds = new Map<string, Bound>();
   #wholeBody: WholeBody | undefined;
 
   constructor(code: CodeObject, kind: BodyKind) {
@@ -126,10 +124,10 @@ export class Outline {
     return this.#wholeBody;
   }
 
-  /** `load` is where the body's own instructions load the code, if they do. */
-  headerOf(code: CodeObject, load: Loaded | undefined): Header | undefined {
-    const node = (load && !load.isRepeated && this.#readHeader(load)) || this.wholeBody.definitions.get(code);
-    return node ? { node, place: code.name === "<lambda>" ? load?.made : node.offset } : undefined;
+  /** `made` is the one place where the body's own instructions make the function object, if there is just one. */
+  headerOf(code: CodeObject, made: number | undefined): Header | undefined {
+    const node = (made !== undefined && this.#readHeader(code, made)) || this.wholeBody.definitions.get(code);
+    return node ? { node, place: code.name === "<lambda>" ? made : node.offset } : undefined;
   }
 
   /** How many instructions bind or delete a name. */
@@ -137,7 +135,8 @@ export class Outline {
     return this.#storesOf(name).length;
   }
 
-  find(name: string, place: number): Found {
+  /** An expression with jumps in it has no known value, so it is read only if its text is wanted. */
+  find(name: string, place: number, wantsText = false): Found {
     if (!this.#readers) return AMBIGUOUS;
     const stores = this.#storesOf(name);
     if (stores.length === 0) return UNBOUND;
@@ -149,7 +148,7 @@ export class Outline {
     const binding = stops.filter((at) => at >= 0 && !decoded.opcodes[at].name.startsWith("DELETE"));
     if (binding.length !== 1) return binding.length === 0 ? UNBOUND : AMBIGUOUS;
     const state = stops.length === 1 ? "bound" : "perhaps";
-    return { state, bound: this.#boundAt(binding[0], name), isStarred: reached.passesMark };
+    return { state, bound: this.#boundAt(binding[0], name, wantsText), isStarred: reached.passesMark };
   }
 
   /** Whether it assigns or deletes that attribute of a variable. */
@@ -157,7 +156,7 @@ export class Outline {
     return this.#code.names.includes(attribute) && this.wholeBody.assignedAttributes.has(`${name}.${attribute}`);
   }
 
-  #readHeader({ code, made }: Loaded): DefiningNode | undefined {
+  #readHeader(code: CodeObject, made: number): DefiningNode | undefined {
     if (!this.#readers) return undefined;
     const { decoded, runs } = this.#readers;
     const { opcodes, offsets } = decoded;
@@ -173,19 +172,11 @@ export class Outline {
     return (node?.kind === "FunctionDef" || node?.kind === "ClassDef") && node.code === code ? node : undefined;
   }
 
-  #boundAt(store: number, name: string): Bound {
-    const key = `${store} ${name}`;
-    let bound = this.#bounds.get(key);
-    if (!bound) {
-      const { decoded, runs } = this.#readers as Readers;
-      const isLoopVariable = decoded.opcodes[store - 1]?.name === "FOR_ITER";
-      const statement = isLoopVariable
-        ? undefined
-        : (runs.statementAt(store) ?? this.wholeBody.statements.get(decoded.offsets[store]));
-      bound = boundBy(statement, name);
-      this.#bounds.set(key, bound);
-    }
-    return bound;
+  #boundAt(store: number, name: string, wantsText: boolean): Bound {
+    const { decoded, runs } = this.#readers as Readers;
+    const statement = runs.statementAt(store);
+    const isWanted = !statement && (wantsText || this.#code.children.some((child) => isSameName(name, child.name)));
+    return boundBy(isWanted ? this.wholeBody.statements.get(decoded.offsets[store]) : statement, name);
   }
 
   #storesOf(name: string): readonly number[] {

@@ -29,7 +29,7 @@ const PYTHON_2_CONSTANTS = new Map<string, PyValue>([
   ["False", false],
 ]);
 
-const known = new WeakMap<Bound, Member>();
+const known = new WeakMap<Expr, Member>();
 
 function fromOrigin(origin: string, text: string, version: Version): Member {
   const name = origin.replace(/^(builtins|__builtin__)\./, "");
@@ -42,8 +42,8 @@ export function boundValue(scope: ScopeInfo, name: string, bound: Bound, depth =
   if (bound.kind === "definition") return scope.childFor(bound.code) ?? UNREADABLE;
   if (bound.kind === "import") return fromOrigin(bound.origin, name, scope.code.version);
   if (bound.kind !== "expression" || depth > LONGEST_CHAIN) return UNREADABLE;
-  if (!known.has(bound)) known.set(bound, evaluate(scope, bound.value, bound.place, depth + 1));
-  return known.get(bound) as Member;
+  if (!known.has(bound.value)) known.set(bound.value, evaluate(scope, bound.value, bound.place, depth + 1));
+  return known.get(bound.value) as Member;
 }
 
 /** `isLate` where the name is read by a function, at a time when any of the module's bindings may hold. */

@@ -27,12 +27,10 @@ export interface ImportSite extends Omit<Import, "line"> {
 }
 
 /** A function, class body or other code that some code loads. */
-export interface Loaded {
+interface Loaded {
   readonly code: CodeObject;
   /** The offset of the instruction that completes the function object. */
   readonly made: number;
-  /** It is loaded in another place too. */
-  isRepeated: boolean;
   /** It becomes a function with no default, annotation or decorator, which leaves nothing to decompile. */
   readonly isBare: boolean;
   /** It is the value of a type alias, or the bound or default of a type parameter. */
@@ -100,7 +98,6 @@ function loaded(code: CodeObject, child: CodeObject, from: number, roles: Uint8A
   return {
     code: child,
     made,
-    isRepeated: false,
     isBare: made >= 0 && !hasParts && (isLambda || isStored),
     isLazyValue: !isLambda && (name === "BUILD_TUPLE" || name === "CALL_INTRINSIC_2"),
   };

@@ -12,7 +12,7 @@ import { printed, textOf } from "./expressions.js";
 import { type Header, Outline, THE_END } from "./outline.js";
 import { signatureOf } from "./recover-signature.js";
 import { evaluate, type Member } from "./resolve.js";
-import { type Import, type ImportSite, type Loaded, type Scan, scan, stringsIn } from "./scan.js";
+import { type Import, type ImportSite, type Scan, scan, stringsIn } from "./scan.js";
 import type { Signature } from "./signature.js";
 import { asText, isBuiltinClass, isUnknown, UNREADABLE, type Unknown, unknown } from "./values.js";
 
@@ -29,11 +29,16 @@ export type FunctionRole = "function" | "method" | "classmethod" | "staticmethod
 
 /** What all scopes of one module share. */
 interface Shared {
-  readonly qualnames: ReadonlyMap<CodeObject, string>;
+  /** Unless the code holds them. */
+  readonly qualnames: ReadonlyMap<CodeObject, string> | undefined;
   readonly source: Source | undefined;
   readonly scans: Map<CodeObject, Scan>;
-  rebound?: Set<string>;
-  isDynamic?: boolean;
+  wide: ModuleWide | undefined;
+}
+
+interface ModuleWide {
+  readonly rebound: ReadonlySet<string>;
+  readonly isDynamic: boolean;
 }
 
 interface Parts {
@@ -43,8 +48,8 @@ interface Parts {
 }
 
 const NO_CHILDREN: Parts["children"] = new Map();
-const DYNAMIC_BINDERS = ["globals", "exec", "execfile"];
-const MODULE_BINDERS = ["vars", "locals"];
+const DYNAMIC_BINDERS = new Set(["globals", "exec", "execfile"]);
+const MODULE_BINDERS = new Set([...DYNAMIC_BINDERS, "vars", "locals"]);
 const IMPLICIT_VARIABLE = /^(\.|__classdict__$|__conditional_annotations__$)/;
 
 /** Decorators that give back what they are given. */
@@ -80,7 +85,7 @@ abstract class Scope {
   /** @internal */
   constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared) {
     this.code = code;
-    this.qualname = shared.qualnames.get(code) ?? code.qualname;
+    this.qualname = shared.qualnames?.get(code) ?? code.qualname;
     this.parent = parent;
     this.shared = shared;
   }
@@ -195,19 +200,27 @@ abstract class Scope {
 
   /** @internal The globals that any code of the module binds after a `global` statement. */
   get reboundGlobals(): ReadonlySet<string> {
-    const { shared } = this;
-    shared.rebound ??= new Set([...shared.qualnames.keys()].flatMap((code) => this.#scan(code).writes));
-    return shared.rebound;
+    return this.#module.rebound;
   }
 
   /** @internal Whether the module could bind a global by its name in a string. */
   get bindsDynamically(): boolean {
-    const uses = (code: CodeObject, names: readonly string[]): boolean =>
-      names.some((name) => this.#scan(code).reads.includes(name));
-    this.shared.isDynamic ??=
-      uses(this.root.code, MODULE_BINDERS) ||
-      [...this.shared.qualnames.keys()].some((code) => uses(code, DYNAMIC_BINDERS));
-    return this.shared.isDynamic;
+    return this.#module.isDynamic;
+  }
+
+  get #module(): ModuleWide {
+    if (this.shared.wide) return this.shared.wide;
+    const root = this.root.code;
+    const wide = { rebound: new Set<string>(), isDynamic: false };
+    const codes = new Set([root]);
+    for (const code of codes) {
+      const { reads, writes, loads } = this.#scan(code);
+      for (const name of writes) wide.rebound.add(name);
+      for (const name of reads) wide.isDynamic ||= (code === root ? MODULE_BINDERS : DYNAMIC_BINDERS).has(name);
+      for (const load of loads) codes.add(load.code);
+    }
+    this.shared.wide = wide;
+    return wide;
   }
 
   get #own(): Scan {
@@ -238,19 +251,18 @@ abstract class Scope {
   }
 
   #findParts(): Parts {
-    const own = new Set([this.code]);
-    const parent = this as Scope as ScopeInfo;
+    // With each part, where the statement that it belongs to makes a function object.
+    const own = new Map<CodeObject, number | undefined>().set(this.code, undefined);
     const children = new Map<CodeObject, Definition>();
-    for (const part of own) {
-      for (const load of this.#scan(part).loads) {
-        const { code } = load;
-        const earlier = children.get(code);
-        if (load.isLazyValue || isAuxiliary(code)) own.add(code);
-        else if (!earlier) children.set(code, define(code, parent, this.shared, load, part === this.code));
-        else earlier.loadAgain(load);
+    for (const [part, outer] of own) {
+      for (const { code, isBare, isLazyValue, made } of this.#scan(part).loads) {
+        const place = part === this.code ? made : code.name === "<lambda>" ? undefined : outer;
+        if (isLazyValue || isAuxiliary(code)) own.set(code, own.has(code) ? undefined : place);
+        else if (children.has(code)) children.get(code)?.loadAgain(isBare);
+        else children.set(code, define(code, this as Scope as ScopeInfo, this.shared, isBare, place));
       }
     }
-    return { own: [...own], children };
+    return { own: [...own.keys()], children };
   }
 }
 
@@ -262,21 +274,21 @@ export class ModuleInfo extends Scope {
 abstract class Defined extends Scope {
   /** @internal Nothing was evaluated to make it. */
   isBare: boolean;
-  /** Where its parent's own instructions load it. */
-  readonly #load: Loaded | undefined;
+  /** Where its parent's own instructions make its function object, if that is in one place. */
+  #made: number | undefined;
   #header: Header | null | undefined;
 
   /** @internal */
-  constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, load?: Loaded, isDirect = false) {
+  constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, isBare: boolean, made?: number) {
     super(code, parent, shared);
-    this.isBare = load?.isBare === true && !isClassBody(code);
-    this.#load = isDirect ? load : undefined;
+    this.isBare = isBare;
+    this.#made = made;
   }
 
   /** @internal */
-  loadAgain({ isBare }: Loaded): void {
+  loadAgain(isBare: boolean): void {
     this.isBare &&= isBare;
-    if (this.#load) this.#load.isRepeated = true;
+    this.#made = undefined;
   }
 
   /** Why its defaults, annotations, decorators and bases are all `?`, if they are. */
@@ -305,7 +317,7 @@ abstract class Defined extends Scope {
   /** @internal */
   get header(): Header | undefined {
     if (this.#header === undefined)
-      this.#header = (!this.isBare && this.parent?.outline.headerOf(this.code, this.#load)) || null;
+      this.#header = (!this.isBare && this.parent?.outline.headerOf(this.code, this.#made)) || null;
     return this.#header ?? undefined;
   }
 
@@ -427,10 +439,12 @@ function define(
   code: CodeObject,
   parent: ScopeInfo | undefined,
   shared: Shared,
-  load?: Loaded,
-  isDirect = false,
+  isBare: boolean,
+  made?: number,
 ): Definition {
-  return new (isClassBody(code) ? ClassInfo : FunctionInfo)(code, parent, shared, load, isDirect);
+  return isClassBody(code)
+    ? new ClassInfo(code, parent, shared, false, made)
+    : new FunctionInfo(code, parent, shared, isBare, made);
 }
 
 export interface InspectOptions {
@@ -445,10 +459,11 @@ export interface InspectOptions {
 export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): ScopeInfo {
   if (code?.kind !== "code") throw new CodeError("inspectCode takes a code object, such as readPyc(bytes).code");
   const shared: Shared = {
-    qualnames: qualifiedNames(code),
+    qualnames: code.version.hasQualname ? undefined : qualifiedNames(code),
     source: typeof source === "string" ? new Source(source) : source,
     scans: new Map(),
+    wide: undefined,
   };
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
-  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared);
+  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared, false);
 }

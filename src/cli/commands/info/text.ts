@@ -130,18 +130,21 @@ class Report {
   #docstring({ docstring, code }: ScopeInfo): void {
     if (docstring === null) return;
     if (this.#detail.docstrings) {
-      for (const line of `"""${cleandoc(docstring, code.version)}"""`.split("\n")) this.#docstringLine(line);
+      for (const line of `"""${cleandoc(docstring, code.version)}"""`.split("\n")) {
+        if (line) this.page.pad(this.#margin);
+        this.#write("green", line);
+        this.page.newline();
+      }
       return;
     }
+    const { page } = this;
     const text = docstring.trim();
     const end = text.indexOf("\n");
-    this.#docstringLine(`"""${end < 0 ? text : `${text.slice(0, end).trimEnd()} …`}"""`);
-  }
-
-  #docstringLine(line: string): void {
-    if (line) this.page.pad(this.#margin);
-    this.#write("green", line);
-    this.page.newline();
+    page.pad(this.#margin);
+    this.#write("green", '"""');
+    this.#write("green", end < 0 ? text : text.slice(0, end).trimEnd());
+    this.#write("green", end < 0 ? '"""' : ' …"""', true);
+    page.newline();
   }
 
   #list(label: string, names: readonly string[]): void {
@@ -156,8 +159,9 @@ class Report {
     page.newline();
   }
 
-  #write(style: Style, text: string): void {
+  #write(style: Style, text: string, isSafe = false): void {
     if (this.#colors && text) this.page.raw(this.#colors[style](escapeControls(text)));
+    else if (isSafe) this.page.raw(text);
     else this.page.text(text);
   }
 }
