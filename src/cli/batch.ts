@@ -12,9 +12,10 @@ import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./j
  * With two cores that takes longer, since V8's compiler threads are using the second.
  */
 const WORK_PER_WORKER = availableParallelism() > 2 ? 400 : 2500;
+/** For the same reason the pace is uneven there, and a short measurement would start a worker for nothing. */
+const MEASURING_TIME = availableParallelism() > 2 ? 200 : 600;
 /** Bytes that the quickest command handles in a millisecond: the estimate until there is a measurement. */
 const FASTEST_RATE = 20_000;
-const MEASURING_TIME = 200;
 const COLD_FACTOR = 3;
 const MAX_DEFAULT_THREADS = 8;
 /** Jobs sent ahead to a worker, so that it has work while the main thread is busy with a job of its own. */

@@ -8,11 +8,14 @@ import type { Stmt } from "./ast.js";
 import { Machine } from "./expressions/machine.js";
 import { perform } from "./expressions/operations.js";
 import type { Value } from "./expressions/values.js";
-import { fail, Unreadable } from "./failure.js";
+import { fail } from "./failure.js";
 import { NestedReader } from "./nested-code.js";
 import { collapseIdioms } from "./steps/idioms.js";
 import { neutralise } from "./steps/neutralise.js";
 import { isIdle, type Step } from "./steps/step.js";
+
+/** How often each instruction may be looked at, on average. Made-up input could have every run span the body. */
+const MOST_PASSES = 32;
 
 /** Places are numbers of instructions. Each method gives `undefined` where only the whole body would tell. */
 export class StraightRuns {
@@ -23,6 +26,7 @@ export class StraightRuns {
   private readonly nested = new NestedReader();
   /** By place, the statement that it was found to be a part of, or `null` where that cannot be read. */
   private readonly known: (Stmt | null | undefined)[];
+  private stepsLeft: number;
 
   /** `joins` is what `findJoins` gives. */
   constructor(code: CodeObject, decoded: Decoded, joins: Uint8Array) {
@@ -31,6 +35,7 @@ export class StraightRuns {
     this.joins = joins;
     this.lifter = new InstructionLifter(code, decoded, (offset, _, reason) => fail(reason, { offset }));
     this.known = new Array(decoded.opcodes.length);
+    this.stepsLeft = MOST_PASSES * decoded.opcodes.length;
   }
 
   /** The statement that a store belongs to. */
@@ -39,8 +44,8 @@ export class StraightRuns {
       const first = this.firstNeededBy(store);
       const last = first < 0 ? -1 : this.lastNeededBy(first, store);
       const statements = last < 0 ? undefined : this.run(first, last)?.statements;
-      const statement = statements?.length === 1 ? statements[0] : null;
-      this.known.fill(statement, first < 0 ? ~first : first, (last < 0 ? Math.max(~last, store) : last) + 1);
+      if (statements?.length === 1) this.known.fill(statements[0], first, last + 1);
+      else this.known[store] = null;
     }
     return this.known[store] ?? undefined;
   }
@@ -51,27 +56,29 @@ export class StraightRuns {
     return first < 0 ? undefined : this.run(first, last)?.top();
   }
 
-  /** Where the values that an instruction takes begin to be made, or else the complement of where the search ended. */
+  /** Where the values that an instruction takes begin to be made, or -1. */
   private firstNeededBy(last: number): number {
     const { opcodes, args } = this.decoded;
-    for (let at = last, missing = 0; ; at--) {
+    for (let at = last, missing = 0; this.stepsLeft-- > 0; at--) {
       const { needs, pops, pushes } = opcodes[at].stackUse(args[at], false);
       missing = Math.max(needs, missing - pushes + pops);
       if (missing === 0) return at;
-      if (this.joins[at] || this.known[at - 1] === null) return ~at;
+      if (this.joins[at]) break;
     }
+    return -1;
   }
 
-  /** Where the stack is empty again, from `store` on, or else the complement of where the search ended. */
+  /** Where the stack is empty again, from `store` on, or -1. */
   private lastNeededBy(first: number, store: number): number {
     const { opcodes, args } = this.decoded;
-    for (let at = first, depth = 0; ; at++) {
+    for (let at = first, depth = 0; this.stepsLeft-- > 0; at++) {
       const { needs, pops, pushes } = opcodes[at].stackUse(args[at], false);
-      if (needs > depth || opcodes[at].flow !== "next") return ~at;
+      if (needs > depth || opcodes[at].flow !== "next") break;
       depth += pushes - pops;
       if (depth === 0 && at >= store) return at;
-      if (this.joins[at + 1]) return ~at;
+      if (this.joins[at + 1]) break;
     }
+    return -1;
   }
 
   private run(first: number, last: number): Machine | undefined {
@@ -87,9 +94,9 @@ export class StraightRuns {
         if (!isIdle(step)) perform(machine, step.op, step);
       }
       return machine;
-    } catch (error) {
-      if (error instanceof Unreadable || error instanceof RangeError) return undefined;
-      throw error;
+    } catch {
+      // Decompiling the whole body meets the same fault, and reports it.
+      return undefined;
     }
   }
 }

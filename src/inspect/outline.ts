@@ -3,15 +3,14 @@ import { countBelow } from "../bisect.js";
 import type { Expr, Stmt } from "../decompile/ast.js";
 import { functionDefinition } from "../decompile/expressions/definitions.js";
 import { isSameName } from "../decompile/expressions/stores.js";
+import { constantOf } from "../decompile/expressions/values.js";
 import type { BodyKind } from "../decompile/passes.js";
 import { StraightRuns } from "../decompile/straight-runs.js";
 import { findJoins, Paths } from "../graph/reaching.js";
-import { firstCellSlot } from "../ir/arguments.js";
 import { type Decoded, decodeFlat } from "../ir/decode.js";
 import { decodeReachable } from "../ir/decode-reachable.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { oncePerVersion } from "../versions/once.js";
-import { opcodeClasses } from "../versions/opcode.js";
+import { findStores, nextStore, type Stores } from "./stores.js";
 import { type DefiningNode, WholeBody } from "./whole-body.js";
 
 /** Where the body has run to its end. */
@@ -45,16 +44,6 @@ interface Readers {
 const OTHER: Bound = { kind: "other" };
 const UNBOUND: Found = { state: "unbound" };
 const AMBIGUOUS: Found = { state: "ambiguous" };
-
-/** What an opcode can bind. From `NAME` on it is one name. */
-const Effect = { NONE: 0, STAR: 1, NAME: 2, VARIABLE: 3, GLOBAL: 4 } as const;
-const EFFECTS: readonly (readonly [RegExp, number])[] = [
-  [/^(STORE|DELETE)_NAME$/, Effect.NAME],
-  [/^(STORE|DELETE)_(FAST|DEREF)/, Effect.VARIABLE],
-  [/^STORE_GLOBAL$/, Effect.GLOBAL],
-  [/^(IMPORT_STAR|CALL_INTRINSIC_1)$/, Effect.STAR],
-];
-const effectsOf = oncePerVersion((version) => opcodeClasses(version, EFFECTS));
 
 function decode(code: CodeObject): Decoded | undefined {
   for (const decoder of [decodeFlat, decodeReachable]) {
@@ -97,13 +86,21 @@ function boundBy(node: Stmt | undefined, name: string): Bound {
   }
 }
 
+/** Compilers copy a `finally` body, and the last statement of a module or class. */
+function isSame(one: Bound, other: Bound): boolean {
+  if (one.kind === "definition") return other.kind === one.kind && other.code === one.code;
+  if (one.kind === "import") return other.kind === one.kind && other.origin === one.origin;
+  if (one.kind !== "expression" || other.kind !== one.kind) return false;
+  const value = constantOf(one.value);
+  return value !== undefined && Object.is(value, constantOf(other.value));
+}
+
 export class Outline {
   readonly #code: CodeObject;
   readonly #kind: BodyKind;
   readonly #readers: Readers | undefined;
-  /** By name, the instructions that bind or delete it. */
-  #stores: Map<string, number[]> | undefined;
-  readonly #starImports: number[] = [];
+  #stores: Stores | undefined;
+  #definedNames: Set<string> | undefined;
   #wholeBody: WholeBody | undefined;
 
   constructor(code: CodeObject, kind: BodyKind) {
@@ -141,14 +138,15 @@ export class Outline {
     const stores = this.#storesOf(name);
     if (stores.length === 0) return UNBOUND;
     const { decoded, paths } = this.#readers;
-    const reached = paths.reaching(countBelow(decoded.offsets, place), stores, this.#starImports);
+    const reached = paths.reaching(countBelow(decoded.offsets, place), stores, this.#stores?.starImports ?? []);
     if (!reached) return AMBIGUOUS;
     // No path leads to the end of a module that serves for ever, yet its functions can run.
     const stops = reached.stops.size > 0 ? [...reached.stops] : [-1, ...stores];
     const binding = stops.filter((at) => at >= 0 && !decoded.opcodes[at].name.startsWith("DELETE"));
-    if (binding.length !== 1) return binding.length === 0 ? UNBOUND : AMBIGUOUS;
-    const state = stops.length === 1 ? "bound" : "perhaps";
-    return { state, bound: this.#boundAt(binding[0], name, wantsText), isStarred: reached.passesMark };
+    if (binding.length === 0) return UNBOUND;
+    const bound = this.#boundAt(binding[0], name, wantsText && binding.length === 1);
+    if (binding.slice(1).some((at) => !isSame(bound, this.#boundAt(at, name, false)))) return AMBIGUOUS;
+    return { state: stops.length === binding.length ? "bound" : "perhaps", bound, isStarred: reached.passesMark };
   }
 
   /** Whether it assigns or deletes that attribute of a variable. */
@@ -159,57 +157,31 @@ export class Outline {
   #readHeader(code: CodeObject, made: number): DefiningNode | undefined {
     if (!this.#readers) return undefined;
     const { decoded, runs } = this.#readers;
-    const { opcodes, offsets } = decoded;
-    let at = countBelow(offsets, made);
+    const { offsets } = decoded;
+    const at = countBelow(offsets, made);
     if (offsets[at] !== made) return undefined;
     if (code.name === "<lambda>") {
       const value = runs.valueAfter(at);
       return value?.kind === "$Function" && value.code === code ? functionDefinition(value) : undefined;
     }
-    const effects = effectsOf(code.version);
-    while (at < opcodes.length && effects[opcodes[at].code] < Effect.NAME) at++;
-    const node = at < opcodes.length ? runs.statementAt(at) : undefined;
+    const store = nextStore(decoded, at);
+    const node = store === undefined ? undefined : runs.statementAt(store);
     return (node?.kind === "FunctionDef" || node?.kind === "ClassDef") && node.code === code ? node : undefined;
   }
 
   #boundAt(store: number, name: string, wantsText: boolean): Bound {
     const { decoded, runs } = this.#readers as Readers;
     const statement = runs.statementAt(store);
-    const isWanted = !statement && (wantsText || this.#code.children.some((child) => isSameName(name, child.name)));
-    return boundBy(isWanted ? this.wholeBody.statements.get(decoded.offsets[store]) : statement, name);
+    if (statement) return boundBy(statement, name);
+    this.#definedNames ??= new Set(this.#code.children.map((child) => child.name));
+    // A private name is stored under another.
+    const isWanted = wantsText || this.#definedNames.has(name) || name.includes("__");
+    return isWanted ? boundBy(this.wholeBody.statements.get(decoded.offsets[store]), name) : OTHER;
   }
 
   #storesOf(name: string): readonly number[] {
-    this.#stores ??= this.#findStores();
-    return this.#stores.get(name) ?? [];
-  }
-
-  #findStores(): Map<string, number[]> {
-    const code = this.#code;
-    const stores = new Map<string, number[]>();
-    const add = (name: string, at: number): void => {
-      const all = stores.get(name);
-      if (all) all.push(at);
-      else stores.set(name, [at]);
-    };
-    const { opcodes = [], args = [] } = this.#readers?.decoded ?? {};
-    const effects = effectsOf(code.version);
     const hasVariables = this.#kind !== "module" && this.#kind !== "class";
-    for (let at = 0; at < opcodes.length; at++) {
-      const opcode = opcodes[at];
-      const effect = effects[opcode.code];
-      const arg = args[at];
-      if (effect === Effect.NAME) add(code.names[arg], at);
-      else if (effect === Effect.STAR) {
-        if (!opcode.hasArg || opcode.choices[arg] === "INTRINSIC_IMPORT_STAR") this.#starImports.push(at);
-      } else if (effect === Effect.VARIABLE && hasVariables) {
-        const variables = code.localsplusnames;
-        if (opcode.argKind !== "localPair")
-          add(variables[opcode.argKind === "free" ? firstCellSlot(code) + arg : arg], at);
-        else add(variables[arg >> 4], at);
-        if (opcode.name === "STORE_FAST_STORE_FAST") add(variables[arg & 15], at);
-      }
-    }
-    return stores;
+    this.#stores ??= this.#readers && findStores(this.#code, this.#readers.decoded, hasVariables);
+    return this.#stores?.byName.get(name) ?? [];
   }
 }

@@ -66,3 +66,37 @@ def class_tree(source, unique):
         return [named(each) if isinstance(each, list) else each[0].__name__ for each in tree]
 
     return named(inspect.getclasstree([each for each in namespace.values() if inspect.isclass(each)], unique))
+
+
+class Swallow(object):
+    def __enter__(self):
+        return "entered"
+
+    def __exit__(self, *_):
+        return True
+
+
+def defaults_seen(source, runs):
+    """Every default that each function of a program is given, over runs whose `coin()` falls differently."""
+    import random
+
+    seen = {}
+    code = compile(source, "program.py", "exec")
+
+    def note(function):
+        seen.setdefault(function.__name__, set()).add(repr(function.__defaults__[0]))
+        return function
+
+    for run in range(runs):
+        chance = random.Random(run)
+
+        def risk():
+            if chance.random() < 0.3:
+                raise ValueError
+
+        space = dict(note=note, risk=risk, Swallow=Swallow, coin=lambda: chance.random() < 0.5, __name__="program")
+        try:
+            eval(code, space)
+        except (ValueError, NameError, TypeError):
+            pass
+    return dict((name, sorted(values)) for name, values in seen.items())

@@ -1,7 +1,7 @@
 // What is known and what is not. That what is known is right is for against-cpython.test.ts.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { CodeObject } from "../../src/index.js";
+import { CodeObject, getInstructions } from "../../src/index.js";
 import * as inspect from "../../src/inspect/index.js";
 import { listFixtures, loadFixture } from "../support/fixtures.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
@@ -81,6 +81,21 @@ describe.each(availableVersions)("on %s", (version) => {
   });
 });
 
+test.each(availableVersions)("on %s a comprehension's variable is not the outer one of that name", async (version) => {
+  for (const margin of ["", " "]) {
+    const source = `${margin && "def f():\n"}${margin}x = 1\n${margin}y = list(lambda a=x: 0 for x in z), [lambda b=x: 1 for x in z]`;
+    const lambdas = [...(await moduleOf(version, source)).walk()].filter(({ name }) => name === "<lambda>");
+    expect(lambdas.map(({ signature }) => String(signature)).sort()).toEqual(["(a=x)", "(b=x)"]);
+  }
+});
+
+test.each(availableVersions)("on %s copies of a statement bind what it binds", async (version) => {
+  const source = "def f():\n try: g()\n finally: A = 1\n def h(a=A): pass\nif f:\n g()\ndef last(): pass";
+  const module = await moduleOf(version, source);
+  expect(String(module.find("f.<locals>.h").signature)).toBe("(a=1)");
+  expect(getmembers(module).get("last")).toBe(module.find("last"));
+});
+
 test("annotations and type parameters are shown as source", async () => {
   const typed = (await moduleOf("3.14", read("python3"))).find("typed");
   expect(String(typed.signature)).toBe("(a: int, b: List[str] = None, *, c: Dict[str, int] = {}) -> Tuple[int, ...]");
@@ -129,11 +144,14 @@ test("without the code that defines it, a function's defaults are unknown", () =
   const { code } = loadFixture("3.12", "functions");
   const lone = inspectCode(code.children.find(({ name }) => name === "describe"));
   expect([String(lone.signature), lone.decorators]).toEqual(["(name=?, greeting=?, *rest, **options)", ["?"]]);
-  const damaged = inspectCode(
-    code.replace({ code: Uint8Array.of(code.version.opcode("POP_TOP").code, 0, ...code.code) }),
-  );
+  const withPopAt = (offset) => {
+    const bytes = [...code.code].toSpliced(offset, 0, code.version.opcode("POP_TOP").code, 0);
+    return inspectCode(code.replace({ code: Uint8Array.from(bytes) }));
+  };
+  const damaged = withPopAt([...getInstructions(code)].find(({ argval }) => argval === lone.code).offset);
   expect(damaged.find("describe").problem).toMatch(/could not be read/);
   expect([String(damaged.find("adder").signature), damaged.find("adder").problem]).toEqual(["(step)", undefined]);
+  expect(String(withPopAt(0).find("describe").signature)).toBe("(name, greeting='hello', *rest, **options)");
 });
 
 test("names that double at each step, and code that is shared at each level, stay small", async () => {
