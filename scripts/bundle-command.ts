@@ -1,6 +1,6 @@
 // Bundles the command into two scripts for src/cli/launcher.ts: what a listing needs, and the rest. As separate ES
 // modules its chunks take longer to load than Node.js takes to start, and as one script most of it is read for nothing.
-import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { build, type Metafile, type Plugin, transform } from "esbuild";
 
@@ -44,7 +44,7 @@ const noSubprocesses: Plugin = {
 
 /**
  * A chunk as a function. What it takes from other chunks becomes constants, which are much faster than the getters of
- * esbuild's CommonJS. So a module must not assign to a variable that it exports.
+ * esbuild's CommonJS. So a module must not export a variable, and `refuseExportedVariables` sees to that.
  */
 async function asFunction(chunk: string): Promise<string> {
   if (chunk.includes("__esm(")) throw new Error("a module of the command is loaded with require(); use import()");
@@ -71,6 +71,13 @@ async function asFunction(chunk: string): Promise<string> {
   return `function (require, __url, __chunk, __provide) {"use strict";${lazy}}`;
 }
 
+function refuseExportedVariables(root: string, { inputs }: Metafile): void {
+  for (const path of Object.keys(inputs).filter((each) => each.startsWith("src/"))) {
+    if (/^export (let|var) /m.test(readFileSync(join(root, path), "utf8")))
+      throw new Error(`${path} exports a variable, whose changes other chunks would not see; export a function`);
+  }
+}
+
 function firstChunks({ outputs }: Metafile): Set<string> {
   const paths = new Set(Object.keys(outputs).filter((path) => FIRST_MODULES.includes(outputs[path].entryPoint ?? "")));
   for (const path of paths) {
@@ -95,6 +102,7 @@ export async function bundleCommand(root: string, { version, dependencies }: Man
     define: { "import.meta.url": "__url" },
     plugins: [registry(join(root, "src", "cli", "commands"), version), noSubprocesses],
   });
+  refuseExportedVariables(root, metafile);
   const first = firstChunks(metafile);
   const scripts = { first: "", rest: "" };
   for (const { path, text } of outputFiles) {
