@@ -2,6 +2,7 @@ import type { Block, FlowWalk } from "./flow.js";
 
 /** `CO_MAXBLOCKS`: one more is a fatal error. */
 const MAX_BLOCKS = 20;
+const UNCLEARED = "CONTINUE_LOOP leaves a finally body, and no block around that clears the stack";
 
 /**
  * Up to 3.8 a `finally` body is a subroutine, entered with different values for different reasons. It is walked once,
@@ -16,6 +17,8 @@ interface Subroutine {
   isCalled: boolean;
   readonly ends: number[];
   readonly resumes: Set<number>;
+  /** Each `CONTINUE_LOOP` in it that relies on the block right around it to clear the stack. */
+  readonly continues: number[];
 }
 
 /** The flow of control up to 3.10, where loops and handlers are entries on a stack of blocks. */
@@ -62,7 +65,10 @@ export class BlockStackRules {
   }
 
   finish(): void {
-    for (const [start, { ends, resumes, normalEntry, isCalled }] of this.subroutines) {
+    for (const [start, { setup, ends, resumes, continues, normalEntry, isCalled }] of this.subroutines) {
+      // 3.6 has popped that block when it clears the `e` of `except E as e:`.
+      if (normalEntry && normalEntry.block !== setup.parent)
+        for (const at of continues) this.walk.report(at, "block", UNCLEARED);
       if (this.unwinds || normalEntry || isCalled) this.walk.finallyEnds.set(start, ends);
       if (resumes.size > 0) for (const end of ends) this.walk.resumes.set(end, [...resumes]);
     }
@@ -113,6 +119,7 @@ export class BlockStackRules {
         isCalled: false,
         ends: [],
         resumes: new Set(),
+        continues: [],
       });
     }
     walk.reach(at, target, level + version.handlerSlots, handling);
@@ -192,9 +199,11 @@ export class BlockStackRules {
     // Unless an exception entered the body, it has no block, and so nothing would take its values off the stack.
     const outermost = crossed.at(-1);
     if (!isBreak && outermost?.kind === "handling" && this.subroutines.has(outermost.target)) {
-      walk.report(at, "block", "CONTINUE_LOOP leaves a finally body, and no block around that clears the stack");
+      walk.report(at, "block", UNCLEARED);
       return;
     }
+    const inner = crossed.at(-2);
+    if (!isBreak && inner?.kind === "handling") this.subroutines.get(inner.target)?.continues.push(at);
     const target = isBreak ? loop.target : walk.flat.targets[at];
     for (const block of crossed) if (block.kind === "finally") this.subroutines.get(block.target)?.resumes.add(target);
     walk.jumps[at] = target;

@@ -1,20 +1,11 @@
-import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Machine, Steps } from "./machine.js";
 import { ANY_OBJECT, describeKinds, Kind, makeValue, OBJECT, plain, type Value } from "./values.js";
-import { trustedParameter } from "./variable-steps.js";
+import { trustedParameter, trustsItsArgument } from "./variable-steps.js";
 
 const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8 } as const;
 const ITERATOR = plain(Kind.ITERATOR);
-
-/** Whether it is a comprehension that loops over its argument with no `GET_ITER` of its own. */
-function trustsItsArgument(code: CodeObject): boolean {
-  if (code.argcount === 0 || code.localsplusnames[0] !== ".0") return false;
-  const cursor = new InstructionCursor(code.code, code.version);
-  while (cursor.next() && !cursor.opcode.name.startsWith("GET_")) if (cursor.opcode.name === "FOR_ITER") return true;
-  return false;
-}
 
 /** The scope of a function's type parameters passes its arguments on as that function's defaults, unchecked. */
 function expectDefaults(machine: Machine, depth: number, code: CodeObject): void {

@@ -1,3 +1,4 @@
+import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import type { Machine, Steps } from "./machine.js";
@@ -20,9 +21,26 @@ function trusted(name: string | undefined): Value | undefined {
   return first === 0x2e || first === 0x5f ? TRUSTED.get(name as string) : undefined;
 }
 
+function loopsAtOnce(code: CodeObject): boolean {
+  const cursor = new InstructionCursor(code.code, code.version);
+  while (cursor.next() && !cursor.opcode.name.startsWith("GET_")) if (cursor.opcode.name === "FOR_ITER") return true;
+  return false;
+}
+
+const loops = new WeakMap<CodeObject, boolean>();
+
+/** Whether it is a comprehension that loops over its argument with no `GET_ITER` of its own. */
+export function trustsItsArgument(code: CodeObject): boolean {
+  if (code.argcount === 0 || code.localsplusnames[0] !== ".0") return false;
+  if (!loops.has(code)) loops.set(code, loopsAtOnce(code));
+  return loops.get(code) as boolean;
+}
+
 /** What a parameter is taken to hold, if only the compiler can name it. */
-export function trustedParameter({ argcount, localsplusnames: names }: CodeObject, slot: number): Value | undefined {
-  if (slot >= argcount) return undefined;
+export function trustedParameter(code: CodeObject, slot: number): Value | undefined {
+  const { argcount, localsplusnames: names } = code;
+  // Only where the comprehension trusts its argument is its caller held to an iterator.
+  if (slot >= argcount || (names[slot] === ".0" && !trustsItsArgument(code))) return undefined;
   // A generic function with keyword defaults alone gets them in the slot that is named for the others.
   return trusted(argcount === 1 && names[0] === ".defaults" && names[1] === ".kwdefaults" ? names[1] : names[slot]);
 }

@@ -69,6 +69,12 @@ test.each([
   ["block", "2.7", "SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 0; a: SETUP_LOOP b; END_FINALLY; b: RETURN_VALUE"],
   ["block", "2.7", "LOAD_FAST x; SETUP_WITH a; POP_TOP; POP_BLOCK; LOAD_CONST 0; a: END_FINALLY"],
   ["block", "3.7", "SETUP_LOOP b; c: SETUP_FINALLY a; POP_BLOCK; LOAD_CONST 0; a: CONTINUE_LOOP c; b: BREAK_LOOP"],
+  [
+    "block",
+    "3.6",
+    "SETUP_LOOP b; c: SETUP_EXCEPT e; LOAD_FAST x; RAISE_VARARGS 1; e: POP_TOP; POP_TOP; POP_TOP; SETUP_FINALLY a; " +
+      "POP_BLOCK; POP_EXCEPT; LOAD_CONST 0; a: CONTINUE_LOOP c; b: BREAK_LOOP",
+  ],
   ["argument", "3.10", "END_ASYNC_FOR 9"],
   ["handler", "3.11", "LOAD_GLOBAL g @a[1]; RETURN_VALUE; a: RERAISE 0"],
   ["flags", "3.9", "LOAD_FAST x; YIELD_VALUE; RETURN_VALUE"],
@@ -134,6 +140,12 @@ test("gives up on a vast stack at many joins, rather than run out of memory", ()
   const joins = Array.from({ length: 200 }, (_, n) => `j${n}: JUMP_FORWARD j${n + 1}`).join("; ");
   const code = build("3.9", `LOAD_FAST x; UNPACK_SEQUENCE 1000000; ${joins}; j200: RETURN_VALUE`);
   expect(() => verify(code)).toThrow(/to verify within the limit/);
+});
+
+test("an asynchronous comprehension's argument is not taken for an iterator", () => {
+  const loop = "a: FOR_ITER b; POP_TOP; JUMP_BACKWARD a; b: LOAD_CONST 0; RETURN_VALUE";
+  const rules = (start) => rulesOf(build("3.11", `${start}; ${loop}`, { parameters: { positional: [".0"] } }));
+  expect([rules("LOAD_FAST .0"), rules("LOAD_FAST .0; GET_ANEXT; POP_TOP")]).toEqual([[], ["operand"]]);
 });
 
 test("a cell must be made before it is read", () => {
