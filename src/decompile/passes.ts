@@ -1,7 +1,6 @@
 // Runs the passes over one code object.
 
-import type { Item } from "../ir/instruction.js";
-import { LiftError, lift } from "../ir/lift.js";
+import { liftAlone } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { habitsOf } from "../versions/decompile-traits.js";
 import type { Stmt } from "./ast.js";
@@ -44,19 +43,10 @@ const READINGS: readonly Reading[] = [
   { usesPositions: false, merges: "nothing", prefersLoops: true, inventsLoops: true },
 ];
 
-function instructionsOf(code: CodeObject): readonly Item[] {
-  try {
-    return lift(code, { shallow: true }).body;
-  } catch (error) {
-    if (!(error instanceof LiftError)) throw error;
-    return lift(code, { shallow: true, reachableOnly: true }).body;
-  }
-}
-
 function stepsOf(code: CodeObject, kind: BodyKind): Step[] {
   const { version } = code;
   if (isBulky(code)) fail(TOO_BULKY);
-  const steps = neutralise(instructionsOf(code), version);
+  const steps = neutralise(liftAlone(code).body, version);
   collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
   if (habitsOf(version).defersAnnotations) collapseAnnotations(steps, code);
   if (version.hasExceptionTable) assignRegions(steps);

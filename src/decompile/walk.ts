@@ -55,6 +55,25 @@ export function blocksOf(node: Node): Stmt[][] {
   }
 }
 
+/** What a statement assigns, annotates or deletes. */
+export function targetsOf(node: Node): readonly (Expr | null)[] {
+  switch (node.kind) {
+    case "Assign":
+    case "Delete":
+      return node.targets;
+    case "AugAssign":
+    case "AnnAssign":
+    case "For":
+      return [node.target];
+    case "With":
+      return node.items.map(({ target }) => target);
+    case "Try":
+      return node.handlers.map(({ target }) => target);
+    default:
+      return [];
+  }
+}
+
 /** Visits the expressions and patterns that a node holds directly. Its statements are in `blocksOf`. */
 export function forEachPart(node: Node, visit: Visit): void {
   switch (node.kind) {

@@ -4,7 +4,7 @@ import { inherit } from "../ir/edit.js";
 import { flatten } from "../ir/flatten.js";
 import { analyseFlow, type Flow } from "../ir/flow.js";
 import { type Instruction, type Item, instr, isInstruction, Label } from "../ir/instruction.js";
-import { LiftError, lift } from "../ir/lift.js";
+import { liftAlone } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { type EdgeKind, findTransfers, type Transfer } from "./transfers.js";
 
@@ -95,15 +95,6 @@ function connect(blocks: readonly GrowingBlock[], flow: Flow, transfers: Readonl
     if (block.isReachable) continue;
     block.isReachable = true;
     for (const { to } of block.successors) pending.push(blocks[to.index]);
-  }
-}
-
-function liftAlone(code: CodeObject): Code {
-  try {
-    return lift(code, { shallow: true });
-  } catch (error) {
-    if (!(error instanceof LiftError)) throw error;
-    return lift(code, { shallow: true, reachableOnly: true });
   }
 }
 

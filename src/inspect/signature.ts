@@ -75,13 +75,15 @@ export class Signature {
 
   /** As `toString`, but with a line for each parameter where they are wider than `maxWidth` together. */
   format({ maxWidth = Number.POSITIVE_INFINITY }: { readonly maxWidth?: number } = {}): string {
-    const line = this.#joined(", ");
-    return this.#withReturn(line.length + 2 > maxWidth ? `(\n    ${this.#joined(",\n    ")}\n)` : `(${line})`);
+    const { returnAnnotation, version } = this;
+    const line = `(${this.#joined(", ")})`;
+    const text = line.length > maxWidth ? `(\n    ${this.#joined(",\n    ")}\n)` : line;
+    return returnAnnotation === undefined ? text : `${text} -> ${showAnnotation(returnAnnotation, version)}`;
   }
 
   /** As Python's `str`, with the expression in place of a value that is unknown. */
   toString(): string {
-    return this.#withReturn(`(${this.#joined(", ")})`);
+    return this.format();
   }
 
   #joined(comma: string): string {
@@ -96,10 +98,5 @@ export class Signature {
       if (kind === "POSITIONAL_ONLY" && parameters[at + 1]?.kind !== kind) text += `${comma}/`;
     }
     return text;
-  }
-
-  #withReturn(text: string): string {
-    const { returnAnnotation, version } = this;
-    return returnAnnotation === undefined ? text : `${text} -> ${showAnnotation(returnAnnotation, version)}`;
   }
 }

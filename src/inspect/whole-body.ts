@@ -2,7 +2,7 @@
 import type { Expr, ExprOf, Stmt, StmtOf } from "../decompile/ast.js";
 import { bodyOf } from "../decompile/build-tree.js";
 import type { BodyKind } from "../decompile/passes.js";
-import { forEachPart, type Node, walk } from "../decompile/walk.js";
+import { forEachPart, type Node, targetsOf, walk } from "../decompile/walk.js";
 import type { CodeObject } from "../marshal/code-object.js";
 
 export type DefiningNode = StmtOf<"FunctionDef" | "ClassDef"> | ExprOf<"Lambda">;
@@ -13,25 +13,6 @@ function statementsIn(code: CodeObject, kind: BodyKind): Stmt[] {
   // Code for `eval` has the name of a module.
   const expression = bodyOf(code, "expression");
   return expression[0]?.kind === "Unrecovered" ? body : expression;
-}
-
-function targetsOf(node: Node): readonly (Expr | null)[] {
-  switch (node.kind) {
-    case "Assign":
-    case "Delete":
-      return node.targets;
-    case "AnnAssign":
-      return node.value ? [node.target] : [];
-    case "AugAssign":
-    case "For":
-      return [node.target];
-    case "With":
-      return node.items.map(({ target }) => target);
-    case "Try":
-      return node.handlers.map(({ target }) => target);
-    default:
-      return [];
-  }
 }
 
 export class WholeBody {
@@ -61,6 +42,7 @@ export class WholeBody {
         this.definitions.set(node.code, node);
         this.statements.set(node.offset, node);
       }
+      if (node.kind === "AnnAssign" && !node.value) return true;
       for (const target of targetsOf(node)) {
         if (target?.kind === "Name") this.statements.set(target.offset, node as Stmt);
         else this.#noteAttributes(target);

@@ -171,3 +171,13 @@ export function lift(code: CodeObject, options: LiftOptions = {}): Code {
   };
   return new Code(version, attributes, !reachableOnly);
 }
+
+/** One code object without the code in it, and without what cannot run if that is junk. */
+export function liftAlone(code: CodeObject): Code {
+  try {
+    return lift(code, { shallow: true });
+  } catch (error) {
+    if (!(error instanceof LiftError)) throw error;
+    return lift(code, { shallow: true, reachableOnly: true });
+  }
+}

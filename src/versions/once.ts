@@ -4,9 +4,7 @@ import type { Version } from "./version.js";
 export function oncePerVersion<Value>(compute: (version: Version) => Value): (version: Version) => Value {
   const known = new Map<Version, Value>();
   return (version) => {
-    const value = known.get(version);
-    if (value !== undefined || known.has(version)) return value as Value;
-    known.set(version, compute(version));
+    if (!known.has(version)) known.set(version, compute(version));
     return known.get(version) as Value;
   };
 }

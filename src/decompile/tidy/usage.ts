@@ -1,6 +1,6 @@
 // What each module, class and function does with names.
 import type { ClassDef, Expr, FunctionDef, Module } from "../ast.js";
-import { blocksOf, codeOf, forEachPart, type Node, parametersOf, walkWith } from "../walk.js";
+import { blocksOf, codeOf, forEachPart, type Node, parametersOf, targetsOf, walkWith } from "../walk.js";
 import { mangle } from "./private-names.js";
 
 export type Scope = Module | ClassDef | FunctionDef;
@@ -48,23 +48,8 @@ function addTargets(target: Expr | null | undefined, names: Set<string>): void {
 }
 
 function noteBindings(node: Node, usage: Usage): void {
-  const { bound } = usage;
+  for (const target of targetsOf(node)) addTargets(target, usage.bound);
   switch (node.kind) {
-    case "Assign":
-    case "Delete":
-      for (const target of node.targets) addTargets(target, bound);
-      break;
-    case "AugAssign":
-    case "AnnAssign":
-    case "For":
-      addTargets(node.target, bound);
-      break;
-    case "With":
-      for (const { target } of node.items) addTargets(target, bound);
-      break;
-    case "Try":
-      for (const { target } of node.handlers) addTargets(target, bound);
-      break;
     case "Import":
     case "ImportFrom":
       for (const { name, asname } of node.names) usage.bind(asname ?? name.split(".")[0]);
