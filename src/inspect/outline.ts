@@ -149,9 +149,11 @@ export class Outline {
     return { state: stops.length === binding.length ? "bound" : "perhaps", bound, isStarred: reached.passesMark };
   }
 
-  /** Whether it assigns or deletes that attribute of a variable. */
+  /** Whether it may assign or delete that attribute of a variable. */
   assigns(name: string, attribute: string): boolean {
-    return this.#code.names.includes(attribute) && this.wholeBody.assignedAttributes.has(`${name}.${attribute}`);
+    if (!this.#code.names.includes(attribute)) return false;
+    const { problem, assignedAttributes } = this.wholeBody;
+    return problem !== undefined || assignedAttributes.has(`${name}.${attribute}`);
   }
 
   #readHeader(code: CodeObject, made: number): DefiningNode | undefined {

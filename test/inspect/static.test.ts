@@ -154,6 +154,13 @@ test("without the code that defines it, a function's defaults are unknown", () =
   expect(String(withPopAt(0).find("describe").signature)).toBe("(name, greeting='hello', *rest, **options)");
 });
 
+test("a signature that a damaged module may assign is not known", async () => {
+  const code = await (await runtimeFor("3.14")).compile("def f(a=1): pass\nf.__defaults__ = (2,)");
+  const pop = code.version.opcode("POP_TOP").code;
+  const f = inspectCode(code.replace({ code: Uint8Array.of(pop, 0, ...code.code) })).find("f");
+  expect([String(f.signature), inspect.signature(f)]).toEqual(["(a=1)", undefined]);
+});
+
 test("names that double at each step, and code that is shared at each level, stay small", async () => {
   const doubling = Array.from({ length: 60 }, (_, at) => `a${at + 1} = (a${at}, a${at})`).join("\n");
   const module = await moduleOf("3.14", `a0 = 1\n${doubling}\ndef f(x=a60): pass`);
