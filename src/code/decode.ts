@@ -46,6 +46,15 @@ export class InstructionCursor {
     return true;
   }
 
+  /** As `next`, but passes over each opcode that has 0 in `wanted`, which `EXTENDED_ARG` must not have. */
+  nextOf(wanted: Uint8Array): boolean {
+    const { bytes, opcodes } = this;
+    let at = this.end;
+    for (; at < bytes.length && wanted[bytes[at]] === 0; at += opcodes[bytes[at]].size) this.isPrefix = false;
+    this.end = at;
+    return this.next();
+  }
+
   /** The offset that a jump leads to. */
   get target(): number {
     const distance = this.arg * this.version.jumpUnit;

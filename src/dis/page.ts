@@ -5,8 +5,9 @@ import { escapeControls } from "../marshal/repr.js";
 const MAX_BYTES = 2 ** 28;
 const KEPT_BYTES = 2 ** 22;
 /** Above this length the built-in encoder beats a loop. */
-const SHORT_TEXT = 64;
+const SHORT_TEXT = 160;
 const SPACE = 32;
+const ELLIPSIS = 0x2026;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -93,17 +94,22 @@ export class Page {
       this.raw(escapeControls(text));
       return;
     }
-    this.reserve(count);
+    this.reserve(3 * count);
     const bytes = this.bytes;
     let at = this.length;
     for (let index = 0; index < count; index++) {
       const code = text.charCodeAt(index);
-      if (code < SPACE || code > 126) {
+      if (code >= SPACE && code <= 126) bytes[at++] = code;
+      else if (code === ELLIPSIS) {
+        // It ends all shortened text.
+        bytes[at++] = 0xe2;
+        bytes[at++] = 0x80;
+        bytes[at++] = 0xa6;
+      } else {
         this.length = at;
         this.raw(escapeControls(text.slice(index)));
         return;
       }
-      bytes[at++] = code;
     }
     this.length = at;
   }

@@ -16,7 +16,13 @@ export interface Variables {
   readonly freevars: readonly string[];
 }
 
+const ANY_KIND = SlotKind.LOCAL | SlotKind.CELL | SlotKind.FREE;
+const NO_NAMES: readonly string[] = [];
+
 export function splitVariables(names: readonly string[], kinds: Uint8Array): Variables {
+  let plain = 0;
+  while (plain < names.length && (kinds[plain] & ANY_KIND) === SlotKind.LOCAL) plain++;
+  if (plain === names.length) return { nlocals: plain, varnames: names, cellvars: NO_NAMES, freevars: NO_NAMES };
   const varnames: string[] = [];
   const cellvars: string[] = [];
   const freevars: string[] = [];
@@ -29,14 +35,16 @@ export function splitVariables(names: readonly string[], kinds: Uint8Array): Var
 }
 
 /** The frame's slots. From 3.11 a local that is also a cell has one slot; before, two. */
-export function joinVariables(variables: Variables, version: Version): [names: string[], kinds: Uint8Array] {
-  const names = [...variables.varnames];
+export function joinVariables(variables: Variables, version: Version): [names: readonly string[], kinds: Uint8Array] {
+  const { varnames, cellvars, freevars } = variables;
+  if (cellvars.length + freevars.length === 0) return [varnames, new Uint8Array(varnames.length).fill(SlotKind.LOCAL)];
+  const names = [...varnames];
   const kinds: number[] = names.map(() => SlotKind.LOCAL);
   const shared = new Map(version.hasLocalsPlus ? names.map((name, slot) => [name, slot]) : []);
-  for (const name of variables.cellvars) {
+  for (const name of cellvars) {
     const slot = shared.get(name) ?? names.push(name) - 1;
     kinds[slot] |= SlotKind.CELL;
   }
-  for (const name of variables.freevars) kinds[names.push(name) - 1] = SlotKind.FREE;
+  for (const name of freevars) kinds[names.push(name) - 1] = SlotKind.FREE;
   return [names, Uint8Array.from(kinds)];
 }

@@ -62,13 +62,10 @@ class Reader {
     this.fail("truncated", "the data ends in the middle of a value; the file is cut short", this.bytes.length);
   }
 
-  private log(entry: number): void {
-    if (this.logged === tagLog.length) {
-      const larger = new Int32Array(2 * this.logged + 4096);
-      larger.set(tagLog);
-      tagLog = larger;
-    }
-    tagLog[this.logged++] = entry;
+  private growLog(): void {
+    const larger = new Int32Array(2 * this.logged + 4096);
+    larger.set(tagLog);
+    tagLog = larger;
   }
 
   /** Moves past `size` bytes, and gives the offset of the first. */
@@ -84,8 +81,9 @@ class Reader {
   }
 
   private int32(): number {
-    const at = this.skip(4);
-    const bytes = this.bytes;
+    const { bytes, position: at } = this;
+    if (at + 4 > bytes.length) this.cutShort();
+    this.position = at + 4;
     return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
   }
 
@@ -168,7 +166,7 @@ class Reader {
       const why = index >= 0 && index < this.refs.length ? "an object that contains it" : "no earlier object";
       this.fail("reference", `reference ${index} points to ${why}`, at);
     }
-    this.log(index);
+    tagLog[this.logged++] = index;
     this.reach(this.depth + refSizes[2 * index + 1], at);
     this.expansion += refSizes[2 * index];
     if (this.expansion > this.maxExpansion) {
@@ -183,10 +181,13 @@ class Reader {
   }
 
   value(): PyValue {
-    const at = this.skip(1);
+    const at = this.position++;
+    if (at >= this.bytes.length) this.cutShort();
     if (++this.valueCount > MAX_VALUES) this.tooManyValues(at);
     const flagged = this.bytes[at];
-    this.log(flagged);
+    // With room for the index that a reference adds.
+    if (this.logged + 2 > tagLog.length) this.growLog();
+    tagLog[this.logged++] = flagged;
     const isPython2 = this.version.isPython2;
     const tag = isPython2 ? flagged : flagged & ~FLAG_REF;
     switch (tag) {

@@ -4,7 +4,8 @@ import type { Version } from "./version.js";
 export function oncePerVersion<Value>(compute: (version: Version) => Value): (version: Version) => Value {
   const known = new Map<Version, Value>();
   return (version) => {
-    if (!known.has(version)) known.set(version, compute(version));
-    return known.get(version) as Value;
+    const value = known.get(version);
+    if (value !== undefined) return value;
+    return known.set(version, compute(version)).get(version) as Value;
   };
 }

@@ -44,17 +44,20 @@ export function functionDefinition(made: FunctionValue): StmtOf<"FunctionDef"> {
     decorators: [],
     body: [],
     code,
+    offset: undefined,
   };
 }
 
-export function plainClass(code: CodeObject): StmtOf<"ClassDef"> {
-  return { kind: "ClassDef", name: code.name, typeParams: [], bases: [], keywords: [], decorators: [], body: [], code };
+export function plainClass(code: CodeObject, bases: Expr[] = [], keywords: Keyword[] = []): StmtOf<"ClassDef"> {
+  const { name } = code;
+  return { kind: "ClassDef", name, typeParams: [], bases, keywords, decorators: [], body: [], code, offset: undefined };
 }
 
 export function classDefinition(machine: Machine, body: Value, bases: readonly Value[], keywords: Keyword[]): Value {
   if (body?.kind !== "$Function") return machine.fail("a class has no body");
-  const given = bases.filter((base) => !isName(base, ".generic_base")).map((base) => machine.expr(base));
-  return { kind: "$Definition", statement: { ...plainClass(body.code), bases: given, keywords } };
+  const given: Expr[] = [];
+  for (const base of bases) if (!isName(base, ".generic_base")) given.push(machine.expr(base));
+  return { kind: "$Definition", statement: plainClass(body.code, given, keywords) };
 }
 
 /** The `def`, `class` or `type` that made a value, if one did. */

@@ -1,6 +1,7 @@
 // Translates the instructions of any version, one by one, into steps.
 import { constantOf } from "../../ir/constants.js";
 import { ArgFlag, FUSED_OPS, type Instruction, type Item, Label, unfuse } from "../../ir/instruction.js";
+import { oncePerVersion } from "../../versions/once.js";
 import type { Opcode } from "../../versions/opcode.js";
 import { OPERATOR_SIGNS } from "../../versions/operators.js";
 import type { Version } from "../../versions/version.js";
@@ -73,7 +74,7 @@ function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
     };
   }
   if (flow === "goto" && name !== "CONTINUE_LOOP") return (step) => step.become("JUMP", undefined, 0, 0);
-  if (name.startsWith("CALL_INTRINSIC")) return (step) => rename(step, step.arg as string);
+  if (name.startsWith("CALL_INTRINSIC")) return (step) => renaming(step.arg as string)(step);
   if (name === "BINARY_OP") return rewriteBinary;
   if (/^LOAD_(CONST|SMALL_INT|COMMON_CONSTANT)$|^(RETURN_CONST|KW_NAMES)$/.test(name)) {
     return (step, instruction) => {
@@ -87,15 +88,15 @@ function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
       step.detail = name;
     };
   }
-  if (name === "CALL_FUNCTION") return (step) => rename(step, "CALL");
-  if (name === "CALL_FUNCTION_KW") return (step) => rename(step, "CALL_KW");
-  return (step) => rename(step, name);
+  return renaming(name === "CALL_FUNCTION" ? "CALL" : name === "CALL_FUNCTION_KW" ? "CALL_KW" : name);
 }
 
-function rename(step: Step, name: string): void {
-  const renamed = RENAMED.get(name);
-  step.op = renamed?.[0] ?? name;
-  if (renamed?.length === 2) step.arg = renamed[1];
+function renaming(name: string): (step: Step) => void {
+  const renamed = RENAMED.get(name) ?? [name];
+  return (step) => {
+    step.op = renamed[0];
+    if (renamed.length === 2) step.arg = renamed[1];
+  };
 }
 
 function rewriteBinary(step: Step): void {
@@ -105,19 +106,21 @@ function rewriteBinary(step: Step): void {
   else step.op = "BINARY";
 }
 
-const rewrites = new Map<Opcode, Rewrite>();
+const rewritesOf = oncePerVersion(({ opcodes }) => new Array<Rewrite>(opcodes.length));
 
 class Translator {
   readonly steps: Step[] = [];
   private readonly version: Version;
+  private readonly rewrites: Rewrite[];
   private readonly labelled = new Map<Label, number>();
-  private readonly jumps: [Step, Label][] = [];
+  readonly jumps: [Step, Label][] = [];
   private readonly handlers: (Label | undefined)[] = [];
   private readonly exits: Step[] = [];
   private hasKeywordNames = false;
 
   constructor(version: Version) {
     this.version = version;
+    this.rewrites = rewritesOf(version);
   }
 
   translate(body: readonly Item[]): void {
@@ -150,8 +153,8 @@ class Translator {
     const { pops, pushes } = opcode.stackUse(typeof arg === "number" && opcode.argKind === "number" ? arg : 0, false);
     const step = this.add(op, arg, instruction, pops, pushes);
     step.detail = flags;
-    if (!rewrites.has(opcode)) rewrites.set(opcode, rewriteFor(opcode, version));
-    rewrites.get(opcode)?.(step, instruction);
+    this.rewrites[opcode.code] ??= rewriteFor(opcode, version);
+    this.rewrites[opcode.code](step, instruction);
     if (arg instanceof Label && opcode.flow !== "reference") this.jumps.push([step, arg]);
 
     if (op === "LOAD_METHOD") step.become("LOAD_ATTR", arg, 1, 1);
@@ -207,6 +210,6 @@ function breakIdleCycles(steps: readonly Step[]): void {
 export function neutralise(body: readonly Item[], version: Version): Step[] {
   const translator = new Translator(version);
   translator.translate(body);
-  breakIdleCycles(translator.steps);
+  if (translator.jumps.length > 0) breakIdleCycles(translator.steps);
   return translator.steps;
 }
