@@ -99,6 +99,8 @@ export interface FileCommand<Own = object> extends Described {
   readonly reads?: "bytecode" | "assembly";
   /** Whether a batch on standard output names each file above its text. The default is true. */
   readonly headings?: boolean;
+  /** Its time is spread over hundreds of functions, and not spent in a few loops. A batch then tunes V8 for that. */
+  readonly isBroad?: boolean;
   /** Runs once, first. It may refuse the options with a `UsageError`, or give more inputs. */
   prepare?(options: Own & FileOptions, context: Context): Promise<readonly InputSpec[]> | readonly InputSpec[];
   run(input: Input, options: Own & FileOptions, context: Context): Result | Promise<Result>;

@@ -45,6 +45,7 @@ export default fileCommand<Options>({
     "pyckit decompile m.pyc --function C.f",
   ],
   options: [{ flags: "--no-check", help: "do not compile the result and compare it with the input" }],
+  isBroad: true,
   extension: () => ".py",
   async run(input, options, context): Promise<Result> {
     const { result, obstacle } = await decompileInput(input, options, context);
