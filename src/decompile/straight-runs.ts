@@ -1,6 +1,7 @@
 // Reads one statement or value from the instructions that make it, and leaves the rest of the body alone. That works
 // where no jump comes between them, and is far quicker than decompiling.
-import type { Decoded } from "../ir/decode.js";
+import { findJoins } from "../graph/reaching.js";
+import { type Decoded, decodeFlat } from "../ir/decode.js";
 import type { Instruction } from "../ir/instruction.js";
 import { InstructionLifter } from "../ir/lift-instruction.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -17,13 +18,24 @@ import { isIdle, type Step } from "./steps/step.js";
 /** How often each instruction may be looked at, on average. Made-up input could have every run span the body. */
 const MOST_PASSES = 32;
 
+/** From 3.14 each function with annotations has an `__annotate__`, which nearly always ends in one straight run. */
+class QuickReader extends NestedReader {
+  override evaluate(code: CodeObject, parameters: readonly Value[]): Value {
+    if (code.name !== "__annotate__") return super.evaluate(code, parameters);
+    const decoded = decodeFlat(code, (offset, _, reason) => fail(reason, { offset }));
+    const machine = this.machinesFor(code)();
+    machine.isGenerated = true;
+    return new StraightRuns(code, decoded, findJoins(decoded)).result(machine) ?? super.evaluate(code, parameters);
+  }
+}
+
 /** Places are numbers of instructions. Each method gives `undefined` where only the whole body would tell. */
 export class StraightRuns {
   private readonly code: CodeObject;
   private readonly decoded: Decoded;
   private readonly joins: Uint8Array;
   private readonly lifter: InstructionLifter;
-  private readonly nested = new NestedReader();
+  private readonly nested = new QuickReader();
   /** By place, the statement that it was found to be a part of, or `null` where that cannot be read. */
   private readonly known: (Stmt | null | undefined)[];
   private stepsLeft: number;
@@ -56,6 +68,15 @@ export class StraightRuns {
     return first < 0 ? undefined : this.run(first, last)?.top();
   }
 
+  /** What the code returns, where it does so in one place. */
+  result(machine: Machine): Value | undefined {
+    const { opcodes } = this.decoded;
+    const last = opcodes.length - 1;
+    const isAtEnd = opcodes.findIndex(({ name }) => name === "RETURN_VALUE") === last;
+    const first = isAtEnd && last > 0 ? this.firstNeededBy(last) : -1;
+    return first < 0 ? undefined : this.run(first, last - 1, machine)?.top();
+  }
+
   /** Where the values that an instruction takes begin to be made, or -1. */
   private firstNeededBy(last: number): number {
     const { opcodes, args } = this.decoded;
@@ -81,14 +102,13 @@ export class StraightRuns {
     return -1;
   }
 
-  private run(first: number, last: number): Machine | undefined {
+  private run(first: number, last: number, machine = new Machine(this.code, this.nested)): Machine | undefined {
     const { code } = this;
     try {
       const instructions: Instruction[] = [];
       for (let at = first; at <= last; at++) instructions.push(this.lifter.lift(at, null, null));
       const steps = neutralise(instructions, code.version);
       collapseIdioms(steps, false);
-      const machine = new Machine(code, this.nested);
       for (let step: Step | null = steps[0]; step; step = step.next) {
         machine.step = step;
         if (!isIdle(step)) perform(machine, step.op, step);

@@ -91,7 +91,9 @@ export function literalValue(
   const differ = (keys: readonly PyValue[] | undefined): keys is PyValue[] =>
     keys !== undefined &&
     keys.length <= MOST_KEYS &&
-    keys.every((key, at) => keys.slice(0, at).every((other) => foldCompare("==", key, other, version) === false));
+    (keys.every((key) => typeof key === "string")
+      ? new Set(keys).size === keys.length
+      : keys.every((key, at) => keys.slice(0, at).every((other) => foldCompare("==", key, other, version) === false)));
 
   function evaluate(node: Expr, depth: number): PyValue | undefined {
     if (depth > MOST_DEPTH) return undefined;

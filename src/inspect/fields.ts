@@ -7,25 +7,16 @@ export type FieldValue = number | string | Uint8Array | readonly PyValue[];
 /** The `co_*` fields that code of its version has, by their Python names. */
 export function codeFields(code: CodeObject): Map<string, FieldValue> {
   const { version } = code;
-  const fields: Record<string, FieldValue | false> = {
-    co_name: code.name,
-    co_qualname: version.hasQualname && code.qualname,
-    co_filename: code.filename,
-    co_firstlineno: code.firstlineno,
-    co_flags: code.flags,
-    co_argcount: code.argcount,
-    co_posonlyargcount: version.hasPositionalOnly && code.posonlyargcount,
-    co_kwonlyargcount: !version.isPython2 && code.kwonlyargcount,
-    co_nlocals: code.nlocals,
-    co_stacksize: code.stacksize,
-    co_consts: code.consts,
-    co_names: code.names,
-    co_varnames: code.varnames,
-    co_cellvars: code.cellvars,
-    co_freevars: code.freevars,
-    co_code: code.code,
-    [version.lineFormat.endsWith("notab") ? "co_lnotab" : "co_linetable"]: code.linetable,
-    co_exceptiontable: version.hasExceptionTable && code.exceptiontable,
-  };
-  return new Map(Object.entries(fields).filter((entry): entry is [string, FieldValue] => entry[1] !== false));
+  const fields = new Map<string, FieldValue>().set("co_name", code.name);
+  if (version.hasQualname) fields.set("co_qualname", code.qualname);
+  fields.set("co_filename", code.filename).set("co_firstlineno", code.firstlineno).set("co_flags", code.flags);
+  fields.set("co_argcount", code.argcount);
+  if (version.hasPositionalOnly) fields.set("co_posonlyargcount", code.posonlyargcount);
+  if (!version.isPython2) fields.set("co_kwonlyargcount", code.kwonlyargcount);
+  fields.set("co_nlocals", code.nlocals).set("co_stacksize", code.stacksize);
+  fields.set("co_consts", code.consts).set("co_names", code.names).set("co_varnames", code.varnames);
+  fields.set("co_cellvars", code.cellvars).set("co_freevars", code.freevars).set("co_code", code.code);
+  fields.set(version.lineFormat.endsWith("notab") ? "co_lnotab" : "co_linetable", code.linetable);
+  if (version.hasExceptionTable) fields.set("co_exceptiontable", code.exceptiontable);
+  return fields;
 }

@@ -42,7 +42,7 @@ interface Readers {
 }
 
 const OTHER: Bound = { kind: "other" };
-const UNBOUND: Found = { state: "unbound" };
+export const UNBOUND: Found = { state: "unbound" };
 const AMBIGUOUS: Found = { state: "ambiguous" };
 
 function decode(code: CodeObject): Decoded | undefined {

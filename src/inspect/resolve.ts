@@ -4,7 +4,7 @@ import type { PyValue } from "../marshal/values.js";
 import { builtinClasses } from "../versions/inspect-traits.js";
 import type { Version } from "../versions/version.js";
 import { literalValue, textOf } from "./expressions.js";
-import { type Bound, THE_END } from "./outline.js";
+import { type Bound, THE_END, UNBOUND } from "./outline.js";
 import type { Definition, ScopeInfo } from "./scopes.js";
 import {
   isBuiltinClass,
@@ -76,7 +76,7 @@ function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: number, dept
   // In a module or class it is the variable of a comprehension, or of a function further out.
   if (isVariable && (scope.kind === "module" || scope.kind === "class")) return undefined;
   if (scope.parent && reach !== "global") {
-    const found = scope.outline.find(id, place);
+    const found = scope.kind === "class" && !scope.storedNames.has(id) ? UNBOUND : scope.outline.find(id, place);
     if (found.state === "bound" && !scope.code.freevars.includes(id)) {
       const value = boundValue(scope, id, found.bound, depth);
       // An inner function can change a cell.
@@ -85,7 +85,7 @@ function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: number, dept
     if (found.state !== "unbound" || isVariable) return undefined;
   }
   for (; scope.parent; scope = scope.parent) {
-    const outer = scope.kind === "class" ? scope.header?.place : undefined;
+    const outer = scope.kind === "class" ? scope.place : undefined;
     if (outer !== undefined) place = outer;
     else isLate = true;
   }

@@ -7,6 +7,7 @@ import { CodeObject } from "../marshal/code-object.js";
 import { isTuple, type PyCollection, type PyValue } from "../marshal/values.js";
 import { oncePerVersion } from "../versions/once.js";
 import { opcodeClasses } from "../versions/opcode.js";
+import { type Loaded, LoadReader, withoutJumpedInto } from "./loads.js";
 import { asText, tagOf } from "./values.js";
 
 /** One module that an `import` statement names. */
@@ -26,17 +27,6 @@ export interface ImportSite extends Omit<Import, "line"> {
   readonly offset: number;
 }
 
-/** A function, class body or other code that some code loads. */
-interface Loaded {
-  readonly code: CodeObject;
-  /** The offset of the instruction that completes the function object. */
-  readonly made: number;
-  /** It becomes a function with no default, annotation or decorator, which leaves nothing to decompile. */
-  readonly isBare: boolean;
-  /** It is the value of a type alias, or the bound or default of a type parameter. */
-  readonly isLazyValue: boolean;
-}
-
 export interface Scan {
   /** The names that it looks for among the globals, or in a module or class first among its own. */
   readonly reads: readonly string[];
@@ -50,7 +40,7 @@ export interface Scan {
   readonly storedDoc: PyValue | undefined;
 }
 
-const Role = { NONE: 0, READ: 1, WRITE: 2, STORE: 3, IMPORT: 4, CONSTANT: 5, PREFIX: 6, MAKE: 7, IDLE: 8 } as const;
+const Role = { NONE: 0, READ: 1, WRITE: 2, STORE: 3, IMPORT: 4, CONSTANT: 5, PREFIX: 6, OPERAND: 7 } as const;
 const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^LOAD_(GLOBAL|NAME|FROM_DICT_OR_GLOBALS)$/, Role.READ],
   [/^(STORE|DELETE)_GLOBAL$/, Role.WRITE],
@@ -58,12 +48,14 @@ const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^IMPORT_NAME$/, Role.IMPORT],
   [/^LOAD_(CONST|SMALL_INT|COMMON_CONSTANT)$/, Role.CONSTANT],
   [/^EXTENDED_ARG$/, Role.PREFIX],
-  [/^(MAKE_FUNCTION|MAKE_CLOSURE|SET_FUNCTION_ATTRIBUTE)$/, Role.MAKE],
-  [/^NOP$/, Role.IDLE],
+  [/^(LOAD_BUILD_CLASS|PUSH_NULL|LOAD_ATTR)$/, Role.OPERAND],
 ];
 const rolesOf = oncePerVersion((version) => opcodeClasses(version, ROLES));
+/** For a leaf: a function that defines and imports nothing, as most do. Its constants tell nothing here. */
+const leafRolesOf = oncePerVersion((version) =>
+  rolesOf(version).map((role) => (role === Role.CONSTANT || role === Role.OPERAND ? Role.NONE : role)),
+);
 
-const CLOSURE = 8;
 const NONE: readonly never[] = [];
 const NO_STORES: ReadonlySet<string> = new Set();
 
@@ -77,30 +69,6 @@ function constantAt(code: CodeObject, start: number): PyValue | undefined {
   if (opcode.argKind === "const") return code.consts[arg];
   const instruction = { op: opcode.name, arg: opcode.argKind === "choice" ? opcode.choices[arg] : arg };
   return constantOf(instruction as Instruction, code.version) as PyValue | undefined;
-}
-
-/** Looks at what follows the load of `child`, from offset `from` on. */
-function loaded(code: CodeObject, child: CodeObject, from: number, roles: Uint8Array): Loaded {
-  const cursor = new InstructionCursor(code.code, code.version);
-  cursor.end = from;
-  let made = -1;
-  let hasParts = false;
-  while (cursor.next()) {
-    const role = roles[cursor.opcode.code];
-    if (role === Role.PREFIX || role === Role.IDLE || (role === Role.CONSTANT && made < 0)) continue;
-    if (role !== Role.MAKE) break;
-    made = cursor.offset;
-    hasParts ||= cursor.opcode.hasArg && (code.version.isPython2 ? cursor.arg : cursor.arg & ~CLOSURE) !== 0;
-  }
-  const { name } = cursor.opcode;
-  const isLambda = child.name === "<lambda>";
-  const isStored = name === "STORE_NAME" || /^STORE_(GLOBAL|DEREF|FAST)/.test(name);
-  return {
-    code: child,
-    made,
-    isBare: made >= 0 && !hasParts && (isLambda || isStored),
-    isLazyValue: !isLambda && (name === "BUILD_TUPLE" || name === "CALL_INTRINSIC_2"),
-  };
 }
 
 function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, members: unknown): ImportSite {
@@ -119,7 +87,8 @@ function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, m
 let lastRead = new Float64Array(0);
 let scanCount = 0;
 
-export function scan(code: CodeObject): Scan {
+/** Code that `isLeaf` is scanned again if it turns out not to be one. */
+export function scan(code: CodeObject, isLeaf = code.children.length === 0): Scan {
   const { version, names, consts } = code;
   const reads: string[] = [];
   let writes: Set<string> | undefined;
@@ -129,30 +98,42 @@ export function scan(code: CodeObject): Scan {
   let storedDoc: PyValue | undefined;
   if (lastRead.length < names.length) lastRead = new Float64Array(2 * names.length);
   scanCount++;
-  const roles = rolesOf(version);
+  const roles = isLeaf ? leafRolesOf(version) : rolesOf(version);
   const cursor = new InstructionCursor(code.code, version);
-  // Where the two instructions before this one start, if they load constants.
+  // Where the last two loads of constants start, if they follow each other, and where they end.
   let last = -1;
   let beforeLast = -1;
-  while (cursor.next()) {
-    const { opcode, arg } = cursor;
+  let lastEnd = -1;
+  // The same for the last run of loads of names and constants.
+  let runStart = -1;
+  let runEnd = -1;
+  let reader: LoadReader | undefined;
+  while (cursor.nextOf(roles)) {
+    const { opcode, arg, start } = cursor;
     const role = roles[opcode.code];
     if (role === Role.PREFIX) continue;
+    if (isLeaf && (role === Role.IMPORT || role === Role.STORE)) return scan(code, false);
+    if (start !== lastEnd) last = beforeLast = -1;
+    if (start !== runEnd) runStart = start;
+    if (role === Role.CONSTANT || role === Role.READ || role === Role.OPERAND) runEnd = cursor.end;
     if (role === Role.CONSTANT) {
-      beforeLast = last;
-      last = cursor.start;
       const value = opcode.argKind === "const" ? consts[arg] : undefined;
       if (value instanceof CodeObject) {
+        reader ??= new LoadReader(code);
         loads ??= [];
-        loads.push(loaded(code, value, cursor.end, roles));
+        loads.push(reader.read(value, runStart, start));
+        runEnd = -1;
       }
+      beforeLast = last;
+      last = start;
+      lastEnd = cursor.end;
       continue;
     }
     const index = arg >>> opcode.flagBits;
     if (role === Role.IMPORT) {
       imports ??= [];
       imports.push(importAt(code, cursor, constantAt(code, beforeLast), constantAt(code, last)));
-    } else if (role !== Role.NONE && index < names.length) {
+    } else if (index < names.length) {
       if (role === Role.READ && lastRead[index] !== scanCount) {
         lastRead[index] = scanCount;
         reads.push(names[index]);
@@ -162,14 +143,13 @@ export function scan(code: CodeObject): Scan {
         if (stores.size <= 5 && names[index] === "__doc__") storedDoc ??= constantAt(code, last);
       }
     }
-    last = -1;
   }
   return {
     reads,
     writes: writes ? [...writes] : NONE,
     stores: stores ?? NO_STORES,
     imports: imports ?? NONE,
-    loads: loads ?? NONE,
+    loads: loads ? withoutJumpedInto(code, loads) : NONE,
     storedDoc,
   };
 }

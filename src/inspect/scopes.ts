@@ -8,11 +8,13 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { Source } from "../source/source.js";
 import { CodeFlag } from "../versions/flags.js";
 import { type BuiltinClass, builtinClasses, inspectTraits } from "../versions/inspect-traits.js";
+import { type Child, type Contents, contentsOf } from "./contents.js";
 import { printed, textOf } from "./expressions.js";
+import type { PlainHeader } from "./loads.js";
 import { type Header, Outline, THE_END } from "./outline.js";
 import { signatureOf } from "./recover-signature.js";
 import { evaluate, type Member } from "./resolve.js";
-import { type Import, type ImportSite, type Scan, scan, stringsIn } from "./scan.js";
+import { type Import, type ImportSite, stringsIn } from "./scan.js";
 import type { Signature } from "./signature.js";
 import { asText, isBuiltinClass, isUnknown, UNREADABLE, type Unknown, unknown } from "./values.js";
 
@@ -32,25 +34,20 @@ interface Shared {
   /** Unless the code holds them. */
   readonly qualnames: ReadonlyMap<CodeObject, string> | undefined;
   readonly source: Source | undefined;
-  readonly scans: Map<CodeObject, Scan>;
-  wide: ModuleWide | undefined;
+  rebound: ReadonlySet<string> | undefined;
+  isDynamic: boolean | undefined;
 }
 
-interface ModuleWide {
-  readonly rebound: ReadonlySet<string>;
-  readonly isDynamic: boolean;
-}
-
-interface Parts {
-  /** Its code, and the auxiliary code in it. */
-  readonly own: readonly CodeObject[];
-  readonly children: ReadonlyMap<CodeObject, Definition>;
-}
-
-const NO_CHILDREN: Parts["children"] = new Map();
+const NONE: readonly never[] = [];
 const DYNAMIC_BINDERS = new Set(["globals", "exec", "execfile"]);
-const MODULE_BINDERS = new Set([...DYNAMIC_BINDERS, "vars", "locals"]);
-const IMPLICIT_VARIABLE = /^(\.|__classdict__$|__conditional_annotations__$)/;
+/** These reach the globals only from the module's own code. */
+const MODULE_BINDERS = ["vars", "locals"];
+
+const isImplicit = (name: string): boolean =>
+  name[0] === "." || name === "__classdict__" || name === "__conditional_annotations__";
+
+const withoutImplicit = (names: readonly string[]): string[] =>
+  names.length === 0 ? [] : names.filter((name) => !isImplicit(name));
 
 /** Decorators that give back what they are given. */
 const KEEPS_DEFINITION =
@@ -64,13 +61,6 @@ const ROLE_OF_DECORATOR: ReadonlyMap<string | undefined, FunctionRole> = new Map
   ["abc.abstractproperty", "property"],
 ]);
 
-/** Whether code is a part of the scope around it: a comprehension, or what the compiler makes for types. */
-function isAuxiliary(code: CodeObject): boolean {
-  const { name } = code;
-  if (name === "__annotate__") return code.varnames[0] === "format" || code.varnames[0] === ".format";
-  return name[0] === "<" && /^<(listcomp|setcomp|dictcomp|genexpr|generic parameters of .*)>$/s.test(name);
-}
-
 abstract class Scope {
   readonly code: CodeObject;
   /** Its `__qualname__`, on every version. */
@@ -78,9 +68,11 @@ abstract class Scope {
   readonly parent: ScopeInfo | undefined;
   /** @internal */
   readonly shared: Shared;
-  #contents: Parts | undefined;
+  #foundContents: Contents | undefined;
+  #children: readonly Definition[] | undefined;
+  #childByCode: ReadonlyMap<CodeObject, Definition> | undefined;
+  #descendants: readonly Definition[] | undefined;
   #outline: Outline | undefined;
-  #ownScan: Scan | undefined;
 
   /** @internal */
   constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared) {
@@ -101,39 +93,38 @@ abstract class Scope {
 
   /** The classes, functions and lambdas that it defines, by line. */
   get children(): Definition[] {
-    const { children } = this.#parts;
-    return children.size === 0 ? [] : [...children.values()].sort((a, b) => a.line - b.line);
+    return [...this.#definitions];
   }
 
   /** Its docstring as it is stored. */
   get docstring(): string | null {
-    return asText(this.#own.storedDoc, this.code.version) ?? null;
+    return asText(this.#contents.own.storedDoc, this.code.version) ?? null;
   }
 
   /** The globals and builtins that it reads, leaving out what a module or class binds itself. */
   get globals(): string[] {
-    const { stores } = this.#own;
-    const isRead = (name: string): boolean =>
-      !stores.has(name) && !IMPLICIT_VARIABLE.test(name) && !(name === "__annotations__" && stores.size > 0);
+    const { own, reads } = this.#contents;
+    if (own.stores.size === 0) return reads.slice();
     // Each class body starts by reading `__name__`.
-    const names = this.#gather("reads");
-    if (isClassBody(this.code)) names.shift();
-    return stores.size > 0 ? names.filter(isRead) : names;
+    return reads
+      .slice(isClassBody(this.code) ? 1 : 0)
+      .filter((name) => !own.stores.has(name) && !isImplicit(name) && name !== "__annotations__");
   }
 
   /** The globals that it binds or deletes after a `global` statement. */
   get assignedGlobals(): string[] {
-    return this.parent ? this.#gather("writes") : [];
+    const { writes } = this.#contents;
+    return this.parent && writes.length > 0 ? writes.slice() : [];
   }
 
   /** The variables that it takes from the functions around it. */
   get freeVariables(): string[] {
-    return this.code.freevars.filter((name) => !IMPLICIT_VARIABLE.test(name));
+    return withoutImplicit(this.code.freevars);
   }
 
   /** Its variables that inner code takes. */
   get cellVariables(): string[] {
-    return this.code.cellvars.filter((name) => !IMPLICIT_VARIABLE.test(name));
+    return withoutImplicit(this.code.cellvars);
   }
 
   /** Its own `import` statements. */
@@ -143,27 +134,39 @@ abstract class Scope {
 
   /** @internal */
   get importSites(): readonly ImportSite[] {
-    return this.#own.imports;
+    return this.#contents.own.imports;
   }
 
   /** The strings that it loads, each once. */
   get strings(): string[] {
     const strings = new Set<string>();
-    for (const code of this.#parts.own) if (!/^(__annotate__$|<generic )/.test(code.name)) stringsIn(code, strings);
+    for (const code of [this.code, ...this.#contents.auxiliaries])
+      if (!/^(__annotate__$|<generic )/.test(code.name)) stringsIn(code, strings);
     return [...strings];
   }
 
   /** Itself and all that is defined in it, parents first. */
   *walk(): Generator<ScopeInfo, void> {
+    yield this as Scope as ScopeInfo;
+    yield* this.descendants();
+  }
+
+  /** @internal All that is defined in it, parents first. */
+  descendants(): readonly Definition[] {
+    if (this.#descendants) return this.#descendants;
+    const all: Definition[] = [];
     // Made-up input could share one code object at every level.
     const seen = new Set<CodeObject>();
-    const pending = [this as Scope as ScopeInfo];
+    const pending = this.children.reverse();
     for (let scope = pending.pop(); scope; scope = pending.pop()) {
       if (seen.has(scope.code)) continue;
       seen.add(scope.code);
-      yield scope;
-      for (const child of scope.children.reverse()) pending.push(child);
+      all.push(scope);
+      const children = scope.#definitions;
+      for (let at = children.length - 1; at >= 0; at--) pending.push(children[at]);
     }
+    this.#descendants = all;
+    return all;
   }
 
   /** The last definition with that qualified name, at any depth. */
@@ -190,79 +193,44 @@ abstract class Scope {
 
   /** @internal The names that a module or class binds, which are known even where its body cannot be decompiled. */
   get storedNames(): ReadonlySet<string> {
-    return this.#own.stores;
+    return this.#contents.own.stores;
   }
 
   /** @internal */
   childFor(code: CodeObject): Definition | undefined {
-    return this.#parts.children.get(code);
+    this.#childByCode ??= new Map(this.#definitions.map((child) => [child.code, child]));
+    return this.#childByCode.get(code);
   }
 
   /** @internal The globals that any code of the module binds after a `global` statement. */
   get reboundGlobals(): ReadonlySet<string> {
-    return this.#module.rebound;
+    if (this.shared.rebound) return this.shared.rebound;
+    const { root } = this;
+    const rebound = new Set(root.#contents.writes);
+    for (const scope of root.descendants()) for (const name of scope.#contents.writes) rebound.add(name);
+    this.shared.rebound = rebound;
+    return rebound;
   }
 
   /** @internal Whether the module could bind a global by its name in a string. */
   get bindsDynamically(): boolean {
-    return this.#module.isDynamic;
+    const { root } = this;
+    this.shared.isDynamic ??=
+      MODULE_BINDERS.some((name) => root.#contents.own.reads.includes(name)) ||
+      [root, ...root.descendants()].some((scope) => scope.#contents.reads.some((name) => DYNAMIC_BINDERS.has(name)));
+    return this.shared.isDynamic;
   }
 
-  get #module(): ModuleWide {
-    if (this.shared.wide) return this.shared.wide;
-    const root = this.root.code;
-    const wide = { rebound: new Set<string>(), isDynamic: false };
-    const codes = new Set([root]);
-    for (const code of codes) {
-      const { reads, writes, loads } = this.#scan(code);
-      for (const name of writes) wide.rebound.add(name);
-      for (const name of reads) wide.isDynamic ||= (code === root ? MODULE_BINDERS : DYNAMIC_BINDERS).has(name);
-      for (const load of loads) codes.add(load.code);
-    }
-    this.shared.wide = wide;
-    return wide;
+  get #contents(): Contents {
+    this.#foundContents ??= contentsOf(this.code);
+    return this.#foundContents;
   }
 
-  get #own(): Scan {
-    this.#ownScan ??= this.#scan(this.code);
-    return this.#ownScan;
-  }
-
-  #scan(code: CodeObject): Scan {
-    const { scans } = this.shared;
-    let found = scans.get(code);
-    if (!found) {
-      found = scan(code);
-      scans.set(code, found);
-    }
-    return found;
-  }
-
-  #gather(field: "reads" | "writes"): string[] {
-    const { own } = this.#parts;
-    if (own.length === 1) return this.#own[field].slice();
-    return [...new Set(own.flatMap((code) => this.#scan(code)[field]))];
-  }
-
-  get #parts(): Parts {
-    if (this.#contents) return this.#contents;
-    this.#contents = this.#own.loads.length === 0 ? { own: [this.code], children: NO_CHILDREN } : this.#findParts();
-    return this.#contents;
-  }
-
-  #findParts(): Parts {
-    // With each part, where the statement that it belongs to makes a function object.
-    const own = new Map<CodeObject, number | undefined>().set(this.code, undefined);
-    const children = new Map<CodeObject, Definition>();
-    for (const [part, outer] of own) {
-      for (const { code, isBare, isLazyValue, made } of this.#scan(part).loads) {
-        const place = part === this.code ? made : code.name === "<lambda>" ? undefined : outer;
-        if (isLazyValue || isAuxiliary(code)) own.set(code, own.has(code) ? undefined : place);
-        else if (children.has(code)) children.get(code)?.loadAgain(isBare);
-        else children.set(code, define(code, this as Scope as ScopeInfo, this.shared, isBare, place));
-      }
-    }
-    return { own: [...own.keys()], children };
+  get #definitions(): readonly Definition[] {
+    const { children } = this.#contents;
+    if (children.length === 0) return NONE;
+    this.#children ??= children.map((child) => define(child, this as Scope as ScopeInfo, this.shared));
+    return this.#children;
   }
 }
 
@@ -272,28 +240,21 @@ export class ModuleInfo extends Scope {
 }
 
 abstract class Defined extends Scope {
-  /** @internal Nothing was evaluated to make it. */
-  isBare: boolean;
-  /** Where its parent's own instructions make its function object, if that is in one place. */
-  #made: number | undefined;
+  /** @internal Its header, if that has nothing to evaluate. */
+  readonly plain: PlainHeader | undefined;
+  readonly #made: number | undefined;
   #header: Header | null | undefined;
 
   /** @internal */
-  constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared, isBare: boolean, made?: number) {
+  constructor({ code, plain, made }: Child, parent: ScopeInfo | undefined, shared: Shared) {
     super(code, parent, shared);
-    this.isBare = isBare;
+    this.plain = plain;
     this.#made = made;
-  }
-
-  /** @internal */
-  loadAgain(isBare: boolean): void {
-    this.isBare &&= isBare;
-    this.#made = undefined;
   }
 
   /** Why its defaults, annotations, decorators and bases are all `?`, if they are. */
   get problem(): string | undefined {
-    if (this.isBare || this.header) return undefined;
+    if (this.plain || this.header) return undefined;
     if (!this.parent) return "the code that defines it was not given";
     const { problem, definitions } = this.parent.outline.wholeBody;
     if (definitions.get(this.code) === null) return "several lambdas share its code";
@@ -303,26 +264,35 @@ abstract class Defined extends Scope {
 
   /** As source, from the top down. */
   get decorators(): string[] {
+    if (this.plain) return this.plain.decorators.slice();
     if (this.problem !== undefined) return this.name.startsWith("<") ? [] : [UNREADABLE.text];
-    return this.#decorators.map((each) => textOf(each, this.code));
+    const texts: string[] = [];
+    for (const each of this.#decorators) texts.push(textOf(each, this.code));
+    return texts;
   }
 
   /** As source, such as `T: int` and `*Ts`. */
   get typeParameters(): string[] {
-    const node = this.header?.node;
+    const node = this.plain ? undefined : this.header?.node;
+    if (!node || node.kind === "Lambda" || node.typeParams.length === 0) return [];
     const text = (each: TypeParam): string => printed(this.code, (context) => printTypeParams([each], context));
-    return node && node.kind !== "Lambda" ? node.typeParams.map((each) => text(each).replace(/^\[|\]$/g, "")) : [];
+    return node.typeParams.map((each) => text(each).replace(/^\[|\]$/g, ""));
   }
 
   /** @internal */
   get header(): Header | undefined {
-    if (this.#header === undefined)
-      this.#header = (!this.isBare && this.parent?.outline.headerOf(this.code, this.#made)) || null;
+    if (this.#header === undefined) this.#header = this.parent?.outline.headerOf(this.code, this.#made) ?? null;
     return this.#header ?? undefined;
+  }
+
+  /** @internal Where the body of its parent makes it, if that is one place. */
+  get place(): number | undefined {
+    return (this.plain && this.#made) ?? this.header?.place;
   }
 
   /** @internal What each decorator is, such as `"abc.abstractmethod"`, from the innermost out. */
   get decoratorOrigins(): (string | undefined)[] {
+    if (this.plain?.decorators.length === 0) return [];
     const { parent, header } = this;
     if (!parent || !header) return this.decorators.map(() => undefined);
     const originOf = (node: Expr): string | undefined => {
@@ -388,12 +358,14 @@ export class ClassInfo extends Defined {
 
   /** What stands between its brackets, as source, such as `["Base", "metaclass=Meta"]`. */
   get arguments(): string[] {
+    if (this.plain) return this.plain.bases.slice();
     const node = this.header?.node;
     if (node?.kind !== "ClassDef") return [UNREADABLE.text];
-    const keywords = node.keywords.map(
-      ({ arg, value }) => (arg === null ? "**" : `${arg}=`) + textOf(value, this.code),
-    );
-    return [...node.bases.map((base) => textOf(base, this.code)), ...keywords];
+    const texts: string[] = [];
+    for (const base of node.bases) texts.push(textOf(base, this.code));
+    for (const { arg, value } of node.keywords)
+      texts.push((arg === null ? "**" : `${arg}=`) + textOf(value, this.code));
+    return texts;
   }
 
   /** As `__bases__`. A classic class of 2.7 can have none. */
@@ -435,16 +407,8 @@ export class ClassInfo extends Defined {
   }
 }
 
-function define(
-  code: CodeObject,
-  parent: ScopeInfo | undefined,
-  shared: Shared,
-  isBare: boolean,
-  made?: number,
-): Definition {
-  return isClassBody(code)
-    ? new ClassInfo(code, parent, shared, false, made)
-    : new FunctionInfo(code, parent, shared, isBare, made);
+function define(child: Child, parent: ScopeInfo | undefined, shared: Shared): Definition {
+  return isClassBody(child.code) ? new ClassInfo(child, parent, shared) : new FunctionInfo(child, parent, shared);
 }
 
 export interface InspectOptions {
@@ -461,9 +425,11 @@ export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): 
   const shared: Shared = {
     qualnames: code.version.hasQualname ? undefined : qualifiedNames(code),
     source: typeof source === "string" ? new Source(source) : source,
-    scans: new Map(),
-    wide: undefined,
+    rebound: undefined,
+    isDynamic: undefined,
   };
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
-  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared, false);
+  return isModule
+    ? new ModuleInfo(code, undefined, shared)
+    : define({ code, plain: undefined, made: undefined }, undefined, shared);
 }

@@ -65,3 +65,18 @@ test("nothing runs, and text from the input stays text", async () => {
   expect(stdout).not.toMatch(/[^\n -~…]/);
   expect(() => readFileSync(join(cwd, "ran"))).toThrow();
 });
+
+test("the header's time, and a table that is cut short, read as in Python", async () => {
+  const runtime = await runtimeFor("3.14");
+  const time = await runtime.eval(
+    "__import__('time').strftime('%Y-%m-%d %H:%M:%S', __import__('time').gmtime(981173106))",
+  );
+  for (const end of ["", "'", "'\""]) {
+    const text = `${"long ".repeat(30)}${end}`;
+    const code = await runtime.compile(JSON.stringify(text));
+    const input = writePyc({ code, header: { kind: "timestamp", mtime: 981173106, sourceSize: 7 } });
+    const { stdout } = pyckit(["info", "-"], { input });
+    expect(stdout).toContain(`source modified ${time} UTC, 7 bytes`);
+    expect(stdout).toContain(` ${await runtime.eval("repr(text)[:80]", { globals: { text } })}… (2 in all)`);
+  }
+});

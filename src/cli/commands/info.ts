@@ -1,7 +1,9 @@
-import { inspectCode, type ScopeInfo } from "../../inspect/scopes.js";
+import { type Definition, inspectCode, type ScopeInfo } from "../../inspect/scopes.js";
 import { fileCommand, type Input, type Result } from "../command.js";
 import { counted } from "../terminal.js";
+import { recordOf } from "./info/record.js";
 import { sourceStatus } from "./info/source.js";
+import { describe } from "./info/text.js";
 
 interface Options {
   readonly fields?: boolean;
@@ -12,8 +14,8 @@ interface Options {
 
 /** A comprehension has no place among the definitions, and is inspected alone. */
 function selected({ module, code }: Input): ScopeInfo {
-  for (const scope of inspectCode(module).walk()) if (scope.code === code) return scope;
-  return inspectCode(code);
+  const root = inspectCode(module);
+  return code === module ? root : (root.descendants().find((scope) => scope.code === code) ?? inspectCode(code));
 }
 
 export default fileCommand<Options>({
@@ -25,30 +27,35 @@ export default fileCommand<Options>({
     { flags: "--docstrings", help: "show whole docstrings, and not only their first lines" },
     { flags: "-a, --all", help: "all three of these" },
   ],
+  isBroad: true,
   extension: ({ json }) => (json ? ".json" : ".txt"),
   async run(input, { all, fields = all, strings = all, docstrings = all, json, output }, context): Promise<Result> {
     const root = selected(input);
     const source = await sourceStatus(input);
     const detail = { fields, strings, docstrings };
-    const scopes = [...root.walk()];
-    const unread = scopes.flatMap((scope) => (scope.kind !== "module" && scope.problem !== undefined ? [scope] : []));
+    const scopes = [root, ...root.descendants()];
+    const unread: Definition[] = [];
+    const tallies = { classes: 0, functions: 0 };
+    for (const scope of scopes) {
+      if (scope.kind === "module") continue;
+      if (scope.problem !== undefined) unread.push(scope);
+      if (scope.kind === "class") tallies.classes++;
+      else tallies.functions++;
+    }
     const messages = unread
       .slice(0, 1)
       .map(
         ({ qualname, problem }) =>
           `? marks what is unknown in ${counted(unread.length, "definition")}; ${qualname}: ${problem}`,
       );
-    const classes = scopes.filter(({ kind }) => kind === "class").length;
-    const tallies = { classes, functions: scopes.length - classes - Number(root.kind === "module") };
     if (!json) {
-      const { describe } = await import("./info/text.js");
       return {
         output: describe(input, scopes, source, detail, context.color ? context.colors : undefined),
         messages,
         tallies,
       };
     }
-    const record = (await import("./info/record.js")).recordOf(input, scopes, source, detail);
+    const record = recordOf(input, scopes, source, detail);
     return output === undefined
       ? { record, messages, tallies }
       : { output: JSON.stringify(record), record, messages, tallies };

@@ -1,6 +1,6 @@
 import type { Input } from "../../command.js";
-import { statOf } from "../../files.js";
-import { findSourceFile } from "../../source-file.js";
+import { readInputFile } from "../../files.js";
+import { locateSource } from "../../source-file.js";
 
 export interface SourceStatus {
   readonly path: string;
@@ -11,9 +11,11 @@ export interface SourceStatus {
 /** Whether the source of a `.pyc` file is still what its header says. */
 export async function sourceStatus(input: Input): Promise<SourceStatus | undefined> {
   const { header, module } = input;
-  const file = header && (await findSourceFile(input));
+  const file = header && locateSource(input);
   if (!header || !file) return undefined;
-  const { staleness } = await import("../../../inspect/staleness.js");
-  const mtime = (statOf(file.path)?.mtimeMs ?? 0) / 1000;
-  return { path: file.path, changed: staleness({ header, version: module.version }, { bytes: file.bytes, mtime }) };
+  const { path, stats } = file;
+  const { stampChange, staleness } = await import("../../../inspect/staleness.js");
+  const mtime = stats.mtimeMs / 1000;
+  if (header.kind === "timestamp") return { path, changed: stampChange(header, stats.size, mtime) };
+  return { path, changed: staleness({ header, version: module.version }, { bytes: readInputFile(path), mtime }) };
 }

@@ -3,11 +3,13 @@ import type { Colors } from "picocolors/types.js";
 import type { PycHeader } from "../../../code/pyc.js";
 import { Page } from "../../../dis/page.js";
 import { codeFields, type FieldValue } from "../../../inspect/fields.js";
+import { signatureText } from "../../../inspect/recover-signature.js";
 import type { ImportSite } from "../../../inspect/scan.js";
 import type { Definition, ScopeInfo } from "../../../inspect/scopes.js";
 import { cleandoc } from "../../../inspect/text.js";
 import { CodeObject } from "../../../marshal/code-object.js";
 import { escapeControls, repr } from "../../../marshal/repr.js";
+import type { PyValue } from "../../../marshal/values.js";
 import type { Input } from "../../command.js";
 import type { SourceStatus } from "./source.js";
 
@@ -28,9 +30,14 @@ const CHANGES = { size: "its size", mtime: "its time of modification", hash: "it
 export const hex = (bytes: Uint8Array): string =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("hex");
 
+const twoDigits = (value: number): string => String(value).padStart(2, "0");
+
 function describeHeader(header: PycHeader): string {
   if (header.kind !== "timestamp") return `${header.kind.replace("-", " ")} ${hex(header.hash)}`;
-  const time = new Date(1000 * header.mtime).toISOString().replace(/T(.*)\..*/, " $1 UTC");
+  // Quicker than `toISOString`, which shows over a library.
+  const date = new Date(1000 * header.mtime);
+  const day = `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
+  const time = `${day} ${[date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds()].map(twoDigits).join(":")} UTC`;
   return `source modified ${time}${header.sourceSize === undefined ? "" : `, ${header.sourceSize} bytes`}`;
 }
 
@@ -39,6 +46,12 @@ function describeSource(source: SourceStatus | undefined, header: PycHeader): st
   if (!source.changed) return `${source.path}, up to date`;
   const ignored = header.kind === "unchecked-hash" ? ", which Python does not check" : "";
   return `${source.path}, STALE: ${CHANGES[source.changed]} has changed${ignored}`;
+}
+
+/** A value whose `repr` starts with the same `width` characters. The quotes in a string decide which stand around it. */
+function shortened(value: PyValue, width: number): PyValue {
+  if (typeof value !== "string" || value.length <= width) return value;
+  return value.slice(0, width) + (value.includes("'") ? "'" : "") + (value.includes('"') ? '"' : "");
 }
 
 function describeField(name: string, value: FieldValue, code: CodeObject, width: number): string {
@@ -50,7 +63,7 @@ function describeField(name: string, value: FieldValue, code: CodeObject, width:
   for (const item of value) {
     if (text) text += ", ";
     if (item instanceof CodeObject) text += `<code ${item.name}>`;
-    else text += name === "co_consts" ? repr(item, code.version) : item;
+    else text += name === "co_consts" ? repr(shortened(item, width), code.version) : item;
     if (text.length > width) return `${text.slice(0, width)}… (${value.length} in all)`;
   }
   return text;
@@ -111,7 +124,7 @@ class Report {
     this.#write("bold", scope.qualname);
     if (typeParameters.length > 0) this.#write("bold", `[${typeParameters.join(", ")}]`);
     const list = scope.kind === "class" ? scope.arguments.join(", ") : "";
-    this.#write("bold", scope.kind === "class" ? list && `(${list})` : scope.signature.toString());
+    this.#write("bold", scope.kind === "class" ? list && `(${list})` : signatureText(scope));
     if (kind === "generator" || kind === "async generator") this.#write("dim", `  # ${kind}`);
     page.newline();
     this.#margin = column + INDENT_WIDTH;
@@ -143,7 +156,7 @@ class Report {
     page.pad(this.#margin);
     this.#write("green", '"""');
     this.#write("green", end < 0 ? text : text.slice(0, end).trimEnd());
-    this.#write("green", end < 0 ? '"""' : ' …"""', true);
+    this.#write("green", end < 0 ? '"""' : ' …"""');
     page.newline();
   }
 
@@ -159,9 +172,8 @@ class Report {
     page.newline();
   }
 
-  #write(style: Style, text: string, isSafe = false): void {
+  #write(style: Style, text: string): void {
     if (this.#colors && text) this.page.raw(this.#colors[style](escapeControls(text)));
-    else if (isSafe) this.page.raw(text);
     else this.page.text(text);
   }
 }
