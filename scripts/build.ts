@@ -1,13 +1,12 @@
 // Builds dist/: the library file by file, and the command as a bundle that starts quickly.
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { writePyc } from "../src/code/pyc.js";
-import { CodeObject } from "../src/marshal/code-object.js";
 import { bundleCommand } from "./bundle-command.js";
+import { cacheCompiledCode } from "./cache-compiled-code.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -22,16 +21,8 @@ async function buildLibrary(): Promise<void> {
 async function buildCommand(): Promise<void> {
   await bundleCommand(root, manifest);
   chmodSync(join(root, manifest.bin.pyckit), 0o755);
-}
-
-/** Lists an empty module, and has the launcher keep the code that V8 compiled on the way. */
-function cacheCompiledCode(): void {
-  const sample = join(root, "dist", "sample.pyc");
-  writeFileSync(sample, writePyc(CodeObject.empty("3.12", "sample.py", "<module>", 1)));
-  const env = { ...process.env, PYCKIT_SAVE_CACHE: "1" };
-  execFileSync(process.execPath, [join(root, manifest.bin.pyckit), "dis", sample], { env });
-  rmSync(sample);
+  cacheCompiledCode(root, join(root, manifest.bin.pyckit));
 }
 
 rmSync(join(root, "dist"), { recursive: true, force: true });
-await Promise.all([buildLibrary(), buildCommand().then(cacheCompiledCode)]);
+await Promise.all([buildLibrary(), buildCommand()]);

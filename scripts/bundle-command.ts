@@ -1,7 +1,7 @@
-// Bundles the command into two scripts for src/cli/launcher.ts: what a listing needs, and the rest. As separate ES
-// modules its chunks take longer to load than Node.js takes to start, and as one script most of it is read for nothing.
+// Bundles the command into the scripts that src/cli/launcher.ts loads. As separate ES modules its chunks take longer to
+// load than Node.js takes to start, and as one script most of it is read for nothing.
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { basename, join } from "node:path";
+import { basename, join, posix } from "node:path";
 import { build, type Metafile, type Plugin, transform } from "esbuild";
 
 export interface Manifest {
@@ -11,8 +11,11 @@ export interface Manifest {
 
 /** Every start needs these, so they are bundled. Other packages load from node_modules when they are used. */
 const BUNDLED_PACKAGES = ["commander", "picocolors"];
-/** These, and what they import statically, go into the first script. */
-const FIRST_MODULES = ["main", "batch", "worker", "commands/dis"].map((name) => `src/cli/${name}.ts`);
+/** A chunk goes into the first script whose modules import it statically, or else into `rest`. */
+const MODULES_BY_SCRIPT = {
+  listing: ["main", "batch", "worker", "commands/dis"],
+  inspection: ["commands/info", "tuning", "../inspect/staleness"],
+};
 const FOR_NODE = { platform: "node", target: "node20", logLevel: "warning" } as const;
 
 /** Provides the module that src/cli/registry.d.ts declares, from the files in src/cli/commands/. */
@@ -78,8 +81,9 @@ function refuseExportedVariables(root: string, { inputs }: Metafile): void {
   }
 }
 
-function firstChunks({ outputs }: Metafile): Set<string> {
-  const paths = new Set(Object.keys(outputs).filter((path) => FIRST_MODULES.includes(outputs[path].entryPoint ?? "")));
+function chunksOf(modules: readonly string[], { outputs }: Metafile): Set<string> {
+  const files = modules.map((name) => posix.join("src/cli", `${name}.ts`));
+  const paths = new Set(Object.keys(outputs).filter((path) => files.includes(outputs[path].entryPoint ?? "")));
   for (const path of paths) {
     for (const each of outputs[path].imports)
       if (each.kind === "import-statement" && !each.external) paths.add(each.path);
@@ -103,10 +107,14 @@ export async function bundleCommand(root: string, { version, dependencies }: Man
     plugins: [registry(join(root, "src", "cli", "commands"), version), noSubprocesses],
   });
   refuseExportedVariables(root, metafile);
-  const first = firstChunks(metafile);
-  const scripts = { first: "", rest: "" };
+  const owners = Object.entries(MODULES_BY_SCRIPT).map(([name, modules]) => ({
+    name,
+    chunks: chunksOf(modules, metafile),
+  }));
+  const scripts: Record<string, string> = {};
   for (const { path, text } of outputFiles) {
-    scripts[first.has(basename(path)) ? "first" : "rest"] += `"${basename(path)}": ${await asFunction(text)},\n`;
+    const name = owners.find(({ chunks }) => chunks.has(basename(path)))?.name ?? "rest";
+    scripts[name] = `${scripts[name] ?? ""}"${basename(path)}": ${await asFunction(text)},\n`;
   }
   mkdirSync(outdir, { recursive: true });
   for (const [name, chunks] of Object.entries(scripts)) writeFileSync(join(outdir, `${name}.js`), `({${chunks}})`);

@@ -8,7 +8,10 @@ import { Script } from "node:vm";
 
 type Chunk = (require: NodeJS.Require, url: string, load: typeof loadChunk, provide: (exports: object) => void) => void;
 
-const isBuilding = process.env.PYCKIT_SAVE_CACHE !== undefined;
+/** The scripts, which are read in this order as far as it takes to find a chunk. */
+const unread = ["listing", "inspection", "rest"];
+/** The build names a script here to have its compiled code kept. */
+const scriptToCache = process.env.PYCKIT_SAVE_CACHE;
 
 function readCache(path: string): Buffer | undefined {
   try {
@@ -22,19 +25,17 @@ function loadScript(name: string): Record<string, Chunk> {
   const filename = join(__dirname, `${name}.js`);
   const cachePath = join(__dirname, `${name}-${process.version}-${process.platform}-${process.arch}.cache`);
   const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData: readCache(cachePath) });
-  if (isBuilding) process.on("exit", () => writeFileSync(cachePath, script.createCachedData()));
+  if (name === scriptToCache) process.on("exit", () => writeFileSync(cachePath, script.createCachedData()));
   return script.runInThisContext();
 }
 
 const url = pathToFileURL(__filename).href;
 const loaded = new Map<string, object>();
-const first = loadScript("first");
-let rest = isBuilding ? loadScript("rest") : undefined;
+const chunks: Record<string, Chunk> = {};
 
 function findChunk(name: string): Chunk {
-  if (name in first) return first[name];
-  rest ??= loadScript("rest");
-  return rest[name];
+  while (!(name in chunks)) Object.assign(chunks, loadScript(unread.shift() as string));
+  return chunks[name];
 }
 
 function loadChunk(name: string): object | undefined {
