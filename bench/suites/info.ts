@@ -1,7 +1,10 @@
 // `pyckit info` over the library against `pyckit dis`, as whole processes, in turn.
 import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
 
-const ROUNDS = 5;
+/** The two are close, so it takes many rounds to tell them apart. */
+const ROUNDS = 31;
+
+const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 export default function suite(bench: Bench): Figure[] {
   const commands = ["dis", "info"];
@@ -9,11 +12,14 @@ export default function suite(bench: Bench): Figure[] {
     commands.map((command) => runBatch(bench, [command, bench.library.pycFolder], 1).seconds),
   );
   const [dis, info] = commands.map((_, at) => Math.min(...rounds.map((round) => round[at])));
-  const against = (rival: string, theirs: number): Figure => ({
+  const against = (rival: string, value: number, theirs: number): Figure => ({
     name: `pyckit info, time against ${rival}`,
-    value: info / theirs,
+    value,
     unit: "x",
-    detail: `${inMilliseconds(info)} against ${inMilliseconds(theirs)}`,
+    detail: `at best ${inMilliseconds(info)} against ${inMilliseconds(theirs)}`,
   });
-  return [{ ...against("pyckit dis", dis), atMost: 1 }, against("dis.dis", bench.disSeconds())];
+  const python = bench.disSeconds();
+  // The runs of one round share the machine's load.
+  const ratio = median(rounds.map(([theirs, ours]) => ours / theirs));
+  return [{ ...against("pyckit dis", ratio, dis), atMost: 1 }, against("dis.dis", info / python, python)];
 }
