@@ -22,7 +22,10 @@ function ask(message) {
   const waiting = -(2 ** 31);
   Atomics.store(answer, 0, waiting);
   parentPort.postMessage(message);
-  while (Atomics.wait(answer, 0, waiting, 100) === "timed-out") pyodide.checkInterrupt();
+  // A wake-up can be a late one for the last answer, so only the word tells.
+  while (Atomics.load(answer, 0) === waiting) {
+    if (Atomics.wait(answer, 0, waiting, 100) === "timed-out") pyodide.checkInterrupt();
+  }
   const result = Atomics.load(answer, 0);
   if (result < 0) throw new pyodide.FS.ErrnoError(-result);
   return result;
