@@ -44,14 +44,6 @@ function union(own: Scan, others: readonly Scan[], field: "reads" | "writes"): r
   return [...names];
 }
 
-function byLine(children: Child[]): Child[] {
-  for (let at = 1; at < children.length; at++) {
-    if (children[at].code.firstlineno < children[at - 1].code.firstlineno)
-      return children.sort((a, b) => a.code.firstlineno - b.code.firstlineno);
-  }
-  return children;
-}
-
 export function contentsOf(code: CodeObject): Contents {
   const own = scan(code);
   if (own.loads.length === 0) return { own, auxiliaries: NONE, reads: own.reads, writes: own.writes, children: NONE };
@@ -73,6 +65,6 @@ export function contentsOf(code: CodeObject): Contents {
     auxiliaries: scans.length === 0 ? NONE : [...auxiliaries.keys()],
     reads: union(own, scans, "reads"),
     writes: union(own, scans, "writes"),
-    children: byLine([...children.values()]),
+    children: [...children.values()].sort((a, b) => a.code.firstlineno - b.code.firstlineno),
   };
 }

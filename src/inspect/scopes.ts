@@ -104,11 +104,10 @@ abstract class Scope {
   /** The globals and builtins that it reads, leaving out what a module or class binds itself. */
   get globals(): string[] {
     const { own, reads } = this.#contents;
-    if (own.stores.size === 0) return reads.slice();
     // Each class body starts by reading `__name__`.
-    return reads
-      .slice(isClassBody(this.code) ? 1 : 0)
-      .filter((name) => !own.stores.has(name) && !isImplicit(name) && name !== "__annotations__");
+    const names = reads.slice(isClassBody(this.code) ? 1 : 0);
+    if (own.stores.size === 0) return names;
+    return names.filter((name) => !own.stores.has(name) && !isImplicit(name) && name !== "__annotations__");
   }
 
   /** The globals that it binds or deletes after a `global` statement. */

@@ -5,7 +5,8 @@ export function oncePerVersion<Value>(compute: (version: Version) => Value): (ve
   const known = new Map<Version, Value>();
   return (version) => {
     const value = known.get(version);
-    if (value !== undefined) return value;
-    return known.set(version, compute(version)).get(version) as Value;
+    if (value !== undefined || known.has(version)) return value as Value;
+    known.set(version, compute(version));
+    return known.get(version) as Value;
   };
 }
