@@ -7,7 +7,7 @@ import { InstructionCursor } from "./decode.js";
 const COMPREHENSION = /^<(listcomp|setcomp|dictcomp|genexpr)>$/;
 
 export function isClassBody({ flags, names }: CodeObject): boolean {
-  return !(flags & CodeFlag.OPTIMIZED) && names[0] === "__name__" && names[1] === "__module__";
+  return !(flags & CodeFlag.OPTIMIZED) && names.length > 1 && names[0] === "__name__" && names[1] === "__module__";
 }
 
 const GLOBAL_STORES: readonly (readonly [RegExp, number])[] = [[/^(STORE_GLOBAL|EXTENDED_ARG)$/, 1]];

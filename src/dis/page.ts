@@ -90,28 +90,24 @@ export class Page {
   /** Any text, with its control characters escaped. */
   text(text: string): void {
     const count = text.length;
-    if (count > SHORT_TEXT) {
-      this.raw(escapeControls(text));
-      return;
-    }
-    this.reserve(3 * count);
-    const bytes = this.bytes;
-    let at = this.length;
-    for (let index = 0; index < count; index++) {
-      const code = text.charCodeAt(index);
-      if (code >= SPACE && code <= 126) bytes[at++] = code;
-      else if (code === ELLIPSIS) {
-        // It ends all shortened text.
-        bytes[at++] = 0xe2;
-        bytes[at++] = 0x80;
-        bytes[at++] = 0xa6;
-      } else {
-        this.length = at;
-        this.raw(escapeControls(text.slice(index)));
-        return;
+    let index = 0;
+    if (count <= SHORT_TEXT) {
+      this.reserve(3 * count);
+      const bytes = this.bytes;
+      let at = this.length;
+      for (; index < count; index++) {
+        const code = text.charCodeAt(index);
+        if (code >= SPACE && code <= 126) bytes[at++] = code;
+        else if (code === ELLIPSIS) {
+          // It ends all shortened text.
+          bytes[at++] = 0xe2;
+          bytes[at++] = 0x80;
+          bytes[at++] = 0xa6;
+        } else break;
       }
+      this.length = at;
     }
-    this.length = at;
+    if (index < count) this.escaped(text, index);
   }
 
   /** Text that is trusted. */
@@ -138,6 +134,10 @@ export class Page {
 
   finishText(): string {
     return decoder.decode(this.finish());
+  }
+
+  private escaped(text: string, start: number): void {
+    this.raw(escapeControls(text.slice(start)));
   }
 
   private reserve(count: number): void {
