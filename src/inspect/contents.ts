@@ -1,15 +1,7 @@
 // What a scope holds: its own code, the code that the compiler splits off from it, and the definitions in both.
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Loaded, PlainHeader } from "./loads.js";
+import { type Loaded, revised } from "./loads.js";
 import { type Scan, scan } from "./scan.js";
-
-/** A class, function or lambda, as the scope around it loads it. */
-export interface Child {
-  readonly code: CodeObject;
-  readonly plain: PlainHeader | undefined;
-  /** Where that scope's own instructions make its function object, if that is in one place. */
-  readonly made: number | undefined;
-}
 
 export interface Contents {
   readonly own: Scan;
@@ -17,8 +9,8 @@ export interface Contents {
   /** As those of a `Scan`, with what the auxiliary code adds. */
   readonly reads: readonly string[];
   readonly writes: readonly string[];
-  /** By line. */
-  readonly children: readonly Child[];
+  /** Its classes, functions and lambdas, by line. */
+  readonly children: readonly Loaded[];
 }
 
 const NONE: readonly never[] = [];
@@ -31,10 +23,18 @@ function isAuxiliary({ code, isLazyValue }: Loaded): boolean {
   return name[0] === "<" && /^<(listcomp|setcomp|dictcomp|genexpr|generic parameters of .*)>$/s.test(name);
 }
 
-function add(found: Map<CodeObject, Child>, child: Child): void {
-  const { code, plain } = child;
+/** Whether each is a definition that is loaded once, and they come in order, as in most code. */
+function areChildren(loads: readonly Loaded[]): boolean {
+  for (let at = 0; at < loads.length; at++)
+    if (isAuxiliary(loads[at]) || (at > 0 && loads[at].code.firstlineno <= loads[at - 1].code.firstlineno))
+      return false;
+  return true;
+}
+
+function add(found: Map<CodeObject, Loaded>, load: Loaded): void {
+  const { code, plain } = load;
   const earlier = found.get(code);
-  found.set(code, earlier ? { code, plain: earlier.plain === plain ? plain : undefined, made: undefined } : child);
+  found.set(code, earlier ? revised(load, -1, earlier.plain === plain ? plain : undefined) : load);
 }
 
 function union(own: Scan, others: readonly Scan[], field: "reads" | "writes"): readonly string[] {
@@ -46,9 +46,13 @@ function union(own: Scan, others: readonly Scan[], field: "reads" | "writes"): r
 
 export function contentsOf(code: CodeObject): Contents {
   const own = scan(code);
-  if (own.loads.length === 0) return { own, auxiliaries: NONE, reads: own.reads, writes: own.writes, children: NONE };
-  const children = new Map<CodeObject, Child>();
-  const auxiliaries = new Map<CodeObject, Child>();
+  const { reads, writes, loads } = own;
+  return areChildren(loads) ? { own, auxiliaries: NONE, reads, writes, children: loads } : gather(own);
+}
+
+function gather(own: Scan): Contents {
+  const children = new Map<CodeObject, Loaded>();
+  const auxiliaries = new Map<CodeObject, Loaded>();
   for (const load of own.loads) add(isAuxiliary(load) ? auxiliaries : children, load);
   const scans: Scan[] = [];
   for (const part of auxiliaries.values()) {
@@ -56,8 +60,8 @@ export function contentsOf(code: CodeObject): Contents {
     scans.push(found);
     for (const load of found.loads) {
       // A generic definition is made by the statement that makes the code for its type parameters.
-      const made = load.code.name === "<lambda>" ? undefined : part.made;
-      add(isAuxiliary(load) ? auxiliaries : children, { code: load.code, plain: load.plain, made });
+      const made = load.code.name === "<lambda>" ? -1 : part.made;
+      add(isAuxiliary(load) ? auxiliaries : children, revised(load, made, load.plain));
     }
   }
   return {

@@ -19,7 +19,7 @@ export interface PlainHeader {
 /** A function, class body or other code that some code loads. */
 export interface Loaded {
   readonly code: CodeObject;
-  /** The offset of the instruction that completes the function object. */
+  /** The offset of the instruction that completes the function object, or -1 if there is not just one. */
   readonly made: number;
   readonly plain: PlainHeader | undefined;
   /** The offsets of the first and the last instruction that `plain` was read from. */
@@ -27,6 +27,11 @@ export interface Loaded {
   readonly last: number;
   /** It is the value of a type alias, or the bound or default of a type parameter. */
   readonly isLazyValue: boolean;
+}
+
+export function revised(load: Loaded, made: number, plain: PlainHeader | undefined): Loaded {
+  // A spread would give it another shape.
+  return { code: load.code, made, plain, first: load.first, last: load.last, isLazyValue: load.isLazyValue };
 }
 
 const Role = {
@@ -185,7 +190,7 @@ export function withoutJumpedInto(code: CodeObject, loads: Loaded[]): Loaded[] {
     if (!load.plain || load.plain === BARE) continue;
     entries ??= entryPoints(code);
     if (entries.length === 0) break;
-    if (entries[countBelow(entries, load.first + 1)] <= load.last) loads[at] = { ...load, plain: undefined };
+    if (entries[countBelow(entries, load.first + 1)] <= load.last) loads[at] = revised(load, load.made, undefined);
   }
   return loads;
 }

@@ -121,10 +121,10 @@ export class Outline {
     return this.#wholeBody;
   }
 
-  /** `made` is the one place where the body's own instructions make the function object, if there is just one. */
-  headerOf(code: CodeObject, made: number | undefined): Header | undefined {
-    const node = (made !== undefined && this.#readHeader(code, made)) || this.wholeBody.definitions.get(code);
-    return node ? { node, place: code.name === "<lambda>" ? made : node.offset } : undefined;
+  /** `made` is the one place where the body's own instructions make the function object, or else -1. */
+  headerOf(code: CodeObject, made: number): Header | undefined {
+    const node = (made >= 0 && this.#readHeader(code, made)) || this.wholeBody.definitions.get(code);
+    return node ? { node, place: code.name !== "<lambda>" ? node.offset : made >= 0 ? made : undefined } : undefined;
   }
 
   /** How many instructions bind or delete a name. */

@@ -33,7 +33,7 @@ export interface Scan {
   /** Those that it binds or deletes after a `global` statement. */
   readonly writes: readonly string[];
   /** Those that a module or class binds. */
-  readonly stores: ReadonlySet<string>;
+  readonly stores: readonly string[];
   readonly imports: readonly ImportSite[];
   readonly loads: readonly Loaded[];
   /** The first constant that it stores as `__doc__`. */
@@ -57,7 +57,6 @@ const leafRolesOf = oncePerVersion((version) =>
 );
 
 const NONE: readonly never[] = [];
-const NO_STORES: ReadonlySet<string> = new Set();
 
 /** The constant that the instruction at an offset loads, where that is not -1. */
 function constantAt(code: CodeObject, start: number): PyValue | undefined {
@@ -83,8 +82,10 @@ function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, m
   };
 }
 
-/** By the index of a name, the number of the last scan that met a read of it. Sets would take most of the time. */
-let lastRead = new Float64Array(0);
+/**
+ * For each name, the numbers of the last scans that met a read and a store of it. Sets would take most of the time.
+ */
+let lastMet = new Float64Array(0);
 let scanCount = 0;
 
 /** Code that `isLeaf` is scanned again if it turns out not to be one. */
@@ -92,11 +93,11 @@ export function scan(code: CodeObject, isLeaf = code.children.length === 0): Sca
   const { version, names, consts } = code;
   const reads: string[] = [];
   let writes: Set<string> | undefined;
-  let stores: Set<string> | undefined;
+  let stores: string[] | undefined;
   let imports: ImportSite[] | undefined;
   let loads: Loaded[] | undefined;
   let storedDoc: PyValue | undefined;
-  if (lastRead.length < names.length) lastRead = new Float64Array(2 * names.length);
+  if (lastMet.length < 2 * names.length) lastMet = new Float64Array(4 * names.length);
   scanCount++;
   const roles = isLeaf ? leafRolesOf(version) : rolesOf(version);
   const cursor = new InstructionCursor(code.code, version);
@@ -134,20 +135,22 @@ export function scan(code: CodeObject, isLeaf = code.children.length === 0): Sca
       imports ??= [];
       imports.push(importAt(code, cursor, constantAt(code, beforeLast), constantAt(code, last)));
     } else if (index < names.length) {
-      if (role === Role.READ && lastRead[index] !== scanCount) {
-        lastRead[index] = scanCount;
+      if (role === Role.READ && lastMet[2 * index] !== scanCount) {
+        lastMet[2 * index] = scanCount;
         reads.push(names[index]);
       } else if (role === Role.WRITE) writes = (writes ?? new Set<string>()).add(names[index]);
       else if (role === Role.STORE) {
-        stores = (stores ?? new Set<string>()).add(names[index]);
-        if (stores.size <= 5 && names[index] === "__doc__") storedDoc ??= constantAt(code, last);
+        stores ??= [];
+        if (lastMet[2 * index + 1] !== scanCount) stores.push(names[index]);
+        lastMet[2 * index + 1] = scanCount;
+        if (stores.length <= 5 && names[index] === "__doc__") storedDoc ??= constantAt(code, last);
       }
     }
   }
   return {
     reads,
     writes: writes ? [...writes] : NONE,
-    stores: stores ?? NO_STORES,
+    stores: stores ?? NONE,
     imports: imports ?? NONE,
     loads: loads ? withoutJumpedInto(code, loads) : NONE,
     storedDoc,

@@ -8,9 +8,9 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { Source } from "../source/source.js";
 import { CodeFlag } from "../versions/flags.js";
 import { type BuiltinClass, builtinClasses, inspectTraits } from "../versions/inspect-traits.js";
-import { type Child, type Contents, contentsOf } from "./contents.js";
+import { type Contents, contentsOf } from "./contents.js";
 import { printed, textOf } from "./expressions.js";
-import type { PlainHeader } from "./loads.js";
+import type { Loaded, PlainHeader } from "./loads.js";
 import { type Header, Outline, THE_END } from "./outline.js";
 import { signatureOf } from "./recover-signature.js";
 import { evaluate, type Member } from "./resolve.js";
@@ -38,7 +38,9 @@ interface Shared {
   isDynamic: boolean | undefined;
 }
 
-const NONE: readonly never[] = [];
+/** How the scope around it loads a class or function. */
+type Child = Pick<Loaded, "code" | "plain" | "made">;
+
 const DYNAMIC_BINDERS = new Set(["globals", "exec", "execfile"]);
 /** These reach the globals only from the module's own code. */
 const MODULE_BINDERS = ["vars", "locals"];
@@ -68,7 +70,8 @@ abstract class Scope {
   readonly parent: ScopeInfo | undefined;
   /** @internal */
   readonly shared: Shared;
-  #foundContents: Contents | undefined;
+  readonly #contents: Contents;
+  #storedNames: ReadonlySet<string> | undefined;
   #children: readonly Definition[] | undefined;
   #childByCode: ReadonlyMap<CodeObject, Definition> | undefined;
   #descendants: readonly Definition[] | undefined;
@@ -80,6 +83,7 @@ abstract class Scope {
     this.qualname = shared.qualnames?.get(code) ?? code.qualname;
     this.parent = parent;
     this.shared = shared;
+    this.#contents = contentsOf(code);
   }
 
   get name(): string {
@@ -93,7 +97,7 @@ abstract class Scope {
 
   /** The classes, functions and lambdas that it defines, by line. */
   get children(): Definition[] {
-    return [...this.#definitions];
+    return [...this.#definitions()];
   }
 
   /** Its docstring as it is stored. */
@@ -106,8 +110,9 @@ abstract class Scope {
     const { own, reads } = this.#contents;
     // Each class body starts by reading `__name__`.
     const names = reads.slice(isClassBody(this.code) ? 1 : 0);
-    if (own.stores.size === 0) return names;
-    return names.filter((name) => !own.stores.has(name) && !isImplicit(name) && name !== "__annotations__");
+    if (names.length === 0 || own.stores.length === 0) return names;
+    const { storedNames } = this;
+    return names.filter((name) => !storedNames.has(name) && !isImplicit(name) && name !== "__annotations__");
   }
 
   /** The globals that it binds or deletes after a `global` statement. */
@@ -161,7 +166,8 @@ abstract class Scope {
       if (seen.has(scope.code)) continue;
       seen.add(scope.code);
       all.push(scope);
-      const children = scope.#definitions;
+      if (scope.#contents.children.length === 0) continue;
+      const children = scope.#definitions();
       for (let at = children.length - 1; at >= 0; at--) pending.push(children[at]);
     }
     this.#descendants = all;
@@ -192,12 +198,13 @@ abstract class Scope {
 
   /** @internal The names that a module or class binds, which are known even where its body cannot be decompiled. */
   get storedNames(): ReadonlySet<string> {
-    return this.#contents.own.stores;
+    this.#storedNames ??= new Set(this.#contents.own.stores);
+    return this.#storedNames;
   }
 
   /** @internal */
   childFor(code: CodeObject): Definition | undefined {
-    this.#childByCode ??= new Map(this.#definitions.map((child) => [child.code, child]));
+    this.#childByCode ??= new Map(this.#definitions().map((child) => [child.code, child]));
     return this.#childByCode.get(code);
   }
 
@@ -220,16 +227,14 @@ abstract class Scope {
     return this.shared.isDynamic;
   }
 
-  get #contents(): Contents {
-    this.#foundContents ??= contentsOf(this.code);
-    return this.#foundContents;
-  }
-
-  get #definitions(): readonly Definition[] {
+  #definitions(): readonly Definition[] {
+    if (this.#children) return this.#children;
     const { children } = this.#contents;
-    if (children.length === 0) return NONE;
-    this.#children ??= children.map((child) => define(child, this as Scope as ScopeInfo, this.shared));
-    return this.#children;
+    const definitions: Definition[] = [];
+    for (let at = 0; at < children.length; at++)
+      definitions.push(define(children[at], this as Scope as ScopeInfo, this.shared));
+    this.#children = definitions;
+    return definitions;
   }
 }
 
@@ -241,7 +246,7 @@ export class ModuleInfo extends Scope {
 abstract class Defined extends Scope {
   /** @internal Its header, if that has nothing to evaluate. */
   readonly plain: PlainHeader | undefined;
-  readonly #made: number | undefined;
+  readonly #made: number;
   #header: Header | null | undefined;
 
   /** @internal */
@@ -286,7 +291,7 @@ abstract class Defined extends Scope {
 
   /** @internal Where the body of its parent makes it, if that is one place. */
   get place(): number | undefined {
-    return (this.plain && this.#made) ?? this.header?.place;
+    return this.plain && this.#made >= 0 ? this.#made : this.header?.place;
   }
 
   /** @internal What each decorator is, such as `"abc.abstractmethod"`, from the innermost out. */
@@ -430,5 +435,5 @@ export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): 
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
   return isModule
     ? new ModuleInfo(code, undefined, shared)
-    : define({ code, plain: undefined, made: undefined }, undefined, shared);
+    : define({ code, plain: undefined, made: -1 }, undefined, shared);
 }
