@@ -12,6 +12,7 @@ export function cacheCompiledCode(root: string, command: string): void {
   // of V8's: code that is saved after that is refused.
   const runs = [
     ["listing", "dis", empty],
+    ["listing", "info", fixture("definitions")],
     ["inspection", "info", fixture("definitions")],
     ["inspection", "info", fixture("generics")],
     ["inspection", "decompile", "--no-check", fixture("control_flow")],

@@ -1,22 +1,42 @@
-import type { CodeObject } from "../marshal/code-object.js";
+import type { CodeFields, CodeObject } from "../marshal/code-object.js";
 import type { PyValue } from "../marshal/values.js";
+import { oncePerVersion } from "../versions/once.js";
 
 /** A number, a name, a table of names or of constants, or bytes. */
 export type FieldValue = number | string | Uint8Array | readonly PyValue[];
 
+interface Field {
+  /** Python's name for it. */
+  readonly name: string;
+  readonly key: keyof CodeFields;
+}
+
+export const fieldsOfVersion = oncePerVersion((version): readonly Field[] => {
+  const keys: (keyof CodeFields | false)[] = [
+    "name",
+    version.hasQualname && "qualname",
+    "filename",
+    "firstlineno",
+    "flags",
+    "argcount",
+    version.hasPositionalOnly && "posonlyargcount",
+    !version.isPython2 && "kwonlyargcount",
+    "nlocals",
+    "stacksize",
+    "consts",
+    "names",
+    "varnames",
+    "cellvars",
+    "freevars",
+    "code",
+    "linetable",
+    version.hasExceptionTable && "exceptiontable",
+  ];
+  const lines = version.lineFormat.endsWith("notab") ? "lnotab" : "linetable";
+  return keys.flatMap((key) => (key ? [{ name: `co_${key === "linetable" ? lines : key}`, key }] : []));
+});
+
 /** The `co_*` fields that code of its version has, by their Python names. */
 export function codeFields(code: CodeObject): Map<string, FieldValue> {
-  const { version } = code;
-  const fields = new Map<string, FieldValue>().set("co_name", code.name);
-  if (version.hasQualname) fields.set("co_qualname", code.qualname);
-  fields.set("co_filename", code.filename).set("co_firstlineno", code.firstlineno).set("co_flags", code.flags);
-  fields.set("co_argcount", code.argcount);
-  if (version.hasPositionalOnly) fields.set("co_posonlyargcount", code.posonlyargcount);
-  if (!version.isPython2) fields.set("co_kwonlyargcount", code.kwonlyargcount);
-  fields.set("co_nlocals", code.nlocals).set("co_stacksize", code.stacksize);
-  fields.set("co_consts", code.consts).set("co_names", code.names).set("co_varnames", code.varnames);
-  fields.set("co_cellvars", code.cellvars).set("co_freevars", code.freevars).set("co_code", code.code);
-  fields.set(version.lineFormat.endsWith("notab") ? "co_lnotab" : "co_linetable", code.linetable);
-  if (version.hasExceptionTable) fields.set("co_exceptiontable", code.exceptiontable);
-  return fields;
+  return new Map(fieldsOfVersion(code.version).map(({ name, key }) => [name, code[key]]));
 }

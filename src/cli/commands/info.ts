@@ -18,6 +18,23 @@ function selected({ module, code }: Input): ScopeInfo {
   return code === module ? root : (root.descendants().find((scope) => scope.code === code) ?? inspectCode(code));
 }
 
+function summarise(scopes: readonly ScopeInfo[]): Pick<Result, "messages" | "tallies"> {
+  const unread: Definition[] = [];
+  const tallies = { classes: 0, functions: 0 };
+  for (let at = 0; at < scopes.length; at++) {
+    const scope = scopes[at];
+    const { kind } = scope;
+    if (kind === "module") continue;
+    if (scope.problem !== undefined) unread.push(scope);
+    if (kind === "class") tallies.classes++;
+    else tallies.functions++;
+  }
+  if (unread.length === 0) return { messages: [], tallies };
+  const [{ qualname, problem }] = unread;
+  const message = `? marks what is unknown in ${counted(unread.length, "definition")}; ${qualname}: ${problem}`;
+  return { messages: [message], tallies };
+}
+
 export default fileCommand<Options>({
   summary: "Show the header, co_* fields, signatures, classes and imports, without running anything",
   examples: ["pyckit info module.pyc", "pyckit info -m json.decoder --function JSONDecoder", "pyckit info app/ --json"],
@@ -33,21 +50,8 @@ export default fileCommand<Options>({
     const root = selected(input);
     const source = await sourceStatus(input);
     const detail = { fields, strings, docstrings };
-    const scopes = [root, ...root.descendants()];
-    const unread: Definition[] = [];
-    const tallies = { classes: 0, functions: 0 };
-    for (const scope of scopes) {
-      if (scope.kind === "module") continue;
-      if (scope.problem !== undefined) unread.push(scope);
-      if (scope.kind === "class") tallies.classes++;
-      else tallies.functions++;
-    }
-    const messages = unread
-      .slice(0, 1)
-      .map(
-        ({ qualname, problem }) =>
-          `? marks what is unknown in ${counted(unread.length, "definition")}; ${qualname}: ${problem}`,
-      );
+    const scopes = [root].concat(root.descendants());
+    const { messages, tallies } = summarise(scopes);
     if (!json) {
       return {
         output: describe(input, scopes, source, detail, context.color ? context.colors : undefined),

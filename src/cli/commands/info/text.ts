@@ -2,7 +2,7 @@
 import type { Colors } from "picocolors/types.js";
 import type { PycHeader } from "../../../code/pyc.js";
 import { Page } from "../../../dis/page.js";
-import { codeFields, type FieldValue } from "../../../inspect/fields.js";
+import { fieldsOfVersion } from "../../../inspect/fields.js";
 import { signatureText } from "../../../inspect/recover-signature.js";
 import type { ImportSite } from "../../../inspect/scan.js";
 import type { Definition, ScopeInfo } from "../../../inspect/scopes.js";
@@ -10,6 +10,7 @@ import { cleandoc } from "../../../inspect/text.js";
 import { CodeObject } from "../../../marshal/code-object.js";
 import { escapeControls, repr } from "../../../marshal/repr.js";
 import type { PyValue } from "../../../marshal/values.js";
+import type { Version } from "../../../versions/version.js";
 import type { Input } from "../../command.js";
 import type { SourceStatus } from "./source.js";
 
@@ -54,17 +55,23 @@ function shortened(value: PyValue, width: number): PyValue {
   return value.slice(0, width) + (value.includes("'") ? "'" : "") + (value.includes('"') ? '"' : "");
 }
 
-function describeField(name: string, value: FieldValue, code: CodeObject, width: number): string {
-  if (name === "co_flags") return `0x${(code.flags >>> 0).toString(16)} ${code.flagNames.join(" | ")}`;
-  if (typeof value !== "object") return String(value);
-  if (value instanceof Uint8Array)
-    return 2 * value.length > width ? `${hex(value.subarray(0, width / 2))}… (${value.length} bytes)` : hex(value);
+function describeFlags(code: CodeObject): string {
+  return `0x${(code.flags >>> 0).toString(16)} ${code.flagNames.join(" | ")}`.trimEnd();
+}
+
+function describeBytes(bytes: Uint8Array, width: number): string {
+  return 2 * bytes.length > width ? `${hex(bytes.subarray(0, width / 2))}… (${bytes.length} bytes)` : hex(bytes);
+}
+
+/** With no version, the items are names. */
+function describeTable(items: readonly PyValue[], width: number, version: Version | undefined): string {
   let text = "";
-  for (const item of value) {
-    if (text) text += ", ";
-    if (item instanceof CodeObject) text += `<code ${item.name}>`;
-    else text += name === "co_consts" ? repr(shortened(item, width), code.version) : item;
-    if (text.length > width) return `${text.slice(0, width)}… (${value.length} in all)`;
+  for (let at = 0; at < items.length; at++) {
+    const item = items[at];
+    if (at > 0) text += ", ";
+    if (!version) text += item || "''";
+    else text += item instanceof CodeObject ? `<code ${item.name}>` : repr(shortened(item, width), version);
+    if (text.length > width) return `${text.slice(0, width)}… (${items.length} in all)`;
   }
   return text;
 }
@@ -74,107 +81,133 @@ function describeImport({ module, level, names, isLazy }: ImportSite): string {
   return `${isLazy ? "lazy " : ""}${names ? `from ${path} import ${names.join(", ")}` : `import ${path}`}`;
 }
 
+function bracketed(open: string, items: readonly string[], close: string): string {
+  return items.length > 0 ? open + items.join(", ") + close : "";
+}
+
 type Style = "dim" | "bold" | "yellow" | "green" | "magenta";
 
-class Report {
-  readonly page = new Page();
-  readonly #detail: Detail;
-  readonly #colors: Colors | undefined;
-  /** The spaces before each line. */
-  #margin = 0;
+/** A plain `Page` is one too, and takes no notice of the style. */
+interface StyledPage extends Page {
+  text(text: string, style?: Style): void;
+}
 
-  constructor(detail: Detail, colors: Colors | undefined) {
-    this.#detail = detail;
-    this.#colors = colors;
+class ColouredPage extends Page implements StyledPage {
+  private readonly colors: Colors;
+
+  constructor(colors: Colors) {
+    super();
+    this.colors = colors;
+  }
+
+  override text(text: string, style?: Style): void {
+    if (style && text) this.raw(this.colors[style](escapeControls(text)));
+    else super.text(text);
+  }
+}
+
+class Report {
+  private readonly page: StyledPage;
+  private readonly detail: Detail;
+  /** The spaces before each line. */
+  private margin = 0;
+
+  constructor(page: StyledPage, detail: Detail) {
+    this.page = page;
+    this.detail = detail;
   }
 
   labelled(label: string, value: string, width = 0): void {
     const { page } = this;
-    page.pad(this.#margin);
-    this.#write("dim", label);
+    page.pad(this.margin);
+    page.text(label, "dim");
     if (value) page.pad(width - label.length);
     page.text(value);
     page.newline();
   }
 
   fields(code: CodeObject): void {
-    const width = this.#detail.fields ? Number.POSITIVE_INFINITY : TABLE_WIDTH;
-    codeFields(code).forEach((value, name) => {
-      this.labelled(name, describeField(name, value, code, width).trimEnd(), LABEL_WIDTH);
-    });
+    const width = this.detail.fields ? Number.POSITIVE_INFINITY : TABLE_WIDTH;
+    for (const { name, key } of fieldsOfVersion(code.version)) {
+      const value = code[key];
+      let text: string;
+      if (typeof value !== "object") text = key === "flags" ? describeFlags(code) : `${value}`;
+      else if (value instanceof Uint8Array) text = describeBytes(value, width);
+      else text = describeTable(value, width, key === "consts" ? code.version : undefined);
+      this.labelled(name, text, LABEL_WIDTH);
+    }
   }
 
   heading(scope: Definition, depth: number): void {
     const { page } = this;
+    const { kind, plain } = scope;
     const column = LINE_NUMBER_WIDTH + 2 + depth * INDENT_WIDTH;
-    const number = String(scope.line);
+    const number = `${scope.line}`;
     page.pad(LINE_NUMBER_WIDTH - number.length);
-    this.#write("yellow", number);
+    page.text(number, "yellow");
     page.pad(column - LINE_NUMBER_WIDTH);
-    for (const decorator of scope.decorators) {
-      this.#write("magenta", `@${decorator}`);
-      page.newline();
-      page.pad(column);
-    }
-    const { kind, typeParameters } = scope;
-    this.#write(
-      "bold",
+    if (plain?.decorators.length !== 0) this.decorators(scope, column);
+    page.text(
       kind === "class" ? "class " : kind === "function" || kind === "generator" ? "def " : "async def ",
+      "bold",
     );
-    this.#write("bold", scope.qualname);
-    if (typeParameters.length > 0) this.#write("bold", `[${typeParameters.join(", ")}]`);
-    const list = scope.kind === "class" ? scope.arguments.join(", ") : "";
-    this.#write("bold", scope.kind === "class" ? list && `(${list})` : signatureText(scope));
-    if (kind === "generator" || kind === "async generator") this.#write("dim", `  # ${kind}`);
+    page.text(scope.qualname, "bold");
+    if (!plain) page.text(bracketed("[", scope.typeParameters, "]"), "bold");
+    page.text(kind === "class" ? bracketed("(", scope.arguments, ")") : signatureText(scope), "bold");
+    if (kind === "generator" || kind === "async generator") page.text(`  # ${kind}`, "dim");
     page.newline();
-    this.#margin = column + INDENT_WIDTH;
+    this.margin = column + INDENT_WIDTH;
   }
 
   usage(scope: ScopeInfo): void {
-    this.#docstring(scope);
-    for (const each of scope.importSites) this.labelled("", describeImport(each));
-    this.#list("globals: ", scope.globals);
-    this.#list("assigns globals: ", scope.assignedGlobals);
-    this.#list("free variables: ", scope.freeVariables);
-    this.#list("cell variables: ", scope.cellVariables);
-    if (this.#detail.strings) for (const text of scope.strings) this.labelled("string: ", JSON.stringify(text));
+    const { docstring, importSites, code } = scope;
+    if (docstring !== null) this.docstring(docstring, code.version);
+    for (let at = 0; at < importSites.length; at++) this.labelled("", describeImport(importSites[at]));
+    this.list("globals: ", scope.globals);
+    this.list("assigns globals: ", scope.assignedGlobals);
+    if (code.freevars.length > 0) this.list("free variables: ", scope.freeVariables);
+    if (code.cellvars.length > 0) this.list("cell variables: ", scope.cellVariables);
+    if (this.detail.strings) for (const text of scope.strings) this.labelled("string: ", JSON.stringify(text));
   }
 
-  #docstring({ docstring, code }: ScopeInfo): void {
-    if (docstring === null) return;
-    if (this.#detail.docstrings) {
-      for (const line of `"""${cleandoc(docstring, code.version)}"""`.split("\n")) {
-        if (line) this.page.pad(this.#margin);
-        this.#write("green", line);
-        this.page.newline();
+  private decorators(scope: Definition, column: number): void {
+    const { page } = this;
+    for (const decorator of scope.decorators) {
+      page.text(`@${decorator}`, "magenta");
+      page.newline();
+      page.pad(column);
+    }
+  }
+
+  private docstring(docstring: string, version: Version): void {
+    const { page } = this;
+    if (this.detail.docstrings) {
+      for (const line of `"""${cleandoc(docstring, version)}"""`.split("\n")) {
+        if (line) page.pad(this.margin);
+        page.text(line, "green");
+        page.newline();
       }
       return;
     }
-    const { page } = this;
     const text = docstring.trim();
     const end = text.indexOf("\n");
-    page.pad(this.#margin);
-    this.#write("green", '"""');
-    this.#write("green", end < 0 ? text : text.slice(0, end).trimEnd());
-    this.#write("green", end < 0 ? '"""' : ' …"""');
+    page.pad(this.margin);
+    page.text('"""', "green");
+    page.text(end < 0 ? text : text.slice(0, end).trimEnd(), "green");
+    page.text(end < 0 ? '"""' : ' …"""', "green");
     page.newline();
   }
 
-  #list(label: string, names: readonly string[]): void {
+  private list(label: string, names: readonly string[]): void {
     if (names.length === 0) return;
     const { page } = this;
-    page.pad(this.#margin);
-    this.#write("dim", label);
+    page.pad(this.margin);
+    page.text(label, "dim");
     for (let at = 0; at < names.length; at++) {
       if (at > 0) page.text(", ");
       page.text(names[at]);
     }
     page.newline();
-  }
-
-  #write(style: Style, text: string): void {
-    if (this.#colors && text) this.page.raw(this.#colors[style](escapeControls(text)));
-    else this.page.text(text);
   }
 }
 
@@ -186,8 +219,8 @@ export function describe(
   detail: Detail,
   colors: Colors | undefined,
 ): Uint8Array | string {
-  const report = new Report(detail, colors);
-  const { page } = report;
+  const page = colors ? new ColouredPage(colors) : new Page();
+  const report = new Report(page, detail);
   const [root] = scopes;
   report.labelled("Python", `${module.version} (magic number ${module.version.magic})`, LABEL_WIDTH);
   if (header) report.labelled("Header", describeHeader(header), LABEL_WIDTH);
@@ -195,13 +228,14 @@ export function describe(
   report.fields(root.code);
   page.newline();
   const start = page.length;
-  for (const scope of scopes) {
-    if (scope.kind !== "module") {
+  const top = root.kind === "module" ? root : root.parent;
+  for (let at = 0; at < scopes.length; at++) {
+    const scope = scopes[at];
+    if (scope !== top) {
       let depth = 0;
-      for (let inner: ScopeInfo = scope; inner !== root && inner.parent?.kind !== "module"; depth++)
-        inner = inner.parent as ScopeInfo;
+      for (let outer = scope.parent; outer !== top; outer = outer?.parent) depth++;
       if (depth === 0 && page.length > start) page.newline();
-      report.heading(scope, depth);
+      report.heading(scope as Definition, depth);
     }
     report.usage(scope);
     if (detail.fields && scope !== root) report.fields(scope.code);
