@@ -28,8 +28,8 @@ function startsSensibly(code: CodeObject): boolean {
     if (needs > depth) return false;
     depth += pushes - pops;
     if (depth > code.stacksize + 1) return false;
-    // What follows a jump may be junk that is never run.
-    if (opcode.flow !== "next" && opcode.flow !== "setup") return true;
+    // What follows a jump may be junk that is never run. What follows a block takes values that depend on how it ended.
+    if ((opcode.flow !== "next" && opcode.flow !== "setup") || opcode.name === "POP_BLOCK") return true;
   }
   return true;
 }
