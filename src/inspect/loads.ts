@@ -44,18 +44,20 @@ const Role = {
   MAKE: 6,
   CALL: 7,
   STORE: 8,
-  LAZY: 9,
+  TUPLE: 9,
+  INTRINSIC: 10,
 } as const;
 const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^(EXTENDED_ARG|NOP|PRECALL|PUSH_NULL)$/, Role.IDLE],
   [/^LOAD_CONST$/, Role.CONSTANT],
   [/^LOAD_(NAME|GLOBAL)$/, Role.NAME],
   [/^LOAD_ATTR$/, Role.ATTRIBUTE],
-  [/^LOAD_BUILD_CLASS$/, Role.CLASS],
+  [/^(LOAD_)?BUILD_CLASS$/, Role.CLASS],
   [/^(MAKE_FUNCTION|MAKE_CLOSURE|SET_FUNCTION_ATTRIBUTE)$/, Role.MAKE],
   [/^CALL(_FUNCTION)?$/, Role.CALL],
   [/^STORE_(NAME$|GLOBAL|DEREF|FAST)/, Role.STORE],
-  [/^(BUILD_TUPLE|CALL_INTRINSIC_2)$/, Role.LAZY],
+  [/^BUILD_TUPLE$/, Role.TUPLE],
+  [/^CALL_INTRINSIC_2$/, Role.INTRINSIC],
 ];
 const rolesOf = oncePerVersion((version) => opcodeClasses(version, ROLES));
 const jumpsOf = oncePerVersion((version) =>
@@ -95,9 +97,9 @@ export class LoadReader {
       if (cursor.opcode.hasArg) parts = parts === 0 ? cursor.arg : -1;
     }
     const isLambda = child.name === "<lambda>";
-    const isLazyValue = !isLambda && this.role === Role.LAZY;
+    const isLazyValue = !isLambda && (this.role === Role.TUPLE || this.role === Role.INTRINSIC);
     const isClass = isClassBody(child);
-    const bases = isClass ? this.bases() : NONE;
+    const bases = isClass ? this.classCall() : NONE;
     let calls = 0;
     while (!isLambda && cursor.arg === (child.version.hasNullSlot ? 0 : 1) && this.take(Role.CALL)) calls++;
     const last = isLambda ? made : cursor.offset;
@@ -121,7 +123,14 @@ export class LoadReader {
     const { cursor, code } = this;
     this.goTo(first);
     const decorators = this.names();
-    if (decorators.length !== calls || this.take(Role.CLASS) !== (bases !== undefined)) return undefined;
+    if (decorators.length !== calls) return undefined;
+    if (bases && code.version.isPython2) {
+      const listed = this.take(Role.CONSTANT) ? this.tupleOfNames() : undefined;
+      return listed && parts === 0 && cursor.start === start
+        ? { decorators, bases: listed, defaults: NONE }
+        : undefined;
+    }
+    if (this.take(Role.CLASS) !== (bases !== undefined)) return undefined;
     const constants: PyValue[] = [];
     for (; this.role === Role.CONSTANT && cursor.start < start && cursor.arg < code.consts.length; this.advance())
       constants.push(code.consts[cursor.arg]);
@@ -134,11 +143,21 @@ export class LoadReader {
       : undefined;
   }
 
-  /** Reads the rest of the call that builds a class: its name, and its bases. */
-  private bases(): string[] | undefined {
+  /** Reads the rest of the call that builds a class: its name, and its bases. 2.7 has loaded both before the code. */
+  private classCall(): readonly string[] | undefined {
+    if (this.code.version.isPython2)
+      return this.cursor.arg === 0 && this.take(Role.CALL) && this.take(Role.CLASS) ? NONE : undefined;
     if (!this.take(Role.CONSTANT)) return undefined;
     const bases = this.names();
     return this.cursor.arg === 2 + bases.length && this.take(Role.CALL) ? bases : undefined;
+  }
+
+  private tupleOfNames(): readonly string[] | undefined {
+    const names = this.names();
+    const { arg } = this.cursor;
+    if (arg === names.length && this.take(Role.TUPLE)) return names;
+    const constant = names.length === 0 && this.take(Role.CONSTANT) ? this.code.consts[arg] : null;
+    return isTuple(constant) && constant.length === 0 ? NONE : undefined;
   }
 
   private names(): string[] {

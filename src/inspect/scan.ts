@@ -48,7 +48,7 @@ const ROLES: readonly (readonly [RegExp, number])[] = [
   [/^IMPORT_NAME$/, Role.IMPORT],
   [/^LOAD_(CONST|SMALL_INT|COMMON_CONSTANT)$/, Role.CONSTANT],
   [/^EXTENDED_ARG$/, Role.PREFIX],
-  [/^(LOAD_BUILD_CLASS|PUSH_NULL|LOAD_ATTR)$/, Role.OPERAND],
+  [/^(LOAD_BUILD_CLASS|PUSH_NULL|LOAD_ATTR|BUILD_TUPLE)$/, Role.OPERAND],
 ];
 const rolesOf = oncePerVersion((version) => opcodeClasses(version, ROLES));
 /** For a leaf: a function that defines and imports nothing, as most do. Its constants tell nothing here. */

@@ -34,7 +34,8 @@ interface Shared {
   /** Unless the code holds them. */
   readonly qualnames: ReadonlyMap<CodeObject, string> | undefined;
   readonly source: Source | undefined;
-  rebound: ReadonlySet<string> | undefined;
+  /** The globals that the scopes which were made so far bind after a `global` statement. */
+  readonly rebound: Set<string>;
   isDynamic: boolean | undefined;
 }
 
@@ -84,6 +85,8 @@ abstract class Scope {
     this.parent = parent;
     this.shared = shared;
     this.#contents = contentsOf(code);
+    const { writes } = this.#contents;
+    for (let at = 0; at < writes.length; at++) shared.rebound.add(writes[at]);
   }
 
   get name(): string {
@@ -210,12 +213,8 @@ abstract class Scope {
 
   /** @internal The globals that any code of the module binds after a `global` statement. */
   get reboundGlobals(): ReadonlySet<string> {
-    if (this.shared.rebound) return this.shared.rebound;
-    const { root } = this;
-    const rebound = new Set(root.#contents.writes);
-    for (const scope of root.descendants()) for (const name of scope.#contents.writes) rebound.add(name);
-    this.shared.rebound = rebound;
-    return rebound;
+    this.root.descendants();
+    return this.shared.rebound;
   }
 
   /** @internal Whether the module could bind a global by its name in a string. */
@@ -429,7 +428,7 @@ export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): 
   const shared: Shared = {
     qualnames: code.version.hasQualname ? undefined : qualifiedNames(code),
     source: typeof source === "string" ? new Source(source) : source,
-    rebound: undefined,
+    rebound: new Set(),
     isDynamic: undefined,
   };
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
