@@ -31,6 +31,7 @@ class Reader {
   private readonly bytes: Uint8Array;
   /** The same bytes as a string, since slicing a string is far cheaper than decoding each name. */
   private readonly latin1: string;
+  private readonly byteOffset: number;
   private readonly start: number;
   private readonly version: Version;
   private readonly file: string | undefined;
@@ -47,6 +48,7 @@ class Reader {
     // A plain view, so that byte strings are not Node.js Buffers for some callers only.
     this.bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     this.latin1 = decodeLatin1(bytes);
+    this.byteOffset = bytes.byteOffset;
     this.position = start;
     this.start = start;
     this.version = version;
@@ -231,8 +233,8 @@ class Reader {
 
   // A table and not a switch: then a rare type does not make the engine throw away its code for the common ones.
   private static readonly byTag: Readonly<Record<number, ReadContent | undefined>> = {
-    [Tag.SHORT_ASCII]: (reader) => reader.ascii(reader.byte()),
-    [Tag.SHORT_ASCII_INTERNED]: (reader) => reader.ascii(reader.byte()),
+    [Tag.SHORT_ASCII]: Reader.shortAscii,
+    [Tag.SHORT_ASCII_INTERNED]: Reader.shortAscii,
     [Tag.ASCII]: (reader) => reader.ascii(reader.length()),
     [Tag.ASCII_INTERNED]: (reader) => reader.ascii(reader.length()),
     [Tag.BYTES]: (reader) => reader.byteString(),
@@ -264,6 +266,16 @@ class Reader {
     [Tag.CODE]: Reader.nested((reader, at) => reader.code(at)),
   };
 
+  /** The commonest value, so it calls nothing. */
+  private static shortAscii(reader: Reader): string {
+    const { bytes, position } = reader;
+    const end = position + 1 + bytes[position];
+    // With no byte for the length, `end` is NaN.
+    if (!(end <= bytes.length)) reader.cutShort();
+    reader.position = end;
+    return reader.latin1.substring(position + 1, end);
+  }
+
   private static nested(read: ReadContent): ReadContent {
     return (reader, at) => {
       reader.reach(++reader.depth, at);
@@ -293,6 +305,10 @@ class Reader {
     this.fail("type", `a code object's ${field} is not ${expected}; the file is damaged`, at);
   }
 
+  private wrongEntry(field: string, at: number): never {
+    this.wrongField(`entry of ${field}`, "a string", at);
+  }
+
   private bytesField(field: string): Uint8Array {
     const at = this.position;
     const value = this.value();
@@ -305,24 +321,36 @@ class Reader {
     return isTuple(value) ? value : this.wrongField(field, "a tuple", at);
   }
 
-  private asName(value: PyValue, field: string, at: number): string {
-    if (this.version.isPython2) {
-      if (value instanceof Uint8Array) return decodeName(value);
-    } else if (typeof value === "string") return value;
-    return this.wrongField(field, "a string", at);
+  /** `name` is a view of the data, so one in ASCII is a part of `latin1` already. */
+  private oldName(name: Uint8Array): string {
+    const { length } = name;
+    for (let at = 0; at < length; at++) if (name[at] > 0x7f) return decodeName(name);
+    const start = name.byteOffset - this.byteOffset;
+    return this.latin1.substring(start, start + length);
   }
 
   private nameField(field: string): string {
     const at = this.position;
-    return this.asName(this.value(), field, at);
+    const value = this.value();
+    if (this.version.isPython2) {
+      if (value instanceof Uint8Array) return this.oldName(value);
+    } else if (typeof value === "string") return value;
+    return this.wrongField(field, "a string", at);
   }
 
   private namesField(field: string): readonly string[] {
     const at = this.position;
     const values = this.tupleField(field);
-    if (this.version.isPython2) return values.map((value) => this.asName(value, `entry of ${field}`, at));
+    if (this.version.isPython2) {
+      const names = new Array<string>(values.length);
+      for (let index = 0; index < values.length; index++) {
+        const value = values[index];
+        names[index] = value instanceof Uint8Array ? this.oldName(value) : this.wrongEntry(field, at);
+      }
+      return names;
+    }
     for (let index = 0; index < values.length; index++) {
-      if (typeof values[index] !== "string") this.wrongField(`entry of ${field}`, "a string", at);
+      if (typeof values[index] !== "string") this.wrongEntry(field, at);
     }
     return values as readonly string[];
   }
