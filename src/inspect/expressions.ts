@@ -8,6 +8,7 @@ import { walk } from "../decompile/walk.js";
 import { foldBinary, foldCompare, foldUnary } from "../fold/index.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
+import { decodeLatin1 } from "../marshal/text.js";
 import { isText, type PyValue } from "../marshal/values.js";
 import { flagsByName } from "../versions/flags.js";
 import { UNREADABLE } from "./values.js";
@@ -88,12 +89,14 @@ export function literalValue(
     const values = nodes.map((node) => (node ? evaluate(node, depth + 1) : undefined));
     return values.includes(undefined) ? undefined : (values as PyValue[]);
   };
-  const differ = (keys: readonly PyValue[] | undefined): keys is PyValue[] =>
-    keys !== undefined &&
-    keys.length <= MOST_KEYS &&
-    (keys.every((key) => typeof key === "string")
-      ? new Set(keys).size === keys.length
-      : keys.every((key, at) => keys.slice(0, at).every((other) => foldCompare("==", key, other, version) === false)));
+  const differ = (keys: readonly PyValue[] | undefined): keys is PyValue[] => {
+    if (keys === undefined || keys.length > MOST_KEYS) return false;
+    if (keys.every((key) => typeof key === "string")) return new Set(keys).size === keys.length;
+    if (keys.every((key) => key instanceof Uint8Array)) return new Set(keys.map(decodeLatin1)).size === keys.length;
+    return keys.every((key, at) =>
+      keys.slice(0, at).every((other) => foldCompare("==", key, other, version) === false),
+    );
+  };
 
   function evaluate(node: Expr, depth: number): PyValue | undefined {
     if (depth > MOST_DEPTH) return undefined;

@@ -9,6 +9,7 @@ import type { Definition, ScopeInfo } from "../../../inspect/scopes.js";
 import { cleandoc } from "../../../inspect/text.js";
 import { CodeObject } from "../../../marshal/code-object.js";
 import { escapeControls, repr } from "../../../marshal/repr.js";
+import { decodeLatin1, encodeLatin1 } from "../../../marshal/text.js";
 import type { PyValue } from "../../../marshal/values.js";
 import type { Version } from "../../../versions/version.js";
 import type { Input } from "../../command.js";
@@ -51,6 +52,8 @@ function describeSource(source: SourceStatus | undefined, header: PycHeader): st
 
 /** A value whose `repr` starts with the same `width` characters. The quotes in a string decide which stand around it. */
 function shortened(value: PyValue, width: number): PyValue {
+  if (value instanceof Uint8Array && value.length > width)
+    return encodeLatin1(shortened(decodeLatin1(value), width) as string);
   if (typeof value !== "string" || value.length <= width) return value;
   return value.slice(0, width) + (value.includes("'") ? "'" : "") + (value.includes('"') ? '"' : "");
 }
