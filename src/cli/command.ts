@@ -101,6 +101,8 @@ export interface FileCommand<Own = object> extends Described {
   readonly headings?: boolean;
   /** Its time is spread over hundreds of functions, and not spent in a few loops. A batch then tunes V8 for that. */
   readonly isBroad?: boolean;
+  /** Besides, a job holds little more in memory than the code that it was given. */
+  readonly keepsLittle?: boolean;
   /** Runs once, first. It may refuse the options with a `UsageError`, or give more inputs. */
   prepare?(options: Own & FileOptions, context: Context): Promise<readonly InputSpec[]> | readonly InputSpec[];
   run(input: Input, options: Own & FileOptions, context: Context): Result | Promise<Result>;

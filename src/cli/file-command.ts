@@ -34,7 +34,7 @@ async function runBatch(
   runHere: (job: Job) => Promise<Outcome>,
 ): Promise<number> {
   const { Batch } = await import("./batch.js");
-  if (command.isBroad) (await import("./tuning.js")).tuneForBroadCode();
+  if (command.isBroad) (await import("./tuning.js")).tuneForBroadCode(command, entries);
   const report = new Report(entries.length, settings);
   // With files to write, the work is worth finishing even if nobody reads the report.
   const isPointless = (): boolean => stdout.isClosed && settings.common.output === undefined;

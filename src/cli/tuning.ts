@@ -1,14 +1,24 @@
+// Flags that make V8 quicker at a batch. Once a flag has changed, V8 refuses the code caches, so the command's scripts
+// must be loaded first.
 import { setFlagsFromString } from "node:v8";
+import type { FileCommand } from "./command.js";
+import type { Entry } from "./entry.js";
 
 /** A newer V8 may lack the flags, and would say so on standard error. */
 const NEWEST_KNOWN_V8 = 14;
-
 /**
  * V8 compiles a hot function again inside each of its callers, and the body of a loop twice. Over hundreds of functions
- * that costs more than it saves, and with few cores the main thread waits for it. Once a flag has changed, V8 refuses
- * the code caches, so the command's scripts must be loaded first.
+ * that costs more than it saves, and with few cores the main thread waits for it.
  */
-export function tuneForBroadCode(): void {
+const LESS_COMPILING = "--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling";
+/** While little is alive, using the same few megabytes again is quicker than touching new ones. */
+const SMALL_YOUNG_GENERATION = "--semi-space-growth-factor=1";
+/** The objects of a larger file would be copied again and again. */
+const LARGEST_LIGHT_FILE = 2 ** 20;
+
+export function tuneForBroadCode({ keepsLittle }: FileCommand, entries: readonly Entry[]): void {
   if (Number.parseInt(process.versions.v8, 10) > NEWEST_KNOWN_V8) return;
-  setFlagsFromString("--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling");
+  setFlagsFromString(LESS_COMPILING);
+  if (keepsLittle && entries.every(({ size }) => size <= LARGEST_LIGHT_FILE))
+    setFlagsFromString(SMALL_YOUNG_GENERATION);
 }

@@ -45,6 +45,7 @@ export default fileCommand<Options>({
     { flags: "-a, --all", help: "all three of these" },
   ],
   isBroad: true,
+  keepsLittle: true,
   extension: ({ json }) => (json ? ".json" : ".txt"),
   async run(input, { all, fields = all, strings = all, docstrings = all, json, output }, context): Promise<Result> {
     const root = selected(input);
