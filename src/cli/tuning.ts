@@ -11,8 +11,11 @@ const NEWEST_KNOWN_V8 = 14;
  * that costs more than it saves, and with few cores the main thread waits for it.
  */
 const LESS_COMPILING = "--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling";
-/** While little is alive, using the same few megabytes again is quicker than touching new ones. */
-const SMALL_YOUNG_GENERATION = "--semi-space-growth-factor=1";
+/**
+ * While little is alive, using the same few megabytes again is quicker than touching new ones, and collecting them is
+ * quicker than waking threads to help.
+ */
+const SMALL_YOUNG_GENERATION = "--semi-space-growth-factor=1 --no-parallel-scavenge";
 /** The objects of a larger file would be copied again and again. */
 const LARGEST_LIGHT_FILE = 2 ** 20;
 
