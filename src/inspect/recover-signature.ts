@@ -77,15 +77,16 @@ export function signatureOf(owner: FunctionInfo): Signature {
 /** As `String(owner.signature)`, which most functions do not need to have built. */
 export function signatureText(owner: FunctionInfo): string {
   const { code, plain } = owner;
-  const { argcount, varnames } = code;
-  if (!plain || code.parameterCount !== argcount || code.posonlyargcount > 0 || varnames.length < argcount)
+  const { argcount, varnames, parameterCount } = code;
+  if (!plain || code.posonlyargcount > 0 || code.kwonlyargcount > 0 || varnames.length < parameterCount)
     return owner.signature.toString();
   let text = "(";
-  for (let slot = 0, firstDefault = argcount - plain.defaults.length; slot < argcount; slot++) {
+  for (let slot = 0, firstDefault = argcount - plain.defaults.length; slot < parameterCount; slot++) {
     const name = varnames[slot];
     if (isTupleParameter(name)) return owner.signature.toString();
-    text += slot > 0 ? `, ${name}` : name;
-    if (slot >= firstDefault) text += `=${repr(plain.defaults[slot - firstDefault], code.version)}`;
+    if (slot > 0) text += ", ";
+    if (slot >= argcount) text += kindOf(code, slot) === "VAR_POSITIONAL" ? `*${name}` : `**${name}`;
+    else text += slot < firstDefault ? name : `${name}=${repr(plain.defaults[slot - firstDefault], code.version)}`;
   }
   return `${text})`;
 }

@@ -26,6 +26,7 @@ function definition(version) {
     [
       ["*c"],
       ["**d"],
+      ["*c", "**d"],
       ...(isPython2
         ? []
         : [
