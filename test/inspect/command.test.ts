@@ -1,7 +1,11 @@
 import { readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { stripVTControlCharacters } from "node:util";
+import colors from "picocolors";
 import { expect, test } from "vitest";
+import { describe } from "../../src/cli/commands/info/text.js";
 import { versions, writePyc } from "../../src/index.js";
+import { inspectCode } from "../../src/inspect/index.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
 import { nativeVersions, runtimeFor } from "../support/pythons.js";
@@ -78,5 +82,40 @@ test("the header's time, and a table that is cut short, read as in Python", asyn
     const { stdout } = pyckit(["info", "-"], { input });
     expect(stdout).toContain(`source modified ${time} UTC, 7 bytes`);
     expect(stdout).toContain(` ${await runtime.eval("repr(text)[:80]", { globals: { text } })}… (2 in all)`);
+  }
+});
+
+test("an empty name keeps its place in co_names", async () => {
+  const input = writePyc(await (await runtimeFor("3.14")).compile("from . import a"));
+  expect(pyckit(["info", "-"], { input }).stdout).toMatch(/^co_names +'', a$/m);
+});
+
+test("colour adds nothing else to the text, and lets no control character of the input through", async () => {
+  const code = await (await runtimeFor("3.14")).compile(
+    "import a\n@d\nclass C[T](B):\n  '\\x1b[2J'\n  def f(s, b=1): yield g",
+  );
+  const coloured = describe({ module: code }, [...inspectCode(code).walk()], undefined, {}, colors.createColors(true));
+  const plain = pyckit(["info", "-"], { input: writePyc(code) }).stdout.replace(/^(Header|Source) .*\n/gm, "");
+  expect(plain).toContain('"""\\x1b[2J"""');
+  expect(coloured).not.toBe(plain);
+  expect(stripVTControlCharacters(coloured)).toBe(plain);
+});
+
+test("a batch, which tunes V8, writes what each file gives alone and nothing on standard error", () => {
+  const names = ["functions", "definitions"];
+  const cwd = scratch(Object.fromEntries(names.map((name) => [`in/${name}.pyc`, loadFixture("3.12", name).bytes])));
+  expect(pyckit(["info", "in", "-o", "out", "-q"], { cwd })).toMatchObject({ status: 0, stderr: "" });
+  for (const name of names)
+    expect(readFileSync(join(cwd, "out", `${name}.txt`), "utf8")).toBe(
+      pyckit(["info", `in/${name}.pyc`], { cwd }).stdout,
+    );
+});
+
+test.runIf(nativeVersions.includes("2.7"))("a long string of 2.7 is cut short as in Python", async () => {
+  const runtime = await runtimeFor("2.7");
+  for (const end of ["", "'", "'\""]) {
+    const literal = `"${"long\\xe9 ".repeat(30)}${end.replace('"', '\\"')}"`;
+    const { stdout } = pyckit(["info", "-"], { input: writePyc(await runtime.compile(literal)) });
+    expect(stdout).toContain(` ${await runtime.eval(`unicode(repr(${literal})[:80])`)}… (2 in all)`);
   }
 });

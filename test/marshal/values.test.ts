@@ -148,3 +148,14 @@ describe.each<[string, number, (inner: PyValue) => PyValue]>([
     if (!(left instanceof CodeObject)) expect(() => repr(left, "3.14")).toThrow(CodeError);
   });
 });
+
+test("2.7's names survive writing and reading, wherever the data lies in its buffer", () => {
+  const name = fc.string({ unit: fc.constantFrom("a", "_", "\x7f", "é", "\udcff") });
+  fc.assert(
+    fc.property(fc.array(name), name, fc.nat(9), (names, filename, gap) => {
+      const data = writeMarshal(CodeObject.create("2.7", { names, filename }), "2.7");
+      const shifted = new Uint8Array([...new Array(gap).fill(0), ...data]).subarray(gap);
+      expect(readMarshal(shifted, "2.7").value).toMatchObject({ names, filename });
+    }),
+  );
+});
