@@ -81,9 +81,14 @@ function receiver(machine: Machine, step: Step): Value | undefined {
   return machine.stack.length === 0 ? undefined : machine.stack.at(-(step.arg as number));
 }
 
+function refuseCopied(machine: Machine, display: Value | undefined): void {
+  if (display && machine.copiedDisplays?.has(display)) machine.fail("a display grows after it was copied");
+}
+
 /** A comprehension's element is made a statement, in a display of its own, for `comprehensions.ts` to find. */
 function addTo<Kind extends "List" | "Set" | "Dict">(machine: Machine, step: Step, kind: Kind): ExprOf<Kind> {
   const found = receiver(machine, step);
+  refuseCopied(machine, found);
   const target = found ?? (kind === "Dict" ? { kind, keys: [], values: [] } : { kind, elts: [] });
   const folded = machine.folded.get(target as Expr);
   // A display is folded whole, so one that goes on began with `*(1, 2, 3)`.
@@ -177,6 +182,7 @@ export const CONTAINERS: Operations = {
   STORE_MAP(machine) {
     const [value, key] = machine.popExprs(2);
     const dict = machine.top();
+    refuseCopied(machine, dict);
     addItem(dict?.kind === "Dict" ? dict : machine.fail("STORE_MAP does not add to a display"), key, value);
   },
 };

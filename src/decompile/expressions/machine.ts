@@ -51,6 +51,8 @@ export class Machine {
   /** Displays that were read from one folded constant, with that constant. */
   readonly folded = new Map<Value, Expr>();
   readonly unawaited = new Set<Value>();
+  /** Displays that have been on the stack twice. To add to one could put it inside itself. */
+  copiedDisplays: Set<Value> | undefined;
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;
@@ -77,6 +79,13 @@ export class Machine {
 
   push(value: Value): void {
     this.stack.push(value);
+  }
+
+  /** Pushes a value that is held elsewhere too. */
+  pushCopy(value: Value): void {
+    if (value.kind === "List" || value.kind === "Set" || value.kind === "Dict")
+      this.copiedDisplays = (this.copiedDisplays ?? new Set()).add(value);
+    this.push(value);
   }
 
   pop(): Value {

@@ -88,7 +88,9 @@ export const OPERATORS: Operations = {
     const name = nameOf(step);
     // In a function that the compiler made up, a global needed no declaration in the scope that the source shows.
     if (machine.isGenerated && name.scope === "global") name.scope = "name";
-    machine.push((machine.bindings.size > 0 && machine.bindings.get(name.id)) || name);
+    const bound = machine.bindings.size > 0 ? machine.bindings.get(name.id) : undefined;
+    if (bound) machine.pushCopy(bound);
+    else machine.push(name);
   },
   LOAD_COMMON_CONSTANT(machine, { arg }) {
     machine.push(arg === "AssertionError" ? ASSERTION_ERROR : machine.fail(`no source loads the builtin ${arg}`));
@@ -97,10 +99,12 @@ export const OPERATORS: Operations = {
   LOAD_LOCALS: (machine) => machine.push(HELD),
   LOAD_FAST_AND_CLEAR: (machine) => machine.push(SAVED),
 
-  COPY: (machine, { arg }) => machine.push(machine.stack.at(-(arg as number)) ?? machine.fail("the stack is empty")),
+  COPY: (machine, { arg }) =>
+    machine.pushCopy(machine.stack.at(-(arg as number)) ?? machine.fail("the stack is empty")),
   DUP_TOPX(machine, { arg }) {
     const values = machine.popMany(arg as number);
-    machine.stack.push(...values, ...values);
+    machine.stack.push(...values);
+    for (const value of values) machine.pushCopy(value);
   },
   SWAP(machine, { arg }) {
     machine.willSwap();

@@ -80,7 +80,10 @@ export class Step {
 
   /** Makes it do nothing but go on to `next`. */
   skipTo(next: Step | null): void {
-    this.become("NOP", undefined, 0, 0);
+    let ahead = next;
+    while (ahead !== null && ahead !== this && isIdle(ahead)) ahead = ahead.next;
+    // Skipping the steps that do nothing must always end.
+    this.become(ahead === this ? "SPIN" : "NOP", undefined, 0, 0);
     this.next = next;
     this.jump = null;
   }
