@@ -48,6 +48,8 @@ export function secondsOf(work: () => unknown): number {
 export const bestOf = (rounds: number, measure: () => number): number =>
   Math.min(...Array.from({ length: rounds }, measure));
 
+export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
 /** The content of each `.pyc` file of a library. */
 export const readAll = ({ files }: Corpus): Uint8Array[] => files.map(({ pyc }) => readFileSync(pyc));
 

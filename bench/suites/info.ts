@@ -1,10 +1,8 @@
 // `pyckit info` over the library against `pyckit dis`, as whole processes, in turn.
-import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
+import { type Bench, type Figure, inMilliseconds, median, runBatch } from "../harness.js";
 
 /** The two are close, so it takes many rounds to tell them apart. */
 const ROUNDS = 31;
-
-const median = (values: number[]): number => values.sort((a, b) => a - b)[values.length >> 1];
 
 export default function suite(bench: Bench): Figure[] {
   const commands = ["dis", "info"];

@@ -1,12 +1,10 @@
 // Listing one small file, against a Node.js that does nothing.
 import { execFileSync } from "node:child_process";
 import { statSync } from "node:fs";
-import { type Bench, COMMAND, type Figure, inMilliseconds, secondsOf } from "../harness.js";
+import { type Bench, COMMAND, type Figure, inMilliseconds, median, secondsOf } from "../harness.js";
 
 const ROUNDS = 21;
 const SMALL = 2000;
-
-const median = (times: number[]): number => times.toSorted((a, b) => a - b)[times.length >> 1];
 
 export default function suite({ library }: Bench): Figure[] {
   const distance = (path: string): number => Math.abs(statSync(path).size - SMALL);
