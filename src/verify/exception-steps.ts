@@ -1,3 +1,4 @@
+import { verifyTraits } from "../versions/verify-traits.js";
 import type { Version } from "../versions/version.js";
 import type { Machine, Steps } from "./machine.js";
 import { ANY_OBJECT, Kind, OBJECT, plain, type Value } from "./values.js";
@@ -7,6 +8,8 @@ const SAVED_STATE = [Kind.SAVED_TRACEBACK, Kind.SAVED_VALUE, Kind.SAVED_TYPE];
 const EXCEPTION_OR_NONE = Kind.EXCEPTION | Kind.NONE;
 const REASON = plain(Kind.REASON);
 
+const lastiKind = (version: Version): number => (verifyTraits(version).tagsLasti ? Kind.TAGGED_LASTI : Kind.LASTI);
+
 function handlerKinds(version: Version): number[] {
   if (version.hasExceptionTable) return [Kind.EXCEPTION];
   return version.isPython2 ? CAUGHT : [...SAVED_STATE, ...CAUGHT];
@@ -15,7 +18,7 @@ function handlerKinds(version: Version): number[] {
 /** What a handler finds above its depth. A `finally` body that can also run for other reasons must not look. */
 export function handlerValues(version: Version, lasti: boolean, isFinally: boolean): Value[] {
   const values = handlerKinds(version).map((kinds) => (isFinally ? REASON : plain(kinds)));
-  return lasti ? [plain(Kind.LASTI), ...values] : values;
+  return lasti ? [plain(lastiKind(version)), ...values] : values;
 }
 
 /** Checks slots from the lowest, with `above` others on top of them. */
@@ -46,7 +49,7 @@ export const EXCEPTION_STEPS: Steps = {
   POP_EXCEPT: (m) => takeAll(m, m.code.version.hasExceptionTable ? [EXCEPTION_OR_NONE] : SAVED_STATE),
   RERAISE: (m) => {
     if (!m.code.version.hasExceptionTable) return takeAll(m, CAUGHT);
-    if (m.arg > 0) m.expect(m.arg + 1, Kind.LASTI);
+    if (m.arg > 0) m.expect(m.arg + 1, lastiKind(m.code.version));
     return takeAll(m, [Kind.EXCEPTION]);
   },
   CHECK_EG_MATCH: (m) => {
@@ -63,7 +66,11 @@ export const EXCEPTION_STEPS: Steps = {
   WITH_EXCEPT_START: (m) => {
     const { version } = m.code;
     const exit = version.has("LOAD_SPECIAL") ? [OBJECT, OBJECT | Kind.NULL] : [OBJECT];
-    expectAll(m, [...exit, ...(version.hasExceptionTable ? [Kind.LASTI, OBJECT] : []), ...handlerKinds(version)]);
+    expectAll(m, [
+      ...exit,
+      ...(version.hasExceptionTable ? [lastiKind(version), OBJECT] : []),
+      ...handlerKinds(version),
+    ]);
     m.push(ANY_OBJECT);
   },
 

@@ -7,6 +7,7 @@ import { VARIABLE_STEPS } from "./variable-steps.js";
 
 const { BOOL, DICT, INDEX, ITERABLE, ITERATOR, LIST, NULL, SET, STRING, TUPLE } = Kind;
 const [NULL_VALUE, OBJECT_OR_NULL] = [plain(NULL), plain(Kind.OTHER | NULL)];
+const ALIAS_PARTS = [STRING, TUPLE | Kind.NONE, Kind.FUNCTION];
 
 /** Takes and looks at objects as the opcode's stack use says, and pushes values like `result`. */
 function ordinary(result: Value = ANY_OBJECT): Step {
@@ -60,8 +61,11 @@ function expectTuple(machine: Machine, depth: number, what: string, fits: (tuple
 }
 
 function expectIterator(machine: Machine): void {
-  if (machine.code.version.iteratorSlots === 1) machine.expect(1, ITERATOR);
-  else machine.expect(2, machine.expect(1, INDEX | NULL).kinds === NULL ? ITERATOR : ITERABLE);
+  if (machine.code.version.iteratorSlots === 1) return void machine.expect(1, ITERATOR);
+  // Without an index it must be an iterator, even where only one path brings none.
+  const { kinds } = machine.expect(1, INDEX | NULL);
+  if (kinds & NULL) machine.expect(2, ITERATOR);
+  if (kinds & INDEX) machine.expect(2, ITERABLE);
 }
 
 /** Checks the receiver of `yield from` or `await`, under `above` other slots. */
@@ -83,13 +87,7 @@ const INTRINSICS: Steps = {
   INTRINSIC_TYPEVARTUPLE: typed([STRING]),
   INTRINSIC_SUBSCRIPT_GENERIC: typed([TUPLE]),
   INTRINSIC_TYPEALIAS: (m) => {
-    const parts = STRING | TUPLE | Kind.NONE | Kind.FUNCTION;
-    expectTuple(
-      m,
-      1,
-      "a tuple of a name, type parameters and a function",
-      ({ length, items }) => length === 3 && !(items & ~parts),
-    );
+    expectTuple(m, 1, "a tuple of a name, type parameters and a function", ({ definesAlias }) => definesAlias);
     anyResult(m);
   },
   INTRINSIC_PREP_RERAISE_STAR: prepareReraise,
@@ -129,12 +127,12 @@ const GENERAL_STEPS: Steps = {
     else m.push(ANY_OBJECT);
   },
 
-  POP_TOP: (m) => void m.take(OBJECT | Kind.UNCLOSED | (m.traits.popsNull ? NULL | INDEX : 0)),
+  POP_TOP: (m) => void m.take(OBJECT | Kind.UNCLOSED | Kind.TAGGED_LASTI | (m.traits.popsNull ? NULL | INDEX : 0)),
   "ROT_TWO ROT_THREE ROT_FOUR ROT_N": (m) => rearrange(m, (top) => [top[top.length - 1], ...top.slice(0, -1)]),
   "DUP_TOP_TWO DUP_TOPX": (m) => rearrange(m, (top) => [...top, ...top]),
   SWAP: (m) => rearrange(m, (top) => top.with(0, top[top.length - 1]).with(-1, top[0])),
   DUP_TOP: (m) => m.push(m.expect(1, OBJECT)),
-  COPY: (m) => m.push(m.expect(m.arg, OBJECT)),
+  COPY: (m) => m.push(m.expect(m.arg, OBJECT | Kind.TAGGED_LASTI)),
 
   "TO_BOOL IS_OP CONTAINS_OP CHECK_EXC_MATCH MATCH_MAPPING MATCH_SEQUENCE": giving(BOOL),
   // The compiler itself branches on comparisons of ints without asking for a bool.
@@ -148,8 +146,10 @@ const GENERAL_STEPS: Steps = {
   BUILD_TUPLE: (m) => {
     let items = 0;
     for (let depth = 1; depth <= m.arg; depth++) items |= m.peek(depth).kinds;
+    const definesAlias = m.arg === 3 && ALIAS_PARTS.every((kinds, at) => !(m.peek(3 - at).kinds & ~kinds));
     m.takeObjects(m.arg);
-    m.push(makeValue(TUPLE, m.arg, items));
+    const tuple = makeValue(TUPLE, m.arg, items);
+    m.push(definesAlias ? { ...tuple, definesAlias } : tuple);
   },
   "BUILD_TUPLE_UNPACK BUILD_TUPLE_UNPACK_WITH_CALL": giving(TUPLE),
   LIST_TO_TUPLE: typed([LIST], TUPLE),

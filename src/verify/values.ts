@@ -37,6 +37,8 @@ export const Kind = {
   REASON: 1 << 25,
   /** What `WITH_CLEANUP_START` leaves for `WITH_CLEANUP_FINISH`. */
   WITH_STATE: 1 << 26,
+  /** A `LASTI` that is a number in the slot itself (from 3.14). */
+  TAGGED_LASTI: 1 << 27,
 } as const;
 
 export const OBJECT = Kind.NULL - 1;
@@ -58,10 +60,12 @@ export interface Value {
   readonly code: CodeObject | undefined;
   /** The local that a borrowed reference depends on. */
   readonly lender: number;
+  /** A tuple of a name, type parameters and a function, in that order. */
+  readonly definesAlias: boolean;
 }
 
 export function makeValue(kinds: number, length = -1, items = OBJECT, code?: CodeObject, lender = NO_LENDER): Value {
-  return { kinds, length, items, code, lender };
+  return { kinds, length, items, code, lender, definesAlias: false };
 }
 
 const plainValues = new Map<number, Value>();
@@ -80,7 +84,7 @@ export const ANY_OBJECT = plain(Kind.OTHER);
 const [NONE, BOOL, STRING] = [Kind.NONE, Kind.BOOL, Kind.STRING].map(plain);
 
 export function lentBy(value: Value, lender: number): Value {
-  return lender === value.lender ? value : makeValue(value.kinds, value.length, value.items, value.code, lender);
+  return lender === value.lender ? value : { ...value, lender };
 }
 
 export function valueOfConstant(constant: PyValue, isPython2: boolean): Value {
@@ -104,8 +108,11 @@ export function join(old: Value, other: Value): Value {
   const code = old.code === other.code ? old.code : undefined;
   let lender = old.lender === NO_LENDER ? other.lender : old.lender;
   if (other.lender !== NO_LENDER && other.lender !== lender) lender = SEVERAL_LENDERS;
+  const definesAlias = old.definesAlias && other.definesAlias;
   const isSame = kinds === old.kinds && length === old.length && items === old.items && code === old.code;
-  return isSame && lender === old.lender ? old : makeValue(kinds, length, items, code, lender);
+  return isSame && lender === old.lender && definesAlias === old.definesAlias
+    ? old
+    : { kinds, length, items, code, lender, definesAlias };
 }
 
 const WORDS: Readonly<Record<keyof typeof Kind, string>> = {
@@ -136,6 +143,7 @@ const WORDS: Readonly<Record<keyof typeof Kind, string>> = {
   SAVED_TYPE: "the exception type that a handler saved",
   REASON: "the state of a finally body",
   WITH_STATE: "the state of WITH_CLEANUP_START",
+  TAGGED_LASTI: "a handler's raw lasti",
 };
 
 export function describeKinds(kinds: number): string {

@@ -15,6 +15,8 @@ export interface VerifyTraits {
   readonly awaitsAsyncIterator: boolean;
   /** `POP_TOP` can drop a NULL. */
   readonly popsNull: boolean;
+  /** The `lasti` that a handler finds is a tagged number, not an int object. */
+  readonly tagsLasti: boolean;
   /** `YIELD_VALUE`'s argument says whether it is part of `yield from` or `await`. */
   readonly yieldMarksDelegation: boolean;
   /** An opcode that takes no argument, and yet skips as much code as its unused byte says. */
@@ -34,6 +36,7 @@ function traitsOf(version: Version): VerifyTraits {
     trustsKeywordDict: since("3.12"),
     awaitsAsyncIterator: !since("3.7"),
     popsNull: since("3.14"),
+    tagsLasti: since("3.14"),
     yieldMarksDelegation: since("3.13"),
     jumpsByUnusedByte: since("3.11") ? undefined : "END_ASYNC_FOR",
     loopEnd: !since("3.12") ? [] : since("3.13") && !since("3.14") ? ["END_FOR", "POP_TOP"] : ["END_FOR"],

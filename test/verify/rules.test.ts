@@ -22,7 +22,7 @@ import { availableVersions, nativeVersions, pythonPath, runtimeFor } from "../su
 import { functionOf } from "../support/symbolic.js";
 
 /** A body from text such as `LOAD_FAST x; a: JUMP a`. `LOAD_CONST n` loads `consts[n]`, and `@a` adds the handler `a`. */
-function build(version, text, { consts = [null, 1n, ["k"]], ...more } = {}) {
+function build(version, text, { consts = [null, 1n, ["k"]], lasti = false, ...more } = {}) {
   const labels = {};
   const label = (name) => (labels[name] ??= new Label(name));
   const body = text.split("; ").flatMap((part) => {
@@ -34,7 +34,7 @@ function build(version, text, { consts = [null, 1n, ["k"]], ...more } = {}) {
       number: () => Number(arg),
       none: () => arg && Number(arg),
     }[kind]?.();
-    const details = { handler: handler && { target: label(handler), depth: Number(depth), lasti: false } };
+    const details = { handler: handler && { target: label(handler), depth: Number(depth), lasti } };
     return [...(mark ? [label(mark)] : []), instr(op, value === undefined ? arg : value, details)];
   });
   return assemble(functionOf(version, ["x"], body, more), { exact: true });
@@ -98,6 +98,12 @@ test.each([
     "3.15",
     "LOAD_FAST x; PUSH_NULL; FOR_ITER a; RETURN_VALUE; a: END_FOR; POP_ITER; LOAD_FAST x; RETURN_VALUE",
   ],
+  [
+    "operand",
+    "3.15",
+    "LOAD_FAST x; GET_ITER 0; b: FOR_ITER a; POP_TOP; POP_TOP; PUSH_NULL; JUMP_BACKWARD b; " +
+      "a: END_FOR; POP_ITER; LOAD_FAST x; RETURN_VALUE",
+  ],
   ["operand", "3.9", "LOAD_FAST x; LOAD_FAST x; LIST_APPEND 1; RETURN_VALUE"],
   ["operand", "3.11", "LOAD_FAST x; MAKE_FUNCTION 0; RETURN_VALUE"],
   ["operand", "3.9", "LOAD_FAST x; LOAD_FAST x; LOAD_CONST 1; CALL_FUNCTION_KW 1; RETURN_VALUE"],
@@ -132,6 +138,27 @@ test.each(availableVersions.filter((name) => getVersion(name).has("CALL_INTRINSI
     }
     const code = lift(await runtime.compile("def f[T](a=x): pass"));
     const edited = code.replace(code.find("BUILD_TUPLE")[0], [instr("BUILD_LIST", 1)]);
+    expect(rulesOf(assemble(edited, { exact: true }))).toEqual(["operand"]);
+  },
+);
+
+test.each([
+  ["3.13", []],
+  ["3.14", ["operand"]],
+  ["3.15", ["operand"]],
+])("on %s, returning a handler's lasti breaks the rules %j", (version, rules) => {
+  const handling = (end) => build(version, `LOAD_GLOBAL g @a[0]; RETURN_VALUE; a: POP_TOP; ${end}`, { lasti: true });
+  expect(rulesOf(handling("RETURN_VALUE"))).toEqual(rules);
+  expect(rulesOf(handling("COPY 1; POP_TOP; POP_TOP; LOAD_FAST x; RETURN_VALUE"))).toEqual([]);
+});
+
+test.each(availableVersions.filter((name) => getVersion(name).has("CALL_INTRINSIC_1")))(
+  "on %s, the parts of a type alias must be in their order",
+  async (version) => {
+    const compiled = await (await runtimeFor(version)).compile("type A = int");
+    expect(verify(compiled)).toEqual([]);
+    const code = lift(compiled);
+    const edited = code.replace(code.find("BUILD_TUPLE")[0], [instr("SWAP", 3), instr("BUILD_TUPLE", 3)]);
     expect(rulesOf(assemble(edited, { exact: true }))).toEqual(["operand"]);
   },
 );
