@@ -157,8 +157,9 @@ class Simulation {
       machine.arg = args[at];
       const handler = flow.handlers[at];
       if (handler !== null && (opcode.canRaise || (this.unwindsOnReturn && opcode.flow === "exit"))) {
-        // An exception thrown into a generator finds a value in the place of the one that was yielded.
-        const left = opcode.name === "YIELD_VALUE" ? stack.length : stack.length - pops;
+        // An exception thrown into a generator finds a value in the place of the one that was yielded,
+        // and END_ASYNC_FOR pops its iterator only if it does not raise.
+        const left = stack.length - pops + Number(opcode.name === "YIELD_VALUE" || opcode.name === "END_ASYNC_FOR");
         if (left < handler.depth) {
           machine.fail(
             "handler",

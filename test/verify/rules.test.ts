@@ -163,6 +163,16 @@ test.each(availableVersions.filter((name) => getVersion(name).has("CALL_INTRINSI
   },
 );
 
+test.each([
+  [1, []],
+  [2, ["handler"]],
+])("when END_ASYNC_FOR raises, a handler that keeps %i values breaks the rules %j", (depth, rules) => {
+  const text =
+    "LOAD_FAST x; GET_AITER; GET_ANEXT @a[1]; RETURN_VALUE; " +
+    `a: END_ASYNC_FOR @b[${depth}]; LOAD_FAST x; RETURN_VALUE; b: RERAISE 0`;
+  expect(rulesOf(build("3.13", text))).toEqual(rules);
+});
+
 test("gives up on a vast stack at many joins, rather than run out of memory", () => {
   const joins = Array.from({ length: 200 }, (_, n) => `j${n}: JUMP_FORWARD j${n + 1}`).join("; ");
   const code = build("3.9", `LOAD_FAST x; UNPACK_SEQUENCE 1000000; ${joins}; j200: RETURN_VALUE`);
