@@ -12,19 +12,21 @@ const NOT_MOUNTED = new Set(["dev", "proc", "lib", "sys"]);
 const interrupt = new Int32Array(shared, 0, 1);
 const answer = new Int32Array(shared, 4, 1);
 const input = new Uint8Array(shared, 8);
+let asked = 0;
 
 /**
  * Posts a message and waits for the main thread's answer, so that output cannot pile up there.
- * @param {import("../src/runtime/pyodide-transport.js").WorkerMessage} message
+ * @param {import("../src/runtime/pyodide-transport.js").Question} message
  * @returns {number} a count of bytes, or minus an error number
  */
 function ask(message) {
-  const waiting = -(2 ** 31);
-  Atomics.store(answer, 0, waiting);
-  parentPort.postMessage(message);
+  // Far below any answer, and new each time: an interrupted question can still be answered later.
+  const ticket = -(2 ** 31) + (asked++ % 2 ** 30);
+  Atomics.store(answer, 0, ticket);
+  parentPort.postMessage({ ...message, ticket });
   // A wake-up can be a late one for the last answer, so only the word tells.
-  while (Atomics.load(answer, 0) === waiting) {
-    if (Atomics.wait(answer, 0, waiting, 100) === "timed-out") pyodide.checkInterrupt();
+  while (Atomics.load(answer, 0) === ticket) {
+    if (Atomics.wait(answer, 0, ticket, 100) === "timed-out") pyodide.checkInterrupt();
   }
   const result = Atomics.load(answer, 0);
   if (result < 0) throw new pyodide.FS.ErrnoError(-result);

@@ -21,10 +21,14 @@ export interface WorkerSetup {
   readonly shared: SharedArrayBuffer;
 }
 
-export type WorkerMessage =
-  | { readonly kind: "reply"; readonly bytes: Uint8Array }
+export type Question =
   | { readonly kind: "output"; readonly stream: StreamName; readonly bytes: Uint8Array }
-  | { readonly kind: "input"; readonly size: number }
+  | { readonly kind: "input"; readonly size: number };
+
+type WorkerMessage =
+  | { readonly kind: "reply"; readonly bytes: Uint8Array }
+  /** The answer's word holds `ticket` for as long as the worker waits for this answer. */
+  | (Question & { readonly ticket: number })
   | { readonly kind: "end"; readonly status: number | undefined; readonly reason: string };
 
 class PyodideTransport implements Transport {
@@ -87,31 +91,31 @@ class PyodideTransport implements Transport {
         this.#events.end(message);
         break;
       case "input":
-        if (this.#inherits) this.#read(message.size);
-        else this.#answer(0);
+        if (this.#inherits) this.#read(message.ticket, message.size);
+        else this.#answer(message.ticket, 0);
         break;
       case "output":
-        this.#write(message.stream, message.bytes);
+        this.#write(message.ticket, message.stream, message.bytes);
     }
   }
 
-  #write(stream: StreamName, bytes: Uint8Array): void {
+  #write(ticket: number, stream: StreamName, bytes: Uint8Array): void {
     if (this.#inherits) {
-      process[stream].write(bytes, (error) => this.#answer(error ? -EPIPE : bytes.length));
+      process[stream].write(bytes, (error) => this.#answer(ticket, error ? -EPIPE : bytes.length));
     } else {
       this.#events.output(stream, bytes);
-      this.#answer(bytes.length);
+      this.#answer(ticket, bytes.length);
     }
   }
 
   /** Reads here, because a worker that is blocked in a read cannot be ended. */
-  #read(size: number): void {
+  #read(ticket: number, size: number): void {
     const { stdin } = process;
     const finish = (chunk: Buffer = this.#unread): void => {
       this.#stopReading?.();
       this.#unread = chunk.subarray(size);
       new Uint8Array(this.#shared, 8).set(chunk.subarray(0, size));
-      this.#answer(Math.min(chunk.length, size));
+      this.#answer(ticket, Math.min(chunk.length, size));
     };
     const fail = (): void => finish();
     if (size === 0 || this.#unread.length > 0 || stdin.readableEnded || stdin.destroyed) {
@@ -125,8 +129,8 @@ class PyodideTransport implements Transport {
     stdin.on("data", finish).on("end", finish).on("error", fail).resume();
   }
 
-  #answer(result: number): void {
-    Atomics.store(this.#words, 1, result);
+  #answer(ticket: number, result: number): void {
+    Atomics.compareExchange(this.#words, 1, ticket, result);
     Atomics.notify(this.#words, 1);
   }
 }
