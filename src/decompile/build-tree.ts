@@ -1,12 +1,12 @@
 // Decompiles a code object, and then the body of each function and class that it defines.
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Expr, Stmt, StmtOf, Tree } from "./ast.js";
+import type { Expr, Stmt, StmtOf, Tree } from "../syntax/ast.js";
+import { blocksOf } from "../syntax/walk.js";
 import { functionDefinition, plainClass, plainFunction } from "./expressions/definitions.js";
 import { isName } from "./expressions/values.js";
 import { fail } from "./failure.js";
 import { NestedReader, soleExpression, takeTupleParameters, unrecovered } from "./nested-code.js";
 import { type BodyKind, statementsOf } from "./passes.js";
-import { blocksOf } from "./walk.js";
 
 type Definition = StmtOf<"FunctionDef" | "ClassDef">;
 

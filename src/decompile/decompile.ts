@@ -1,6 +1,6 @@
 import type { CodeObject } from "../marshal/code-object.js";
+import type { SourceSpan } from "../syntax/print/index.js";
 import { finish, makeDraft } from "./draft.js";
-import type { SourceSpan } from "./print/index.js";
 import type { Decompiled, DecompileOptions } from "./result.js";
 
 /**

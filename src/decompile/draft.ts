@@ -1,14 +1,14 @@
 // The way from a code object to source, and from there to a result.
 import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Stmt, Tree } from "./ast.js";
+import type { Stmt, Tree } from "../syntax/ast.js";
+import { type Printed, printTree, type SourceSpan } from "../syntax/print/index.js";
+import { codeOf, isLone, walk } from "../syntax/walk.js";
 import { buildTree } from "./build-tree.js";
 import { unrecovered } from "./nested-code.js";
-import { type Printed, printTree, type SourceSpan } from "./print/index.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
-import { codeOf, isLone, walk } from "./walk.js";
 
 /** Source that has no verdict yet. */
 export interface Draft {

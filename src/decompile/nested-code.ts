@@ -1,7 +1,7 @@
 // Code objects that are a part of an expression: lambdas, comprehensions, and functions that the compiler made up.
 import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Arguments, Expr, Stmt, Unrecovered } from "./ast.js";
+import type { Arguments, Expr, Stmt, Unrecovered } from "../syntax/ast.js";
 import { readComprehension } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
 import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";

@@ -2,8 +2,8 @@
 
 import { liftAlone } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import type { Stmt } from "../syntax/ast.js";
 import { habitsOf } from "../versions/decompile-traits.js";
-import type { Stmt } from "./ast.js";
 import { isBulky, TOO_BULKY } from "./bulk.js";
 import type { Block } from "./expressions/block.js";
 import { buildBlocks } from "./expressions/build-blocks.js";

@@ -1,6 +1,6 @@
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Tree } from "./ast.js";
-import type { SourceSpan } from "./print/index.js";
+import type { Tree } from "../syntax/ast.js";
+import type { SourceSpan } from "../syntax/print/index.js";
 
 /**
  * `verified`: the source compiles to equivalent code. `differs`: it does not. `partial`: code could not be

@@ -5,7 +5,7 @@ import { type Decoded, decodeFlat } from "../ir/decode.js";
 import type { Instruction } from "../ir/instruction.js";
 import { InstructionLifter } from "../ir/lift-instruction.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Stmt } from "./ast.js";
+import type { Stmt } from "../syntax/ast.js";
 import { Machine } from "./expressions/machine.js";
 import { perform } from "./expressions/operations.js";
 import type { Value } from "./expressions/values.js";

@@ -1,15 +1,16 @@
 // What an expression of the decompiler's tree says, and what it is worth where that can be known.
-import type { Expr } from "../decompile/ast.js";
-import { Context, Unprintable } from "../decompile/print/context.js";
-import { type Doc, flatText } from "../decompile/print/doc.js";
-import { printExpression } from "../decompile/print/expressions.js";
-import { Level } from "../decompile/print/precedence.js";
-import { walk } from "../decompile/walk.js";
+
 import { foldBinary, foldCompare, foldUnary } from "../fold/index.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { decodeLatin1 } from "../marshal/text.js";
 import { isText, type PyValue } from "../marshal/values.js";
+import type { Expr } from "../syntax/ast.js";
+import { Context, Unprintable } from "../syntax/print/context.js";
+import { type Doc, flatText } from "../syntax/print/doc.js";
+import { printExpression } from "../syntax/print/expressions.js";
+import { Level } from "../syntax/print/precedence.js";
+import { walk } from "../syntax/walk.js";
 import { flagsByName } from "../versions/flags.js";
 import { UNREADABLE } from "./values.js";
 

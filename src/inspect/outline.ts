@@ -1,6 +1,5 @@
 // What binds each name in one body, and where. A statement is read when it is asked for. Places are offsets.
 import { countBelow } from "../bisect.js";
-import type { Expr, Stmt } from "../decompile/ast.js";
 import { functionDefinition } from "../decompile/expressions/definitions.js";
 import { isSameName } from "../decompile/expressions/stores.js";
 import { constantOf } from "../decompile/expressions/values.js";
@@ -10,6 +9,7 @@ import { findJoins, Paths } from "../graph/reaching.js";
 import { type Decoded, decodeFlat } from "../ir/decode.js";
 import { decodeReachable } from "../ir/decode-reachable.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import type { Expr, Stmt } from "../syntax/ast.js";
 import { findStores, nextStore, type Stores } from "./stores.js";
 import { type DefiningNode, WholeBody } from "./whole-body.js";
 

@@ -1,10 +1,11 @@
 // A function's parameters from its code object, with the defaults and annotations from the code that defines it.
-import type { Arguments, Expr, Parameter as ParameterNode } from "../decompile/ast.js";
+
 import { bodyOf } from "../decompile/build-tree.js";
 import { argumentsOf, plainFunction } from "../decompile/expressions/definitions.js";
 import { takeTupleParameters } from "../decompile/nested-code.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
+import type { Arguments, Expr, Parameter as ParameterNode } from "../syntax/ast.js";
 import { CodeFlag } from "../versions/flags.js";
 import { textOf } from "./expressions.js";
 import { Parameter, type ParameterKind } from "./parameter.js";

@@ -1,6 +1,7 @@
 // What the names in a default, a decorator or a list of bases stand for.
-import type { Expr, Name } from "../decompile/ast.js";
+
 import type { PyValue } from "../marshal/values.js";
+import type { Expr, Name } from "../syntax/ast.js";
 import { builtinClasses } from "../versions/inspect-traits.js";
 import type { Version } from "../versions/version.js";
 import { literalValue, textOf } from "./expressions.js";

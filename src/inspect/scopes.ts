@@ -1,11 +1,11 @@
 // A module and the classes and functions in it. Each part is worked out when it is first asked for.
 import { lineAt } from "../code/lines.js";
 import { isClassBody, qualifiedNames } from "../code/qualified-names.js";
-import type { Expr, TypeParam } from "../decompile/ast.js";
-import { printTypeParams } from "../decompile/print/arguments.js";
 import { CodeError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { Source } from "../source/source.js";
+import type { Expr, TypeParam } from "../syntax/ast.js";
+import { printTypeParams } from "../syntax/print/arguments.js";
 import { CodeFlag } from "../versions/flags.js";
 import { type BuiltinClass, builtinClasses, inspectTraits } from "../versions/inspect-traits.js";
 import { type Contents, contentsOf } from "./contents.js";

@@ -1,9 +1,10 @@
 // What only decompiling a whole body tells: the statements that have jumps in them, and the attributes it assigns.
-import type { Expr, ExprOf, Stmt, StmtOf } from "../decompile/ast.js";
+
 import { bodyOf } from "../decompile/build-tree.js";
 import type { BodyKind } from "../decompile/passes.js";
-import { forEachPart, type Node, targetsOf, walk } from "../decompile/walk.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import type { Expr, ExprOf, Stmt, StmtOf } from "../syntax/ast.js";
+import { forEachPart, type Node, targetsOf, walk } from "../syntax/walk.js";
 
 export type DefiningNode = StmtOf<"FunctionDef" | "ClassDef"> | ExprOf<"Lambda">;
 

@@ -1,10 +1,10 @@
 // The printer alone, on trees from Python's parser and trees made by hand.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { printTree } from "../../src/decompile/print/index.js";
 import { compare } from "../../src/diff/index.js";
 import { CodeObject, sameValue } from "../../src/marshal/index.js";
 import { textFromCodePoints } from "../../src/marshal/text.js";
+import { printTree } from "../../src/syntax/print/index.js";
 import { listFixtures } from "../support/fixtures.js";
 import { availableVersions, nativeVersions, runtimeFor } from "../support/pythons.js";
 import { parseTree } from "./syntax-tree.js";

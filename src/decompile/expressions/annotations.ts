@@ -1,6 +1,6 @@
 // Annotated assignments in modules and classes. Those in functions leave no trace.
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { annotationOf } from "./definitions.js";
 import type { Machine, Operations } from "./machine.js";
 import { isName, lastOf } from "./values.js";

@@ -1,4 +1,4 @@
-import type { Expr, Stmt } from "../ast.js";
+import type { Expr, Stmt } from "../../syntax/ast.js";
 import type { Frame, Node } from "../frames/node.js";
 import type { Condition } from "./conditions.js";
 import type { Value } from "./values.js";

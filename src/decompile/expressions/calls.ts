@@ -1,6 +1,7 @@
 // Calls, in all their conventions. Some are no calls in the source: classes, decorators and comprehensions.
+
+import type { Expr, Keyword } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
-import type { Expr, Keyword } from "../ast.js";
 import type { Step } from "../steps/step.js";
 import { isKeywordName, starred } from "./containers.js";
 import { classDefinition, definitionOf } from "./definitions.js";

@@ -1,6 +1,7 @@
 // Reads a comprehension from the blocks of its loops.
+
+import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Comprehension, Expr, Stmt } from "../ast.js";
 import { fail } from "../failure.js";
 import { type Block, blockAt } from "./block.js";
 import { type Condition, word } from "./conditions.js";

@@ -1,6 +1,7 @@
 // A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
+
+import type { Expr } from "../../syntax/ast.js";
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Expr } from "../ast.js";
 import { constant } from "./values.js";
 
 export type Condition =

@@ -1,6 +1,6 @@
 // Displays, which compilers build in one go, piece by piece, or from a folded constant.
 import { kindOf, type PyCollection } from "../../marshal/values.js";
-import type { Expr, ExprOf } from "../ast.js";
+import type { Expr, ExprOf } from "../../syntax/ast.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { constant, HELD, itemsOf, textOf, type Value } from "./values.js";

@@ -1,7 +1,7 @@
 // Functions, classes, type parameters and aliases. Bodies are left empty, to be decompiled on their own.
 import { CodeObject } from "../../marshal/code-object.js";
+import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../../syntax/ast.js";
 import { CodeFlag, flagsByName } from "../../versions/flags.js";
-import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../ast.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
 

@@ -1,8 +1,8 @@
 // The state of symbolic execution: a stack of values, and the statements made so far.
 import type { CodeObject } from "../../marshal/code-object.js";
+import type { Expr, Stmt, TypeParam } from "../../syntax/ast.js";
 import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
 import type { Version } from "../../versions/version.js";
-import type { Expr, Stmt, TypeParam } from "../ast.js";
 import { fail } from "../failure.js";
 import type { Step } from "../steps/step.js";
 import { type FunctionValue, isExpr, itemsOf, textOf, type Value } from "./values.js";

@@ -2,7 +2,15 @@
 
 import { ArgFlag } from "../../ir/instruction.js";
 import type { PyValue } from "../../marshal/values.js";
-import type { BinaryOperator, CompareOperator, Conversion, Expr, ExprOf, NameScope, UnaryOperator } from "../ast.js";
+import type {
+  BinaryOperator,
+  CompareOperator,
+  Conversion,
+  Expr,
+  ExprOf,
+  NameScope,
+  UnaryOperator,
+} from "../../syntax/ast.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operations } from "./machine.js";
 import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED, type Value } from "./values.js";

@@ -1,6 +1,7 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
+
+import type { Expr, ExprOf } from "../../syntax/ast.js";
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Expr, ExprOf } from "../ast.js";
 import type { Node } from "../frames/node.js";
 import type { Block } from "./block.js";
 import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, word } from "./conditions.js";

@@ -1,6 +1,6 @@
 // The statements that end in something other than a store.
 import { ArgFlag } from "../../ir/instruction.js";
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Machine, Operations } from "./machine.js";
 import { overwrittenTarget, store } from "./stores.js";
 import { ASSERTION_ERROR, constant, HELD, isNone, lastOf } from "./values.js";

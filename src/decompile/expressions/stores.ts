@@ -1,5 +1,5 @@
 // Assignments and deletions, and what else ends in a store: definitions, imports, and the targets of loops.
-import type { Expr } from "../ast.js";
+import type { Expr } from "../../syntax/ast.js";
 import { after, type Step } from "../steps/step.js";
 import { annotate } from "./annotations.js";
 import { annotationOf, definitionOf } from "./definitions.js";

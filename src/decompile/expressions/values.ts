@@ -1,7 +1,7 @@
 // What the symbolic stack holds: expressions, and the half-made things that only a later instruction explains.
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../ast.js";
+import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Frame } from "../frames/node.js";
 import type { Step } from "../steps/step.js";
 

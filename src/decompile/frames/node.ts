@@ -1,4 +1,4 @@
-import type { Expr } from "../ast.js";
+import type { Expr } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
 import type { Region, Step } from "../steps/step.js";
 

@@ -1,7 +1,8 @@
 // Finds each `match`, and puts a `MATCH` step and a `CASE` step for each pattern in the place of the patterns' code.
 // A `match` with one case that only compares or only binds is the same bytecode as an `if` or an assignment.
+
+import type { Pattern } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
-import type { Pattern } from "../ast.js";
 import { areCopies } from "../frames/finally-copies.js";
 import { isIdle, real, Step } from "../steps/step.js";
 import { type Guard, readGuard, takesSubject } from "./guards.js";

@@ -1,6 +1,6 @@
 // What each step of a pattern does, on a stack of subjects.
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Expr, NameScope } from "../ast.js";
+import type { Expr, NameScope } from "../../syntax/ast.js";
 import type { Step } from "../steps/step.js";
 import { type Shape, Subject } from "./subject.js";
 

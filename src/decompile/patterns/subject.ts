@@ -1,5 +1,5 @@
 // What the code of a pattern finds out about the subject and its parts.
-import type { Expr, Pattern } from "../ast.js";
+import type { Expr, Pattern } from "../../syntax/ast.js";
 import { fail } from "../failure.js";
 
 export type Shape =

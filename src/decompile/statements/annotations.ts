@@ -2,8 +2,8 @@
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { ELLIPSIS } from "../../marshal/values.js";
+import type { Stmt } from "../../syntax/ast.js";
 import { habitsOf } from "../../versions/decompile-traits.js";
-import type { Stmt } from "../ast.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
 import type { DeferredAnnotation } from "../expressions/machine.js";
 import { constant } from "../expressions/values.js";

@@ -1,5 +1,5 @@
 // `if` and `assert`.
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { AWKWARD, type Condition, IMPOSSIBLE, word } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";

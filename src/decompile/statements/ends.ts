@@ -1,5 +1,5 @@
 // The open ends of the statements made so far: places where control goes on to a block that is not placed yet.
-import type { Expr, Stmt } from "../ast.js";
+import type { Expr, Stmt } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
 import { constant } from "../expressions/values.js";
 import type { Frame } from "../frames/node.js";

@@ -1,5 +1,5 @@
 // `try` and `with`.
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { fail } from "../failure.js";
 import type { Frame, Node } from "../frames/node.js";

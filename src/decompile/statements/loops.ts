@@ -1,11 +1,11 @@
 // `for` and `while`, with their `else`.
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { blocksOf } from "../../syntax/walk.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { constant, lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
-import { blocksOf } from "../walk.js";
 import { firstOutcome, testOf } from "./branches.js";
 import { addBreak, type End, type Loop, placeOf, returnedConstant, type Scope } from "./ends.js";
 import { successors } from "./order.js";

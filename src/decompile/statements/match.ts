@@ -1,5 +1,5 @@
 // `match`, whose patterns have been read already.
-import type { Expr, MatchCase, Pattern, Stmt } from "../ast.js";
+import type { Expr, MatchCase, Pattern, Stmt } from "../../syntax/ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { wildcard } from "../patterns/subject.js";

@@ -1,7 +1,8 @@
 // Turns blocks into nested statements. Each statement hands back its open ends, and the body around it goes on with
 // the block that all remaining edges lead to. An end that leads elsewhere must be a `continue`, `break` or `return`.
+
+import type { Stmt } from "../../syntax/ast.js";
 import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Stmt } from "../ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";

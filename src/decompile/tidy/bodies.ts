@@ -1,11 +1,11 @@
 // Docstrings, and the `return`s that a person would not have written.
 import { isDocstring } from "../../ir/docstring.js";
+import type { ClassDef, FunctionDef, Module, Stmt, StmtOf, Tree } from "../../syntax/ast.js";
+import { indentDocstring } from "../../syntax/docstring.js";
+import { blocksOf, type Node } from "../../syntax/walk.js";
 import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { ClassDef, FunctionDef, Module, Stmt, StmtOf, Tree } from "../ast.js";
-import { indentDocstring } from "../docstring.js";
-import { blocksOf, type Node } from "../walk.js";
 
 const returnsNone = (node: Stmt | undefined): node is StmtOf<"Return"> =>
   node?.kind === "Return" && (!node.value || (node.value.kind === "Constant" && node.value.value === null));

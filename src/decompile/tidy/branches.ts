@@ -1,5 +1,5 @@
 // Forms of `if` that are the same bytecode, and that lines and columns tell apart.
-import type { Expr, Stmt, StmtOf } from "../ast.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Lines } from "./lines.js";
 
 type If = StmtOf<"If">;

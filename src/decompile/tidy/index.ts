@@ -1,6 +1,6 @@
 import { CodeObject } from "../../marshal/code-object.js";
-import type { Tree } from "../ast.js";
-import { isLone } from "../walk.js";
+import type { Tree } from "../../syntax/ast.js";
+import { isLone } from "../../syntax/walk.js";
 import { tidyBodies } from "./bodies.js";
 import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";

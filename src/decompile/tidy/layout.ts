@@ -1,7 +1,7 @@
 // What the line table says about the layout of the source.
 
-import type { Stmt, Tree } from "../ast.js";
-import { blocksOf } from "../walk.js";
+import type { Stmt, Tree } from "../../syntax/ast.js";
+import { blocksOf } from "../../syntax/walk.js";
 import { scopesOf } from "./bodies.js";
 import { chainColumn, restoreElse, splitConjunction } from "./branches.js";
 import { Lines } from "./lines.js";

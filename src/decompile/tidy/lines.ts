@@ -1,8 +1,8 @@
 import { decodePositions } from "../../code/lines.js";
 import type { Position } from "../../code/position.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Expr, Stmt } from "../ast.js";
-import { codeOf, forEachPart, type Node } from "../walk.js";
+import type { Expr, Stmt } from "../../syntax/ast.js";
+import { codeOf, forEachPart, type Node } from "../../syntax/walk.js";
 
 /** Where a node began. Each is NaN where it is not known, so that no comparison holds. */
 export interface Start {

@@ -1,5 +1,5 @@
 // `del a, b` and `with a, b` are the same bytecode as two statements, but for their lines.
-import type { Stmt } from "../ast.js";
+import type { Stmt } from "../../syntax/ast.js";
 import type { Lines } from "./lines.js";
 
 /** Joins the statements of a block that stood on one line. */

@@ -3,11 +3,11 @@
 import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
+import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
+import { skipsOptimizer } from "../../syntax/print/spacing.js";
+import { walkInCode } from "../../syntax/walk.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { Expr, ExprOf, Tree } from "../ast.js";
 import { constantOf } from "../expressions/values.js";
-import { skipsOptimizer } from "../print/spacing.js";
-import { walkInCode } from "../walk.js";
 
 /** The optimiser leaves longer results alone. */
 const LONGEST_RESULT = 20;

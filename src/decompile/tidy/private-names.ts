@@ -2,8 +2,8 @@
 import { qualifiedNames } from "../../code/qualified-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple } from "../../marshal/values.js";
-import type { ClassDef, Tree } from "../ast.js";
-import { blocksOf, forEachPart, type Node, parametersOf, walkWith } from "../walk.js";
+import type { ClassDef, Tree } from "../../syntax/ast.js";
+import { blocksOf, forEachPart, type Node, parametersOf, walkWith } from "../../syntax/walk.js";
 
 const prefixOf = (className: string): string => `_${className.replace(/^_+/, "")}`;
 const isPrivate = (name: string): boolean => name.startsWith("__") && !name.endsWith("__") && !name.includes(".");

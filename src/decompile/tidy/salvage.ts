@@ -1,8 +1,8 @@
 // Keeps a failure local: code that is given up loses its own statements, and keeps the definitions in it.
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Stmt, Tree, Unrecovered } from "../ast.js";
+import type { Stmt, Tree, Unrecovered } from "../../syntax/ast.js";
+import { codeOf, isLone, walk } from "../../syntax/walk.js";
 import { buildTree } from "../build-tree.js";
-import { codeOf, isLone, walk } from "../walk.js";
 
 /** The classes and functions that code defines, each without what its `def` or `class` statement evaluates. */
 function definitionsIn(code: CodeObject, seen: Set<CodeObject>): Stmt[] {

@@ -2,9 +2,9 @@
 import { InstructionCursor } from "../../code/decode.js";
 import { firstCellSlot } from "../../ir/arguments.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import type { Stmt } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { Stmt } from "../ast.js";
 import { addDeadCode } from "./dead-code.js";
 import { collectUsage, type Scope, type Usage } from "./usage.js";
 

@@ -2,10 +2,10 @@
 
 import { ArgFlag } from "../../ir/instruction.js";
 import { CodeObject } from "../../marshal/code-object.js";
+import type { Module, Name, Stmt } from "../../syntax/ast.js";
+import { walkInCode } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { Module, Name, Stmt } from "../ast.js";
-import { walkInCode } from "../walk.js";
 
 import { bindToNone, neverRun, noArguments } from "./dead-code.js";
 

@@ -1,11 +1,11 @@
 // Constants that Python 3 left unfolded or in place, in a form that the compiler would not leave so if it were written out.
 import { sameValue } from "../../marshal/equality.js";
 import type { PyValue } from "../../marshal/values.js";
+import type { Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
+import { type Node, walk } from "../../syntax/walk.js";
 import { habitsOf } from "../../versions/decompile-traits.js";
 import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { Expr, ExprOf, Stmt, Tree } from "../ast.js";
 import { constantOf, itemsOf } from "../expressions/values.js";
-import { type Node, walk } from "../walk.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
 function keepSliceUnfolded(slice: ExprOf<"Slice">): void {

@@ -1,6 +1,6 @@
 // What each module, class and function does with names.
-import type { ClassDef, Expr, FunctionDef, Module } from "../ast.js";
-import { blocksOf, codeOf, forEachPart, type Node, parametersOf, targetsOf, walkWith } from "../walk.js";
+import type { ClassDef, Expr, FunctionDef, Module } from "../../syntax/ast.js";
+import { blocksOf, codeOf, forEachPart, type Node, parametersOf, targetsOf, walkWith } from "../../syntax/walk.js";
 import { mangle } from "./private-names.js";
 
 export type Scope = Module | ClassDef | FunctionDef;

@@ -1,8 +1,9 @@
 // What stands in for code that could not be decompiled.
+
+import { isBulky } from "../../decompile/bulk.js";
 import { disassemble } from "../../dis/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Unrecovered } from "../ast.js";
-import { isBulky } from "../bulk.js";
 import { constant } from "./constants.js";
 
 /** The reason, then the disassembly of the code and of the code nested in it that `isShown` nowhere else. */

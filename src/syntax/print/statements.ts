@@ -1,8 +1,9 @@
 // Blocks and the statements that hold them.
+
+import { unrecovered } from "../../decompile/nested-code.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText } from "../../marshal/values.js";
 import type { ExceptHandler, Expr, Stmt, StmtOf, WithItem } from "../ast.js";
-import { unrecovered } from "../nested-code.js";
 import { codeOf } from "../walk.js";
 import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
 import { openTuple } from "./constants.js";
