@@ -1,5 +1,7 @@
 import { VersionError } from "../errors.js";
+import { FEATURES, type Features } from "./features.js";
 import { describeOpcode, type Opcode } from "./opcode.js";
+import { type Implementation, resolve } from "./ranges.js";
 import type { OpcodeRow, VersionTable } from "./table.js";
 import { tables } from "./tables/index.js";
 
@@ -15,6 +17,7 @@ function rank(name: string): number {
 export class Version {
   /** Such as `"3.12"`. */
   readonly name: string;
+  readonly implementation: Implementation;
   readonly major: number;
   readonly minor: number;
   /** The number in the first two bytes of a `.pyc` file. */
@@ -61,6 +64,7 @@ export class Version {
 
   /** @internal */
   readonly table: VersionTable;
+  #features: Features | undefined;
   #byCode: readonly Opcode[] | undefined;
   #byName: ReadonlyMap<string, Opcode> | undefined;
 
@@ -68,6 +72,7 @@ export class Version {
   constructor(table: VersionTable) {
     this.table = table;
     this.name = table.name;
+    this.implementation = table.name.startsWith("pypy") ? "PyPy" : "CPython";
     this.major = Math.floor(rank(table.name) / 100);
     this.minor = rank(table.name) % 100;
     this.magic = table.magic;
@@ -99,6 +104,12 @@ export class Version {
   /** @internal For use inside src/versions/ alone: elsewhere, ask for a trait. */
   since(name: string): boolean {
     return this.major * 100 + this.minor >= rank(name);
+  }
+
+  /** @internal What features.ts says of this version. */
+  get features(): Features {
+    this.#features ??= resolve(FEATURES, this);
+    return this.#features;
   }
 
   /** Every opcode by number. A number below 256 that the version does not use has a placeholder, such as `<7>`. */

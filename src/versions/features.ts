@@ -1,0 +1,247 @@
+import type { Resolved } from "./ranges.js";
+
+/**
+ * Every difference between versions that the opcode tables do not show. A row is a name, a sentence, and the versions
+ * that have the feature: `"3.6.."`, `"..2.7"`, `"3.10..3.13"` or `"3.9"`. Commas join ranges, and `cpython` or `pypy`
+ * before a range limits it to that implementation. A row with values lists ranges, and the first that matches counts.
+ */
+export const FEATURES = {
+  // Values and code objects
+
+  /** `str` holds bytes, and `unicode` is a type of its own. Names and docstrings are bytes too. */
+  strIsBytes: "..2.7",
+  /** `long` is a type apart from `int`, and is written with an `L`. */
+  hasLongType: "..2.7",
+  /** `repr` writes `set([1])` and `<type 'int'>`. */
+  hasClassicRepr: "..2.7",
+  /** A real number in complex arithmetic has no imaginary part; before, it had `0.0`, which can change a zero's sign. */
+  keepsRealOperandsReal: "3.14..",
+  /** Parameters can be keyword-only, and a code object counts them. */
+  hasKeywordOnly: "3.0..",
+  /** Marshal can refer back to any value; before, at most to interned strings. */
+  marshalsReferences: "3.4..",
+  /** python-code-data runs on this version, so the JSON keeps to that package's conventions. */
+  hasCodeDataPackage: "cpython 3.7..3.10",
+
+  // The language
+
+  /** `print` and `exec` are statements, and their names are keywords. */
+  hasPrintStatement: "..2.7",
+  /** `True`, `False` and `None` are keywords; before, they are looked up as any name is. */
+  hasConstantKeywords: "3.0..",
+  /** `nonlocal` is a keyword. */
+  hasNonlocal: "3.0..",
+  /** `async def` exists, with its flags in `co_flags`. */
+  hasCoroutines: "3.5..",
+  /** `async` and `await` cannot be names. */
+  reservesAsync: "3.7..",
+  /** Source is UTF-8 by default, and names can hold characters outside ASCII. */
+  hasUnicodeNames: "3.0..",
+  /** `...` is an expression anywhere, not only in a subscript. */
+  hasEllipsisLiteral: "3.0..",
+  /** A parameter can be a tuple to unpack. */
+  hasTupleParameters: "..2.7",
+  /** `raise a from b`; before, `raise type, value, traceback`. */
+  hasRaiseFrom: "3.0..",
+  /** The target of an `except` clause is a plain name, which is unbound when the clause ends. */
+  unbindsExceptTarget: "3.0..",
+  /** `/` floors ints, unless the module imports `division`. */
+  hasClassicDivision: "..2.7",
+  /** A class with no bases is a classic class, and `__metaclass__` names the metaclass. */
+  hasClassicClasses: "..2.7",
+  /** A list comprehension has no scope, so its variables stay bound after it. */
+  leaksListVariables: "..2.7",
+  /** A comma can follow `*args` or `**kwargs` in a call. */
+  commaFollowsStarArgument: "3.5..",
+  /** A comma can follow `*args` or `**kwargs` in a `def`. */
+  commaFollowsStarParameter: "3.6..",
+  /** `return *a, b` and `yield *a, b` need no brackets. */
+  bareStarredReturn: "3.8..",
+  /** `x[*a]` needs no brackets. */
+  bareStarredIndex: "3.11..",
+  /** A field of an f-string can hold backslashes, and the quotes of the string around it. */
+  freeFormFields: "3.12..",
+  /** Annotations, type parameters and aliases can have code objects of their own. */
+  hasAnnotationScopes: "3.12..",
+  /** Annotations are evaluated by a function of their own, when they are asked for. */
+  defersAnnotations: "3.14..",
+
+  // Instructions
+
+  /** The argument of a call counts positional arguments in its low byte, and pairs of name and value in the next. */
+  packsCallCounts: "..3.5",
+  /** The argument of `MAKE_FUNCTION` counts the defaults, which lie on the stack one by one; later, it holds flags. */
+  countsDefaults: "..3.5",
+  /** `MAKE_FUNCTION` takes the qualified name from the stack, above the code. */
+  pushesQualname: "3.3..3.10",
+  /** The type that `MAKE_FUNCTION` or `SET_FUNCTION_ATTRIBUTE` takes annotations in. */
+  annotationsType: { "3.10..": "tuple", "..": "dict" },
+  /** The body of a class is called with no arguments, and `BUILD_CLASS` makes the class from what it returns. */
+  callsClassBody: "..2.7",
+  /** `BUILD_MAP` takes its items from the stack; before, it makes an empty dict. */
+  buildsMapFromStack: "3.5..",
+  /** `MAP_ADD` has the value on top of the key. */
+  addsKeyFirst: "3.8..",
+  /** `x[a:b]` has opcodes of its own, one for each choice of bounds, so it differs from `x[None:b]` and `x[a:b:]`. */
+  hasSliceOpcodes: "..2.7",
+  /** `RETURN_VALUE`, `BREAK_LOOP` and `CONTINUE_LOOP` leave blocks by themselves; later, the compiler spells it out. */
+  unwindsBlocks: "..3.7",
+  /** A `finally` body is there once, is entered from every way out, and ends in `END_FINALLY`. */
+  sharesFinally: "..3.8",
+  /** A handler saves the exception that was being handled, and `POP_EXCEPT` restores it. */
+  savesExceptionState: "3.0..",
+  /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
+  exitSlots: { "3.14..": 3, "3.11..": 2, "..": 1 },
+  /** `assert` does not look its exception up by name. */
+  hasAssertOpcode: "3.9..",
+  /** `GET_AITER` gives something to await, not the iterator itself. */
+  awaitsAsyncIterator: "..3.6",
+  /** A generator's own code, not the interpreter, turns an escaping `StopIteration` into a `RuntimeError`. */
+  guardsStopIteration: "3.12..",
+  /** The argument of `YIELD_VALUE` counts the handlers around it. At 1, closing the generator does not resume it. */
+  yieldCountsHandlers: "3.12",
+  /** The argument of `YIELD_VALUE` says whether it is part of `yield from` or `await`. */
+  yieldMarksDelegation: "3.13..",
+  /** What an exhausted `FOR_ITER` takes to be at its target, and skips. */
+  loopEnd: { "3.13": ["END_FOR", "POP_TOP"], "3.12..": ["END_FOR"], "..": [] },
+
+  // The interpreter
+
+  /** `LOAD_FAST` does not check that the local is bound. */
+  trustsLocals: "3.12..",
+  /** Branches and `UNARY_NOT` compare their operand with True or False by identity. */
+  trustsBools: "3.13..",
+  /** `CALL_FUNCTION_EX` does not convert its keywords to a dict. */
+  trustsKeywordDict: "3.12..",
+  /** The stack can hold references that it does not own. */
+  borrowsReferences: "3.14..",
+  /** `POP_TOP` can drop a NULL. */
+  popsNull: "3.14..",
+  /** The `lasti` that a handler finds is a tagged number, not an int object. */
+  tagsLasti: "3.14..",
+  /** `END_ASYNC_FOR` takes no argument, and yet skips as much code as its unused byte says. */
+  jumpsByUnusedByte: "cpython 3.8..3.10",
+  /** A tracer hears of a line at the start of each range of the line table; later, whenever the line changes. */
+  tracesRangeStarts: "..3.9",
+  /** A handler in the middle of a range reports its line, unless the first instruction of a range raised. */
+  tracesHandlersUnevenly: "3.9",
+
+  // The compiler
+
+  /** Short blocks that leave the function are copied to where they are jumped to, and lines are exact. */
+  copiesBlocks: "3.10..",
+  /** The test of a `while` is repeated at the bottom of its body. */
+  copiesLoopTests: "3.10..3.13",
+  /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
+  conditionsAreValues: "..3.6",
+  /** Long displays and calls are built piece by piece, to keep the stack small. */
+  limitsStackUse: "3.10..",
+  /** A conditional jump backwards has no handler, so an `else: pass` that keeps it going forwards shows. */
+  losesHandlers: "3.13..",
+  /** Stores to locals on one line are reordered, or dropped where the next overwrites them. */
+  reordersStores: "3.11..",
+  /** The body of a class starts by storing `__qualname__`. */
+  storesClassQualname: "3.3..",
+  /** The body of a class stores `__firstlineno__`. */
+  storesClassLine: "3.13..",
+  /** The common indentation is taken out of a docstring. */
+  dedentsDocstrings: "3.13..",
+  /** `"%s" % (a,)` compiles as an f-string does. */
+  compilesPercentFormat: "3.11..",
+  /** `a.f()` is not compiled as a method call where the module imports `a`. */
+  callsImportsPlainly: "3.11..",
+  /** A minus before a number is read as a part of it. */
+  negatesLiterals: "..2.7",
+  /** The peephole optimiser leaves code alone that has a long gap between lines, or dead code at its end. */
+  hasFragilePeephole: "2.3..2.7",
+  /** Constants are folded however they are nested; before, only where they stand side by side in the bytecode. */
+  foldsNestedConstants: "3.3..",
+  /** Constants are folded in the finished bytecode, and only if it has no very long line. */
+  foldsOnShortLines: "3.6",
+  /** The constants before the first starred item of a display are folded into a tuple. */
+  foldsBeforeStar: "3.14..",
+  /** In a test, `not a in b` is compiled as `a not in b`, and so is `not a is b`. */
+  foldsNegations: "..3.13",
+  /** `1 or x` leaves no test behind. */
+  foldsTests: "3.10..",
+  /** A slice whose bounds are all literals is a constant. */
+  foldsSlices: "3.14..",
+  /** Constants in a postponed annotation are folded before it is turned into text. */
+  foldsAnnotations: "..3.8",
+  /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
+  longestRepeat: { "3.7..": 4096, "..": 0 },
+
+  // The dis module
+
+  /** Jump targets are `L1:`, `L2:` and so on, and offsets are optional; before, `>>` and the offset. */
+  namesLabels: "3.13..",
+  /** Code with no line starts a line of its own, shown as `--`. */
+  showsMissingLines: "3.13..",
+  /** The columns of lines and offsets grow with their largest number. */
+  widensColumns: "3.7..",
+  /** `findlinestarts` leaves out lines whose code the optimiser removed from the end. */
+  dropsLinesPastEnd: "3.8..",
+  /** The name of an opcode with no argument is padded all the same. */
+  padsBareOpnames: "..3.3",
+  /** An empty name, as in `from . import x`, still gets its brackets. */
+  bracketsEmptyNames: "..3.3",
+  /** A long opcode name takes its room from the argument's column. */
+  squeezesArgument: "3.13..",
+  /** `findlabels` reads only the low 16 bits of a jump's argument. */
+  labelsIgnoreExtendedArg: "..3.4",
+  /** An `EXTENDED_ARG` before an opcode with no argument goes to the next that has one. The interpreter drops it. */
+  carriesExtendedArg: "..3.9",
+  /** An argument of 2**31 or more reads as negative. */
+  hasSignedArguments: "3.11..",
+  /** An absolute jump shows its target in brackets. */
+  describesAbsoluteJumps: "3.10..",
+  /** `MAKE_FUNCTION` shows the names of its flags. */
+  describesFunctionFlags: "3.8..",
+  /** `KW_NAMES` shows its tuple. */
+  describesKeywordNames: "3.12..",
+  /** `IS_OP` and `CONTAINS_OP` show their operator. */
+  describesIsAndIn: "3.14..",
+  /** An inline cache shows its name and value. */
+  describesCaches: "3.12..",
+  /** The bit of `COMPARE_OP` that converts the result to a bool, or 0. */
+  compareBoolBit: { "3.13..": 16, "..": 0 },
+  /** The `argval` of `LOAD_COMMON_CONSTANT` is the constant; before, its number. */
+  resolvesCommonConstants: "3.15..",
+  /** When an offset inside the caches marks their instruction as the current one. */
+  cachesMarkInstruction: { "3.13..": "always", "3.12": "whenHidden", "..": "never" },
+  /** `stack_effect` takes `jump`; before, it gives one figure for both ways. */
+  hasJumpEffects: "3.8..",
+
+  // The inspect module, and classes
+
+  /** `a: int = 1`, where before it was `a:int=1`. */
+  spacesAnnotations: "3.7..",
+  /** `bind` says that the argument it misses is keyword-only. */
+  namesKeywordOnly: "3.12..",
+  /** What `bind` makes of a keyword that names a positional-only parameter which has no argument yet. */
+  positionalOnlyKeyword: { "3.14..": "passedOverIfOptional", "3.13": "passedOver", "..": "refused" },
+  /** `getcallargs` goes by the parameters, and complains in the words of Python 2; later, it goes by the keywords. */
+  bindsByParameters: "..2.7",
+  /** `Signature` refuses a second `*args` or `**kwargs`. */
+  countsVariadics: "3.14..",
+  /** A default of a positional-only parameter obliges the ordinary ones after it to have one. */
+  defaultsSpanKinds: "3.11..",
+  /** `Parameter` refuses a keyword as a name. */
+  refusesKeywords: "3.11..",
+  /** `cleandoc` takes only spaces for indentation, where before it took any white space. */
+  indentsWithSpaces: "3.13..",
+  /** `getdoc` looks for a missing docstring in the bases. */
+  inheritsDocstrings: "3.5..",
+  /** A function that is read from a class is an unbound method. */
+  hasUnboundMethods: "..2.7",
+  /** A class that defines `__eq__` and no `__hash__` has `__hash__ = None`. */
+  equalityHidesHash: "3.0..",
+  /** Methods that are class methods with no decorator. */
+  implicitClassMethods: {
+    "3.7..": ["__init_subclass__", "__class_getitem__"],
+    "3.6": ["__init_subclass__"],
+    "..": [],
+  },
+} as const;
+
+export type Features = Resolved<typeof FEATURES>;
