@@ -6,7 +6,6 @@ import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { bundleCommand } from "./bundle-command.js";
-import { cacheCompiledCode } from "./cache-compiled-code.js";
 
 const root = fileURLToPath(new URL("..", import.meta.url));
 const manifest = JSON.parse(readFileSync(join(root, "package.json"), "utf8"));
@@ -21,7 +20,6 @@ async function buildLibrary(): Promise<void> {
 async function buildCommand(): Promise<void> {
   await bundleCommand(root, manifest);
   chmodSync(join(root, manifest.bin.pyckit), 0o755);
-  cacheCompiledCode(root, join(root, manifest.bin.pyckit));
 }
 
 rmSync(join(root, "dist"), { recursive: true, force: true });

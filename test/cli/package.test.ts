@@ -1,25 +1,16 @@
 // What can be checked with no registry. `npm run sweep -- package` installs the package for real.
 import { spawnSync } from "node:child_process";
 import { readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
 import { runInNewContext } from "node:vm";
 import { build } from "esbuild";
 import { publint } from "publint";
 import { expect, test } from "vitest";
 import { dis } from "../../src/index.js";
-import { COMMAND, pyckit, scratch } from "../support/cli.js";
+import { pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
 
 test("publint finds no fault", async () => {
   expect((await publint({ level: "warning", pack: false })).messages).toEqual([]);
-});
-
-test.each(["listing", "inspection", "rest"])("V8 accepts the code cache of the script %s", (name) => {
-  const base = join(dirname(COMMAND), name);
-  const check = `const [script, cache] = process.argv.slice(1).map((path) => fs.readFileSync(path));
-    new vm.Script(String(script), { cachedData: cache }).cachedDataRejected`;
-  const cache = `${base}-${process.version}-${process.platform}-${process.arch}.cache`;
-  expect(String(spawnSync(process.execPath, ["-p", check, `${base}.js`, cache]).stdout)).toBe("false\n");
 });
 
 test("the declarations of every entry point compile by themselves", () => {
