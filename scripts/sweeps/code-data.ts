@@ -11,7 +11,6 @@ import { equivalent } from "../../src/diff/index.js";
 import { assembleListing, toJson } from "../../src/formats/index.js";
 import { CodeObject, readMarshal, sameValue } from "../../src/marshal/index.js";
 import type { Runtime } from "../../src/runtime/index.js";
-import { hasCodeDataPackage } from "../../src/versions/formats-traits.js";
 import { CodeFlag, versions } from "../../src/versions/index.js";
 import { type CorpusOptions, corpus } from "../corpus.js";
 import { onEachPython } from "../sweep-options.js";
@@ -73,4 +72,9 @@ async function check(runtime: Runtime, options: CorpusOptions & typeof OWN): Pro
 }
 
 export default (args: string[]): Promise<boolean> =>
-  onEachPython(args, check, OWN, versions.filter(hasCodeDataPackage));
+  onEachPython(
+    args,
+    check,
+    OWN,
+    versions.filter(({ features }) => features.hasCodeDataPackage),
+  );

@@ -35,7 +35,7 @@ function checkAttributes({ version, parameters, qualname, firstLine }: Code): vo
   };
   if (parameters.positionalOnly.length > 0 && !version.hasPositionalOnly)
     refuse(`Python ${version} has no positional-only parameters`);
-  if (parameters.keywordOnly.length > 0 && version.isPython2)
+  if (parameters.keywordOnly.length > 0 && !version.features.hasKeywordOnly)
     refuse(`Python ${version} has no keyword-only parameters`);
   if ((firstLine | 0) !== firstLine) refuse("firstLine must be a 32-bit integer");
 }

@@ -326,7 +326,7 @@ export class Builder {
     return this.#nest(() => {
       const base = track.depth;
       this.value(...positional);
-      if (positional.length > 0 && !version.isPython2) this.BUILD_TUPLE(positional.length);
+      if (positional.length > 0 && !version.features.countsDefaults) this.BUILD_TUPLE(positional.length);
       if (keywords.length > 0) this.value(...keywords.flat(1)).BUILD_MAP(keywords.length);
       track.gap(new FunctionGap(inner.#unit, track, positional.length, keywords.length > 0));
       track.depth = base + 1;

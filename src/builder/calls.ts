@@ -39,7 +39,7 @@ export function callOnStack(track: Track, positional: number, keywords: readonly
   const count = positional + keywords.length;
   checkCount(track, count);
   if (new Set(keywords).size < keywords.length) track.fail("a keyword is repeated");
-  if (version.isPython2) {
+  if (version.features.packsCallCounts) {
     for (const [at, name] of keywords.entries()) {
       track.put("LOAD_CONST", nativeString(name, version));
       rotate(track, keywords.length - at + 1);
@@ -61,7 +61,7 @@ function emitKeywordPairs(builder: Builder, keywords: readonly [string, Emittabl
   for (const [name, value] of keywords) builder.LOAD_CONST(nativeString(name, builder.version)).value(value);
 }
 
-function callInPython2(builder: Builder, args: readonly Emittable[], options: CallOptions): void {
+function callWithPackedCounts(builder: Builder, args: readonly Emittable[], options: CallOptions): void {
   const { star, doubleStar } = options;
   const keywords = Object.entries(options.keywords ?? {});
   checkCount(builder.track, args.length + keywords.length);
@@ -112,7 +112,7 @@ export function emitCall(builder: Builder, callee: Emittable, args: readonly Emi
     if (version.hasNullSlot && !version.nullFollowsCallable) track.put("PUSH_NULL");
     builder.value(callee);
     if (version.nullFollowsCallable) track.put("PUSH_NULL");
-    if (version.isPython2) callInPython2(builder, args, options);
+    if (version.features.packsCallCounts) callWithPackedCounts(builder, args, options);
     else if (options.star !== undefined || options.doubleStar !== undefined || count > MAX_ARGUMENTS) {
       callUnpacking(builder, args, options);
     } else {

@@ -1,7 +1,6 @@
 // `try` and `with`, in the shapes that CPython's compiler gives them.
 import { callWith } from "../ir/calls.js";
 import { instr, Label } from "../ir/instruction.js";
-import { unwindsBlocks } from "../versions/builder-traits.js";
 import type { Builder } from "./builder.js";
 import { type Frame, newFrame, unwind, within } from "./frames.js";
 import type { Emittable } from "./node.js";
@@ -56,7 +55,7 @@ function handling(track: Track, label: Label, isFinally: boolean, emit: (frame: 
     const restore = [instr("COPY", 3), instr("POP_EXCEPT"), instr("RERAISE", 1)];
     if (track.isLive) track.cold.push(target, ...restore.map((each) => ({ ...each, position, handler: outer })));
     frame = newFrame(track, { base, isFinally, leave, handler: { target, depth, lasti: true } });
-  } else if (version.isPython2) frame = newFrame(track, { base, isFinally, depth: base });
+  } else if (!version.features.savesExceptionState) frame = newFrame(track, { base, isFinally, depth: base });
   else frame = newFrame(track, { base, isFinally, leave, depth: depth - 3, isBlock: true });
   within(track, frame, () => {
     if (version.hasExceptionTable) track.put("PUSH_EXC_INFO");
@@ -94,7 +93,7 @@ function emitClauseBody(builder: Builder, { name, body }: ExceptClause): void {
   if (name === undefined) track.put("POP_TOP");
   else builder.store(name);
   if (!version.hasExceptionTable) track.put("POP_TOP");
-  if (name === undefined || version.isPython2) builder.statement(body);
+  if (name === undefined || !version.features.unbindsExceptTarget) builder.statement(body);
   else emitTryFinally(builder, body, () => builder.emit(null).store(name).delete(name));
 }
 
@@ -131,7 +130,7 @@ export function emitTryFinally(builder: Builder, body: Emittable, final: Emittab
   const { track, version } = builder;
   const [handler, end] = [new Label("finally"), new Label("end try")];
   const emitFinal = (): void => within(track, newFrame(track, { isFinally: true }), () => builder.statement(final));
-  if (unwindsBlocks(version)) {
+  if (version.features.unwindsBlocks) {
     within(track, openBlock(track, handler, "SETUP_FINALLY"), () => builder.statement(body));
     const endsNormally = track.isLive;
     popBlock(track);

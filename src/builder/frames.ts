@@ -1,6 +1,5 @@
 // What encloses the code being emitted, and how `return`, `break` and `continue` get out of it.
 import type { Handler, Label } from "../ir/instruction.js";
-import { unwindsBlocks } from "../versions/builder-traits.js";
 import { rotate } from "./operations.js";
 import type { Track } from "./track.js";
 
@@ -79,7 +78,7 @@ function framesLeftBy(track: Track, statement: "return" | "break" | "continue"):
 export function returnValue(track: Track): void {
   const frames = framesLeftBy(track, "return");
   if (track.isLive && track.depth <= (track.frame?.depth ?? 0)) track.fail("stack underflow: no value to return");
-  if (unwindsBlocks(track.version)) track.put("RETURN_VALUE");
+  if (track.version.features.unwindsBlocks) track.put("RETURN_VALUE");
   else {
     unwind(track, frames, true, () => {
       dropTo(track, 0, true);
@@ -91,7 +90,7 @@ export function returnValue(track: Track): void {
 export function breakLoop(track: Track): void {
   const frames = framesLeftBy(track, "break");
   const { base, loop } = frames.at(-1) as Required<Frame>;
-  if (unwindsBlocks(track.version)) track.put("BREAK_LOOP");
+  if (track.version.features.unwindsBlocks) track.put("BREAK_LOOP");
   else {
     unwind(track, frames, false, () => {
       dropTo(track, base, false);
@@ -104,7 +103,7 @@ export function continueLoop(track: Track): void {
   const frames = framesLeftBy(track, "continue");
   const { depth, loop, parent } = frames.at(-1) as Required<Frame>;
   const outermost = frames.findLast(({ isBlock, isFinally }) => isBlock || isFinally);
-  if (!unwindsBlocks(track.version) || !outermost) {
+  if (!track.version.features.unwindsBlocks || !outermost) {
     unwind(track, frames, false, () => {
       dropTo(track, depth, false);
       track.put("JUMP", loop.next);

@@ -1,5 +1,4 @@
 import { instr, Label } from "../ir/instruction.js";
-import { unwindsBlocks } from "../versions/builder-traits.js";
 import type { Builder } from "./builder.js";
 import { enclosing, newFrame, within } from "./frames.js";
 import type { Emittable } from "./node.js";
@@ -24,7 +23,7 @@ export function emitLoop(builder: Builder, parts: LoopParts): void {
   const { setup = [], test, body, step = [], cleanup = [], orElse = [] } = parts;
   const [top, next, done, end] = ["loop", "continue", "loop done", "break"].map((name) => new Label(name));
   const base = track.depth;
-  const hasBlock = unwindsBlocks(track.version);
+  const hasBlock = track.version.features.unwindsBlocks;
   const head = newFrame(track, { sealed: "the head of a loop" });
   if (hasBlock) track.put("SETUP_LOOP", end);
   within(track, head, () => {

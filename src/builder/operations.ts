@@ -2,7 +2,6 @@
 import type { BinaryOperator, Comparison, UnaryOperator } from "../fold/index.js";
 import type { Label } from "../ir/instruction.js";
 import { encodeName } from "../marshal/text.js";
-import { yieldCountsHandlers } from "../versions/builder-traits.js";
 import { OPERATOR_SIGNS } from "../versions/operators.js";
 import type { Version } from "../versions/version.js";
 import type { Track } from "./track.js";
@@ -23,7 +22,7 @@ const UNARY_OPCODES: ReadonlyMap<string, string> = new Map([
 
 /** Text as the version's `str`. */
 export const nativeString = (text: string, version: Version): string | Uint8Array =>
-  version.isPython2 ? encodeName(text) : text;
+  version.features.strIsBytes ? encodeName(text) : text;
 
 /** Uses the opcode, or the intrinsic function that replaced it. */
 export function intrinsic(track: Track, op: string): void {
@@ -110,6 +109,6 @@ const RESUME_AFTER_YIELD = 1;
 
 export function yieldValue(track: Track): void {
   const handlers = track.handler ? 2 : 1;
-  track.put("YIELD_VALUE", yieldCountsHandlers(track.version) ? handlers : undefined);
+  track.put("YIELD_VALUE", track.version.features.yieldCountsHandlers ? handlers : undefined);
   if (track.version.has("RESUME")) track.put("RESUME", RESUME_AFTER_YIELD);
 }

@@ -35,7 +35,8 @@ export function headerFor(version: Version, { parameters: given, flags = 0, ...a
   if (positionalOnly.length > 0 && !version.hasPositionalOnly) {
     refuse(`Python ${version} has no positional-only parameters`);
   }
-  if (keywordOnly.length > 0 && version.isPython2) refuse(`Python ${version} has no keyword-only parameters`);
+  if (keywordOnly.length > 0 && !version.features.hasKeywordOnly)
+    refuse(`Python ${version} has no keyword-only parameters`);
   if (!parameters && header.docstring !== undefined) refuse("only a function has a docstring; give it parameters");
   if (header.name === "<module>" && header.freevars.length > 0)
     refuse("a module has no free variables; give it parameters");

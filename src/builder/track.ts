@@ -1,6 +1,5 @@
 import { atLine, type Position } from "../code/position.js";
 import { type Arg, type Handler, type Instruction, type Item, instr, Label } from "../ir/instruction.js";
-import { unwindsBlocks } from "../versions/builder-traits.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { instructionFault, opcodeFor } from "./check-instruction.js";
@@ -81,7 +80,7 @@ export class Track {
     if (arg instanceof Label) {
       const target = this.#target(arg);
       if (opcode.flow !== "reference" && !UNWINDING_JUMPS.test(op)) this.reach(arg, depthAfter(true));
-      if (unwindsBlocks(this.version) && /^SETUP_(FINALLY|.*WITH)$/.test(op)) target.takesAnyDepth = true;
+      if (this.version.features.unwindsBlocks && /^SETUP_(FINALLY|.*WITH)$/.test(op)) target.takesAnyDepth = true;
       arg = target.label;
     }
     if (instruction.handler) handler = this.handlerAt(instruction.handler);

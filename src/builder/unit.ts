@@ -11,7 +11,6 @@ import {
   Label,
   unfuse,
 } from "../ir/instruction.js";
-import { guardsStopIteration } from "../versions/builder-traits.js";
 import { CodeFlag } from "../versions/flags.js";
 import { Gap, Track } from "./track.js";
 
@@ -49,7 +48,8 @@ export class FunctionGap extends Gap {
     const loads = freevars.map((name) => at("LOAD_CLOSURE", name));
     if (isClosure) loads.push(at("BUILD_TUPLE", freevars.length));
     loads.push(at("LOAD_CONST", code));
-    if (version.isPython2) return [...loads, at(isClosure ? "MAKE_CLOSURE" : "MAKE_FUNCTION", this.defaults)];
+    if (version.features.countsDefaults)
+      return [...loads, at(isClosure ? "MAKE_CLOSURE" : "MAKE_FUNCTION", this.defaults)];
     if (!version.hasQualname) loads.push(at("LOAD_CONST", code.qualname));
     const bits = [
       isClosure ? Attribute.CLOSURE : 0,
@@ -176,7 +176,7 @@ export class Unit {
     const startsGenerator = this.#yields && lacks(instr("RETURN_GENERATOR"));
     if (startsGenerator) setup.push(instr("RETURN_GENERATOR", undefined, start), instr("POP_TOP"));
     const main = [...[instr("RESUME", 0, start)].filter(lacks), ...body];
-    if (!startsGenerator || !guardsStopIteration(version)) return [...setup, ...main];
+    if (!startsGenerator || !version.features.guardsStopIteration) return [...setup, ...main];
     const handler = { target: new Label(), depth: 0, lasti: true };
     return [
       ...setup,

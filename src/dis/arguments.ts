@@ -2,9 +2,10 @@ import type { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import type { PyValue } from "../marshal/values.js";
-import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
+import type { Features } from "../versions/features.js";
 import { oncePerVersion } from "../versions/once.js";
 import type { Opcode } from "../versions/opcode.js";
+import type { Version } from "../versions/version.js";
 import type { ListingCursor } from "./cursor.js";
 import type { Labels } from "./labels.js";
 
@@ -108,18 +109,18 @@ function constantRule(isShown: boolean): Rule {
   };
 }
 
-function nameRule({ name, flagBits }: Opcode, { nullFollowsName }: ListingTraits): Rule {
+function nameRule({ name, flagBits }: Opcode, { nullFollowsCallable }: Version): Rule {
   const extra = name === "LOAD_GLOBAL" ? "NULL" : "NULL|self";
   const notes = name === "IMPORT_NAME" ? ["", "lazy", "eager", "lazy"] : ["", extra, "", extra];
-  const affixes = notes.map((note) => note && (nullFollowsName ? ` + ${note}` : `${note} + `));
+  const affixes = notes.map((note) => note && (nullFollowsCallable ? ` + ${note}` : `${note} + `));
   return (found, arg) => {
     found.pick(found.code.names, arg >> flagBits, "name");
     const affix = affixes[arg & ((1 << flagBits) - 1)];
-    if (affix !== "" && found.text !== "") found.text = nullFollowsName ? found.text + affix : affix + found.text;
+    if (affix !== "" && found.text !== "") found.text = nullFollowsCallable ? found.text + affix : affix + found.text;
   };
 }
 
-function jumpRule({ flow, jump }: Opcode, { namesLabels, describesAbsoluteJumps }: ListingTraits): Rule {
+function jumpRule({ flow, jump }: Opcode, { namesLabels, describesAbsoluteJumps }: Features): Rule {
   const word = flow === "reference" ? "from" : "to";
   const isShown = jump !== "absolute" || describesAbsoluteJumps;
   return (found, _, { target, isLong }) => {
@@ -153,8 +154,9 @@ function faulty(problem: string): Rule {
   };
 }
 
-function ruleFor(opcode: Opcode, traits: ListingTraits): Rule | null {
+function ruleFor(opcode: Opcode, version: Version): Rule | null {
   const { name, choices } = opcode;
+  const { features } = version;
   if (!opcode.isReal) return faulty(name.startsWith("<") ? "unknown opcode" : "internal opcode");
   if (!opcode.hasArg) return null;
   switch (name) {
@@ -162,26 +164,26 @@ function ruleFor(opcode: Opcode, traits: ListingTraits): Rule | null {
       return formatValue;
     case "MAKE_FUNCTION":
     case "SET_FUNCTION_ATTRIBUTE":
-      if (!traits.describesFunctionFlags) return null;
-      return showing((arg) => traits.functionFlags.filter((_, bit) => arg & (1 << bit)).join(", "));
+      if (!features.describesFunctionFlags) return null;
+      return showing((arg) => features.functionFlags.filter((_, bit) => arg & (1 << bit)).join(", "));
     case "IS_OP":
     case "CONTAINS_OP":
-      return traits.describesIsAndIn ? showing((arg) => choices[arg === 0 ? 0 : 1]) : null;
+      return features.describesIsAndIn ? showing((arg) => choices[arg === 0 ? 0 : 1]) : null;
     case "COMPARE_OP":
-      return choiceRule(opcode, choices, choices, traits.compareBoolBit);
+      return choiceRule(opcode, choices, choices, features.compareBoolBit);
     case "CONVERT_VALUE":
       return choiceRule(opcode, choices, [null, ...choices.slice(1)]);
     case "LOAD_COMMON_CONSTANT": {
       const texts = choices.map((choice) => (BUILTIN_FUNCTIONS.has(choice) ? `<built-in function ${choice}>` : choice));
       const values = choices.map((choice) => (LITERALS.has(choice) ? (LITERALS.get(choice) ?? null) : choice));
-      return choiceRule(opcode, texts, traits.resolvesCommonConstants ? values : undefined);
+      return choiceRule(opcode, texts, features.resolvesCommonConstants ? values : undefined);
     }
   }
   switch (opcode.argKind) {
     case "const":
-      return constantRule(name !== "KW_NAMES" || traits.describesKeywordNames);
+      return constantRule(name !== "KW_NAMES" || features.describesKeywordNames);
     case "name":
-      return nameRule(opcode, traits);
+      return nameRule(opcode, version);
     case "local":
       return local;
     case "free":
@@ -189,7 +191,7 @@ function ruleFor(opcode: Opcode, traits: ListingTraits): Rule | null {
     case "localPair":
       return localPair;
     case "jump":
-      return jumpRule(opcode, traits);
+      return jumpRule(opcode, features);
     case "choice":
       return choiceRule(opcode, choices);
     case "none":
@@ -198,4 +200,4 @@ function ruleFor(opcode: Opcode, traits: ListingTraits): Rule | null {
   }
 }
 
-const rulesOf = oncePerVersion((version) => version.opcodes.map((opcode) => ruleFor(opcode, listingTraits(version))));
+const rulesOf = oncePerVersion((version) => version.opcodes.map((opcode) => ruleFor(opcode, version)));

@@ -22,7 +22,7 @@ export function codeInfo(code: CodeObject): string {
     `Filename:          ${code.filename}`,
     `Argument count:    ${code.argcount}`,
     ...(version.hasPositionalOnly ? [`Positional-only arguments: ${code.posonlyargcount}`] : []),
-    ...(version.isPython2 ? [] : [`Kw-only arguments: ${code.kwonlyargcount}`]),
+    ...(!version.features.hasKeywordOnly ? [] : [`Kw-only arguments: ${code.kwonlyargcount}`]),
     `Number of locals:  ${code.nlocals}`,
     `Stack size:        ${code.stacksize}`,
     `Flags:             ${prettyFlags(code)}`,

@@ -155,11 +155,11 @@ const CALLS: Record<string, Explanation> = {
   PRECALL: "Prepares a call with that many arguments, which the next CALL completes.",
   CALL_METHOD: "Calls what LOAD_METHOD found with that many arguments, and pushes the result.",
   CALL_FUNCTION: (version) =>
-    version.isPython2
+    version.features.packsCallCounts
       ? "Calls a function; the low byte counts its positional arguments and the high byte its keywords."
       : "Calls a function with that many arguments, and pushes the result.",
   CALL_FUNCTION_KW: (version) =>
-    version.isPython2
+    version.features.packsCallCounts
       ? "Calls a function with the counted arguments and the **mapping on top."
       : "Calls a function with that many arguments, the last of them named by the tuple on top.",
   CALL_FUNCTION_VAR: "Calls a function with the counted arguments and the *iterable on top.",

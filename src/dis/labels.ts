@@ -1,13 +1,12 @@
 import type { ExceptionEntry } from "../code/exception-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { listingTraits } from "../versions/listing-traits.js";
 import { ListingCursor } from "./cursor.js";
 
 const INSTRUCTION = 1;
 
 /** The target of each jump in order. It also puts `INSTRUCTION` in `marks` at the offset of each instruction. */
 function jumpTargets(code: CodeObject, marks?: number[]): number[] {
-  const { labelsIgnoreExtendedArg } = listingTraits(code.version);
+  const { labelsIgnoreExtendedArg } = code.version.features;
   const targets: number[] = [];
   for (const cursor = new ListingCursor(code); cursor.next(); ) {
     if (marks) marks[cursor.offset] = INSTRUCTION;
@@ -32,7 +31,7 @@ export class Labels {
   private readonly outside: Map<number, number> | undefined;
 
   constructor(code: CodeObject, handlers: readonly ExceptionEntry[]) {
-    const { namesLabels } = listingTraits(code.version);
+    const { namesLabels } = code.version.features;
     const marks = new Array<number>(code.code.length + 1).fill(0);
     const offsets = jumpTargets(code, marks);
     for (const { start, end, target } of handlers) {

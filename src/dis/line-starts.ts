@@ -1,7 +1,6 @@
 import { decodePositions } from "../code/lines.js";
 import { LocationCursor } from "../code/location-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { listingTraits } from "../versions/listing-traits.js";
 
 /** Where the code of a source line starts. From 3.13 code with no line has a start too, whose line is `null`. */
 export interface LineStart {
@@ -27,7 +26,7 @@ function lineChanges(code: CodeObject): LineStart[] {
 
 /** As `dis.findlinestarts`. */
 export function findLineStarts(code: CodeObject): LineStart[] {
-  const { showsMissingLines, dropsLinesPastEnd } = listingTraits(code.version);
+  const { showsMissingLines, dropsLinesPastEnd } = code.version.features;
   const starts: LineStart[] = [];
   let last: number | null | undefined;
   for (const change of lineChanges(code)) {

@@ -2,7 +2,7 @@ import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-tab
 import type { Position } from "../code/position.js";
 import { CodeError } from "../errors.js";
 import { CodeObject } from "../marshal/code-object.js";
-import { type ListingTraits, listingTraits } from "../versions/listing-traits.js";
+import type { Features } from "../versions/features.js";
 import { oncePerVersion } from "../versions/once.js";
 import type { ArgKind, Opcode } from "../versions/opcode.js";
 import { ArgResolver, cacheFields } from "./arguments.js";
@@ -37,7 +37,7 @@ const opnameStamps = oncePerVersion((version) => version.opcodes.map(({ name }) 
 /** Writes listings to a page. The widths are those of the code object that is being listed. */
 class Lister {
   readonly page = new Page();
-  private readonly traits: ListingTraits;
+  private readonly features: Features;
   private readonly options: DisassembleOptions;
   private readonly style: DisassembleOptions["style"];
   private readonly sourceLines: readonly string[] | undefined;
@@ -46,7 +46,7 @@ class Lister {
   private offsetWidth = 0;
 
   constructor(code: CodeObject, options: DisassembleOptions) {
-    this.traits = listingTraits(code.version);
+    this.features = code.version.features;
     this.options = options;
     this.style = options.style;
     this.sourceLines = options.source?.replace(/^\ufeff/, "").split(/\r\n?|\n/);
@@ -67,7 +67,7 @@ class Lister {
   }
 
   private code(code: CodeObject, current: number): void {
-    const { page, traits } = this;
+    const { page, features } = this;
     const { showCaches, showPositions, explain } = this.options;
     const handlers = decodeExceptionTable(code.exceptiontable);
     const labels = new Labels(code, handlers);
@@ -77,9 +77,9 @@ class Lister {
     const resolver = new ArgResolver(code, labels);
     this.lineWidth = positions ? positions.columnWidth() : this.widthOfLines(lines);
     this.labelWidth = 4 + digitCount(labels.count);
-    this.offsetWidth = traits.widensColumns ? Math.max(4, digitCount(code.code.length - 2)) : 4;
+    this.offsetWidth = features.widensColumns ? Math.max(4, digitCount(code.code.length - 2)) : 4;
     const cachesMark =
-      traits.cachesMarkInstruction === "always" || (traits.cachesMarkInstruction === "whenHidden" && !showCaches);
+      features.cachesMarkInstruction === "always" || (features.cachesMarkInstruction === "whenHidden" && !showCaches);
 
     for (const cursor = new ListingCursor(code); cursor.next(); ) {
       const { opcode, offset } = cursor;
@@ -97,7 +97,7 @@ class Lister {
       else page.stamp(opnames[opcode.code]);
       let width = opcode.name.length;
       if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
-      else if (traits.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
+      else if (features.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
       else if (explain) {
         page.pad(Math.max(2, EXPLANATION_COLUMN - width));
@@ -110,14 +110,14 @@ class Lister {
   }
 
   private widthOfLines({ starts }: LineTracker): number {
-    if (!this.traits.widensColumns) return 3;
+    if (!this.features.widensColumns) return 3;
     let last = 0;
     let least = 3;
     for (const { line } of starts) {
       if (line === null) least = NO_LINE.length;
       else if (line > last) last = line;
     }
-    const hasLines = this.traits.showsMissingLines ? last > 0 : starts.length > 0;
+    const hasLines = this.features.showsMissingLines ? last > 0 : starts.length > 0;
     return hasLines ? Math.max(least, digitCount(last)) : 0;
   }
 
@@ -149,7 +149,7 @@ class Lister {
   /** The columns between the line and the opcode's name. */
   private marks(label: number, offset: number, isCurrent: boolean): void {
     const page = this.page;
-    if (this.traits.namesLabels) {
+    if (this.features.namesLabels) {
       if (label > 0) this.rightAligned("label", `L${label}:`, this.labelWidth);
       else page.pad(this.labelWidth);
       if (this.options.showOffsets) {
@@ -173,7 +173,7 @@ class Lister {
   /** Writes the number after an opcode's name, and gives the width of both together. */
   private argument(nameWidth: number, arg: number, isLong: boolean): number {
     const excess = nameWidth - OPNAME_WIDTH;
-    const argWidth = this.traits.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
+    const argWidth = this.features.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
     const gap = excess < 0 ? 1 - excess : 1;
     this.page.pad(gap);
     if (isLong) this.rightAligned("arg", `${arg}L`, argWidth);
@@ -183,7 +183,7 @@ class Lister {
 
   /** Writes what the argument stands for, and gives the width of that. */
   private meaning(opcode: Opcode, { text, value }: ArgResolver): number {
-    if (text === "" && !(this.traits.bracketsEmptyNames && value === "")) return 0;
+    if (text === "" && !(this.features.bracketsEmptyNames && value === "")) return 0;
     const page = this.page;
     page.pad(1);
     const start = page.length;
@@ -208,7 +208,7 @@ class Lister {
         this.marks(0, offset, offset === current);
         this.text("cache", "CACHE");
         this.argument("CACHE".length, 0, false);
-        if (entry === 0 && this.traits.describesCaches) {
+        if (entry === 0 && this.features.describesCaches) {
           this.page.pad(1);
           this.text("cache", `(${name}: ${data.reduceRight((high, byte) => (high << 8n) | BigInt(byte), 0n)})`);
         }
@@ -221,7 +221,7 @@ class Lister {
     this.text("heading", "ExceptionTable:");
     this.page.newline();
     for (const { start, end, target, depth, lasti } of handlers) {
-      const places = this.traits.namesLabels
+      const places = this.features.namesLabels
         ? `L${labels.at(start)} to L${labels.at(end)} -> L${labels.at(target)}`
         : `${start} to ${end - 2} -> ${target}`;
       this.page.pad(2);

@@ -1,5 +1,4 @@
 import { CodeError } from "../errors.js";
-import { listingTraits } from "../versions/listing-traits.js";
 import type { Opcode } from "../versions/opcode.js";
 import { evaluateEffect, type OpcodeGroup } from "../versions/table.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
@@ -75,7 +74,7 @@ export function stackEffect(
   const dialect = getVersion(version);
   const { row, name, isReal, stackUse, argKind } = requireOpcode(dialect, opcode);
   if (!Number.isInteger(arg)) throw new CodeError(`the argument of ${name} must be an integer, not ${arg}`);
-  const isReckoned = jump === undefined || argKind !== "jump" || listingTraits(dialect).hasJumpEffects;
+  const isReckoned = jump === undefined || argKind !== "jump" || dialect.features.hasJumpEffects;
   const effect = (jumping: boolean): number => {
     const formula = jumping ? (row.jumpEffect ?? row.effect) : row.effect;
     if (formula !== undefined && isReckoned) return evaluateEffect(formula, arg);

@@ -25,7 +25,7 @@ const NEVER_AFTER = /^(KW_NAMES|PRECALL|SEND|END_FOR|SWAP|COPY|ROT_.*)$/;
 
 function callInstructions({ name, module, args = [] }: HookCall, version: Version): Item[] {
   const [first, ...attributes] = name.split(".");
-  const fromList = [version.isPython2 ? encodeName(first) : first];
+  const fromList = [version.features.strIsBytes ? encodeName(first) : first];
   const callee =
     module === undefined
       ? [instr("LOAD_GLOBAL", first)]

@@ -68,6 +68,6 @@ export function contains(container: PyValue, item: PyValue, version: Version): b
   if (!whole) return undefined;
   const spelled = (items: readonly PyValue[]): string => `,${items.map((point) => `${point},`).join("")}`;
   if (whole.type === part?.type) return spelled(whole.items).includes(spelled(part.items));
-  const byte = whole.type === "bytes" && !version.isPython2 ? integerOf(item) : undefined;
+  const byte = whole.type === "bytes" && !version.features.strIsBytes ? integerOf(item) : undefined;
   return byte !== undefined && byte >= 0n && byte < 256n ? whole.items.includes(Number(byte)) : undefined;
 }

@@ -1,5 +1,4 @@
 import { fitsMachineInt, kindOf, type PyComplex, type PyValue } from "../marshal/values.js";
-import { keepsRealOperandsReal } from "../versions/fold-traits.js";
 import type { Version } from "../versions/version.js";
 import { indexOf, integerOf, LIMITS } from "./operands.js";
 
@@ -13,7 +12,7 @@ const unlessNaN = (value: number | undefined): number | undefined => (Number.isN
 /** Gives the result its type: on 2.7, arithmetic with a `long` makes a `long`. */
 function integerResult(value: bigint, operands: readonly PyValue[], version: Version): PyValue | undefined {
   if (bitLength(value) > LIMITS.integerBits) return undefined;
-  if (!version.isPython2 || !fitsMachineInt(value)) return value;
+  if (!version.features.hasLongType || !fitsMachineInt(value)) return value;
   const isLong = (operand: PyValue): boolean =>
     kindOf(operand) === "long" || !fitsMachineInt(integerOf(operand) as bigint);
   if (operands.some(isLong)) return { kind: "long", value };
@@ -129,7 +128,7 @@ function partsOf(value: PyValue, missing: number): [number, number] | undefined 
 function complexOperation(operator: string, left: PyValue, right: PyValue, version: Version): PyValue | undefined {
   if (operator !== "+" && operator !== "-") return undefined;
   // These zeros leave the sign of the other imaginary part alone.
-  const keepsSign = keepsRealOperandsReal(version);
+  const keepsSign = version.features.keepsRealOperandsReal;
   const first = partsOf(left, keepsSign ? -0 : 0);
   const second = partsOf(right, keepsSign && operator === "+" ? -0 : 0);
   if (!first || !second) return undefined;

@@ -41,5 +41,7 @@ export function subscript(container: PyValue, key: PyValue, version: Version): P
   const index = indexOf(key);
   const item = index === undefined ? undefined : sequence.items.at(index);
   if (item === undefined || sequence.type === "tuple") return item;
-  return sequence.type === "bytes" && !version.isPython2 ? BigInt(item as number) : sequenceFrom(sequence.type, [item]);
+  return sequence.type === "bytes" && !version.features.strIsBytes
+    ? BigInt(item as number)
+    : sequenceFrom(sequence.type, [item]);
 }

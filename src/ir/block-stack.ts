@@ -31,8 +31,8 @@ export class BlockStackRules {
 
   constructor(walk: FlowWalk) {
     this.walk = walk;
-    this.hasSubroutines = walk.flat.version.has("END_FINALLY");
-    this.unwinds = walk.flat.version.has("BREAK_LOOP");
+    this.hasSubroutines = walk.flat.version.features.sharesFinally;
+    this.unwinds = walk.flat.version.features.unwindsBlocks;
   }
 
   /** `after` is the depth once the instruction has run. */
@@ -87,7 +87,7 @@ export class BlockStackRules {
 
   private push(at: number, kind: Block["kind"], target: number, level: number, parent: Block | null): Block {
     // 2.7 keeps no block while a handler runs.
-    const isReal = kind !== "handling" || !this.walk.flat.version.isPython2;
+    const isReal = kind !== "handling" || this.walk.flat.version.features.savesExceptionState;
     const height = (parent?.height ?? 0) + (isReal ? 1 : 0);
     if (height === MAX_BLOCKS + 1) this.walk.report(at, "block", `more than ${MAX_BLOCKS} blocks are open`);
     const catches = kind === "except" || kind === "finally";
@@ -107,7 +107,8 @@ export class BlockStackRules {
     const level = walk.depthAtTarget(at) - version.handlerSlots;
     const setup = this.push(at, name === "SETUP_EXCEPT" ? "except" : "finally", target, level, outer);
     const isSubroutine = this.hasSubroutines && setup.kind === "finally";
-    const handling = version.isPython2 && !isSubroutine ? outer : this.push(at, "handling", target, level, outer);
+    const handling =
+      !version.features.savesExceptionState && !isSubroutine ? outer : this.push(at, "handling", target, level, outer);
     if (isSubroutine && handling && !this.subroutines.has(target)) {
       const isWith = name.endsWith("WITH");
       this.subroutines.set(target, {
@@ -161,7 +162,7 @@ export class BlockStackRules {
 
   /** Such an `END_FINALLY` always raises again. */
   private endsExceptClauses(after: number, block: Block | null, subroutine: Subroutine | undefined): boolean {
-    if (!this.walk.flat.version.isPython2) return block?.kind === "handling" && !subroutine;
+    if (this.walk.flat.version.features.savesExceptionState) return block?.kind === "handling" && !subroutine;
     // 2.7 has no block for them, so it is enough that the values are not those of a `finally` body.
     let body = block;
     while (body && body.kind !== "handling") body = body.parent;

@@ -15,5 +15,5 @@ export function firstConstantIsDocstring(code: Pick<Code, "version" | "name" | "
 }
 
 export function isDocstring(value: unknown, version: Version): boolean {
-  return isText(value) || (version.isPython2 && value instanceof Uint8Array);
+  return isText(value) || (version.features.strIsBytes && value instanceof Uint8Array);
 }

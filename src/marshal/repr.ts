@@ -68,7 +68,7 @@ function quoted(text: string | PyCodePoints, version?: Version): string {
 }
 
 function reprText(text: string | PyCodePoints, version: Version): string {
-  return version.isPython2 ? `u${quoted(text)}` : quoted(text, version);
+  return version.features.strIsBytes ? `u${quoted(text)}` : quoted(text, version);
 }
 
 function reprAll(items: readonly PyValue[], version: Version, depth: number, separator = ", "): string {
@@ -85,7 +85,7 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     case "string":
       return reprText(value, version);
     case "bigint":
-      return version.isPython2 && !fitsMachineInt(value) ? `${value}L` : String(value);
+      return version.features.hasLongType && !fitsMachineInt(value) ? `${value}L` : String(value);
     case "number":
       return reprFloat(value);
     case "boolean":
@@ -93,12 +93,12 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
   }
   if (value === null) return "None";
   if (isTuple(value)) return `(${reprAll(value, version, depth)}${value.length === 1 ? "," : ""})`;
-  if (value instanceof Uint8Array) return (version.isPython2 ? "" : "b") + quoted(decodeLatin1(value));
+  if (value instanceof Uint8Array) return (version.features.strIsBytes ? "" : "b") + quoted(decodeLatin1(value));
   switch (value?.kind) {
     case "code":
       return value.toString();
     case "long":
-      return version.isPython2 ? `${value.value}L` : String(value.value);
+      return version.features.hasLongType ? `${value.value}L` : String(value.value);
     case "nan":
       return reprFloat(value);
     case "complex":
@@ -110,7 +110,7 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     case "set":
     case "frozenset": {
       const items = reprAll(value.items, version, depth);
-      if (version.isPython2) return `${value.kind}([${items}])`;
+      if (version.features.hasClassicRepr) return `${value.kind}([${items}])`;
       if (value.items.length === 0) return `${value.kind}()`;
       return value.kind === "set" ? `{${items}}` : `frozenset({${items}})`;
     }
@@ -127,7 +127,7 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     case "Ellipsis":
       return "Ellipsis";
     case "StopIteration":
-      return version.isPython2 ? "<type 'exceptions.StopIteration'>" : "<class 'StopIteration'>";
+      return version.features.hasClassicRepr ? "<type 'exceptions.StopIteration'>" : "<class 'StopIteration'>";
     default:
       throw notAValue(value);
   }

@@ -58,22 +58,22 @@ function replayed({ tags, floatTexts }: MarshalLayout): Encodings {
 }
 
 function plainTag(value: PyValue, version: Version): number {
-  const { isPython2 } = version;
+  const { marshalsReferences, hasLongType } = version.features;
   switch (typeof value) {
     case "string":
-      if (isPython2 || NOT_ASCII.test(value)) return Tag.UNICODE;
+      if (!marshalsReferences || NOT_ASCII.test(value)) return Tag.UNICODE;
       if (value.length > 255) return Tag.ASCII;
       return NAME_LIKE.test(value) ? Tag.SHORT_ASCII_INTERNED : Tag.SHORT_ASCII;
     case "bigint":
       if (BigInt.asIntN(32, value) === value) return Tag.INT;
-      return isPython2 && fitsMachineInt(value) ? Tag.INT64 : Tag.LONG;
+      return hasLongType && fitsMachineInt(value) ? Tag.INT64 : Tag.LONG;
     case "number":
       return Tag.FLOAT;
     case "boolean":
       return value ? Tag.TRUE : Tag.FALSE;
   }
   if (value === null) return Tag.NONE;
-  if (isTuple(value)) return value.length < 256 && !isPython2 ? Tag.SMALL_TUPLE : Tag.TUPLE;
+  if (isTuple(value)) return value.length < 256 && marshalsReferences ? Tag.SMALL_TUPLE : Tag.TUPLE;
   if (value instanceof Uint8Array) return Tag.BYTES;
   if (!Object.hasOwn(TAG_OF_KIND, value?.kind) || value.kind === "handle") throw notAValue(value);
   const tag = TAG_OF_KIND[value.kind];
@@ -93,7 +93,7 @@ function compact(version: Version): Encodings {
   const isFlat = (value: PyValue): boolean => typeof value !== "object" || value === null;
   const tag = (value: PyValue): number => {
     const plain = plainTag(value, version);
-    if (version.isPython2) {
+    if (!version.features.marshalsReferences) {
       const text = value instanceof Uint8Array ? decodeLatin1(value) : undefined;
       if (text === undefined || !NAME_LIKE.test(text)) return plain;
       return isKnown(text) ? Tag.STRING_REF : Tag.INTERNED;
@@ -230,11 +230,11 @@ class Writer {
     if (code.version !== version) {
       throw new CodeError(`${code.name} is code of Python ${code.version}, and cannot be written for ${version}`);
     }
-    const name = (text: string): PyValue => (version.isPython2 ? encodeName(text) : text);
-    const names = (table: readonly string[]): PyValue => (version.isPython2 ? table.map(name) : table);
+    const name = (text: string): PyValue => (version.features.strIsBytes ? encodeName(text) : text);
+    const names = (table: readonly string[]): PyValue => (version.features.strIsBytes ? table.map(name) : table);
     out.int32(code.argcount);
     if (version.hasPositionalOnly) out.int32(code.posonlyargcount);
-    if (!version.isPython2) out.int32(code.kwonlyargcount);
+    if (version.features.hasKeywordOnly) out.int32(code.kwonlyargcount);
     if (!version.hasLocalsPlus) out.int32(code.nlocals);
     out.int32(code.stacksize);
     out.int32(code.flags);

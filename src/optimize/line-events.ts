@@ -6,7 +6,6 @@ import { atLine, type Position, type PositionRange } from "../code/position.js";
 import type { Code } from "../ir/code.js";
 import { flatten } from "../ir/flatten.js";
 import { ByteSink } from "../marshal/byte-sink.js";
-import { tracesHandlersUnevenly, tracesRangeStarts } from "../versions/optimize-traits.js";
 import { type Draft, Entry } from "./draft.js";
 
 /** Tracing passes over these, so they can stand for no line. */
@@ -22,13 +21,13 @@ const UNTRACED: ReadonlySet<string | undefined> = new Set([
 /** Whether going from one instruction straight on to the other reports no line, wherever they stand. */
 export function onOneLine({ instructions, version }: Draft, first: number, second: number): boolean {
   const [a, b] = [instructions[first]?.position, instructions[second]?.position];
-  return tracesRangeStarts(version) ? a === b : a?.line === b?.line;
+  return version.features.tracesRangeStarts ? a === b : a?.line === b?.line;
 }
 
 /** The lines that are reported when control goes along a path of jumps. */
 export function linesReported(draft: Draft, path: readonly number[]): (number | undefined)[] {
   const isReported = (from: number, to: number): boolean =>
-    to <= from || !onOneLine(draft, tracesRangeStarts(draft.version) ? to - 1 : from, to);
+    to <= from || !onOneLine(draft, draft.version.features.tracesRangeStarts ? to - 1 : from, to);
   return path
     .filter((to, step) => step > 0 && isReported(path[step - 1], to))
     .map((to) => draft.instructions[to].position?.line);
@@ -43,7 +42,7 @@ function isNopSilent(draft: Draft, at: number, previous: number, entry: number):
   const continuesLine = previous >= 0 && onOneLine(draft, previous, at);
   const sharesLine = onOneLine(draft, at, next);
   const nextEntry = draft.entries[next];
-  if (tracesRangeStarts(draft.version)) {
+  if (draft.version.features.tracesRangeStarts) {
     if (sharesLine) return continuesLine || !(nextEntry & Entry.FORWARD);
     return continuesLine && !(entry & Entry.BACKWARD);
   }
@@ -57,7 +56,8 @@ function isNopSilent(draft: Draft, at: number, previous: number, entry: number):
 function mindsFirstInstructions(draft: Draft): boolean {
   const leadsMidLine = (at: number): boolean => onOneLine(draft, draft.targetOf(at) - 1, draft.targetOf(at));
   return (
-    tracesHandlersUnevenly(draft.version) && draft.opcodes.some(({ flow }, at) => flow === "setup" && leadsMidLine(at))
+    draft.version.features.tracesHandlersUnevenly &&
+    draft.opcodes.some(({ flow }, at) => flow === "setup" && leadsMidLine(at))
   );
 }
 

@@ -81,7 +81,9 @@ export class ModuleFacts {
   }
 
   private booleanNamed(name: unknown): boolean | undefined {
-    return this.root.version.isPython2 && !this.isAssigned(name as string) ? BOOLEANS.get(name) : undefined;
+    return !this.root.version.features.hasConstantKeywords && !this.isAssigned(name as string)
+      ? BOOLEANS.get(name)
+      : undefined;
   }
 
   private get deferred(): Set<CodeObject> {

@@ -27,7 +27,7 @@ async function prepare(
   { runtime, statement, setup = "pass", module }: Timed,
   name: string,
 ): Promise<(call: string) => Promise<number>> {
-  const native = (text: string): PyValue => (runtime.version.isPython2 ? encodeText(text) : text);
+  const native = (text: string): PyValue => (runtime.version.features.strIsBytes ? encodeText(text) : text);
   const isSource = typeof statement === "string";
   const args = [
     native(isSource ? statement : "eval(_code, globals())"),

@@ -91,7 +91,7 @@ function takeAttribute(machine: Machine, attribute: number, code: CodeObject | u
       `${machine.opcode.name} needs annotations as pairs of name and value, but may find another tuple`,
     );
   }
-  const annotations = machine.traits.annotations === "tuple" ? Kind.TUPLE | Kind.DICT : Kind.DICT;
+  const annotations = machine.features.annotationsType === "tuple" ? Kind.TUPLE | Kind.DICT : Kind.DICT;
   const kindsByAttribute: Record<number, number> = { 1: Kind.TUPLE, 2: Kind.DICT, 4: annotations, 8: Kind.TUPLE };
   machine.take(kindsByAttribute[attribute] ?? OBJECT);
 }
@@ -107,7 +107,7 @@ function pushFunction(machine: Machine, code: CodeObject | undefined, hasClosure
 export const CALL_STEPS: Steps = {
   "CALL_FUNCTION CALL_FUNCTION_VAR CALL_FUNCTION_VAR_KW": plainCall,
   CALL_FUNCTION_KW: (m) => {
-    if (!m.code.version.isPython2) expectKeywordNames(m);
+    if (!m.code.version.features.packsCallCounts) expectKeywordNames(m);
     plainCall(m);
   },
   "CALL CALL_METHOD": (m) => {
@@ -123,17 +123,18 @@ export const CALL_STEPS: Steps = {
   CALL_FUNCTION_EX: (m) => {
     if (!m.code.version.hasNullSlot) return plainCall(m);
     const count = m.opcode.stackUse(m.arg, false).pops - 2;
-    if (count === 2) m.expect(1, (m.traits.trustsKeywordDict ? Kind.DICT : OBJECT) | (m.opcode.hasArg ? 0 : Kind.NULL));
+    if (count === 2)
+      m.expect(1, (m.features.trustsKeywordDict ? Kind.DICT : OBJECT) | (m.opcode.hasArg ? 0 : Kind.NULL));
     m.expect(count, OBJECT);
     return callWithSlot(m, count);
   },
 
   MAKE_FUNCTION: (m) => {
     const { version } = m.code;
-    if (!version.isPython2 && !version.hasQualname) m.take(Kind.STRING);
+    if (version.features.pushesQualname) m.take(Kind.STRING);
     const code = takeCode(m);
-    const attributes = version.isPython2 || !m.opcode.hasArg ? 0 : m.arg;
-    if (version.isPython2) m.takeObjects(m.arg);
+    const attributes = version.features.countsDefaults || !m.opcode.hasArg ? 0 : m.arg;
+    if (version.features.countsDefaults) m.takeObjects(m.arg);
     for (let bit = Attribute.CLOSURE; bit > 0; bit >>= 1) if (attributes & bit) takeAttribute(m, bit, code);
     pushFunction(m, code, (attributes & Attribute.CLOSURE) !== 0);
   },

@@ -1,7 +1,6 @@
 import type { Flat, Rule } from "../ir/flat.js";
 import { analyseFlow, type Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { verifyTraits } from "../versions/verify-traits.js";
 import { simulate } from "./simulate.js";
 import { checkArguments, checkFrame, checkSequences, type Subject } from "./static-rules.js";
 
@@ -41,7 +40,7 @@ export function check(
   known?: Flow,
 ): ReadonlySet<number> {
   const { report, list } = findings;
-  const subject: Subject = { code, flat, hasPrefix, traits: verifyTraits(code.version), report };
+  const subject: Subject = { code, flat, hasPrefix, report };
   const before = list.length;
   checkArguments(subject);
   if (list.length > before) return new Set();
@@ -54,5 +53,5 @@ export function check(
     return new Set();
   }
   checkSequences(subject, flow);
-  return simulate(flat, flow, code, subject.traits, report);
+  return simulate(flat, flow, code, report);
 }

@@ -1,4 +1,3 @@
-import { verifyTraits } from "../versions/verify-traits.js";
 import type { Version } from "../versions/version.js";
 import type { Machine, Steps } from "./machine.js";
 import { ANY_OBJECT, Kind, OBJECT, plain, type Value } from "./values.js";
@@ -8,11 +7,11 @@ const SAVED_STATE = [Kind.SAVED_TRACEBACK, Kind.SAVED_VALUE, Kind.SAVED_TYPE];
 const EXCEPTION_OR_NONE = Kind.EXCEPTION | Kind.NONE;
 const REASON = plain(Kind.REASON);
 
-const lastiKind = (version: Version): number => (verifyTraits(version).tagsLasti ? Kind.TAGGED_LASTI : Kind.LASTI);
+const lastiKind = (version: Version): number => (version.features.tagsLasti ? Kind.TAGGED_LASTI : Kind.LASTI);
 
 function handlerKinds(version: Version): number[] {
   if (version.hasExceptionTable) return [Kind.EXCEPTION];
-  return version.isPython2 ? CAUGHT : [...SAVED_STATE, ...CAUGHT];
+  return !version.features.savesExceptionState ? CAUGHT : [...SAVED_STATE, ...CAUGHT];
 }
 
 /** What a handler finds above its depth. A `finally` body that can also run for other reasons must not look. */

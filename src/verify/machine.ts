@@ -2,8 +2,8 @@ import { CodeError } from "../errors.js";
 import type { Report, Rule } from "../ir/flat.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
+import type { Features } from "../versions/features.js";
 import type { Opcode } from "../versions/opcode.js";
-import type { VerifyTraits } from "../versions/verify-traits.js";
 import {
   ANY_OBJECT,
   describeKinds,
@@ -30,7 +30,7 @@ const VALUE_OF_BITS = [Kind.CELL, Kind.CELL | Kind.NULL, Kind.OTHER, Kind.OTHER 
 /** A frame in which each stack slot and variable holds what is known about it, rather than an object. */
 export class Machine {
   readonly code: CodeObject;
-  readonly traits: VerifyTraits;
+  readonly features: Features;
   stack: Value[] = [];
   /** Empty where the interpreter checks its variables itself. Joining paths is a bitwise or. */
   variables: number[] = [];
@@ -46,15 +46,15 @@ export class Machine {
   private readonly report: Report;
   private workLeft: number;
 
-  constructor(code: CodeObject, traits: VerifyTraits, report: Report) {
+  constructor(code: CodeObject, report: Report) {
     this.code = code;
-    this.traits = traits;
+    this.features = code.version.features;
     this.report = report;
     this.workLeft = MAX_WORK + WORK_PER_BYTE * code.code.length;
     this.opcode = code.version.opcodes[0];
     if (!code.version.hasLocalsPlus) return;
     const kinds = code.localspluskinds;
-    if (!traits.trustsLocals && kinds.every((kind) => kind === SlotKind.LOCAL)) return;
+    if (!this.features.trustsLocals && kinds.every((kind) => kind === SlotKind.LOCAL)) return;
     const parameters = code.parameterCount;
     this.variables = new Array<number>(Math.ceil(kinds.length / SLOTS_PER_WORD)).fill(0);
     for (let slot = 0; slot < kinds.length; slot++)
@@ -132,7 +132,7 @@ export class Machine {
 
   /** Checks that nothing on the stack borrows from a local that is about to lose its reference. */
   release(slot: number): void {
-    if (!this.traits.borrows) return;
+    if (!this.features.borrowsReferences) return;
     this.spend(this.stack.length);
     for (const { lender } of this.stack) {
       if (lender === slot || lender === SEVERAL_LENDERS) {

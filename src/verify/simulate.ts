@@ -1,7 +1,6 @@
 import type { Flat, FlatHandler, Report } from "../ir/flat.js";
 import type { Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import type { VerifyTraits } from "../versions/verify-traits.js";
 import { handlerValues } from "./exception-steps.js";
 import { Machine, type Step } from "./machine.js";
 import { stepsOf } from "./steps.js";
@@ -30,7 +29,7 @@ class Simulation {
     this.flow = flow;
     this.machine = machine;
     this.steps = stepsOf(flat.version);
-    this.unwindsOnReturn = flat.version.has("BREAK_LOOP");
+    this.unwindsOnReturn = flat.version.features.unwindsBlocks;
     this.states = new Array(flat.opcodes.length + 1);
     for (let at = 0; at < flat.opcodes.length; at++) {
       if (flow.jumps[at] >= 0) this.states[flow.jumps[at]] = null;
@@ -190,14 +189,8 @@ class Simulation {
 }
 
 /** Checks operands, handlers, unbound locals and borrows. Gives the locals that must not be borrowed from. */
-export function simulate(
-  flat: Flat,
-  flow: Flow,
-  code: CodeObject,
-  traits: VerifyTraits,
-  report: Report,
-): ReadonlySet<number> {
-  const simulation = new Simulation(flat, flow, new Machine(code, traits, report));
+export function simulate(flat: Flat, flow: Flow, code: CodeObject, report: Report): ReadonlySet<number> {
+  const simulation = new Simulation(flat, flow, new Machine(code, report));
   simulation.run();
   return simulation.machine.unsafeLenders;
 }

@@ -6,7 +6,6 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
 import { oncePerVersion } from "../versions/once.js";
-import type { VerifyTraits } from "../versions/verify-traits.js";
 import { isNameTuple } from "./call-steps.js";
 import { valueOfConstant } from "./values.js";
 
@@ -15,7 +14,6 @@ export interface Subject {
   readonly code: CodeObject;
   readonly flat: Flat;
   readonly hasPrefix: (at: number) => boolean;
-  readonly traits: VerifyTraits;
   readonly report: Report;
 }
 
@@ -33,13 +31,12 @@ const ARGUMENT_RULES: Readonly<Record<string, ArgumentRule>> = {
   "GEN_START RERAISE": between(0, 2),
   "CALL_FUNCTION_EX POP_FINALLY": between(0, 1),
   FORMAT_VALUE: between(0, 7),
-  MAKE_FUNCTION: (arg, { version }) => version.isPython2 || arg <= 15,
+  MAKE_FUNCTION: (arg, { version }) => version.features.countsDefaults || arg <= 15,
   GET_ITER: between(0, 3),
   LOAD_SMALL_INT: between(0, 255),
   BUILD_INTERPOLATION: between(0, 15),
-  RAISE_VARARGS: (arg, { version }) => arg <= (version.isPython2 ? 3 : 2),
-  SET_FUNCTION_ATTRIBUTE: (arg, { version }) =>
-    [1, 2, 4, 8].includes(arg) || (arg === 16 && version.has("BUILD_TEMPLATE")),
+  RAISE_VARARGS: (arg, { version }) => arg <= (!version.features.hasRaiseFrom ? 3 : 2),
+  SET_FUNCTION_ATTRIBUTE: (arg, { version }) => version.features.functionFlags.some((_, bit) => arg === 1 << bit),
   COPY_FREE_VARS: (arg, code) => arg === code.freevars.length,
   LOAD_CLASSDEREF: (arg, code) => (code.localspluskinds[firstCellSlot(code) + arg] & SlotKind.FREE) !== 0,
 };
@@ -52,13 +49,14 @@ const argumentRulesOf = oncePerVersion((version): readonly (ArgumentRule | undef
 });
 
 /** The interpreter never looks at what it does not run, but `dis`, debuggers and `lift` do, so all code is checked. */
-export function checkArguments({ code, flat, traits, report }: Subject): void {
+export function checkArguments({ code, flat, report }: Subject): void {
+  const { features } = code.version;
   const sizes = tableSizes(code);
   const rules = argumentRulesOf(flat.version);
   for (let at = 0; at < flat.opcodes.length; at++) {
     const opcode = flat.opcodes[at];
     const arg = flat.args[at];
-    if (arg !== 0 && opcode.name === traits.jumpsByUnusedByte)
+    if (arg !== 0 && features.jumpsByUnusedByte && opcode.name === "END_ASYNC_FOR")
       report(at, "argument", `${opcode.name} jumps by its unused byte, which must be 0`);
     if (!opcode.hasArg || opcode.jump !== null) continue;
     const fault = indexFault(opcode, arg, sizes);
@@ -70,8 +68,9 @@ export function checkArguments({ code, flat, traits, report }: Subject): void {
 
 /** Checks instructions that the interpreter runs or inspects as a group, and those that depend on the flags. */
 export function checkSequences(subject: Subject, flow: Flow): void {
-  const { code, flat, hasPrefix, traits, report } = subject;
+  const { code, flat, hasPrefix, report } = subject;
   const { opcodes, args, version } = flat;
+  const { features } = version;
   let entered: Set<number> | undefined;
   const isEntered = (at: number): boolean => {
     entered ??= new Set([...flow.jumps, ...flow.handlers.map((handler) => handler?.target ?? -1)]);
@@ -99,9 +98,9 @@ export function checkSequences(subject: Subject, flow: Flow): void {
         break;
       case "FOR_ITER":
         demand(
-          traits.loopEnd.every((end, step) => isPlain(flat.targets[at] + step, end)),
+          features.loopEnd.every((end, step) => isPlain(flat.targets[at] + step, end)),
           at,
-          `must lead to ${traits.loopEnd.join(" and ")}`,
+          `must lead to ${features.loopEnd.join(" and ")}`,
         );
         break;
       case "KW_NAMES": {
@@ -158,14 +157,14 @@ export function checkSequences(subject: Subject, flow: Flow): void {
         if (suspends && !hasGenerator) report(at, "flags", "YIELD_VALUE comes with no RETURN_GENERATOR before it");
         demand(isPlain(at + 1, "RESUME"), at, "must be followed by RESUME");
         const delegates = opcodes[at - 1]?.name === "SEND" && !isEntered(at);
-        const resumesDelegate = (traits.yieldMarksDelegation ? args[at + 1] & 3 : args[at + 1]) >= 2;
+        const resumesDelegate = (features.yieldMarksDelegation ? args[at + 1] & 3 : args[at + 1]) >= 2;
         demand(
           delegates || !resumesDelegate,
           at,
           "must follow SEND, since its RESUME is that of `yield from` or `await`",
         );
         demand(
-          !traits.yieldMarksDelegation || args[at] <= (delegates ? 1 : 0),
+          !features.yieldMarksDelegation || args[at] <= (delegates ? 1 : 0),
           at,
           "takes 1 after SEND, and otherwise 0",
         );
@@ -180,7 +179,7 @@ export function checkSequences(subject: Subject, flow: Flow): void {
 /** Checks the fields against each other, and that cells exist before anything can look at the frame. */
 export function checkFrame({ code, flat, report }: Subject): void {
   const { version, flags } = code;
-  const kinds = flags & (version.isPython2 ? CodeFlag.GENERATOR : SUSPENDING_FLAGS);
+  const kinds = flags & (!version.features.hasCoroutines ? CodeFlag.GENERATOR : SUSPENDING_FLAGS);
   if (kinds & (kinds - 1)) report(-1, "flags", "more than one of GENERATOR, COROUTINE and ASYNC_GENERATOR is set");
   if (!version.hasLocalsPlus) {
     if (code.nlocals !== code.varnames.length)

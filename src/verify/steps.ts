@@ -75,7 +75,7 @@ function expectReceiver(machine: Machine, above: number): void {
   machine.expect(above + iteratorSlots, isIndexed ? ITERABLE : OBJECT);
 }
 
-const takeCondition = (machine: Machine): void => void machine.take(machine.traits.trustsBools ? BOOL : OBJECT);
+const takeCondition = (machine: Machine): void => void machine.take(machine.features.trustsBools ? BOOL : OBJECT);
 const anyResult = ordinary();
 const fillDict = filling(DICT);
 
@@ -104,7 +104,7 @@ const COMMON_CONSTANT_KINDS: Readonly<Record<string, number>> = {
 };
 
 const GENERAL_STEPS: Steps = {
-  LOAD_CONST: (m) => m.push(valueOfConstant(m.code.consts[m.arg], m.code.version.isPython2)),
+  LOAD_CONST: (m) => m.push(valueOfConstant(m.code.consts[m.arg], m.code.version.features.strIsBytes)),
   LOAD_COMMON_CONSTANT: (m) => m.push(plain(COMMON_CONSTANT_KINDS[m.opcode.choices[m.arg]] ?? Kind.OTHER)),
   PUSH_NULL: (m) => m.push(NULL_VALUE),
   LOAD_GLOBAL: (m) => {
@@ -127,7 +127,7 @@ const GENERAL_STEPS: Steps = {
     else m.push(ANY_OBJECT);
   },
 
-  POP_TOP: (m) => void m.take(OBJECT | Kind.UNCLOSED | Kind.TAGGED_LASTI | (m.traits.popsNull ? NULL | INDEX : 0)),
+  POP_TOP: (m) => void m.take(OBJECT | Kind.UNCLOSED | Kind.TAGGED_LASTI | (m.features.popsNull ? NULL | INDEX : 0)),
   "ROT_TWO ROT_THREE ROT_FOUR ROT_N": (m) => rearrange(m, (top) => [top[top.length - 1], ...top.slice(0, -1)]),
   "DUP_TOP_TWO DUP_TOPX": (m) => rearrange(m, (top) => [...top, ...top]),
   SWAP: (m) => rearrange(m, (top) => top.with(0, top[top.length - 1]).with(-1, top[0])),
@@ -197,7 +197,7 @@ const GENERAL_STEPS: Steps = {
     return m.push(plain(INDEX));
   },
   "GET_AWAITABLE GET_YIELD_FROM_ITER GET_ANEXT": giving(Kind.DELEGATE),
-  GET_AITER: (m) => giving(m.traits.awaitsAsyncIterator ? Kind.DELEGATE : Kind.OTHER)(m),
+  GET_AITER: (m) => giving(m.features.awaitsAsyncIterator ? Kind.DELEGATE : Kind.OTHER)(m),
   YIELD_FROM: typed([Kind.DELEGATE | ITERATOR, OBJECT]),
   FOR_ITER: (m) => {
     expectIterator(m);

@@ -87,10 +87,10 @@ export function lentBy(value: Value, lender: number): Value {
   return lender === value.lender ? value : { ...value, lender };
 }
 
-export function valueOfConstant(constant: PyValue, isPython2: boolean): Value {
+export function valueOfConstant(constant: PyValue, strIsBytes: boolean): Value {
   if (constant === null) return NONE;
   if (typeof constant === "boolean") return BOOL;
-  if (isText(constant) || (isPython2 && constant instanceof Uint8Array)) return STRING;
+  if (isText(constant) || (strIsBytes && constant instanceof Uint8Array)) return STRING;
   if (constant instanceof CodeObject) return makeValue(Kind.CODE, -1, OBJECT, constant);
   if (!isTuple(constant)) return ANY_OBJECT;
   return makeValue(

@@ -61,7 +61,7 @@ function load(machine: Machine, slot: number, isChecked: boolean): Value {
 }
 
 const loadFast = (machine: Machine, slot: number): void =>
-  machine.push(load(machine, slot, !machine.traits.trustsLocals));
+  machine.push(load(machine, slot, !machine.features.trustsLocals));
 const borrow = (machine: Machine, slot: number): void => machine.push(lentBy(load(machine, slot, false), slot));
 
 function overwrite(machine: Machine, slot: number, value: Value): void {

@@ -76,6 +76,12 @@ export const FEATURES = {
   pushesQualname: "3.3..3.10",
   /** The type that `MAKE_FUNCTION` or `SET_FUNCTION_ATTRIBUTE` takes annotations in. */
   annotationsType: { "3.10..": "tuple", "..": "dict" },
+  /** The bits of `MAKE_FUNCTION` and `SET_FUNCTION_ATTRIBUTE`, lowest first. */
+  functionFlags: {
+    "3.14..": ["defaults", "kwdefaults", "annotations", "closure", "annotate"],
+    "3.6..": ["defaults", "kwdefaults", "annotations", "closure"],
+    "..": [],
+  },
   /** The body of a class is called with no arguments, and `BUILD_CLASS` makes the class from what it returns. */
   callsClassBody: "..2.7",
   /** `BUILD_MAP` takes its items from the stack; before, it makes an empty dict. */

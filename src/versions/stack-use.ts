@@ -83,7 +83,7 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ["BUILD_TUPLE_UNPACK_WITH_CALL", (arg) => [arg, 1, 1]],
   ["BUILD_MAP_UNPACK_WITH_CALL", (arg) => [arg, 1, 2]],
   ["DICT_MERGE", (arg, v) => [1, 0, arg + (v.since("3.13") ? 3 : 2)]],
-  ["BUILD_MAP", (arg, v) => [v.isPython2 ? 0 : 2 * arg, 1]],
+  ["BUILD_MAP", (arg, v) => [v.features.buildsMapFromStack ? 2 * arg : 0, 1]],
   ["BUILD_CONST_KEY_MAP", (arg) => [arg + 1, 1]],
   ["BUILD_SLICE", (arg) => [arg === 3 ? 3 : 2, 1]],
   ["BUILD_INTERPOLATION", (arg) => [2 + (arg & 1), 1]],
@@ -96,8 +96,8 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ["MATCH_KEYS", (_, v) => [0, v.since("3.11") ? 1 : 2, 2]],
   ["MATCH_CLASS", (_, v) => [3, v.since("3.11") ? 1 : 2]],
 
-  ["CALL_FUNCTION", (arg, v) => [(v.isPython2 ? packedArguments(arg) : arg) + 1, 1]],
-  ["CALL_FUNCTION_KW", (arg, v) => [(v.isPython2 ? packedArguments(arg) : arg) + 2, 1]],
+  ["CALL_FUNCTION", (arg, v) => [(v.features.packsCallCounts ? packedArguments(arg) : arg) + 1, 1]],
+  ["CALL_FUNCTION_KW", (arg, v) => [(v.features.packsCallCounts ? packedArguments(arg) : arg) + 2, 1]],
   ["CALL_FUNCTION_VAR", (arg) => [packedArguments(arg) + 2, 1]],
   ["CALL_FUNCTION_VAR_KW", (arg) => [packedArguments(arg) + 3, 1]],
   ["CALL_FUNCTION_EX", (arg, v) => [v.since("3.14") ? 4 : (v.hasNullSlot ? 3 : 2) + (arg & 1), 1]],
@@ -107,8 +107,8 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   [
     "MAKE_FUNCTION",
     (arg, v) => {
-      if (v.isPython2) return [arg + 1, 1];
-      return [v.since("3.13") ? 1 : countBits(arg & 15) + (v.hasQualname ? 1 : 2), 1];
+      if (v.features.countsDefaults) return [arg + 1, 1];
+      return [v.since("3.13") ? 1 : countBits(arg & 15) + (v.features.pushesQualname ? 2 : 1), 1];
     },
   ],
 

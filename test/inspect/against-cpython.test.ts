@@ -13,8 +13,8 @@ import {
   Parameter,
   Signature,
 } from "../../src/inspect/index.js";
+import { builtinClasses } from "../../src/versions/builtin-classes.js";
 import { getVersion } from "../../src/versions/index.js";
-import { builtinClasses } from "../../src/versions/inspect-traits.js";
 import { ask } from "../support/ask.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
 

@@ -110,7 +110,7 @@ export const Return = defineNode("Return", { emit: (b, value: Emittable = null) 
 export const Raise = defineNode("Raise", {
   emit(b, exception?: Emittable, cause?: Emittable) {
     if (cause !== undefined && exception === undefined) b.fail("a cause needs an exception");
-    if (cause !== undefined && b.version.isPython2) b.fail(`Python ${b.version} has no raise … from`);
+    if (cause !== undefined && !b.version.features.hasRaiseFrom) b.fail(`Python ${b.version} has no raise … from`);
     const operands = [exception, cause].filter((operand) => operand !== undefined);
     b.value(...operands).RAISE_VARARGS(operands.length);
   },

@@ -7,7 +7,6 @@ import { analyseFlow } from "../../ir/flow.js";
 import { sameBytes } from "../../marshal/bytes.js";
 import { valueKey } from "../../marshal/equality.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../../versions/flags.js";
-import { hasCodeDataPackage } from "../../versions/formats-traits.js";
 import type { Version } from "../../versions/version.js";
 import { toBase64 } from "../bytes.js";
 import { argFlagNames, codeFlagNames, codeFlagsOf, FUNCTION_FLAGS, impliedFlags, settledFlags } from "../flags.js";
@@ -36,7 +35,7 @@ function argsData({ parameters, version }: Code, style: DataStyle): FunctionData
   const { positionalOnly, positional, varkeywords } = parameters;
   let { varargs, keywordOnly } = parameters;
   // That package takes these names from `co_varnames` as if `*args` came first there, and puts them back likewise.
-  if (varargs !== null && style.shiftsParameters && hasCodeDataPackage(version)) {
+  if (varargs !== null && style.shiftsParameters && version.features.hasCodeDataPackage) {
     [varargs, ...keywordOnly] = [...keywordOnly, varargs];
   }
   return {
@@ -251,7 +250,7 @@ class DataWriter {
       case "localPair":
         return { pair: [this.variable(arg >> 4, false), this.variable(arg & 15, false)] };
       case "choice":
-        return hasCodeDataPackage(this.version) ? arg : { choice: opcode.choices[arg >>> opcode.flagBits] };
+        return this.version.features.hasCodeDataPackage ? arg : { choice: opcode.choices[arg >>> opcode.flagBits] };
       case "jump": {
         const target = this.blockAt.get(targets[at]) as number;
         return opcode.jump === "absolute" ? { target } : { target, relative: true };

@@ -40,12 +40,13 @@ export function constantData(value: PyValue, version: Version): ConstantData {
       return floatData(value);
   }
   if (value === null) return null;
-  if (value instanceof Uint8Array) return version.isPython2 ? { str: decodeLatin1(value) } : { bytes: toBase64(value) };
+  if (value instanceof Uint8Array)
+    return version.features.strIsBytes ? { str: decodeLatin1(value) } : { bytes: toBase64(value) };
   const data = (item: PyValue): ConstantData => constantData(item, version);
   if (isTuple(value)) return value.map(data);
   switch (value.kind) {
     case "long":
-      return version.isPython2 ? { long: String(value.value) } : data(value.value);
+      return version.features.hasLongType ? { long: String(value.value) } : data(value.value);
     case "nan":
       return floatData(value);
     case "complex":
@@ -112,7 +113,7 @@ function readTagged(fields: Fields, version: Version, depth: number): PyValue {
     case "int":
       return readInteger(fields, tag);
     case "long":
-      return version.isPython2 ? { kind: tag, value: readInteger(fields, tag) } : readInteger(fields, tag);
+      return version.features.hasLongType ? { kind: tag, value: readInteger(fields, tag) } : readInteger(fields, tag);
     case "float":
       return readFloat(fields);
     case "string":

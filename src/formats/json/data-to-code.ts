@@ -6,7 +6,6 @@ import { flatten, InstructionError } from "../../ir/flatten.js";
 import { type Handler, type Instruction, type Item, Label } from "../../ir/instruction.js";
 import type { PyValue } from "../../marshal/values.js";
 import { CodeFlag } from "../../versions/flags.js";
-import { hasCodeDataPackage } from "../../versions/formats-traits.js";
 import type { Opcode } from "../../versions/opcode.js";
 import { explainMissingChoice, explainMissingOpcode } from "../../versions/replacements.js";
 import type { Version } from "../../versions/version.js";
@@ -39,9 +38,10 @@ function readParameters(args: Fields | undefined, version: Version): Parameters 
   let varargs = starred("var_positional");
   if (positionalOnly.length > 0 && !version.hasPositionalOnly)
     args?.fail(`Python ${version} has no positional-only parameters`);
-  if (keywordOnly.length > 0 && version.isPython2) args?.fail(`Python ${version} has no keyword-only parameters`);
+  if (keywordOnly.length > 0 && !version.features.hasKeywordOnly)
+    args?.fail(`Python ${version} has no keyword-only parameters`);
   // python-code-data lists these names in the order of their slots, where `*args` is the last.
-  if (varargs !== null && hasCodeDataPackage(version)) {
+  if (varargs !== null && version.features.hasCodeDataPackage) {
     keywordOnly = [varargs, ...keywordOnly];
     varargs = keywordOnly.pop() as string;
   }

@@ -57,7 +57,7 @@ export function readParameters(scanner: Scanner, version: Version): Parameters {
   }
   const lacks = (what: string): never => scanner.fail(`Python ${version} has no ${what} parameters`, start);
   if (positionalOnly.length > 0 && !version.hasPositionalOnly) lacks("positional-only");
-  if (keywordOnly.length > 0 && version.isPython2) lacks("keyword-only");
+  if (keywordOnly.length > 0 && !version.features.hasKeywordOnly) lacks("keyword-only");
   return { positionalOnly, positional, varargs, keywordOnly, varkeywords };
 }
 

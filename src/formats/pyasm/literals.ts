@@ -102,9 +102,10 @@ function readInteger(scanner: Scanner, token: string, sign: bigint, version: Ver
   if (!/^(0x[\da-f]+|0o[0-7]+|0b[01]+|0+|[1-9]\d*)$/.test(digits)) {
     scanner.fail("this number is malformed; octal is written 0o17", start);
   }
-  if (isLong && !version.isPython2) scanner.fail(`Python ${version} has no long type; leave out the L`, start);
+  if (isLong && !version.features.hasLongType)
+    scanner.fail(`Python ${version} has no long type; leave out the L`, start);
   const value = sign * BigInt(digits);
-  return version.isPython2 && (isLong || !fitsMachineInt(value)) ? { kind: "long", value } : value;
+  return version.features.hasLongType && (isLong || !fitsMachineInt(value)) ? { kind: "long", value } : value;
 }
 
 function readNan(scanner: Scanner, isNegative: boolean): PyFloat {
@@ -222,5 +223,5 @@ export function readLiteral(scanner: Scanner, version: Version): PyValue {
       return readBraces(scanner, version);
   }
   if (scanner.take("...")) return ELLIPSIS;
-  return readString(scanner, version.isPython2) ?? readSum(scanner, version) ?? readNamed(scanner, version);
+  return readString(scanner, version.features.strIsBytes) ?? readSum(scanner, version) ?? readNamed(scanner, version);
 }

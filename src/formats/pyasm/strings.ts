@@ -2,7 +2,7 @@
 import { repr } from "../../marshal/repr.js";
 import { codePointsOf, encodeLatin1, encodeText, textFromCodePoints } from "../../marshal/text.js";
 import type { PyCodePoints } from "../../marshal/values.js";
-import { type Version, versions } from "../../versions/version.js";
+import { getVersion, type Version } from "../../versions/version.js";
 import type { Scanner } from "./scanner.js";
 
 const OPENING = /(?:[bu]r?|rb?)?(?:'''|"""|'|")/iy;
@@ -56,7 +56,7 @@ function decodeEscapes(scanner: Scanner, inside: string, start: number, isBytes:
 }
 
 /** The string literal here, if there is one. In Python 2, one with no prefix is bytes. */
-export function readString(scanner: Scanner, isPython2: boolean): string | PyCodePoints | Uint8Array | undefined {
+export function readString(scanner: Scanner, strIsBytes: boolean): string | PyCodePoints | Uint8Array | undefined {
   OPENING.lastIndex = scanner.at;
   if (!OPENING.test(scanner.text)) return undefined;
   const start = OPENING.lastIndex;
@@ -64,8 +64,8 @@ export function readString(scanner: Scanner, isPython2: boolean): string | PyCod
   const quote = opening.slice(opening.indexOf(opening[opening.length - 1]));
   const end = findClosing(scanner, start, quote);
   const inside = scanner.text.slice(start, end);
-  const isBytes = opening.includes("b") || (isPython2 && !opening.includes("u"));
-  if (isBytes && !isPython2 && NOT_ASCII.test(inside)) scanner.fail("bytes can hold only ASCII characters; use \\x");
+  const isBytes = opening.includes("b") || (strIsBytes && !opening.includes("u"));
+  if (isBytes && !strIsBytes && NOT_ASCII.test(inside)) scanner.fail("bytes can hold only ASCII characters; use \\x");
   scanner.moveTo(end + quote.length);
   if (opening.includes("r") || !inside.includes("\\")) {
     if (!isBytes) return inside;
@@ -84,7 +84,7 @@ export function readName(scanner: Scanner, what: string): string {
 
 /** Text as a literal of Python 3, whatever the version. */
 export function quoteText(text: string | PyCodePoints, version: Version): string {
-  return repr(text, version.isPython2 ? (versions.find((other) => !other.isPython2) as Version) : version);
+  return repr(text, version.features.strIsBytes ? getVersion("3.6") : version);
 }
 
 export function printName(name: string, version: Version): string {

@@ -1,4 +1,3 @@
-import { tracesRangeStarts } from "../../versions/optimize-traits.js";
 import { counted, type Draft } from "../draft.js";
 import { onOneLine } from "../line-events.js";
 import type { PassContext } from "../pass.js";
@@ -55,8 +54,8 @@ export function removeUnreachable(draft: Draft, { keepsLines }: PassContext): vo
   for (let start = isDead.indexOf(1); start >= 0; ) {
     let end = start;
     while (isDead[end]) end++;
-    if (version.has("END_FINALLY")) spareBlockEnds(draft, isDead, start, end);
-    if (keepsLines && tracesRangeStarts(version)) spareRangeStarts(draft, isDead, start, end);
+    if (version.features.sharesFinally) spareBlockEnds(draft, isDead, start, end);
+    if (keepsLines && version.features.tracesRangeStarts) spareRangeStarts(draft, isDead, start, end);
     const count = isDead.subarray(start, end).reduce((sum, dead) => sum + dead, 0);
     if (count > 0) draft.note(start, `removed ${counted(count, "unreachable instruction")}`);
     start = isDead.indexOf(1, end);
