@@ -8,8 +8,8 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { type CallOptions, callOnStack, emitCall } from "./calls.js";
+import { breakLoop, continueLoop, returnValue } from "./constructs.js";
 import { type ExceptClause, emitProtected, emitTryExcept, emitTryFinally, emitWith } from "./exceptions.js";
-import { breakLoop, continueLoop, returnValue } from "./frames.js";
 import { appendToList, emitFor, emitList, emitLoop, type LoopParts } from "./loops.js";
 import { type Emittable, isLiteral, isRawInstruction, Node, show } from "./node.js";
 import type { OpcodeMethods } from "./opcode-methods.js";
@@ -370,12 +370,12 @@ export class Builder {
     const { track } = this;
     if (!mayRevive) this.#checkReachable();
     else if (this.#nesting === 0) this.#isAfterRawExit = !track.isLive;
-    const [length, frame] = [track.entries.length, track.frame];
+    const [length, frame] = [track.entries.length, track.construct];
     this.#nesting++;
     try {
       emit();
     } catch (error) {
-      track.frame = frame;
+      track.construct = frame;
       if (track.entries.length !== length) {
         for (let builder: Builder | undefined = this; builder; builder = builder.#parent) builder.#isBroken = true;
       }

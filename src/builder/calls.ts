@@ -1,6 +1,6 @@
 import { callWith } from "../ir/calls.js";
 import type { Builder } from "./builder.js";
-import { newFrame, within } from "./frames.js";
+import { newConstruct, within } from "./constructs.js";
 import type { Emittable } from "./node.js";
 import { intrinsic, nativeString, rotate } from "./operations.js";
 import type { Track } from "./track.js";
@@ -108,7 +108,7 @@ export function emitCall(builder: Builder, callee: Emittable, args: readonly Emi
   const keywords = options.keywords ?? {};
   const count = args.length + Object.keys(keywords).length;
   // No instruction but a call can take the NULL off the stack again.
-  within(track, newFrame(track, { sealed: "a call" }), () => {
+  within(track, newConstruct(track, { sealed: "a call" }), () => {
     if (version.hasNullSlot && !version.nullFollowsCallable) track.put("PUSH_NULL");
     builder.value(callee);
     if (version.nullFollowsCallable) track.put("PUSH_NULL");

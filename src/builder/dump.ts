@@ -1,9 +1,9 @@
+import { type ArgumentStyle, argumentText } from "../ir/argument-text.js";
 import { Code } from "../ir/code.js";
-import { type Handler, type Instruction, isInstruction, Label } from "../ir/instruction.js";
+import { type Handler, isInstruction, type Label } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
-import type { PyValue } from "../marshal/values.js";
 import { Builder } from "./builder.js";
 
 function listing(code: Code): string[] {
@@ -22,12 +22,7 @@ function listing(code: Code): string[] {
     }
   }
   const nameOf = (label: Label): string => names.get(label) ?? "L?";
-  const argumentOf = ({ op, arg }: Instruction): string => {
-    if (arg instanceof Label) return nameOf(arg);
-    if (arg instanceof Code) return `<code ${plain(arg.qualname)}>`;
-    if (version.opcode(op)?.argKind === "const") return repr(arg as PyValue, version);
-    return arg === undefined ? "" : [arg].flat().map(String).map(plain).join(", ");
-  };
+  const style: ArgumentStyle = { label: nameOf, name: plain, code: ({ qualname }) => `<code ${plain(qualname)}>` };
   const handlerOf = (handler: Handler | null | undefined): string =>
     handler ? `on error ${nameOf(handler.target)}` : "";
 
@@ -35,7 +30,7 @@ function listing(code: Code): string[] {
   let label = "";
   for (const item of body) {
     if (isInstruction(item)) {
-      const operation = `${item.op} ${argumentOf(item)}${item.flags ? ` (flags ${item.flags})` : ""}`;
+      const operation = `${item.op} ${argumentText(item, version, style)}${item.flags ? ` (flags ${item.flags})` : ""}`;
       lines.push(`${label.padEnd(5)} ${operation.padEnd(35)} ${handlerOf(item.handler)}`.trimEnd());
       label = "";
     } else if (names.has(item)) label = `${nameOf(item)}:`;

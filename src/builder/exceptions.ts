@@ -2,7 +2,7 @@
 import { callWith } from "../ir/calls.js";
 import { instr, Label } from "../ir/instruction.js";
 import type { Builder } from "./builder.js";
-import { type Frame, newFrame, unwind, within } from "./frames.js";
+import { newConstruct, type OpenConstruct, unwind, within } from "./constructs.js";
 import type { Emittable } from "./node.js";
 import { duplicate, jumpIf, rotate } from "./operations.js";
 import type { Track } from "./track.js";
@@ -19,28 +19,28 @@ function popBlock(track: Track): void {
 }
 
 /** Opens a block whose exceptions go to `target`. Leaving it runs `after`. */
-function openBlock(track: Track, target: Label, setup: string, after?: () => void): Frame {
+function openBlock(track: Track, target: Label, setup: string, after?: () => void): OpenConstruct {
   const { version, depth } = track;
   const leave = (): void => {
     popBlock(track);
     after?.();
   };
   if (version.hasExceptionTable) {
-    return newFrame(track, { handler: track.handlerAt({ target, depth, lasti: false }), leave });
+    return newConstruct(track, { handler: track.handlerAt({ target, depth, lasti: false }), leave });
   }
   track.put(version.has(setup) ? setup : "SETUP_FINALLY", target);
-  return newFrame(track, { isBlock: true, leave });
+  return newConstruct(track, { isBlock: true, leave });
 }
 
-function leaveTo(track: Track, frame: Frame, target: Label, after?: () => void): void {
-  unwind(track, [frame], false, () => {
+function leaveTo(track: Track, construct: OpenConstruct, target: Label, after?: () => void): void {
+  unwind(track, [construct], false, () => {
     after?.();
     track.put("JUMP", target);
   });
 }
 
 /** Places a handler's label, and emits code that runs while its exception is the one being handled. */
-function handling(track: Track, label: Label, isFinally: boolean, emit: (frame: Frame) => void): void {
+function handling(track: Track, label: Label, isFinally: boolean, emit: (construct: OpenConstruct) => void): void {
   const { version } = track;
   track.mark(label);
   const { depth, position, handler: outer } = track;
@@ -49,17 +49,17 @@ function handling(track: Track, label: Label, isFinally: boolean, emit: (frame: 
     track.put("POP_EXCEPT");
   };
   const base = depth - version.handlerSlots;
-  let frame: Frame;
+  let construct: OpenConstruct;
   if (version.hasExceptionTable) {
     const target = new Label();
     const restore = [instr("COPY", 3), instr("POP_EXCEPT"), instr("RERAISE", 1)];
     if (track.isLive) track.cold.push(target, ...restore.map((each) => ({ ...each, position, handler: outer })));
-    frame = newFrame(track, { base, isFinally, leave, handler: { target, depth, lasti: true } });
-  } else if (!version.features.savesExceptionState) frame = newFrame(track, { base, isFinally, depth: base });
-  else frame = newFrame(track, { base, isFinally, leave, depth: depth - 3, isBlock: true });
-  within(track, frame, () => {
+    construct = newConstruct(track, { base, isFinally, leave, handler: { target, depth, lasti: true } });
+  } else if (!version.features.savesExceptionState) construct = newConstruct(track, { base, isFinally, depth: base });
+  else construct = newConstruct(track, { base, isFinally, leave, depth: depth - 3, isBlock: true });
+  within(track, construct, () => {
     if (version.hasExceptionTable) track.put("PUSH_EXC_INFO");
-    emit(frame);
+    emit(construct);
   });
 }
 
@@ -111,12 +111,12 @@ export function emitTryExcept(
   const [handler, noException, end] = ["except", "else", "end try"].map((name) => new Label(name));
   emitProtected(builder, handler, body);
   track.put("JUMP", noException);
-  handling(track, handler, false, (frame) => {
+  handling(track, handler, false, (construct) => {
     for (const clause of clauses) {
       const next = new Label("next except");
       if (clause.type !== undefined) matchException(builder, clause.type, next);
       emitClauseBody(builder, clause);
-      leaveTo(track, frame, end);
+      leaveTo(track, construct, end);
       track.mark(next);
     }
     reraise(track);
@@ -129,7 +129,7 @@ export function emitTryExcept(
 export function emitTryFinally(builder: Builder, body: Emittable, final: Emittable): void {
   const { track, version } = builder;
   const [handler, end] = [new Label("finally"), new Label("end try")];
-  const emitFinal = (): void => within(track, newFrame(track, { isFinally: true }), () => builder.statement(final));
+  const emitFinal = (): void => within(track, newConstruct(track, { isFinally: true }), () => builder.statement(final));
   if (version.features.unwindsBlocks) {
     within(track, openBlock(track, handler, "SETUP_FINALLY"), () => builder.statement(body));
     const endsNormally = track.isLive;
@@ -143,10 +143,10 @@ export function emitTryFinally(builder: Builder, body: Emittable, final: Emittab
   }
   // Each way out gets its own copy. 3.8 could call one copy as a subroutine, but has no need to.
   const emitCopy = (): void => track.repeatably(emitFinal);
-  const frame = openBlock(track, handler, "SETUP_FINALLY", emitCopy);
-  within(track, frame, () => {
+  const construct = openBlock(track, handler, "SETUP_FINALLY", emitCopy);
+  within(track, construct, () => {
     builder.statement(body);
-    leaveTo(track, frame, end);
+    leaveTo(track, construct, end);
   });
   handling(track, handler, true, () => {
     emitFinal();
@@ -156,7 +156,7 @@ export function emitTryFinally(builder: Builder, body: Emittable, final: Emittab
 }
 
 /** Calls `__enter__`, leaving `__exit__` below its result, and opens the block. */
-function enterContext(track: Track, target: Label): Frame {
+function enterContext(track: Track, target: Label): OpenConstruct {
   const { version } = track;
   const base = track.depth - 1;
   if (version.has("LOAD_SPECIAL")) {
@@ -175,7 +175,7 @@ function enterContext(track: Track, target: Label): Frame {
     if (keepsTop) rotate(track, depth - base + 1);
     exitWithNones(track, depth - base);
   };
-  return newFrame(track, { base, depth, handler, leave, isBlock: true });
+  return newConstruct(track, { base, depth, handler, leave, isBlock: true });
 }
 
 /** `slots` is 2 where `__exit__` has a slot for its `self`. */
@@ -206,11 +206,11 @@ export function emitWith(builder: Builder, manager: Emittable, target: Emittable
   const { track, version } = builder;
   const [handler, suppress, end] = ["with", "suppress", "end with"].map((name) => new Label(name));
   builder.value(manager);
-  const frame = enterContext(track, handler);
-  within(track, frame, () => {
+  const construct = enterContext(track, handler);
+  within(track, construct, () => {
     builder.assign(target ?? instr("POP_TOP"));
     builder.statement(body);
-    if (version.has("WITH_EXCEPT_START")) leaveTo(track, frame, end);
+    if (version.has("WITH_EXCEPT_START")) leaveTo(track, construct, end);
   });
   if (!version.has("WITH_EXCEPT_START")) {
     exitAsFinally(track, handler);
@@ -223,7 +223,7 @@ export function emitWith(builder: Builder, manager: Emittable, target: Emittable
     track.put("RERAISE", version.hasExceptionTable ? 2 : version.opcode("RERAISE")?.hasArg ? 1 : undefined);
     track.mark(suppress);
     leaveTo(track, handlingFrame, end, () => {
-      while (track.isLive && track.depth > frame.base) track.put("POP_TOP");
+      while (track.isLive && track.depth > construct.base) track.put("POP_TOP");
     });
   });
   track.mark(end);

@@ -1,6 +1,6 @@
 import { instr, Label } from "../ir/instruction.js";
 import type { Builder } from "./builder.js";
-import { enclosing, newFrame, within } from "./frames.js";
+import { enclosing, newConstruct, within } from "./constructs.js";
 import type { Emittable } from "./node.js";
 
 /** The parts of a loop, in the order in which they are emitted. */
@@ -24,7 +24,7 @@ export function emitLoop(builder: Builder, parts: LoopParts): void {
   const [top, next, done, end] = ["loop", "continue", "loop done", "break"].map((name) => new Label(name));
   const base = track.depth;
   const hasBlock = track.version.features.unwindsBlocks;
-  const head = newFrame(track, { sealed: "the head of a loop" });
+  const head = newConstruct(track, { sealed: "the head of a loop" });
   if (hasBlock) track.put("SETUP_LOOP", end);
   within(track, head, () => {
     builder.emit(setup);
@@ -34,7 +34,7 @@ export function emitLoop(builder: Builder, parts: LoopParts): void {
 
   const loop = { end, next, needsBlock: false };
   const [opening, position] = [track.gap(), track.position];
-  within(track, newFrame(track, { base, loop }), () => builder.statement(body));
+  within(track, newConstruct(track, { base, loop }), () => builder.statement(body));
   if (loop.needsBlock) {
     // An empty `finally` around the body.
     const final = new Label();
@@ -85,7 +85,7 @@ export function emitFor(
 export function emitList(builder: Builder, body: Emittable): void {
   const { track } = builder;
   track.put("BUILD_LIST", 0);
-  within(track, newFrame(track, { isList: true }), () => builder.statement(body));
+  within(track, newConstruct(track, { isList: true }), () => builder.statement(body));
 }
 
 export function appendToList(builder: Builder): void {

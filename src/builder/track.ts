@@ -3,8 +3,8 @@ import { type Arg, type Handler, type Instruction, type Item, instr, Label } fro
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { instructionFault, opcodeFor } from "./check-instruction.js";
+import type { OpenConstruct } from "./constructs.js";
 import { BuilderError } from "./error.js";
-import type { Frame } from "./frames.js";
 
 /** A place in the body whose instructions are known only later. */
 export class Gap {
@@ -15,7 +15,7 @@ interface Target {
   /** What stands for the caller's label in the body. */
   readonly label: Label;
   /** The state on arriving, once any path is known to arrive. */
-  arrival: { readonly depth: number; readonly frame: Frame | null } | undefined;
+  arrival: { readonly depth: number; readonly construct: OpenConstruct | null } | undefined;
   isPlaced: boolean;
   /** Up to 3.7, a `finally` body is entered with fewer values when there is no exception. */
   takesAnyDepth: boolean;
@@ -34,7 +34,7 @@ export class Track {
   readonly cold: Item[] = [];
   depth = 0;
   isLive = true;
-  frame: Frame | null = null;
+  construct: OpenConstruct | null = null;
   position: Position;
   readonly #owner: string;
   readonly #targets = new Map<Label, Target>();
@@ -48,7 +48,7 @@ export class Track {
   }
 
   get handler(): Handler | null {
-    return this.frame?.handler ?? null;
+    return this.construct?.handler ?? null;
   }
 
   fail(reason: string): never {
@@ -102,14 +102,14 @@ export class Track {
     const { arrival } = target;
     if (arrival) this.#checkJoin(label, target.takesAnyDepth ? arrival.depth : depth);
     else if (target.isPlaced) this.fail(`${describe(label)} was placed in dead code; give mark() the depth there`);
-    else target.arrival = { depth, frame: this.frame };
+    else target.arrival = { depth, construct: this.construct };
   }
 
   mark(label: Label, depth?: number): void {
     const target = this.#target(label);
     if (target.isPlaced) this.fail(`${describe(label)} is placed twice`);
     this.reach(label, this.depth);
-    if (depth !== undefined) target.arrival ??= { depth, frame: this.frame };
+    if (depth !== undefined) target.arrival ??= { depth, construct: this.construct };
     const { arrival } = target;
     if (arrival) {
       this.#checkJoin(label, depth ?? arrival.depth);
@@ -160,7 +160,7 @@ export class Track {
 
   #checkJoin(label: Label, depth: number): void {
     const { arrival } = this.#target(label);
-    if (arrival?.frame !== this.frame) this.fail(`a jump to ${describe(label)} enters or leaves a block`);
+    if (arrival?.construct !== this.construct) this.fail(`a jump to ${describe(label)} enters or leaves a block`);
     if (arrival.depth !== depth) {
       this.fail(
         `paths join at ${describe(label)} with a stack depth of ${arrival.depth} on one and ${depth} on another`,

@@ -1,8 +1,7 @@
 import { argFlagNames } from "../formats/flags.js";
-import { type Instruction, Label } from "../ir/instruction.js";
-import { CodeObject } from "../marshal/code-object.js";
-import { escapeCodePoint, repr } from "../marshal/repr.js";
-import type { PyValue } from "../marshal/values.js";
+import { argumentText } from "../ir/argument-text.js";
+import type { Instruction } from "../ir/instruction.js";
+import { escapeCodePoint } from "../marshal/repr.js";
 import type { Version } from "../versions/version.js";
 
 /** One side of a difference. */
@@ -44,13 +43,10 @@ export function inert(text: string): string {
 }
 
 /** An instruction's argument, without table indexes or addresses. A jump's is empty. */
-export function describeArgument({ op, arg, flags }: Instruction, version: Version): string {
+export function describeArgument(instruction: Instruction, version: Version): string {
+  const { op, flags } = instruction;
   const opcode = version.opcode(op);
-  const kind = opcode?.argKind;
-  if (arg instanceof Label || kind === "none") return "";
-  if (arg instanceof CodeObject) return inert(`<code ${arg.name}>`);
-  if (kind === "const") return repr(arg as PyValue, version);
-  const text = inert(Array.isArray(arg) ? arg.join(", ") : String(arg));
+  const text = argumentText(instruction, version, { label: () => "", name: inert });
   return flags && opcode ? [text, ...argFlagNames(opcode, flags).map((name) => `+${name}`)].join(" ") : text;
 }
 

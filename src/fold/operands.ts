@@ -12,8 +12,8 @@ export function isOperand(value: PyValue | undefined, version: Version): boolean
   if (value === undefined) return false;
   // In a container, a NaN is equal to the same object and to no other.
   if (typeof value === "number") return !Number.isNaN(value);
-  // Narrow builds of 2.7 count UTF-16 units, and wide builds code points.
-  if (typeof value === "string") return !version.features.strIsBytes || !SURROGATE.test(value);
+  // The length of such a string depends on the build.
+  if (typeof value === "string") return !version.features.hasNarrowBuilds || !SURROGATE.test(value);
   if (typeof value !== "object") return typeof value === "boolean" || typeof value === "bigint";
   if (value === null || value instanceof Uint8Array) return true;
   if (isTuple(value)) return value.every((item) => isOperand(item, version));
@@ -22,7 +22,7 @@ export function isOperand(value: PyValue | undefined, version: Version): boolean
     case "Ellipsis":
       return true;
     case "codepoints":
-      return !version.features.hasLongType;
+      return !version.features.hasNarrowBuilds;
     case "complex":
       return isOperand(value.real, version) && isOperand(value.imag, version);
     case "frozenset":

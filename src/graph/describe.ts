@@ -1,8 +1,7 @@
 // The words of a drawing, which every format shares. They hold no control characters.
-import { Code } from "../ir/code.js";
-import { type Arg, ArgFlag, type Instruction, Label } from "../ir/instruction.js";
-import { CodeObject } from "../marshal/code-object.js";
-import { escapeControls, repr } from "../marshal/repr.js";
+import { argumentText } from "../ir/argument-text.js";
+import { type Arg, ArgFlag, type Instruction, type Label } from "../ir/instruction.js";
+import { escapeControls } from "../marshal/repr.js";
 import type { Version } from "../versions/version.js";
 import { findDominators } from "./dominators.js";
 import type { BasicBlock, ControlFlowGraph, Edge } from "./graph.js";
@@ -43,16 +42,12 @@ export const blockName = ({ index }: BasicBlock): string => `B${index}`;
 
 export const titleOf = ({ name, code }: ControlFlowGraph): string => `${shorten(name)} (line ${code.firstLine})`;
 
-function argumentText({ op, arg, flags }: Instruction, version: Version, blocks: Map<Label, BasicBlock>): string {
-  const kind = version.opcode(op)?.argKind;
-  if (arg instanceof Label) return blockName(blocks.get(arg) as BasicBlock);
-  if (arg instanceof Code || arg instanceof CodeObject) return `<code ${arg.name}>`;
-  if (arg === undefined || kind === "none") return "";
-  if (kind === "const") return repr(arg, version);
-  if (op === "LOAD_GLOBAL" && flags & ArgFlag.NULL) return `${arg} + NULL`;
-  if (op.endsWith("_ATTR") && flags & ArgFlag.METHOD) return `${arg} + self`;
-  if (op === "COMPARE_OP" && flags & ArgFlag.BOOL) return `bool(${arg})`;
-  return Array.isArray(arg) ? arg.join(", ") : String(arg);
+function argumentWithFlags(instruction: Instruction, version: Version, blocks: Map<Label, BasicBlock>): string {
+  const { op, flags } = instruction;
+  const text = argumentText(instruction, version, { label: (label) => blockName(blocks.get(label) as BasicBlock) });
+  if (op === "LOAD_GLOBAL" && flags & ArgFlag.NULL) return `${text} + NULL`;
+  if (op.endsWith("_ATTR") && flags & ArgFlag.METHOD) return `${text} + self`;
+  return op === "COMPARE_OP" && flags & ArgFlag.BOOL ? `bool(${text})` : text;
 }
 
 function headingOf(block: BasicBlock): string {
@@ -74,7 +69,7 @@ export function describeBlocks(graph: ControlFlowGraph, options: DrawOptions): B
   const constants = new Map<Arg, string>();
   const textOf = (instruction: Instruction): string => {
     const { op, arg } = instruction;
-    const describe = (): string => shorten(argumentText(instruction, graph.code.version, byLabel));
+    const describe = (): string => shorten(argumentWithFlags(instruction, graph.code.version, byLabel));
     // A huge constant may be loaded many times. A Map would take -0 for 0.
     if (graph.code.version.opcode(op)?.argKind !== "const" || typeof arg === "number") return describe();
     if (!constants.has(arg)) constants.set(arg, describe());

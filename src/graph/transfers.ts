@@ -1,5 +1,5 @@
 import type { Flat } from "../ir/flat.js";
-import type { Block, Flow } from "../ir/flow.js";
+import type { BlockEntry, Flow } from "../ir/flow.js";
 
 /**
  * `next`: on to the following instruction. `jump`: to a target. `exception`: to a handler.
@@ -10,7 +10,7 @@ export type EdgeKind = "next" | "jump" | "exception" | "finally";
 export type Transfer = readonly [kind: EdgeKind, to: number];
 
 /** The `finally` bodies that run, innermost first, when a `return` or else a `break` unwinds these blocks. */
-function finallyBodies(innermost: Block | null, isReturn: boolean): number[] {
+function finallyBodies(innermost: BlockEntry | null, isReturn: boolean): number[] {
   const starts: number[] = [];
   for (let block = innermost; block && (isReturn || block.kind !== "loop"); block = block.parent) {
     if (block.kind === "finally") starts.push(block.target);

@@ -1,4 +1,4 @@
-import type { Block, FlowWalk } from "./flow.js";
+import type { BlockEntry, FlowWalk } from "./flow.js";
 
 /** `CO_MAXBLOCKS`: one more is a fatal error. */
 const MAX_BLOCKS = 20;
@@ -9,11 +9,11 @@ const UNCLEARED = "CONTINUE_LOOP leaves a finally body, and no block around that
  * as an exception enters it. Control leaves it for the next instruction in the state that it came in with normally.
  */
 interface Subroutine {
-  readonly setup: Block;
-  readonly handling: Block;
+  readonly setup: BlockEntry;
+  readonly handling: BlockEntry;
   /** It begins by calling `__exit__`, which it takes off the stack. */
   readonly isWith: boolean;
-  normalEntry: { readonly depth: number; readonly block: Block | null } | undefined;
+  normalEntry: { readonly depth: number; readonly block: BlockEntry | null } | undefined;
   isCalled: boolean;
   readonly ends: number[];
   readonly resumes: Set<number>;
@@ -74,18 +74,24 @@ export class BlockStackRules {
     }
   }
 
-  private next(at: number, depth: number, block: Block | null): void {
+  private next(at: number, depth: number, block: BlockEntry | null): void {
     this.walk.fallsThrough[at] = true;
     this.go(at, at + 1, depth, block);
   }
 
-  private go(from: number, to: number, depth: number, block: Block | null): void {
+  private go(from: number, to: number, depth: number, block: BlockEntry | null): void {
     const subroutine = this.subroutines.size > 0 ? this.subroutines.get(to) : undefined;
     if (subroutine && block !== subroutine.handling) this.enterNormally(from, subroutine, depth, block);
     else this.walk.reach(from, to, depth, block);
   }
 
-  private push(at: number, kind: Block["kind"], target: number, level: number, parent: Block | null): Block {
+  private push(
+    at: number,
+    kind: BlockEntry["kind"],
+    target: number,
+    level: number,
+    parent: BlockEntry | null,
+  ): BlockEntry {
     // 2.7 keeps no block while a handler runs.
     const isReal = kind !== "handling" || this.walk.flat.version.features.savesExceptionState;
     const height = (parent?.height ?? 0) + (isReal ? 1 : 0);
@@ -95,7 +101,7 @@ export class BlockStackRules {
     return { kind, target, level, parent, height, handler };
   }
 
-  private setUp(at: number, after: number, outer: Block | null): void {
+  private setUp(at: number, after: number, outer: BlockEntry | null): void {
     const { walk } = this;
     const { version, opcodes, targets } = walk.flat;
     const { name } = opcodes[at];
@@ -128,7 +134,7 @@ export class BlockStackRules {
   }
 
   /** By `LOAD_CONST None`, or on 3.8 by `BEGIN_FINALLY`. */
-  private enterNormally(from: number, subroutine: Subroutine, depthGiven: number, blockGiven: Block | null): void {
+  private enterNormally(from: number, subroutine: Subroutine, depthGiven: number, blockGiven: BlockEntry | null): void {
     const { setup } = subroutine;
     const isBegun = !this.unwinds && blockGiven?.kind === "handling" && blockGiven.target < 0;
     const depth = depthGiven - (isBegun ? this.walk.flat.version.handlerSlots : 1);
@@ -148,7 +154,7 @@ export class BlockStackRules {
     }
   }
 
-  private endFinally(at: number, after: number, block: Block | null): void {
+  private endFinally(at: number, after: number, block: BlockEntry | null): void {
     const { walk } = this;
     const subroutine = block?.kind === "handling" ? this.subroutines.get(block.target) : undefined;
     if (subroutine && after === subroutine.setup.level - (subroutine.isWith ? 1 : 0)) {
@@ -161,7 +167,7 @@ export class BlockStackRules {
   }
 
   /** Such an `END_FINALLY` always raises again. */
-  private endsExceptClauses(after: number, block: Block | null, subroutine: Subroutine | undefined): boolean {
+  private endsExceptClauses(after: number, block: BlockEntry | null, subroutine: Subroutine | undefined): boolean {
     if (this.walk.flat.version.features.savesExceptionState) return block?.kind === "handling" && !subroutine;
     // 2.7 has no block for them, so it is enough that the values are not those of a `finally` body.
     let body = block;
@@ -169,7 +175,7 @@ export class BlockStackRules {
     return !body || after > body.level;
   }
 
-  private callFinally(at: number, block: Block | null): void {
+  private callFinally(at: number, block: BlockEntry | null): void {
     const { walk } = this;
     const target = walk.flat.targets[at];
     const subroutine = this.subroutines.get(target);
@@ -188,9 +194,9 @@ export class BlockStackRules {
     this.next(at, walk.depths[at], block);
   }
 
-  private leaveLoopBody(at: number, isBreak: boolean, innermost: Block | null): void {
+  private leaveLoopBody(at: number, isBreak: boolean, innermost: BlockEntry | null): void {
     const { walk } = this;
-    const crossed: Block[] = [];
+    const crossed: BlockEntry[] = [];
     let loop = innermost;
     for (; loop && loop.kind !== "loop"; loop = loop.parent) crossed.push(loop);
     if (!loop) {

@@ -3,14 +3,14 @@ import { BlockStackRules } from "./block-stack.js";
 import type { Flat, FlatHandler, Report } from "./flat.js";
 
 /** An entry of the block stack (up to 3.10). */
-export interface Block {
+export interface BlockEntry {
   /** `handling` is there while a handler or a `finally` body runs. */
   readonly kind: "loop" | "except" | "finally" | "handling";
   /** The loop's end, or the handler. */
   readonly target: number;
   /** The depth of the value stack that unwinding restores. */
   readonly level: number;
-  readonly parent: Block | null;
+  readonly parent: BlockEntry | null;
   /** How many blocks the interpreter holds with this one. */
   readonly height: number;
   /** Where an exception goes while this is the innermost block. */
@@ -28,14 +28,14 @@ export interface Flow {
   readonly jumps: readonly number[];
   /** Where an exception in it goes, by the exception table or by the block stack. */
   readonly handlers: readonly (FlatHandler | null)[];
-  readonly blocks: readonly (Block | null)[];
+  readonly blocks: readonly (BlockEntry | null)[];
   /** Up to 3.8, for each `END_FINALLY`: where a `break`, `continue` or `CALL_FINALLY` that ran its body goes on. */
   readonly resumes: ReadonlyMap<number, readonly number[]>;
   /** Up to 3.8, the starts of `finally` bodies that can run without an exception, with their `END_FINALLY`s. */
   readonly finallyEnds: ReadonlyMap<number, readonly number[]>;
 }
 
-function sameBlocks(left: Block | null, right: Block | null): boolean {
+function sameBlocks(left: BlockEntry | null, right: BlockEntry | null): boolean {
   let [a, b] = [left, right];
   for (; a !== b; [a, b] = [a.parent, b.parent]) {
     if (!a || !b || a.kind !== b.kind || a.target !== b.target || a.level !== b.level) return false;
@@ -52,7 +52,7 @@ export class FlowWalk implements Flow {
   readonly fallsThrough: boolean[];
   readonly jumps: number[];
   readonly handlers: (FlatHandler | null)[];
-  readonly blocks: (Block | null)[];
+  readonly blocks: (BlockEntry | null)[];
   readonly resumes = new Map<number, number[]>();
   readonly finallyEnds = new Map<number, number[]>();
   private readonly pending: number[] = [];
@@ -65,11 +65,11 @@ export class FlowWalk implements Flow {
     this.fallsThrough = new Array<boolean>(count).fill(false);
     this.jumps = new Array<number>(count).fill(-1);
     this.handlers = flat.handlers.slice();
-    this.blocks = new Array<Block | null>(count).fill(null);
+    this.blocks = new Array<BlockEntry | null>(count).fill(null);
   }
 
   /** Control goes from instruction `from` to instruction `to`. */
-  reach(from: number, to: number, depth: number, block: Block | null): void {
+  reach(from: number, to: number, depth: number, block: BlockEntry | null): void {
     if (depth > this.maxDepth) this.maxDepth = depth;
     if (to >= this.depths.length) this.report(from, "end-of-code", "control runs off the end of the code");
     else if (this.depths[to] < 0) {

@@ -34,7 +34,7 @@ export interface PassInfo {
   readonly summary: string;
 }
 
-export interface Step extends PassInfo {
+export interface PassRow extends PassInfo {
   /** Those of the `loop` run again for as long as one of them changes something. */
   readonly stage: "first" | "loop" | "last";
   readonly run: Pass;
@@ -45,7 +45,13 @@ const dropLines: Pass = (draft) => {
   if (count > 0) draft.note(-1, `removed ${counted(count, "NOP")}`);
 };
 
-const step = (name: PassName, group: Step["group"], stage: Step["stage"], run: Pass, summary: string): Step => ({
+const row = (
+  name: PassName,
+  group: PassRow["group"],
+  stage: PassRow["stage"],
+  run: Pass,
+  summary: string,
+): PassRow => ({
   name,
   group,
   stage,
@@ -54,23 +60,27 @@ const step = (name: PassName, group: Step["group"], stage: Step["stage"], run: P
 });
 
 /** In the order in which they run. */
-export const STEPS: readonly Step[] = [
-  step("strip-docstrings", "strip", "first", stripDocstring, "remove docstrings"),
-  step("inline", "aggressive", "first", inlineCalls, "copy small pure functions of the module to their calls"),
-  step("bind-globals", "aggressive", "first", bindGlobals, "replace the named globals with constants"),
-  step("debug", "debug", "first", assumeNoDebug, "take __debug__ as False"),
-  step("fold-constants", "default", "loop", foldConstants, "compute operators on constants"),
-  step("membership", "default", "loop", simplifyMembership, "test `in` on a tuple or frozenset, not a list or set"),
-  step("not-branches", "default", "loop", absorbNots, "reverse a branch in place of `not`"),
-  step("constant-branches", "default", "loop", decideConstantBranches, "decide branches on constants"),
-  step("thread-jumps", "default", "loop", threadJumps, "shorten jumps to jumps"),
-  step("unreachable", "default", "loop", removeUnreachable, "remove code that cannot run"),
-  step("forward-temporaries", "aggressive", "loop", forwardTemporaries, "skip a local that is stored and read once"),
-  step("dead-stores", "aggressive", "loop", removeDeadStores, "remove stores that nothing reads, and x = x"),
-  step("drop-lines", "aggressive", "last", dropLines, "give up line events for lines that do nothing"),
-  step("unused-entries", "default", "last", removeUnusedEntries, "remove unused constants and names"),
-  step("strip-columns", "strip", "last", stripColumns, "remove column positions"),
+export const PASSES: readonly PassRow[] = [
+  row("strip-docstrings", "strip", "first", stripDocstring, "remove docstrings"),
+  row("inline", "aggressive", "first", inlineCalls, "copy small pure functions of the module to their calls"),
+  row("bind-globals", "aggressive", "first", bindGlobals, "replace the named globals with constants"),
+  row("debug", "debug", "first", assumeNoDebug, "take __debug__ as False"),
+  row("fold-constants", "default", "loop", foldConstants, "compute operators on constants"),
+  row("membership", "default", "loop", simplifyMembership, "test `in` on a tuple or frozenset, not a list or set"),
+  row("not-branches", "default", "loop", absorbNots, "reverse a branch in place of `not`"),
+  row("constant-branches", "default", "loop", decideConstantBranches, "decide branches on constants"),
+  row("thread-jumps", "default", "loop", threadJumps, "shorten jumps to jumps"),
+  row("unreachable", "default", "loop", removeUnreachable, "remove code that cannot run"),
+  row("forward-temporaries", "aggressive", "loop", forwardTemporaries, "skip a local that is stored and read once"),
+  row("dead-stores", "aggressive", "loop", removeDeadStores, "remove stores that nothing reads, and x = x"),
+  row("drop-lines", "aggressive", "last", dropLines, "give up line events for lines that do nothing"),
+  row("unused-entries", "default", "last", removeUnusedEntries, "remove unused constants and names"),
+  row("strip-columns", "strip", "last", stripColumns, "remove column positions"),
 ];
 
 /** Every pass, in the order in which they run. */
-export const optimizerPasses: readonly PassInfo[] = STEPS.map(({ name, group, summary }) => ({ name, group, summary }));
+export const optimizerPasses: readonly PassInfo[] = PASSES.map(({ name, group, summary }) => ({
+  name,
+  group,
+  summary,
+}));

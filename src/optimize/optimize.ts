@@ -4,12 +4,12 @@ import { Code } from "../ir/code.js";
 import { LiftError, lift } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { VerifyError } from "../verify/verify.js";
-import type { PassName, Step } from "./catalogue.js";
+import type { PassName, PassRow } from "./catalogue.js";
 import { Draft } from "./draft.js";
 import { dropNops, markRestarts, tableWithRestarts } from "./line-events.js";
 import { joinFused, pruneLocals, splitFused } from "./locals.js";
 import { ModuleFacts } from "./module-facts.js";
-import { bindingsOf, type OptimizeOptions, pickSteps } from "./options.js";
+import { bindingsOf, type OptimizeOptions, pickPasses } from "./options.js";
 import type { PassContext } from "./pass.js";
 
 /** One thing that a pass did. */
@@ -38,7 +38,7 @@ const NEEDS_LOCALS: ReadonlySet<PassName> = new Set(["inline", "forward-temporar
 class Optimizer {
   readonly changes: Change[] = [];
   readonly warnings: string[] = [];
-  private readonly stages: Readonly<Record<Step["stage"], readonly Step[]>>;
+  private readonly stages: Readonly<Record<PassRow["stage"], readonly PassRow[]>>;
   private readonly picked: ReadonlySet<PassName>;
   private readonly changesLocals: boolean;
   private readonly module: ModuleFacts;
@@ -47,11 +47,11 @@ class Optimizer {
   private readonly results = new Map<CodeObject, CodeObject>();
 
   constructor(root: CodeObject, options: OptimizeOptions) {
-    const steps = pickSteps(options);
-    const at = (stage: Step["stage"]): Step[] => steps.filter((step) => step.stage === stage);
+    const rows = pickPasses(options);
+    const at = (stage: PassRow["stage"]): PassRow[] => rows.filter((row) => row.stage === stage);
     this.stages = { first: at("first"), loop: at("loop"), last: at("last") };
-    this.picked = new Set(steps.map(({ name }) => name));
-    this.changesLocals = steps.some(({ name }) => NEEDS_LOCALS.has(name));
+    this.picked = new Set(rows.map(({ name }) => name));
+    this.changesLocals = rows.some(({ name }) => NEEDS_LOCALS.has(name));
     this.module = new ModuleFacts(root, bindingsOf(options));
     this.names = qualifiedNames(root);
     this.only = options.only;
@@ -118,9 +118,9 @@ class Optimizer {
     const keepsLines = !this.picked.has("drop-lines");
     const context: PassContext = { original, module: this.module, keepsLines };
     const draft = new Draft(lifted);
-    const run = (steps: readonly Step[]): boolean => {
+    const run = (rows: readonly PassRow[]): boolean => {
       const before = changes.length;
-      for (const { name: pass, run } of steps) {
+      for (const { name: pass, run } of rows) {
         run(draft, context);
         if (draft.notes.length === 0) continue;
         for (const note of draft.notes.splice(0)) changes.push({ pass, function: name, ...note });

@@ -3,7 +3,7 @@ import { PyckitError } from "../errors.js";
 import { truthOf } from "../fold/index.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { isTuple, kindOf, type PyCollection, type PyValue } from "../marshal/values.js";
-import { type PassName, STEPS, type Step } from "./catalogue.js";
+import { PASSES, type PassName, type PassRow } from "./catalogue.js";
 
 export interface OptimizeOptions {
   /** Adds the passes that rest on assumptions about the program. */
@@ -28,17 +28,17 @@ export class OptimizeError extends PyckitError {
 }
 
 export function checkPassName(name: string): PassName {
-  const names = STEPS.map((step) => step.name);
+  const names = PASSES.map((row) => row.name);
   if (names.includes(name as PassName)) return name as PassName;
   throw new OptimizeError(`there is no pass ${JSON.stringify(name)}; did you mean ${closest(String(name), names)}?`);
 }
 
-export function pickSteps({ aggressive, strip, debug, passes, skip = [], bind = [] }: OptimizeOptions): Step[] {
+export function pickPasses({ aggressive, strip, debug, passes, skip = [], bind = [] }: OptimizeOptions): PassRow[] {
   const added = new Set(passes?.map(checkPassName));
   if (bind.length > 0) added.add("bind-globals");
   const skipped = new Set(skip.map(checkPassName));
   const groups = { default: !passes, aggressive, strip, debug: debug === false };
-  return STEPS.filter(({ name, group }) => (groups[group] || added.has(name)) && !skipped.has(name));
+  return PASSES.filter(({ name, group }) => (groups[group] || added.has(name)) && !skipped.has(name));
 }
 
 function isImmutable(value: PyValue): boolean {

@@ -94,7 +94,9 @@ export class Runtime {
     this.path = options.path ?? connection.identity.executable;
     this.link = new Link(new Session(launch, version, 0, connection), version, timeout);
     this.#compilers = [0, 1, 2].map((level) =>
-      level > 0 && version.isPython2 ? new Link(new Session(launch, version, level), version, timeout) : this.link,
+      level > 0 && !version.features.compileTakesLevel
+        ? new Link(new Session(launch, version, level), version, timeout)
+        : this.link,
     );
     this.make = new Maker(this.link);
     this.inspect = new LiveInspect(this.link);

@@ -164,7 +164,7 @@ export class Machine {
 }
 
 /** Runs one instruction, as far as its next instruction. */
-export type Step = (machine: Machine) => void;
+export type Effect = (machine: Machine) => void;
 
 /** Steps by opcode name. One key can list several names. */
-export type Steps = Readonly<Record<string, Step>>;
+export type Effects = Readonly<Record<string, Effect>>;

@@ -1,9 +1,9 @@
 import type { Flat, FlatHandler, Report } from "../ir/flat.js";
 import type { Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
-import { handlerValues } from "./exception-steps.js";
-import { Machine, type Step } from "./machine.js";
-import { stepsOf } from "./steps.js";
+import { effectsOf } from "./effects.js";
+import { handlerValues } from "./exception-effects.js";
+import { type Effect, Machine } from "./machine.js";
 import { ANY_OBJECT, join, Kind, plain, SAVED, type Value } from "./values.js";
 
 interface State {
@@ -18,7 +18,7 @@ class Simulation {
   readonly machine: Machine;
   private readonly flat: Flat;
   private readonly flow: Flow;
-  private readonly steps: readonly Step[];
+  private readonly effects: readonly Effect[];
   /** `null` marks a place where paths join that none has reached yet. */
   private readonly states: (State | null | undefined)[];
   private readonly unwindsOnReturn: boolean;
@@ -28,7 +28,7 @@ class Simulation {
     this.flat = flat;
     this.flow = flow;
     this.machine = machine;
-    this.steps = stepsOf(flat.version);
+    this.effects = effectsOf(flat.version);
     this.unwindsOnReturn = flat.version.features.unwindsBlocks;
     this.states = new Array(flat.opcodes.length + 1);
     for (let at = 0; at < flat.opcodes.length; at++) {
@@ -138,7 +138,7 @@ class Simulation {
   }
 
   private runFrom(start: number, state: State): void {
-    const { machine, flow, steps, states } = this;
+    const { machine, flow, effects, states } = this;
     const { opcodes, args } = this.flat;
     state.isPending = false;
     this.pending--;
@@ -173,7 +173,7 @@ class Simulation {
       const top = stack[stack.length - 1];
       if (needs === 4 && opcode.name === "ROT_FOUR" && stack[stack.length - 2].kinds & SAVED)
         this.expectPopExcept(at + 1);
-      steps[opcode.code](machine);
+      effects[opcode.code](machine);
       // The flow may end in a `finally` body that nothing in the block can raise into.
       if (opcode.flow === "setup" && flow.handlers[at + 1]?.target === this.flat.targets[at])
         this.raise(flow.handlers[at + 1] as FlatHandler);

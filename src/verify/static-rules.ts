@@ -6,7 +6,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
 import { oncePerVersion } from "../versions/once.js";
-import { isNameTuple } from "./call-steps.js";
+import { isNameTuple } from "./call-effects.js";
 import { valueOfConstant } from "./values.js";
 
 /** Code being checked. */

@@ -12,6 +12,8 @@ export const FEATURES = {
   strIsBytes: "..2.7",
   /** `long` is a type apart from `int`, and is written with an `L`. */
   hasLongType: "..2.7",
+  /** Some builds keep text as UTF-16 units, and others as code points. */
+  hasNarrowBuilds: "..3.2",
   /** `repr` writes `set([1])` and `<type 'int'>`. */
   hasClassicRepr: "..2.7",
   /** A real number in complex arithmetic has no imaginary part; before, it had `0.0`, which can change a zero's sign. */
@@ -22,6 +24,8 @@ export const FEATURES = {
   marshalsReferences: "3.4..",
   /** python-code-data runs on this version, so the JSON keeps to that package's conventions. */
   hasCodeDataPackage: "cpython 3.7..3.10",
+  /** `compile` takes the level of optimisation; before, only the interpreter's `-O` sets it. */
+  compileTakesLevel: "3.2..",
 
   // The language
 
@@ -248,6 +252,48 @@ export const FEATURES = {
     "3.6": ["__init_subclass__"],
     "..": [],
   },
+} as const;
+
+/** Those that users can read too, as properties of a `Version`. */
+export const PUBLIC_FEATURES = {
+  /** `str` is bytes, `long` is a type of its own, and `print` is a statement. Tools ask for the feature instead. */
+  isPython2: "..2.7",
+  /** Every instruction takes two bytes; before, one or three. */
+  hasWordcode: "3.6..",
+  /** Bytes per step of a jump argument. */
+  jumpUnit: { "3.10..": 2, "..": 1 },
+  /** Bytes before the marshal data in a `.pyc` file. */
+  headerSize: { "3.7..": 16, "3.3..": 12, "..": 8 },
+  /** The hash of the source that a `.pyc` header can hold in place of a timestamp. */
+  sourceHash: { "3.11..": "siphash13", "3.7..": "siphash24", "..": null },
+  /** The newest marshal format that it reads. */
+  marshalFormat: { "3.15..": 6, "3.14": 5, "3.4..": 4, "..": 2 },
+  hasPositionalOnly: "3.8..",
+  hasQualname: "3.11..",
+  /** Locals, cells and free variables share one table, and an argument that is a cell has one slot. */
+  hasLocalsPlus: "3.11..",
+  /** Handlers are in a table; before, `SETUP_…` opcodes push them on a block stack. */
+  hasExceptionTable: "3.11..",
+  /** `unsignedLnotab` cannot go backwards, `linetable` can mark code with no line, `locations` has columns. */
+  lineFormat: { "3.11..": "locations", "3.10": "linetable", "3.6..": "lnotab", "..": "unsignedLnotab" },
+  /** Neighbours at one position share an entry of the location table. */
+  mergesLocations: "3.12..",
+  /** A call has a slot for `self`, which holds NULL for a plain function. */
+  hasNullSlot: "3.11..",
+  /** That slot is above the callable; before, below it. */
+  nullFollowsCallable: "3.13..",
+  /** A flag says whether the first constant is a docstring; before, any string there is one. */
+  hasDocstringFlag: "3.14..",
+  /** `CO_NOFREE` marks code with no cell or free variable. */
+  hasNoFreeFlag: "..3.10",
+  /** List, set and dict comprehensions run in the frame around them, with locals of their own. */
+  inlinesComprehensions: "3.12..",
+  /** The kinds of variable slots say which are parameters. */
+  marksParameterSlots: "3.14..",
+  /** Values that an exception puts on the stack for its handler. */
+  handlerSlots: { "3.11..": 1, "3.0..": 6, "..": 3 },
+  /** Stack slots that a running `for` loop holds. */
+  iteratorSlots: { "3.15..": 2, "..": 1 },
 } as const;
 
 export type Features = Resolved<typeof FEATURES>;

@@ -34,9 +34,10 @@ const FUTURES = [
 /** Every named bit of `co_flags` on a version, with the `FUTURE_…` bits, which moved in 3.8. */
 export const flagsByName = oncePerVersion((version): ReadonlyMap<string, number> => {
   // 2.7's `dis` has no names of its own.
-  const named = version.isPython2
-    ? Object.entries(CodeFlag).filter(([, bit]) => bit <= CodeFlag.NOFREE)
-    : Object.entries(version.table.flagNames).map(([bit, name]): [string, number] => [name, Number(bit)]);
+  const named =
+    Object.keys(version.table.flagNames).length === 0
+      ? Object.entries(CodeFlag).filter(([, bit]) => bit <= CodeFlag.NOFREE)
+      : Object.entries(version.table.flagNames).map(([bit, name]): [string, number] => [name, Number(bit)]);
   const firstFuture = version.since("3.8") ? 0x20000 : 0x2000;
   const futures = FUTURES.filter(([, added]) => version.since(added));
   return new Map([...named, ...futures.map(([name], at): [string, number] => [`FUTURE_${name}`, firstFuture << at])]);

@@ -1,7 +1,7 @@
 import { VersionError } from "../errors.js";
-import { FEATURES, type Features } from "./features.js";
+import { FEATURES, type Features, PUBLIC_FEATURES } from "./features.js";
 import { describeOpcode, type Opcode } from "./opcode.js";
-import { type Implementation, resolve } from "./ranges.js";
+import { type Implementation, type Resolved, resolve } from "./ranges.js";
 import type { OpcodeRow, VersionTable } from "./table.js";
 import { tables } from "./tables/index.js";
 
@@ -13,7 +13,10 @@ function rank(name: string): number {
   return Number(major) * 100 + Number(minor);
 }
 
-/** One dialect of bytecode: its opcodes, and named traits that tools ask for in place of version numbers. */
+export interface Version extends Resolved<typeof PUBLIC_FEATURES> {}
+
+/** One dialect of bytecode: its opcodes, and named features that tools ask for in place of version numbers. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the constructor assigns every public feature
 export class Version {
   /** Such as `"3.12"`. */
   readonly name: string;
@@ -22,45 +25,6 @@ export class Version {
   readonly minor: number;
   /** The number in the first two bytes of a `.pyc` file. */
   readonly magic: number;
-
-  /** `str` is bytes, `long` is a type of its own, and `print` is a statement. */
-  readonly isPython2: boolean;
-  /** Every instruction takes two bytes; before, one or three. */
-  readonly hasWordcode: boolean;
-  /** Bytes per step of a jump argument. */
-  readonly jumpUnit: 1 | 2;
-  /** Bytes before the marshal data in a `.pyc` file. */
-  readonly headerSize: 8 | 12 | 16;
-  /** The hash of the source that a `.pyc` header can hold in place of a timestamp. */
-  readonly sourceHash: "siphash24" | "siphash13" | null;
-  /** The newest marshal format that it reads. */
-  readonly marshalFormat: number;
-  readonly hasPositionalOnly: boolean;
-  readonly hasQualname: boolean;
-  /** Locals, cells and free variables share one table, and an argument that is a cell has one slot. */
-  readonly hasLocalsPlus: boolean;
-  /** Handlers are in a table; before, `SETUP_…` opcodes push them on a block stack. */
-  readonly hasExceptionTable: boolean;
-  /** `unsignedLnotab` cannot go backwards, `linetable` can mark code with no line, `locations` has columns. */
-  readonly lineFormat: "unsignedLnotab" | "lnotab" | "linetable" | "locations";
-  /** Neighbours at one position share an entry of the location table. */
-  readonly mergesLocations: boolean;
-  /** A call has a slot for `self`, which holds NULL for a plain function. */
-  readonly hasNullSlot: boolean;
-  /** That slot is above the callable; before, below it. */
-  readonly nullFollowsCallable: boolean;
-  /** A flag says whether the first constant is a docstring; before, any string there is one. */
-  readonly hasDocstringFlag: boolean;
-  /** `CO_NOFREE` marks code with no cell or free variable. */
-  readonly hasNoFreeFlag: boolean;
-  /** List, set and dict comprehensions run in the frame around them, with locals of their own. */
-  readonly inlinesComprehensions: boolean;
-  /** The kinds of variable slots say which are parameters. */
-  readonly marksParameterSlots: boolean;
-  /** Values that an exception puts on the stack for its handler. */
-  readonly handlerSlots: number;
-  /** Stack slots that a running `for` loop holds. */
-  readonly iteratorSlots: number;
 
   /** @internal */
   readonly table: VersionTable;
@@ -76,32 +40,10 @@ export class Version {
     this.major = Math.floor(rank(table.name) / 100);
     this.minor = rank(table.name) % 100;
     this.magic = table.magic;
-
-    const since = (name: string): boolean => this.since(name);
-    this.isPython2 = !since("3.0");
-    this.hasWordcode = since("3.6");
-    this.jumpUnit = since("3.10") ? 2 : 1;
-    this.headerSize = since("3.7") ? 16 : since("3.3") ? 12 : 8;
-    this.sourceHash = since("3.11") ? "siphash13" : since("3.7") ? "siphash24" : null;
-    this.marshalFormat = since("3.15") ? 6 : since("3.14") ? 5 : since("3.4") ? 4 : 2;
-    this.hasPositionalOnly = since("3.8");
-    this.hasQualname = since("3.11");
-    this.hasLocalsPlus = since("3.11");
-    this.hasExceptionTable = since("3.11");
-    if (since("3.10")) this.lineFormat = since("3.11") ? "locations" : "linetable";
-    else this.lineFormat = since("3.6") ? "lnotab" : "unsignedLnotab";
-    this.mergesLocations = since("3.12");
-    this.hasNullSlot = since("3.11");
-    this.nullFollowsCallable = since("3.13");
-    this.hasDocstringFlag = since("3.14");
-    this.hasNoFreeFlag = !since("3.11");
-    this.inlinesComprehensions = since("3.12");
-    this.marksParameterSlots = since("3.14");
-    this.handlerSlots = since("3.11") ? 1 : since("3.0") ? 6 : 3;
-    this.iteratorSlots = since("3.15") ? 2 : 1;
+    Object.assign(this, resolve(PUBLIC_FEATURES, this));
   }
 
-  /** @internal For use inside src/versions/ alone: elsewhere, ask for a trait. */
+  /** @internal For use inside src/versions/ alone: elsewhere, ask for a feature. */
   since(name: string): boolean {
     return this.major * 100 + this.minor >= rank(name);
   }

@@ -14,9 +14,9 @@ export const MODULE_NAME = "<module>";
 export const DEFAULT_FILENAME = "<string>";
 
 /** What nested code takes from the code around it, unless it says otherwise. */
-export type Scope = Pick<CodeAttributes, "name" | "qualname" | "filename" | "flags">;
+export type EnclosingCode = Pick<CodeAttributes, "name" | "qualname" | "filename" | "flags">;
 
-export function defaultQualname(name: string, parent: Scope | undefined, version: Version): string {
+export function defaultQualname(name: string, parent: EnclosingCode | undefined, version: Version): string {
   if (!parent || parent.name === MODULE_NAME || !version.hasQualname) return name;
   return `${parent.qualname}.${parent.flags & CodeFlag.OPTIMIZED ? "<locals>." : ""}${name}`;
 }
@@ -39,7 +39,7 @@ export class CodeReference {
 }
 
 /** One code object while its lines are read. */
-export class Block {
+export class CodeDraft {
   readonly name: string;
   /** Where it starts in the text. */
   readonly at: number;
@@ -68,7 +68,7 @@ export class Block {
   readonly body: Item[] = [];
   /** The places in `body` that load nested code. */
   readonly codeLoads = new Map<number, CodeReference>();
-  readonly children = new Map<string, Block>();
+  readonly children = new Map<string, CodeDraft>();
   /** The directives that it has had. */
   readonly directives = new Set<string>();
   private readonly labels = new Map<string, { label: Label; firstSeen: number; isPlaced: boolean }>();
@@ -98,7 +98,7 @@ export class Block {
   }
 
   /** The code, once the whole text is read. */
-  build(parent: Scope | undefined, version: Version, reading: Reading): Code {
+  build(parent: EnclosingCode | undefined, version: Version, reading: Reading): Code {
     this.checkLabels(reading.source);
     const { name, firstLine, locals, cellvars, freevars, docstring, inferFlags, body } = this;
     const parameters = this.parameters ?? Code.create(version).parameters;
@@ -128,7 +128,7 @@ export class Block {
   }
 
   /** Puts nested code where it is loaded, and gives the table of constants. */
-  private resolveCode(scope: Scope, version: Version, reading: Reading): Constant[] | undefined {
+  private resolveCode(scope: EnclosingCode, version: Version, reading: Reading): Constant[] | undefined {
     const { source } = reading;
     const built = new Map<string, Code>();
     const resolve = ({ id, at }: CodeReference): Code => {

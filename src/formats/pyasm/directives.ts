@@ -5,13 +5,13 @@ import type { Version } from "../../versions/version.js";
 import { fromHex } from "../bytes.js";
 import { suggestion } from "../errors.js";
 import { codeFlagsOf, flagBits } from "../flags.js";
-import type { Block } from "./block.js";
+import type { CodeDraft } from "./block.js";
 import { readLiteral } from "./literals.js";
 import { readConstant } from "./read-instruction.js";
 import { INT32_MAX, INT32_MIN, type Scanner, UINT32_MAX } from "./scanner.js";
 import { readName } from "./strings.js";
 
-type Directive = (scanner: Scanner, block: Block, version: Version) => unknown;
+type Directive = (scanner: Scanner, block: CodeDraft, version: Version) => unknown;
 
 export function readHex(scanner: Scanner): Uint8Array {
   const { at } = scanner;
@@ -61,7 +61,7 @@ export function readParameters(scanner: Scanner, version: Version): Parameters {
   return { positionalOnly, positional, varargs, keywordOnly, varkeywords };
 }
 
-function readFlags(scanner: Scanner, block: Block, version: Version): void {
+function readFlags(scanner: Scanner, block: CodeDraft, version: Version): void {
   const known = codeFlagsOf(version);
   for (; !scanner.atLineEnd; scanner.take(",")) {
     const isCleared = scanner.take("-");
@@ -79,7 +79,7 @@ function readFlags(scanner: Scanner, block: Block, version: Version): void {
   }
 }
 
-function readHandler(scanner: Scanner, block: Block, version: Version): void {
+function readHandler(scanner: Scanner, block: CodeDraft, version: Version): void {
   const { at } = scanner;
   const name = scanner.word() ?? scanner.expected("a label or none");
   block.handler = null;
@@ -95,7 +95,7 @@ function readHandler(scanner: Scanner, block: Block, version: Version): void {
   block.handler = { target: block.label(name, at), depth, lasti };
 }
 
-function readDocstring(scanner: Scanner, block: Block, version: Version): void {
+function readDocstring(scanner: Scanner, block: CodeDraft, version: Version): void {
   const { at } = scanner;
   block.docstring = readLiteral(scanner, version);
   if (!isDocstring(block.docstring, version)) scanner.fail("a docstring is a string", at);
@@ -103,9 +103,9 @@ function readDocstring(scanner: Scanner, block: Block, version: Version): void {
 
 /** Sets one field of the block. */
 const set =
-  <Key extends keyof Block>(
+  <Key extends keyof CodeDraft>(
     key: Key,
-    read: (scanner: Scanner, block: Block, version: Version) => Block[Key],
+    read: (scanner: Scanner, block: CodeDraft, version: Version) => CodeDraft[Key],
   ): Directive =>
   (scanner, block, version) => {
     block[key] = read(scanner, block, version);

@@ -8,7 +8,7 @@ import type { Version } from "../../versions/version.js";
 import { suggestion } from "../errors.js";
 import { argFlagsOf, flagBits } from "../flags.js";
 import { opcodeToRead } from "../opcodes.js";
-import { type Block, CodeReference } from "./block.js";
+import { type CodeDraft, CodeReference } from "./block.js";
 import { readLiteral } from "./literals.js";
 import { INT32_MAX, INT32_MIN, type Scanner, UINT32_MAX } from "./scanner.js";
 import { readName, readString } from "./strings.js";
@@ -33,7 +33,7 @@ function readChoice(scanner: Scanner, opcode: Opcode, version: Version): string 
   return scanner.fail(explainMissingChoice(opcode.name, choice.slice(0, 40), version), at);
 }
 
-function readArgument(scanner: Scanner, opcode: Opcode, block: Block, version: Version): Arg {
+function readArgument(scanner: Scanner, opcode: Opcode, block: CodeDraft, version: Version): Arg {
   const { at } = scanner;
   switch (opcode.argKind) {
     case "const": {
@@ -98,7 +98,7 @@ export function readInstruction(
   scanner: Scanner,
   op: string,
   at: number,
-  block: Block,
+  block: CodeDraft,
   version: Version,
   marksPlaces: boolean,
 ): void {

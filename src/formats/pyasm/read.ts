@@ -10,7 +10,7 @@ import {
   type ReadListingOptions,
 } from "../document.js";
 import { suggestion } from "../errors.js";
-import { Block, MODULE_NAME, PYASM_FORMAT } from "./block.js";
+import { CodeDraft, MODULE_NAME, PYASM_FORMAT } from "./block.js";
 import { REPEATED_DIRECTIVES, readHex, readParameters, SINGLE_DIRECTIVES } from "./directives.js";
 import { readInstruction } from "./read-instruction.js";
 import { Scanner, UINT32_MAX } from "./scanner.js";
@@ -61,19 +61,19 @@ function readPreamble(
 }
 
 /** `.def NAME(PARAMETERS) as ID` or `.code NAME as ID`, after the directive. */
-function openBlock(scanner: Scanner, isFunction: boolean, at: number, parent: Block, version: Version): Block {
+function openBlock(scanner: Scanner, isFunction: boolean, at: number, parent: CodeDraft, version: Version): CodeDraft {
   const name = readName(scanner, "a name");
   const parameters = isFunction ? readParameters(scanner, version) : undefined;
   const id = scanner.takeWord("as") ? readName(scanner, "a name to refer to it by") : name;
   if (parent.children.has(id)) {
     scanner.fail(`there is already code called ${id} in ${parent.name}; end this line with "as" and another name`, at);
   }
-  const block = new Block(name, at, parameters, parent.line ?? parent.firstLine);
+  const block = new CodeDraft(name, at, parameters, parent.line ?? parent.firstLine);
   parent.children.set(id, block);
   return block;
 }
 
-function readDirective(scanner: Scanner, directive: string, at: number, open: Block[], version: Version): void {
+function readDirective(scanner: Scanner, directive: string, at: number, open: CodeDraft[], version: Version): void {
   const block = open[open.length - 1];
   const repeated = REPEATED_DIRECTIVES.get(directive);
   const single = SINGLE_DIRECTIVES.get(directive);
@@ -109,7 +109,7 @@ export function readAssembly(reading: Reading): CodeDocument {
   const { source, marksPlaces } = reading;
   const scanner: Scanner = new Scanner(source);
   const { version, header, trailing } = readPreamble(scanner, reading);
-  const module = new Block(MODULE_NAME, 0, undefined, 1);
+  const module = new CodeDraft(MODULE_NAME, 0, undefined, 1);
   const open = [module];
   while (scanner.nextStatement()) {
     const { at } = scanner;

@@ -1,6 +1,7 @@
 import { trimLayout } from "../../assemble/trim-layout.js";
 import type { Position } from "../../code/position.js";
 import type { PycHeader } from "../../code/pyc.js";
+import { type ArgumentStyle, argumentText } from "../../ir/argument-text.js";
 import { Code, type Parameters, parameterNames } from "../../ir/code.js";
 import { flatten, InstructionError } from "../../ir/flatten.js";
 import { type Constant, type Handler, type Instruction, Label } from "../../ir/instruction.js";
@@ -10,7 +11,14 @@ import { toHex } from "../bytes.js";
 import { type CodeInput, documentOf, type WriteListingOptions } from "../document.js";
 import { argFlagNames, codeFlagNames, FUNCTION_FLAGS, impliedFlags, settledFlags } from "../flags.js";
 import { Output } from "../output.js";
-import { DEFAULT_FILENAME, defaultQualname, MODULE_NAME, PYASM_FORMAT, type Scope, undeclaredLocals } from "./block.js";
+import {
+  DEFAULT_FILENAME,
+  defaultQualname,
+  type EnclosingCode,
+  MODULE_NAME,
+  PYASM_FORMAT,
+  undeclaredLocals,
+} from "./block.js";
 import { printLiteral } from "./literals.js";
 import { printName, quoteText } from "./strings.js";
 
@@ -64,13 +72,19 @@ class BlockWriter {
   private readonly code: Code;
   private readonly version: Version;
   private readonly isNormalized: boolean;
-  private readonly scope: Scope;
+  private readonly scope: EnclosingCode;
   private readonly hasExactFlags: boolean;
   private readonly isFunction: boolean;
   private readonly labels = new Map<Label, string>();
   private readonly ids = new Map<Code, string>();
   /** For each id that is taken, the last number that was tried after it. */
   private readonly takenIds = new Map<string, number>();
+  private readonly style: ArgumentStyle = {
+    label: (label) => this.labels.get(label) as string,
+    name: (name) => printName(name, this.version),
+    code: (code) => this.printConstant(code),
+    constant: printLiteral,
+  };
   /** Directives and labels start here, and instructions one step further in. */
   private margin = "";
   private line: number | null | undefined;
@@ -96,7 +110,7 @@ class BlockWriter {
     else this.writeBlock("", name, undefined, 1);
   }
 
-  private writeBlock(margin: string, id: string, parent: Scope | undefined, line: number): void {
+  private writeBlock(margin: string, id: string, parent: EnclosingCode | undefined, line: number): void {
     const { code, version, out } = this;
     const name = printName(code.name, version);
     const opening = this.isFunction ? `.def ${name}(${printParameters(code.parameters, version)})` : `.code ${name}`;
@@ -106,7 +120,7 @@ class BlockWriter {
     out.add(`${margin}.end\n${parent ? "\n" : ""}`);
   }
 
-  private writeContents(parent: Scope | undefined, line: number): void {
+  private writeContents(parent: EnclosingCode | undefined, line: number): void {
     this.writeAttributes(parent, line);
     this.writeBody();
     this.writeLayout();
@@ -135,7 +149,7 @@ class BlockWriter {
     );
   }
 
-  private writeAttributes(parent: Scope | undefined, line: number): void {
+  private writeAttributes(parent: EnclosingCode | undefined, line: number): void {
     const { code, version } = this;
     if (code.filename !== (parent?.filename ?? DEFAULT_FILENAME))
       this.write(`.file ${quoteText(code.filename, version)}`);
@@ -197,32 +211,13 @@ class BlockWriter {
   private printInstruction(instruction: Instruction): string {
     const { op, flags, index, prefixes, position } = instruction;
     const opcode = this.version.opcode(op) as Opcode;
-    let operands = this.printArgument(instruction, opcode);
+    let operands = argumentText(instruction, this.version, this.style) || (opcode.argKind === "choice" ? "''" : "");
     if (flags !== 0) for (const name of argFlagNames(opcode, flags)) operands += ` +${name}`;
     if (index !== undefined) operands += ` index=${index}`;
     if (prefixes > 0) operands += `${operands && " "}prefixes=${prefixes}`;
     const text = operands === "" ? op : `${op.padEnd(OPCODE_WIDTH)} ${operands}`;
     const columns = position && printColumns(position);
     return columns ? `${text.padEnd(INSTRUCTION_WIDTH)} ${columns}` : text;
-  }
-
-  private printArgument({ arg }: Instruction, opcode: Opcode): string {
-    switch (opcode.argKind) {
-      case "const":
-        return this.printConstant(arg as Constant);
-      case "name":
-      case "local":
-      case "free":
-        return printName(arg as string, this.version);
-      case "localPair":
-        return (arg as string[]).map((name) => printName(name, this.version)).join(", ");
-      case "jump":
-        return this.labels.get(arg as Label) as string;
-      case "choice":
-        return (arg as string) || "''";
-      default:
-        return arg === undefined ? "" : String(arg);
-    }
   }
 
   /** Nested code is written out above the line that first names it. */

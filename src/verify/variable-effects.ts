@@ -1,7 +1,7 @@
 import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
-import type { Machine, Steps } from "./machine.js";
+import type { Effects, Machine } from "./machine.js";
 import { ANY_OBJECT, describeKinds, Kind, lentBy, OBJECT, plain, type Value } from "./values.js";
 
 const NULL = plain(Kind.NULL);
@@ -93,7 +93,7 @@ function expectCell(machine: Machine): string {
   return code.localsplusnames[arg];
 }
 
-export const VARIABLE_STEPS: Steps = {
+export const VARIABLE_EFFECTS: Effects = {
   LOAD_FAST: (m) => loadFast(m, m.arg),
   LOAD_FAST_CHECK: (m) => m.push(load(m, m.arg, true)),
   LOAD_FAST_BORROW: (m) => borrow(m, m.arg),

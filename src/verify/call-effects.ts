@@ -1,8 +1,8 @@
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
-import type { Machine, Steps } from "./machine.js";
+import type { Effects, Machine } from "./machine.js";
 import { ANY_OBJECT, describeKinds, Kind, makeValue, OBJECT, plain, type Value } from "./values.js";
-import { trustedParameter, trustsItsArgument } from "./variable-steps.js";
+import { trustedParameter, trustsItsArgument } from "./variable-effects.js";
 
 const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8 } as const;
 const ITERATOR = plain(Kind.ITERATOR);
@@ -104,7 +104,7 @@ function pushFunction(machine: Machine, code: CodeObject | undefined, hasClosure
   } else machine.push(makeValue(isWhole ? Kind.FUNCTION : Kind.UNCLOSED, -1, OBJECT, code));
 }
 
-export const CALL_STEPS: Steps = {
+export const CALL_EFFECTS: Effects = {
   "CALL_FUNCTION CALL_FUNCTION_VAR CALL_FUNCTION_VAR_KW": plainCall,
   CALL_FUNCTION_KW: (m) => {
     if (!m.code.version.features.packsCallCounts) expectKeywordNames(m);

@@ -1,5 +1,5 @@
 import type { Version } from "../versions/version.js";
-import type { Machine, Steps } from "./machine.js";
+import type { Effects, Machine } from "./machine.js";
 import { ANY_OBJECT, Kind, OBJECT, plain, type Value } from "./values.js";
 
 const CAUGHT = [Kind.TRACEBACK, Kind.EXCEPTION, Kind.EXCEPTION_TYPE];
@@ -39,7 +39,7 @@ function pushReason(machine: Machine): void {
   for (let slot = 0; slot < machine.code.version.handlerSlots; slot++) machine.push(REASON);
 }
 
-export const EXCEPTION_STEPS: Steps = {
+export const EXCEPTION_EFFECTS: Effects = {
   PUSH_EXC_INFO: (m) => {
     const exception = m.take(Kind.EXCEPTION);
     m.push(plain(EXCEPTION_OR_NONE));

@@ -1,16 +1,16 @@
 import { oncePerVersion } from "../versions/once.js";
-import { CALL_STEPS } from "./call-steps.js";
-import { EXCEPTION_STEPS, prepareReraise } from "./exception-steps.js";
-import type { Machine, Step, Steps } from "./machine.js";
+import { CALL_EFFECTS } from "./call-effects.js";
+import { EXCEPTION_EFFECTS, prepareReraise } from "./exception-effects.js";
+import type { Effect, Effects, Machine } from "./machine.js";
 import { ANY_OBJECT, Kind, lentBy, makeValue, OBJECT, plain, SAVED, type Value, valueOfConstant } from "./values.js";
-import { VARIABLE_STEPS } from "./variable-steps.js";
+import { VARIABLE_EFFECTS } from "./variable-effects.js";
 
 const { BOOL, DICT, INDEX, ITERABLE, ITERATOR, LIST, NULL, SET, STRING, TUPLE } = Kind;
 const [NULL_VALUE, OBJECT_OR_NULL] = [plain(NULL), plain(Kind.OTHER | NULL)];
 const ALIAS_PARTS = [STRING, TUPLE | Kind.NONE, Kind.FUNCTION];
 
 /** Takes and looks at objects as the opcode's stack use says, and pushes values like `result`. */
-function ordinary(result: Value = ANY_OBJECT): Step {
+function ordinary(result: Value = ANY_OBJECT): Effect {
   return (machine) => {
     const { pops, pushes, needs } = machine.opcode.stackUse(machine.arg, false);
     for (let depth = 1; depth <= needs; depth++) machine.expect(depth, OBJECT);
@@ -19,10 +19,10 @@ function ordinary(result: Value = ANY_OBJECT): Step {
   };
 }
 
-const giving = (kinds: number): Step => ordinary(plain(kinds));
+const giving = (kinds: number): Effect => ordinary(plain(kinds));
 
 /** `operands` are the kinds of the top slots, lowest first. */
-function typed(operands: readonly number[], result: number = Kind.OTHER): Step {
+function typed(operands: readonly number[], result: number = Kind.OTHER): Effect {
   const rest = giving(result);
   return (machine) => {
     for (const [index, kinds] of operands.entries()) machine.expect(operands.length - index, kinds);
@@ -31,7 +31,7 @@ function typed(operands: readonly number[], result: number = Kind.OTHER): Step {
 }
 
 /** Adds to the container that the argument points at. */
-function filling(container: number): Step {
+function filling(container: number): Effect {
   return (machine) => {
     machine.takeObjects(machine.opcode.stackUse(machine.arg, false).pops);
     machine.expectLoose(machine.arg, Kind.REASON);
@@ -79,7 +79,7 @@ const takeCondition = (machine: Machine): void => void machine.take(machine.feat
 const anyResult = ordinary();
 const fillDict = filling(DICT);
 
-const INTRINSICS: Steps = {
+const INTRINSICS: Effects = {
   INTRINSIC_STOPITERATION_ERROR: typed([Kind.EXCEPTION], Kind.EXCEPTION),
   INTRINSIC_LIST_TO_TUPLE: typed([LIST], TUPLE),
   INTRINSIC_TYPEVAR: typed([STRING]),
@@ -103,7 +103,7 @@ const COMMON_CONSTANT_KINDS: Readonly<Record<string, number>> = {
   "''": STRING,
 };
 
-const GENERAL_STEPS: Steps = {
+const GENERAL_EFFECTS: Effects = {
   LOAD_CONST: (m) => m.push(valueOfConstant(m.code.consts[m.arg], m.code.version.features.strIsBytes)),
   LOAD_COMMON_CONSTANT: (m) => m.push(plain(COMMON_CONSTANT_KINDS[m.opcode.choices[m.arg]] ?? Kind.OTHER)),
   PUSH_NULL: (m) => m.push(NULL_VALUE),
@@ -216,8 +216,8 @@ const GENERAL_STEPS: Steps = {
 };
 
 /** What each opcode does to a `Machine`, by opcode number. */
-export const stepsOf = oncePerVersion((version): readonly Step[] => {
-  const all = Object.entries({ ...GENERAL_STEPS, ...VARIABLE_STEPS, ...CALL_STEPS, ...EXCEPTION_STEPS });
+export const effectsOf = oncePerVersion((version): readonly Effect[] => {
+  const all = Object.entries({ ...GENERAL_EFFECTS, ...VARIABLE_EFFECTS, ...CALL_EFFECTS, ...EXCEPTION_EFFECTS });
   const byName = new Map(all.flatMap(([names, step]) => names.split(" ").map((name) => [name, step] as const)));
   return version.opcodes.map(({ name }) => byName.get(name) ?? anyResult);
 });

@@ -10,8 +10,8 @@ interface LoopExits {
   needsBlock: boolean;
 }
 
-export interface Frame {
-  readonly parent: Frame | null;
+export interface OpenConstruct {
+  readonly parent: OpenConstruct | null;
   readonly handler: Handler | null;
   /** The stack depth around it. */
   readonly base: number;
@@ -30,15 +30,15 @@ export interface Frame {
   readonly leave?: (keepsTop: boolean) => void;
 }
 
-export function newFrame(track: Track, fields: Partial<Frame> = {}): Frame {
-  return { parent: track.frame, handler: track.handler, base: track.depth, depth: track.depth, ...fields };
+export function newConstruct(track: Track, fields: Partial<OpenConstruct> = {}): OpenConstruct {
+  return { parent: track.construct, handler: track.handler, base: track.depth, depth: track.depth, ...fields };
 }
 
-export function within(track: Track, frame: Frame | null, emit: () => void): void {
-  const outer = track.frame;
-  track.frame = frame;
+export function within(track: Track, construct: OpenConstruct | null, emit: () => void): void {
+  const outer = track.construct;
+  track.construct = construct;
   emit();
-  track.frame = outer;
+  track.construct = outer;
 }
 
 function dropTo(track: Track, depth: number, keepsTop: boolean): void {
@@ -48,28 +48,29 @@ function dropTo(track: Track, depth: number, keepsTop: boolean): void {
   }
 }
 
-/** Leaves each frame, innermost first, and then emits `last` outside them. */
-export function unwind(track: Track, frames: readonly Frame[], keepsTop: boolean, last: () => void): void {
-  within(track, track.frame, () => {
-    for (const frame of frames) {
-      if (frame.leave && track.isLive) dropTo(track, frame.depth, keepsTop);
-      track.frame = frame.parent;
-      if (track.isLive) frame.leave?.(keepsTop);
+/** Leaves each construct, innermost first, and then emits `last` outside them. */
+export function unwind(track: Track, frames: readonly OpenConstruct[], keepsTop: boolean, last: () => void): void {
+  within(track, track.construct, () => {
+    for (const construct of frames) {
+      if (construct.leave && track.isLive) dropTo(track, construct.depth, keepsTop);
+      track.construct = construct.parent;
+      if (track.isLive) construct.leave?.(keepsTop);
     }
     last();
   });
 }
 
 /** The frames from the innermost up to and with the first that `isLast` accepts, or all. */
-export function enclosing(track: Track, isLast: (frame: Frame) => unknown): Frame[] {
-  const frames: Frame[] = [];
-  for (let frame = track.frame; frame; frame = isLast(frame) ? null : frame.parent) frames.push(frame);
+export function enclosing(track: Track, isLast: (construct: OpenConstruct) => unknown): OpenConstruct[] {
+  const frames: OpenConstruct[] = [];
+  for (let construct = track.construct; construct; construct = isLast(construct) ? null : construct.parent)
+    frames.push(construct);
   return frames;
 }
 
-function framesLeftBy(track: Track, statement: "return" | "break" | "continue"): Frame[] {
+function framesLeftBy(track: Track, statement: "return" | "break" | "continue"): OpenConstruct[] {
   const frames = enclosing(track, ({ loop }) => loop && statement !== "return");
-  const sealed = frames.find((frame) => frame.sealed)?.sealed;
+  const sealed = frames.find((construct) => construct.sealed)?.sealed;
   if (sealed) track.fail(`a ${statement} cannot leave ${sealed}`);
   if (statement !== "return" && !frames.at(-1)?.loop) track.fail(`${statement} is outside any loop`);
   return frames;
@@ -77,7 +78,7 @@ function framesLeftBy(track: Track, statement: "return" | "break" | "continue"):
 
 export function returnValue(track: Track): void {
   const frames = framesLeftBy(track, "return");
-  if (track.isLive && track.depth <= (track.frame?.depth ?? 0)) track.fail("stack underflow: no value to return");
+  if (track.isLive && track.depth <= (track.construct?.depth ?? 0)) track.fail("stack underflow: no value to return");
   if (track.version.features.unwindsBlocks) track.put("RETURN_VALUE");
   else {
     unwind(track, frames, true, () => {
@@ -89,7 +90,7 @@ export function returnValue(track: Track): void {
 
 export function breakLoop(track: Track): void {
   const frames = framesLeftBy(track, "break");
-  const { base, loop } = frames.at(-1) as Required<Frame>;
+  const { base, loop } = frames.at(-1) as Required<OpenConstruct>;
   if (track.version.features.unwindsBlocks) track.put("BREAK_LOOP");
   else {
     unwind(track, frames, false, () => {
@@ -101,7 +102,7 @@ export function breakLoop(track: Track): void {
 
 export function continueLoop(track: Track): void {
   const frames = framesLeftBy(track, "continue");
-  const { depth, loop, parent } = frames.at(-1) as Required<Frame>;
+  const { depth, loop, parent } = frames.at(-1) as Required<OpenConstruct>;
   const outermost = frames.findLast(({ isBlock, isFinally }) => isBlock || isFinally);
   if (!track.version.features.unwindsBlocks || !outermost) {
     unwind(track, frames, false, () => {
