@@ -12,6 +12,10 @@ export const MAX_MODULE_BYTES = 32 * MIB;
 export const MAX_TEXT_BYTES = 128 * MIB;
 /** The instructions of one function, which bound the work and the memory that a tool needs for it. */
 const MAX_FUNCTION_BYTES = 4 * MIB;
+/** An inner archive up to this size is unpacked into memory. A larger one is streamed. */
+export const MAX_HELD_BYTES = 64 * MIB;
+/** How far back compressed data may refer. `zstd` itself refuses more unless it is asked. */
+export const MAX_WINDOW_BYTES = 128 * MIB;
 export const MAX_ARCHIVE_DEPTH = 4;
 export const MAX_MEMBERS = 200_000;
 
@@ -20,6 +24,22 @@ export const maxUnpacked = (archiveSize: number): number => 128 * MIB + 20 * arc
 
 export function tooLarge(limit = MAX_INPUT_BYTES, what = "it is"): InputError {
   return new InputError("limit", `${what} larger than ${Math.floor(limit / MIB)} MiB, which is the limit`);
+}
+
+/** Counts what is unpacked from one archive and those inside it. */
+export class Allowance {
+  readonly #total: number;
+  #left: number;
+
+  constructor(total: number) {
+    this.#total = total;
+    this.#left = total;
+  }
+
+  spend(size: number): void {
+    this.#left -= size;
+    if (this.#left < 0) throw tooLarge(this.#total, "unpacked, the archive is");
+  }
 }
 
 /** `fileSize` spares the search in a file that is too small to hold such a function. */

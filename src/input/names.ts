@@ -24,3 +24,17 @@ export const startsWithCode = (bytes: Uint8Array, at = 0): boolean =>
   (bytes[at] & 0x7f) === 0x63 && bytes[at + 3] === 0 && bytes[at + 4] === 0;
 
 export const startsLikeBytecode = (head: Uint8Array): boolean => startsWithMagic(head) || startsWithCode(head);
+
+const ARCHIVE_NAME = /\.(zip|whl|egg|pyzw?|pex|tar|tar\.(gz|bz2|xz|lzma|zstd?)|t[gx]z|tbz2?|tzst|deb|conda)$/i;
+/** What Python can import, and other shared libraries. */
+export const LIBRARY_NAME = /\.(so(\.\d+)*|pyd|dll|dylib)$/i;
+/** ELF, PE, and Mach-O for 64 bits, 32 bits and several processors. */
+const MACHINE_CODE = ["\x7fELF", "MZ", "\xcf\xfa\xed\xfe", "\xce\xfa\xed\xfe", "\xca\xfe\xba\xbe\0\0\0"];
+
+export const isMachineCode = (head: Uint8Array): boolean => MACHINE_CODE.some((start) => hasSignature(head, start));
+
+/** Whether a file in a folder or an archive is worth opening for the code inside it. */
+export function looksLikeContainer(name: string, head: Uint8Array): boolean {
+  if (ARCHIVE_NAME.test(name) || hasSignature(head, "PK\x03\x04") || hasSignature(head, "PYZ\0")) return true;
+  return /\.exe$/i.test(name) || (isMachineCode(head) && !LIBRARY_NAME.test(name));
+}

@@ -66,7 +66,7 @@ describe("zip", () => {
 
   test.each([
     ["encryption", patched(8, 1), /encrypted; unpack the archive with its password/],
-    ["another compression", patched(10, 14), /LZMA; unpack/],
+    ["another compression", patched(10, 9), /Deflate64; unpack/],
     ["a wrong checksum", patched(16, 0), /fails its checksum/],
     ["a size that lies", patched(26, 0, new Uint8Array(2 ** 24 + 5)), /stated size/],
     ["a member that is too large", patched(26, 0x1000), /larger than 32 MiB/],

@@ -1,0 +1,96 @@
+// Every decoder gives its output in pieces of bounded size, so that a limit stops it and a large archive is streamed.
+import { Gunzip, Inflate } from "fflate";
+import { PyckitError } from "../../errors.js";
+import { ByteReader, type ByteSource, piecesOf, sliceOf, sourceOf } from "../byte-source.js";
+import { concat, hasSignature } from "../bytes.js";
+import { InputError } from "../errors.js";
+import { bzip2Pieces } from "./bzip2.js";
+import { lzmaPieces, xzPieces, zipLzmaPieces } from "./xz.js";
+import { zstdPieces } from "./zstd.js";
+
+/** `lzma` is the old `.lzma` file, and `zip-lzma` the same data under the header that it has in a zip. */
+export type Compression = "stored" | "deflate" | "zlib" | "gzip" | "bzip2" | "xz" | "lzma" | "zip-lzma" | "zstd";
+
+/** Deflate expands at most about a thousandfold, so one step of input cannot overshoot a limit by much. */
+const DEFLATE_STEP = 2 ** 15;
+
+export const isZlib = (head: Uint8Array): boolean => (head[0] & 0x0f) === 8 && ((head[0] << 8) | head[1]) % 31 === 0;
+
+/** The compression whose signature the data starts with. That of zlib is too short to tell: see `isZlib`. */
+export function compressionOf(head: Uint8Array): Compression | undefined {
+  if (hasSignature(head, "\x1f\x8b\x08")) return "gzip";
+  if (hasSignature(head, "BZh") && hasSignature(head, "1AY&SY", 4)) return "bzip2";
+  if (hasSignature(head, "\xfd7zXZ\0")) return "xz";
+  if (hasSignature(head, "\x28\xb5\x2f\xfd")) return "zstd";
+  return hasSignature(head, "\x5d\0\0") ? "lzma" : undefined;
+}
+
+function* inflatedPieces(source: ByteSource, Decoder: typeof Inflate | typeof Gunzip): Generator<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  const decoder = new Decoder((piece) => pieces.push(piece));
+  let left = source.size;
+  for (const piece of piecesOf(source, DEFLATE_STEP)) {
+    left -= piece.length;
+    decoder.push(piece, left === 0);
+    yield* pieces.splice(0);
+  }
+  if (left > 0) throw new RangeError("it is cut short");
+}
+
+function decoderFor(source: ByteSource, compression: Compression): Iterable<Uint8Array> {
+  switch (compression) {
+    case "stored":
+      return piecesOf(source, 2 ** 20);
+    case "deflate":
+      return inflatedPieces(source, Inflate);
+    case "zlib":
+      if (source.size < 6 || !isZlib(source.read(0, 2))) throw new RangeError("no zlib header");
+      return inflatedPieces(sliceOf(source, 2, source.size - 2), Inflate);
+    case "gzip":
+      return inflatedPieces(source, Gunzip);
+    case "bzip2":
+      return bzip2Pieces(new ByteReader(source));
+    case "xz":
+      return xzPieces(new ByteReader(source));
+    case "lzma":
+      return lzmaPieces(new ByteReader(source));
+    case "zip-lzma":
+      return zipLzmaPieces(new ByteReader(source));
+    case "zstd":
+      return zstdPieces(new ByteReader(source));
+  }
+}
+
+/** Throws an `InputError` on reaching damage. */
+export function* unpackedPieces(source: ByteSource, compression: Compression): Generator<Uint8Array> {
+  try {
+    yield* decoderFor(source, compression);
+  } catch (error) {
+    if (error instanceof PyckitError) throw error;
+    throw new InputError("damaged", `its compressed data is damaged (${(error as Error).message}); get a fresh copy`);
+  }
+}
+
+/** Unpacks until the data ends or there are `enough` bytes, which may be overshot. */
+export function decompressStart(data: Uint8Array | ByteSource, compression: Compression, enough: number): Uint8Array {
+  const source = data instanceof Uint8Array ? sourceOf(data) : data;
+  if (compression === "stored") return source.read(0, enough);
+  const pieces: Uint8Array[] = [];
+  let size = 0;
+  for (const piece of unpackedPieces(source, compression)) {
+    pieces.push(piece);
+    size += piece.length;
+    if (size >= enough) break;
+  }
+  return concat(pieces);
+}
+
+/** All the data, or `undefined` where there is more than `limit`. Throws an `InputError` for damaged data. */
+export function decompressWithin(
+  data: Uint8Array | ByteSource,
+  compression: Compression,
+  limit: number,
+): Uint8Array | undefined {
+  const content = decompressStart(data, compression, limit + 1);
+  return content.length > limit ? undefined : content;
+}

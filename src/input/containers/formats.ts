@@ -1,0 +1,6 @@
+import type { Container } from "./container.js";
+import { pyinstaller, pyz } from "./pyinstaller.js";
+import { zip } from "./zip.js";
+
+/** In the order in which they are tried: those with a signature at the start, then those that are found from the end. */
+export const CONTAINERS: readonly Container[] = [pyz, pyinstaller, zip];
