@@ -1,14 +1,16 @@
 // Turns the inputs of a command line into a flat list of files and archive members.
 import { createReadStream } from "node:fs";
 import { dirname, join, relative as relativePath, resolve, sep } from "node:path";
-import type { ArchiveMember } from "../input/archive.js";
+import { type ByteSource, sourceOf } from "../input/byte-source.js";
+import type { Member, Opened } from "../input/containers/members.js";
 import { InputError } from "../input/errors.js";
 import { safeRelativePath } from "../input/member-path.js";
 import { sourcePathOf, startsLikeBytecode } from "../input/names.js";
 import type { FileCommand, FileOptions, InputSpec } from "./command.js";
+import { fileSource } from "./disk.js";
 import { type Entry, failing, fileEntry, identityOf } from "./entry.js";
 import { aboutInput, describeError, FileError, UsageError } from "./errors.js";
-import { readHead, readInputFile, readStream, statOf } from "./files.js";
+import { readStream, statOf } from "./files.js";
 import { folderEntries } from "./folder.js";
 
 export interface Plan {
@@ -16,6 +18,8 @@ export interface Plan {
   /** False where the command line names exactly one thing. */
   readonly isBatch: boolean;
 }
+
+const SEARCHED_SIZE = 2 ** 20;
 
 type Reads = FileCommand["reads"];
 
@@ -48,25 +52,30 @@ function pickMembers(all: readonly Entry[], patterns: readonly string[] | undefi
 }
 
 /** Of an archive, bytecode is read, and the source that has none. */
-function wantedMembers(members: readonly ArchiveMember[], reads: Reads): ArchiveMember[] {
+function wantedMembers(members: readonly Member[], reads: Reads): Member[] {
   if (reads === "assembly") return members.filter(({ kind }) => kind === "assembly");
   const compiled = new Set(members.filter(({ kind }) => kind === "bytecode").map(({ name }) => sourcePathOf(name)));
   return members.filter(({ kind, name }) => kind === "bytecode" || (kind === "source" && !compiled.has(name)));
 }
 
+/** Every archive holds a zero, so that most files never load the readers. A large file is not searched for one. */
+async function opened(source: ByteSource, name: string): Promise<Opened | undefined> {
+  if (startsLikeBytecode(source.read(0, 32))) return undefined;
+  if (source.size <= SEARCHED_SIZE && !source.read(0, source.size).includes(0)) return undefined;
+  return (await import("../input/containers/members.js")).openContainer(source, name);
+}
+
 /** `undefined` where the bytes are not an archive. `inner` is the rest of a path that leads into it. */
 async function planArchive(
   archive: Entry,
-  bytes: Uint8Array,
+  source: ByteSource,
   options: FileOptions,
   reads: Reads,
   inner?: string,
 ): Promise<Plan | undefined> {
-  // Every archive holds a zero near its start, or starts with a script; so most files never load the readers.
-  const mayBeArchive = !startsLikeBytecode(bytes) && bytes.includes(0);
-  const members = mayBeArchive ? (await import("../input/archive.js")).archiveMembers(bytes) : undefined;
+  const members = (await opened(source, archive.name))?.members.filter(({ kind }) => kind !== "archive");
   if (!members) return undefined;
-  const toEntry = ({ name: relative, size, read }: ArchiveMember): Entry => {
+  const toEntry = ({ name: relative, size, read }: Member): Entry => {
     const name = `${archive.name}/${relative}`;
     return { name, relative, size, identity: archive.identity, open: () => ({ kind: "bytes", name, bytes: read() }) };
   };
@@ -89,7 +98,7 @@ async function planInsideArchive(path: string, options: FileOptions, reads: Read
   const stats = statOf(outer);
   if (!stats?.isFile()) return undefined;
   const inner = safeRelativePath(relativePath(outer, path));
-  return planArchive(fileEntry(outer, "", stats), readInputFile(outer), options, reads, inner);
+  return planArchive(fileEntry(outer, "", stats), fileSource(outer, stats.size), options, reads, inner);
 }
 
 async function planOne(spec: InputSpec, relative: string, options: FileOptions, reads: Reads): Promise<Plan> {
@@ -99,10 +108,7 @@ async function planOne(spec: InputSpec, relative: string, options: FileOptions, 
   const stats = spec.kind === "path" ? statOf(name) : undefined;
   const entry = fileEntry(name, relative, stats);
   if (spec.kind === "path" && !stats) return (await planInsideArchive(name, options, reads)) ?? alone(entry);
-  if (stats?.isFile()) {
-    if (startsLikeBytecode(readHead(name))) return alone(entry);
-    return (await planArchive(entry, readInputFile(name), options, reads)) ?? alone(entry);
-  }
+  if (stats?.isFile()) return (await planArchive(entry, fileSource(name, stats.size), options, reads)) ?? alone(entry);
   if (stats?.isDirectory()) {
     // What an earlier run wrote into the folder is not input.
     const output = options.output === undefined ? undefined : statOf(options.output);
@@ -114,7 +120,7 @@ async function planOne(spec: InputSpec, relative: string, options: FileOptions, 
   // A pipe can be read only once.
   const bytes = await (stats ? readStream(createReadStream(name)) : readStandardInput());
   const piped: Entry = { name, relative, size: bytes.length, open: () => ({ kind: "bytes", name, bytes }) };
-  return (await planArchive(piped, bytes, options, reads)) ?? alone(piped);
+  return (await planArchive(piped, sourceOf(bytes), options, reads)) ?? alone(piped);
 }
 
 async function listedPaths(list: string): Promise<string[]> {
