@@ -2,13 +2,12 @@
 // The working directory is never searched, since it may hold the very files that a user does not trust.
 import { execFileSync } from "node:child_process";
 import { accessSync, constants, readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { homedir } from "node:os";
-import { basename, delimiter, dirname, isAbsolute, join, resolve } from "node:path";
+import { basename, dirname, join, resolve, win32 } from "node:path";
 import { fileURLToPath } from "node:url";
-import type { Environment } from "./launch-options.js";
+import { type Environment, homeFolder, pathIn, pathsIn } from "./environment.js";
 
-/** Where an interpreter was found. */
-export type PythonOrigin = "venv" | "PATH" | "pyenv" | "uv" | "launcher" | "pyodide";
+/** Where an interpreter was found. `host` is the one that runs pyckit's Python package. */
+export type PythonOrigin = "host" | "venv" | "PATH" | "pyenv" | "uv" | "launcher" | "pyodide";
 
 export interface Candidate {
   readonly kind: "native" | "pyodide";
@@ -34,7 +33,7 @@ function attempt<T>(action: () => T): T | undefined {
 const newestFirst = (a: string, b: string): number => b.localeCompare(a, "en", { numeric: true });
 const list = (folder: string): string[] => attempt(() => readdirSync(folder)) ?? [];
 const readText = (file: string): string | undefined => attempt(() => readFileSync(file, "utf8"));
-const home = (env: Environment): string => env.HOME ?? env.USERPROFILE ?? homedir();
+const inside = (folder: string | undefined, ...parts: string[]): string | undefined => folder && join(folder, ...parts);
 export const realPath = (path: string): string => attempt(() => realpathSync(path)) ?? path;
 
 function isExecutable(path: string): boolean {
@@ -46,9 +45,7 @@ function ancestors(folder: string): string[] {
   return parent === folder ? [folder] : [folder, ...ancestors(parent)];
 }
 
-function pathFolders(env: Environment): string[] {
-  return [...new Set((env.PATH ?? env.Path ?? "").split(delimiter).filter((folder) => isAbsolute(folder)))];
-}
+const pathFolders = (env: Environment): string[] => pathsIn(env.PATH ?? env.Path);
 
 /** The executable of an installation or of a virtual environment. */
 export function executableIn(prefix: string): string | undefined {
@@ -67,15 +64,15 @@ function native(path: string, origin: PythonOrigin, claim?: string): Candidate {
   return { kind: "native", path, origin, claim: claim ?? named(path) ?? named(realPath(path)) };
 }
 
-function pyenvRoot(env: Environment): string {
-  return env.PYENV_ROOT ?? join(home(env), ".pyenv", IS_WINDOWS ? "pyenv-win" : "");
+function pyenvRoot(env: Environment): string | undefined {
+  return pathIn(env.PYENV_ROOT) ?? inside(homeFolder(env), ".pyenv", IS_WINDOWS ? "pyenv-win" : "");
 }
 
-const isPyenvShim = (path: string, env: Environment): boolean => dirname(path) === join(pyenvRoot(env), "shims");
+const isPyenvShim = (path: string, env: Environment): boolean => dirname(path) === inside(pyenvRoot(env), "shims");
 
 /** What a pyenv shim would run, where that is plain. The shim's shell scripts take ten times as long as Python. */
 function behindShim(shim: string, env: Environment, cwd: string): string | undefined {
-  const root = pyenvRoot(env);
+  const root = dirname(dirname(shim));
   const files = [...ancestors(cwd).map((folder) => join(folder, ".python-version")), join(root, "version")];
   const chosen = env.PYENV_VERSION || files.map(readText).find((text) => text !== undefined);
   const first = chosen?.trim().split(/[\s:]/)[0];
@@ -83,8 +80,17 @@ function behindShim(shim: string, env: Environment, cwd: string): string | undef
   return [join(root, "versions", first, "bin", basename(shim))].find(isExecutable);
 }
 
-/** The `python3` that a shell would run. */
+function hostCandidate(env: Environment): Candidate | undefined {
+  const path = pathIn(env.PYCKIT_HOST_PYTHON);
+  return path && isExecutable(path) ? native(path, "host") : undefined;
+}
+
+/** The Python that pyckit was called from, or else the `python3` that a shell would run. */
 export function defaultCandidate(env: Environment, cwd = "."): Candidate | undefined {
+  return hostCandidate(env) ?? shellCandidate(env, cwd);
+}
+
+function shellCandidate(env: Environment, cwd = "."): Candidate | undefined {
   const path = onPath("python3", env) ?? (IS_WINDOWS ? onPath("python", env) : undefined);
   if (!path) return undefined;
   const direct = isPyenvShim(path, env) ? behindShim(path, env, resolve(cwd)) : undefined;
@@ -92,7 +98,7 @@ export function defaultCandidate(env: Environment, cwd = "."): Candidate | undef
 }
 
 function* inVirtualEnvironments(env: Environment): Generator<Candidate> {
-  for (const prefix of [env.VIRTUAL_ENV, env.CONDA_PREFIX]) {
+  for (const prefix of [env.VIRTUAL_ENV, env.CONDA_PREFIX].map(pathIn)) {
     const path = prefix && executableIn(prefix);
     if (path) yield native(path, "venv");
   }
@@ -108,7 +114,8 @@ function* inPathFolders(env: Environment): Generator<Candidate> {
   }
 }
 
-function* installedUnder(folder: string, pattern: RegExp, origin: PythonOrigin): Generator<Candidate> {
+function* installedUnder(folder: string | undefined, pattern: RegExp, origin: PythonOrigin): Generator<Candidate> {
+  if (folder === undefined) return;
   for (const name of list(folder).sort(newestFirst)) {
     const claim = pattern.exec(name)?.[1];
     const path = claim && executableIn(join(folder, name));
@@ -116,15 +123,19 @@ function* installedUnder(folder: string, pattern: RegExp, origin: PythonOrigin):
   }
 }
 
-function uvFolder(env: Environment): string {
-  const data = IS_WINDOWS ? env.APPDATA : env.XDG_DATA_HOME;
-  return env.UV_PYTHON_INSTALL_DIR ?? join(data ?? join(home(env), ".local", "share"), "uv", "python");
+function uvFolder(env: Environment): string | undefined {
+  const data = pathIn(IS_WINDOWS ? env.APPDATA : env.XDG_DATA_HOME) ?? inside(homeFolder(env), ".local", "share");
+  return pathIn(env.UV_PYTHON_INSTALL_DIR) ?? inside(data, "uv", "python");
 }
 
-/** The interpreters in the output of `py -0p`, in its old form (`-3.8-64`) or its new one (`-V:3.12`). */
+/** The interpreters in the output of `py -0p`, whose tags are like `-3.8-64`, `-V:3.12` or `-V:Astral/CPython3.12.12`. */
 export function parseLauncherList(text: string): Candidate[] {
-  const lines = text.matchAll(/^\s*-(?:V:)?(\d\.\d+)\S*\s+(?:\*\s+)?(\S.*?\.exe)(?:\s+\*)?\s*$/gim);
-  return Array.from(lines, ([, claim, path]) => ({ kind: "native", path, origin: "launcher", claim }));
+  const lines = [...text.matchAll(/^\s*-(?:V:)?(\S+)\s+(?:\*\s+)?(\S.*?\.exe)(?:\s+\*)?\s*$/gim)];
+  // A company chooses its own tags, so most claim nothing, and the interpreter is asked.
+  const claimOf = (tag: string): string | undefined => /(?:^|\/CPython)(\d\.\d+(\.\d+)?)[^/]*$/.exec(tag)?.[1];
+  return lines
+    .filter(([, , path]) => win32.isAbsolute(path))
+    .map(([, tag, path]) => ({ kind: "native", path, origin: "launcher", claim: claimOf(tag) }));
 }
 
 function fromLauncher(env: Environment): Candidate[] {
@@ -144,7 +155,7 @@ export function pyodideIn(folder: string): Candidate | undefined {
 /** The packages that pyckit itself could import, under any alias with `pyodide` in it; its own dependency first. */
 export function* pyodidePackages(env: Environment): Generator<Candidate> {
   const beside = ancestors(resolve(fileURLToPath(PACKAGE_ROOT))).map((folder) => join(folder, "node_modules"));
-  const named = (env.NODE_PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+  const named = pathsIn(env.NODE_PATH);
   const folders = [...beside, ...named].flatMap((modules) =>
     list(modules)
       .filter((name) => name.includes("pyodide"))
@@ -159,11 +170,13 @@ export function* pyodidePackages(env: Environment): Generator<Candidate> {
 
 /** Every place, best first. It looks no further than it is read. */
 export function* candidates(env: Environment, cwd?: string): Generator<Candidate> {
+  const host = hostCandidate(env);
+  if (host) yield host;
   yield* inVirtualEnvironments(env);
-  const usual = defaultCandidate(env, cwd);
+  const usual = shellCandidate(env, cwd);
   if (usual) yield usual;
   yield* inPathFolders(env);
-  yield* installedUnder(join(pyenvRoot(env), "versions"), /^(\d\.\d+(\.\d+)?)/, "pyenv");
+  yield* installedUnder(inside(pyenvRoot(env), "versions"), /^(\d\.\d+(\.\d+)?)/, "pyenv");
   yield* installedUnder(uvFolder(env), /^cpython-(\d\.\d+(\.\d+)?)/, "uv");
   yield* fromLauncher(env);
   yield* pyodidePackages(env);

@@ -84,7 +84,8 @@ export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = 
   const env = options.env ?? process.env;
   const distinct = new Map<string, Candidate>();
   // A virtual environment links to its base, yet has packages of its own.
-  const keyOf = ({ origin, path }: Candidate): string => (origin === "venv" ? path : realPath(path));
+  const keyOf = ({ origin, path }: Candidate): string =>
+    origin === "venv" || origin === "host" ? path : realPath(path);
   for (const candidate of candidates(env, options.cwd)) {
     if (!distinct.has(keyOf(candidate)) && !distinct.has(candidate.path)) distinct.set(keyOf(candidate), candidate);
   }

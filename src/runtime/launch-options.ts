@@ -1,6 +1,5 @@
 import { isatty } from "node:tty";
-
-export type Environment = Readonly<Record<string, string | undefined>>;
+import { type Environment, withoutRelativePlaces } from "./environment.js";
 
 /** How an interpreter is started. */
 export interface LaunchOptions {
@@ -24,7 +23,13 @@ export function startingEnvironment({ env = process.env, stdio }: LaunchOptions)
   const given = Object.fromEntries(kept) as Record<string, string>;
   if (!isCaptured) return given;
   // With a fixed seed, the order of a constant set is the same on every run.
-  return { PYTHONHASHSEED: "0", ...given, PYTHONIOENCODING: "utf-8", PYTHONUNBUFFERED: "1", PYTHON_COLORS: "0" };
+  return {
+    PYTHONHASHSEED: "0",
+    ...withoutRelativePlaces(given),
+    PYTHONIOENCODING: "utf-8",
+    PYTHONUNBUFFERED: "1",
+    PYTHON_COLORS: "0",
+  };
 }
 
 /** Whether a child process is on our terminal, whose Ctrl-C then reaches it directly. */

@@ -1,4 +1,4 @@
-import { chmodSync, readFileSync, writeFileSync } from "node:fs";
+import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
 import { candidates, defaultCandidate, parseLauncherList } from "../../src/runtime/candidates.js";
@@ -112,6 +112,41 @@ describe.skipIf(process.platform === "win32")("on mock folders", () => {
     ).toEqual([]);
   });
 
+  test.each(["", ".", "sub"])("a variable that is %j leads nowhere", (value) => {
+    const trap = '#!/bin/sh\n: > "$TRAP"\n';
+    const pythons = [
+      "bin/python3",
+      "versions/3.9.1/bin/python3",
+      ".pyenv/versions/3.9.1/bin/python3",
+      ...["", "uv/python/", ".local/share/uv/python/"].map((folder) => `${folder}cpython-3.9.1/bin/python3`),
+    ];
+    const traps = [...pythons, "python3", "helper"].flatMap((name) => [name, `sub/${name}`]);
+    const { home: cwd } = machine(Object.fromEntries(traps.map((name) => [name, trap])));
+    // Like a version manager's shim, it runs a helper from the PATH.
+    const { env } = machine({ "bin/python3": mock("3.10.2").replace("\n", "\nhelper 2>/dev/null\n") });
+    const names = "PYENV_ROOT XDG_DATA_HOME UV_PYTHON_INSTALL_DIR VIRTUAL_ENV CONDA_PREFIX PYCKIT_HOST_PYTHON".split(
+      " ",
+    );
+    for (const more of [names, [...names, "HOME", "USERPROFILE"]]) {
+      const bad = Object.fromEntries(more.map((name) => [name, value]));
+      const run = pyckit(["pythons"], {
+        cwd,
+        env: { ...env, ...bad, PATH: `${value}:${env.PATH}`, TRAP: join(cwd, "ran") },
+      });
+      expect(run.stdout).toContain("3.10.2");
+      expect(existsSync(join(cwd, "ran"))).toBe(false);
+    }
+  });
+
+  test("the Python that called pyckit comes first, and is the default", async () => {
+    const { env } = machine(
+      { "bin/python3": mock("3.10.2"), "app/python": mock("3.10.1") },
+      { PYCKIT_HOST_PYTHON: "app/python" },
+    );
+    expect((await findPythons({ env }))[0]).toMatchObject({ origin: "host", release: "3.10.1", isDefault: true });
+    for (const spec of [undefined, "3.10"]) expect((await ownRuntime(spec, { env })).release).toBe("3.10.1");
+  });
+
   test("pyckit pythons lists them", () => {
     const { home, env } = machine({ "bin/python3": mock("3.10.2") });
     const options = { env: { ...env, PYENV_ROOT: undefined, VIRTUAL_ENV: undefined, CONDA_PREFIX: undefined } };
@@ -126,15 +161,19 @@ describe.skipIf(process.platform === "win32")("on mock folders", () => {
   });
 });
 
-test("reads both forms of the Windows launcher's list", () => {
+test("reads each form of the Windows launcher's list", () => {
   const listed = [
     "Installed Pythons found by py Launcher for Windows",
     " -V:3.12 *        C:\\Program Files\\Python312\\python.exe",
     " -3.8-64        C:\\Python38\\python.exe *",
     " -V:ContinuumAnalytics/Anaconda39-64 C:\\conda\\python.exe",
+    " -V:Astral/CPython3.12.12 C:\\uv\\python.exe",
+    " -V:3.13t         python.exe",
   ].join("\r\n");
   expect(parseLauncherList(listed).map(({ claim, path }) => [claim, path])).toEqual([
     ["3.12", "C:\\Program Files\\Python312\\python.exe"],
     ["3.8", "C:\\Python38\\python.exe"],
+    [undefined, "C:\\conda\\python.exe"],
+    ["3.12.12", "C:\\uv\\python.exe"],
   ]);
 });

@@ -64,6 +64,9 @@ export default plainCommand<Options>({
     context.warn("the explorer is at that address until you press Ctrl-C");
     if (options.open) {
       const { default: open } = await import("open");
+      // It looks for its helpers on the PATH.
+      const { withoutRelativePlaces } = await import("../../runtime/environment.js");
+      process.env.PATH = withoutRelativePlaces({ PATH: process.env.PATH ?? "" }).PATH ?? "";
       await open(address).catch(() => context.warn("no browser could be started; open the address yourself"));
     }
     await Promise.race([once(process, "SIGINT"), once(process, "SIGTERM")]);
