@@ -20,7 +20,9 @@ const SMALL_YOUNG_GENERATION = "--semi-space-growth-factor=1 --no-parallel-scave
 const LARGEST_LIGHT_FILE = 2 ** 20;
 
 export function tuneForBroadCode({ keepsLittle }: FileCommand, entries: readonly Entry[]): void {
-  if (Number.parseInt(process.versions.v8, 10) > NEWEST_KNOWN_V8) return;
+  // Bun and Deno name a V8 too, but cannot set its flags.
+  const { v8, bun, deno } = process.versions;
+  if (bun || deno || Number.parseInt(v8, 10) > NEWEST_KNOWN_V8) return;
   setFlagsFromString(LESS_COMPILING);
   if (keepsLittle && entries.every(({ size }) => size <= LARGEST_LIGHT_FILE))
     setFlagsFromString(SMALL_YOUNG_GENERATION);
