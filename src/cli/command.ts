@@ -97,6 +97,8 @@ export interface FileCommand<Own = object> extends Described {
   extension(options: Own & FileOptions): string;
   /** What a folder or an archive stands for: bytecode, or `.pyasm` and `.json` files. */
   readonly reads?: "bytecode" | "assembly";
+  /** It judges bytecode by its header, as CPython would, even where another version fits better. */
+  readonly keepsHeader?: boolean;
   /** Whether a batch on standard output names each file above its text. The default is true. */
   readonly headings?: boolean;
   /** Its time is spread over hundreds of functions, and not spent in a few loops. A batch then tunes V8 for that. */

@@ -89,7 +89,7 @@ export async function runJob(
   try {
     const input = await loadInput(
       spec,
-      { ...common, verify, reads: command.reads },
+      { ...common, verify, reads: command.reads, keepsHeader: command.keepsHeader },
       context,
       common.quiet ? () => {} : say,
     );

@@ -2,6 +2,7 @@
 import type { PycContent } from "../code/pyc.js";
 import { readIntact } from "../input/intact.js";
 import type { Recognized } from "../input/recognize.js";
+import type { CodeObject } from "../marshal/code-object.js";
 import { findVersion, getVersion, type Version } from "../versions/version.js";
 import type { FileCommand, Input, InputOptions, InputSpec } from "./command.js";
 import type { Context } from "./context.js";
@@ -11,6 +12,7 @@ type Note = (note: string) => void;
 
 export interface LoadOptions extends InputOptions {
   readonly reads?: FileCommand["reads"];
+  readonly keepsHeader?: FileCommand["keepsHeader"];
   /** True refuses assembly text that fails the verifier. False takes it to the letter, with nothing put right. */
   readonly verify?: boolean | undefined;
 }
@@ -28,11 +30,13 @@ async function recognizeBytes(
   context: Context,
 ): Promise<Recognized> {
   const pyc = readIntact(bytes, name);
-  if (pyc) return { kind: "bytecode", pyc, notes: [] };
+  const isDisputed = (findVersion(options.python ?? "") ?? pyc?.code.version) !== pyc?.code.version;
+  if (pyc && !isDisputed) return { kind: "bytecode", pyc, notes: [] };
   const { recognize } = await import("../input/recognize.js");
   // Source, which has no zeros, gets its own message about a version that is not there.
   const python = bytes.includes(0) ? await namedVersion(options, context) : undefined;
-  return recognize(bytes, { name, python, prefersAssembly: options.reads === "assembly" });
+  const { keepsHeader, reads } = options;
+  return recognize(bytes, { name, python, keepsHeader, prefersAssembly: reads === "assembly" });
 }
 
 /** The content of a spec, and the name to compile it under. */
@@ -54,6 +58,25 @@ async function readSpec(spec: InputSpec, options: LoadOptions, context: Context)
   }
 }
 
+async function compileSource(
+  { bytes, text }: Extract<Recognized, { kind: "source" }>,
+  filename: string,
+  { python, mode, optimize }: LoadOptions,
+  context: Context,
+): Promise<CodeObject> {
+  const runtime = await context.runtime(python);
+  try {
+    return await runtime.compile(bytes, { filename, mode, optimize });
+  } catch (error) {
+    const { PythonSyntaxError } = await import("../runtime/errors.js");
+    if (!(error instanceof PythonSyntaxError) || runtime.version.major === 2) throw error;
+    const { isPython2Syntax } = await import("../input/python2-syntax.js");
+    if (isPython2Syntax(text.split("\n")[(error.line ?? 0) - 1] ?? "", error))
+      error.message += "\nThis looks like Python 2; try --python 2.7";
+    throw error;
+  }
+}
+
 async function toBytecode(
   content: Recognized,
   filename: string,
@@ -61,10 +84,7 @@ async function toBytecode(
   context: Context,
 ): Promise<PycContent> {
   if (content.kind === "bytecode") return content.pyc;
-  if (content.kind === "source") {
-    const { python, mode, optimize } = options;
-    return { code: await (await context.runtime(python)).compile(content.bytes, { filename, mode, optimize }) };
-  }
+  if (content.kind === "source") return { code: await compileSource(content, filename, options, context) };
   const { assembleListing } = await import("../formats/assemble-listing.js");
   const checks = options.verify === undefined ? { verify: false } : { exact: !options.verify };
   return assembleListing(content.text, { python: await namedVersion(options, context), file: filename, ...checks });

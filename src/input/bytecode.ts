@@ -5,17 +5,25 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
 import { type Version, versions } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
-import { agree, type Reading, readAs, runsSoundly, seemsRemapped, validReadings } from "./detect.js";
+import { agree, bestReadings, type Reading, readAs, runsSoundly, seemsRemapped, validReadings } from "./detect.js";
 import { InputError } from "./errors.js";
 import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
-import { looksOrdinary } from "./intact.js";
+import { looksOrdinary, suitsVersion } from "./intact.js";
 import { checkFunctionSizes } from "./limits.js";
 import { startsWithCode, startsWithMagic } from "./names.js";
 
 export interface OpenedBytecode {
   readonly pyc: PycContent;
   readonly notes: readonly string[];
+}
+
+/** What the caller asks of the version. */
+export interface Wishes {
+  /** The version that the user named. */
+  readonly given: Version | undefined;
+  /** Go by the header as CPython would, and only name a version that fits better. */
+  readonly keepsHeader?: boolean | undefined;
 }
 
 /** Twice the longest header: an extractor may put a second one in front of the first. */
@@ -43,37 +51,55 @@ function remappedNote(code: CodeObject): string[] {
   ];
 }
 
-/** A file that reads well under its header may still have been given the header of another version. */
-function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, given: Version | undefined): OpenedBytecode {
+/** Says why a version was taken, of those that fit best. */
+const basisOf = (best: readonly Reading[]): string =>
+  best.length > 1 ? ` (${inWords(best, "and")} read it alike; --python picks one)` : ", the only version that fits";
+
+/** The readings that the evidence puts above the header's own. */
+function betterReadings(bytes: Uint8Array, own: CodeObject): Reading[] {
+  const runs = runsSoundly(own);
+  if (runs && fitsCompiler(own)) return [];
+  const others = readingsAt(bytes, own.version.headerSize).filter(({ code }) => code.version !== own.version);
+  if (!runs) return bestReadings(others);
+  // Code that no compiler wrote breaks habits too, and another implementation's lack of a habit says nothing.
+  const isKin = ({ version }: CodeObject): boolean => version.implementation === own.version.implementation;
+  return validReadings(others.filter(({ code }) => isKin(code) && fitsCompiler(code)));
+}
+
+/** A file that reads well under its header may still have been given the header of another version, by an extractor. */
+function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, { given, keepsHeader }: Wishes): OpenedBytecode {
   const { version } = pyc.code;
-  if (looksOrdinary(pyc.code) || runsSoundly(pyc.code)) return { pyc, notes: [] };
-  const others = validReadings(readingsAt(bytes, version.headerSize));
-  const chosen = others.find(({ code }) => code.version === given);
-  if (chosen) return { pyc: chosen, notes: [`its header says Python ${version}; read as ${given}, which fits`] };
-  if (others.length === 0) return { pyc, notes: remappedNote(pyc.code) };
-  const note = `its header says Python ${version}, but its code fits only ${inWords(others, "or")}; give --python to read it so`;
-  return { pyc, notes: [note] };
+  const says = `its header says Python ${version}`;
+  const better = suitsVersion(pyc.code) ? [] : betterReadings(bytes, pyc.code);
+  if (given && given !== version && (!keepsHeader || better.length > 0)) {
+    const named = readAs(bytes, version.headerSize, given);
+    const isWorse = (code: CodeObject): boolean => !fitsCompiler(code) && fitsCompiler(pyc.code) && !better.length;
+    if (isReading(named) && runsSoundly(named.code) && !isWorse(named.code))
+      return { pyc: named, notes: [`${says}; read as ${given}, which fits`] };
+  }
+  if (better.length === 0) return { pyc, notes: remappedNote(pyc.code) };
+  // One slip in editing can make code valid for another version, but gives it none of that compiler's habits.
+  const isClear = agree(better) && (fitsCompiler(better[0].code) || !fitsCompiler(pyc.code));
+  if (isClear && !keepsHeader && given !== version)
+    return { pyc: better[0], notes: [`${says}; read as Python ${better[0].code.version}${basisOf(better)}`] };
+  return { pyc, notes: [`${says}, but its code fits ${inWords(better, "or")} better; give --python to read it so`] };
 }
 
 function detectVersion(readings: readonly Reading[], fault: string): OpenedBytecode {
-  const valid = validReadings(readings);
-  const typical = valid.length > 1 ? valid.filter(({ code }) => fitsCompiler(code)) : [];
-  const sound = typical.length > 0 ? typical : valid;
+  const best = bestReadings(readings);
   // The oldest is the likeliest, since a newer compiler tends to use its new opcodes.
-  const chosen = sound.at(0) ?? (readings.length === 1 ? readings[0] : undefined);
+  const chosen = best.at(0) ?? (readings.length === 1 ? readings[0] : undefined);
   if (!chosen) {
     const reason = `${fault}, and it has the layout of Python ${inWords(readings, "or")} but is valid for none of them`;
     throw new InputError("ambiguous", `${reason} (damaged, or with remapped opcodes); name its version with --python`);
   }
-  if (!sound.every(({ code }) => code === chosen.code || agree(code, chosen.code))) {
-    const reason = `${fault}, and it could be from Python ${inWords(sound, "or")}, which read it differently`;
+  if (!agree(best)) {
+    const reason = `${fault}, and it could be from Python ${inWords(best, "or")}, which read it differently`;
     throw new InputError("ambiguous", `${reason}; name its version with --python`);
   }
-  const basis =
-    sound.length > 1 ? ` (${inWords(sound, "and")} read it alike; --python picks one)` : ", the only version that fits";
   return {
     pyc: chosen,
-    notes: [`${fault}; read as Python ${chosen.code.version}${basis}`, ...remappedNote(chosen.code)],
+    notes: [`${fault}; read as Python ${chosen.code.version}${basisOf(best)}`, ...remappedNote(chosen.code)],
   };
 }
 
@@ -103,18 +129,24 @@ function withoutHeader(
   return undefined;
 }
 
-function withReleaseMagic(bytes: Uint8Array, version: Version, given: Version | undefined): OpenedBytecode {
+function withReleaseMagic(bytes: Uint8Array, version: Version, wishes: Wishes): OpenedBytecode {
+  const { given, keepsHeader } = wishes;
   try {
     const pyc = readPyc(bytes);
     checkFunctionSizes(pyc.code, bytes.length);
-    return checkAgainstHeader(bytes, pyc, given);
+    return checkAgainstHeader(bytes, pyc, wishes);
   } catch (error) {
     if (!(error instanceof FormatError) || error.problem === "limit") throw error;
     const faultAt = (offset: number): string =>
       offset === version.headerSize
-        ? `its header is damaged, or does not go with its code`
+        ? `its header says Python ${version}, but is damaged or does not go with its code`
         : `its header has ${offset} bytes, where Python ${version} writes ${version.headerSize}`;
     const repaired = withoutHeader(bytes, faultAt, given ? [given, version] : [version], true);
+    const found = repaired?.pyc.code.version;
+    if (keepsHeader && found && found !== version && found !== given) {
+      const reason = `its header says Python ${version}, which cannot load it: its code is for ${found}`;
+      throw new InputError("damaged", `${reason}; give --python ${found} to read it so`);
+    }
     if (repaired) return repaired;
     const body = bytes.subarray(version.headerSize);
     const cause = codeOffsets(bytes).length === 0 ? encryptedBody(body) : convertedBody(body);
@@ -140,12 +172,13 @@ function brokenBareCode(bytes: Uint8Array, given: Version | undefined): FormatEr
   return withWayOut(errors.reduce((furthest, error) => (error.offset > furthest.offset ? error : furthest)));
 }
 
-/** Gives `undefined` where the bytes are not bytecode at all. `given` is the version that the user named. */
-export function openBytecode(bytes: Uint8Array, given: Version | undefined): OpenedBytecode | undefined {
+/** Gives `undefined` where the bytes are not bytecode at all. */
+export function openBytecode(bytes: Uint8Array, wishes: Wishes): OpenedBytecode | undefined {
+  const { given } = wishes;
   const magic = bytes[0] | (bytes[1] << 8);
   const release = identifyMagic(magic)?.version;
   if (release && (startsWithMagic(bytes) || (bytes.length < 4 && (bytes[2] ?? 13) === 13)))
-    return withReleaseMagic(bytes, release, given);
+    return withReleaseMagic(bytes, release, wishes);
   const damage = transferDamage(bytes);
   if (damage) throw damage;
   const hasLineEnd = hasSignature(bytes, "\r\n", 2) || hasSignature(bytes, "\x99\x99\0", 1);

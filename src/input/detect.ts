@@ -9,6 +9,7 @@ import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
 import { reachableProblems, verify } from "../verify/verify.js";
 import type { Version } from "../versions/version.js";
+import { fitsCompiler } from "./habits.js";
 import { checkFunctionSizes } from "./limits.js";
 
 export interface Reading {
@@ -56,5 +57,14 @@ export function validReadings(readings: readonly Reading[]): Reading[] {
   return sound.length > 0 ? sound : readings.filter(({ code }) => runsSoundly(code));
 }
 
-/** Whether two readings of the same bytes show the same instructions, arguments and lines. */
-export const agree = (a: CodeObject, b: CodeObject): boolean => sameBytes(disToBytes(a), disToBytes(b));
+/** The valid readings, narrowed to those that their version's compiler could have written, if there are any. */
+export function bestReadings(readings: readonly Reading[]): Reading[] {
+  const valid = validReadings(readings);
+  const typical = valid.length > 1 ? valid.filter(({ code }) => fitsCompiler(code)) : [];
+  return typical.length > 0 ? typical : valid;
+}
+
+/** Whether all readings show the same instructions, arguments and lines. */
+export function agree([first, ...others]: readonly Reading[]): boolean {
+  return others.every(({ code }) => sameBytes(disToBytes(code), disToBytes(first.code)));
+}

@@ -1,20 +1,38 @@
-// What each compiler always does, though the interpreter does not need it. This only breaks ties between versions.
+// What each compiler always does, though the interpreter does not need it. This tells versions apart where the code
+// is valid in several.
 import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 
-/** A `linetable` reaches the end of the code, while an `lnotab` stops where the last line starts. */
-function hasOwnLineTable({ version, linetable, code }: CodeObject): boolean {
-  if (version.lineFormat === "locations") return true;
-  // It may have been stripped.
-  if (linetable.length === 0) return true;
+function linesReachEnd({ linetable, code }: CodeObject): boolean {
   let covered = 0;
   for (let at = 0; at < linetable.length; at += 2) covered += linetable[at];
-  return (covered === code.length) === (version.lineFormat === "linetable");
+  return covered === code.length;
 }
 
-/** Whether it calls `x.m()` or `x.m(y)` the long way, although the version has `LOAD_METHOD` for that. */
-function ignoresLoadMethod(code: CodeObject): boolean {
-  if (!code.version.has("LOAD_METHOD") || !code.version.has("CALL_FUNCTION")) return false;
+/**
+ * A `linetable` reaches the end of the code, while an `lnotab` stops where the last line starts. Dead code or an edit
+ * can blur that in one function, so it takes all of them to count against a version.
+ */
+function hasOwnLineTables(module: CodeObject): boolean {
+  const { lineFormat } = module.version;
+  if (lineFormat === "locations") return true;
+  let isStripped = true;
+  for (const code of module.walk()) {
+    if (code.linetable.length === 0) continue;
+    if (linesReachEnd(code) === (lineFormat === "linetable")) return true;
+    isStripped = false;
+  }
+  return isStripped;
+}
+
+function usesLoadMethod({ code, version }: CodeObject): boolean {
+  const cursor = new InstructionCursor(code, version);
+  while (cursor.next()) if (cursor.opcode.name === "LOAD_METHOD") return true;
+  return false;
+}
+
+/** Whether it calls `x.m()` or `x.m(y)` by way of `LOAD_ATTR`. */
+function callsAttribute(code: CodeObject): boolean {
   const cursor = new InstructionCursor(code.code, code.version);
   const targets = new Set<number>();
   let pushed = -1;
@@ -31,6 +49,11 @@ function ignoresLoadMethod(code: CodeObject): boolean {
   return false;
 }
 
+function ignoresLoadMethod(module: CodeObject): boolean {
+  if (!module.version.has("LOAD_METHOD") || !module.version.has("CALL_FUNCTION")) return false;
+  const all = [...module.walk()];
+  return !all.some(usesLoadMethod) && all.some(callsAttribute);
+}
+
 /** Whether the compiler of the module's version could have written it. */
-export const fitsCompiler = (module: CodeObject): boolean =>
-  hasOwnLineTable(module) && ![...module.walk()].some(ignoresLoadMethod);
+export const fitsCompiler = (module: CodeObject): boolean => hasOwnLineTables(module) && !ignoresLoadMethod(module);

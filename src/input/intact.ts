@@ -3,12 +3,37 @@ import { InstructionCursor } from "../code/decode.js";
 import { type Pyc, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import { fitsCompiler } from "./habits.js";
 import { checkFunctionSizes, MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
 
 const PROLOGUE = /^(RESUME|MAKE_CELL|COPY_FREE_VARS|RETURN_GENERATOR|POP_TOP|EXTENDED_ARG)$/;
 const SAMPLED_FUNCTIONS = 4;
 const SAMPLED_INSTRUCTIONS = 48;
+
+/** Whether the version has the opcode, and the argument stands for something. */
+function isMeaningful(cursor: InstructionCursor, code: CodeObject): boolean {
+  const { isReal, argKind, flagBits, choices } = cursor.opcode;
+  const index = cursor.arg >>> flagBits;
+  switch (argKind) {
+    case "const":
+      return isReal && index < code.consts.length;
+    case "name":
+      return isReal && index < code.names.length;
+    case "choice":
+      return isReal && index < choices.length;
+    case "jump":
+      return isReal && cursor.target >= 0 && cursor.target <= code.code.length;
+    default:
+      return isReal;
+  }
+}
+
+function isMeaningfulThroughout(code: CodeObject): boolean {
+  const cursor = new InstructionCursor(code.code, code.version);
+  while (cursor.next()) if (!isMeaningful(cursor, code)) return false;
+  return cursor.end === code.code.length;
+}
 
 /** Whether the first instructions make sense. With remapped opcodes, or the wrong magic number, they seldom do. */
 function startsSensibly(code: CodeObject): boolean {
@@ -18,8 +43,7 @@ function startsSensibly(code: CodeObject): boolean {
   for (let count = 0; count < SAMPLED_INSTRUCTIONS; count++) {
     if (!cursor.next()) return false;
     const { opcode, arg } = cursor;
-    const table = opcode.argKind === "const" ? code.consts : opcode.argKind === "name" ? code.names : undefined;
-    if (!opcode.isReal || (table && arg >>> opcode.flagBits >= table.length)) return false;
+    if (!isMeaningful(cursor, code)) return false;
     if (awaitsResume && !PROLOGUE.test(opcode.name)) return false;
     if (opcode.name === "RESUME") awaitsResume = false;
     // It pops the value that starts a generator.
@@ -37,6 +61,10 @@ function startsSensibly(code: CodeObject): boolean {
 export const looksOrdinary = (module: CodeObject): boolean =>
   startsSensibly(module) && module.children.slice(0, SAMPLED_FUNCTIONS).every(startsSensibly);
 
+/** Whether nothing hints at another version. Neighbours may differ in one opcode, deep in one function. */
+export const suitsVersion = (module: CodeObject): boolean =>
+  looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module);
+
 /** The content of a `.pyc` file about which there is nothing to say, or else `undefined`. */
 export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | undefined {
   if (!startsWithMagic(bytes) || bytes.length > MAX_MODULE_BYTES) return undefined;
@@ -44,7 +72,7 @@ export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | u
   try {
     const pyc = readPyc(bytes);
     checkFunctionSizes(pyc.code, bytes.length);
-    return pyc.trailing.length === 0 && looksOrdinary(pyc.code) ? pyc : undefined;
+    return pyc.trailing.length === 0 && suitsVersion(pyc.code) ? pyc : undefined;
   } catch (error) {
     if (error instanceof FormatError) return undefined;
     throw error;

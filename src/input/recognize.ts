@@ -11,8 +11,10 @@ import { CODING_LINE, type DecodedText, decodeFileText } from "./text.js";
 export interface RecognizeOptions {
   /** The file's name. It settles only what the content leaves open, such as whether an empty file is source. */
   readonly name?: string | undefined;
-  /** The version of bytecode that has no usable header. Without it, the version is detected. */
+  /** The version of bytecode whose header is missing or wrong. Without it, the version is detected. */
   readonly python?: VersionLike | undefined;
+  /** @internal Goes by the header as CPython would, and only names a version that fits better. */
+  readonly keepsHeader?: boolean | undefined;
   /** @internal Takes text for assembly text, unless it is named `.py`. */
   readonly prefersAssembly?: boolean | undefined;
 }
@@ -41,13 +43,31 @@ const ASSEMBLY_LINE = /^\.[a-z]|^[A-Z][A-Z_]{3,}[ \t]+(?!(?:in|is|if|or|and|not)
 /** Past comments and labels. */
 const FIRST_LINE = /^[ \t]*(?!\/\/|\w+:[ \t]*$)([^\s#].*)/m;
 
+/** Whether Python code follows the bracket that closes the first one. */
+function goesOnAfterValue(text: string): boolean {
+  let depth = 0;
+  for (const { 0: token, index } of text.matchAll(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"|#.*|[{}]/g)) {
+    if (token === "{") depth++;
+    else if (token === "}" && --depth === 0)
+      return (/^[ \t]*([^\s#])/m.exec(text.slice(index + 1))?.[1] ?? "{") !== "{";
+  }
+  return false;
+}
+
+/** JSON is mostly valid Python too, so it takes keys of ours to tell, and two of them against the name of source. */
+function isOurJson(text: string, isSourceName: boolean): boolean {
+  const [hasBlocks, hasFormat] = [/"blocks"\s*:\s*\[/.test(text), /"format_version"\s*:/.test(text)];
+  const hasKeys = isSourceName ? hasBlocks && /"filename"\s*:/.test(text) : hasBlocks || hasFormat;
+  return hasKeys && !goesOnAfterValue(text);
+}
+
 function kindOfText(text: string, name: string, prefersAssembly: boolean): "source" | "assembly" | "json" {
   const firstLine = FIRST_LINE.exec(text)?.[1] ?? "";
   if (ASSEMBLY_LINE.test(firstLine)) return "assembly";
-  // JSON is mostly valid Python too, so it takes a key of ours, or the name, to tell.
-  if (firstLine.startsWith("{") && /"(blocks|format_version)"\s*:/.test(text)) return "json";
-  if (SOURCE_NAME.test(name)) return "source";
-  if ((prefersAssembly || /\.json$/i.test(name)) && /^[{[]/.test(firstLine)) return "json";
+  const isSourceName = SOURCE_NAME.test(name);
+  if (!isSourceName && (prefersAssembly || /\.json$/i.test(name)) && /^[{[]/.test(firstLine)) return "json";
+  if (firstLine.startsWith("{") && isOurJson(text, isSourceName)) return "json";
+  if (isSourceName) return "source";
   return prefersAssembly || (/\.pyasm$/i.test(name) && /^[A-Z_]+\s*$/.test(firstLine)) ? "assembly" : "source";
 }
 
@@ -94,8 +114,8 @@ function asText(bytes: Uint8Array, name: string, prefersAssembly: boolean): Reco
   return fromText(bytes, decoded, name, prefersAssembly);
 }
 
-function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recognized | undefined {
-  const opened = openBytecode(bytes, python === undefined ? undefined : getVersion(python));
+function asBytecode(bytes: Uint8Array, { python, keepsHeader }: RecognizeOptions): Recognized | undefined {
+  const opened = openBytecode(bytes, { given: python === undefined ? undefined : getVersion(python), keepsHeader });
   if (!opened) return undefined;
   const extra = opened.pyc.trailing?.length ?? 0;
   const ignored = extra > 0 ? [`ignored ${extra === 1 ? "1 byte" : `${extra} bytes`} after the end of the code`] : [];
@@ -107,7 +127,7 @@ function asBytecode(bytes: Uint8Array, python: VersionLike | undefined): Recogni
  * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
  */
 export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Recognized {
-  const { name, python, prefersAssembly = false } = options;
+  const { name, prefersAssembly = false } = options;
   if (bytes.length === 0) {
     if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };
     throw new InputError("empty", "it is empty; whatever wrote or copied it failed, so make it again");
@@ -115,7 +135,7 @@ export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Re
   const limit =
     bytes.subarray(0, 64).includes(0) && bytes[0] !== 0xff && bytes[0] !== 0xfe ? MAX_MODULE_BYTES : MAX_TEXT_BYTES;
   if (bytes.length > limit) throw tooLarge(limit);
-  const content = asBytecode(bytes, python) ?? asText(bytes, name ?? "", prefersAssembly);
+  const content = asBytecode(bytes, options) ?? asText(bytes, name ?? "", prefersAssembly);
   const [words, usualName] = KINDS[content.kind];
   if (name === undefined || usualName.test(name)) return content;
   return { ...content, notes: [`read as ${words}, going by its content`, ...content.notes] };

@@ -80,11 +80,16 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   return zeros[1] > zeros[0] ? "UTF-16LE" : "UTF-16BE";
 }
 
-/** Text may hold a stray control character in a string, but no NUL and not many. */
+/** Strings and comments, where Python takes any character but NUL. The last may be cut short. */
+const FREE_TEXT = /("""|''')(?:\\[\s\S]?|[^\\])*?(?:\1|$)|(["'])(?:\\[\s\S]|[^\\\n])*?(?:\2|$)|#[^\n]*/g;
+
+const hasManyControls = (text: string): boolean =>
+  (text.match(/[^\t-\r -\uffff]/g)?.length ?? 0) > 1 + text.length / 32;
+
+/** Text has no NUL, and few control characters outside its strings and comments. */
 function looksBinary(text: string): boolean {
   const sample = text.slice(0, SAMPLE_SIZE);
-  const controls = sample.match(/[^\t-\r -\uffff]/g)?.length ?? 0;
-  return sample.includes("\0") || controls > 1 + sample.length / 32;
+  return sample.includes("\0") || hasManyControls(sample.replace(FREE_TEXT, ""));
 }
 
 const unifyLineEnds = (text: string): string => text.replace(/\r\r?\n|\r/g, "\n");
@@ -96,8 +101,15 @@ function decodeUnmarked(bytes: Uint8Array): DecodedText | undefined {
   const text = decodeAs(bytes, declared ?? "utf-8");
   if (text !== undefined) return { text, declared, isExact: true, note: undefined };
   if (declared) return { text: decodeLatin1(bytes), declared, isExact: false, note: undefined };
-  const lines = new TextDecoder().decode(bytes).split(/\r\n?|\n/);
-  const line = lines.findIndex((it) => it.includes("\ufffd")) + 1;
+  if (hasManyControls(start)) return undefined;
+  const lossy = unifyLineEnds(new TextDecoder().decode(bytes));
+  const lineOfFault = (text: string): number => text.split("\n").findIndex((it) => it.includes("\ufffd")) + 1;
+  // Python's compiler does not decode comments.
+  const line = lineOfFault(lossy.replace(FREE_TEXT, (found) => (found.startsWith("#") ? "" : found)));
+  if (line === 0) {
+    const note = `a comment on line ${lineOfFault(lossy)} is not UTF-8`;
+    return { text: lossy, declared: undefined, isExact: true, note };
+  }
   throw new InputError(
     "encoding",
     `line ${line} is not UTF-8, and nothing says which code page it is in; save the file as UTF-8, ` +

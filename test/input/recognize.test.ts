@@ -113,7 +113,9 @@ describe("versions", () => {
     const found = recognize(withMagic(3394, bytes));
     expect([found.pyc.code.version.name, dis(found.pyc.code)]).toEqual(["3.9", dis(code)]);
     const sameLayout = withMagic(3495, loadFixture("3.12", "control_flow").bytes);
-    expect(recognize(sameLayout).notes[0]).toMatch(/header says Python 3.11, but its code fits only 3.12/);
+    expect(recognize(sameLayout).notes).toEqual([
+      "its header says Python 3.11; read as Python 3.12, the only version that fits",
+    ]);
     expect(recognize(sameLayout, { python: "3.12" }).pyc.code.version.name).toBe("3.12");
   });
 

@@ -6,6 +6,7 @@ export default fileCommand({
   examples: ["pyckit verify module.pyc", "pyckit verify build/ --json"],
   extension: () => ".txt",
   headings: false,
+  keepsHeader: true,
   run(input): Result {
     const problems = verify(input.code);
     const ok = problems.length === 0;

@@ -32,9 +32,10 @@ export class RunContext extends Context {
 
 /** For `-m` the interpreter finds and compiles the module itself, so only bytecode needs reading, to be verified. */
 export async function readProgram(spec: InputSpec, options: RunOptions, context: Context): Promise<Input | undefined> {
-  if (spec.kind !== "module") return context.load(spec, options);
+  const asCPython = { ...options, keepsHeader: true };
+  if (spec.kind !== "module") return context.load(spec, asCPython);
   const { kind, path, bytes } = await (await context.runtime(options.python)).findModule(spec.name, { main: true });
-  return kind === "bytecode" ? context.load({ kind: "bytes", name: path, bytes }, options) : undefined;
+  return kind === "bytecode" ? context.load({ kind: "bytes", name: path, bytes }, asCPython) : undefined;
 }
 
 export async function passesVerifier({ kind, name, module }: Input): Promise<boolean> {
