@@ -1,12 +1,5 @@
-import { oncePerVersion } from "../versions/once.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
-
-const tablesOf = oncePerVersion((version) => ({
-  opcodes: version.opcodes,
-  sizes: Uint8Array.from(version.opcodes, ({ size }) => size),
-  prefix: version.opcode("EXTENDED_ARG") as Opcode,
-}));
 
 /**
  * Steps through bytecode one opcode at a time, over inline caches. It stops at each `EXTENDED_ARG` too.
@@ -27,17 +20,14 @@ export class InstructionCursor {
   private readonly bytes: Uint8Array;
   private readonly version: Version;
   private readonly opcodes: readonly Opcode[];
-  private readonly sizes: Uint8Array;
   private readonly prefix: Opcode;
 
   constructor(bytes: Uint8Array, version: Version) {
     this.bytes = bytes;
     this.version = version;
-    const { opcodes, sizes, prefix } = tablesOf(version);
-    this.opcodes = opcodes;
-    this.sizes = sizes;
-    this.prefix = prefix;
-    this.opcode = prefix;
+    this.opcodes = version.opcodes;
+    this.prefix = version.opcode("EXTENDED_ARG") as Opcode;
+    this.opcode = this.prefix;
   }
 
   next(): boolean {
@@ -45,8 +35,7 @@ export class InstructionCursor {
     const at = this.end;
     if (at >= bytes.length) return false;
     const opcode = this.opcodes[bytes[at]];
-    const { arg } = this;
-    const high = this.isPrefix ? arg : 0;
+    const high = this.isPrefix ? this.arg : 0;
     if (this.version.hasWordcode) this.arg = (high << 8) | bytes[at + 1];
     else this.arg = opcode.hasArg ? (high << 16) | (bytes[at + 2] << 8) | bytes[at + 1] : 0;
     if (!this.isPrefix) this.start = at;
@@ -55,16 +44,6 @@ export class InstructionCursor {
     this.end = at + opcode.size;
     this.isPrefix = opcode === this.prefix;
     return true;
-  }
-
-  /** As `next`, but passes over each opcode that has 0 in `wanted`, which `EXTENDED_ARG` must not have. */
-  nextOf(wanted: Uint8Array): boolean {
-    const { bytes, sizes } = this;
-    let at = this.end;
-    while (at < bytes.length && wanted[bytes[at]] === 0) at += sizes[bytes[at]];
-    if (at > this.end) this.isPrefix = false;
-    this.end = at;
-    return this.next();
   }
 
   /** The offset that a jump leads to. */

@@ -5,9 +5,8 @@ import { escapeControls } from "../marshal/repr.js";
 const MAX_BYTES = 2 ** 28;
 const KEPT_BYTES = 2 ** 22;
 /** Above this length the built-in encoder beats a loop. */
-const SHORT_TEXT = 160;
+const SHORT_TEXT = 64;
 const SPACE = 32;
-const ELLIPSIS = 0x2026;
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -90,24 +89,23 @@ export class Page {
   /** Any text, with its control characters escaped. */
   text(text: string): void {
     const count = text.length;
-    let index = 0;
-    if (count <= SHORT_TEXT) {
-      this.reserve(3 * count);
-      const bytes = this.bytes;
-      let at = this.length;
-      for (; index < count; index++) {
-        const code = text.charCodeAt(index);
-        if (code >= SPACE && code <= 126) bytes[at++] = code;
-        else if (code === ELLIPSIS) {
-          // It ends all shortened text.
-          bytes[at++] = 0xe2;
-          bytes[at++] = 0x80;
-          bytes[at++] = 0xa6;
-        } else break;
-      }
-      this.length = at;
+    if (count > SHORT_TEXT) {
+      this.raw(escapeControls(text));
+      return;
     }
-    if (index < count) this.escaped(text, index);
+    this.reserve(count);
+    const bytes = this.bytes;
+    let at = this.length;
+    for (let index = 0; index < count; index++) {
+      const code = text.charCodeAt(index);
+      if (code < SPACE || code > 126) {
+        this.length = at;
+        this.raw(escapeControls(text.slice(index)));
+        return;
+      }
+      bytes[at++] = code;
+    }
+    this.length = at;
   }
 
   /** Text that is trusted. */
@@ -134,10 +132,6 @@ export class Page {
 
   finishText(): string {
     return decoder.decode(this.finish());
-  }
-
-  private escaped(text: string, start: number): void {
-    this.raw(escapeControls(text.slice(start)));
   }
 
   private reserve(count: number): void {

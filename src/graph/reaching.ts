@@ -5,7 +5,7 @@ import { analyseFlow } from "../ir/flow.js";
 import { findTransfers } from "./transfers.js";
 
 /** Marks both ends of the code, and each place that control need not simply run into from the one before. */
-export function findJoins({ opcodes, targets, handlers }: Flat): Uint8Array {
+function findJoins({ opcodes, targets, handlers }: Flat): Uint8Array {
   const joins = new Uint8Array(opcodes.length + 1);
   for (let at = 0; at < opcodes.length; at++) {
     const handler = handlers[at];
@@ -37,17 +37,18 @@ const MOST_STEPS = 500;
 export class Paths {
   private readonly flat: Flat;
   private readonly flags: number;
-  private readonly joins: Uint8Array;
+  /** Marks each place that control can come to other than from the one before. */
+  readonly joins: Uint8Array;
   /** By join. Returning arrives at the end of the code. It is `null` where the flow is faulty. */
   private arrivals: Map<number, Arrival[]> | null | undefined;
   private joinPlaces: number[] | undefined;
   private stepsLeft: number;
 
-  /** `flags` are the code's, and `joins` is what `findJoins` gives. */
-  constructor(flat: Flat, flags: number, joins: Uint8Array) {
+  /** `flags` are the code's. */
+  constructor(flat: Flat, flags: number) {
     this.flat = flat;
     this.flags = flags;
-    this.joins = joins;
+    this.joins = findJoins(flat);
     this.stepsLeft = MOST_STEPS * flat.opcodes.length;
   }
 

@@ -1,4 +1,3 @@
-import { inspectTraits } from "../versions/inspect-traits.js";
 import { InspectError } from "./error.js";
 import { type Parameter, quoted } from "./parameter.js";
 import type { Signature } from "./signature.js";
@@ -69,7 +68,7 @@ export class BoundArguments<Value> {
 
 /** Takes the positional-only parameters that a keyword names off the front of `waiting`, or refuses the call. */
 function passOver(waiting: Parameter[], named: ReadonlyMap<string, unknown>, { version }: Signature): string[] {
-  const { positionalOnlyKeyword } = inspectTraits(version);
+  const { positionalOnlyKeyword } = version.features;
   const names: string[] = [];
   while (waiting[0]?.kind === "POSITIONAL_ONLY" && named.has(waiting[0].name) && positionalOnlyKeyword !== "refused") {
     const { name, default: value } = waiting.shift() as Parameter;
@@ -87,7 +86,7 @@ export function bindArguments<Value>(
   isPartial: boolean,
 ): BoundArguments<Value> {
   const { parameters, version } = signature;
-  const traits = inspectTraits(version);
+  const traits = version.features;
   const named = keywordMap(keywords);
   const bound = new Map<string, Argument<Value>>();
   const positional = parameters.filter(({ kind }) => kind.startsWith("POSITIONAL"));

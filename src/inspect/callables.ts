@@ -137,14 +137,14 @@ export function getcallargs<Value>(
   const spec = getfullargspec(target);
   const { args, varargs, varkw, kwonlyargs } = spec;
   const named = keywordMap(keywords);
-  const { isPython2 } = target.code.version;
-  const say = isPython2
+  const { bindsByParameters } = target.code.version.features;
+  const say = bindsByParameters
     ? python2Complaints(spec, positional.length + named.size, varkw !== null)
     : complaints(spec, positional.length);
   const refuse = (complaint: string): never => refuseCall(`${target.name}() ${complaint}`);
   const hasTooMany = positional.length > args.length && varargs === null;
   const takesNothing = args.length === 0 && varargs === null && varkw === null;
-  if (isPython2 && (hasTooMany || (takesNothing && named.size > 0))) refuse(say.tooMany(0));
+  if (bindsByParameters && (hasTooMany || (takesNothing && named.size > 0))) refuse(say.tooMany(0));
 
   const bound = new Map<string, Argument<Value>>(
     args.slice(0, positional.length).map((name, at) => [name, positional[at]]),
@@ -153,7 +153,7 @@ export function getcallargs<Value>(
   if (varargs !== null) bound.set(varargs, positional.slice(args.length));
   if (varkw !== null) bound.set(varkw, rest);
   // 2.7 goes by the parameters, and later versions by the keywords.
-  const names = new Set([...(isPython2 ? args.filter((name) => named.has(name)) : []), ...named.keys()]);
+  const names = new Set([...(bindsByParameters ? args.filter((name) => named.has(name)) : []), ...named.keys()]);
   for (const name of names) {
     const isParameter = args.includes(name) || kwonlyargs.includes(name);
     if (!isParameter && varkw === null) refuse(`got an unexpected keyword argument ${quoted(name)}`);

@@ -3,7 +3,6 @@
 import { foldBinary, foldCompare, foldUnary } from "../fold/index.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
-import { decodeLatin1 } from "../marshal/text.js";
 import { isText, type PyValue } from "../marshal/values.js";
 import type { Expr } from "../syntax/ast.js";
 import { Context, Unprintable } from "../syntax/print/context.js";
@@ -46,13 +45,6 @@ function copyOf<Part>(part: Part): Part {
   return copy;
 }
 
-function dottedName(expression: Expr): string | undefined {
-  let rest = "";
-  let node = expression;
-  for (; node.kind === "Attribute"; node = node.value) rest = `.${node.attr}${rest}`;
-  return node.kind === "Name" ? node.id + rest : undefined;
-}
-
 /** What the decompiler's printer makes of a part of `code`, on one line. */
 export function printed(code: CodeObject, print: (context: Context) => Doc): string {
   try {
@@ -66,14 +58,11 @@ export function printed(code: CodeObject, print: (context: Context) => Doc): str
 /** An expression of `code` as source. */
 export function textOf(expression: Expr, code: CodeObject): string {
   if (expression.kind === "Starred") return `*${textOf(expression.value, code)}`;
-  return (
-    dottedName(expression) ??
-    printed(code, (context) => {
-      const copy = copyOf(expression);
-      spellStrings(copy, code);
-      return printExpression(copy, Level.TEST, context);
-    })
-  );
+  return printed(code, (context) => {
+    const copy = copyOf(expression);
+    spellStrings(copy, code);
+    return printExpression(copy, Level.TEST, context);
+  });
 }
 
 /** Deeper than this, an expression is left as text. */
@@ -92,8 +81,6 @@ export function literalValue(
   };
   const differ = (keys: readonly PyValue[] | undefined): keys is PyValue[] => {
     if (keys === undefined || keys.length > MOST_KEYS) return false;
-    if (keys.every((key) => typeof key === "string")) return new Set(keys).size === keys.length;
-    if (keys.every((key) => key instanceof Uint8Array)) return new Set(keys.map(decodeLatin1)).size === keys.length;
     return keys.every((key, at) =>
       keys.slice(0, at).every((other) => foldCompare("==", key, other, version) === false),
     );
@@ -127,7 +114,8 @@ export function literalValue(
         return operands && foldUnary(node.op, operands[0], version);
       }
       case "BinOp": {
-        const isClassic = version.isPython2 && !(code.flags & (flagsByName(version).get("FUTURE_DIVISION") ?? 0));
+        const isClassic =
+          version.features.hasClassicDivision && !(code.flags & (flagsByName(version).get("FUTURE_DIVISION") ?? 0));
         const operands = node.op === "/" && isClassic ? undefined : all([node.left, node.right], depth);
         return operands && foldBinary(node.op, operands[0], operands[1], version);
       }

@@ -1,4 +1,4 @@
-export type { BuiltinClass } from "../versions/inspect-traits.js";
+export type { BuiltinClass } from "../versions/builtin-classes.js";
 export { type Argument, BoundArguments, type Keywords } from "./bind.js";
 export { type FullArgSpec, getcallargs, getfullargspec, signature } from "./callables.js";
 export { type ClassTree, getclasstree, getmro } from "./classes.js";

@@ -13,7 +13,7 @@ export function ownMember(scope: ModuleInfo | ClassInfo, name: string): Member |
   if (scope.kind === "module" && scope.reboundGlobals.has(name)) return UNREADABLE;
   if (isAssigned(scope, name)) return UNREADABLE;
   if (!scope.storedNames.has(name) || INTERNAL.test(name)) return undefined;
-  const found = outline.find(name, THE_END, true);
+  const found = outline.find(name, THE_END);
   if (!("bound" in found)) return found.state === "unbound" ? undefined : UNREADABLE;
   if (found.isStarred) return UNREADABLE;
   const value = boundValue(scope, name, found.bound);
@@ -43,7 +43,7 @@ export function classMember(type: ClassInfo, name: string): Member | undefined {
       name === "__hash__" &&
       owner.kind === "class" &&
       owner.storedNames.has("__eq__") &&
-      !type.code.version.isPython2
+      type.code.version.features.equalityHidesHash
     )
       return isHidden ? UNREADABLE : null;
     isHidden ||= owner.kind !== "class" && !addsNothing(owner);

@@ -1,17 +1,13 @@
-// What binds each name in one body, and where. A statement is read when it is asked for. Places are offsets.
+// The definitions in one decompiled body, and what binds each name where. Places are offsets.
 import { countBelow } from "../bisect.js";
-import { functionDefinition } from "../decompile/expressions/definitions.js";
-import { isSameName } from "../decompile/expressions/stores.js";
-import { constantOf } from "../decompile/expressions/values.js";
-import type { BodyKind } from "../decompile/passes.js";
-import { StraightRuns } from "../decompile/straight-runs.js";
-import { findJoins, Paths } from "../graph/reaching.js";
+import { readBody, readStatement } from "../decompile/body.js";
+import { Paths } from "../graph/reaching.js";
 import { type Decoded, decodeFlat } from "../ir/decode.js";
 import { decodeReachable } from "../ir/decode-reachable.js";
-import type { CodeObject } from "../marshal/code-object.js";
-import type { Expr, Stmt } from "../syntax/ast.js";
-import { findStores, nextStore, type Stores } from "./stores.js";
-import { type DefiningNode, WholeBody } from "./whole-body.js";
+import { CodeObject } from "../marshal/code-object.js";
+import type { Expr, ExprOf, Stmt, StmtOf } from "../syntax/ast.js";
+import { forEachPart, type Node, parametersOf, targetsOf, walk } from "../syntax/walk.js";
+import { findStores, type Stores } from "./stores.js";
 
 /** Where the body has run to its end. */
 export const THE_END = Number.MAX_SAFE_INTEGER;
@@ -24,7 +20,7 @@ export type Bound =
 
 /** The `def`, `class` or `lambda` of a code object. */
 export interface Header {
-  readonly node: DefiningNode;
+  readonly node: StmtOf<"FunctionDef" | "ClassDef"> | ExprOf<"Lambda">;
   /** A lambda in a comprehension has none: its names are not those of the body. */
   readonly place: number | undefined;
 }
@@ -35,9 +31,8 @@ export type Found =
   // It is `perhaps` where the name may also be unbound, and `isStarred` where an `import *` may have run since.
   | { readonly state: "bound" | "perhaps"; readonly bound: Bound; readonly isStarred: boolean };
 
-interface Readers {
+interface Bindings extends Stores {
   readonly decoded: Decoded;
-  readonly runs: StraightRuns;
   readonly paths: Paths;
 }
 
@@ -45,19 +40,19 @@ const OTHER: Bound = { kind: "other" };
 export const UNBOUND: Found = { state: "unbound" };
 const AMBIGUOUS: Found = { state: "ambiguous" };
 
-function decode(code: CodeObject): Decoded | undefined {
+function findBindings(code: CodeObject, hasVariables: boolean): Bindings | undefined {
   for (const decoder of [decodeFlat, decodeReachable]) {
     let isSound = true;
     const decoded = decoder(code, () => {
       isSound = false;
     });
-    if (isSound) return decoded;
+    if (isSound) return { ...findStores(code, decoded, hasVariables), decoded, paths: new Paths(decoded, code.flags) };
   }
   return undefined;
 }
 
-/** What a statement makes of a name that it stores. */
-function boundBy(node: Stmt | undefined, name: string): Bound {
+/** What a statement makes of a name that it stores at that offset. */
+function boundBy(node: Stmt | undefined, name: string, store: number): Bound {
   switch (node?.kind) {
     case "FunctionDef":
     case "ClassDef":
@@ -65,19 +60,18 @@ function boundBy(node: Stmt | undefined, name: string): Bound {
     case "Assign":
     case "AnnAssign": {
       const targets = node.kind === "Assign" ? node.targets : [node.target];
-      const place = targets[0].offset;
       // The last target that binds a name decides, and a tuple might.
       const last = targets.findLast((target) => (target.kind === "Name" ? target.id === name : "elts" in target));
-      return last?.kind === "Name" && node.value && place !== undefined
-        ? { kind: "expression", value: node.value, place }
-        : OTHER;
+      if (last?.kind !== "Name" || !node.value) return OTHER;
+      // The value is worked out before the first target is stored.
+      return { kind: "expression", value: node.value, place: store - (last.offset ?? 0) + (targets[0].offset ?? 0) };
     }
     case "Import": {
       const [{ name: module, asname }] = node.names;
       return { kind: "import", origin: asname === null ? module.split(".")[0] : module };
     }
     case "ImportFrom": {
-      const alias = node.names.findLast((each) => isSameName(name, each.asname ?? each.name));
+      const alias = node.names.findLast((each) => name === (each.asname ?? each.name));
       const module = ".".repeat(node.level) + (node.module && `${node.module}.`);
       return alias ? { kind: "import", origin: module + alias.name } : OTHER;
     }
@@ -86,104 +80,110 @@ function boundBy(node: Stmt | undefined, name: string): Bound {
   }
 }
 
+const hasDefaults = (node: Header["node"]): boolean =>
+  "args" in node && parametersOf(node.args).some((each) => each.default);
+
 /** Compilers copy a `finally` body, and the last statement of a module or class. */
 function isSame(one: Bound, other: Bound): boolean {
   if (one.kind === "definition") return other.kind === one.kind && other.code === one.code;
   if (one.kind === "import") return other.kind === one.kind && other.origin === one.origin;
   if (one.kind !== "expression" || other.kind !== one.kind) return false;
-  const value = constantOf(one.value);
-  return value !== undefined && Object.is(value, constantOf(other.value));
+  const [first, second] = [one.value, other.value];
+  return first.kind === "Constant" && second.kind === "Constant" && Object.is(first.value, second.value);
 }
 
 export class Outline {
+  /** Why the body could not be decompiled, if it could not. */
+  readonly problem: string | undefined;
+  readonly #headers = new Map<CodeObject, Header | null>();
   readonly #code: CodeObject;
-  readonly #kind: BodyKind;
-  readonly #readers: Readers | undefined;
-  #stores: Stores | undefined;
-  #definedNames: Set<string> | undefined;
-  #wholeBody: WholeBody | undefined;
+  readonly #bindings: Bindings | undefined;
+  /** By the offset of a store, the statement that it belongs to. */
+  readonly #statements = new Map<number | undefined, Stmt | undefined>();
+  /** Such as `f.__doc__`, for each attribute of a variable that is assigned. */
+  readonly #assignedAttributes = new Set<string>();
+  #hasReadLoads = false;
 
-  constructor(code: CodeObject, kind: BodyKind) {
+  constructor(code: CodeObject, hasVariables: boolean) {
     this.#code = code;
-    this.#kind = kind;
-    const decoded = decode(code);
-    if (!decoded) return;
-    const joins = findJoins(decoded);
-    this.#readers = {
-      decoded,
-      runs: new StraightRuns(code, decoded, joins),
-      paths: new Paths(decoded, code.flags, joins),
-    };
+    this.#bindings = findBindings(code, hasVariables);
+    const body = readBody(code);
+    if (body[0]?.kind === "Unrecovered") this.problem = body[0].reason;
+    const own = new Set(code.children);
+    const root: Node = { kind: "Module", body, code };
+    this.#readHeaders(root, (node) => (node.kind !== "Lambda" || own.has(node.code) ? node.offset : undefined));
+    walk(root, (node) => {
+      if (node.kind === "FunctionDef" || node.kind === "ClassDef") this.#statements.set(node.offset, node);
+      if (node.kind !== "AnnAssign" || node.value)
+        for (const target of targetsOf(node)) this.#note(target, node as Stmt);
+    });
   }
 
-  get wholeBody(): WholeBody {
-    this.#wholeBody ??= new WholeBody(this.#code, this.#kind);
-    return this.#wholeBody;
-  }
-
-  /** `made` is the one place where the body's own instructions make the function object, or else -1. */
-  headerOf(code: CodeObject, made: number): Header | undefined {
-    const node = (made >= 0 && this.#readHeader(code, made)) || this.wholeBody.definitions.get(code);
-    return node ? { node, place: code.name !== "<lambda>" ? node.offset : made >= 0 ? made : undefined } : undefined;
+  /** It is `null` for code that several lambdas with defaults share. */
+  headerOf(child: CodeObject): Header | null | undefined {
+    if (!this.#headers.has(child) && !this.#hasReadLoads && this.#bindings) {
+      this.#hasReadLoads = true;
+      const { decoded, paths } = this.#bindings;
+      const known = new Set(this.#headers.keys());
+      for (const [at, { argKind }] of decoded.opcodes.entries()) {
+        const value = argKind === "const" && this.#code.consts[decoded.args[at]];
+        const statement =
+          value instanceof CodeObject && !known.has(value) && readStatement(this.#code, decoded, paths.joins, at);
+        if (statement) this.#readHeaders(statement, () => decoded.offsets[at]);
+      }
+    }
+    return this.#headers.get(child);
   }
 
   /** How many instructions bind or delete a name. */
   storeCount(name: string): number {
-    return this.#storesOf(name).length;
+    return this.#bindings?.byName.get(name)?.length ?? 0;
   }
 
-  /** An expression with jumps in it has no known value, so it is read only if its text is wanted. */
-  find(name: string, place: number, wantsText = false): Found {
-    if (!this.#readers) return AMBIGUOUS;
-    const stores = this.#storesOf(name);
-    if (stores.length === 0) return UNBOUND;
-    const { decoded, paths } = this.#readers;
-    const reached = paths.reaching(countBelow(decoded.offsets, place), stores, this.#stores?.starImports ?? []);
+  find(name: string, place: number): Found {
+    if (!this.#bindings) return AMBIGUOUS;
+    const { decoded, paths, byName, starImports } = this.#bindings;
+    const stores = byName.get(name);
+    if (!stores) return UNBOUND;
+    const reached = paths.reaching(countBelow(decoded.offsets, place), stores, starImports);
     if (!reached) return AMBIGUOUS;
     // No path leads to the end of a module that serves for ever, yet its functions can run.
     const stops = reached.stops.size > 0 ? [...reached.stops] : [-1, ...stores];
     const binding = stops.filter((at) => at >= 0 && !decoded.opcodes[at].name.startsWith("DELETE"));
     if (binding.length === 0) return UNBOUND;
-    const bound = this.#boundAt(binding[0], name, wantsText && binding.length === 1);
-    if (binding.slice(1).some((at) => !isSame(bound, this.#boundAt(at, name, false)))) return AMBIGUOUS;
+    const [bound, ...others] = binding.map((at) => {
+      const offset = decoded.offsets[at];
+      if (!this.#statements.has(offset))
+        this.#statements.set(offset, readStatement(this.#code, decoded, paths.joins, at));
+      return boundBy(this.#statements.get(offset), name, offset);
+    });
+    if (others.some((other) => !isSame(bound, other))) return AMBIGUOUS;
     return { state: stops.length === binding.length ? "bound" : "perhaps", bound, isStarred: reached.passesMark };
   }
 
   /** Whether it may assign or delete that attribute of a variable. */
   assigns(name: string, attribute: string): boolean {
     if (!this.#code.names.includes(attribute)) return false;
-    const { problem, assignedAttributes } = this.wholeBody;
-    return problem !== undefined || assignedAttributes.has(`${name}.${attribute}`);
+    return this.problem !== undefined || this.#assignedAttributes.has(`${name}.${attribute}`);
   }
 
-  #readHeader(code: CodeObject, made: number): DefiningNode | undefined {
-    if (!this.#readers) return undefined;
-    const { decoded, runs } = this.#readers;
-    const { offsets } = decoded;
-    const at = countBelow(offsets, made);
-    if (offsets[at] !== made) return undefined;
-    if (code.name === "<lambda>") {
-      const value = runs.valueAfter(at);
-      return value?.kind === "$Function" && value.code === code ? functionDefinition(value) : undefined;
-    }
-    const store = nextStore(decoded, at);
-    const node = store === undefined ? undefined : runs.statementAt(store);
-    return (node?.kind === "FunctionDef" || node?.kind === "ClassDef") && node.code === code ? node : undefined;
+  #readHeaders(root: Node, placeOf: (node: Header["node"]) => number | undefined): void {
+    walk(root, (node) => {
+      if (node.kind !== "Lambda" && node.kind !== "FunctionDef" && node.kind !== "ClassDef") return true;
+      const earlier = node.kind === "Lambda" ? this.#headers.get(node.code) : undefined;
+      const isShared = earlier === null || (earlier && [earlier.node, node].some(hasDefaults));
+      this.#headers.set(node.code, isShared ? null : { node, place: placeOf(node) });
+      forEachPart(node, (part) => part !== node.body && this.#readHeaders(part, placeOf));
+      return false;
+    });
   }
 
-  #boundAt(store: number, name: string, wantsText: boolean): Bound {
-    const { decoded, runs } = this.#readers as Readers;
-    const statement = runs.statementAt(store);
-    if (statement) return boundBy(statement, name);
-    this.#definedNames ??= new Set(this.#code.children.map((child) => child.name));
-    // A private name is stored under another.
-    const isWanted = wantsText || this.#definedNames.has(name) || name.includes("__");
-    return isWanted ? boundBy(this.wholeBody.statements.get(decoded.offsets[store]), name) : OTHER;
-  }
-
-  #storesOf(name: string): readonly number[] {
-    const hasVariables = this.#kind !== "module" && this.#kind !== "class";
-    this.#stores ??= this.#readers && findStores(this.#code, this.#readers.decoded, hasVariables);
-    return this.#stores?.byName.get(name) ?? [];
+  #note(target: Expr | null, statement: Stmt): void {
+    if (target?.kind === "Name") this.#statements.set(target.offset, statement);
+    else if (target?.kind === "Attribute" && target.value.kind === "Name")
+      this.#assignedAttributes.add(`${target.value.id}.${target.attr}`);
+    else if (target?.kind === "Starred") this.#note(target.value, statement);
+    else if (target?.kind === "Tuple" || target?.kind === "List")
+      for (const item of target.elts) this.#note(item, statement);
   }
 }

@@ -1,6 +1,5 @@
 import { repr } from "../marshal/repr.js";
-import { inspectTraits } from "../versions/inspect-traits.js";
-import { syntaxTraits } from "../versions/syntax-traits.js";
+import { keywordsOf } from "../versions/keywords.js";
 import { getVersion, type Version, type VersionLike, versions } from "../versions/version.js";
 import { InspectError } from "./error.js";
 import { type StaticValue, showAnnotation, showValue } from "./values.js";
@@ -41,8 +40,7 @@ function check({ name, kind, version, default: value }: Parameter): void {
   if (!Object.hasOwn(KIND_DESCRIPTIONS, kind)) refuse(`value ${quoted(String(kind))} is not a valid Parameter.kind`);
   if (value !== undefined && kind.startsWith("VAR_"))
     refuse(`${KIND_DESCRIPTIONS[kind]} parameters cannot have default values`);
-  const isKeyword =
-    inspectTraits(version).refusesKeywords && kind !== "POSITIONAL_ONLY" && syntaxTraits(version).keywords.has(name);
+  const isKeyword = version.features.refusesKeywords && kind !== "POSITIONAL_ONLY" && keywordsOf(version).has(name);
   if (isKeyword || !IDENTIFIER.test(name)) refuse(`${quoted(name)} is not a valid parameter name`);
 }
 
@@ -81,7 +79,7 @@ export class Parameter {
 }
 
 export function showParameter({ name, kind, annotation, default: value }: Parameter, version: Version): string {
-  const space = annotation !== undefined && inspectTraits(version).spacesAnnotations ? " " : "";
+  const space = annotation !== undefined && version.features.spacesAnnotations ? " " : "";
   let text = kind === "VAR_POSITIONAL" ? `*${name}` : kind === "VAR_KEYWORD" ? `**${name}` : name;
   if (annotation !== undefined) text += `:${space}${showAnnotation(annotation, version)}`;
   return value === undefined ? text : `${text}${space}=${space}${showValue(value, version)}`;

@@ -20,7 +20,8 @@ const isCallable = (object: Inspected): object is FunctionInfo =>
 
 /** On 2.7 a function in a class is an unbound method. */
 const isBound = ({ role, parent, code }: FunctionInfo): boolean =>
-  role === "classmethod" || (code.version.isPython2 && parent?.kind === "class" && role !== "staticmethod");
+  role === "classmethod" ||
+  (code.version.features.hasUnboundMethods && parent?.kind === "class" && role !== "staticmethod");
 
 const ofKind = (object: Inspected, kind: FunctionKind): boolean | undefined =>
   ifKnown(object, isCallable(object) && object.kind === kind);

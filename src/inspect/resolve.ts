@@ -2,7 +2,7 @@
 
 import type { PyValue } from "../marshal/values.js";
 import type { Expr, Name } from "../syntax/ast.js";
-import { builtinClasses } from "../versions/inspect-traits.js";
+import { builtinClasses } from "../versions/builtin-classes.js";
 import type { Version } from "../versions/version.js";
 import { literalValue, textOf } from "./expressions.js";
 import { type Bound, THE_END, UNBOUND } from "./outline.js";
@@ -24,7 +24,7 @@ export type Member = Definition | StaticValue;
 /** A longer chain of names that are assigned from each other is not followed. */
 const LONGEST_CHAIN = 50;
 /** 2.7 looks these up as it does any name. */
-const PYTHON_2_CONSTANTS = new Map<string, PyValue>([
+const NAMED_CONSTANTS = new Map<string, PyValue>([
   ["None", null],
   ["True", true],
   ["False", false],
@@ -60,7 +60,7 @@ function lookUpGlobal(
   const found = root.storedNames.has(name) ? root.outline.find(name, isLate ? THE_END : place) : undefined;
   if (found && (found.state === "ambiguous" || (isLate && root.outline.storeCount(name) > 1))) return undefined;
   if (!found || !("bound" in found)) {
-    if (version.isPython2 && PYTHON_2_CONSTANTS.has(name)) return PYTHON_2_CONSTANTS.get(name);
+    if (!version.features.hasConstantKeywords && NAMED_CONSTANTS.has(name)) return NAMED_CONSTANTS.get(name);
     return fromOrigin(`builtins.${name}`, name, version);
   }
   const value = boundValue(root, name, found.bound, depth);
@@ -86,7 +86,7 @@ function lookUp(start: ScopeInfo, { id, scope: reach }: Name, from: number, dept
     if (found.state !== "unbound" || isVariable) return undefined;
   }
   for (; scope.parent; scope = scope.parent) {
-    const outer = scope.kind === "class" ? scope.place : undefined;
+    const outer = scope.kind === "class" ? scope.header?.place : undefined;
     if (outer !== undefined) place = outer;
     else isLate = true;
   }

@@ -1,20 +1,17 @@
 // A module and the classes and functions in it. Each part is worked out when it is first asked for.
-import { lineAt } from "../code/lines.js";
 import { isClassBody, qualifiedNames } from "../code/qualified-names.js";
 import { CodeError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { Source } from "../source/source.js";
 import type { Expr, TypeParam } from "../syntax/ast.js";
 import { printTypeParams } from "../syntax/print/arguments.js";
+import { type BuiltinClass, builtinClasses } from "../versions/builtin-classes.js";
 import { CodeFlag } from "../versions/flags.js";
-import { type BuiltinClass, builtinClasses, inspectTraits } from "../versions/inspect-traits.js";
-import { type Contents, contentsOf } from "./contents.js";
 import { printed, textOf } from "./expressions.js";
-import type { Loaded, PlainHeader } from "./loads.js";
 import { type Header, Outline, THE_END } from "./outline.js";
 import { signatureOf } from "./recover-signature.js";
 import { evaluate, type Member } from "./resolve.js";
-import { type Import, type ImportSite, stringsIn } from "./scan.js";
+import { type Import, type Scan, scan, stringsIn } from "./scan.js";
 import type { Signature } from "./signature.js";
 import { asText, isBuiltinClass, isUnknown, UNREADABLE, type Unknown, unknown } from "./values.js";
 
@@ -31,26 +28,18 @@ export type FunctionRole = "function" | "method" | "classmethod" | "staticmethod
 
 /** What all scopes of one module share. */
 interface Shared {
-  /** Unless the code holds them. */
-  readonly qualnames: ReadonlyMap<CodeObject, string> | undefined;
+  readonly qualnames: ReadonlyMap<CodeObject, string>;
   readonly source: Source | undefined;
-  /** The globals that the scopes which were made so far bind after a `global` statement. */
-  readonly rebound: Set<string>;
-  isDynamic: boolean | undefined;
+  rebound?: ReadonlySet<string>;
+  isDynamic?: boolean;
 }
 
-/** How the scope around it loads a class or function. */
-type Child = Pick<Loaded, "code" | "plain" | "made">;
-
-const DYNAMIC_BINDERS = new Set(["globals", "exec", "execfile"]);
+const DYNAMIC_BINDERS = ["globals", "exec", "execfile"];
 /** These reach the globals only from the module's own code. */
 const MODULE_BINDERS = ["vars", "locals"];
 
 const isImplicit = (name: string): boolean =>
   name[0] === "." || name === "__classdict__" || name === "__conditional_annotations__";
-
-const withoutImplicit = (names: readonly string[]): string[] =>
-  names.length === 0 ? [] : names.filter((name) => !isImplicit(name));
 
 /** Decorators that give back what they are given. */
 const KEEPS_DEFINITION =
@@ -71,22 +60,17 @@ abstract class Scope {
   readonly parent: ScopeInfo | undefined;
   /** @internal */
   readonly shared: Shared;
-  readonly #contents: Contents;
-  #storedNames: ReadonlySet<string> | undefined;
-  #children: readonly Definition[] | undefined;
+  readonly #scan: Scan;
   #childByCode: ReadonlyMap<CodeObject, Definition> | undefined;
-  #descendants: readonly Definition[] | undefined;
   #outline: Outline | undefined;
 
   /** @internal */
   constructor(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared) {
     this.code = code;
-    this.qualname = shared.qualnames?.get(code) ?? code.qualname;
+    this.qualname = shared.qualnames.get(code) ?? code.qualname;
     this.parent = parent;
     this.shared = shared;
-    this.#contents = contentsOf(code);
-    const { writes } = this.#contents;
-    for (let at = 0; at < writes.length; at++) shared.rebound.add(writes[at]);
+    this.#scan = scan(code);
   }
 
   get name(): string {
@@ -100,81 +84,61 @@ abstract class Scope {
 
   /** The classes, functions and lambdas that it defines, by line. */
   get children(): Definition[] {
-    return [...this.#definitions()];
+    return [...this.#definitions().values()];
   }
 
   /** Its docstring as it is stored. */
   get docstring(): string | null {
-    return asText(this.#contents.own.storedDoc, this.code.version) ?? null;
+    return asText(this.#scan.storedDoc, this.code.version) ?? null;
   }
 
   /** The globals and builtins that it reads, leaving out what a module or class binds itself. */
   get globals(): string[] {
-    const { own, reads } = this.#contents;
     // Each class body starts by reading `__name__`.
-    const names = reads.slice(isClassBody(this.code) ? 1 : 0);
-    if (names.length === 0 || own.stores.length === 0) return names;
+    const names = [...this.#scan.reads].slice(isClassBody(this.code) ? 1 : 0);
     const { storedNames } = this;
+    if (storedNames.size === 0) return names;
     return names.filter((name) => !storedNames.has(name) && !isImplicit(name) && name !== "__annotations__");
   }
 
   /** The globals that it binds or deletes after a `global` statement. */
   get assignedGlobals(): string[] {
-    const { writes } = this.#contents;
-    return this.parent && writes.length > 0 ? writes.slice() : [];
+    return this.parent ? [...this.#scan.writes] : [];
   }
 
   /** The variables that it takes from the functions around it. */
   get freeVariables(): string[] {
-    return withoutImplicit(this.code.freevars);
+    return this.code.freevars.filter((name) => !isImplicit(name));
   }
 
   /** Its variables that inner code takes. */
   get cellVariables(): string[] {
-    return withoutImplicit(this.code.cellvars);
+    return this.code.cellvars.filter((name) => !isImplicit(name));
   }
 
   /** Its own `import` statements. */
   get imports(): readonly Import[] {
-    return this.importSites.map(({ offset, ...rest }) => ({ ...rest, line: lineAt(this.code, offset) }));
-  }
-
-  /** @internal */
-  get importSites(): readonly ImportSite[] {
-    return this.#contents.own.imports;
+    return this.#scan.imports;
   }
 
   /** The strings that it loads, each once. */
   get strings(): string[] {
     const strings = new Set<string>();
-    for (const code of [this.code, ...this.#contents.auxiliaries])
-      if (!/^(__annotate__$|<generic )/.test(code.name)) stringsIn(code, strings);
+    for (const code of this.#scan.parts) if (!/^(__annotate__$|<generic )/.test(code.name)) stringsIn(code, strings);
     return [...strings];
   }
 
   /** Itself and all that is defined in it, parents first. */
   *walk(): Generator<ScopeInfo, void> {
-    yield this as Scope as ScopeInfo;
-    yield* this.descendants();
-  }
-
-  /** @internal All that is defined in it, parents first. */
-  descendants(): readonly Definition[] {
-    if (this.#descendants) return this.#descendants;
-    const all: Definition[] = [];
     // Made-up input could share one code object at every level.
     const seen = new Set<CodeObject>();
-    const pending = this.children.reverse();
+    const pending = [this as Scope as ScopeInfo];
     for (let scope = pending.pop(); scope; scope = pending.pop()) {
       if (seen.has(scope.code)) continue;
       seen.add(scope.code);
-      all.push(scope);
-      if (scope.#contents.children.length === 0) continue;
-      const children = scope.#definitions();
-      for (let at = children.length - 1; at >= 0; at--) pending.push(children[at]);
+      yield scope;
+      for (const child of scope.children.reverse()) pending.push(child);
     }
-    this.#descendants = all;
-    return all;
   }
 
   /** The last definition with that qualified name, at any depth. */
@@ -191,29 +155,23 @@ abstract class Scope {
 
   /** @internal What its body binds. */
   get outline(): Outline {
-    if (this.#outline) return this.#outline;
-    const { kind } = this as Scope as ScopeInfo;
-    const bodyKind =
-      kind === "module" || kind === "class" ? kind : this.name.startsWith("<") ? "expression" : "function";
-    this.#outline = new Outline(this.code, bodyKind);
+    this.#outline ??= new Outline(this.code, this instanceof FunctionInfo);
     return this.#outline;
   }
 
   /** @internal The names that a module or class binds, which are known even where its body cannot be decompiled. */
   get storedNames(): ReadonlySet<string> {
-    this.#storedNames ??= new Set(this.#contents.own.stores);
-    return this.#storedNames;
+    return this.#scan.stores;
   }
 
   /** @internal */
   childFor(code: CodeObject): Definition | undefined {
-    this.#childByCode ??= new Map(this.#definitions().map((child) => [child.code, child]));
-    return this.#childByCode.get(code);
+    return this.#definitions().get(code);
   }
 
   /** @internal The globals that any code of the module binds after a `global` statement. */
   get reboundGlobals(): ReadonlySet<string> {
-    this.root.descendants();
+    this.shared.rebound ??= new Set([...this.root.walk()].flatMap((scope) => [...scope.#scan.writes]));
     return this.shared.rebound;
   }
 
@@ -221,19 +179,18 @@ abstract class Scope {
   get bindsDynamically(): boolean {
     const { root } = this;
     this.shared.isDynamic ??=
-      MODULE_BINDERS.some((name) => root.#contents.own.reads.includes(name)) ||
-      [root, ...root.descendants()].some((scope) => scope.#contents.reads.some((name) => DYNAMIC_BINDERS.has(name)));
+      MODULE_BINDERS.some((name) => root.#scan.reads.has(name)) ||
+      [...root.walk()].some((scope) => DYNAMIC_BINDERS.some((name) => scope.#scan.reads.has(name)));
     return this.shared.isDynamic;
   }
 
-  #definitions(): readonly Definition[] {
-    if (this.#children) return this.#children;
-    const { children } = this.#contents;
-    const definitions: Definition[] = [];
-    for (let at = 0; at < children.length; at++)
-      definitions.push(define(children[at], this as Scope as ScopeInfo, this.shared));
-    this.#children = definitions;
-    return definitions;
+  #definitions(): ReadonlyMap<CodeObject, Definition> {
+    this.#childByCode ??= new Map(
+      [...this.#scan.definitions]
+        .sort((a, b) => a.firstlineno - b.firstlineno)
+        .map((code) => [code, define(code, this as Scope as ScopeInfo, this.shared)]),
+    );
+    return this.#childByCode;
   }
 }
 
@@ -243,40 +200,25 @@ export class ModuleInfo extends Scope {
 }
 
 abstract class Defined extends Scope {
-  /** @internal Its header, if that has nothing to evaluate. */
-  readonly plain: PlainHeader | undefined;
-  readonly #made: number;
-  #header: Header | null | undefined;
-
-  /** @internal */
-  constructor({ code, plain, made }: Child, parent: ScopeInfo | undefined, shared: Shared) {
-    super(code, parent, shared);
-    this.plain = plain;
-    this.#made = made;
-  }
-
   /** Why its defaults, annotations, decorators and bases are all `?`, if they are. */
   get problem(): string | undefined {
-    if (this.plain || this.header) return undefined;
+    if (this.header) return undefined;
     if (!this.parent) return "the code that defines it was not given";
-    const { problem, definitions } = this.parent.outline.wholeBody;
-    if (definitions.get(this.code) === null) return "several lambdas share its code";
-    if (problem === undefined) return "no statement that can run defines it";
-    return `the code that defines it could not be read: ${problem}`;
+    const { outline } = this.parent;
+    if (outline.headerOf(this.code) === null) return "several lambdas share its code";
+    if (outline.problem === undefined) return "no statement that can run defines it";
+    return `the code that defines it could not be read: ${outline.problem}`;
   }
 
   /** As source, from the top down. */
   get decorators(): string[] {
-    if (this.plain) return this.plain.decorators.slice();
     if (this.problem !== undefined) return this.name.startsWith("<") ? [] : [UNREADABLE.text];
-    const texts: string[] = [];
-    for (const each of this.#decorators) texts.push(textOf(each, this.code));
-    return texts;
+    return this.#decorators.map((each) => textOf(each, this.code));
   }
 
   /** As source, such as `T: int` and `*Ts`. */
   get typeParameters(): string[] {
-    const node = this.plain ? undefined : this.header?.node;
+    const node = this.header?.node;
     if (!node || node.kind === "Lambda" || node.typeParams.length === 0) return [];
     const text = (each: TypeParam): string => printed(this.code, (context) => printTypeParams([each], context));
     return node.typeParams.map((each) => text(each).replace(/^\[|\]$/g, ""));
@@ -284,18 +226,11 @@ abstract class Defined extends Scope {
 
   /** @internal */
   get header(): Header | undefined {
-    if (this.#header === undefined) this.#header = this.parent?.outline.headerOf(this.code, this.#made) ?? null;
-    return this.#header ?? undefined;
-  }
-
-  /** @internal Where the body of its parent makes it, if that is one place. */
-  get place(): number | undefined {
-    return this.plain && this.#made >= 0 ? this.#made : this.header?.place;
+    return this.parent?.outline.headerOf(this.code) ?? undefined;
   }
 
   /** @internal What each decorator is, such as `"abc.abstractmethod"`, from the innermost out. */
   get decoratorOrigins(): (string | undefined)[] {
-    if (this.plain?.decorators.length === 0) return [];
     const { parent, header } = this;
     if (!parent || !header) return this.decorators.map(() => undefined);
     const originOf = (node: Expr): string | undefined => {
@@ -323,8 +258,8 @@ export class FunctionInfo extends Defined {
 
   get kind(): FunctionKind {
     const { flags, version } = this.code;
-    if (!version.isPython2 && flags & CodeFlag.ASYNC_GENERATOR) return "async generator";
-    if (!version.isPython2 && flags & CodeFlag.COROUTINE) return "coroutine";
+    if (version.features.hasCoroutines && flags & CodeFlag.ASYNC_GENERATOR) return "async generator";
+    if (version.features.hasCoroutines && flags & CodeFlag.COROUTINE) return "coroutine";
     return flags & CodeFlag.GENERATOR ? "generator" : "function";
   }
 
@@ -349,7 +284,7 @@ export class FunctionInfo extends Defined {
     const changes = this.decoratorOrigins.filter((origin) => !KEEPS_DEFINITION.test(origin ?? ""));
     if (changes.length > 0) return (changes.length === 1 && ROLE_OF_DECORATOR.get(changes[0])) || "unknown";
     if (this.parent?.kind !== "class" || this.name === "<lambda>") return "function";
-    if (inspectTraits(this.code.version).implicitClassMethods.includes(this.name)) return "classmethod";
+    if (this.code.version.features.implicitClassMethods.includes(this.name)) return "classmethod";
     return this.name === "__new__" ? "staticmethod" : "method";
   }
 }
@@ -361,14 +296,12 @@ export class ClassInfo extends Defined {
 
   /** What stands between its brackets, as source, such as `["Base", "metaclass=Meta"]`. */
   get arguments(): string[] {
-    if (this.plain) return this.plain.bases.slice();
     const node = this.header?.node;
     if (node?.kind !== "ClassDef") return [UNREADABLE.text];
-    const texts: string[] = [];
-    for (const base of node.bases) texts.push(textOf(base, this.code));
-    for (const { arg, value } of node.keywords)
-      texts.push((arg === null ? "**" : `${arg}=`) + textOf(value, this.code));
-    return texts;
+    return [
+      ...node.bases.map((base) => textOf(base, this.code)),
+      ...node.keywords.map(({ arg, value }) => (arg === null ? "**" : `${arg}=`) + textOf(value, this.code)),
+    ];
   }
 
   /** As `__bases__`. A classic class of 2.7 can have none. */
@@ -386,7 +319,7 @@ export class ClassInfo extends Defined {
   get metaclass(): Member | undefined {
     const { parent, header } = this;
     if (!parent || header?.node.kind !== "ClassDef") return UNREADABLE;
-    if (this.code.version.isPython2) {
+    if (this.code.version.features.hasClassicClasses) {
       const name: Expr = { kind: "Name", id: "__metaclass__", scope: "name" };
       const isInherited = header.node.bases.length === 0 && this.root.storedNames.has(name.id);
       const value = isInherited || this.storedNames.has(name.id) ? evaluate(this, name, THE_END) : undefined;
@@ -406,12 +339,14 @@ export class ClassInfo extends Defined {
       return value instanceof ClassInfo && value.isKept ? value : unknown(textOf(base, code));
     });
     if (header.node.typeParams.length > 0) bases.push(builtin("typing.Generic"));
-    return bases.length > 0 || (code.version.isPython2 && this.metaclass === undefined) ? bases : [builtin("object")];
+    return bases.length > 0 || (code.version.features.hasClassicClasses && this.metaclass === undefined)
+      ? bases
+      : [builtin("object")];
   }
 }
 
-function define(child: Child, parent: ScopeInfo | undefined, shared: Shared): Definition {
-  return isClassBody(child.code) ? new ClassInfo(child, parent, shared) : new FunctionInfo(child, parent, shared);
+function define(code: CodeObject, parent: ScopeInfo | undefined, shared: Shared): Definition {
+  return isClassBody(code) ? new ClassInfo(code, parent, shared) : new FunctionInfo(code, parent, shared);
 }
 
 export interface InspectOptions {
@@ -426,13 +361,9 @@ export interface InspectOptions {
 export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): ScopeInfo {
   if (code?.kind !== "code") throw new CodeError("inspectCode takes a code object, such as readPyc(bytes).code");
   const shared: Shared = {
-    qualnames: code.version.hasQualname ? undefined : qualifiedNames(code),
+    qualnames: qualifiedNames(code),
     source: typeof source === "string" ? new Source(source) : source,
-    rebound: new Set(),
-    isDynamic: undefined,
   };
   const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
-  return isModule
-    ? new ModuleInfo(code, undefined, shared)
-    : define({ code, plain: undefined, made: -1 }, undefined, shared);
+  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared);
 }

@@ -1,4 +1,3 @@
-import { inspectTraits } from "../versions/inspect-traits.js";
 import type { Version, VersionLike } from "../versions/version.js";
 import { type BoundArguments, bindArguments, type Keywords } from "./bind.js";
 import { InspectError } from "./error.js";
@@ -17,7 +16,7 @@ const KINDS = Object.keys(KIND_DESCRIPTIONS);
 
 /** Python's message for the first parameter that cannot follow those before it. */
 function faultIn(parameters: readonly Parameter[], version: Version): string | undefined {
-  const { countsVariadics, defaultsSpanKinds } = inspectTraits(version);
+  const { countsVariadics, defaultsSpanKinds } = version.features;
   const [names, kinds] = [new Set<string>(), new Set<string>()];
   let before: Parameter | undefined;
   for (const parameter of parameters) {

@@ -1,4 +1,4 @@
-import type { Pyc, PycHeader } from "../code/pyc.js";
+import type { Pyc } from "../code/pyc.js";
 import { sourceHash } from "../code/source-hash.js";
 
 /** A source file as it is now. */
@@ -16,16 +16,8 @@ export function staleness(
   { header, version }: Pick<Pyc, "header" | "version">,
   { bytes, mtime }: SourceState,
 ): "size" | "mtime" | "hash" | undefined {
-  if (header.kind === "timestamp") return stampChange(header, bytes.length, mtime);
-  return sourceHash(bytes, version).every((byte, at) => byte === header.hash[at]) ? undefined : "hash";
-}
-
-/** As `staleness`, for a header that can be checked without reading the source. */
-export function stampChange(
-  header: Extract<PycHeader, { kind: "timestamp" }>,
-  size: number,
-  mtime: number,
-): "size" | "mtime" | undefined {
-  if (header.sourceSize !== undefined && header.sourceSize !== size >>> 0) return "size";
+  if (header.kind !== "timestamp")
+    return sourceHash(bytes, version).every((byte, at) => byte === header.hash[at]) ? undefined : "hash";
+  if (header.sourceSize !== undefined && header.sourceSize !== bytes.length >>> 0) return "size";
   return header.mtime === Math.trunc(mtime) >>> 0 ? undefined : "mtime";
 }

@@ -1,6 +1,5 @@
 // Docstrings, comments and source.
 import type { Source } from "../source/source.js";
-import { inspectTraits } from "../versions/inspect-traits.js";
 import type { VersionLike } from "../versions/version.js";
 import { getmro } from "./classes.js";
 import { addsNothing, classMember, isAssigned, ownMember } from "./members.js";
@@ -9,7 +8,7 @@ import { ClassInfo, type ClassReference, FunctionInfo, type ScopeInfo } from "./
 import { asText, isConstant } from "./values.js";
 
 const TAB_SIZE = 8;
-const PYTHON_2_SPACE = /^[ \t-\r]*/;
+const ASCII_SPACE = /^[ \t-\r]*/;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: Python counts these as white space
 const WHITE_SPACE = /^[\p{White_Space}\x1c-\x1f]*/u;
 
@@ -23,8 +22,8 @@ function expandTabs(text: string): string {
 
 /** As `inspect.cleandoc` on that version, or on the newest. */
 export function cleandoc(doc: string, version?: VersionLike): string {
-  const target = versionOr(version);
-  const space = inspectTraits(target).indentsWithSpaces ? /^ */ : target.isPython2 ? PYTHON_2_SPACE : WHITE_SPACE;
+  const { indentsWithSpaces, strIsBytes } = versionOr(version).features;
+  const space = indentsWithSpaces ? /^ */ : strIsBytes ? ASCII_SPACE : WHITE_SPACE;
   const indentOf = (line: string): number => (space.exec(line) as RegExpExecArray)[0].length;
   const [first, ...rest] = expandTabs(doc).split("\n");
   const margin = rest.reduce(
@@ -82,7 +81,7 @@ function methodDoc({ name, role }: FunctionInfo, type: ClassInfo): string | null
 }
 
 function inheritedDoc(scope: ScopeInfo): string | null | undefined {
-  if (scope.kind === "module" || scope.code.version.isPython2) return null;
+  if (scope.kind === "module" || !scope.code.version.features.inheritsDocstrings) return null;
   if (scope.kind === "class") return classDoc(scope);
   return scope.parent?.kind === "class" ? methodDoc(scope, scope.parent) : null;
 }

@@ -1,7 +1,7 @@
 import { repr } from "../marshal/repr.js";
 import { decodeName } from "../marshal/text.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
-import type { BuiltinClass } from "../versions/inspect-traits.js";
+import type { BuiltinClass } from "../versions/builtin-classes.js";
 import type { Version } from "../versions/version.js";
 
 /** A value that only running the code would tell. */
@@ -45,7 +45,7 @@ export function isContainer(value: PyValue): boolean {
 export function showValue(value: StaticValue, version: Version): string {
   if (isUnknown(value)) return value.text;
   if (!isBuiltinClass(value)) return repr(value, version);
-  if (!version.isPython2) return `<class '${value.name}'>`;
+  if (!version.features.hasClassicRepr) return `<class '${value.name}'>`;
   // Only the exceptions start with a capital.
   return `<type '${/^[A-Z]/.test(value.name) ? "exceptions." : ""}${value.name}'>`;
 }
@@ -62,7 +62,7 @@ export function showAnnotation(value: StaticValue, version: Version): string {
 /** A string constant as text. 2.7's `str` is read as UTF-8. */
 export function asText(value: unknown, version: Version): string | undefined {
   if (typeof value === "string") return value;
-  if (value instanceof Uint8Array) return version.isPython2 ? decodeName(value) : undefined;
+  if (value instanceof Uint8Array) return version.features.strIsBytes ? decodeName(value) : undefined;
   if (tagOf(value) !== "codepoints") return undefined;
   return (value as { points: number[] }).points.map((point) => String.fromCodePoint(point)).join("");
 }

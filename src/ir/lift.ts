@@ -5,13 +5,13 @@ import { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import type { PyValue } from "../marshal/values.js";
 import { CodeFlag } from "../versions/flags.js";
+import { firstCellSlot, impliedBits, indexFault, tableSizes } from "./arguments.js";
 import { Code, type Parameters } from "./code.js";
 import { type Decoded, decodeFlat, type ReportAtOffset } from "./decode.js";
 import { decodeReachable } from "./decode-reachable.js";
 import { firstConstantIsDocstring, isDocstring } from "./docstring.js";
 import type { FlatHandler, Rule } from "./flat.js";
-import { type Constant, type Handler, type Item, Label } from "./instruction.js";
-import { InstructionLifter } from "./lift-instruction.js";
+import { type Arg, ArgFlag, type Constant, type Handler, type Item, Label } from "./instruction.js";
 import { Slots, STORAGE } from "./slots.js";
 
 /** Bytecode that has no symbolic form: an unknown opcode, an index beyond its table, a jump to no instruction. */
@@ -85,7 +85,7 @@ function liftBody(
   slots: Slots,
   fail: ReportAtOffset,
 ): Item[] {
-  const { opcodes, targets, handlers, starts } = decoded;
+  const { opcodes, args, targets, handlers, offsets, starts } = decoded;
   const count = opcodes.length;
   const labels = new Array<Label | undefined>(count + 1);
   for (let at = 0; at < count; at++) {
@@ -93,7 +93,10 @@ function liftBody(
     const handler = handlers[at];
     if (handler !== null) labels[handler.target] ??= new Label();
   }
-  const lifter = new InstructionLifter(code, decoded, fail, consts, slots);
+  const sizes = tableSizes(code);
+  const firstCell = firstCellSlot(code);
+  const isAmbiguous = code.freevars.length > 0 && slots.hasRepeats;
+  const prefixSize = code.version.hasWordcode ? 2 : 3;
   const ranges = decodePositions(code);
   let range = 0;
   let flatHandler: FlatHandler | null = null;
@@ -103,6 +106,52 @@ function liftBody(
   const body = new Array<Item>(size);
   let length = 0;
   for (let at = 0; at < count; at++) {
+    const opcode = opcodes[at];
+    const raw = args[at];
+    const offset = offsets[at];
+    const fault = indexFault(opcode, raw, sizes);
+    if (fault !== undefined) fail(offset, "index", fault);
+
+    let arg: Arg;
+    let index: number | undefined;
+    let flags = raw & ((1 << opcode.flagBits) - 1);
+    switch (opcode.argKind) {
+      case "none":
+        arg = raw === 0 ? undefined : raw;
+        break;
+      case "number":
+        arg = raw;
+        break;
+      case "const":
+        index = raw;
+        arg = consts[index];
+        break;
+      case "name":
+        index = raw >> opcode.flagBits;
+        arg = code.names[index];
+        break;
+      case "local":
+      case "free": {
+        const forCells = opcode.argKind === "free";
+        index = forCells ? firstCell + raw : raw;
+        arg = slots.names[index];
+        if (isAmbiguous && index >= slots.firstFree && slots.find(arg, forCells, false) < slots.firstFree)
+          flags = ArgFlag.FREE;
+        break;
+      }
+      case "localPair":
+        index = raw;
+        arg = [slots.names[raw >> 4], slots.names[raw & 15]];
+        break;
+      case "jump":
+        arg = labels[targets[at]];
+        break;
+      case "choice":
+        arg = opcode.choices[raw >> opcode.flagBits];
+        flags ^= impliedBits(opcode, raw >> opcode.flagBits);
+        break;
+    }
+
     if (handlers[at] !== flatHandler) {
       flatHandler = handlers[at];
       handler = flatHandler && {
@@ -115,7 +164,16 @@ function liftBody(
     const position: Position | null = range < ranges.length ? ranges[range].position : null;
     const label = labels[at];
     if (label !== undefined) body[length++] = label;
-    body[length++] = lifter.lift(at, position, handler, targets[at] < 0 ? undefined : labels[targets[at]]);
+    body[length++] = {
+      op: opcode.name,
+      arg,
+      flags,
+      position,
+      handler,
+      offset,
+      index,
+      prefixes: (offset - starts[at]) / prefixSize,
+    };
   }
   if (labels[count]) body[length] = labels[count];
   return body;

@@ -227,13 +227,7 @@ export class CodeObject implements CodeFields {
 
   /** The code objects among its constants. */
   get children(): CodeObject[] {
-    const { consts } = this;
-    const children: CodeObject[] = [];
-    for (let at = 0; at < consts.length; at++) {
-      const value = consts[at];
-      if (value instanceof CodeObject) children.push(value);
-    }
-    return children;
+    return this.consts.filter((value) => value instanceof CodeObject);
   }
 
   /** Itself and all code nested in it, parents first. */

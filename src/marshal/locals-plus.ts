@@ -16,35 +16,21 @@ export interface Variables {
   readonly freevars: readonly string[];
 }
 
-const ANY_KIND = SlotKind.LOCAL | SlotKind.CELL | SlotKind.FREE;
-const NO_NAMES: readonly string[] = [];
-
 export function splitVariables(names: readonly string[], kinds: Uint8Array): Variables {
-  let plain = 0;
-  while (plain < names.length && (kinds[plain] & ANY_KIND) === SlotKind.LOCAL) plain++;
-  if (plain === names.length) return { nlocals: plain, varnames: names, cellvars: NO_NAMES, freevars: NO_NAMES };
-  const varnames: string[] = [];
-  const cellvars: string[] = [];
-  const freevars: string[] = [];
-  for (let slot = 0; slot < names.length; slot++) {
-    if (kinds[slot] & SlotKind.LOCAL) varnames.push(names[slot]);
-    if (kinds[slot] & SlotKind.CELL) cellvars.push(names[slot]);
-    if (kinds[slot] & SlotKind.FREE) freevars.push(names[slot]);
-  }
-  return { nlocals: varnames.length, varnames, cellvars, freevars };
+  const ofKind = (kind: number): string[] => names.filter((_, slot) => kinds[slot] & kind);
+  const varnames = ofKind(SlotKind.LOCAL);
+  return { nlocals: varnames.length, varnames, cellvars: ofKind(SlotKind.CELL), freevars: ofKind(SlotKind.FREE) };
 }
 
 /** The frame's slots. From 3.11 a local that is also a cell has one slot; before, two. */
-export function joinVariables(variables: Variables, version: Version): [names: readonly string[], kinds: Uint8Array] {
-  const { varnames, cellvars, freevars } = variables;
-  if (cellvars.length + freevars.length === 0) return [varnames, new Uint8Array(varnames.length).fill(SlotKind.LOCAL)];
-  const names = [...varnames];
+export function joinVariables(variables: Variables, version: Version): [names: string[], kinds: Uint8Array] {
+  const names = [...variables.varnames];
   const kinds: number[] = names.map(() => SlotKind.LOCAL);
   const shared = new Map(version.hasLocalsPlus ? names.map((name, slot) => [name, slot]) : []);
-  for (const name of cellvars) {
+  for (const name of variables.cellvars) {
     const slot = shared.get(name) ?? names.push(name) - 1;
     kinds[slot] |= SlotKind.CELL;
   }
-  for (const name of freevars) kinds[names.push(name) - 1] = SlotKind.FREE;
+  for (const name of variables.freevars) kinds[names.push(name) - 1] = SlotKind.FREE;
   return [names, Uint8Array.from(kinds)];
 }

@@ -31,7 +31,6 @@ class Reader {
   private readonly bytes: Uint8Array;
   /** The same bytes as a string, since slicing a string is far cheaper than decoding each name. */
   private readonly latin1: string;
-  private readonly byteOffset: number;
   private readonly start: number;
   private readonly version: Version;
   private readonly file: string | undefined;
@@ -48,7 +47,6 @@ class Reader {
     // A plain view, so that byte strings are not Node.js Buffers for some callers only.
     this.bytes = new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
     this.latin1 = decodeLatin1(bytes);
-    this.byteOffset = bytes.byteOffset;
     this.position = start;
     this.start = start;
     this.version = version;
@@ -64,10 +62,13 @@ class Reader {
     this.fail("truncated", "the data ends in the middle of a value; the file is cut short", this.bytes.length);
   }
 
-  private growLog(): void {
-    const larger = new Int32Array(2 * this.logged + 4096);
-    larger.set(tagLog);
-    tagLog = larger;
+  private log(entry: number): void {
+    if (this.logged === tagLog.length) {
+      const larger = new Int32Array(2 * this.logged + 4096);
+      larger.set(tagLog);
+      tagLog = larger;
+    }
+    tagLog[this.logged++] = entry;
   }
 
   /** Moves past `size` bytes, and gives the offset of the first. */
@@ -83,9 +84,8 @@ class Reader {
   }
 
   private int32(): number {
-    const { bytes, position: at } = this;
-    if (at + 4 > bytes.length) this.cutShort();
-    this.position = at + 4;
+    const at = this.skip(4);
+    const bytes = this.bytes;
     return bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24);
   }
 
@@ -168,7 +168,7 @@ class Reader {
       const why = index >= 0 && index < this.refs.length ? "an object that contains it" : "no earlier object";
       this.fail("reference", `reference ${index} points to ${why}`, at);
     }
-    tagLog[this.logged++] = index;
+    this.log(index);
     this.reach(this.depth + refSizes[2 * index + 1], at);
     this.expansion += refSizes[2 * index];
     if (this.expansion > this.maxExpansion) {
@@ -183,13 +183,10 @@ class Reader {
   }
 
   value(): PyValue {
-    const at = this.position++;
-    if (at >= this.bytes.length) this.cutShort();
+    const at = this.skip(1);
     if (++this.valueCount > MAX_VALUES) this.tooManyValues(at);
     const flagged = this.bytes[at];
-    // With room for the index that a reference adds.
-    if (this.logged + 2 > tagLog.length) this.growLog();
-    tagLog[this.logged++] = flagged;
+    this.log(flagged);
     const isPython2 = this.version.isPython2;
     const tag = isPython2 ? flagged : flagged & ~FLAG_REF;
     switch (tag) {
@@ -233,8 +230,8 @@ class Reader {
 
   // A table and not a switch: then a rare type does not make the engine throw away its code for the common ones.
   private static readonly byTag: Readonly<Record<number, ReadContent | undefined>> = {
-    [Tag.SHORT_ASCII]: Reader.shortAscii,
-    [Tag.SHORT_ASCII_INTERNED]: Reader.shortAscii,
+    [Tag.SHORT_ASCII]: (reader) => reader.ascii(reader.byte()),
+    [Tag.SHORT_ASCII_INTERNED]: (reader) => reader.ascii(reader.byte()),
     [Tag.ASCII]: (reader) => reader.ascii(reader.length()),
     [Tag.ASCII_INTERNED]: (reader) => reader.ascii(reader.length()),
     [Tag.BYTES]: (reader) => reader.byteString(),
@@ -266,16 +263,6 @@ class Reader {
     [Tag.CODE]: Reader.nested((reader, at) => reader.code(at)),
   };
 
-  /** The commonest value, so it calls nothing. */
-  private static shortAscii(reader: Reader): string {
-    const { bytes, position } = reader;
-    const end = position + 1 + bytes[position];
-    // With no byte for the length, `end` is NaN.
-    if (!(end <= bytes.length)) reader.cutShort();
-    reader.position = end;
-    return reader.latin1.substring(position + 1, end);
-  }
-
   private static nested(read: ReadContent): ReadContent {
     return (reader, at) => {
       reader.reach(++reader.depth, at);
@@ -305,10 +292,6 @@ class Reader {
     this.fail("type", `a code object's ${field} is not ${expected}; the file is damaged`, at);
   }
 
-  private wrongEntry(field: string, at: number): never {
-    this.wrongField(`entry of ${field}`, "a string", at);
-  }
-
   private bytesField(field: string): Uint8Array {
     const at = this.position;
     const value = this.value();
@@ -323,34 +306,29 @@ class Reader {
 
   /** `name` is a view of the data, so one in ASCII is a part of `latin1` already. */
   private oldName(name: Uint8Array): string {
-    const { length } = name;
-    for (let at = 0; at < length; at++) if (name[at] > 0x7f) return decodeName(name);
-    const start = name.byteOffset - this.byteOffset;
-    return this.latin1.substring(start, start + length);
+    const start = name.byteOffset - this.bytes.byteOffset;
+    for (let at = 0; at < name.length; at++) if (name[at] > 0x7f) return decodeName(name);
+    return this.latin1.substring(start, start + name.length);
   }
 
-  private nameField(field: string): string {
-    const at = this.position;
-    const value = this.value();
+  private asName(value: PyValue, field: string, at: number): string {
     if (this.version.isPython2) {
       if (value instanceof Uint8Array) return this.oldName(value);
     } else if (typeof value === "string") return value;
     return this.wrongField(field, "a string", at);
   }
 
+  private nameField(field: string): string {
+    const at = this.position;
+    return this.asName(this.value(), field, at);
+  }
+
   private namesField(field: string): readonly string[] {
     const at = this.position;
     const values = this.tupleField(field);
-    if (this.version.isPython2) {
-      const names = new Array<string>(values.length);
-      for (let index = 0; index < values.length; index++) {
-        const value = values[index];
-        names[index] = value instanceof Uint8Array ? this.oldName(value) : this.wrongEntry(field, at);
-      }
-      return names;
-    }
+    if (this.version.isPython2) return values.map((value) => this.asName(value, `entry of ${field}`, at));
     for (let index = 0; index < values.length; index++) {
-      if (typeof values[index] !== "string") this.wrongEntry(field, at);
+      if (typeof values[index] !== "string") this.wrongField(`entry of ${field}`, "a string", at);
     }
     return values as readonly string[];
   }

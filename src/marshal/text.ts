@@ -4,8 +4,6 @@ const strictUtf8 = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
 const utf8 = new TextEncoder();
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const CHUNK = 4096;
-/** Above this length the built-in decoder beats a loop. */
-const SHORT_NAME = 48;
 
 const isHighSurrogate = (point: number): boolean => point >= 0xd800 && point < 0xdc00;
 const isLowSurrogate = (point: number): boolean => point >= 0xdc00 && point < 0xe000;
@@ -91,8 +89,6 @@ export function encodeText(text: string | PyCodePoints): Uint8Array {
 
 /** A 2.7 name or path as a string: UTF-8 with Python's `surrogateescape`, so that no byte is lost. */
 export function decodeName(bytes: Uint8Array): string {
-  const whole = bytes.length > SHORT_NAME ? decodeStrictly(bytes) : undefined;
-  if (whole !== undefined) return whole;
   let name = "";
   for (let at = 0; at < bytes.length; ) {
     const point = codePointAt(bytes, at);

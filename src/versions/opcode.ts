@@ -136,8 +136,3 @@ export function describeOpcode(row: OpcodeRow, table: VersionTable, version: Ver
     },
   };
 }
-
-/** By opcode, the number that goes with the first pattern that its name matches, or else 0. */
-export function opcodeClasses({ opcodes }: Version, patterns: readonly (readonly [RegExp, number])[]): Uint8Array {
-  return Uint8Array.from(opcodes, ({ name }) => patterns.find(([pattern]) => pattern.test(name))?.[1] ?? 0);
-}

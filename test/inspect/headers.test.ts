@@ -1,11 +1,8 @@
-// A plain header is read from the instructions next to its code, and any other by the decompiler's machine. Both must
-// give back what CPython compiled.
+// A header must give back what CPython compiled.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { assemble, getVersion, instr, Label, lift } from "../../src/index.js";
 import { inspectCode } from "../../src/inspect/index.js";
-import { signatureText } from "../../src/inspect/recover-signature.js";
-import { listFixtures } from "../support/fixtures.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
 
 const mostly = (plain, others) =>
@@ -62,26 +59,15 @@ test.each(availableVersions)("on %s a header reads as it was written", async (ve
     fc.array(definition(version), { minLength: 1, maxLength: 6 }),
     fc.constantFrom(...SURROUNDINGS),
   );
-  const counts = { plain: 0, evaluated: 0 };
   for (const [definitions, surround] of fc.sample(program, 120)) {
     const source = `${surround(definitions.map(sourceOf).join("\n"))}\n`;
     const found = [...inspectCode(await runtime.compile(source)).walk()].filter(({ name }) => name[0] === "D");
     const read = found.map((scope) => ({
       decorators: scope.decorators,
-      ...(scope.kind === "class" ? { bases: scope.arguments } : { parameters: signatureText(scope) }),
+      ...(scope.kind === "class" ? { bases: scope.arguments } : { parameters: String(scope.signature) }),
     }));
     expect(read, source).toEqual(definitions);
-    for (const scope of found) {
-      if (scope.kind !== "class") expect(String(scope.signature), source).toBe(signatureText(scope));
-      counts[scope.plain ? "plain" : "evaluated"]++;
-    }
   }
-  expect(Math.min(counts.plain, counts.evaluated)).toBeGreaterThan(10);
-});
-
-test.each(listFixtures())("$id gives the same text of a signature with and without building it", ({ code }) => {
-  const functions = [...inspectCode(code).walk()].filter(({ signature }) => signature);
-  expect(functions.map(signatureText)).toEqual(functions.map(({ signature }) => String(signature)));
 });
 
 test.each(availableVersions)("on %s a default that a jump passes over is not shown", async (version) => {

@@ -1,4 +1,4 @@
-import { type Definition, inspectCode, type ScopeInfo } from "../../inspect/scopes.js";
+import { inspectCode, type ScopeInfo } from "../../inspect/scopes.js";
 import { fileCommand, type Input, type Result } from "../command.js";
 import { counted } from "../terminal.js";
 import { recordOf } from "./info/record.js";
@@ -15,20 +15,14 @@ interface Options {
 /** A comprehension has no place among the definitions, and is inspected alone. */
 function selected({ module, code }: Input): ScopeInfo {
   const root = inspectCode(module);
-  return code === module ? root : (root.descendants().find((scope) => scope.code === code) ?? inspectCode(code));
+  return code === module ? root : ([...root.walk()].find((scope) => scope.code === code) ?? inspectCode(code));
 }
 
 function summarise(scopes: readonly ScopeInfo[]): Pick<Result, "messages" | "tallies"> {
-  const unread: Definition[] = [];
-  const tallies = { classes: 0, functions: 0 };
-  for (let at = 0; at < scopes.length; at++) {
-    const scope = scopes[at];
-    const { kind } = scope;
-    if (kind === "module") continue;
-    if (scope.problem !== undefined) unread.push(scope);
-    if (kind === "class") tallies.classes++;
-    else tallies.functions++;
-  }
+  const definitions = scopes.filter((scope) => scope.kind !== "module");
+  const classes = definitions.filter(({ kind }) => kind === "class").length;
+  const tallies = { classes, functions: definitions.length - classes };
+  const unread = definitions.filter(({ problem }) => problem !== undefined);
   if (unread.length === 0) return { messages: [], tallies };
   const [{ qualname, problem }] = unread;
   const message = `? marks what is unknown in ${counted(unread.length, "definition")}; ${qualname}: ${problem}`;
@@ -45,21 +39,14 @@ export default fileCommand<Options>({
     { flags: "-a, --all", help: "all three of these" },
   ],
   isBroad: true,
-  keepsLittle: true,
   extension: ({ json }) => (json ? ".json" : ".txt"),
-  async run(input, { all, fields = all, strings = all, docstrings = all, json, output }, context): Promise<Result> {
+  run(input, { all, fields = all, strings = all, docstrings = all, json, output }, context): Result {
     const root = selected(input);
-    const source = await sourceStatus(input);
+    const source = sourceStatus(input);
     const detail = { fields, strings, docstrings };
-    const scopes = [root].concat(root.descendants());
+    const scopes = [...root.walk()];
     const { messages, tallies } = summarise(scopes);
-    if (!json) {
-      return {
-        output: describe(input, scopes, source, detail, context.color ? context.colors : undefined),
-        messages,
-        tallies,
-      };
-    }
+    if (!json) return { output: describe(input, scopes, source, detail, context.colors), messages, tallies };
     const record = recordOf(input, scopes, source, detail);
     return output === undefined
       ? { record, messages, tallies }

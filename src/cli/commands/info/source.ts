@@ -1,3 +1,4 @@
+import { staleness } from "../../../inspect/staleness.js";
 import type { Input } from "../../command.js";
 import { readInputFile } from "../../files.js";
 import { locateSource } from "../../source-file.js";
@@ -9,13 +10,11 @@ export interface SourceStatus {
 }
 
 /** Whether the source of a `.pyc` file is still what its header says. */
-export async function sourceStatus(input: Input): Promise<SourceStatus | undefined> {
+export function sourceStatus(input: Input): SourceStatus | undefined {
   const { header, module } = input;
   const file = header && locateSource(input);
   if (!header || !file) return undefined;
   const { path, stats } = file;
-  const { stampChange, staleness } = await import("../../../inspect/staleness.js");
   const mtime = stats.mtimeMs / 1000;
-  if (header.kind === "timestamp") return { path, changed: stampChange(header, stats.size, mtime) };
   return { path, changed: staleness({ header, version: module.version }, { bytes: readInputFile(path), mtime }) };
 }

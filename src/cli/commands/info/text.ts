@@ -1,15 +1,12 @@
 // What `pyckit info` prints.
 import type { Colors } from "picocolors/types.js";
 import type { PycHeader } from "../../../code/pyc.js";
-import { Page } from "../../../dis/page.js";
-import { fieldsOfVersion } from "../../../inspect/fields.js";
-import { signatureText } from "../../../inspect/recover-signature.js";
-import type { ImportSite } from "../../../inspect/scan.js";
+import { codeFields } from "../../../inspect/fields.js";
+import type { Import } from "../../../inspect/scan.js";
 import type { Definition, ScopeInfo } from "../../../inspect/scopes.js";
 import { cleandoc } from "../../../inspect/text.js";
 import { CodeObject } from "../../../marshal/code-object.js";
 import { escapeControls, repr } from "../../../marshal/repr.js";
-import { decodeLatin1, encodeLatin1 } from "../../../marshal/text.js";
 import type { PyValue } from "../../../marshal/values.js";
 import type { Version } from "../../../versions/version.js";
 import type { Input } from "../../command.js";
@@ -32,14 +29,9 @@ const CHANGES = { size: "its size", mtime: "its time of modification", hash: "it
 export const hex = (bytes: Uint8Array): string =>
   Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("hex");
 
-const twoDigits = (value: number): string => String(value).padStart(2, "0");
-
 function describeHeader(header: PycHeader): string {
   if (header.kind !== "timestamp") return `${header.kind.replace("-", " ")} ${hex(header.hash)}`;
-  // Quicker than `toISOString`, which shows over a library.
-  const date = new Date(1000 * header.mtime);
-  const day = `${date.getUTCFullYear()}-${twoDigits(date.getUTCMonth() + 1)}-${twoDigits(date.getUTCDate())}`;
-  const time = `${day} ${[date.getUTCHours(), date.getUTCMinutes(), date.getUTCSeconds()].map(twoDigits).join(":")} UTC`;
+  const time = new Date(1000 * header.mtime).toISOString().replace("T", " ").replace(".000Z", " UTC");
   return `source modified ${time}${header.sourceSize === undefined ? "" : `, ${header.sourceSize} bytes`}`;
 }
 
@@ -48,14 +40,6 @@ function describeSource(source: SourceStatus | undefined, header: PycHeader): st
   if (!source.changed) return `${source.path}, up to date`;
   const ignored = header.kind === "unchecked-hash" ? ", which Python does not check" : "";
   return `${source.path}, STALE: ${CHANGES[source.changed]} has changed${ignored}`;
-}
-
-/** A value whose `repr` starts with the same `width` characters. The quotes in a string decide which stand around it. */
-function shortened(value: PyValue, width: number): PyValue {
-  if (value instanceof Uint8Array && value.length > width)
-    return encodeLatin1(shortened(decodeLatin1(value), width) as string);
-  if (typeof value !== "string" || value.length <= width) return value;
-  return value.slice(0, width) + (value.includes("'") ? "'" : "") + (value.includes('"') ? '"' : "");
 }
 
 function describeFlags(code: CodeObject): string {
@@ -69,17 +53,16 @@ function describeBytes(bytes: Uint8Array, width: number): string {
 /** With no version, the items are names. */
 function describeTable(items: readonly PyValue[], width: number, version: Version | undefined): string {
   let text = "";
-  for (let at = 0; at < items.length; at++) {
-    const item = items[at];
+  for (const [at, item] of items.entries()) {
     if (at > 0) text += ", ";
     if (!version) text += item || "''";
-    else text += item instanceof CodeObject ? `<code ${item.name}>` : repr(shortened(item, width), version);
+    else text += item instanceof CodeObject ? `<code ${item.name}>` : repr(item, version);
     if (text.length > width) return `${text.slice(0, width)}… (${items.length} in all)`;
   }
   return text;
 }
 
-function describeImport({ module, level, names, isLazy }: ImportSite): string {
+function describeImport({ module, level, names, isLazy }: Import): string {
   const path = ".".repeat(level) + module;
   return `${isLazy ? "lazy " : ""}${names ? `from ${path} import ${names.join(", ")}` : `import ${path}`}`;
 }
@@ -88,130 +71,51 @@ function bracketed(open: string, items: readonly string[], close: string): strin
   return items.length > 0 ? open + items.join(", ") + close : "";
 }
 
-type Style = "dim" | "bold" | "yellow" | "green" | "magenta";
-
-/** A plain `Page` is one too, and takes no notice of the style. */
-interface StyledPage extends Page {
-  text(text: string, style?: Style): void;
+function labelled(label: string, value: string, colors: Colors, width = 0): string {
+  return colors.dim(label) + (value && " ".repeat(Math.max(0, width - label.length)) + escapeControls(value));
 }
 
-class ColouredPage extends Page implements StyledPage {
-  private readonly colors: Colors;
-
-  constructor(colors: Colors) {
-    super();
-    this.colors = colors;
-  }
-
-  override text(text: string, style?: Style): void {
-    if (style && text) this.raw(this.colors[style](escapeControls(text)));
-    else super.text(text);
-  }
+function fieldLines(code: CodeObject, detail: Detail, colors: Colors): string[] {
+  const width = detail.fields ? Number.POSITIVE_INFINITY : TABLE_WIDTH;
+  return [...codeFields(code)].map(([name, value]) => {
+    let text: string;
+    if (typeof value !== "object") text = name === "co_flags" ? describeFlags(code) : `${value}`;
+    else if (value instanceof Uint8Array) text = describeBytes(value, width);
+    else text = describeTable(value, width, name === "co_consts" ? code.version : undefined);
+    return labelled(name, text, colors, LABEL_WIDTH);
+  });
 }
 
-class Report {
-  private readonly page: StyledPage;
-  private readonly detail: Detail;
-  /** The spaces before each line. */
-  private margin = 0;
+function headingLines(scope: Definition, colors: Colors): string[] {
+  const { kind, qualname, typeParameters, decorators } = scope;
+  const keyword = kind === "class" ? "class" : kind === "function" || kind === "generator" ? "def" : "async def";
+  const parameters = kind === "class" ? bracketed("(", scope.arguments, ")") : scope.signature;
+  const heading = `${keyword} ${qualname}${bracketed("[", typeParameters, "]")}${parameters}`;
+  return [
+    ...decorators.map((decorator) => colors.magenta(escapeControls(`@${decorator}`))),
+    colors.bold(escapeControls(heading)) + (kind.endsWith("generator") ? colors.dim(`  # ${kind}`) : ""),
+  ];
+}
 
-  constructor(page: StyledPage, detail: Detail) {
-    this.page = page;
-    this.detail = detail;
-  }
+function docstringLines({ docstring, code }: ScopeInfo, detail: Detail): string[] {
+  if (docstring === null) return [];
+  if (detail.docstrings) return `"""${cleandoc(docstring, code.version)}"""`.split("\n");
+  const [first, second] = docstring.trim().split("\n", 2);
+  return [`"""${first.trimEnd()}${second === undefined ? "" : " …"}"""`];
+}
 
-  labelled(label: string, value: string, width = 0): void {
-    const { page } = this;
-    page.pad(this.margin);
-    page.text(label, "dim");
-    if (value) page.pad(width - label.length);
-    page.text(value);
-    page.newline();
-  }
-
-  fields(code: CodeObject): void {
-    const width = this.detail.fields ? Number.POSITIVE_INFINITY : TABLE_WIDTH;
-    for (const { name, key } of fieldsOfVersion(code.version)) {
-      const value = code[key];
-      let text: string;
-      if (typeof value !== "object") text = key === "flags" ? describeFlags(code) : `${value}`;
-      else if (value instanceof Uint8Array) text = describeBytes(value, width);
-      else text = describeTable(value, width, key === "consts" ? code.version : undefined);
-      this.labelled(name, text, LABEL_WIDTH);
-    }
-  }
-
-  heading(scope: Definition, depth: number): void {
-    const { page } = this;
-    const { kind, plain } = scope;
-    const column = LINE_NUMBER_WIDTH + 2 + depth * INDENT_WIDTH;
-    const number = `${scope.line}`;
-    page.pad(LINE_NUMBER_WIDTH - number.length);
-    page.text(number, "yellow");
-    page.pad(column - LINE_NUMBER_WIDTH);
-    if (plain?.decorators.length !== 0) this.decorators(scope, column);
-    page.text(
-      kind === "class" ? "class " : kind === "function" || kind === "generator" ? "def " : "async def ",
-      "bold",
-    );
-    page.text(scope.qualname, "bold");
-    if (!plain) page.text(bracketed("[", scope.typeParameters, "]"), "bold");
-    page.text(kind === "class" ? bracketed("(", scope.arguments, ")") : signatureText(scope), "bold");
-    if (kind === "generator" || kind === "async generator") page.text(`  # ${kind}`, "dim");
-    page.newline();
-    this.margin = column + INDENT_WIDTH;
-  }
-
-  usage(scope: ScopeInfo): void {
-    const { docstring, importSites, code } = scope;
-    if (docstring !== null) this.docstring(docstring, code.version);
-    for (let at = 0; at < importSites.length; at++) this.labelled("", describeImport(importSites[at]));
-    this.list("globals: ", scope.globals);
-    this.list("assigns globals: ", scope.assignedGlobals);
-    if (code.freevars.length > 0) this.list("free variables: ", scope.freeVariables);
-    if (code.cellvars.length > 0) this.list("cell variables: ", scope.cellVariables);
-    if (this.detail.strings) for (const text of scope.strings) this.labelled("string: ", JSON.stringify(text));
-  }
-
-  private decorators(scope: Definition, column: number): void {
-    const { page } = this;
-    for (const decorator of scope.decorators) {
-      page.text(`@${decorator}`, "magenta");
-      page.newline();
-      page.pad(column);
-    }
-  }
-
-  private docstring(docstring: string, version: Version): void {
-    const { page } = this;
-    if (this.detail.docstrings) {
-      for (const line of `"""${cleandoc(docstring, version)}"""`.split("\n")) {
-        if (line) page.pad(this.margin);
-        page.text(line, "green");
-        page.newline();
-      }
-      return;
-    }
-    const text = docstring.trim();
-    const end = text.indexOf("\n");
-    page.pad(this.margin);
-    page.text('"""', "green");
-    page.text(end < 0 ? text : text.slice(0, end).trimEnd(), "green");
-    page.text(end < 0 ? '"""' : ' …"""', "green");
-    page.newline();
-  }
-
-  private list(label: string, names: readonly string[]): void {
-    if (names.length === 0) return;
-    const { page } = this;
-    page.pad(this.margin);
-    page.text(label, "dim");
-    for (let at = 0; at < names.length; at++) {
-      if (at > 0) page.text(", ");
-      page.text(names[at]);
-    }
-    page.newline();
-  }
+function usageLines(scope: ScopeInfo, detail: Detail, colors: Colors): string[] {
+  const list = (label: string, names: readonly string[]): string[] =>
+    names.length > 0 ? [labelled(label, names.join(", "), colors)] : [];
+  return [
+    ...docstringLines(scope, detail).map((line) => line && colors.green(escapeControls(line))),
+    ...scope.imports.map((each) => escapeControls(describeImport(each))),
+    ...list("globals: ", scope.globals),
+    ...list("assigns globals: ", scope.assignedGlobals),
+    ...list("free variables: ", scope.freeVariables),
+    ...list("cell variables: ", scope.cellVariables),
+    ...(detail.strings ? scope.strings : []).map((text) => labelled("string: ", JSON.stringify(text), colors)),
+  ];
 }
 
 /** `scopes` starts with the one that was asked for, and has parents before their children. */
@@ -220,29 +124,29 @@ export function describe(
   scopes: readonly ScopeInfo[],
   source: SourceStatus | undefined,
   detail: Detail,
-  colors: Colors | undefined,
-): Uint8Array | string {
-  const page = colors ? new ColouredPage(colors) : new Page();
-  const report = new Report(page, detail);
+  colors: Colors,
+): string {
   const [root] = scopes;
-  report.labelled("Python", `${module.version} (magic number ${module.version.magic})`, LABEL_WIDTH);
-  if (header) report.labelled("Header", describeHeader(header), LABEL_WIDTH);
-  if (header) report.labelled("Source", describeSource(source, header), LABEL_WIDTH);
-  report.fields(root.code);
-  page.newline();
-  const start = page.length;
+  const facts = [["Python", `${module.version} (magic number ${module.version.magic})`]];
+  if (header) facts.push(["Header", describeHeader(header)], ["Source", describeSource(source, header)]);
+  const lines = facts.map(([label, value]) => labelled(label, value, colors, LABEL_WIDTH));
+  lines.push(...fieldLines(root.code, detail, colors));
   const top = root.kind === "module" ? root : root.parent;
-  for (let at = 0; at < scopes.length; at++) {
-    const scope = scopes[at];
-    if (scope !== top) {
-      let depth = 0;
-      for (let outer = scope.parent; outer !== top; outer = outer?.parent) depth++;
-      if (depth === 0 && page.length > start) page.newline();
-      report.heading(scope as Definition, depth);
+  for (const scope of scopes) {
+    const usage = usageLines(scope, detail, colors);
+    if (scope.kind === "module") {
+      for (const line of usage.length > 0 ? ["", ...usage] : []) lines.push(line);
+      continue;
     }
-    report.usage(scope);
-    if (detail.fields && scope !== root) report.fields(scope.code);
+    let depth = 0;
+    for (let outer = scope.parent; outer !== top; outer = outer?.parent) depth++;
+    if (depth === 0) lines.push("");
+    const number = colors.yellow(`${scope.line}`.padStart(LINE_NUMBER_WIDTH));
+    const margin = " ".repeat(2 + depth * INDENT_WIDTH);
+    const gutter = " ".repeat(LINE_NUMBER_WIDTH);
+    for (const [at, line] of headingLines(scope, colors).entries()) lines.push((at ? gutter : number) + margin + line);
+    if (detail.fields && scope !== root) usage.push(...fieldLines(scope.code, detail, colors));
+    for (const line of usage) lines.push(line && gutter + margin + " ".repeat(INDENT_WIDTH) + line);
   }
-  if (page.length === start) page.cut(start - 1);
-  return colors ? page.finishText() : page.finish();
+  return `${lines.join("\n")}\n`;
 }
