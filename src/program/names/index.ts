@@ -1,0 +1,2 @@
+export type { IndexedModule, Mention, MentionKind, Reach, Reference } from "./model.js";
+export { type FindOptions, NameIndex } from "./name-index.js";

@@ -1,0 +1,1 @@
+export { type StackStep, SymbolicStack } from "./symbolic-stack.js";
