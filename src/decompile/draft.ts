@@ -2,10 +2,11 @@
 import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt, Tree } from "../syntax/ast.js";
-import { type Printed, printTree, type SourceSpan } from "../syntax/print/index.js";
+import type { Printed, SourceSpan } from "../syntax/print/index.js";
 import { codeOf, isLone, walk } from "../syntax/walk.js";
 import { buildTree } from "./build-tree.js";
 import { unrecovered } from "./nested-code.js";
+import { printSource } from "./print.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
@@ -14,7 +15,7 @@ import { followLines } from "./tidy/layout.js";
 export interface Draft {
   readonly tree: Tree;
   readonly printed: Printed;
-  readonly paragraphs: ReadonlySet<Stmt>;
+  readonly blankLines: ReadonlyMap<Stmt, number>;
   /** Whether the code is not a module, but is defined by the one in `tree`. */
   readonly isLone: boolean;
   /** The code that has no source, with the reasons. */
@@ -31,7 +32,13 @@ const WORST_FIRST = ["partial", "differs", "unchecked", "verified"] as const;
 /** Source for a module that is nothing but its disassembly, for when all else fails. */
 export function emptyDraft(code: CodeObject, reason: string): Draft {
   const tree: Tree = { kind: "Module", code, body: [{ kind: "Unrecovered", code, reason }] };
-  return { tree, printed: printTree(tree), paragraphs: new Set(), isLone: false, lost: new Map([[code, reason]]) };
+  return {
+    tree,
+    printed: printSource(tree, {}),
+    blankLines: new Map(),
+    isLone: false,
+    lost: new Map([[code, reason]]),
+  };
 }
 
 /** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
@@ -48,10 +55,10 @@ function draftInRounds(code: CodeObject, failures: Map<CodeObject, string>): Dra
     const tree = buildTree(code);
     const lone = isLone(tree);
     const lost = tidy(tree, failures);
-    const paragraphs = followLines(tree);
-    const printed = printTree(tree, { paragraphs });
-    if (printed.failures.size === 0) return { tree, printed, paragraphs, isLone: lone, lost };
-    for (const [failed, reason] of printed.failures) failures.set(failed, reason);
+    const blankLines = followLines(tree);
+    const printed = printSource(tree, { blankLines });
+    if (printed.failures.size === 0) return { tree, printed, blankLines, isLone: lone, lost };
+    for (const [failed, error] of printed.failures) failures.set(failed, unrecovered(failed, error).reason);
   }
   return emptyDraft(code, failures.get(code) ?? "too many of its parts failed");
 }
@@ -122,15 +129,15 @@ export function finish(
   const verdicts = new Set(functions.map(({ verdict }) => verdict));
   const verdict: DecompileVerdict = WORST_FIRST.find((each) => verdicts.has(each)) ?? "unchecked";
   const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
-  const { paragraphs } = draft;
+  const { blankLines } = draft;
   let map: readonly SourceSpan[] | undefined;
   return {
-    source: (isWhole && !notes ? draft.printed : printTree(tree, { notes, paragraphs })).source,
+    source: (isWhole && !notes ? draft.printed : printSource(tree, { notes, blankLines })).source,
     tree,
     verdict,
     functions,
     get map(): readonly SourceSpan[] {
-      map ??= printTree(tree, { notes, paragraphs, map: true }).spans;
+      map ??= printSource(tree, { notes, blankLines, map: true }).spans;
       return map;
     },
   };

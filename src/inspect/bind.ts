@@ -86,7 +86,7 @@ export function bindArguments<Value>(
   isPartial: boolean,
 ): BoundArguments<Value> {
   const { parameters, version } = signature;
-  const traits = version.features;
+  const features = version.features;
   const named = keywordMap(keywords);
   const bound = new Map<string, Argument<Value>>();
   const positional = parameters.filter(({ kind }) => kind.startsWith("POSITIONAL"));
@@ -105,13 +105,13 @@ export function bindArguments<Value>(
   for (const [at, { name, kind, default: value }] of waiting.entries()) {
     if (kind.startsWith("VAR_")) continue;
     if (named.has(name)) {
-      if (kind === "POSITIONAL_ONLY" && traits.positionalOnlyKeyword === "refused")
+      if (kind === "POSITIONAL_ONLY" && features.positionalOnlyKeyword === "refused")
         refuseCall(`${quoted(name)} parameter is positional only, but was passed as a keyword`);
       bound.set(name, named.get(name) as Value);
       named.delete(name);
     } else if (value === undefined && !isPartial) {
       // Python says so only of the first parameter that no positional argument reached.
-      const words = at === 0 && kind === "KEYWORD_ONLY" && traits.namesKeywordOnly ? "keyword-only " : "";
+      const words = at === 0 && kind === "KEYWORD_ONLY" && features.namesKeywordOnly ? "keyword-only " : "";
       refuseCall(`missing a required ${words}argument: ${quoted(name)}`);
     }
   }

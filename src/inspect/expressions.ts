@@ -5,7 +5,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { isText, type PyValue } from "../marshal/values.js";
 import type { Expr } from "../syntax/ast.js";
-import { Context, Unprintable } from "../syntax/print/context.js";
+import { PrintContext, Unprintable } from "../syntax/print/context.js";
 import { type Doc, flatText } from "../syntax/print/doc.js";
 import { printExpression } from "../syntax/print/expressions.js";
 import { Level } from "../syntax/print/precedence.js";
@@ -17,7 +17,7 @@ import { UNREADABLE } from "./values.js";
 const MOST_KEYS = 256;
 
 /** The text is for reading and is never compiled, so a name need not be a valid one. */
-class Verbatim extends Context {
+class Verbatim extends PrintContext {
   override name(text: string): string {
     return text;
   }
@@ -46,9 +46,9 @@ function copyOf<Part>(part: Part): Part {
 }
 
 /** What the decompiler's printer makes of a part of `code`, on one line. */
-export function printed(code: CodeObject, print: (context: Context) => Doc): string {
+export function printed(code: CodeObject, print: (context: PrintContext) => Doc): string {
   try {
-    return flatText(print(new Verbatim(code, new Set(), false, new Map())));
+    return flatText(print(new Verbatim(code)));
   } catch (error) {
     if (error instanceof Unprintable || error instanceof RangeError) return UNREADABLE.text;
     throw error;

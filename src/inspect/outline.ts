@@ -6,7 +6,7 @@ import { type Decoded, decodeFlat } from "../ir/decode.js";
 import { decodeReachable } from "../ir/decode-reachable.js";
 import { CodeObject } from "../marshal/code-object.js";
 import type { Expr, ExprOf, Stmt, StmtOf } from "../syntax/ast.js";
-import { forEachPart, type Node, parametersOf, targetsOf, walk } from "../syntax/walk.js";
+import { forEachPart, parametersOf, type SyntaxNode, targetsOf, walk } from "../syntax/walk.js";
 import { findStores, type Stores } from "./stores.js";
 
 /** Where the body has run to its end. */
@@ -110,7 +110,7 @@ export class Outline {
     const body = readBody(code);
     if (body[0]?.kind === "Unrecovered") this.problem = body[0].reason;
     const own = new Set(code.children);
-    const root: Node = { kind: "Module", body, code };
+    const root: SyntaxNode = { kind: "Module", body, code };
     this.#readHeaders(root, (node) => (node.kind !== "Lambda" || own.has(node.code) ? node.offset : undefined));
     walk(root, (node) => {
       if (node.kind === "FunctionDef" || node.kind === "ClassDef") this.#statements.set(node.offset, node);
@@ -167,7 +167,7 @@ export class Outline {
     return this.problem !== undefined || this.#assignedAttributes.has(`${name}.${attribute}`);
   }
 
-  #readHeaders(root: Node, placeOf: (node: Header["node"]) => number | undefined): void {
+  #readHeaders(root: SyntaxNode, placeOf: (node: Header["node"]) => number | undefined): void {
     walk(root, (node) => {
       if (node.kind !== "Lambda" && node.kind !== "FunctionDef" && node.kind !== "ClassDef") return true;
       const earlier = node.kind === "Lambda" ? this.#headers.get(node.code) : undefined;

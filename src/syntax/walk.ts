@@ -3,11 +3,11 @@ import type { CodeObject } from "../marshal/code-object.js";
 import type { Arguments, Comprehension, Expr, Pattern, Stmt, Tree, TypeParam } from "./ast.js";
 
 /** Anything in the tree that has a `kind`, except a type parameter. */
-export type Node = Tree | Stmt | Expr | Pattern;
+export type SyntaxNode = Tree | Stmt | Expr | Pattern;
 
-type Visit = (child: Node) => void;
+type Visit = (child: SyntaxNode) => void;
 
-function each(nodes: readonly (Node | null | undefined)[], visit: Visit): void {
+function each(nodes: readonly (SyntaxNode | null | undefined)[], visit: Visit): void {
   for (const node of nodes) if (node) visit(node);
 }
 
@@ -35,7 +35,7 @@ function inGenerators(generators: readonly Comprehension[], visit: Visit): void 
 }
 
 /** The lists of statements that a node holds directly. */
-export function blocksOf(node: Node): Stmt[][] {
+export function blocksOf(node: SyntaxNode): Stmt[][] {
   switch (node.kind) {
     case "Module":
     case "FunctionDef":
@@ -56,7 +56,7 @@ export function blocksOf(node: Node): Stmt[][] {
 }
 
 /** What a statement assigns, annotates or deletes. */
-export function targetsOf(node: Node): readonly (Expr | null)[] {
+export function targetsOf(node: SyntaxNode): readonly (Expr | null)[] {
   switch (node.kind) {
     case "Assign":
     case "Delete":
@@ -75,7 +75,7 @@ export function targetsOf(node: Node): readonly (Expr | null)[] {
 }
 
 /** Visits the expressions and patterns that a node holds directly. Its statements are in `blocksOf`. */
-export function forEachPart(node: Node, visit: Visit): void {
+export function forEachPart(node: SyntaxNode, visit: Visit): void {
   switch (node.kind) {
     case "Return":
     case "Expr":
@@ -228,13 +228,13 @@ export function forEachPart(node: Node, visit: Visit): void {
  * `visit` calls `descend` for each child that is to be visited; siblings come in no fixed order.
  */
 export function walkWith<State>(
-  root: Node,
+  root: SyntaxNode,
   state: State,
-  visit: (node: Node, state: State, descend: (child: Node, state: State) => void) => void,
+  visit: (node: SyntaxNode, state: State, descend: (child: SyntaxNode, state: State) => void) => void,
 ): void {
   const nodes = [root];
   const states = [state];
-  const descend = (child: Node, childState: State): void => {
+  const descend = (child: SyntaxNode, childState: State): void => {
     nodes.push(child);
     states.push(childState);
   };
@@ -242,9 +242,9 @@ export function walkWith<State>(
 }
 
 /** Visits a node and all below it, parents first. `visit` returns `false` to leave out what is below a node. */
-export function walk(root: Node, visit: (node: Node) => unknown): void {
+export function walk(root: SyntaxNode, visit: (node: SyntaxNode) => unknown): void {
   const pending = [root];
-  const descend = (child: Node): void => void pending.push(child);
+  const descend = (child: SyntaxNode): void => void pending.push(child);
   for (let node = pending.pop(); node; node = pending.pop()) {
     if (visit(node) === false) continue;
     forEachPart(node, descend);
@@ -253,21 +253,21 @@ export function walk(root: Node, visit: (node: Node) => unknown): void {
 }
 
 /** The code object that a node is the source of, if it has one of its own. */
-export function codeOf(node: Node): CodeObject | undefined {
+export function codeOf(node: SyntaxNode): CodeObject | undefined {
   return node.kind !== "Unrecovered" && "code" in node ? (node.code ?? undefined) : undefined;
 }
 
 /** Whether a raw tree is the module around a lone function, class, lambda or comprehension, and has that one's code. */
 export function isLone(tree: Tree): boolean {
-  const makes = (node: Node): boolean => codeOf(node.kind === "Expr" ? node.value : node) === tree.code;
+  const makes = (node: SyntaxNode): boolean => codeOf(node.kind === "Expr" ? node.value : node) === tree.code;
   return tree.kind === "Module" ? tree.body.some(makes) : makes(tree.body);
 }
 
 /** Visits every node with the code object that its offset is in. It may replace the node's parts. */
-export function walkInCode(tree: Tree, visit: (node: Node, code: CodeObject) => void): void {
+export function walkInCode(tree: Tree, visit: (node: SyntaxNode, code: CodeObject) => void): void {
   walkWith<CodeObject>(tree, tree.code, (node, code, descend) => {
     const inner = codeOf(node) ?? code;
-    const isHeader = (child: Node): boolean =>
+    const isHeader = (child: SyntaxNode): boolean =>
       "generators" in node ? child === node.generators[0]?.iter : node.kind !== "Lambda" || child !== node.body;
     forEachPart(node, (child) => descend(child, isHeader(child) ? code : inner));
     for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);

@@ -2,10 +2,9 @@
 import { isDocstring } from "../../ir/docstring.js";
 import type { ClassDef, FunctionDef, Module, Stmt, StmtOf, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
-import { blocksOf, type Node } from "../../syntax/walk.js";
-import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
+import { blocksOf, type SyntaxNode } from "../../syntax/walk.js";
+import type { Features } from "../../versions/features.js";
 import { CodeFlag } from "../../versions/flags.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
 
 const returnsNone = (node: Stmt | undefined): node is StmtOf<"Return"> =>
   node?.kind === "Return" && (!node.value || (node.value.kind === "Constant" && node.value.value === null));
@@ -22,13 +21,12 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
   const [[target], { value }] = [first.targets, first.value];
   if (target.kind !== "Name" || target.id !== "__doc__" || !isDocstring(value, code.version)) return;
   const wouldChange =
-    syntaxTraits(code.version).dedentsDocstrings &&
-    (typeof value !== "string" || indentDocstring(value, 0) === undefined);
+    code.version.features.dedentsDocstrings && (typeof value !== "string" || indentDocstring(value, 0) === undefined);
   if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
 }
 
 /** The blocks of a statement after which it ends, and from which `return` is the same bytecode as going on. */
-function finalBlocks(node: Stmt, { sharesFinally }: CompilerHabits): Stmt[][] {
+function finalBlocks(node: Stmt, { sharesFinally }: Features): Stmt[][] {
   if (node.kind === "If" || node.kind === "Match") return blocksOf(node);
   if (sharesFinally) return [];
   if (node.kind === "With") return [node.body];
@@ -39,19 +37,18 @@ function finalBlocks(node: Stmt, { sharesFinally }: CompilerHabits): Stmt[][] {
 
 /** Where other paths return values, `except E: return None` says more than `pass`. */
 function dropFinalReturns({ body, code }: FunctionDef, returnsValues: boolean): void {
-  const habits = habitsOf(code.version);
   const pending: [block: Stmt[], parent?: Stmt][] = [[body]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [block, parent] = next;
     const isTelling = returnsValues && parent?.kind === "Try" && block.length === 1;
     if (returnsNone(block.at(-1)) && !isTelling) block.pop();
     const last = block.at(-1);
-    for (const inner of last ? finalBlocks(last, habits) : []) pending.push([inner, last]);
+    for (const inner of last ? finalBlocks(last, code.version.features) : []) pending.push([inner, last]);
   }
 }
 
 /** Visits the statements of a scope, but not those of the scopes in it. */
-export function forEachStatement(scope: Node, visit: (node: Stmt) => void): void {
+export function forEachStatement(scope: SyntaxNode, visit: (node: Stmt) => void): void {
   const pending = blocksOf(scope);
   for (let block = pending.pop(); block; block = pending.pop()) {
     for (const node of block) {
@@ -81,7 +78,7 @@ function tidyReturns(scope: FunctionDef): void {
   });
   dropFinalReturns(scope, returnsValues);
   // On 2.7 `None` is a variable wherever the optimiser does not run.
-  const spellsNone = returnsValues && !scope.code.version.isPython2;
+  const spellsNone = returnsValues && scope.code.version.features.hasConstantKeywords;
   for (const node of empty) node.value = spellsNone ? (node.value ?? { kind: "Constant", value: null }) : null;
 }
 

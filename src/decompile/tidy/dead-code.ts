@@ -1,7 +1,7 @@
 // Statements that never run, and stand in for those that the compiler dropped after they had shaped the scope.
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, ClassDef, Expr, FunctionDef, Stmt } from "../../syntax/ast.js";
-import { endsInDeadCode, isOptimizable } from "../../syntax/print/spacing.js";
+import { endsInDeadCode, isOptimizable } from "./spacing.js";
 
 export interface Traces {
   /** Variables that nothing assigns. */

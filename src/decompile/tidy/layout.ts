@@ -11,8 +11,8 @@ import { mergeStatements } from "./merging.js";
  * Among forms that are the same bytecode, picks those that the positions point to.
  * Returns the statements that had a blank line or a comment above them.
  */
-export function followLines(tree: Tree): Set<Stmt> {
-  const paragraphs = new Set<Stmt>();
+export function followLines(tree: Tree): Map<Stmt, number> {
+  const blankLines = new Map<Stmt, number>();
   for (const scope of scopesOf(tree)) {
     const lines = new Lines(scope.code);
     const pending = [scope.body];
@@ -31,10 +31,10 @@ export function followLines(tree: Tree): Set<Stmt> {
         for (const inner of blocksOf(statement)) pending.push(inner);
         if (block.length < 2) continue;
         const { line } = lines.of(statement);
-        if (line > previous + 1 && lines.hasGapAbove(line)) paragraphs.add(statement);
+        if (line > previous + 1 && lines.hasGapAbove(line)) blankLines.set(statement, 1);
         previous = line;
       }
     }
   }
-  return paragraphs;
+  return blankLines;
 }

@@ -2,7 +2,7 @@ import { decodePositions } from "../../code/lines.js";
 import type { Position } from "../../code/position.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt } from "../../syntax/ast.js";
-import { codeOf, forEachPart, type Node } from "../../syntax/walk.js";
+import { codeOf, forEachPart, type SyntaxNode } from "../../syntax/walk.js";
 
 /** Where a node began. Each is NaN where it is not known, so that no comparison holds. */
 export interface Start {
@@ -64,9 +64,9 @@ export class Lines {
   }
 
   /** The earliest place of the nodes, and of all their parts. */
-  private earliest(pending: Node[]): Start {
+  private earliest(pending: SyntaxNode[]): Start {
     let [line, column] = [Number.POSITIVE_INFINITY, Number.NaN];
-    const descend = (child: Node): void => void pending.push(child);
+    const descend = (child: SyntaxNode): void => void pending.push(child);
     for (let node = pending.pop(); node; node = pending.pop()) {
       const position = "offset" in node && node.offset !== undefined ? this.positionAt(node.offset) : undefined;
       // An operator in a test can have the place of the whole statement.
@@ -97,7 +97,7 @@ export class Lines {
     if (statement.kind === "Try")
       return { ...UNKNOWN, line: (statement.body[0] ? this.of(statement.body[0]) : UNKNOWN).line - 1 };
     const keyword = KEYWORDS[statement.kind];
-    const parts: Node[] = [];
+    const parts: SyntaxNode[] = [];
     if (keyword !== undefined) forEachPart(statement, (part) => parts.push(part));
     if (keyword === undefined || parts.length === 0) return this.earliest([statement]);
     const { line, column } = "test" in statement ? this.ofTest(statement.test) : this.earliest(parts);

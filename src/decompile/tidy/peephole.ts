@@ -4,10 +4,9 @@ import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
-import { skipsOptimizer } from "../../syntax/print/spacing.js";
 import { walkInCode } from "../../syntax/walk.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
 import { constantOf } from "../expressions/values.js";
+import { skipsOptimizer } from "./spacing.js";
 
 /** The optimiser leaves longer results alone. */
 const LONGEST_RESULT = 20;
@@ -54,9 +53,9 @@ function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version 
 
 export function keepPeepholeTraces(tree: Tree): void {
   const { version } = tree.code;
-  if (syntaxTraits(version).foldsOnShortLines)
+  if (version.features.foldsOnShortLines)
     walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
-  if (!version.isPython2) return;
+  if (!version.features.hasFragilePeephole) return;
   walkInCode(tree, (node, code) => {
     // A product that was made here has no offset.
     if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))

@@ -3,7 +3,7 @@ import { qualifiedNames } from "../../code/qualified-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple } from "../../marshal/values.js";
 import type { ClassDef, Tree } from "../../syntax/ast.js";
-import { blocksOf, forEachPart, type Node, parametersOf, walkWith } from "../../syntax/walk.js";
+import { blocksOf, forEachPart, parametersOf, type SyntaxNode, walkWith } from "../../syntax/walk.js";
 
 const prefixOf = (className: string): string => `_${className.replace(/^_+/, "")}`;
 const isPrivate = (name: string): boolean => name.startsWith("__") && !name.endsWith("__") && !name.includes(".");
@@ -37,7 +37,7 @@ function unmanglerFor({ name: className, code }: ClassDef): Unmangle | undefined
 }
 
 /** The names of keywords, in calls and in class patterns, are never mangled. */
-function unmangleNode(node: Node, unmangle: Unmangle): void {
+function unmangleNode(node: SyntaxNode, unmangle: Unmangle): void {
   switch (node.kind) {
     case "Name":
       node.id = unmangle(node.id);

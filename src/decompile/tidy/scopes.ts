@@ -4,9 +4,8 @@ import { firstCellSlot } from "../../ir/arguments.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
 import { addDeadCode } from "./dead-code.js";
-import { collectUsage, type Scope, type Usage } from "./usage.js";
+import { collectUsage, type ScopeNode, type Usage } from "./usage.js";
 
 /** Variables that the compiler makes by itself. */
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
@@ -84,7 +83,7 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   if (scope.kind === "Module" || code.code.length === 0) return;
   const isOwn = (name: string): boolean => !IMPLICIT.test(name);
   // The tree does not say which code objects evaluate annotations, and such versions keep no code that is dead.
-  if (syntaxTraits(code.version).hasAnnotationScopes && code.localsplusnames.length > 0)
+  if (code.version.features.hasAnnotationScopes && code.localsplusnames.length > 0)
     for (const child of code.children) for (const name of child.freevars) captured.add(name);
   const unusedFree = code.freevars.filter(
     (name) =>
@@ -108,7 +107,7 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   });
 }
 
-function declare({ body }: Scope, { globals, nonlocals }: Declarations): void {
+function declare({ body }: ScopeNode, { globals, nonlocals }: Declarations): void {
   const statements: Stmt[] = [];
   if (globals.size > 0) statements.push({ kind: "Global", names: [...globals] });
   if (nonlocals.size > 0) statements.push({ kind: "Nonlocal", names: [...nonlocals] });
@@ -121,7 +120,7 @@ function declare({ body }: Scope, { globals, nonlocals }: Declarations): void {
 }
 
 /** Names are still mangled when this runs. */
-export function declareScopes(module: Scope): void {
+export function declareScopes(module: ScopeNode): void {
   const usages = collectUsage(module);
   const declared = new Map<Usage, Declarations>();
   for (const usage of usages) declared.set(usage, declarationsOf(usage, declared));

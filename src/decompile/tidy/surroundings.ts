@@ -5,7 +5,6 @@ import { CodeObject } from "../../marshal/code-object.js";
 import type { Module, Name, Stmt } from "../../syntax/ast.js";
 import { walkInCode } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
 
 import { bindToNone, neverRun, noArguments } from "./dead-code.js";
 
@@ -66,7 +65,7 @@ function loadsMethod({ code, version }: CodeObject, offset: number): boolean {
 
 /** A call on a name that the module imports is other bytecode, even if the import never runs. */
 export function mentionImports(module: Module): void {
-  if (!syntaxTraits(module.code.version).callsImportsPlainly) return;
+  if (!module.code.version.features.callsImportsPlainly) return;
   const imported = new Set<string>();
   walkInCode(module, (node, code) => {
     if (node.kind !== "Call" || node.func.kind !== "Attribute" || node.func.value.kind !== "Name") return;

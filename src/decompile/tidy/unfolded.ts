@@ -2,9 +2,7 @@
 import { sameValue } from "../../marshal/equality.js";
 import type { PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
-import { type Node, walk } from "../../syntax/walk.js";
-import { habitsOf } from "../../versions/decompile-traits.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
+import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import { constantOf, itemsOf } from "../expressions/values.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
@@ -68,11 +66,9 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
 }
 
 export function keepUnfolded(tree: Tree): void {
-  const { version } = tree.code;
-  if (version.isPython2) return;
-  const { foldsSlices, foldsTests } = habitsOf(version);
-  const { compilesPercentFormat } = syntaxTraits(version);
-  const guards = new Set<Node>();
+  const { foldsNestedConstants, foldsSlices, foldsTests, compilesPercentFormat } = tree.code.version.features;
+  if (!foldsNestedConstants) return;
+  const guards = new Set<SyntaxNode>();
   walk(tree, (node) => {
     if (node.kind === "Expr" || node.kind === "If") keepDropped(node);
     else if (node.kind === "BinOp" && compilesPercentFormat) keepPercent(node);

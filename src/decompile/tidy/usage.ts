@@ -1,13 +1,21 @@
 // What each module, class and function does with names.
 import type { ClassDef, Expr, FunctionDef, Module } from "../../syntax/ast.js";
-import { blocksOf, codeOf, forEachPart, type Node, parametersOf, targetsOf, walkWith } from "../../syntax/walk.js";
+import {
+  blocksOf,
+  codeOf,
+  forEachPart,
+  parametersOf,
+  type SyntaxNode,
+  targetsOf,
+  walkWith,
+} from "../../syntax/walk.js";
 import { mangle } from "./private-names.js";
 
-export type Scope = Module | ClassDef | FunctionDef;
+export type ScopeNode = Module | ClassDef | FunctionDef;
 
 /** Lambdas and comprehensions can declare nothing, so their globals count for the scope around them. */
 export class Usage {
-  readonly scope: Scope;
+  readonly scope: ScopeNode;
   readonly parent: Usage | undefined;
   /** The innermost class, whose name is in private names. */
   readonly className: string | undefined;
@@ -27,7 +35,7 @@ export class Usage {
   readonly captured = new Set<string>();
   yields = false;
 
-  constructor(scope: Scope, parent: Usage | undefined) {
+  constructor(scope: ScopeNode, parent: Usage | undefined) {
     this.scope = scope;
     this.parent = parent;
     this.className = scope.kind === "ClassDef" ? scope.name : parent?.className;
@@ -47,7 +55,7 @@ function addTargets(target: Expr | null | undefined, names: Set<string>): void {
   else if (target?.kind === "Tuple" || target?.kind === "List") for (const item of target.elts) addTargets(item, names);
 }
 
-function noteBindings(node: Node, usage: Usage): void {
+function noteBindings(node: SyntaxNode, usage: Usage): void {
   for (const target of targetsOf(node)) addTargets(target, usage.bound);
   switch (node.kind) {
     case "Import":
@@ -98,7 +106,7 @@ function collect(usage: Usage, inner: Usage[]): void {
     if (node.kind === "Lambda") forEachPart(node, (child) => descend(child, child === node.body ? "lambda" : place));
     else if ("generators" in node) {
       // 2.7's list comprehensions have no scope at all.
-      const leaks = !code && scope.code.version.isPython2;
+      const leaks = !code && scope.code.version.features.leaksListVariables;
       const inside = leaks || !isOwnCode ? place : code ? "comprehension" : "inlined";
       if (!code && isOwnCode)
         for (const { target } of node.generators) addTargets(target, leaks ? usage.bound : usage.boundInComprehensions);
@@ -110,7 +118,7 @@ function collect(usage: Usage, inner: Usage[]): void {
 }
 
 /** The usage of a scope and of each scope in it, outer ones first. */
-export function collectUsage(root: Scope): Usage[] {
+export function collectUsage(root: ScopeNode): Usage[] {
   const usages = [new Usage(root, undefined)];
   for (const usage of usages) collect(usage, usages);
   return usages;

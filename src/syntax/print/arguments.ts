@@ -1,12 +1,12 @@
 // The arguments of calls, and the parameters of definitions.
 import type { Arguments, Expr, Keyword, Parameter, TypeParam } from "../ast.js";
-import { type Context, Unprintable } from "./context.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { brackets, type Doc, row } from "./doc.js";
 import { printExpression, printNamed, printTarget } from "./expressions.js";
 import { Level } from "./precedence.js";
 import { printString } from "./strings.js";
 
-function printKeyword({ arg, value }: Keyword, context: Context): Doc {
+function printKeyword({ arg, value }: Keyword, context: PrintContext): Doc {
   const doc = printExpression(value, Level.TEST, context);
   if (arg === null) return row(["**", doc]);
   if (context.isName(arg) && arg !== "None" && arg !== "__debug__") return row([`${arg}=`, doc]);
@@ -15,7 +15,7 @@ function printKeyword({ arg, value }: Keyword, context: Context): Doc {
 }
 
 /** A call's brackets and what is in them. */
-export function printArguments(args: readonly Expr[], keywords: readonly Keyword[], context: Context): Doc {
+export function printArguments(args: readonly Expr[], keywords: readonly Keyword[], context: PrintContext): Doc {
   if (args.length === 1 && keywords.length === 0 && args[0].kind === "GeneratorExp")
     return printExpression(args[0], Level.ATOM, context);
   const items = args.map((node) =>
@@ -27,17 +27,18 @@ export function printArguments(args: readonly Expr[], keywords: readonly Keyword
   }
   for (const keyword of keywords) items.push(printKeyword(keyword, context));
   // 2.7 takes no comma after a starred argument.
-  const hasStar = context.version.isPython2 && (args.at(-1)?.kind === "Starred" || keywords.at(-1)?.arg === null);
+  const hasStar =
+    !context.features.commaFollowsStarArgument && (args.at(-1)?.kind === "Starred" || keywords.at(-1)?.arg === null);
   return brackets("(", items, ")", { trailing: items.length > 1 && !hasStar });
 }
 
 /** An annotation, or the default of a type parameter. For `*args` it can be starred. */
-export function printAnnotation(node: Expr, context: Context): Doc {
+export function printAnnotation(node: Expr, context: PrintContext): Doc {
   if (node.kind !== "Starred") return printExpression(node, Level.TEST, context);
   return row(["*", printExpression(node.value, Level.BIT_OR, context)]);
 }
 
-export function printParameters(args: Arguments, context: Context): Doc[] {
+export function printParameters(args: Arguments, context: PrintContext): Doc[] {
   const taken = new Set<string>();
   const print = (parameter: Parameter, stars = ""): Doc => {
     const { annotation, unpacked } = parameter;
@@ -65,7 +66,7 @@ export function printParameters(args: Arguments, context: Context): Doc[] {
 
 const TYPE_PARAMETER_STARS = { TypeVar: "", TypeVarTuple: "*", ParamSpec: "**" } as const;
 
-export function printTypeParams(typeParams: readonly TypeParam[], context: Context): Doc {
+export function printTypeParams(typeParams: readonly TypeParam[], context: PrintContext): Doc {
   const items = typeParams.map((parameter) => {
     const parts: Doc[] = [TYPE_PARAMETER_STARS[parameter.kind] + context.name(parameter.name)];
     if (parameter.bound) parts.push(": ", printExpression(parameter.bound, Level.TEST, context));

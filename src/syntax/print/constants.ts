@@ -1,7 +1,7 @@
 // Constants that the compiler folded from displays, slices and the like, as the syntax that it folded.
 import { isTuple, kindOf, type PySlice, type PyValue } from "../../marshal/values.js";
-import type { Expr } from "../ast.js";
-import type { Context } from "./context.js";
+import type { Expr, Unrecovered } from "../ast.js";
+import type { PrintContext } from "./context.js";
 
 export const constant = (value: PyValue): Expr => ({ kind: "Constant", value });
 
@@ -25,7 +25,7 @@ export function openSlice(node: Expr): Expr {
 }
 
 /** The expression for a value that is no literal. Where no source compiles to the constant, it builds the value. */
-export function expressionFor(value: PyValue, context: Context): Expr | undefined {
+export function expressionFor(value: PyValue, context: PrintContext): Expr | undefined {
   if (isTuple(value)) return openTuple(constant(value));
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return undefined;
   if (value.kind === "frozenset" && value.items.length > 0) return { kind: "Set", elts: value.items.map(constant) };
@@ -51,4 +51,9 @@ export function expressionFor(value: PyValue, context: Context): Expr | undefine
     default:
       return undefined;
   }
+}
+
+/** The exception that running code with no source raises. */
+export function unrecoveredError({ code }: Unrecovered): Expr {
+  return call("NotImplementedError", [constant(`pyckit could not decompile ${code.name.replace(/[^\w<>]/g, "?")}`)]);
 }

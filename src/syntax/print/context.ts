@@ -1,31 +1,32 @@
-import { inert } from "../../diff/difference.js";
 import { PyckitError } from "../../errors.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { escapeControls } from "../../marshal/repr.js";
+import type { Features } from "../../versions/features.js";
+import { keywordsOf } from "../../versions/keywords.js";
 import { isPrintable } from "../../versions/printable.js";
-import { type SyntaxTraits, syntaxTraits } from "../../versions/syntax-traits.js";
 import type { Version } from "../../versions/version.js";
+import type { Stmt, Unrecovered } from "../ast.js";
+import { codeOf } from "../walk.js";
+import type { PrintOptions } from "./options.js";
 
 /** A tree that is no Python program. It costs the function that holds it, and no more. */
 export class Unprintable extends PyckitError {
   override readonly name: string = "Unprintable";
 }
 
-/** Comments to put above the statements that make these code objects. */
-export type Notes = ReadonlyMap<CodeObject, readonly string[]>;
-
 const ASCII_NAME = /^[A-Za-z_]\w*$/;
 const UNICODE_NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
 
 /** What all parts of the printer share. */
-export class Context {
+export class PrintContext {
   readonly version: Version;
-  readonly traits: SyntaxTraits;
+  readonly features: Features;
+  readonly keywords: ReadonlySet<string>;
   /** The `from __future__` imports that the source has. */
   readonly futures: ReadonlySet<string>;
-  /** Whether to record which instruction each node came from. */
-  readonly marks: boolean;
+  readonly options: PrintOptions;
   /** Those that have not been written yet. */
-  private readonly notes: Map<CodeObject, readonly string[]>;
+  private readonly notes: Map<CodeObject | Stmt, readonly string[]>;
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
   readonly inexact = new Map<CodeObject, string>();
   /** Comments that wait for the next line. */
@@ -39,13 +40,14 @@ export class Context {
   /** Whether a literal holds a character that 2.7 reads only after a declaration of the encoding. */
   needsEncoding = false;
 
-  constructor(code: CodeObject, futures: ReadonlySet<string>, marks: boolean, notes: Notes) {
+  constructor(code: CodeObject, futures: ReadonlySet<string> = new Set(), options: PrintOptions = {}) {
     this.code = code;
     this.version = code.version;
-    this.traits = syntaxTraits(code.version);
+    this.features = code.version.features;
+    this.keywords = keywordsOf(code.version);
     this.futures = futures;
-    this.marks = marks;
-    this.notes = new Map(notes);
+    this.options = options;
+    this.notes = new Map(options.notes);
   }
 
   /** Says, in a comment and in the verdict, that the source strays from the bytecode here. */
@@ -55,10 +57,15 @@ export class Context {
     if (!this.remarks.includes(remark)) this.remarks.push(remark);
   }
 
-  /** Queues the note on a code object, if it has one. */
-  remarkOn(code: CodeObject): void {
-    for (const note of this.notes.get(code) ?? []) this.remarks.push(note);
-    this.notes.delete(code);
+  /** Queues the notes on a code object or a statement. */
+  remarkOn(subject: CodeObject | Stmt): void {
+    for (const note of this.notes.get(subject) ?? []) this.remarks.push(note);
+    this.notes.delete(subject);
+  }
+
+  /** Queues the comments on code that has no source but for these statements. */
+  explain(node: Unrecovered, shown: readonly Stmt[]): void {
+    for (const line of this.options.explain?.(node, new Set(shown.map(codeOf))) ?? []) this.remarks.push(line);
   }
 
   /** Prints a part of the tree that belongs to other code. */
@@ -72,9 +79,9 @@ export class Context {
 
   isName(text: string): boolean {
     if (ASCII_NAME.test(text))
-      return !this.traits.keywords.has(text) || (text === "print" && this.futures.has("print_function"));
+      return !this.keywords.has(text) || (text === "print" && this.futures.has("print_function"));
     // The parser normalises names, so one in another form would come back changed.
-    if (this.version.isPython2 || !UNICODE_NAME.test(text) || text.normalize("NFKC") !== text) return false;
+    if (!this.features.hasUnicodeNames || !UNICODE_NAME.test(text) || text.normalize("NFKC") !== text) return false;
     return [...text].every((character) => isPrintable(character.codePointAt(0) as number, this.version));
   }
 
@@ -104,6 +111,6 @@ export class Context {
 
 /** A comment that stays one line of ASCII or printable text, and that cannot declare the file's encoding. */
 export function comment(text: string, version: Version): string {
-  const safe = inert(text).replace(/coding(?=[:=])/g, "coding ");
-  return `# ${version.isPython2 ? safe.replace(/[^ -~]/gu, "?") : safe}`.trimEnd();
+  const safe = escapeControls(text).replace(/coding(?=[:=])/g, "coding ");
+  return `# ${version.features.hasUnicodeNames ? safe : safe.replace(/[^ -~]/gu, "?")}`.trimEnd();
 }

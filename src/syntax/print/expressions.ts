@@ -1,8 +1,8 @@
 import { isText, kindOf, type PyValue } from "../../marshal/values.js";
 import type { Comprehension, Expr, ExprOf, Unrecovered } from "../ast.js";
 import { printArguments, printParameters } from "./arguments.js";
-import { expressionFor, openSlice, openTuple } from "./constants.js";
-import { type Context, Unprintable } from "./context.js";
+import { expressionFor, openSlice, openTuple, unrecoveredError } from "./constants.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import {
   block,
   brackets,
@@ -25,29 +25,28 @@ import { type NumberValue, printNumber } from "./numbers.js";
 import { DEEPEST_WRAP } from "./page.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
-import { unrecoveredError, unrecoveredRemarks } from "./unrecovered.js";
 
 const bracketed = (doc: Doc, own: number, wanted: number): Doc => (own < wanted ? parenthesized(doc) : doc);
 const isNone = (node: Expr | null): boolean => node?.kind === "Constant" && node.value === null;
 const isStarred = (node: Expr): boolean => node.kind === "Starred";
 
-export function marked(doc: Doc, offset: number | undefined, context: Context): Doc {
-  return context.marks && offset !== undefined ? mark(doc, context.code, offset) : doc;
+export function marked(doc: Doc, offset: number | undefined, context: PrintContext): Doc {
+  return context.options.map && offset !== undefined ? mark(doc, context.code, offset) : doc;
 }
 
 /** An expression, in brackets if it binds less tightly than `level`. */
-export function printExpression(node: Expr, level: number, context: Context): Doc {
+export function printExpression(node: Expr, level: number, context: PrintContext): Doc {
   return marked(printUnmarked(node, level, context), node.offset, context);
 }
 
 /** The test of an `if`, or an argument: a place where `:=` needs no brackets. */
-export function printNamed(node: Expr, context: Context): Doc {
+export function printNamed(node: Expr, context: PrintContext): Doc {
   return printExpression(node, node.kind === "NamedExpr" ? Level.NAMED : Level.TEST, context);
 }
 
 /** What follows `return` or `yield`. */
-export function printResult(node: Expr, context: Context): Doc {
-  const needsBrackets = node.kind === "Tuple" && !context.traits.bareStarredReturn && node.elts.some(isStarred);
+export function printResult(node: Expr, context: PrintContext): Doc {
+  const needsBrackets = node.kind === "Tuple" && !context.features.bareStarredReturn && node.elts.some(isStarred);
   return printExpression(node, needsBrackets ? Level.TEST : Level.TUPLE, context);
 }
 
@@ -62,7 +61,7 @@ function checkTarget(node: Expr): void {
 }
 
 /** What is assigned to or deleted. It keeps its lines, as the compiler reorders stores only within a line. */
-export function printTarget(node: Expr, level: number, context: Context): Doc {
+export function printTarget(node: Expr, level: number, context: PrintContext): Doc {
   checkTarget(node);
   // 2.7 has no `() = x`.
   if (node.kind === "Tuple" && node.elts.length === 0) return "[]";
@@ -70,25 +69,31 @@ export function printTarget(node: Expr, level: number, context: Context): Doc {
   return isSpread(doc) ? doc : rigid(doc);
 }
 
-function printElement(node: Expr, context: Context): Doc {
+function printElement(node: Expr, context: PrintContext): Doc {
   if (node.kind !== "Starred") return printExpression(node, Level.TEST, context);
   return row(["*", printExpression(node.value, Level.BIT_OR, context)]);
 }
 
-function printDisplay(open: string, elts: readonly Expr[], close: string, context: Context, isOptional = false): Doc {
+function printDisplay(
+  open: string,
+  elts: readonly Expr[],
+  close: string,
+  context: PrintContext,
+  isOptional = false,
+): Doc {
   const items = elts.map((node) => printElement(node, context));
   const isTable = elts.length > 8 && elts.every((node, at) => node.kind === "Constant" && widthOf(items[at]) <= 12);
   const wrapping: Wrapping = isTable ? "fill" : isOptional ? "together" : "oneEach";
   return brackets(open, items, close, { wrapping, isOptional });
 }
 
-function printTuple(elts: readonly Expr[], level: number, context: Context): Doc {
+function printTuple(elts: readonly Expr[], level: number, context: PrintContext): Doc {
   if (elts.length === 1) return brackets("(", [row([printElement(elts[0], context), ","])], ")", { trailing: false });
   return printDisplay("(", elts, ")", context, level <= Level.TUPLE);
 }
 
 /** Items that had one line keep one. */
-function printOnLines(elts: readonly Expr[], lines: readonly number[], context: Context): Doc {
+function printOnLines(elts: readonly Expr[], lines: readonly number[], context: PrintContext): Doc {
   const rows: Doc[][] = [];
   for (const [at, node] of elts.entries()) {
     if (lines[at] !== lines[at - 1]) rows.push([]);
@@ -98,10 +103,10 @@ function printOnLines(elts: readonly Expr[], lines: readonly number[], context: 
   return spread(brackets("(", items, ")", { wrapping: "oneEach" }));
 }
 
-function printConstant(value: PyValue, level: number, context: Context, isMask = false): Doc {
+function printConstant(value: PyValue, level: number, context: PrintContext, isMask = false): Doc {
   if (
     typeof value === "string" &&
-    value.length <= context.traits.longestRepeat &&
+    value.length <= context.features.longestRepeat &&
     level <= Level.TEST &&
     /^([ -/:-@_~])\1{15,}$/.test(value)
   )
@@ -109,7 +114,7 @@ function printConstant(value: PyValue, level: number, context: Context, isMask =
   if (isText(value) || value instanceof Uint8Array) return printString(value, context);
   if (value === null) return "None";
   if (typeof value === "boolean") return value ? "True" : "False";
-  if (kindOf(value) === "Ellipsis") return context.version.isPython2 ? "Ellipsis" : "...";
+  if (kindOf(value) === "Ellipsis") return context.features.hasEllipsisLiteral ? "..." : "Ellipsis";
   const expression = expressionFor(value, context);
   if (expression) {
     context.constantDepth++;
@@ -121,7 +126,7 @@ function printConstant(value: PyValue, level: number, context: Context, isMask =
   return own < level ? `(${text})` : text;
 }
 
-function printBinary(node: ExprOf<"BinOp">, level: number, context: Context): Doc {
+function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext): Doc {
   const own = BINARY_LEVELS[node.op];
   const isMask = own <= Level.BIT_AND;
   const operand = (each: Expr, wanted: number): Doc =>
@@ -141,16 +146,16 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: Context): Do
   return bracketed(chain(parts, parts.length === 2), own, level);
 }
 
-function printUnary({ op, operand }: ExprOf<"UnaryOp">, level: number, context: Context): Doc {
+function printUnary({ op, operand }: ExprOf<"UnaryOp">, level: number, context: PrintContext): Doc {
   if (op === "not") return bracketed(row(["not ", printExpression(operand, Level.NOT, context)]), Level.NOT, level);
   const inner = printExpression(operand, Level.FACTOR, context);
   // 2.7 reads a minus as a part of the number after it.
   const wouldJoin =
-    op === "-" && context.version.isPython2 && operand.kind === "Constant" && /^\d/.test(flatText(inner));
+    op === "-" && context.features.negatesLiterals && operand.kind === "Constant" && /^\d/.test(flatText(inner));
   return bracketed(row([op, wouldJoin ? parenthesized(inner) : inner]), Level.FACTOR, level);
 }
 
-function printConditional(node: ExprOf<"IfExp">, context: Context): Doc {
+function printConditional(node: ExprOf<"IfExp">, context: PrintContext): Doc {
   const parts: Doc[] = [];
   let rest: Expr = node;
   for (; rest.kind === "IfExp"; rest = rest.orelse) {
@@ -161,24 +166,25 @@ function printConditional(node: ExprOf<"IfExp">, context: Context): Doc {
   return chain(parts, false);
 }
 
-function printIndexPart(part: Expr, isAlone: boolean, context: Context): Doc {
+function printIndexPart(part: Expr, isAlone: boolean, context: PrintContext): Doc {
   const node = openSlice(part);
-  const { isPython2 } = context.version;
+  const { hasSliceOpcodes } = context.features;
   if (node.kind === "Constant" && kindOf(node.value) === "Ellipsis") return "...";
   if (node.kind !== "Slice") return printElement(node, context);
   // On 2.7 `x[None:b]` has an opcode other than that of `x[:b]`.
-  const keepsNone = isPython2 && isAlone && !node.step;
+  const keepsNone = hasSliceOpcodes && isAlone && !node.step;
   const bound = (each: Expr | null): Doc =>
     !each || (isNone(each) && !keepsNone) ? "" : printExpression(each, Level.OR, context);
   const parts = [bound(node.lower), ":", bound(node.upper)];
-  if (node.step) parts.push(":", isPython2 && isNone(node.step) ? "" : printExpression(node.step, Level.OR, context));
+  if (node.step)
+    parts.push(":", hasSliceOpcodes && isNone(node.step) ? "" : printExpression(node.step, Level.OR, context));
   return row(parts);
 }
 
-function printIndex(slice: Expr, context: Context): Doc {
+function printIndex(slice: Expr, context: PrintContext): Doc {
   const node = openTuple(slice);
   const isBare =
-    node.kind === "Tuple" && node.elts.length > 0 && (context.traits.bareStarredIndex || !node.elts.some(isStarred));
+    node.kind === "Tuple" && node.elts.length > 0 && (context.features.bareStarredIndex || !node.elts.some(isStarred));
   if (!isBare) {
     const index = printIndexPart(node, true, context);
     return typeof index === "string" && index.length < 30
@@ -190,7 +196,7 @@ function printIndex(slice: Expr, context: Context): Doc {
 }
 
 /** A run of calls, attributes and subscripts. */
-function printTrailers(node: Expr, context: Context): Doc {
+function printTrailers(node: Expr, context: PrintContext): Doc {
   const trailers: ExprOf<"Call" | "Attribute" | "Subscript">[] = [];
   let base = node;
   for (; base.kind === "Call" || base.kind === "Attribute" || base.kind === "Subscript"; ) {
@@ -214,19 +220,19 @@ function printTrailers(node: Expr, context: Context): Doc {
   return row(parts);
 }
 
-function printEntry(key: Expr | null, value: Expr, context: Context): Doc {
+function printEntry(key: Expr | null, value: Expr, context: PrintContext): Doc {
   if (!key) return row(["**", printExpression(value, Level.BIT_OR, context)]);
   return row([printExpression(key, Level.TEST, context), ": ", printExpression(value, Level.TEST, context)]);
 }
 
 type ComprehensionNode = ExprOf<"ListComp" | "SetComp" | "GeneratorExp" | "DictComp">;
 
-function printClauses({ isAsync, target, ifs }: Comprehension, iterable: Doc, context: Context): Doc[] {
+function printClauses({ isAsync, target, ifs }: Comprehension, iterable: Doc, context: PrintContext): Doc[] {
   const loop = row([isAsync ? "async for " : "for ", printTarget(target, Level.TUPLE, context), " in ", iterable]);
   return [loop, ...ifs.map((test) => row(["if ", printExpression(test, Level.OR, context)]))];
 }
 
-function printComprehension(node: ComprehensionNode, context: Context): Doc {
+function printComprehension(node: ComprehensionNode, context: PrintContext): Doc {
   const [open, close] = node.kind === "ListComp" ? "[]" : node.kind === "GeneratorExp" ? "()" : "{}";
   if (node.generators.length === 0) throw new Unprintable("a comprehension has no loop");
   if (node.code) context.remarkOn(node.code);
@@ -240,7 +246,7 @@ function printComprehension(node: ComprehensionNode, context: Context): Doc {
   return brackets(open, items, close, { separator: "" });
 }
 
-function printLambda({ args, body, code }: ExprOf<"Lambda">, context: Context): Doc {
+function printLambda({ args, body, code }: ExprOf<"Lambda">, context: PrintContext): Doc {
   context.remarkOn(code);
   const parameters = printParameters(args, context);
   const head = parameters.length > 0 ? row(["lambda ", joined(parameters, ", "), ": "]) : "lambda: ";
@@ -248,14 +254,14 @@ function printLambda({ args, body, code }: ExprOf<"Lambda">, context: Context): 
 }
 
 /** An expression cannot hold `raise`, but it can throw into a generator. The free variables keep their cells. */
-function printUnrecovered(node: Unrecovered, context: Context): Doc {
-  for (const line of unrecoveredRemarks(node, () => false)) context.remarks.push(line);
+function printUnrecovered(node: Unrecovered, context: PrintContext): Doc {
+  context.explain(node, []);
   const raises = row(["(_ for _ in ()).throw", printArguments([unrecoveredError(node)], [], context)]);
   const free = node.code.freevars.filter((name) => context.isName(name));
   return free.length === 0 ? raises : brackets("[", [raises, ...free], "]");
 }
 
-function printUnmarked(node: Expr, level: number, context: Context): Doc {
+function printUnmarked(node: Expr, level: number, context: PrintContext): Doc {
   switch (node.kind) {
     case "Name":
       return context.name(node.id);
@@ -326,8 +332,8 @@ function printUnmarked(node: Expr, level: number, context: Context): Doc {
     case "Repr":
       return row(["`", printExpression(node.value, Level.TEST, context), "`"]);
     case "AnnotationText":
-      if (context.futures.has("annotations") && isAnnotation(node.text, context.traits.keywords))
-        return context.traits.foldsAnnotations ? withEllipses(node.text) : node.text;
+      if (context.futures.has("annotations") && isAnnotation(node.text, context.keywords))
+        return context.features.foldsAnnotations ? withEllipses(node.text) : node.text;
       context.admit("this annotation is kept as text, which is not known to be an expression");
       return printString(node.text, context);
     case "Unrecovered":

@@ -1,7 +1,7 @@
 // f-strings and t-strings.
 import { isText, type PyCodePoints } from "../../marshal/values.js";
 import type { Expr, ExprOf } from "../ast.js";
-import { type Context, Unprintable } from "./context.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { block, type Doc, flatText, literal } from "./doc.js";
 import { spellsSame } from "./embedded.js";
 import { printExpression } from "./expressions.js";
@@ -36,9 +36,9 @@ function percentSpecifier({ conversion, formatSpec }: ExprOf<"FormattedValue">):
 /** The two sides of the `"…" % (…)` that compiles to the same as an f-string, where there is one and it is the likelier source. */
 export function percentForm(
   { values }: ExprOf<"JoinedStr">,
-  context: Context,
+  context: PrintContext,
 ): [format: Expr, fields: Expr] | undefined {
-  if (!context.traits.compilesPercentFormat) return undefined;
+  if (!context.features.compilesPercentFormat) return undefined;
   let format = "";
   const fields: ExprOf<"FormattedValue">[] = [];
   for (const node of values) {
@@ -58,8 +58,8 @@ export function percentForm(
   ];
 }
 
-function canPrintFields(values: readonly Expr[], context: Context): boolean {
-  if (context.traits.freeFormFields) return true;
+function canPrintFields(values: readonly Expr[], context: PrintContext): boolean {
+  if (context.features.freeFormFields) return true;
   const { fieldDepth, code } = context;
   try {
     return !flatText(printFormatted("f", values, context)).includes("\n");
@@ -70,7 +70,7 @@ function canPrintFields(values: readonly Expr[], context: Context): boolean {
   }
 }
 
-function fieldOf(node: Expr, context: Context): Field {
+function fieldOf(node: Expr, context: PrintContext): Field {
   const isField = node.kind === "FormattedValue" || node.kind === "Interpolation";
   const value = isField ? node.value : node;
   // The colon of a lambda would start the format.
@@ -89,7 +89,7 @@ function fieldOf(node: Expr, context: Context): Field {
   return { head: conversion ? `${source}!${conversion}` : source, spec: spec ?? undefined };
 }
 
-function partsOf(values: readonly Expr[], context: Context): Part[] {
+function partsOf(values: readonly Expr[], context: PrintContext): Part[] {
   return values.map((node) => textOf(node) ?? fieldOf(node, context));
 }
 
@@ -97,7 +97,7 @@ function headsOf(parts: readonly Part[]): string[] {
   return parts.flatMap((part) => (isText(part) ? [] : [part.head, ...headsOf(part.spec ?? [])]));
 }
 
-function partText(part: Part, quote: Quote, isSpec: boolean, context: Context): string {
+function partText(part: Part, quote: Quote, isSpec: boolean, context: PrintContext): string {
   if (!isText(part)) {
     const spec = part.spec?.map((inner) => partText(inner, quote, true, context)).join("");
     return `{${part.head}${spec === undefined ? "" : `:${spec}`}}`;
@@ -109,28 +109,28 @@ function partText(part: Part, quote: Quote, isSpec: boolean, context: Context): 
   return text.replace(/[{}]/g, (brace) => (isSpec ? `\\x${brace.charCodeAt(0).toString(16)}` : brace + brace));
 }
 
-function chooseQuote(parts: readonly Part[], context: Context): Quote {
+function chooseQuote(parts: readonly Part[], context: PrintContext): Quote {
   const heads = headsOf(parts).join(" ");
   const text = parts.map((part) => (typeof part === "string" ? part : isText(part) ? "\0" : "{}")).join("");
   const isNested = context.fieldDepth > 0;
   const order: readonly Quote[] = isNested ? ["'", '"', "'''", '"""'] : QUOTES;
-  const mustSpanLines = heads.includes("\n") || (isNested && !context.traits.freeFormFields && text.includes("\n"));
+  const mustSpanLines = heads.includes("\n") || (isNested && !context.features.freeFormFields && text.includes("\n"));
   const spansLines = mustSpanLines || (!isNested && isParagraph(text));
   const usable = order.filter((quote) => !heads.includes(quote) && (quote.length === 3 || !spansLines));
   const needsNoEscape = (quote: Quote): boolean =>
     !text.includes(quote) && (isNested || quote.length === usable[0].length);
-  const quote = usable.find(needsNoEscape) ?? usable[0] ?? (context.traits.freeFormFields ? '"""' : undefined);
+  const quote = usable.find(needsNoEscape) ?? usable[0] ?? (context.features.freeFormFields ? '"""' : undefined);
   if (!quote) throw new Unprintable("the fields of an f-string use every kind of quote");
   return quote;
 }
 
-export function printFormatted(prefix: "f" | "t", values: readonly Expr[], context: Context): Doc {
+export function printFormatted(prefix: "f" | "t", values: readonly Expr[], context: PrintContext): Doc {
   const parts = partsOf(values, context);
   const quote = chooseQuote(parts, context);
   const texts = parts.map((part) => partText(part, quote, false, context));
   const text = prefix + quote + texts.join("") + quote;
   if (context.fieldDepth > 0) {
-    if (!context.traits.freeFormFields && text.includes("\\"))
+    if (!context.features.freeFormFields && text.includes("\\"))
       throw new Unprintable("an f-string holds an f-string that needs a backslash");
     return block(text);
   }

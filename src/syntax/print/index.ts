@@ -1,31 +1,26 @@
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Stmt, Tree } from "../ast.js";
-import { Context, type Notes } from "./context.js";
+import type { Tree } from "../ast.js";
+import { PrintContext } from "./context.js";
 import { printExpression } from "./expressions.js";
+import type { PrintOptions } from "./options.js";
 import type { SourceSpan } from "./page.js";
 import { Level } from "./precedence.js";
-import { type Gap, type Spacing, spacingFor } from "./spacing.js";
-import { type Extent, StatementPrinter } from "./statements.js";
+import { type Extent, type Gap, StatementPrinter } from "./statements.js";
 
+export type { PrintOptions } from "./options.js";
 export type { SourceSpan } from "./page.js";
-
-export interface PrintOptions {
-  /** Whether to fill `spans`. */
-  readonly map?: boolean;
-  readonly notes?: Notes | undefined;
-  /** The statements to put a blank line above. */
-  readonly paragraphs?: ReadonlySet<Stmt>;
-}
+export type { Gap } from "./statements.js";
 
 export interface Printed {
   readonly source: string;
   readonly spans: readonly SourceSpan[];
   /** Inner bodies come before those around them. */
   readonly extents: readonly Extent[];
+  readonly gaps: readonly Gap[];
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
   readonly inexact: ReadonlyMap<CodeObject, string>;
-  /** Code whose tree is no Python program, and why. The source is of no use unless this is empty. */
-  readonly failures: ReadonlyMap<CodeObject, string>;
+  /** Code whose tree is no Python program, and the error. The source is of no use unless this is empty. */
+  readonly failures: ReadonlyMap<CodeObject, unknown>;
 }
 
 const ENCODING_LINE = "# -*- coding: utf-8 -*-\n";
@@ -43,14 +38,8 @@ function futuresOf(tree: Tree): Set<string> {
 
 /** The source of a tidied tree. */
 export function printTree(tree: Tree, options: PrintOptions = {}): Printed {
-  const first = printSpaced(tree, options, undefined);
-  const spacing = spacingFor(first.gaps);
-  return spacing ? printSpaced(tree, options, spacing) : first;
-}
-
-function printSpaced(tree: Tree, options: PrintOptions, spacing: Spacing | undefined): Printed & { gaps: Gap[] } {
-  const context = new Context(tree.code, futuresOf(tree), options.map ?? false, options.notes ?? new Map());
-  const printer = new StatementPrinter(context, options.paragraphs ?? new Set(), spacing);
+  const context = new PrintContext(tree.code, futuresOf(tree), options);
+  const printer = new StatementPrinter(context);
   printer.body(tree.code, "module", () => {
     context.remarkOn(tree.code);
     if (tree.kind === "Expression") printer.line(printExpression(tree.body, Level.TUPLE, context));

@@ -1,12 +1,12 @@
 // Numbers, as literals or as the arithmetic that the compiler folds into them.
 import { reprFloat } from "../../marshal/repr.js";
 import { floatBits, type PyComplex, type PyFloat, type PyLong } from "../../marshal/values.js";
-import type { Context } from "./context.js";
+import type { PrintContext } from "./context.js";
 import { Level } from "./precedence.js";
 
 export type NumberValue = bigint | PyLong | PyFloat | PyComplex;
 
-export type Printed = readonly [text: string, level: number];
+export type NumberText = readonly [text: string, level: number];
 
 /** From here on Python may refuse to read a decimal literal. */
 const TOO_LONG_FOR_DECIMAL = 10n ** 600n;
@@ -16,7 +16,7 @@ const isNegative = (value: PyFloat): boolean => floatBits(value) >> 63n === 1n;
 const isNan = (value: PyFloat): boolean => typeof value !== "number" || Number.isNaN(value);
 
 /** With `isMask`, it is an operand of `&`, `|` or `^`. */
-function printInteger(value: bigint, suffix: string, isMask: boolean): Printed {
+function printInteger(value: bigint, suffix: string, isMask: boolean): NumberText {
   const size = value < 0n ? -value : value;
   const isRound = size >= 0xffffffn && ((size & (size + 1n)) === 0n || (size & (size - 1n)) === 0n);
   const isHex = isRound || (isMask && size >= 127n) || size >= TOO_LONG_FOR_DECIMAL;
@@ -29,20 +29,20 @@ function magnitude(value: number): string {
 }
 
 /** The NaN that arithmetic makes has its sign bit set on x86, where most files were compiled. */
-function printNan(value: PyFloat, suffix: string): Printed {
+function printNan(value: PyFloat, suffix: string): NumberText {
   const difference = `${INFINITY}${suffix} - ${INFINITY}${suffix}`;
   return isNegative(value) ? [difference, Level.SUM] : [`-(${difference})`, Level.FACTOR];
 }
 
-function printFloat(value: PyFloat): Printed {
+function printFloat(value: PyFloat): NumberText {
   if (isNan(value)) return printNan(value, "");
   const text = magnitude(value as number);
   return isNegative(value) ? [`-${text}`, Level.FACTOR] : [text, Level.ATOM];
 }
 
 /** Each zero has a sign, and `-1j`, `0 - 1j` and `-(0 - 1j)` differ in them. */
-function printComplex(real: PyFloat, imag: PyFloat, context: Context): Printed {
-  const { version, traits } = context;
+function printComplex(real: PyFloat, imag: PyFloat, context: PrintContext): NumberText {
+  const { negatesLiterals, keepsRealOperandsReal } = context.features;
   const whole = (text: string): string => text.replace(/(?<=[1-9]\d*|^0)\.0$/, "");
   if (isNan(imag)) {
     const [text, level] = isNan(real) ? [`${INFINITY}j * 0`, Level.TERM] : printNan(imag, "j");
@@ -53,20 +53,20 @@ function printComplex(real: PyFloat, imag: PyFloat, context: Context): Printed {
   const isDown = isNegative(imag);
   if (Object.is(real, 0)) {
     if (!isDown) return [imaginary, Level.ATOM];
-    if (version.isPython2) return [`-${imaginary}`, Level.FACTOR];
+    if (negatesLiterals) return [`-${imaginary}`, Level.FACTOR];
   } else if (Object.is(real, -0)) {
-    if (isDown) return [version.isPython2 ? `-(${imaginary})` : `-${imaginary}`, Level.FACTOR];
-    if (imag === 0 && !traits.mixedComplexArithmetic) return [sum(real, "-"), Level.SUM];
+    if (isDown) return [negatesLiterals ? `-(${imaginary})` : `-${imaginary}`, Level.FACTOR];
+    if (imag === 0 && !keepsRealOperandsReal) return [sum(real, "-"), Level.SUM];
     return [`-(${sum(0, "-")})`, Level.FACTOR];
   }
-  if (Object.is(imag, -0) && !traits.mixedComplexArithmetic && typeof real === "number")
+  if (Object.is(imag, -0) && !keepsRealOperandsReal && typeof real === "number")
     return [`-(${sum(-real, real === 0 ? "-" : "+")})`, Level.FACTOR];
   return [sum(real, isDown ? "-" : "+"), Level.SUM];
 }
 
-export function printNumber(value: NumberValue, context: Context, isMask: boolean): Printed {
+export function printNumber(value: NumberValue, context: PrintContext, isMask: boolean): NumberText {
   if (typeof value === "bigint") return printInteger(value, "", isMask);
   if (typeof value === "number" || value.kind === "nan") return printFloat(value);
   if (value.kind === "complex") return printComplex(value.real, value.imag, context);
-  return printInteger(value.value, context.version.isPython2 ? "L" : "", isMask);
+  return printInteger(value.value, context.features.hasLongType ? "L" : "", isMask);
 }

@@ -21,7 +21,7 @@ export interface SourceSpan {
   readonly endColumn: number;
 }
 
-export class Page {
+export class SourcePage {
   text = "";
   /** The number of the line that is being written. */
   line = 1;

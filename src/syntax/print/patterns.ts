@@ -1,6 +1,6 @@
 // The patterns of `match`.
 import type { Expr, Pattern, Spread } from "../ast.js";
-import { type Context, Unprintable } from "./context.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { brackets, chain, type Doc, flatText, parenthesized, rigid, row, spread } from "./doc.js";
 import { printExpression } from "./expressions.js";
 import { Level } from "./precedence.js";
@@ -13,7 +13,7 @@ function enclosed(open: string, items: readonly Doc[], close: string, { isSpread
   return isSpread ? spread(doc) : rigid(doc);
 }
 
-export function printPattern(pattern: Pattern, context: Context, level: number = AS): Doc {
+export function printPattern(pattern: Pattern, context: PrintContext, level: number = AS): Doc {
   const inner = (each: Pattern): Doc => printPattern(each, context);
   const value = (node: Expr, canBeName = false): Doc => {
     const doc = printExpression(node, Level.SUM, context);

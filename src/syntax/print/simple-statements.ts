@@ -1,16 +1,16 @@
 // Statements that hold no others, each as one logical line.
 import type { Alias, Expr, Stmt, StmtOf } from "../ast.js";
 import { printAnnotation, printTypeParams } from "./arguments.js";
-import { type Context, Unprintable } from "./context.js";
+import { unrecoveredError } from "./constants.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { brackets, type Doc, joined, parenthesized, row } from "./doc.js";
 import { printExpression, printResult, printTarget } from "./expressions.js";
 import { Level } from "./precedence.js";
-import { unrecoveredError } from "./unrecovered.js";
 
 export type CompoundKind = "FunctionDef" | "ClassDef" | "For" | "While" | "If" | "With" | "Match" | "Try";
 export type SimpleStmt = Exclude<Stmt, { kind: CompoundKind }>;
 
-function printAlias({ name, asname }: Alias, canBeDotted: boolean, context: Context): string {
+function printAlias({ name, asname }: Alias, canBeDotted: boolean, context: PrintContext): string {
   const source =
     canBeDotted && name.includes(".")
       ? context.dottedName(name)
@@ -20,7 +20,7 @@ function printAlias({ name, asname }: Alias, canBeDotted: boolean, context: Cont
   return asname === null ? source : `${source} as ${context.boundName(asname)}`;
 }
 
-function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">, context: Context): Doc {
+function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">, context: PrintContext): Doc {
   if (names.length === 0 || !(level >= 0 && level < 1000)) throw new Unprintable("an import is malformed");
   const source = ".".repeat(level) + (module || level === 0 ? context.dottedName(module) : "");
   const head = `${isLazy ? "lazy " : ""}from ${source} import `;
@@ -30,12 +30,12 @@ function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">,
 }
 
 /** What follows `=`. A tuple goes without brackets where it is unpacked at once. */
-function printValue(value: Expr, isUnpacked: boolean, context: Context): Doc {
+function printValue(value: Expr, isUnpacked: boolean, context: PrintContext): Doc {
   const isYield = value.kind === "Yield" || value.kind === "YieldFrom";
   return printExpression(value, isYield ? Level.YIELD : isUnpacked ? Level.TUPLE : Level.TEST, context);
 }
 
-export function printSimpleStatement(node: SimpleStmt, context: Context): Doc {
+export function printSimpleStatement(node: SimpleStmt, context: PrintContext): Doc {
   const test = (each: Expr): Doc => printExpression(each, Level.TEST, context);
   const list = (nodes: readonly (Expr | null | undefined)[]): Doc =>
     joined(

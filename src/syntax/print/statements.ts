@@ -1,22 +1,18 @@
 // Blocks and the statements that hold them.
 
-import { unrecovered } from "../../decompile/nested-code.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText } from "../../marshal/values.js";
 import type { ExceptHandler, Expr, Stmt, StmtOf, WithItem } from "../ast.js";
-import { codeOf } from "../walk.js";
 import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
 import { openTuple } from "./constants.js";
-import { type Context, comment, Unprintable } from "./context.js";
+import { comment, type PrintContext, Unprintable } from "./context.js";
 import { brackets, type Doc, joined, parenthesized, rigid, row } from "./doc.js";
 import { marked, printExpression, printNamed, printTarget } from "./expressions.js";
-import { INDENT, Page } from "./page.js";
+import { INDENT, SourcePage } from "./page.js";
 import { printPattern } from "./patterns.js";
 import { Level } from "./precedence.js";
 import { printSimpleStatement } from "./simple-statements.js";
-import { endOfLongLine, type Gap, type Spacing } from "./spacing.js";
 import { printDocstring, type StringValue } from "./strings.js";
-import { unrecoveredRemarks } from "./unrecovered.js";
 
 /** The lines that the body of a module, class or function takes. */
 export interface Extent {
@@ -25,41 +21,40 @@ export interface Extent {
   readonly endLine: number;
 }
 
+/** The lines between a statement and the line before it that has code in the same code object. */
+export interface Gap {
+  readonly code: CodeObject;
+  readonly before: Stmt;
+  readonly size: number;
+}
+
 /** Python's tokenizer takes no more. */
 const DEEPEST_INDENT = 99 * INDENT;
-
-const PADDING_REMARK = "pyckit: without this gap, Python 2.7 would optimise the code, unlike the original.";
 
 const isDefinition = (node: Stmt): boolean => node.kind === "FunctionDef" || node.kind === "ClassDef";
 const isImport = (node: Stmt): boolean => node.kind === "Import" || node.kind === "ImportFrom";
 
-function docstringOf(node: Stmt, context: Context): StringValue | undefined {
+function docstringOf(node: Stmt, context: PrintContext): StringValue | undefined {
   const value = node.kind === "Expr" && node.value.kind === "Constant" ? node.value.value : undefined;
-  return isText(value) || (context.version.isPython2 && value instanceof Uint8Array) ? value : undefined;
+  return isText(value) || (context.features.strIsBytes && value instanceof Uint8Array) ? value : undefined;
 }
 
 export class StatementPrinter {
-  readonly page = new Page();
-  /** Code whose tree could not be printed, and why. The page is of no use unless this is empty. */
-  readonly failures = new Map<CodeObject, string>();
+  readonly page = new SourcePage();
+  /** Code whose tree could not be printed, and the error. The page is of no use unless this is empty. */
+  readonly failures = new Map<CodeObject, unknown>();
   /** Inner bodies come before those around them. */
   readonly extents: Extent[] = [];
   readonly gaps: Gap[] = [];
-  private readonly context: Context;
-  private readonly paragraphs: ReadonlySet<Stmt>;
-  private readonly spacing: Spacing | undefined;
+  private readonly context: PrintContext;
   /** The last line so far that belongs to the code that is being printed. */
   private lastLine = 0;
-  /** The first statement from this offset on stays on one line. */
-  private longLine = Number.POSITIVE_INFINITY;
   private indent = 0;
   private scope: "module" | "class" | "function" = "module";
   private isInLoop = false;
 
-  constructor(context: Context, paragraphs: ReadonlySet<Stmt>, spacing: Spacing | undefined) {
+  constructor(context: PrintContext) {
     this.context = context;
-    this.paragraphs = paragraphs;
-    this.spacing = spacing;
   }
 
   /** Writes the comments that are waiting, and then a logical line. */
@@ -77,18 +72,17 @@ export class StatementPrinter {
 
   /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
   body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
-    const { context, indent, isInLoop, scope: outerScope, page, lastLine, longLine } = this;
+    const { context, indent, isInLoop, scope: outerScope, page, lastLine } = this;
     const { isCramped } = page;
     const [outerCode, line] = [context.code, page.line];
-    page.isCramped ||= scope !== "module" && (this.spacing?.cramped.has(outerCode) ?? false);
+    page.isCramped ||= scope !== "module" && (context.options.cramped?.has(outerCode) ?? false);
     context.code = code;
     this.scope = scope;
-    this.longLine = endOfLongLine(code);
     this.isInLoop = false;
     try {
       print();
     } catch (error) {
-      this.failures.set(code, unrecovered(code, error).reason);
+      this.failures.set(code, error);
     }
     this.extents.push({ code, line, endLine: page.line - 1 });
     context.code = outerCode;
@@ -96,7 +90,6 @@ export class StatementPrinter {
     context.constantDepth = 0;
     page.isCramped = isCramped;
     this.lastLine = lastLine;
-    this.longLine = longLine;
     this.indent = indent;
     this.scope = outerScope;
     this.isInLoop = isInLoop;
@@ -106,8 +99,7 @@ export class StatementPrinter {
     const { context } = this;
     const last = nodes.at(-1);
     if (last?.kind === "Unrecovered") {
-      const shown = new Set(nodes.map(codeOf));
-      for (const line of unrecoveredRemarks(last, (child) => shown.has(child))) context.remarks.push(line);
+      context.explain(last, nodes);
       if (nodes.some(isDefinition))
         context.remarks.push(
           "",
@@ -119,12 +111,8 @@ export class StatementPrinter {
     for (const [at, node] of nodes.entries()) {
       const blanks = at === 0 ? 0 : this.blankLines(nodes[at - 1], node, at === 1 && docstring !== undefined);
       this.page.skip(blanks);
-      const padding = this.spacing?.padding.get(node);
-      if (padding !== undefined) {
-        this.page.writeLine(comment(PADDING_REMARK, context.version), this.indent);
-        this.page.skip(padding);
-      }
-      if (context.version.isPython2 && this.lastLine > 0 && !(at === 0 && docstring !== undefined))
+      context.remarkOn(node);
+      if (this.lastLine > 0 && !(at === 0 && docstring !== undefined))
         this.gaps.push({ code: context.code, before: node, size: this.page.line - this.lastLine });
       if (at === 0 && docstring !== undefined) this.line(printDocstring(docstring, this.indent, context), node.offset);
       else this.statement(node);
@@ -133,9 +121,11 @@ export class StatementPrinter {
 
   private blankLines(previous: Stmt, node: Stmt, followsDocstring: boolean): number {
     if (this.page.isCramped) return 0;
+    const given = this.context.options.blankLines?.get(node);
+    if (given !== undefined) return given;
     if (isDefinition(previous) || isDefinition(node)) return this.indent === 0 ? 2 : 1;
     const endsImports = this.indent === 0 && isImport(previous) && !isImport(node);
-    return endsImports || (followsDocstring ? this.scope !== "function" : this.paragraphs.has(node)) ? 1 : 0;
+    return endsImports || (followsDocstring && this.scope !== "function") ? 1 : 0;
   }
 
   private block(header: readonly Doc[], nodes: readonly Stmt[], offset?: number): void {
@@ -153,7 +143,7 @@ export class StatementPrinter {
 
   /** On 2.7 `True` is a variable, and the constant test is `1`. */
   private test(node: Expr): Doc {
-    if (this.context.version.isPython2 && node.kind === "Constant" && typeof node.value === "boolean")
+    if (!this.context.features.hasConstantKeywords && node.kind === "Constant" && typeof node.value === "boolean")
       return node.value ? "1" : "0";
     return printNamed(node, this.context);
   }
@@ -191,7 +181,7 @@ export class StatementPrinter {
         node.offset,
       );
     } else {
-      const trailing = !context.version.isPython2 || !(node.args.vararg || node.args.kwarg);
+      const trailing = context.features.commaFollowsStarParameter || !(node.args.vararg || node.args.kwarg);
       const parameters = brackets("(", printParameters(node.args, context), ")", { trailing });
       const returns = node.returns ? rigid(row([" -> ", printAnnotation(node.returns, context)])) : "";
       this.line(row([node.isAsync ? "async def " : "def ", name, parameters, returns, ":"]), node.offset);
@@ -209,7 +199,7 @@ export class StatementPrinter {
   private handler({ type, target, body, offset }: ExceptHandler, isStar: boolean): void {
     const header: Doc[] = [isStar ? "except*" : "except"];
     if (type) header.push(" ", printExpression(type, Level.TEST, this.context));
-    if (target && (!type || (target.kind !== "Name" && !this.context.version.isPython2)))
+    if (target && (!type || (target.kind !== "Name" && this.context.features.unbindsExceptTarget)))
       throw new Unprintable("an except clause has a target that it cannot have");
     if (target) header.push(" as ", printTarget(target, Level.TEST, this.context));
     this.block(header, body, offset);
@@ -235,12 +225,6 @@ export class StatementPrinter {
         body,
       );
     this.indent -= INDENT;
-  }
-
-  private keepingLongLine({ offset = -1 }: Stmt, doc: Doc): Doc {
-    if (offset < this.longLine) return doc;
-    this.longLine = Number.POSITIVE_INFINITY;
-    return rigid(doc);
   }
 
   private statement(node: Stmt): void {
@@ -275,12 +259,14 @@ export class StatementPrinter {
       case "Match":
         this.match(node);
         break;
-      default:
+      default: {
         if ((node.kind === "Break" || node.kind === "Continue") && !this.isInLoop)
           throw new Unprintable(`${node.kind.toLowerCase()} stands outside a loop`);
         if (node.kind === "Return" && this.scope !== "function")
           throw new Unprintable("return stands outside a function");
-        this.line(this.keepingLongLine(node, printSimpleStatement(node, context)), node.offset);
+        const doc = printSimpleStatement(node, context);
+        this.line(context.options.unwrapped?.has(node) ? rigid(doc) : doc, node.offset);
+      }
     }
   }
 }

@@ -4,7 +4,7 @@ import { decodeLatin1, decodeText } from "../../marshal/text.js";
 import type { PyCodePoints } from "../../marshal/values.js";
 import { isPrintable } from "../../versions/printable.js";
 import { indentDocstring } from "../docstring.js";
-import { type Context, Unprintable } from "./context.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { block, type Doc, literal } from "./doc.js";
 
 export type StringValue = string | Uint8Array | PyCodePoints;
@@ -31,10 +31,10 @@ const LONGEST_WORD = 64;
 
 const never = (): boolean => false;
 
-export function contentOf(value: StringValue, context: Context): Content {
+export function contentOf(value: StringValue, context: PrintContext): Content {
   const { version } = context;
   const isBytes = value instanceof Uint8Array;
-  const plainIsBytes = version.isPython2 && !context.futures.has("unicode_literals");
+  const plainIsBytes = version.features.strIsBytes && !context.futures.has("unicode_literals");
   const prefix = isBytes === plainIsBytes ? "" : isBytes ? "b" : "u";
   const showsOnPython2 = (point: number): boolean => {
     const isVisible = !INVISIBLE.test(String.fromCodePoint(point));
@@ -43,13 +43,13 @@ export function contentOf(value: StringValue, context: Context): Content {
   };
   if (isBytes) {
     const latin1 = decodeLatin1(value);
-    const text = version.isPython2 && /[\x80-\xff]/.test(latin1) ? decodeText(value) : undefined;
+    const text = version.features.strIsBytes && /[\x80-\xff]/.test(latin1) ? decodeText(value) : undefined;
     // Text in 2.7's `str` was most likely typed as such, in a UTF-8 file.
     const isProse = typeof text === "string" && !INVISIBLE.test(text.replace(/[ \t\r\n]/g, ""));
     return isProse ? { prefix, runs: [text], shows: showsOnPython2 } : { prefix, runs: [latin1], shows: never };
   }
   const runs = typeof value === "string" ? [value] : value.points.map((point) => String.fromCodePoint(point));
-  return { prefix, runs, shows: version.isPython2 ? showsOnPython2 : (point) => isPrintable(point, version) };
+  return { prefix, runs, shows: version.features.strIsBytes ? showsOnPython2 : (point) => isPrintable(point, version) };
 }
 
 /** The text between the quotes. In triple quotes a line end stands for itself. */
@@ -75,11 +75,11 @@ function verbatim(content: Content, quote: Quote): string | undefined {
 }
 
 /** The content for a raw literal, where it has backslashes and can stand in one. */
-function rawText(content: Content, quote: Quote, context: Context): string | undefined {
+function rawText(content: Content, quote: Quote, context: PrintContext): string | undefined {
   if (!content.runs.some((run) => run.includes("\\"))) return undefined;
   const text = verbatim(content, quote);
   // 2.7 reads `\u` even in raw unicode literals.
-  if (text === undefined || text.endsWith("\\") || (context.version.isPython2 && /\\u/i.test(text))) return undefined;
+  if (text === undefined || text.endsWith("\\") || (context.features.strIsBytes && /\\u/i.test(text))) return undefined;
   return text;
 }
 
@@ -102,15 +102,15 @@ export function wordsOf(text: string): string[] {
   return word ? [...words, word] : words;
 }
 
-function tripleQuoted(content: Content, context: Context): string {
+function tripleQuoted(content: Content, context: PrintContext): string {
   const raw = rawText(content, '"""', context);
   return raw === undefined ? `${content.prefix}"""${escaped(content, '"""')}"""` : `${content.prefix}r"""${raw}"""`;
 }
 
 /** Before 3.12 a field of an f-string cannot hold a backslash, so everything must stand for itself. */
-function inField(content: Content, context: Context): string {
+function inField(content: Content, context: PrintContext): string {
   const text = content.runs.join("");
-  if (context.traits.freeFormFields) {
+  if (context.features.freeFormFields) {
     const quote = text.includes("'") && !text.includes('"') ? '"' : "'";
     return content.prefix + quote + escaped(content, quote) + quote;
   }
@@ -128,7 +128,7 @@ export function isParagraph(text: string): boolean {
 }
 
 /** A raw literal, where one saves backslashes. A long one is most likely a regular expression, and is cut as one. */
-function printRaw(content: Content, context: Context): Doc | undefined {
+function printRaw(content: Content, context: PrintContext): Doc | undefined {
   for (const quote of QUOTES) {
     const text = rawText(content, quote, context);
     if (text === undefined || /[\t\n]/.test(text)) continue;
@@ -141,7 +141,7 @@ function printRaw(content: Content, context: Context): Doc | undefined {
   return undefined;
 }
 
-export function printString(value: StringValue, context: Context): Doc {
+export function printString(value: StringValue, context: PrintContext): Doc {
   const content = contentOf(value, context);
   if (context.fieldDepth > 0) return inField(content, context);
   const { prefix, runs } = content;
@@ -158,8 +158,8 @@ export function printString(value: StringValue, context: Context): Doc {
 }
 
 /** A docstring that compiles to this constant when it stands at that indentation. */
-export function printDocstring(value: StringValue, indent: number, context: Context): Doc {
-  if (!context.traits.dedentsDocstrings || typeof value !== "string")
+export function printDocstring(value: StringValue, indent: number, context: PrintContext): Doc {
+  if (!context.features.dedentsDocstrings || typeof value !== "string")
     return block(tripleQuoted(contentOf(value, context), context));
   const text = indentDocstring(value, indent);
   if (text === undefined) context.admit("the compiler would change the white space in this docstring");

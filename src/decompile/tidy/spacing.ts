@@ -2,32 +2,21 @@
 // For the source to compile to the same bytecode, it must have such a gap exactly where the original had one.
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import { syntaxTraits } from "../../versions/syntax-traits.js";
-import type { Stmt } from "../ast.js";
+import type { Stmt, Tree } from "../../syntax/ast.js";
+import type { Gap, PrintOptions } from "../../syntax/print/index.js";
+import { blocksOf } from "../../syntax/walk.js";
+import { forEachStatement, scopesOf } from "./bodies.js";
 
-/** The lines between a statement and the line before it that has code in the same code object. */
-export interface Gap {
-  readonly code: CodeObject;
-  readonly before: Stmt;
-  readonly size: number;
-}
-
-export interface Spacing {
-  /** Blank lines to add above a statement. */
-  readonly padding: ReadonlyMap<Stmt, number>;
-  /** Code whose definitions must take as few lines as they can. */
-  readonly cramped: ReadonlySet<CodeObject>;
-}
-
+const PADDING_NOTE = "pyckit: without the gap above, Python 2.7 would optimise the code, unlike the original.";
 const TOO_FAR = 255;
 /** A gap's size is known only to within a wrapped header and its decorators. */
 const SLACK = 3;
-
+const MOST_BLANK_LINES = 2;
 const LONGEST_OPTIMIZED = 32_700;
 
 /** Whether dead code follows the last `return`, which also keeps the optimiser away. */
 export function endsInDeadCode({ code, version }: CodeObject): boolean {
-  return version.isPython2 && version.opcodes[code[code.length - 1]]?.name !== "RETURN_VALUE";
+  return version.features.hasFragilePeephole && version.opcodes[code[code.length - 1]]?.name !== "RETURN_VALUE";
 }
 
 /** Whether 2.7 left this code as it was compiled. */
@@ -51,30 +40,36 @@ export function isOptimizable({ code, names, version }: CodeObject): boolean {
   return false;
 }
 
-/**
- * 3.6 skips its optimiser too, but only for a line with 255 bytes of code or more. This is where the first such line
- * ends at the earliest. Its statement must stay on one line.
- */
-export function endOfLongLine({ linetable, version }: CodeObject): number {
-  if (!syntaxTraits(version).foldsOnShortLines) return Number.POSITIVE_INFINITY;
-  for (let [at, offset] = [0, 0]; at < linetable.length; at += 2) {
-    offset += linetable[at];
-    if (linetable[at] === TOO_FAR) return offset - 3;
+/** 3.6 skips its optimiser too, but only for a line with 255 bytes of code or more. The first such must stay one line. */
+export function longStatements(tree: Tree): Set<Stmt> {
+  const found = new Set<Stmt>();
+  for (const scope of tree.code.version.features.foldsOnShortLines ? scopesOf(tree) : []) {
+    const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
+    if (!steps.includes(TOO_FAR)) continue;
+    const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);
+    const later: Stmt[] = [];
+    forEachStatement(scope, (node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0 && later.push(node));
+    found.add(later.sort((one, other) => (one.offset as number) - (other.offset as number))[0]);
   }
-  return Number.POSITIVE_INFINITY;
+  return found;
 }
 
-/** What to change about a first printing with these gaps, if anything. */
-export function spacingFor(gaps: readonly Gap[]): Spacing | undefined {
+/** The options that mend a first printing with these gaps, if it needs mending. */
+export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOptions | undefined {
   const widest = new Map<CodeObject, Gap>();
   for (const gap of gaps) if (gap.size > (widest.get(gap.code)?.size ?? 0)) widest.set(gap.code, gap);
-  const padding = new Map<Stmt, number>();
+  const [blankLines, notes] = [new Map(options.blankLines), new Map(options.notes)];
   const cramped = new Set<CodeObject>();
   for (const { code, before, size } of widest.values()) {
     if (code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code)) continue;
     if (!skipsOptimizer(code)) {
       if (size + SLACK >= TOO_FAR) cramped.add(code);
-    } else if (size < TOO_FAR && isOptimizable(code)) padding.set(before, TOO_FAR - size);
+    } else if (size < TOO_FAR && isOptimizable(code)) {
+      blankLines.set(before, TOO_FAR - size + MOST_BLANK_LINES);
+      notes.set(before, [PADDING_NOTE]);
+    }
   }
-  return padding.size + cramped.size > 0 ? { padding, cramped } : undefined;
+  return notes.size + cramped.size > (options.notes?.size ?? 0)
+    ? { ...options, blankLines, notes, cramped }
+    : undefined;
 }

@@ -1,0 +1,17 @@
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { Stmt, Unrecovered } from "../ast.js";
+
+export interface PrintOptions {
+  /** Whether to fill `spans`. */
+  readonly map?: boolean;
+  /** Comments to put above a statement, or above the one that makes a code object. */
+  readonly notes?: ReadonlyMap<CodeObject | Stmt, readonly string[]> | undefined;
+  /** The comments for code that has no source. `shown` is the code in it that has. */
+  readonly explain?: (node: Unrecovered, shown: ReadonlySet<CodeObject | undefined>) => readonly string[];
+  /** How many blank lines to put above a statement. */
+  readonly blankLines?: ReadonlyMap<Stmt, number>;
+  /** Statements that must stay on one line. */
+  readonly unwrapped?: ReadonlySet<Stmt>;
+  /** Code whose definitions must take as few lines as they can. */
+  readonly cramped?: ReadonlySet<CodeObject>;
+}
