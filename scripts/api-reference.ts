@@ -29,7 +29,7 @@ const TOPICS: readonly (readonly [folders: RegExp, title: string, page: string])
   [/^diff$/, "Comparing", "comparing.md"],
   [/^decompile$/, "Decompiling", "decompiler.md"],
   [/^inspect$/, "Inspection", "inspection.md"],
-  [/^source$/, "Source text", "source.md"],
+  [/^source$/, "Source text", "live-objects.md#source"],
   [/^runtime$/, "Interpreters", "runtime.md"],
 ];
 

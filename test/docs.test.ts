@@ -5,15 +5,15 @@
 // In expected output, `...` matches anything.
 import { spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
-import { delimiter, dirname, join } from "node:path";
+import { delimiter, dirname, join, posix } from "node:path";
 import { fileURLToPath } from "node:url";
 import { expect, test } from "vitest";
 import { apiReference } from "../scripts/api-reference.js";
 import { COMMAND, scratch } from "./support/cli.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
-const pages = ["README.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter((name) =>
-  name.endsWith(".md"),
+const pages = ["README.md", "CONTRIBUTING.md", ...readdirSync(join(ROOT, "docs")).map((name) => `docs/${name}`)].filter(
+  (name) => name.endsWith(".md"),
 );
 const read = (page) => readFileSync(join(ROOT, page), "utf8");
 
@@ -38,7 +38,7 @@ function expectOutput(actual, expected, what) {
 function workplace() {
   const folder = scratch({ "package.json": '{ "type": "module" }' });
   cpSync(join(ROOT, "examples"), join(folder, "examples"), { recursive: true });
-  cpSync(join(ROOT, "test/fixtures"), join(folder, "fixtures"), { recursive: true });
+  cpSync(join(ROOT, "test/fixtures"), join(folder, "test/fixtures"), { recursive: true });
   const bin = join(folder, "node_modules/.bin");
   mkdirSync(bin, { recursive: true });
   symlinkSync(ROOT, join(folder, "node_modules/pyckit"));
@@ -72,10 +72,26 @@ test.skipIf(process.platform === "win32").each(pages.filter((page) => blocksOf(p
   300_000,
 );
 
-test.each(pages)("the links in %s lead somewhere", (page) => {
-  const prose = read(page).replace(/^```[\s\S]*?^```$|`[^`\n]*`/gm, "");
-  const targets = [...prose.matchAll(/\]\((?!https?:|#)([^)#]+)[^)]*\)/g)].map(([, target]) => target);
-  expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+const proseOf = (page) => read(page).replace(/^```[\s\S]*?^```$/gm, "");
+const anchorsOf = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, "")
+      .replaceAll(" ", "-"),
+  );
+
+test.each(pages)("the links in %s lead to files and headings of the installed package", (page) => {
+  const packed = ["README.md", "LICENSE", ...JSON.parse(read("package.json")).files];
+  const links = proseOf(page)
+    .replace(/`[^`\n]*`/g, "")
+    .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g);
+  const broken = [...links].filter(([, path, anchor]) => {
+    const target = path ? posix.join(posix.dirname(page), path) : page;
+    if (!existsSync(join(ROOT, target)) || !packed.includes(target.split("/")[0])) return true;
+    return anchor !== undefined && !anchorsOf(target).includes(anchor);
+  });
+  expect(broken.map(([link]) => link)).toEqual([]);
 });
 
 test("the API reference is what `npm run api` writes", () => {
