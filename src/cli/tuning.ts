@@ -1,5 +1,4 @@
-// Flags that make V8 quicker at a batch. Once a flag has changed, V8 refuses the code caches, so the command's scripts
-// must be loaded first.
+// Flags that make V8 quicker at a batch.
 import { setFlagsFromString } from "node:v8";
 import type { FileCommand } from "./command.js";
 import type { Entry } from "./entry.js";

@@ -6,8 +6,8 @@ import { basename, dirname, join, resolve, win32 } from "node:path";
 import { fileURLToPath } from "node:url";
 import { type Environment, homeFolder, pathIn, pathsIn } from "./environment.js";
 
-/** Where an interpreter was found. `host` is the one that runs pyckit's Python package. */
-export type PythonOrigin = "host" | "venv" | "PATH" | "pyenv" | "uv" | "launcher" | "pyodide";
+/** Where an interpreter was found. `host` runs pyckit's Python package, and `pyckit` is from `pythons --install`. */
+export type PythonOrigin = "host" | "venv" | "PATH" | "pyenv" | "uv" | "launcher" | "pyckit" | "pyodide";
 
 export interface Candidate {
   readonly kind: "native" | "pyodide";
@@ -36,7 +36,7 @@ const readText = (file: string): string | undefined => attempt(() => readFileSyn
 const inside = (folder: string | undefined, ...parts: string[]): string | undefined => folder && join(folder, ...parts);
 export const realPath = (path: string): string => attempt(() => realpathSync(path)) ?? path;
 
-function isExecutable(path: string): boolean {
+export function isExecutable(path: string): boolean {
   return attempt(() => accessSync(path, constants.X_OK) ?? statSync(path).isFile()) ?? false;
 }
 
@@ -49,7 +49,9 @@ const pathFolders = (env: Environment): string[] => pathsIn(env.PATH ?? env.Path
 
 /** The executable of an installation or of a virtual environment. */
 export function executableIn(prefix: string): string | undefined {
-  const places = IS_WINDOWS ? ["python.exe", "Scripts/python.exe"] : ["bin/python3", "bin/python"];
+  const places = IS_WINDOWS
+    ? ["python.exe", "Scripts/python.exe"]
+    : ["bin/python3", "bin/python", "bin/pypy3", "bin/pypy"];
   return places.map((place) => join(prefix, place)).find(isExecutable);
 }
 
@@ -168,6 +170,31 @@ export function* pyodidePackages(env: Environment): Generator<Candidate> {
   }
 }
 
+function cacheFolder(env: Environment): string | undefined {
+  const usual = process.platform === "darwin" ? ["Library", "Caches"] : [".cache"];
+  const caches = pathIn(IS_WINDOWS ? env.LOCALAPPDATA : env.XDG_CACHE_HOME) ?? inside(homeFolder(env), ...usual);
+  return pathIn(env.PYCKIT_CACHE_DIR) ?? inside(caches, "pyckit");
+}
+
+/** Where `pyckit pythons --install VERSION` makes a folder named `VERSION`. */
+export const installsFolder = (env: Environment): string | undefined => inside(cacheFolder(env), "pythons");
+
+/** The interpreter in such a folder, as conda, npm or uv lays it out. */
+export function installedIn(folder: string): Candidate | undefined {
+  const embedded = pyodideIn(join(folder, "node_modules", "pyodide"));
+  if (embedded) return { ...embedded, origin: "pyckit" };
+  const prefixes = [folder, ...list(folder).map((name) => join(folder, name))];
+  const path = prefixes.map(executableIn).find(Boolean);
+  return path ? native(path, "pyckit", /^\d.*/.exec(basename(folder))?.[0]) : undefined;
+}
+
+function ownInstalls(env: Environment): Candidate[] {
+  const root = installsFolder(env);
+  const names = root ? list(root).sort(newestFirst) : [];
+  const found = names.flatMap((name) => installedIn(join(root as string, name)) ?? []);
+  return found.sort((a, b) => Number(a.kind === "pyodide") - Number(b.kind === "pyodide"));
+}
+
 /** Every place, best first. It looks no further than it is read. */
 export function* candidates(env: Environment, cwd?: string): Generator<Candidate> {
   const host = hostCandidate(env);
@@ -179,5 +206,6 @@ export function* candidates(env: Environment, cwd?: string): Generator<Candidate
   yield* installedUnder(inside(pyenvRoot(env), "versions"), /^(\d\.\d+(\.\d+)?)/, "pyenv");
   yield* installedUnder(uvFolder(env), /^cpython-(\d\.\d+(\.\d+)?)/, "uv");
   yield* fromLauncher(env);
+  yield* ownInstalls(env);
   yield* pyodidePackages(env);
 }

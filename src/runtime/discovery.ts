@@ -43,14 +43,7 @@ export interface RuntimeOptions extends LaunchOptions {
 type Place = Pick<Candidate, "kind" | "path">;
 
 const PROBE_TIMEOUT = 30_000;
-/** The release of the `pyodide` package that holds each version. */
-const PYODIDE_RELEASES: Readonly<Record<string, string>> = {
-  "3.11": "0.25",
-  "3.12": "0.27",
-  "3.13": "0.29",
-  "3.14": "314",
-  "3.15": "^315.0.0-alpha",
-};
+const VERSION_SPEC = /^\d+(\.\d+(\.\d+((a|b|rc)\d+)?)?)?$/;
 
 async function start({ kind, path }: Place, options: RuntimeOptions): Promise<Runtime> {
   const launcher = kind === "native" ? processLauncher : (await import("./pyodide-transport.js")).pyodideLauncher;
@@ -79,17 +72,39 @@ async function identify(candidate: Candidate, options: LaunchOptions): Promise<P
   return { version, release, kind, path, origin, isDefault: false, problem };
 }
 
-/** The interpreters that start, in the order in which `openRuntime` prefers them. */
-export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = {}): Promise<PythonInfo[]> {
-  const env = options.env ?? process.env;
-  const distinct = new Map<string, Candidate>();
+const isWithin = (release: string, prefix: string): boolean =>
+  release.startsWith(prefix) && !/^\d/.test(release.slice(prefix.length));
+
+/** Whether an interpreter answers to a version, such as `3`, `3.12` or `3.12.1`. */
+export const isReleaseOf = ({ release, version }: Runtime, spec: string): boolean =>
+  version.name === spec || (version.implementation === "CPython" && isWithin(release, spec));
+
+const mayBe = ({ claim }: Candidate, spec: string | undefined): boolean =>
+  !spec || !claim || isWithin(claim, spec) || isWithin(spec, claim);
+
+function distinct(places: Iterable<Candidate>): Candidate[] {
+  const found = new Map<string, Candidate>();
   // A virtual environment links to its base, yet has packages of its own.
   const keyOf = ({ origin, path }: Candidate): string =>
     origin === "venv" || origin === "host" ? path : realPath(path);
-  for (const candidate of candidates(env, options.cwd)) {
-    if (!distinct.has(keyOf(candidate)) && !distinct.has(candidate.path)) distinct.set(keyOf(candidate), candidate);
-  }
-  const identified = await Promise.all([...distinct.values()].map((candidate) => identify(candidate, options)));
+  for (const place of places) if (!found.has(keyOf(place)) && !found.has(place.path)) found.set(keyOf(place), place);
+  return [...found.values()];
+}
+
+/** The path of one interpreter for each other patch release of a runtime's version, best first. */
+export async function otherReleases({ version, release, path }: Runtime): Promise<string[]> {
+  const places = distinct(candidates(process.env)).filter((place) => place.path !== path && mayBe(place, version.name));
+  const paths = new Map([[release, path]]);
+  for (const python of await Promise.all(places.map((place) => identify(place, {}))))
+    if (python?.version === version && !paths.has(python.release)) paths.set(python.release, python.path);
+  return [...paths.values()].slice(1);
+}
+
+/** The interpreters that start, in the order in which `openRuntime` prefers them. */
+export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = {}): Promise<PythonInfo[]> {
+  const env = options.env ?? process.env;
+  const places = distinct(candidates(env, options.cwd));
+  const identified = await Promise.all(places.map((candidate) => identify(candidate, options)));
   const found = identified.filter((python) => python !== undefined);
   const usual = defaultCandidate(env, options.cwd)?.path;
   const chosen =
@@ -102,21 +117,22 @@ async function notFound(spec: string | undefined, options: RuntimeOptions): Prom
   const usable = (await findPythons(options)).filter(({ version }) => version);
   const names = new Set(usable.map(({ release, kind }) => (kind === "pyodide" ? `${release} (embedded)` : release)));
   const sorted = [...names].sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
-  const wanted = spec ?? "3.14";
-  const short = findVersion(wanted)?.name ?? wanted;
-  const ways = [`uv python install ${wanted}`, `pyenv install ${wanted}`].slice(/^(2\.7|3\.[67])$/.test(short) ? 1 : 0);
-  if (wanted in PYODIDE_RELEASES) ways.push(`npm install "pyodide-${short}@npm:pyodide@${PYODIDE_RELEASES[short]}"`);
+  const wanted = spec === "2" ? "2.7" : spec && findVersion(spec) ? spec : "3.14";
   return new PythonNotFoundError(
     [
       `Python ${spec ? `${spec} ` : ""}was not found. Available: ${sorted.join(", ") || "none"}.`,
       "Give the path of an interpreter, or install one:",
-      ...ways.map((way) => `  ${way}`),
+      `  pyckit pythons --install ${wanted}`,
     ].join("\n"),
   );
 }
 
-const isWithin = (release: string, prefix: string): boolean =>
-  release.startsWith(prefix) && !/^\d/.test(release.slice(prefix.length));
+/** The version that a spec such as `3.12` or `3.12.1` names. */
+export function versionNamed(spec: string): Version {
+  const version = findVersion(spec);
+  if (version && (VERSION_SPEC.test(spec) || version.name === spec)) return version;
+  throw new PythonNotFoundError(`Python ${spec} is not supported; pyckit knows ${supportedRange}`);
+}
 
 async function openFirst(
   places: Iterable<Candidate>,
@@ -125,11 +141,11 @@ async function openFirst(
 ): Promise<Runtime> {
   for (const place of places) {
     if (options.kind && place.kind !== options.kind) continue;
-    if (spec && place.claim && !isWithin(place.claim, spec) && !isWithin(spec, place.claim)) continue;
+    if (!mayBe(place, spec)) continue;
     // A broken native interpreter is common, and the next may work; a broken package is worth a report.
     const starting = start(place, options);
     const runtime = await (place.kind === "native" ? starting.catch(rethrowBugs) : starting);
-    if (runtime && (!spec || isWithin(runtime.release, spec))) return runtime;
+    if (runtime && (!spec || isReleaseOf(runtime, spec))) return runtime;
     await runtime?.close();
   }
   throw await notFound(spec, options);
@@ -162,9 +178,8 @@ function placeNamed(spec: string, { env = process.env, cwd = "." }: RuntimeOptio
 export async function openRuntime(spec?: string | Version, options: RuntimeOptions = {}): Promise<Runtime> {
   if (spec === undefined) return openFirst(defaults(options), undefined, options);
   const name = String(spec);
-  if (/^\d+(\.\d+(\.\d+((a|b|rc)\d+)?)?)?$/.test(name)) {
-    if (!findVersion(name) && name !== "2" && name !== "3")
-      throw new PythonNotFoundError(`Python ${name} is not supported; pyckit knows ${supportedRange}`);
+  if (VERSION_SPEC.test(name)) {
+    if (name !== "2" && name !== "3") versionNamed(name);
     return openFirst(candidates(options.env ?? process.env, options.cwd), name, options);
   }
   return start(placeNamed(name, options), options).catch((error: unknown) => {

@@ -1,26 +1,12 @@
-import { chmodSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
 import { candidates, defaultCandidate, parseLauncherList } from "../../src/runtime/candidates.js";
 import { findPythons, openRuntime, PythonNotFoundError } from "../../src/runtime/index.js";
 import { getVersion } from "../../src/versions/index.js";
 import { pyckit, scratch } from "../support/cli.js";
+import { machine, mock } from "./mocks.js";
 import { ownRuntime, rejection } from "./support.js";
-
-/** A script that greets as the agent does, and then waits. */
-function mock(release: string, implementation = "cpython", magic = getVersion(release).magic) {
-  const greeting = ["pyckit", implementation, release, magic, "mock"].join("\n");
-  const length = `\\${greeting.length.toString(8)}\\0\\0\\0`;
-  const marks = 'for word; do case $word in *-pyckit-end) printf %s "$word"; printf %s "$word" >&2;; esac; done';
-  return `#!/bin/sh\n${marks}\nprintf '${length}%s' '${greeting}' >&4\nread line <&3\n`;
-}
-
-function machine(files: Record<string, string>, more: Record<string, string> = {}) {
-  const home = scratch(files);
-  for (const name of Object.keys(files)) chmodSync(join(home, name), 0o755);
-  const inHome = Object.entries({ PATH: "bin", ...more }).map(([name, path]) => [name, join(home, path)]);
-  return { home, env: { HOME: home, ...Object.fromEntries(inHome) } };
-}
 
 describe.skipIf(process.platform === "win32")("on mock folders", () => {
   test("finds each kind of place, in order, and skips what does not start", async () => {
@@ -67,7 +53,7 @@ describe.skipIf(process.platform === "win32")("on mock folders", () => {
     const error = await rejection(openRuntime("3.8", { env }));
     expect(error).toBeInstanceOf(PythonNotFoundError);
     expect(error.message).toMatch(
-      /3\.8 was not found\. Available: 3\.10\.2, .*3\.14\.\d+ \(embedded\).*uv python install 3\.8/s,
+      /3\.8 was not found\. Available: 3\.10\.2, .*3\.14\.\d+ \(embedded\).*pyckit pythons --install 3\.8/s,
     );
     for (const spec of ["3.5", "", "no/such", env.PATH]) {
       expect(await rejection(openRuntime(spec, { env })), spec).toBeInstanceOf(PythonNotFoundError);

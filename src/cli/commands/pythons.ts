@@ -1,14 +1,34 @@
 import type { PythonInfo } from "../../runtime/index.js";
+import { getVersion } from "../../versions/version.js";
 import { plainCommand } from "../command.js";
+import type { Context } from "../context.js";
 
 function byRelease(a: PythonInfo, b: PythonInfo): number {
   return (a.version?.name ?? a.release).localeCompare(b.version?.name ?? b.release, "en", { numeric: true });
 }
 
-export default plainCommand<{ readonly json?: boolean }>({
-  summary: "List the Python interpreters that were found",
-  options: [{ flags: "--json", help: "print one line of JSON for each" }],
+interface Options {
+  readonly json?: boolean;
+  readonly install?: string;
+}
+
+async function install(spec: string, { json }: Options, context: Context): Promise<number> {
+  const { installPython } = await import("../../runtime/install.js");
+  const { release, kind, path, isNew } = await installPython(spec, (command) => context.warn(`running ${command}`));
+  if (json) context.printJson({ python: getVersion(spec), release, kind, origin: "pyckit", path });
+  else context.print(`Python ${release} is ${isNew ? "now" : "already"} installed: ${path}`);
+  return 0;
+}
+
+export default plainCommand<Options>({
+  summary: "List the Python interpreters that were found, or install one",
+  examples: ["pyckit pythons", "pyckit pythons --install 3.9"],
+  options: [
+    { flags: "--install <version>", help: "download one into pyckit's cache, with uv, micromamba, conda or npm" },
+    { flags: "--json", help: "print one line of JSON for each" },
+  ],
   async run({ options }, context): Promise<number> {
+    if (options.install !== undefined) return install(options.install, options, context);
     const { findPythons } = await import("../../runtime/index.js");
     // The sort is stable, so the first of each version is the one that `--python` takes.
     const pythons = (await findPythons()).sort(byRelease);
