@@ -1,6 +1,7 @@
 import type { Colors } from "picocolors/types.js";
 import { PyckitError } from "../errors.js";
 import type { Runtime } from "../runtime/index.js";
+import { findVersion, type Version } from "../versions/version.js";
 import type { Input, InputSpec } from "./command.js";
 import { aboutInput, UsageError } from "./errors.js";
 import { type LoadOptions, loadInput } from "./load.js";
@@ -12,6 +13,7 @@ export class Context {
   /** Whether the output goes to a terminal that wants colour. */
   readonly color: boolean;
   readonly #runtimes = new Map<string | undefined, Promise<Runtime>>();
+  readonly #paths = new Map<Version, Promise<string[]>>();
   #colors: Colors | undefined;
 
   constructor(color: boolean) {
@@ -36,6 +38,26 @@ export class Context {
       this.#runtimes.set(python, runtime);
     }
     return runtime;
+  }
+
+  /**
+   * The interpreters that can check code of a version, best first, each opened when it is asked for. `python` is what
+   * `--python` says: a path or an exact release of that version allows no other.
+   */
+  async *compilers(version: Version, python?: string): AsyncGenerator<Runtime> {
+    const mayName = python !== undefined && python !== version.name && (findVersion(python) ?? version) === version;
+    const named = mayName ? await this.runtime(python).catch(() => undefined) : undefined;
+    const first = named?.version === version ? named : await this.runtime(version.name);
+    yield first;
+    if (first === named) return;
+    if (!this.#paths.has(version)) {
+      const finding = import("../runtime/discovery.js").then(({ otherReleases }) => otherReleases(first));
+      this.#paths.set(version, finding);
+    }
+    for (const path of (await this.#paths.get(version)) ?? []) {
+      const other = await this.runtime(path).catch(() => undefined);
+      if (other) yield other;
+    }
   }
 
   /** For a plain command: reads one input, and prints the notes on it. */

@@ -15,6 +15,8 @@ export interface DecompiledFunction {
   readonly verdict: DecompileVerdict;
   /** For `differs` the first difference, and for `partial` the cause. */
   readonly reason: string | undefined;
+  /** After a check: whether the source compiles to the same instructions, and not only to equivalent ones. */
+  readonly exact?: boolean;
 }
 
 export interface Decompiled {
@@ -27,6 +29,8 @@ export interface Decompiled {
   readonly verdict: DecompileVerdict;
   /** Parents come before the code nested in them. */
   readonly functions: readonly DecompiledFunction[];
+  /** The release of the interpreter that gave the verdict, such as `"3.12.1"`, where the compiler said. */
+  readonly checkedWith?: string | undefined;
 }
 
 export interface DecompileOptions {

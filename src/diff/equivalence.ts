@@ -5,6 +5,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Version } from "../versions/version.js";
+import { type Action, type ActionGraph, actionGraph, NOWHERE } from "./actions.js";
 import {
   type Difference,
   type DifferenceKind,
@@ -12,7 +13,6 @@ import {
   describeArgument,
   difference,
 } from "./difference.js";
-import { NOWHERE, type Step, type StepGraph, stepGraph } from "./steps.js";
 
 export type CodePair = readonly [left: CodeObject, right: CodeObject];
 
@@ -53,16 +53,17 @@ const ATTRIBUTES: readonly (readonly [DifferenceKind, (code: CodeObject) => stri
   ["flags", (code) => code.flagNames.join(" | ") || "none"],
 ];
 
-function sideOf(step: Step | undefined, version: Version): DifferenceSide {
-  if (!step) return { text: "nothing" };
-  const { instruction } = step;
+function sideOf(action: Action | undefined, version: Version): DifferenceSide {
+  if (!action) return { text: "nothing" };
+  const { instruction } = action;
   const text = `${instruction.op} ${describeArgument(instruction, version)}`.trimEnd();
   return { text, offset: instruction.offset, line: instruction.position?.line };
 }
 
-function handlerSideOf(step: Step, version: Version): DifferenceSide {
-  const side = sideOf(step, version);
-  const handler = step.unwind === NOWHERE ? "none" : `depth ${step.unwind >> 1}${step.unwind & 1 ? " with lasti" : ""}`;
+function handlerSideOf(action: Action, version: Version): DifferenceSide {
+  const side = sideOf(action, version);
+  const handler =
+    action.unwind === NOWHERE ? "none" : `depth ${action.unwind >> 1}${action.unwind & 1 ? " with lasti" : ""}`;
   return { ...side, text: `${handler} for ${side.text}` };
 }
 
@@ -70,9 +71,9 @@ function handlerSideOf(step: Step, version: Version): DifferenceSide {
  * Walks both graphs in step. Pairs that were compared join one set, and a pair within a set needs no second look
  * (Hopcroft and Karp), so the work is about linear however often either side copied a block.
  */
-function walk(left: StepGraph, right: StepGraph, version: Version): Match {
-  const base = left.steps.length;
-  const parents = Int32Array.from({ length: base + right.steps.length }, (_, at) => at);
+function walk(left: ActionGraph, right: ActionGraph, version: Version): Match {
+  const base = left.actions.length;
+  const parents = Int32Array.from({ length: base + right.actions.length }, (_, at) => at);
   const rootOf = (member: number): number => {
     let at = member;
     for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
@@ -83,7 +84,7 @@ function walk(left: StepGraph, right: StepGraph, version: Version): Match {
   while (pending.length > 0) {
     const [theirs, ours] = [pending.pop() as number, pending.pop() as number];
     if (ours === NOWHERE && theirs === NOWHERE) continue;
-    const [a, b]: (Step | undefined)[] = [left.steps[ours], right.steps[theirs]];
+    const [a, b]: (Action | undefined)[] = [left.actions[ours], right.actions[theirs]];
     if (!a || !b || a.op !== b.op || a.operand !== b.operand)
       return { difference: difference("instruction", sideOf(a, version), sideOf(b, version)), nested };
     if (a.unwind !== b.unwind)
@@ -99,9 +100,9 @@ function walk(left: StepGraph, right: StepGraph, version: Version): Match {
   return { difference: undefined, nested };
 }
 
-function graphOrFault(code: CodeObject): StepGraph | LiftError {
+function graphOrFault(code: CodeObject): ActionGraph | LiftError {
   try {
-    return stepGraph(code);
+    return actionGraph(code);
   } catch (error) {
     if (error instanceof LiftError) return error;
     throw error;
@@ -116,7 +117,7 @@ export function matchCode(left: CodeObject, right: CodeObject, ignoreNames: bool
   }
   const [ours, theirs] = [graphOrFault(left), graphOrFault(right)];
   if (ours instanceof LiftError || theirs instanceof LiftError) {
-    const side = (graph: StepGraph | LiftError): DifferenceSide => ({
+    const side = (graph: ActionGraph | LiftError): DifferenceSide => ({
       text: graph instanceof LiftError ? `invalid code (${graph.message})` : "valid code",
     });
     return { difference: difference("invalid", side(ours), side(theirs)), nested: [] };

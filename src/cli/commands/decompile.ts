@@ -10,6 +10,8 @@ interface Options {
 /** More than these are left to the comments in the source. */
 const MOST_MESSAGES = 10;
 
+const CHECKED_WITH = "checked with Python ";
+
 /** The versions whose missing interpreter has been explained in this thread. */
 const explained = new Set<string>();
 
@@ -27,10 +29,7 @@ async function decompileInput(
   const only = { only: code };
   if (!options.check) return { result: decompile(module, only) };
   try {
-    const named =
-      options.python === undefined ? undefined : await context.runtime(options.python).catch(() => undefined);
-    const runtime = named?.version === module.version ? named : await context.runtime(module.version.name);
-    return { result: await decompileAndCheck(module, (source, how) => runtime.compile(source, how), only) };
+    return { result: await decompileAndCheck(module, context.compilers(module.version, options.python), only) };
   } catch (error) {
     if (!(error instanceof PyckitError)) throw error;
     return { result: decompile(module, only), obstacle: error.message };
@@ -49,25 +48,34 @@ export default fileCommand<Options>({
   extension: () => ".py",
   async run(input, options, context): Promise<Result> {
     const { result, obstacle } = await decompileInput(input, options, context);
-    const { source, verdict } = result;
+    const { source, verdict, checkedWith } = result;
     const faults = result.functions.filter(({ reason }) => reason !== undefined);
     const messages = faults.slice(0, MOST_MESSAGES).map((each) => `${each.qualname}: ${each.verdict}: ${each.reason}`);
     if (faults.length > MOST_MESSAGES) messages.push(`and ${faults.length - MOST_MESSAGES} more functions`);
     if (obstacle !== undefined && !explained.has(obstacle)) messages.push(`unchecked: ${obstacle}`);
     if (obstacle !== undefined) explained.add(obstacle);
-    const functions = result.functions.map(({ qualname, verdict, reason }) => ({ qualname, verdict, reason }));
+    const functions = options.json
+      ? result.functions.map(({ qualname, verdict, reason, exact = false }) => ({ qualname, verdict, exact, reason }))
+      : undefined;
     return {
       output: source || "\n",
       record: {
         python: input.module.version.name,
         verdict,
+        checkedWith: checkedWith ?? null,
         reason: obstacle,
         functions,
         source: options.output ? undefined : source,
       },
       status: faults.length > 0 ? 1 : 0,
-      tallies: { [verdict]: 1 },
+      tallies: { [verdict]: 1, ...(checkedWith && { [CHECKED_WITH + checkedWith]: 1 }) },
       messages,
     };
+  },
+  summarize(tallies): string {
+    const counts = Object.entries(tallies).filter(([name]) => !name.startsWith(CHECKED_WITH));
+    const releases = Object.keys(tallies).flatMap((name) => name.split(CHECKED_WITH).slice(1));
+    const judges = releases.length > 0 ? `; ${CHECKED_WITH}${releases.sort().join(", ")}` : "";
+    return counts.map(([name, count]) => `${count} ${name}`).join(", ") + judges;
   },
 });

@@ -1,9 +1,11 @@
 // The check: compile the source again, and compare it with the input function by function.
 import { InstructionCursor } from "../../code/decode.js";
 import { compare } from "../../diff/compare.js";
+import { sameInstructions } from "../../diff/exact.js";
+import { PyckitError } from "../../errors.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { type Draft, emptyDraft, type Findings, finish, makeDraft } from "../draft.js";
-import type { Decompiled, DecompileOptions } from "../result.js";
+import type { Decompiled, DecompiledFunction, DecompileOptions } from "../result.js";
 
 /**
  * Compiles source on the version of the code that is checked, as `Runtime.compile` does. For source that Python
@@ -13,6 +15,26 @@ export type Compile = (
   source: string,
   options: { readonly mode: "exec" | "eval" | "single" },
 ) => CodeObject | Promise<CodeObject>;
+
+/** An interpreter of the code's version, such as a `Runtime`. */
+export interface Compiler {
+  /** Such as `"3.12.1"`. */
+  readonly release?: string | undefined;
+  readonly compile: Compile;
+}
+
+/** One compiler, or several in order of preference. The next is asked for only if the last found fault. */
+export type Compilers = Compile | Compiler | Iterable<Compiler> | AsyncIterable<Compiler>;
+
+/** What one compiler made of the source. */
+interface Trial {
+  readonly draft: Draft;
+  /** `undefined` where it refused the whole module. */
+  readonly findings: Findings | undefined;
+  /** For each code object, what the source compiled to. */
+  readonly partners: ReadonlyMap<CodeObject, CodeObject>;
+  readonly refusals: number;
+}
 
 interface Refusal extends Error {
   readonly reason?: string;
@@ -30,47 +52,83 @@ function isInteractive({ code, version }: CodeObject): boolean {
   return false;
 }
 
-function findDifferences({ tree, isLone }: Draft, compiled: CodeObject): Findings {
+function findDifferences({ tree, isLone }: Draft, compiled: CodeObject): Pick<Trial, "findings" | "partners"> {
   const { code } = tree;
   // The source of a lone function is a module that defines it, perhaps inside others.
   const candidates = isLone ? [...compiled.walk()].slice(1).filter(({ name }) => name === code.name) : [];
   const findings = new Map<CodeObject, string | undefined>();
-  for (const { left, difference } of compare(code, candidates[0] ?? compiled).functions) {
+  const partners = new Map<CodeObject, CodeObject>();
+  for (const { left, right, difference } of compare(code, candidates[0] ?? compiled).functions) {
     if (!left || findings.get(left) !== undefined) continue;
     findings.set(left, difference?.kind === "missing" ? "the source does not define it" : difference?.message);
+    if (right && !partners.has(left)) partners.set(left, right);
   }
-  return findings;
+  return { findings, partners };
 }
 
-/**
- * As `decompile`, and then compiles the source and compares it with `code`. A function that differs is marked by a
- * comment, and one that Python refuses to compile is given up. Nothing is run. Other errors of `compile` pass through.
- */
-export async function decompileAndCheck(
-  code: CodeObject,
-  compile: Compile,
-  options: DecompileOptions = {},
-): Promise<Decompiled> {
-  const failures = new Map<CodeObject, string>();
-  let draft = makeDraft(code, failures);
-  let findings: Findings | undefined;
-  for (let refusals = 0; !findings && refusals <= MOST_REFUSALS; refusals++) {
+/** Compiles the draft. Each function that Python refuses is given up, and added to `failures`. */
+async function tryOn(compiler: Compiler, first: Draft, failures: Map<CodeObject, string>): Promise<Trial> {
+  const { code } = first.tree;
+  let draft = first;
+  for (let refusals = 0; ; refusals++) {
     const mode =
       draft.tree.kind === "Expression" ? "eval" : isInteractive(code) && !draft.lost.has(code) ? "single" : "exec";
     try {
-      findings = findDifferences(draft, await compile(draft.printed.source, { mode }));
+      return { draft, refusals, ...findDifferences(draft, await compiler.compile(draft.printed.source, { mode })) };
     } catch (error) {
       if (!(error instanceof Error) || error.name !== "PythonSyntaxError") throw error;
       const { line = 0, reason = error.message } = error as Refusal;
       const cause = `Python does not compile its source (${reason})`;
       const holds = draft.printed.extents.filter((extent) => extent.line <= line && line <= extent.endLine);
       const culprit = holds.find((extent) => !failures.has(extent.code))?.code ?? code;
-      if (failures.has(culprit) || refusals === MOST_REFUSALS) {
-        draft = emptyDraft(code, cause);
-        break;
-      }
+      if (failures.has(culprit) || refusals === MOST_REFUSALS)
+        return { draft: emptyDraft(code, cause), findings: undefined, partners: new Map(), refusals: refusals + 1 };
       draft = makeDraft(code, failures.set(culprit, cause));
     }
   }
-  return finish(draft, findings, options) ?? decompileAndCheck(options.only as CodeObject, compile);
+}
+
+function inOrder(compilers: Compilers): Iterable<Compiler> | AsyncIterable<Compiler> {
+  if (typeof compilers === "function") return [{ compile: compilers }];
+  return "compile" in compilers ? [compilers] : compilers;
+}
+
+const countVerified = ({ functions }: Decompiled): number =>
+  functions.filter(({ verdict }) => verdict === "verified").length;
+
+function withExactness(result: Decompiled, { partners }: Trial): DecompiledFunction[] {
+  return result.functions.map((each) => ({
+    ...each,
+    get exact(): boolean {
+      const partner = partners.get(each.code);
+      return each.verdict === "verified" && partner !== undefined && sameInstructions(each.code, partner);
+    },
+  }));
+}
+
+/**
+ * As `decompile`, and then compiles the source and compares it with `code`. A function that differs is marked by a
+ * comment, and one that Python refuses to compile is given up. Nothing is run. Other errors of `compile` pass through.
+ * Patch releases do not always compile alike, so of several compilers, the one that verifies most gives the verdict.
+ */
+export async function decompileAndCheck(
+  code: CodeObject,
+  compile: Compilers,
+  options: DecompileOptions = {},
+): Promise<Decompiled> {
+  const failures = new Map<CodeObject, string>();
+  const draft = makeDraft(code, failures);
+  let best: Decompiled | undefined;
+  for await (const compiler of inOrder(compile)) {
+    const trial = await tryOn(compiler, draft, new Map(failures));
+    const { only, ...whole } = options;
+    const shown = finish(trial.draft, trial.findings, options);
+    const result = shown
+      ? Object.assign(shown, { functions: withExactness(shown, trial), checkedWith: compiler.release })
+      : await decompileAndCheck(only as CodeObject, compiler, whole);
+    if (!best || countVerified(result) > countVerified(best)) best = result;
+    if (trial.refusals === 0 && !result.functions.some(({ verdict }) => verdict === "differs")) break;
+  }
+  if (!best) throw new PyckitError("there is no compiler to check with; decompile needs none");
+  return best;
 }

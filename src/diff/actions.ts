@@ -1,4 +1,4 @@
-// Bytecode as a graph of steps, with everything that the layout of the source decides taken out.
+// Bytecode as a graph of actions, with everything that the layout of the source decides taken out.
 import { labelPlaces } from "../ir/compare.js";
 import { type Instruction, inPlaceOf, Label, unfuse } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
@@ -11,8 +11,8 @@ import type { Version } from "../versions/version.js";
 /** A successor that is not there. */
 export const NOWHERE = -1;
 
-export interface Step {
-  /** What it does. Two steps do the same if `op`, `operand` and `unwind` agree, and their successors do the same. */
+export interface Action {
+  /** What it does. Two actions do the same if `op`, `operand` and `unwind` agree, and their successors do the same. */
   op: string;
   operand: string;
   /** What an exception leaves on the stack, as one number. */
@@ -25,8 +25,8 @@ export interface Step {
   readonly instruction: Instruction;
 }
 
-export interface StepGraph {
-  readonly steps: readonly Step[];
+export interface ActionGraph {
+  readonly actions: readonly Action[];
   readonly entry: number;
 }
 
@@ -56,7 +56,7 @@ const TRUTH_TESTS: Readonly<Record<string, { readonly on: boolean; readonly keep
 };
 /** These cannot raise, and the compiler moves them across the edge of a protected range. */
 const IGNORES_HANDLER = new Set(["LOAD_CONST", "POP_TOP", "RETURN_VALUE", "SWAP", "COPY"]);
-/** A step that only passes control on. One that is left in the graph is an empty endless loop. */
+/** An action that only passes control on. One that is left in the graph is an empty endless loop. */
 const PASS = "PASS";
 
 function simplify(instruction: Instruction): Instruction[] {
@@ -70,7 +70,7 @@ function simplify(instruction: Instruction): Instruction[] {
 }
 
 /** A name for each variable slot that does not depend on the order of the slots, even where names repeat. */
-function slotKeys({ localsplusnames, localspluskinds }: CodeObject): string[] {
+export function slotKeys({ localsplusnames, localspluskinds }: CodeObject): string[] {
   const seen = new Map<string, number>();
   return localsplusnames.map((name, slot) => {
     const key = `${localspluskinds[slot]}:${name}`;
@@ -80,9 +80,15 @@ function slotKeys({ localsplusnames, localspluskinds }: CodeObject): string[] {
   });
 }
 
-function operandOf({ arg, flags, index }: Instruction, opcode: Opcode, slots: readonly string[]): string {
+export function operandOf(
+  { arg, flags, index }: Instruction,
+  opcode: Opcode,
+  slots: readonly string[],
+  version: Version,
+): string {
   switch (opcode.argKind) {
     case "none":
+      return opcode.name === "END_ASYNC_FOR" && version.features.jumpsByUnusedByte ? String(arg ?? 0) : "";
     case "jump":
       return "";
     case "const":
@@ -95,7 +101,18 @@ function operandOf({ arg, flags, index }: Instruction, opcode: Opcode, slots: re
   }
 }
 
-function stepsOf(code: CodeObject): Step[] {
+/** Where a class body loads its own line number, to store it right after its qualified name; or else `NOWHERE`. */
+export function placeOfFirstLine(instructions: readonly Instruction[], code: CodeObject): number {
+  if (!code.version.features.storesClassLine || !code.names.includes("__firstlineno__")) return NOWHERE;
+  const stores = (at: number, name: string): boolean =>
+    instructions[at]?.op === "STORE_NAME" && instructions[at].arg === name;
+  const at = instructions.findIndex((_, index) => stores(index, "__qualname__")) + 1;
+  if (at === 0 || !stores(at + 1, "__firstlineno__")) return NOWHERE;
+  const [{ op, arg }] = simplify(instructions[at]);
+  return op === "LOAD_CONST" && arg === BigInt(code.firstlineno) ? at : NOWHERE;
+}
+
+function actionsOf(code: CodeObject): Action[] {
   const version: Version = code.version;
   const body = lift(code, { shallow: true, reachableOnly: true }).body.flatMap((item): (Instruction | Label)[] =>
     item instanceof Label ? [item] : simplify(item),
@@ -104,7 +121,8 @@ function stepsOf(code: CodeObject): Step[] {
   const instructions = body.filter((item): item is Instruction => !(item instanceof Label));
   const place = (at: number | undefined): number => (at !== undefined && at < instructions.length ? at : NOWHERE);
   const slots = slotKeys(code);
-  return instructions.map((instruction, at): Step => {
+  const lineAt = placeOfFirstLine(instructions, code);
+  return instructions.map((instruction, at): Action => {
     const opcode = version.opcode(instruction.op) as Opcode;
     const { arg } = instruction;
     const target = arg instanceof Label ? place(places.get(arg)) : NOWHERE;
@@ -116,7 +134,7 @@ function stepsOf(code: CodeObject): Step[] {
     const following = opcode.flow === "exit" || opcode.flow === "goto" ? NOWHERE : place(at + 1);
     return {
       op,
-      operand: passes ? "" : operandOf(instruction, opcode, slots),
+      operand: passes ? "" : at === lineAt ? "line" : operandOf(instruction, opcode, slots, version),
       unwind: handler ? handler.depth * 2 + Number(handler.lasti) : NOWHERE,
       next: isGoto ? target : following,
       jump: isGoto ? NOWHERE : target,
@@ -127,18 +145,18 @@ function stepsOf(code: CodeObject): Step[] {
   });
 }
 
-/** For each step, the first one from there on that does something. */
-function landings(steps: readonly Step[]): Int32Array {
+/** For each action, the first one from there on that does something. */
+function landings(actions: readonly Action[]): Int32Array {
   const UNKNOWN = -2;
-  const landing = new Int32Array(steps.length).fill(UNKNOWN);
-  for (let start = 0; start < steps.length; start++) {
+  const landing = new Int32Array(actions.length).fill(UNKNOWN);
+  for (let start = 0; start < actions.length; start++) {
     const chain: number[] = [];
     let at = start;
     while (at !== NOWHERE && landing[at] === UNKNOWN) {
       landing[at] = at;
-      if (steps[at].op !== PASS) break;
+      if (actions[at].op !== PASS) break;
       chain.push(at);
-      at = steps[at].next;
+      at = actions[at].next;
     }
     const end = at === NOWHERE ? NOWHERE : landing[at];
     for (const link of chain) landing[link] = end;
@@ -147,41 +165,30 @@ function landings(steps: readonly Step[]): Int32Array {
 }
 
 /** A jump that keeps its value and lands on another test of it goes straight to that test's outcome. */
-function threadTruthTest(step: Step, steps: readonly Step[]): void {
-  const own = TRUTH_TESTS[step.op];
-  const target = steps[step.jump];
+function threadTruthTest(action: Action, actions: readonly Action[]): void {
+  const own = TRUTH_TESTS[action.op];
+  const target = actions[action.jump];
   const other = target && TRUTH_TESTS[target.op];
-  if (!own?.keeps || !other || target.handler !== step.handler || target.unwind !== step.unwind) return;
-  step.jump = own.on === other.on ? target.jump : target.next;
-  if (own.on !== other.on || !other.keeps) step.op = own.on ? "POP_JUMP_IF_TRUE" : "POP_JUMP_IF_FALSE";
-}
-
-/** From 3.13 a class body stores its line number, right after its qualified name. */
-function forgetFirstLine(steps: readonly Step[], code: CodeObject): void {
-  if (!code.names.includes("__firstlineno__") || !code.version.has("TO_BOOL")) return;
-  const stores = (at: number, name: string): boolean =>
-    steps[at]?.op === "STORE_NAME" && steps[at].instruction.arg === name;
-  const at = steps.findIndex((_, index) => stores(index, "__qualname__")) + 1;
-  const isOwnLine = at > 0 && steps[at]?.op === "LOAD_CONST" && steps[at].instruction.arg === BigInt(code.firstlineno);
-  if (isOwnLine && stores(at + 1, "__firstlineno__")) steps[at].operand = "line";
+  if (!own?.keeps || !other || target.handler !== action.handler || target.unwind !== action.unwind) return;
+  action.jump = own.on === other.on ? target.jump : target.next;
+  if (own.on !== other.on || !other.keeps) action.op = own.on ? "POP_JUMP_IF_TRUE" : "POP_JUMP_IF_FALSE";
 }
 
 /** Throws a `LiftError` where reachable bytecode has no meaning. */
-export function stepGraph(code: CodeObject): StepGraph {
-  const steps = stepsOf(code);
-  forgetFirstLine(steps, code);
-  const landing = landings(steps);
+export function actionGraph(code: CodeObject): ActionGraph {
+  const actions = actionsOf(code);
+  const landing = landings(actions);
   const land = (at: number): number => landing[at] ?? NOWHERE;
-  for (const step of steps) {
-    step.next = land(step.next);
-    step.jump = land(step.jump);
-    step.handler = land(step.handler);
+  for (const action of actions) {
+    action.next = land(action.next);
+    action.jump = land(action.jump);
+    action.handler = land(action.handler);
   }
   // These jumps go forwards, so going backwards finds each target threaded already.
-  for (let at = steps.length - 1; at >= 0; at--) threadTruthTest(steps[at], steps);
-  for (const step of steps) {
-    const inverse = INVERSES[step.op];
-    if (inverse) [step.op, step.next, step.jump] = [inverse, step.jump, step.next];
+  for (let at = actions.length - 1; at >= 0; at--) threadTruthTest(actions[at], actions);
+  for (const action of actions) {
+    const inverse = INVERSES[action.op];
+    if (inverse) [action.op, action.next, action.jump] = [inverse, action.jump, action.next];
   }
-  return { steps, entry: land(0) };
+  return { actions, entry: land(0) };
 }
