@@ -4,9 +4,9 @@ import type { Expr, Stmt, StmtOf, Tree } from "../syntax/ast.js";
 import { blocksOf } from "../syntax/walk.js";
 import { functionDefinition, plainClass, plainFunction } from "./expressions/definitions.js";
 import { isName } from "./expressions/values.js";
-import { fail } from "./failure.js";
+import { fail, Unreadable } from "./failure.js";
 import { NestedReader, soleExpression, takeTupleParameters, unrecovered } from "./nested-code.js";
-import { type BodyKind, statementsOf } from "./passes.js";
+import { type BodyKind, type Observer, statementsOf } from "./pipeline.js";
 
 type Definition = StmtOf<"FunctionDef" | "ClassDef">;
 
@@ -14,8 +14,7 @@ type Definition = StmtOf<"FunctionDef" | "ClassDef">;
 const CLASS_PROLOGUE = ["__module__", "__qualname__", "__firstlineno__", "__type_params__"];
 
 function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): void {
-  const { isPython2 } = code.version;
-  for (const name of isPython2 ? CLASS_PROLOGUE.slice(0, 1) : CLASS_PROLOGUE) {
+  for (const name of code.version.features.storesClassQualname ? CLASS_PROLOGUE : CLASS_PROLOGUE.slice(0, 1)) {
     const [first] = body;
     if (first?.kind !== "Assign" || !isName(first.targets[0], name)) continue;
     const isGenerated =
@@ -25,11 +24,11 @@ function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): v
 }
 
 class TreeBuilder {
-  private readonly nested = new NestedReader();
+  readonly nested = new NestedReader();
 
   body(code: CodeObject, kind: BodyKind): Stmt[] {
     try {
-      const body = statementsOf(code, kind, this.nested.machinesFor(code));
+      const body = statementsOf(this.nested.jobFor(code, kind));
       if (kind === "module" || kind === "class") refuseReturns(body);
       return body;
     } catch (error) {
@@ -40,9 +39,10 @@ class TreeBuilder {
   /** The expression that code for `eval` returns, if it is such code. */
   expression(code: CodeObject): Expr | undefined {
     try {
-      return soleExpression(statementsOf(code, "expression", this.nested.machinesFor(code)));
-    } catch {
-      return undefined;
+      return soleExpression(statementsOf(this.nested.jobFor(code)));
+    } catch (error) {
+      if (error instanceof Unreadable) return undefined;
+      throw error;
     }
   }
 
@@ -85,8 +85,9 @@ function refuseReturns(body: Stmt[]): void {
 }
 
 /** The syntax tree of a module, a lone function or class, or code for `eval`, before tidying. */
-export function buildTree(code: CodeObject): Tree {
+export function buildTree(code: CodeObject, observer?: Observer): Tree {
   const builder = new TreeBuilder();
+  builder.nested.observer = observer;
   if (code.name !== "<module>") return { kind: "Module", code, body: builder.fill([builder.lone(code)]) };
   const body = builder.body(code, "module");
   const expression = body[0]?.kind === "Unrecovered" ? builder.expression(code) : undefined;

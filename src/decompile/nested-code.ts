@@ -6,8 +6,8 @@ import { readComprehension } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
 import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";
 import { type FunctionValue, isName, isNone, type Value } from "./expressions/values.js";
-import { fail } from "./failure.js";
-import { statementsOf, withBlocks } from "./passes.js";
+import { fail, Unreadable } from "./failure.js";
+import { type BodyKind, type Job, type Observer, statementsOf, withBlocks } from "./pipeline.js";
 
 /** Compilers load a code object in a few places at most. Made-up input could load each one twice, at every level. */
 const MOST_VISITS = 200;
@@ -15,8 +15,13 @@ const MOST_VISITS = 200;
 /** Why a code object could not be read. Anything but bad input or a full stack is a bug, and is reported as one. */
 export function unrecovered(code: CodeObject, error: unknown): Unrecovered {
   const { message } = error as Error;
+  const pass = error instanceof Unreadable && error.pass ? ` (pass ${error.pass})` : "";
   if (error instanceof RangeError) return { kind: "Unrecovered", code, reason: "it nests too deeply" };
-  return { kind: "Unrecovered", code, reason: error instanceof PyckitError ? message : `internal error: ${message}` };
+  return {
+    kind: "Unrecovered",
+    code,
+    reason: error instanceof PyckitError ? message + pass : `internal error: ${message}`,
+  };
 }
 
 /** On 2.7 a tuple parameter has a made-up name, and is unpacked by the first statements. */
@@ -40,24 +45,26 @@ export function soleExpression([first, second, third]: readonly Stmt[]): Expr {
 
 export class NestedReader implements NestedCode {
   private readonly visits = new Map<CodeObject, number>();
+  observer: Observer | undefined;
 
-  /** Makes machines for a code object, and counts the visit. */
-  machinesFor(code: CodeObject, parameters: readonly Value[] = []): () => Machine {
+  /** Counts the visit. */
+  jobFor(code: CodeObject, kind: BodyKind = "expression", parameters: readonly Value[] = []): Job {
     const visits = (this.visits.get(code) ?? 0) + 1;
     this.visits.set(code, visits);
     if (visits > MOST_VISITS) fail("the code is used in too many places");
-    return () => {
+    const newMachine = (): Machine => {
       const machine = new Machine(code, this);
       for (const [at, value] of parameters.entries()) machine.bindings.set(code.varnames[at], value);
       return machine;
     };
+    return { code, kind, newMachine, observer: this.observer };
   }
 
   lambda(made: FunctionValue): Expr {
     const { code, offset } = made;
     const args = argumentsOf(made);
     try {
-      const body = statementsOf(code, "expression", this.machinesFor(code));
+      const body = statementsOf(this.jobFor(code));
       takeTupleParameters(args, body);
       return { kind: "Lambda", args, body: soleExpression(body), code, offset };
     } catch (error) {
@@ -67,8 +74,8 @@ export class NestedReader implements NestedCode {
 
   comprehension(code: CodeObject, iterable: Expr): Expr {
     try {
-      const made = withBlocks(code, "expression", this.machinesFor(code, [iterable]), ([entry], { habits }) =>
-        entry.exit === "FOR" ? readComprehension(entry, habits) : soleExpression(entry.statements),
+      const made = withBlocks(this.jobFor(code, "expression", [iterable]), ([entry], { features }) =>
+        entry.exit === "FOR" ? readComprehension(entry, features) : soleExpression(entry.statements),
       );
       if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
       return { ...made, code, offset: iterable.offset };
@@ -89,9 +96,9 @@ export class NestedReader implements NestedCode {
   }
 
   private runGenerated(code: CodeObject, defaults: readonly Value[]): Machine {
-    const machines = this.machinesFor(code);
+    const job = this.jobFor(code);
     const newMachine = (): Machine => {
-      const machine = machines();
+      const machine = job.newMachine();
       // Whichever kinds of default a generic function has, they are passed in order.
       for (const [at, value] of defaults.entries()) {
         machine.bindings.set(code.varnames[at], value);
@@ -100,7 +107,7 @@ export class NestedReader implements NestedCode {
       machine.isGenerated = true;
       return machine;
     };
-    return withBlocks(code, "expression", newMachine, (blocks, machine) => {
+    return withBlocks({ ...job, newMachine }, (blocks, machine) => {
       const hasStatements = blocks.some(({ exit, statements }) => statements.length > 0 || exit === "BRANCH");
       return machine.result && !hasStatements ? machine : fail(`${code.name} holds statements`);
     });

@@ -1,5 +1,3 @@
-// Annotated assignments in modules and classes. Those in functions leave no trace.
-import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { annotationOf } from "./definitions.js";
 import type { Machine, Operations } from "./machine.js";
@@ -29,13 +27,12 @@ export const ANNOTATIONS: Operations = {
   SETUP_ANNOTATIONS(machine) {
     machine.hasAnnotations = true;
   },
-  STORE_ANNOTATION: (machine, { arg }) => annotate(machine, arg as string, annotationOf(machine, machine.popExpr())),
-  ANNOTATE(machine, { arg, detail, line }) {
-    const number = typeof detail === "number" ? detail : undefined;
-    machine.deferred.push({ name: arg as string, annotation: machine.popExpr(), number, line });
+  STORE_ANNOTATION: (machine, { arg }) => annotate(machine, arg, annotationOf(machine, machine.popExpr())),
+  ANNOTATE(machine, { arg, line }) {
+    machine.deferred.push({ ...arg, annotation: machine.popExpr(), line });
   },
   ANNOTATIONS(machine, { arg }) {
-    machine.deferred = machine.nested.annotations(arg as CodeObject);
+    machine.deferred = machine.nested.annotations(arg);
   },
   POP_ANNOTATE(machine) {
     machine.pop();

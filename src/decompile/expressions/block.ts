@@ -1,21 +1,21 @@
 import type { Expr, Stmt } from "../../syntax/ast.js";
-import type { Frame, Node } from "../frames/node.js";
+import type { FlowNode, Frame, NodeOp } from "../frames/node.js";
 import type { Condition } from "./conditions.js";
 import type { Value } from "./values.js";
 
 /** Statements that run one after the other, and how control leaves them. */
 export class Block {
-  readonly first: Node;
+  readonly first: FlowNode;
   readonly frame: Frame;
   readonly statements: Stmt[] = [];
   /** What is left on the stack at its end. */
   stack: Value[];
   /** `goto` and `stop`, or the operation of the node that ends it. */
-  exit = "stop";
+  exit: NodeOp | "goto" | "stop" = "stop";
   /** The last node that it holds. */
-  last: Node;
-  next: Node | null = null;
-  jump: Node | null = null;
+  last: FlowNode;
+  next: FlowNode | null = null;
+  jump: FlowNode | null = null;
   /** What a `BRANCH` tests. */
   condition: Condition | null = null;
   /** What any other exit takes: the value that is kept, iterated, entered or matched, or the class of a clause. */
@@ -30,7 +30,7 @@ export class Block {
   waiting = 0;
   isPlaced = false;
 
-  constructor(first: Node, stack: Value[]) {
+  constructor(first: FlowNode, stack: Value[]) {
     this.first = first;
     this.last = first;
     this.frame = first.frame;
@@ -38,7 +38,7 @@ export class Block {
   }
 
   /** Where the statement that it opens ends, if the bytecode says so. */
-  get after(): Node | null {
+  get after(): FlowNode | null {
     return this.last.after;
   }
 
@@ -47,7 +47,7 @@ export class Block {
     return this.exit === "goto" && this.last.op === "PASS" && this.last.isJump;
   }
 
-  leave(exit: string, next: Node | null, jump: Node | null): void {
+  leave(exit: Block["exit"], next: FlowNode | null, jump: FlowNode | null): void {
     this.detach();
     this.exit = exit;
     this.next = next;
@@ -56,7 +56,7 @@ export class Block {
     if (jump) this.leadTo(jump);
   }
 
-  leadTo(target: Node): void {
+  leadTo(target: FlowNode): void {
     if (target.incoming) target.incoming.push(this);
     else target.incoming = [this];
   }
@@ -74,6 +74,6 @@ export class Block {
   }
 }
 
-export function blockAt(node: Node | null): Block {
+export function blockAt(node: FlowNode | null): Block {
   return node?.block as Block;
 }

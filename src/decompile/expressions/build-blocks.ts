@@ -1,13 +1,15 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
+
 import { fail } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
-import type { Node } from "../frames/node.js";
-import { real, type Step } from "../steps/step.js";
+import type { FlowNode } from "../frames/node.js";
+import { type Step, skipIdle } from "../steps/step.js";
 import { Block } from "./block.js";
 import { readComprehension } from "./comprehensions.js";
 import type { Machine } from "./machine.js";
 import { perform } from "./operations.js";
 import { Reducer } from "./reduce.js";
+import { returnValue } from "./simple-statements.js";
 import { constant, HELD, type Value } from "./values.js";
 
 class BlockBuilder {
@@ -22,7 +24,7 @@ class BlockBuilder {
     this.reducer = new Reducer(machine);
   }
 
-  build(nodes: readonly Node[]): Block[] {
+  build(nodes: readonly FlowNode[]): Block[] {
     for (const node of nodes) {
       this.machine.step = node.step;
       const block = this.open ?? this.blockFor(node);
@@ -37,7 +39,7 @@ class BlockBuilder {
     return unfinished ? fail("the branches of an expression do not join", unfinished.last.step) : blocks;
   }
 
-  private blockFor(node: Node): Block {
+  private blockFor(node: FlowNode): Block {
     const incoming = node.incoming ?? [];
     if (node.op === "FOR_END") return this.finishComprehension(incoming[0]);
     if (node.stack && incoming.length > 1) {
@@ -54,7 +56,7 @@ class BlockBuilder {
     return node.block;
   }
 
-  private stackFrom(source: Block, node: Node): Value[] {
+  private stackFrom(source: Block, node: FlowNode): Value[] {
     const { inner } = source.last;
     if (inner === node.frame) {
       const incoming: Value = { kind: "$Incoming", frame: inner };
@@ -65,7 +67,7 @@ class BlockBuilder {
   }
 
   private finishComprehension(loop: Block): Block {
-    const made = readComprehension(loop, this.machine.habits);
+    const made = readComprehension(loop, this.machine.features);
     const receiver = loop.stack.pop();
     if (`${receiver?.kind}Comp` !== made.kind) fail("a comprehension adds to another kind of display", made);
     loop.stack.push(made);
@@ -75,7 +77,7 @@ class BlockBuilder {
     return loop;
   }
 
-  private execute(node: Node, block: Block): void {
+  private execute(node: FlowNode, block: Block): void {
     const { machine } = this;
     const { op, step } = node;
     switch (op) {
@@ -85,7 +87,7 @@ class BlockBuilder {
         return;
       case "KEEP":
         block.operand = machine.popExpr();
-        block.keeps = step.arg as "and" | "or";
+        block.keeps = step.arg === "or" ? "or" : "and";
         block.leave(op, node.next, node.jump);
         this.reducer.joinTests(block);
         return;
@@ -106,13 +108,17 @@ class BlockBuilder {
       case "CASE":
         this.openStatement(node, block);
         return;
+      case "RETURN_VALUE":
+        returnValue(machine);
+        break;
+      case "SPIN":
       case "PASS":
       case "FOR_END":
       case "FRAME_END":
       case "END_FINALLY":
         break;
       default:
-        perform(machine, op, step);
+        perform(machine, step);
     }
     const { next } = node;
     if (next === null) block.exit = "stop";
@@ -120,7 +126,7 @@ class BlockBuilder {
     else block.leave("goto", next, null);
   }
 
-  private branch({ step, next, jump }: Node, block: Block): void {
+  private branch({ step, next, jump }: FlowNode, block: Block): void {
     const tested = this.machine.pop();
     if (tested.kind !== "$Chain" || step.arg !== "None") {
       block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: this.machine.expr(tested) };
@@ -130,11 +136,11 @@ class BlockBuilder {
     // The last link of `a is b is None` is fused with the jump. It is false where the others are, or a copy of that.
     const { compare, whenFalse } = tested;
     const likeness = (target: Step | null): number => {
-      const [one, other] = [real(target), real(whenFalse)];
+      const [one, other] = [skipIdle(target), skipIdle(whenFalse)];
       return one === other ? 2 : Number(sameOperation(one, other) && one.line === other.line);
     };
     const leaning = whenFalse ? likeness(step.next) - likeness(step.jump) : 0;
-    const isNot = leaning === 0 ? step.detail === "inverted" : leaning > 0;
+    const isNot = leaning === 0 ? step.isInverted : leaning > 0;
     const ops = [...compare.ops, isNot ? "is not" : "is"] as const;
     block.condition = {
       kind: "value",
@@ -143,12 +149,12 @@ class BlockBuilder {
     block.leave("BRANCH", isNot ? jump : next, isNot ? next : jump);
   }
 
-  private openStatement(node: Node, block: Block): void {
+  private openStatement(node: FlowNode, block: Block): void {
     block.leave(node.op, node.next, node.jump);
     if (node.after) block.leadTo(node.after);
   }
 
-  private continues(block: Block, node: Node, next: Node): boolean {
+  private continues(block: Block, node: FlowNode, next: FlowNode): boolean {
     if (next.entries > 1 || next.isLoopHead || next.frame !== node.frame || next.op === "FRAME_END") return false;
     if (next.stack !== null || (block.statements.length === 0 && node.op !== "PASS")) return true;
     // An `else` that never falls through may lie between two statements.
@@ -157,6 +163,6 @@ class BlockBuilder {
 }
 
 /** `nodes` are in the order of flow, and so are the blocks. */
-export function buildBlocks(nodes: readonly Node[], machine: Machine): Block[] {
+export function buildBlocks(nodes: readonly FlowNode[], machine: Machine): Block[] {
   return new BlockBuilder(machine).build(nodes);
 }

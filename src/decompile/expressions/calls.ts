@@ -2,6 +2,7 @@
 
 import type { Expr, Keyword } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
+import { Unpacks } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import { isKeywordName, starred } from "./containers.js";
 import { classDefinition, definitionOf } from "./definitions.js";
@@ -22,7 +23,7 @@ function call(machine: Machine, callee: Value, args: readonly Value[], keywords:
     }
     if (code.name.startsWith("<generic parameters of ")) return machine.nested.evaluate(code, args);
     // 2.7 runs the body of a class, and then builds the class.
-    if (machine.version.isPython2 && args.length === 0) return callee;
+    if (machine.features.callsClassBody && args.length === 0) return callee;
   }
   const decorated = args.length === 1 && keywords.length === 0 ? definitionOf(machine, args[0]) : undefined;
   if (decorated && decorated.kind !== "TypeAlias") {
@@ -59,7 +60,7 @@ function callUnpacked(machine: Machine, step: Step): void {
   if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK") && !machine.argumentDisplays.has(sequence))
     items = undefined;
   const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
-  const isLong = machine.habits.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;
+  const isLong = machine.features.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;
   const isSpelledOut = stars > 0 ? items?.length !== 1 : isLong || keywords.some(({ arg }) => arg === null);
   const args = items && isSpelledOut ? items : [starred(machine.expr(sequence))];
   if (callee.kind === "$BuildClass") machine.waitingBodies--;
@@ -67,14 +68,13 @@ function callUnpacked(machine: Machine, step: Step): void {
 }
 
 /** 2.7 counts positional and keyword arguments in one number, and says in the opcode what is unpacked. */
-function callPacked(machine: Machine, step: Step): void {
-  const opcode = step.detail as string;
-  const mapping: Keyword[] = opcode.endsWith("KW") ? [{ arg: null, value: machine.popExpr() }] : [];
-  const sequence: Expr[] = opcode.includes("VAR") ? [starred(machine.popExpr())] : [];
-  const pairs = machine.popExprs(2 * (((step.arg as number) >> 8) & 255));
+function callPacked(machine: Machine, step: Step<"CALL_PACKED">): void {
+  const mapping: Keyword[] = step.flags & Unpacks.MAPPING ? [{ arg: null, value: machine.popExpr() }] : [];
+  const sequence: Expr[] = step.flags & Unpacks.SEQUENCE ? [starred(machine.popExpr())] : [];
+  const pairs = machine.popExprs(2 * ((step.arg >> 8) & 255));
   const keywords: Keyword[] = [];
   for (let at = 0; at < pairs.length; at += 2) keywords.push({ arg: machine.text(pairs[at]), value: pairs[at + 1] });
-  const args = machine.popMany((step.arg as number) & 255);
+  const args = machine.popMany(step.arg & 255);
   machine.push(call(machine, machine.pop(), [...args, ...sequence], [...keywords, ...mapping], step));
 }
 

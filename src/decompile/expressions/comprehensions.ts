@@ -1,23 +1,23 @@
 // Reads a comprehension from the blocks of its loops.
 
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
-import type { CompilerHabits } from "../../versions/decompile-traits.js";
+import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { type Block, blockAt } from "./block.js";
-import { type Condition, word } from "./conditions.js";
+import { type Condition, phrase } from "./conditions.js";
 import { constant } from "./values.js";
 
 type ComprehensionKind = "ListComp" | "SetComp" | "DictComp" | "GeneratorExp";
 
 /** The next block that does something. */
-function pastEmpty(start: Block): Block {
+function skipEmpty(start: Block): Block {
   let block = start;
   while (block.exit === "goto" && block.statements.length === 0 && !block.next?.isLoopHead) block = blockAt(block.next);
   return block;
 }
 
 function isSkip(block: Block): boolean {
-  return pastEmpty(block).first.op === "FRAME_END";
+  return skipEmpty(block).first.op === "FRAME_END";
 }
 
 function build(statement: Stmt, generators: Comprehension[], offset: number): Expr {
@@ -43,7 +43,7 @@ const KINDS: ReadonlyMap<string | undefined, ComprehensionKind> = new Map([
 ]);
 
 /** The comprehension whose outermost loop ends `outermost`, with the display that it fills on the stack. */
-export function readComprehension(outermost: Block, habits: CompilerHabits): Expr {
+export function readComprehension(outermost: Block, features: Features): Expr {
   const kind = KINDS.get(outermost.stack.at(-1)?.kind) ?? "GeneratorExp";
   const generators: Comprehension[] = [];
   const { offset } = outermost.last.step;
@@ -67,12 +67,12 @@ export function readComprehension(outermost: Block, habits: CompilerHabits): Exp
       const iter = block.operand as Expr;
       // From 3.15 `(*x for …)` loops over `x`, and yields the items without storing them.
       if (!target) element = { kind: "Expr", value: { kind: "Yield", value: { kind: "Starred", value: iter } } };
-      else generators.push({ isAsync: block.last.step.arg === true, target, iter, ifs: [] });
+      else generators.push({ isAsync: block.last.step.arg === "async", target, iter, ifs: [] });
       if (!target) break;
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
-      generators[generators.length - 1].ifs.push(word(block.condition as Condition, outcome, habits).expr);
+      generators[generators.length - 1].ifs.push(phrase(block.condition as Condition, outcome, features).expr);
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

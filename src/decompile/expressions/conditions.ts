@@ -1,7 +1,7 @@
 // A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
 
 import type { Expr } from "../../syntax/ast.js";
-import type { CompilerHabits } from "../../versions/decompile-traits.js";
+import type { Features } from "../../versions/features.js";
 import { constant } from "./values.js";
 
 export type Condition =
@@ -30,14 +30,14 @@ function not(operand: Expr): Expr {
   return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
 }
 
-function costOfNot(value: Expr, { foldsNegations }: CompilerHabits): number {
+function costOfNot(value: Expr, { foldsNegations }: Features): number {
   if (value.kind !== "Compare") return Cost.NOT;
   if (value.ops.length > 1) return Cost.NOT;
   return foldsNegations && /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
 }
 
-export function isNegatable(condition: Condition, habits: CompilerHabits): boolean {
-  return condition.kind !== "value" || costOfNot(condition.value, habits) < IMPOSSIBLE;
+export function isNegatable(condition: Condition, features: Features): boolean {
+  return condition.kind !== "value" || costOfNot(condition.value, features) < IMPOSSIBLE;
 }
 
 export function join(op: "and" | "or", left: Condition, right: Signed): Condition {
@@ -54,8 +54,8 @@ export function boolOp(op: "and" | "or", left: Expr, right: Expr): Expr {
 /** Both wordings of a condition: as it is, and negated. */
 type Wordings = readonly [Wording, Wording];
 
-function signedWordings({ condition, isNegated }: Signed, habits: CompilerHabits): Wordings {
-  const [plain, negated] = wordings(condition, habits);
+function signedWordings({ condition, isNegated }: Signed, features: Features): Wordings {
+  const [plain, negated] = wordings(condition, features);
   return isNegated ? [negated, plain] : [plain, negated];
 }
 
@@ -105,12 +105,12 @@ function cheaper(left: Wording, right: Wording): Wording {
   return right.cost < left.cost ? right : left;
 }
 
-function wordings(condition: Condition, habits: CompilerHabits): Wordings {
+function wordings(condition: Condition, features: Features): Wordings {
   switch (condition.kind) {
     case "value":
       return [
         { expr: condition.value, cost: 0 },
-        { expr: not(condition.value), cost: costOfNot(condition.value, habits) },
+        { expr: not(condition.value), cost: costOfNot(condition.value, features) },
       ];
     case "isNone": {
       const { value } = condition;
@@ -121,8 +121,8 @@ function wordings(condition: Condition, habits: CompilerHabits): Wordings {
       return [test("is"), test("is not")];
     }
     case "choice": {
-      const test = signedWordings(condition.test, habits)[0];
-      const [body, orelse] = [condition.body, condition.orelse].map((arm) => signedWordings(arm, habits));
+      const test = signedWordings(condition.test, features)[0];
+      const [body, orelse] = [condition.body, condition.orelse].map((arm) => signedWordings(arm, features));
       const [plain, negated] = [0, 1].map(
         (side): Wording => ({
           expr: { kind: "IfExp", test: test.expr, body: body[side].expr, orelse: orelse[side].expr },
@@ -132,9 +132,9 @@ function wordings(condition: Condition, habits: CompilerHabits): Wordings {
       return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
     }
     default: {
-      const operands = operandsOf(condition).map((operand) => signedWordings(operand, habits));
+      const operands = operandsOf(condition).map((operand) => signedWordings(operand, features));
       const plain = spelledOut(condition.kind, operands, 0);
-      if (habits.conditionsAreValues) return [plain, negatedGroup(plain)];
+      if (features.conditionsAreValues) return [plain, negatedGroup(plain)];
       const negated = spelledOut(condition.kind === "and" ? "or" : "and", operands, 1);
       return [cheaper(plain, negatedGroup(negated)), cheaper(negated, negatedGroup(plain))];
     }
@@ -145,6 +145,6 @@ function wordings(condition: Condition, habits: CompilerHabits): Wordings {
  * The expression that is true when the condition has this outcome.
  * Where conditions are values no `not` moves inside a group, as that would change the bytecode.
  */
-export function word(condition: Condition, outcome: boolean, habits: CompilerHabits): Wording {
-  return wordings(condition, habits)[outcome ? 0 : 1];
+export function phrase(condition: Condition, outcome: boolean, features: Features): Wording {
+  return wordings(condition, features)[outcome ? 0 : 1];
 }

@@ -1,6 +1,7 @@
 // Displays, which compilers build in one go, piece by piece, or from a folded constant.
 import { kindOf, type PyCollection } from "../../marshal/values.js";
 import type { Expr, ExprOf } from "../../syntax/ast.js";
+import type { Kept } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { constant, HELD, itemsOf, textOf, type Value } from "./values.js";
@@ -77,8 +78,8 @@ function unpackedDict(isCall: boolean): Operation {
 }
 
 /** The display that a step adds to. There is none in a comprehension, whose loop has a stack of its own. */
-function receiver(machine: Machine, step: Step): Value | undefined {
-  return machine.stack.length === 0 ? undefined : machine.stack.at(-(step.arg as number));
+function receiver(machine: Machine, step: Step<Kept<"number">>): Value | undefined {
+  return machine.stack.length === 0 ? undefined : machine.stack.at(-step.arg);
 }
 
 function refuseCopied(machine: Machine, display: Value | undefined): void {
@@ -86,20 +87,24 @@ function refuseCopied(machine: Machine, display: Value | undefined): void {
 }
 
 /** A comprehension's element is made a statement, in a display of its own, for `comprehensions.ts` to find. */
-function addTo<Kind extends "List" | "Set" | "Dict">(machine: Machine, step: Step, kind: Kind): ExprOf<Kind> {
+function addTo<Kind extends "List" | "Set" | "Dict">(
+  machine: Machine,
+  step: Step<Kept<"number">>,
+  kind: Kind,
+): ExprOf<Kind> {
   const found = receiver(machine, step);
   refuseCopied(machine, found);
   const target = found ?? (kind === "Dict" ? { kind, keys: [], values: [] } : { kind, elts: [] });
   const folded = machine.folded.get(target as Expr);
   // A display is folded whole, so one that goes on began with `*(1, 2, 3)`.
-  if (folded && "elts" in target && !(machine.habits.foldsBeforeStar && step.op === "LIST_EXTEND"))
+  if (folded && "elts" in target && !(machine.features.foldsBeforeStar && step.op === "LIST_EXTEND"))
     target.elts = [starred(folded)];
   if (folded) machine.folded.delete(target as Expr);
   if (!found) machine.emit({ kind: "Return", value: target as Expr });
   return target.kind === kind ? (target as ExprOf<Kind>) : machine.fail(`${step.op} does not add to a display`);
 }
 
-function append(kind: "List" | "Set"): Operation {
+function append(kind: "List" | "Set"): Operation<Kept<"number">> {
   return (machine, step) => {
     const item = element(machine, machine.pop());
     addTo(machine, step, kind).elts.push(item);
@@ -118,7 +123,7 @@ function foldedItems(value: Expr, kind: "List" | "Set"): Expr[] | undefined {
   return items && items.length >= FEWEST_FOLDED ? items : undefined;
 }
 
-function extend(kind: "List" | "Set"): Operation {
+function extend(kind: "List" | "Set"): Operation<Kept<"number">> {
   return (machine, step) => {
     const value = machine.popExpr();
     const mayBeFolded = receiver(machine, step) !== undefined;
@@ -130,12 +135,12 @@ function extend(kind: "List" | "Set"): Operation {
   };
 }
 
-function update(isCall: boolean): Operation {
+function update(isCall: boolean): Operation<Kept<"number">> {
   return (machine, step) => {
     const part = machine.popExpr();
     const dict = addTo(machine, step, "Dict");
     const plainItems = dict.keys.length - 1 - dict.keys.lastIndexOf(null);
-    const isPartFull = machine.habits.limitsStackUse && !isCall && plainItems % ITEMS_PER_PART === 0;
+    const isPartFull = machine.features.limitsStackUse && !isCall && plainItems % ITEMS_PER_PART === 0;
     mergeInto(dict, part, isCall, dict.keys.length > 0 && (plainItems === 0 || isPartFull));
   };
 }
@@ -176,7 +181,7 @@ export const CONTAINERS: Operations = {
   },
   MAP_ADD(machine, step) {
     const [first, second] = machine.popExprs(2);
-    const [key, value] = machine.habits.addsKeyFirst ? [first, second] : [second, first];
+    const [key, value] = machine.features.addsKeyFirst ? [first, second] : [second, first];
     addItem(addTo(machine, step, "Dict"), key, value);
   },
   STORE_MAP(machine) {

@@ -1,7 +1,9 @@
 // Functions, classes, type parameters and aliases. Bodies are left empty, to be decompiled on their own.
+
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../../syntax/ast.js";
 import { CodeFlag, flagsByName } from "../../versions/flags.js";
+import { fail } from "../failure.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
 
@@ -36,7 +38,8 @@ export function functionDefinition(made: FunctionValue): StmtOf<"FunctionDef"> {
   const { code, annotations } = made;
   return {
     kind: "FunctionDef",
-    isAsync: (code.flags & (CodeFlag.COROUTINE | CodeFlag.ASYNC_GENERATOR)) !== 0 && !code.version.isPython2,
+    isAsync:
+      (code.flags & (CodeFlag.COROUTINE | CodeFlag.ASYNC_GENERATOR)) !== 0 && code.version.features.hasCoroutines,
     name: code.name,
     typeParams: [],
     args: argumentsOf(made),
@@ -109,23 +112,24 @@ function typeParameter(kind: TypeParam["kind"], isBounded: boolean): Operation {
 
 export const DEFINITIONS: Operations = {
   MAKE_FUNCTION(machine, { arg, pops, offset }) {
-    const { isPython2, hasQualname } = machine.version;
+    const { countsDefaults, pushesQualname } = machine.features;
     const values = machine.popMany(pops);
-    if (!isPython2 && !hasQualname) values.pop();
+    if (pushesQualname) values.pop();
     const loaded = values.pop();
-    if (loaded?.kind !== "Constant" || !(loaded.value instanceof CodeObject)) machine.fail("a function has no code");
-    const made = plainFunction((loaded as Expr & { value: CodeObject }).value, offset);
-    if (isPython2) made.defaults = values.slice(0, arg as number).map((value) => machine.expr(value));
+    if (loaded?.kind !== "Constant" || !(loaded.value instanceof CodeObject))
+      fail("a function has no code", { offset });
+    const made = plainFunction(loaded.value, offset);
+    if (countsDefaults) made.defaults = values.slice(0, arg).map((value) => machine.expr(value));
     else {
       for (let attribute = 1; values.length > 0; attribute *= 2) {
-        if ((arg as number) & attribute) setAttribute(machine, made, attribute, values.shift() as Value);
+        if (arg & attribute) setAttribute(machine, made, attribute, values.shift() as Value);
       }
     }
     machine.push(made);
   },
   SET_FUNCTION_ATTRIBUTE(machine, { arg }) {
     const [value, made] = machine.popMany(2);
-    setAttribute(machine, made.kind === "$Function" ? made : machine.fail("expected a function"), arg as number, value);
+    setAttribute(machine, made.kind === "$Function" ? made : machine.fail("expected a function"), arg, value);
     machine.push(made);
   },
   LOAD_BUILD_CLASS: (machine) => machine.push({ kind: "$BuildClass" }),

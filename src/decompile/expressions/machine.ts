@@ -1,9 +1,11 @@
 // The state of symbolic execution: a stack of values, and the statements made so far.
+
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, TypeParam } from "../../syntax/ast.js";
-import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
+import type { Features } from "../../versions/features.js";
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
+import type { Op } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import { type FunctionValue, isExpr, itemsOf, textOf, type Value } from "./values.js";
 
@@ -28,13 +30,13 @@ export interface NestedCode {
 /** Three values, and the locals that a comprehension among them hides. */
 const MOST_IN_PARALLEL = 16;
 
-export type Operation = (machine: Machine, step: Step) => void;
-export type Operations = Readonly<Record<string, Operation>>;
+export type Operation<Ops extends Op = Op> = (machine: Machine, step: Step<Ops>) => void;
+export type Operations = { readonly [Each in Op]?: Operation<Each> };
 
 export class Machine {
   readonly code: CodeObject;
   readonly version: Version;
-  readonly habits: CompilerHabits;
+  readonly features: Features;
   readonly nested: NestedCode;
   stack: Value[] = [];
   statements: Stmt[] = [];
@@ -69,7 +71,7 @@ export class Machine {
   constructor(code: CodeObject, nested: NestedCode) {
     this.code = code;
     this.version = code.version;
-    this.habits = habitsOf(code.version);
+    this.features = code.version.features;
     this.nested = nested;
   }
 

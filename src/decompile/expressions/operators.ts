@@ -1,26 +1,18 @@
 // Instructions that load, shuffle and combine values.
 
 import { ArgFlag } from "../../ir/instruction.js";
-import type { PyValue } from "../../marshal/values.js";
-import type {
-  BinaryOperator,
-  CompareOperator,
-  Conversion,
-  Expr,
-  ExprOf,
-  NameScope,
-  UnaryOperator,
-} from "../../syntax/ast.js";
+import type { Conversion, Expr, ExprOf } from "../../syntax/ast.js";
+import type { Kept } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
-import type { Machine, Operations } from "./machine.js";
+import type { Machine, Operation, Operations } from "./machine.js";
 import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED, type Value } from "./values.js";
 
-export function nameOf({ arg, detail, offset }: Step): ExprOf<"Name"> {
-  return { kind: "Name", id: arg as string, scope: detail as NameScope, offset };
+export function nameOf({ arg, scope, offset }: Step<"LOAD" | "STORE" | "DELETE">): ExprOf<"Name"> {
+  return { kind: "Name", id: arg, scope, offset };
 }
 
-export function attributeOf(value: Expr, { arg, offset }: Step): Expr {
-  return { kind: "Attribute", value, attr: arg as string, offset };
+export function attributeOf(value: Expr, { arg, offset }: Step<Kept<"string">>): Expr {
+  return { kind: "Attribute", value, attr: arg, offset };
 }
 
 export function popSubscript(machine: Machine, { offset }: Step): Expr {
@@ -33,11 +25,10 @@ function popBound(machine: Machine): Expr | null {
   return isNone(bound) ? null : bound;
 }
 
-/** The subscript of `BINARY_SLICE` and `STORE_SLICE`, or of 2.7's opcodes, whose names end in the bounds they take. */
-export function popSliced(machine: Machine, { op, offset }: Step): Expr {
-  const bounds = Number(op.at(-1));
+/** The subscript of `BINARY_SLICE` and `STORE_SLICE`, or of 2.7's opcodes, which say what bounds they take. */
+export function popSliced(machine: Machine, { arg: bounds, offset }: Step): Expr {
   const pop = (bit: number): Expr | null => {
-    if (Number.isNaN(bounds)) return popBound(machine);
+    if (typeof bounds !== "number") return popBound(machine);
     return bounds & bit ? machine.popExpr() : null;
   };
   const upper = pop(2);
@@ -45,14 +36,10 @@ export function popSliced(machine: Machine, { op, offset }: Step): Expr {
   return { kind: "Subscript", value: machine.popExpr(), slice, offset };
 }
 
-export function forEachSliceOpcode(prefix: string, operation: Operations[string]): Operations {
-  return Object.fromEntries([0, 1, 2, 3].map((bounds) => [`${prefix}SLICE+${bounds}`, operation]));
-}
-
-function compare(machine: Machine, { arg, offset }: Step): ExprOf<"Compare"> {
+function compare(machine: Machine, { arg: op, offset }: Step<"COMPARE" | "CHAIN">): ExprOf<"Compare"> {
   const right = machine.popExpr();
   const left = machine.pop();
-  const op = arg as CompareOperator;
+  if (op === "exception match") return machine.fail("an exception is matched outside a handler");
   if (left.kind !== "$Chain")
     return { kind: "Compare", left: machine.expr(left), ops: [op], comparators: [right], offset };
   const { ops, comparators } = left.compare;
@@ -82,15 +69,12 @@ function format(machine: Machine, { offset }: Step, hasSpec: boolean, given: Con
   });
 }
 
-function wrap(kind: "Await" | "Yield" | "YieldFrom" | "Repr"): Operations[string] {
+function wrap(kind: "Await" | "Yield" | "YieldFrom" | "Repr"): Operation {
   return (machine, { offset }) => machine.push({ kind, value: machine.popExpr(), offset });
 }
 
-function doNothing(): void {}
-
 export const OPERATORS: Operations = {
-  SPIN: doNothing,
-  CONST: (machine, { arg, offset }) => machine.push(constant(arg as PyValue, offset)),
+  CONST: (machine, { arg, offset }) => machine.push(constant(arg, offset)),
   LOAD(machine, step) {
     if (step.pops > 0) machine.pop();
     const name = nameOf(step);
@@ -107,23 +91,22 @@ export const OPERATORS: Operations = {
   LOAD_LOCALS: (machine) => machine.push(HELD),
   LOAD_FAST_AND_CLEAR: (machine) => machine.push(SAVED),
 
-  COPY: (machine, { arg }) =>
-    machine.pushCopy(machine.stack.at(-(arg as number)) ?? machine.fail("the stack is empty")),
+  COPY: (machine, { arg }) => machine.pushCopy(machine.stack.at(-arg) ?? machine.fail("the stack is empty")),
   DUP_TOPX(machine, { arg }) {
-    const values = machine.popMany(arg as number);
+    const values = machine.popMany(arg);
     machine.stack.push(...values);
     for (const value of values) machine.pushCopy(value);
   },
   SWAP(machine, { arg }) {
     machine.willSwap();
-    const values = machine.popMany(arg as number);
+    const values = machine.popMany(arg);
     [values[0], values[values.length - 1]] = [values[values.length - 1], values[0]];
     machine.stack.push(...values);
   },
   ROT_N(machine, { arg }) {
     machine.willSwap();
     const top = machine.pop();
-    machine.stack.push(top, ...machine.popMany((arg as number) - 1));
+    machine.stack.push(top, ...machine.popMany(arg - 1));
   },
 
   LOAD_ATTR(machine, step) {
@@ -133,12 +116,12 @@ export const OPERATORS: Operations = {
   },
   LOAD_SUPER_ATTR(machine, step) {
     const [func, ...given] = machine.popExprs(3);
-    const args = (step.detail as number) & ArgFlag.TWO_ARGUMENTS ? given : [];
+    const args = step.flags & ArgFlag.TWO_ARGUMENTS ? given : [];
     machine.push(attributeOf({ kind: "Call", func, args, keywords: [], offset: step.offset }, step));
   },
   BINARY_SUBSCR: (machine, step) => machine.push(popSubscript(machine, step)),
   BINARY_SLICE: (machine, step) => machine.push(popSliced(machine, step)),
-  ...forEachSliceOpcode("", (machine, step) => machine.push(popSliced(machine, step))),
+  LOAD_BOUNDS: (machine, step) => machine.push(popSliced(machine, step)),
   BUILD_SLICE(machine, { arg, offset }) {
     const step = arg === 3 ? machine.popExpr() : null;
     const upper = popBound(machine);
@@ -146,15 +129,15 @@ export const OPERATORS: Operations = {
   },
 
   UNARY(machine, { arg, offset }) {
-    machine.push({ kind: "UnaryOp", op: arg as UnaryOperator, operand: machine.popExpr(), offset });
+    machine.push({ kind: "UnaryOp", op: arg, operand: machine.popExpr(), offset });
   },
   BINARY(machine, { arg, offset }) {
     const right = machine.popExpr();
-    machine.push({ kind: "BinOp", left: machine.popExpr(), op: arg as BinaryOperator, right, offset });
+    machine.push({ kind: "BinOp", left: machine.popExpr(), op: arg, right, offset });
   },
   INPLACE(machine, { arg }) {
     const value = machine.popExpr();
-    machine.push({ kind: "$InPlace", target: machine.popExpr(), op: arg as BinaryOperator, value });
+    machine.push({ kind: "$InPlace", target: machine.popExpr(), op: arg, value });
   },
   TO_BOOL(machine, { offset }) {
     const negated: Expr = { kind: "UnaryOp", op: "not", operand: machine.popExpr(), offset };
@@ -176,24 +159,21 @@ export const OPERATORS: Operations = {
   DELEGATE: wrap("YieldFrom"),
   UNARY_CONVERT: wrap("Repr"),
 
-  FORMAT_VALUE: (machine, step) => format(machine, step, step.pops === 2, CONVERSIONS[(step.arg as number) & 3]),
+  FORMAT_VALUE: (machine, step) => format(machine, step, step.pops === 2, CONVERSIONS[step.arg & 3]),
   FORMAT_SIMPLE: (machine, step) => format(machine, step, false, null),
   FORMAT_WITH_SPEC: (machine, step) => format(machine, step, true, null),
   CONVERT_VALUE(machine, { arg }) {
-    machine.push({
-      kind: "$Converted",
-      value: machine.popExpr(),
-      conversion: ((arg as string)[0] ?? null) as Conversion,
-    });
+    const conversion = CONVERSIONS.find((letter) => letter === arg[0]) ?? null;
+    machine.push({ kind: "$Converted", value: machine.popExpr(), conversion });
   },
   BUILD_STRING(machine, { pops, offset }) {
     const values = machine.popExprs(pops).flatMap((part) => joinedParts(machine, part));
     machine.push({ kind: "JoinedStr", values, offset });
   },
   BUILD_INTERPOLATION(machine, { arg, offset }) {
-    const formatSpec = (arg as number) & 1 ? popFormatSpec(machine) : null;
+    const formatSpec = arg & 1 ? popFormatSpec(machine) : null;
     const text = machine.text(machine.pop());
-    const conversion = CONVERSIONS[((arg as number) >> 2) & 3];
+    const conversion = CONVERSIONS[(arg >> 2) & 3];
     machine.push({ kind: "Interpolation", value: machine.popExpr(), text, conversion, formatSpec, offset });
   },
   BUILD_TEMPLATE(machine, { offset }) {

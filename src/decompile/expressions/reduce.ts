@@ -1,10 +1,10 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
 
 import type { Expr, ExprOf } from "../../syntax/ast.js";
-import type { CompilerHabits } from "../../versions/decompile-traits.js";
-import type { Node } from "../frames/node.js";
+import type { Features } from "../../versions/features.js";
+import type { FlowNode } from "../frames/node.js";
 import type { Block } from "./block.js";
-import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, word } from "./conditions.js";
+import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, phrase } from "./conditions.js";
 import type { Machine } from "./machine.js";
 
 /** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
@@ -17,19 +17,19 @@ function soleSource(block: Block, extra: number): Block | undefined {
   return source.stack[depth - 1] === block.stack[depth - 1] ? source : undefined;
 }
 
-function otherTarget(branch: Block, taken: Block): Node | null {
+function otherTarget(branch: Block, taken: Block): FlowNode | null {
   return branch.next === taken.first ? branch.jump : branch.next;
 }
 
 export class Reducer {
   private readonly machine: Machine;
-  private readonly habits: CompilerHabits;
+  private readonly features: Features;
   /** Runs of one operator that more operands join. In `(a and b) and c` the brackets can show in the bytecode. */
   private readonly unfinished = new Set<Expr>();
 
   constructor(machine: Machine) {
     this.machine = machine;
-    this.habits = machine.habits;
+    this.features = machine.features;
   }
 
   /** Joins the test that ends a block with those that lead to it. */
@@ -81,9 +81,9 @@ export class Reducer {
     if (!shared) return false;
     const isNegated = second.next !== second.jump && (second.next === shared) !== isOr;
     const isUnsayable =
-      this.habits.conditionsAreValues ||
-      (!isNegatable(first.condition as Condition, this.habits) &&
-        !isNegatable(second.condition as Condition, this.habits));
+      this.features.conditionsAreValues ||
+      (!isNegatable(first.condition as Condition, this.features) &&
+        !isNegatable(second.condition as Condition, this.features));
     if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
@@ -94,10 +94,10 @@ export class Reducer {
     return true;
   }
 
-  private sharedTarget(first: Block, second: Block, isOr: boolean): Node | null {
+  private sharedTarget(first: Block, second: Block, isOr: boolean): FlowNode | null {
     const target = otherTarget(first, second);
     if (target === second.next || target === second.jump) return target;
-    if (this.habits.copiesBlocks) return null;
+    if (this.features.copiesBlocks) return null;
     // Up to 3.9 the first test of `if a or b: continue` is threaded past the `continue`.
     const isOneLine = first.last.step.line === second.first.step.line;
     const candidates = isOneLine ? [second.next, second.jump] : isOr ? [second.next] : [];
@@ -107,11 +107,11 @@ export class Reducer {
   /** `b if a else c`, as a condition. */
   private testEither(test: Block, arm: Block): boolean {
     const other = otherTarget(test, arm)?.block;
-    if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.habits.conditionsAreValues)
+    if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.features.conditionsAreValues)
       return false;
     const [body, orelse] = arm.first.step.index < other.first.step.index ? [arm, other] : [other, arm];
-    const { copiesBlocks } = this.habits;
-    const meets = (early: Node | null, late: Node | null): boolean =>
+    const { copiesBlocks } = this.features;
+    const meets = (early: FlowNode | null, late: FlowNode | null): boolean =>
       early === late || (!copiesBlocks && late?.op === "PASS" && late.next === early);
     const isAlike = meets(body.next, orelse.next) && meets(body.jump, orelse.jump);
     if (!isAlike && !(meets(body.next, orelse.jump) && meets(body.jump, orelse.next))) return false;
@@ -143,18 +143,18 @@ export class Reducer {
   }
 
   private wording(branch: Block, outcome: boolean): Expr {
-    return word(branch.condition as Condition, outcome, this.habits).expr;
+    return phrase(branch.condition as Condition, outcome, this.features).expr;
   }
 
   /** Folds the paths that bring a value to `merge`, as far as they go. */
-  joinValues(merge: Node): void {
+  joinValues(merge: FlowNode): void {
     const incoming = merge.incoming as Block[];
     for (let at = incoming.length - 1; at >= 0 && incoming.length > 0; at--) {
       if (incoming[at].exit === "goto" && this.joinValue(incoming[at], merge)) at = incoming.length;
     }
   }
 
-  private joinValue(arm: Block, merge: Node): boolean {
+  private joinValue(arm: Block, merge: FlowNode): boolean {
     const source = soleSource(arm, 1);
     const isShared = (merge.incoming as Block[]).length > 1;
     if (source?.exit === "KEEP") {
@@ -183,7 +183,7 @@ export class Reducer {
   private conditional(test: Block, one: Block, other: Block): Expr {
     let [body, orelse] = one.first.step.index < other.first.step.index ? [one, other] : [other, one];
     const condition = test.condition as Condition;
-    if (word(condition, test.next === body.first, this.habits).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
+    if (phrase(condition, test.next === body.first, this.features).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
     const [chosen, otherwise] = [this.valueOf(body), this.valueOf(orelse)];
     const { offset } = otherwise;
     return {
@@ -199,7 +199,7 @@ export class Reducer {
     return this.machine.expr(stack[stack.length - 1]);
   }
 
-  private replace(source: Block, merge: Node, value: Expr, ...arms: Block[]): true {
+  private replace(source: Block, merge: FlowNode, value: Expr, ...arms: Block[]): true {
     for (const arm of arms) arm.absorb();
     source.stack.push(value);
     source.leave("goto", merge, null);
@@ -208,7 +208,7 @@ export class Reducer {
 }
 
 /** Whether a node loads the exception of a failed `assert`. */
-export function raisesAssertion(node: Node | null): boolean {
+export function raisesAssertion(node: FlowNode | null): boolean {
   return node?.step.arg === "AssertionError" && (node.op === "LOAD_COMMON_CONSTANT" || node.op === "LOAD");
 }
 

@@ -1,6 +1,8 @@
 // The statements that end in something other than a store.
+
 import { ArgFlag } from "../../ir/instruction.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { fail } from "../failure.js";
 import type { Machine, Operations } from "./machine.js";
 import { overwrittenTarget, store } from "./stores.js";
 import { ASSERTION_ERROR, constant, HELD, isNone, lastOf } from "./values.js";
@@ -19,7 +21,7 @@ export function failedAssertion(
 
 function raise(machine: Machine, operands: Expr[]): Stmt {
   const [exc = null, second, tback] = operands;
-  if (machine.version.isPython2) return { kind: "Raise", exc, cause: null, inst: second, tback };
+  if (!machine.features.hasRaiseFrom) return { kind: "Raise", exc, cause: null, inst: second, tback };
   return failedAssertion(exc, (callee) => callee === ASSERTION_ERROR) ?? { kind: "Raise", exc, cause: second ?? null };
 }
 
@@ -39,6 +41,12 @@ function popPrintingTo(machine: Machine): StmtOf<"Print"> {
     : { kind: "Print", dest: machine.expr(dest), values: [], newline: false };
 }
 
+export function returnValue(machine: Machine): void {
+  if (!machine.isGenerated) machine.emit({ kind: "Return", value: machine.popExpr() });
+  else if (machine.result) machine.fail("an expression has two results");
+  else machine.result = machine.pop();
+}
+
 export const SIMPLE_STATEMENTS: Operations = {
   POP_TOP(machine, step) {
     const value = machine.pop();
@@ -53,30 +61,25 @@ export const SIMPLE_STATEMENTS: Operations = {
     if (target) store(machine, target, value);
     else machine.emit({ kind: "Expr", value: machine.expr(value) });
   },
-  RETURN_VALUE(machine) {
-    if (!machine.isGenerated) machine.emit({ kind: "Return", value: machine.popExpr() });
-    else if (machine.result) machine.fail("an expression has two results");
-    else machine.result = machine.pop();
-  },
   RAISE_VARARGS: (machine, { pops }) => machine.emit(raise(machine, machine.popExprs(pops))),
   BREAK_LOOP: (machine) => machine.emit({ kind: "Break" }),
   CONTINUE_LOOP: (machine) => machine.emit({ kind: "Continue" }),
 
-  IMPORT_NAME(machine, { arg, detail }) {
+  IMPORT_NAME(machine, { arg, flags }) {
     const [depth, members] = machine.popExprs(2);
-    const isLazy = ((detail as number) & ArgFlag.LAZY) !== 0;
-    if (depth.kind !== "Constant" || typeof depth.value !== "bigint") machine.fail("an import has no level");
-    const level = Math.min(Math.max(Number((depth as Expr & { value: bigint }).value), 0), 1000);
-    if (isNone(members)) machine.push({ kind: "$Module", name: arg as string, isSubmodule: false, isLazy });
+    const isLazy = (flags & ArgFlag.LAZY) !== 0;
+    if (depth.kind !== "Constant" || typeof depth.value !== "bigint") fail("an import has no level", machine.step);
+    const level = Math.min(Math.max(Number(depth.value), 0), 1000);
+    if (isNone(members)) machine.push({ kind: "$Module", name: arg, isSubmodule: false, isLazy });
     else
       machine.push({
         kind: "$From",
-        statement: { kind: "ImportFrom", module: arg as string, names: [], level, isLazy },
+        statement: { kind: "ImportFrom", module: arg, names: [], level, isLazy },
       });
   },
   IMPORT_FROM(machine, { arg }) {
     const source = machine.top();
-    if (source?.kind === "$From") machine.push({ kind: "$Member", name: arg as string, names: source.statement.names });
+    if (source?.kind === "$From") machine.push({ kind: "$Member", name: arg, names: source.statement.names });
     else if (source?.kind === "$Module") {
       machine.replaceTop(HELD);
       machine.push({ ...source, isSubmodule: true });

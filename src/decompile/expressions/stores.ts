@@ -1,10 +1,12 @@
 // Assignments and deletions, and what else ends in a store: definitions, imports, and the targets of loops.
+
 import type { Expr } from "../../syntax/ast.js";
-import { after, type Step } from "../steps/step.js";
+import type { Op } from "../steps/operations.js";
+import { type Step, successor } from "../steps/step.js";
 import { annotate } from "./annotations.js";
 import { annotationOf, definitionOf } from "./definitions.js";
 import type { Machine, Operation, Operations } from "./machine.js";
-import { attributeOf, forEachSliceOpcode, nameOf, popSliced, popSubscript } from "./operators.js";
+import { attributeOf, nameOf, popSliced, popSubscript } from "./operators.js";
 import { isName, textOf, type Unpacking, type Value } from "./values.js";
 
 function boundName(machine: Machine, target: Expr): string {
@@ -30,8 +32,8 @@ function assign(machine: Machine, target: Expr, value: Value): void {
   } else machine.emit({ kind: "Assign", targets: [target], value: machine.expr(value) });
 }
 
-function targetTuple({ habits, step }: Machine, elts: Expr[], lines: number[]): Expr {
-  const isSpread = habits.reordersStores && lines.some((line) => line !== lines[0]);
+function targetTuple({ features, step }: Machine, elts: Expr[], lines: number[]): Expr {
+  const isSpread = features.reordersStores && lines.some((line) => line !== lines[0]);
   return { kind: "Tuple", elts, offset: step?.offset, ...(isSpread && { lines }) };
 }
 
@@ -110,28 +112,28 @@ export function store(machine: Machine, target: Expr, value: Value): void {
 /** From 3.13 a store is made a pop where the next one overwrites it, as in `_, _, x = y`. */
 export function overwrittenTarget(pop: Step): Expr | undefined {
   let step = pop;
-  while (step.op === "POP_TOP" && step.next) step = after(step);
-  return step.op === "STORE" && step.detail === "fast" ? nameOf(step) : undefined;
+  while (step.op === "POP_TOP" && step.next) step = successor(step);
+  return step.op === "STORE" && step.scope === "fast" ? nameOf(step) : undefined;
 }
 
-function unpack(machine: Machine, { op, arg, pushes }: Step): void {
+function unpack(machine: Machine, { op, arg, pushes }: Step<"UNPACK_SEQUENCE" | "UNPACK_EX">): void {
   const unpacking: Unpacking = { source: machine.pop(), targets: [], lines: [], size: pushes, missing: pushes };
-  const star = op === "UNPACK_EX" ? (arg as number) & 255 : -1;
+  const star = op === "UNPACK_EX" ? arg & 255 : -1;
   for (let index = pushes - 1; index >= 0; index--)
     machine.push({ kind: "$Item", unpacking, index, isStarred: index === star });
   if (pushes === 0) finishUnpacking(machine, unpacking);
 }
 
-type PopTarget = (machine: Machine, step: Step) => Expr;
+type PopTarget<Ops extends Op> = (machine: Machine, step: Step<Ops>) => Expr;
 
-const variable: PopTarget = (_, step) => nameOf(step);
-const attribute: PopTarget = (machine, step) => attributeOf(machine.popExpr(), step);
+const variable: PopTarget<"STORE" | "DELETE"> = (_, step) => nameOf(step);
+const attribute: PopTarget<"STORE_ATTR" | "DELETE_ATTR"> = (machine, step) => attributeOf(machine.popExpr(), step);
 
-function storeTo(popTarget: PopTarget): Operation {
+function storeTo<Ops extends Op>(popTarget: PopTarget<Ops>): Operation<Ops> {
   return (machine, step) => store(machine, popTarget(machine, step), machine.pop());
 }
 
-function deleteFrom(popTarget: PopTarget): Operation {
+function deleteFrom<Ops extends Op>(popTarget: PopTarget<Ops>): Operation<Ops> {
   return (machine, step) => machine.emit({ kind: "Delete", targets: [popTarget(machine, step)] });
 }
 
@@ -140,11 +142,11 @@ export const STORES: Operations = {
   STORE_ATTR: storeTo(attribute),
   STORE_SUBSCR: storeTo(popSubscript),
   STORE_SLICE: storeTo(popSliced),
-  ...forEachSliceOpcode("STORE_", storeTo(popSliced)),
+  STORE_BOUNDS: storeTo(popSliced),
   DELETE: deleteFrom(variable),
   DELETE_ATTR: deleteFrom(attribute),
   DELETE_SUBSCR: deleteFrom(popSubscript),
-  ...forEachSliceOpcode("DELETE_", deleteFrom(popSliced)),
+  DELETE_BOUNDS: deleteFrom(popSliced),
   UNPACK_SEQUENCE: unpack,
   UNPACK_EX: unpack,
 };

@@ -1,8 +1,8 @@
 // Merges what the compiler copied: blocks that leave the function, and the tests of `while` loops.
 import { samePosition } from "../../code/position.js";
-import { before } from "../steps/step.js";
+import { stepAbove } from "../steps/step.js";
 import { sameOperation } from "./finally-copies.js";
-import { inFlowOrder, type Node, type Slot } from "./node.js";
+import { type FlowNode, inFlowOrder, type Slot } from "./node.js";
 
 /** Which equal code counts as copied. `returns` merges every return of a value, as in a lambda. */
 export interface CopyOptions {
@@ -14,7 +14,7 @@ export interface CopyOptions {
 /** Nodes that do the same from here on. */
 interface Twins {
   id: number;
-  readonly members: Node[];
+  readonly members: FlowNode[];
   isLoopTest: boolean;
 }
 
@@ -25,27 +25,27 @@ const LONGEST_COPY = 32;
 
 class Copies {
   private readonly options: CopyOptions;
-  private readonly twinsOf = new Map<Node, Twins>();
+  private readonly twinsOf = new Map<FlowNode, Twins>();
   private readonly buckets = new Map<number, Twins[]>();
   private readonly shared: Twins[] = [];
   /** Returns that belong to one statement, because an `and` or `or` before them jumps to the last. */
-  private readonly lastReturn = new Map<Node, Node>();
+  private readonly lastReturn = new Map<FlowNode, FlowNode>();
   /** What follows an `and` or `or` is a part of that expression, and so is no copy. */
-  private readonly operands = new Set<Node>();
+  private readonly operands = new Set<FlowNode>();
 
   constructor(options: CopyOptions) {
     this.options = options;
   }
 
-  find(nodes: readonly Node[]): Map<Node, Node> {
-    const originals = new Map<Node, Node>();
+  find(nodes: readonly FlowNode[]): Map<FlowNode, FlowNode> {
+    const originals = new Map<FlowNode, FlowNode>();
     this.findSplitReturns(nodes);
     for (let at = nodes.length - 1; at >= 0; at--) this.classify(nodes[at]);
     for (const twins of this.shared) this.choose(twins, originals);
     return originals;
   }
 
-  private findSplitReturns(nodes: readonly Node[]): void {
+  private findSplitReturns(nodes: readonly FlowNode[]): void {
     for (let at = 0; at < nodes.length; at++) {
       const { op, next, jump, step } = nodes[at];
       if (op !== "KEEP" || jump?.op !== "RETURN_VALUE") continue;
@@ -53,7 +53,7 @@ class Copies {
       if (this.lastReturn.has(jump)) continue;
       this.lastReturn.set(jump, jump);
       const pending = [next];
-      const seen = new Set<Node>();
+      const seen = new Set<FlowNode>();
       for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
         if (node === null || seen.has(node) || node.step.index < step.index) continue;
         seen.add(node);
@@ -63,7 +63,7 @@ class Copies {
     }
   }
 
-  private twins(node: Node): Twins {
+  private twins(node: FlowNode): Twins {
     let twins = this.twinsOf.get(node);
     if (!twins) {
       twins = { id: this.twinsOf.size + 1, members: [node], isLoopTest: false };
@@ -72,7 +72,7 @@ class Copies {
     return twins;
   }
 
-  private classify(node: Node): void {
+  private classify(node: FlowNode): void {
     const isReturn = node.op === "RETURN_VALUE";
     if (node.inner || node.op === "FRAME_END" || this.operands.has(node)) return;
     // What is returned through a `finally` or a `with` has the position of that.
@@ -100,7 +100,7 @@ class Copies {
     }
   }
 
-  private areTwins(left: Node, right: Node, ignoresPosition: boolean): boolean {
+  private areTwins(left: FlowNode, right: FlowNode, ignoresPosition: boolean): boolean {
     if (left.op !== right.op || left.frame !== right.frame) return false;
     if (left.op !== "RETURN_VALUE" && !sameOperation(left.step, right.step)) return false;
     if ((left.jump && this.twins(left.jump)) !== (right.jump && this.twins(right.jump))) return false;
@@ -111,12 +111,12 @@ class Copies {
   }
 
   /** Twins can be merged where their stacks differ at most in the top value, which then is a conditional one. */
-  private choose(twins: Twins, originals: Map<Node, Node>): void {
+  private choose(twins: Twins, originals: Map<FlowNode, FlowNode>): void {
     const { members } = twins;
     twins.isLoopTest = members.some(
       (node) => closesLoop(node) || [node.next, node.jump].some((to) => to && this.twinsOf.get(to)?.isLoopTest),
     );
-    const groups = new Map<Slot | null | undefined, Node[]>();
+    const groups = new Map<Slot | null | undefined, FlowNode[]>();
     for (const node of members) {
       const key = node.stack?.below;
       if ((twins.isLoopTest && node.stack) || (node.op === "PUSH_NULL" && node.step.isSecondHalf)) continue;
@@ -132,14 +132,14 @@ class Copies {
   }
 }
 
-function closesLoop({ op, step, next, jump }: Node): boolean {
+function closesLoop({ op, step, next, jump }: FlowNode): boolean {
   return op === "BRANCH" && [next, jump].some((to) => to?.isLoopHead && to.step.index <= step.index);
 }
 
 /** Without columns, `a.x if c else b.x` looks like `(a if c else b).x`, and is far more common. */
-function canMergeLater(node: Node): boolean {
+function canMergeLater(node: FlowNode): boolean {
   if (!node.stack || node.entries > 1 || node.step.position?.column != null) return false;
-  const source = before(node.step)?.op;
+  const source = stepAbove(node.step)?.op;
   let last = node;
   for (let count = 0; last.next?.stack && count < LONGEST_COPY; count++, last = last.next) {
     if (last.next.stack.below === node.stack.below) return !wouldChange(source, node, last);
@@ -148,7 +148,7 @@ function canMergeLater(node: Node): boolean {
 }
 
 /** Whether a value would be compiled in another way, if the steps from `first` to `last` were written right after it. */
-function wouldChange(source: string | undefined, first: Node, last: Node): boolean {
+function wouldChange(source: string | undefined, first: FlowNode, last: FlowNode): boolean {
   if (last.op === "FORMAT_VALUE") return last.next?.op !== "RETURN_VALUE" || last.stack?.below !== null;
   // `b.x()` is a call of a method, and `(1,)` is a constant.
   if (source === "LOAD_ATTR") return last.op === "CALL" && first.op !== "LOAD_ATTR";
@@ -156,8 +156,7 @@ function wouldChange(source: string | undefined, first: Node, last: Node): boole
 }
 
 /** Returns the nodes that are left, in the order of flow. */
-export function mergeCopies(entry: Node, options: CopyOptions): Node[] {
-  const nodes = inFlowOrder(entry);
+export function mergeCopies(nodes: FlowNode[], options: CopyOptions): FlowNode[] {
   const originals = new Copies(options).find(nodes);
   if (originals.size === 0) return nodes;
   for (const node of nodes) {
@@ -165,5 +164,5 @@ export function mergeCopies(entry: Node, options: CopyOptions): Node[] {
     node.jump &&= originals.get(node.jump) ?? node.jump;
     node.after &&= originals.get(node.after) ?? node.after;
   }
-  return inFlowOrder(entry);
+  return inFlowOrder(nodes[0]);
 }

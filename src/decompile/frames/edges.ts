@@ -1,12 +1,23 @@
 // Follows one edge of the bytecode to the next thing that the source says, through jumps and unwinding.
+
 import { samePosition } from "../../code/position.js";
-import { type CompilerHabits, habitsOf } from "../../versions/decompile-traits.js";
+import type { Features } from "../../versions/features.js";
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
-import { after, isIdle, isWithin, pastOptional, type Region, real, run, type Step } from "../steps/step.js";
+import {
+  isIdle,
+  isWithin,
+  matchRun,
+  type Region,
+  type Step,
+  skipIdle,
+  skipOptional,
+  successor,
+} from "../steps/step.js";
 import { areCopies } from "./finally-copies.js";
-import { Frame, Node, type Slot } from "./node.js";
-import { endsFinally, endsInReturn, leaves, pastUnwinding } from "./unwinding.js";
+import { Keywords, width } from "./keywords.js";
+import { FlowNode, Frame, type NodeOp, type Slot } from "./node.js";
+import { endsFinally, endsInReturn, leaves, skipUnwinding } from "./unwinding.js";
 
 export interface EdgeOptions {
   /** Whether lines and columns are trusted to tell equal forms apart. */
@@ -15,13 +26,8 @@ export interface EdgeOptions {
   readonly isFunction: boolean;
 }
 
-function width({ position }: Step): number | undefined {
-  if (position?.column == null || position.endColumn === null || position.line !== position.endLine) return undefined;
-  return position.endColumn - position.column;
-}
-
 function firstClauseLine({ handler }: Frame): number {
-  return handler ? real(pastOptional(handler, "PUSH_EXC_INFO")).line : 0;
+  return handler ? skipIdle(skipOptional(handler, "PUSH_EXC_INFO")).line : 0;
 }
 
 /** Whether a statement that left no code stood after the body of a `try`, or is the head of a loop around it. */
@@ -30,40 +36,33 @@ function standsOutside(step: Step, frame: Frame): boolean {
   return step.isJumpedBackTo && step.index < (frame.head?.index ?? 0) && !isWithin(step.region, frame.region);
 }
 
-/** Whether a step has the place of a `pass` or a `break`. The `None` of a `return` is as wide, but starts at an odd column. */
-function isAtKeyword(step: Step): boolean {
-  return width(step) === "break".length || (width(step) === "pass".length && (step.position?.column ?? 1) % 2 === 0);
-}
-
-function isAtReturn(step: Step): boolean {
-  return width(step) === "return".length || (width(step) === "None".length && !isAtKeyword(step));
-}
-
 export class Edges {
   /** Nodes whose own edges are still to be followed. */
-  readonly pending: Node[] = [];
+  readonly pending: FlowNode[] = [];
   /** Frames that were taken for the body of a `try` with clauses, but have a `finally`. */
   readonly misread: Frame[] = [];
   readonly root = new Frame("root", null, null);
   private readonly version: Version;
-  private readonly habits: CompilerHabits;
+  private readonly features: Features;
   private readonly options: EdgeOptions;
   private readonly steps: readonly Step[];
-  private readonly nodes: (Node | undefined)[];
-  private readonly passes = new Map<Step, Node>();
-  private readonly returns = new Map<Step, Node>();
-  private readonly entrances = new Map<Region, Node>();
+  private readonly keywords: Keywords;
+  private readonly nodes: (FlowNode | undefined)[];
+  private readonly passes = new Map<Step, FlowNode>();
+  private readonly returns = new Map<Step, FlowNode>();
+  private readonly entrances = new Map<Region, FlowNode>();
 
   constructor(steps: readonly Step[], version: Version, options: EdgeOptions) {
     this.steps = steps;
     this.version = version;
-    this.habits = habitsOf(version);
+    this.features = version.features;
     this.options = options;
+    this.keywords = new Keywords(steps);
     this.nodes = new Array(steps.length);
   }
 
   /** The node that control reaches from `from`, by way of `start`. */
-  follow(from: Node, start: Step | null, startFrame: Frame, stack: Slot | null): Node {
+  follow(from: FlowNode, start: Step | null, startFrame: Frame, stack: Slot | null): FlowNode {
     let step = start;
     let frame = startFrame;
     let jump: Step | undefined;
@@ -92,19 +91,19 @@ export class Edges {
       if (stack !== null) {
         if (stack.below !== null) fail("a block ends in the middle of an expression", step);
         // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
-        if (frame.kind === "try" && run(pastOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(frame);
+        if (frame.kind === "try" && matchRun(skipOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(frame);
         else if (!endsInReturn(step, frame)) fail("a value is carried out of a block", step);
         return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
-      if (isOwnInstruction && !this.habits.unwindsAtRunTime && this.isStatement(step, from))
+      if (isOwnInstruction && !this.features.unwindsBlocks && this.isStatement(step, from))
         return this.pass(step, frame);
-      const next = pastUnwinding(step, frame, this.version);
+      const next = skipUnwinding(step, frame, this.version);
       // A `continue` unwinds first, and then jumps.
-      const fallsOff = jump || this.habits.unwindsAtRunTime || endsFinally(next);
+      const fallsOff = jump || this.features.unwindsBlocks || endsFinally(next);
       if (from.op === "PASS" && next !== step && fallsOff) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
-      if (frame.kind === "try" && real(next).line < firstClauseLine(frame)) returnFrame ??= frame;
+      if (frame.kind === "try" && skipIdle(next).line < firstClauseLine(frame)) returnFrame ??= frame;
       leftStarClause ||= frame.opener?.step.arg === "*" && frame.kind === "clause";
       ranFinally ||= frame.kind === "guarded";
       step = next;
@@ -117,15 +116,20 @@ export class Edges {
       return isReplacing ? this.pass(step, frame) : this.endOf(step.op === "END" ? this.root : frame, step);
     }
     if (stack === null && frame === this.root && this.returnsConstant(step, from)) {
-      if (step.arg === null && isAtKeyword(step) && from.op !== "PASS" && this.isStatement(step, from)) {
+      if (
+        step.arg === null &&
+        this.keywords.isPassOrBreak(step) &&
+        from.op !== "PASS" &&
+        this.isStatement(step, from)
+      ) {
         return this.pass(step, frame);
       }
       if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
       if (leftStarClause) returnFrame = undefined;
-      if (returnFrame && this.options.usesPositions && !this.habits.unwindsAtRunTime) {
-        return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : after(step));
+      if (returnFrame && this.options.usesPositions && !this.features.unwindsBlocks) {
+        return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : successor(step));
       }
     }
     const node = this.nodeAt(step, frame, stack);
@@ -133,29 +137,28 @@ export class Edges {
     return node;
   }
 
-  endOf(frame: Frame, step: Step): Node {
-    frame.end ??= new Node("FRAME_END", step, frame, null);
+  endOf(frame: Frame, step: Step): FlowNode {
+    frame.end ??= new FlowNode("FRAME_END", step, frame, null);
     return frame.end;
   }
 
   /** Makes a node whose edges are followed later. */
-  open(op: string, step: Step, frame: Frame, stack: Slot | null): Node {
-    const node = new Node(op, step, frame, stack);
+  open(op: NodeOp, step: Step, frame: Frame, stack: Slot | null): FlowNode {
+    const node = new FlowNode(op, step, frame, stack);
     this.pending.push(node);
     return node;
   }
 
-  private nodeAt(step: Step, frame: Frame, stack: Slot | null): Node {
+  private nodeAt(step: Step, frame: Frame, stack: Slot | null): FlowNode {
     if (step.region !== frame.region) return this.entrance(step, frame, stack);
     const known = this.nodes[step.index];
     if (known && known.frame !== frame) fail("paths join with different blocks open", step);
-    this.nodes[step.index] =
-      known ?? this.open(OPENERS.get(step.op)?.(step, this.habits) ?? step.op, step, frame, stack);
-    return this.nodes[step.index] as Node;
+    this.nodes[step.index] = known ?? this.open(nodeOpOf(step, this.features), step, frame, stack);
+    return this.nodes[step.index] as FlowNode;
   }
 
   /** The `try` that the exception table implies before a step. */
-  private entrance(step: Step, frame: Frame, stack: Slot | null): Node {
+  private entrance(step: Step, frame: Frame, stack: Slot | null): FlowNode {
     let region = step.region;
     while (region !== null && region.parent !== frame.region) region = region.parent;
     if (stack !== null || !region || !/^(except|star|finally)$/.test(region.kind)) {
@@ -173,22 +176,22 @@ export class Edges {
   }
 
   /** Whether a step that does nothing, or only unwinds, is all that is left of a statement. */
-  private isStatement(step: Step, from: Node): boolean {
+  private isStatement(step: Step, from: FlowNode): boolean {
     if (!this.options.usesPositions || (from.op === "PASS" && from.step.line === step.line)) return false;
     // The second of the two jumps that the compiler made of one.
     if (from.step.lostHandler && step.op === "JUMP" && step.handler === null) return false;
     if (step.startsLine && step.line > from.step.line) return true;
     // The line of `while True`, which keeps the loop apart from one that its body begins with.
-    if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.habits.copiesLoopTests) return true;
+    if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.features.copiesLoopTests) return true;
     const [before, own] = [from.step.position, step.position];
     if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity))
       return true;
     // `if x: continue` on one line, where the compiler never splits a conditional jump itself.
     const isBehindTest = from.op === "BRANCH" && step.op === "JUMP" && step.index === from.step.index + 1;
-    return isBehindTest && !this.habits.copiesBlocks && (step.next?.index ?? 0) < step.index;
+    return isBehindTest && !this.features.copiesBlocks && (step.next?.index ?? 0) < step.index;
   }
 
-  private pass(step: Step, frame: Frame): Node {
+  private pass(step: Step, frame: Frame): FlowNode {
     let node = this.passes.get(step);
     if (node?.frame !== frame) {
       node = this.open("PASS", step, frame, null);
@@ -199,37 +202,37 @@ export class Edges {
   }
 
   /** A return in `frame`: of the value on the stack, or else of the constant that `step` loads. */
-  private returnIn(step: Step, frame: Frame, stack: Slot | null, statement: Step): Node {
+  private returnIn(step: Step, frame: Frame, stack: Slot | null, statement: Step): FlowNode {
     let node = this.returns.get(step);
     if (node?.frame !== frame) {
-      node = new Node(stack ? "RETURN_VALUE" : "CONST", step, frame, stack);
-      if (!stack) node.next = new Node("RETURN_VALUE", statement, frame, { below: null });
+      node = new FlowNode(stack ? "RETURN_VALUE" : "CONST", step, frame, stack);
+      if (!stack) node.next = new FlowNode("RETURN_VALUE", statement, frame, { below: null });
       this.returns.set(step, node);
     }
     return node;
   }
 
   /** Whether a step begins `return` of a constant, rather than the last operand of an expression that is returned. */
-  private returnsConstant(load: Step, from: Node): boolean {
-    const end = load.op === "CONST" ? run(load.next, "RETURN_VALUE") : undefined;
+  private returnsConstant(load: Step, from: FlowNode): boolean {
+    const end = load.op === "CONST" ? matchRun(load.next, "RETURN_VALUE") : undefined;
     if (!end || end.isTarget || from.op === "KEEP") return false;
     const isLastArm = from.op === "BRANCH" && load.previous?.op === "RETURN_VALUE" && !load.startsLine;
     return !(
       isLastArm &&
-      this.habits.copiesBlocks &&
+      this.features.copiesBlocks &&
       load.line === from.step.line &&
       !samePosition(load.position, from.step.position)
     );
   }
 
-  private isImplicitReturn(load: Step, from: Node, ranFinally: boolean): boolean {
+  private isImplicitReturn(load: Step, from: FlowNode, ranFinally: boolean): boolean {
     if (load.arg !== null || !this.options.isFunction) return false;
-    if (!this.habits.copiesBlocks) return load.index === this.steps.length - 2;
+    if (!this.features.copiesBlocks) return load.index === this.steps.length - 2;
     if (!this.options.usesPositions) return true;
     // The copies have no position of their own, and take that of what runs before them.
     const { line, position } = from.step;
-    const isInFinally = ranFinally && load.position?.column != null && !isAtReturn(load);
-    if (from.op === "PASS") return (load.line <= line || isInFinally) && isAtKeyword(from.step);
+    const isInFinally = ranFinally && load.position?.column != null && !this.keywords.isReturn(load);
+    if (from.op === "PASS") return (load.line <= line || isInFinally) && this.keywords.isPassOrBreak(from.step);
     if (isInFinally) return true;
     return (
       load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)))
@@ -237,16 +240,8 @@ export class Edges {
   }
 }
 
-type Opener = (step: Step, habits: CompilerHabits) => string;
-
-const OPENERS: ReadonlyMap<string, Opener> = new Map<string, Opener>([
-  ["SETUP_LOOP", () => "LOOP"],
-  ["SETUP_EXCEPT", () => "TRY"],
-  [
-    "SETUP_FINALLY",
-    ({ jump, detail }, { unwindsAtRunTime }) => {
-      const isClause = run(jump, "COPY") ?? run(jump, "POP_TOP", "POP_TOP", "POP_TOP");
-      return isClause && !unwindsAtRunTime && detail !== "finally" ? "TRY" : "FINALLY";
-    },
-  ],
-]);
+function nodeOpOf({ op, arg, jump }: Step, { unwindsBlocks }: Features): NodeOp {
+  if (op !== "SETUP_FINALLY") return op === "SETUP_LOOP" ? "LOOP" : op === "SETUP_EXCEPT" ? "TRY" : op;
+  const isClause = matchRun(jump, "COPY") ?? matchRun(jump, "POP_TOP", "POP_TOP", "POP_TOP");
+  return isClause && !unwindsBlocks && arg !== "finally" ? "TRY" : "FINALLY";
+}

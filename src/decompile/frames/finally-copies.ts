@@ -1,20 +1,17 @@
 // From 3.9 each way out of a `try` runs its own copy of the `finally` body. Only the handler's copy is decompiled.
 import { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
-import type { PyValue } from "../../marshal/values.js";
 import { fail } from "../failure.js";
-import { after, isWithin, pastOptional, real, type Step } from "../steps/step.js";
+import { isWithin, type Step, skipIdle, skipOptional, successor } from "../steps/step.js";
 
 export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
-  // On 3.12 it counts the handlers around it.
-  if (left.op === "YIELD_VALUE") return true;
-  // The argument of a jump is its label, and that of a case its pattern.
-  if (left.op !== "CONST") return left.arg === right.arg || typeof left.arg === "object";
+  // The copies of a case are told by their bodies.
+  if (left.op !== "CONST" || right.op !== "CONST") return left.arg === right.arg || left.op === "CASE";
   if (left.arg instanceof CodeObject && right.arg instanceof CodeObject) {
     return left.arg.name === right.arg.name && left.arg.firstlineno === right.arg.firstlineno;
   }
-  return sameValue(left.arg as PyValue, right.arg as PyValue);
+  return sameValue(left.arg, right.arg);
 }
 
 /** A copied block has at most this many steps. */
@@ -22,11 +19,11 @@ const LONGEST_COPY = 10;
 
 /** Whether two steps are one, or begin copies of a short block that leaves the function. */
 export function areCopies(one: Step, other: Step): boolean {
-  let [left, right] = [real(one), real(other)];
+  let [left, right] = [skipIdle(one), skipIdle(other)];
   for (let count = 0; left !== right; count++) {
     if (count > LONGEST_COPY || left.jump || !sameOperation(left, right)) return false;
     if (!left.next || !right.next) return left.next === right.next;
-    [left, right] = [after(left), after(right)];
+    [left, right] = [successor(left), successor(right)];
   }
   return true;
 }
@@ -35,10 +32,10 @@ export function areCopies(one: Step, other: Step): boolean {
  * Walks a copy and the handler side by side, up to where the handler raises again.
  * It is `null` if the body never gets there.
  */
-export function pastFinallyCopy(copy: Step, handler: Step): Step | null {
-  const original = real(pastOptional(handler, "PUSH_EXC_INFO"));
+export function skipFinallyCopy(copy: Step, handler: Step): Step | null {
+  const original = skipIdle(skipOptional(handler, "PUSH_EXC_INFO"));
   // `nesting` counts the handlers inside the body that are running.
-  const pending: [copy: Step, original: Step, nesting: number][] = [[real(copy), original, 0]];
+  const pending: [copy: Step, original: Step, nesting: number][] = [[skipIdle(copy), original, 0]];
   const seen = new Set<Step>();
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     const [ours, theirs, nesting] = pair;
@@ -55,9 +52,10 @@ export function pastFinallyCopy(copy: Step, handler: Step): Step | null {
       if (other.handler.op === "PUSH_EXC_INFO") pending.push([mine.handler, other.handler, nesting + 1]);
     }
     const isSetup = theirs.op === "SETUP_FINALLY" || theirs.op === "WITH";
-    if (ours.jump && theirs.jump) pending.push([real(ours.jump), real(theirs.jump), nesting + (isSetup ? 1 : 0)]);
+    if (ours.jump && theirs.jump)
+      pending.push([skipIdle(ours.jump), skipIdle(theirs.jump), nesting + (isSetup ? 1 : 0)]);
     if (ours.next && theirs.next)
-      pending.push([after(ours), after(theirs), nesting - (theirs.op === "POP_EXCEPT" ? 1 : 0)]);
+      pending.push([successor(ours), successor(theirs), nesting - (theirs.op === "POP_EXCEPT" ? 1 : 0)]);
   }
   return null;
 }

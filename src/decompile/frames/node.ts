@@ -1,5 +1,6 @@
 import type { Expr } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
+import type { Op } from "../steps/operations.js";
 import type { Region, Step } from "../steps/step.js";
 
 /**
@@ -13,7 +14,7 @@ export class Frame {
   readonly parent: Frame | null;
   readonly region: Region | null;
   /** The node that opens it. */
-  readonly opener: Node | null;
+  readonly opener: FlowNode | null;
   /** Where the next round of a loop begins, or the body of a `try`. */
   head: Step | null = null;
   handler: Step | null = null;
@@ -22,11 +23,11 @@ export class Frame {
   /** Whether a clause binds a name, which it clears at the end. */
   isNamed = false;
   /** The node for falling off its end, where that leads to no code of its own. */
-  end: Node | null = null;
+  end: FlowNode | null = null;
   /** What the item of a `for`, the value of a `with` or the exception of a clause is assigned to. */
   target: Expr | null = null;
 
-  constructor(kind: FrameKind, parent: Frame | null, opener: Node | null, region = parent?.region ?? null) {
+  constructor(kind: FrameKind, parent: Frame | null, opener: FlowNode | null, region = parent?.region ?? null) {
     this.kind = kind;
     this.parent = parent;
     this.opener = opener;
@@ -46,21 +47,24 @@ export interface Slot {
 }
 
 /**
- * A step in the graph of the source, from which all unwinding is gone. Beside the operations of steps there are:
+ * Beside the operations of steps, the graph has:
  *
  * - `TRY` and `FINALLY`, with the body in `next` and the first `EXCEPT` or the final body in `jump`; `LOOP`.
  * - `FRAME_END`, and `FOR_END`, which follows the loop of a comprehension.
  * - `PASS`, a statement that left only its line behind: `pass`, `break`, `continue`, or the start of a `return`.
  */
-export class Node {
-  readonly op: string;
+export type NodeOp = Op | "TRY" | "FINALLY" | "LOOP" | "FRAME_END" | "FOR_END" | "PASS";
+
+/** A step in the graph of the source, from which all unwinding is gone. */
+export class FlowNode {
+  readonly op: NodeOp;
   readonly step: Step;
   readonly frame: Frame;
   readonly stack: Slot | null;
-  next: Node | null = null;
-  jump: Node | null = null;
+  next: FlowNode | null = null;
+  jump: FlowNode | null = null;
   /** Where the bytecode says that the statement, or the part of it that this node opens, ends. */
-  after: Node | null = null;
+  after: FlowNode | null = null;
   /** The frame that it opens. */
   inner: Frame | null = null;
   /** For a `PASS`: it can be a `continue`. For others: a jump leads here. */
@@ -76,7 +80,7 @@ export class Node {
   incoming: Block[] | null = null;
   block: Block | null = null;
 
-  constructor(op: string, step: Step, frame: Frame, stack: Slot | null) {
+  constructor(op: NodeOp, step: Step, frame: Frame, stack: Slot | null) {
     this.op = op;
     this.step = step;
     this.frame = frame;
@@ -88,9 +92,9 @@ export class Node {
  * The nodes that can be reached, each after all that lead to it, and a body before what follows it.
  * Sets `entries` and `isLoopHead`.
  */
-export function inFlowOrder(entry: Node): Node[] {
+export function inFlowOrder(entry: FlowNode): FlowNode[] {
   const open = entry.visit + 1;
-  const finished: Node[] = [];
+  const finished: FlowNode[] = [];
   const path = [entry];
   const turns = [0];
   entry.visit = open;

@@ -1,10 +1,10 @@
 // Builds the graph of the source from steps: block stacks and exception tables become the same frames.
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
-import { after, before, past, pastOptional, real, run, Step } from "../steps/step.js";
+import { matchRun, newStep, type Step, skipIdle, skipOptional, skipRun, stepAbove, successor } from "../steps/step.js";
 import { type EdgeOptions, Edges } from "./edges.js";
-import { Frame, Node, type Slot } from "./node.js";
-import { pastExhaustion, pastSpareSlot, pastWithHandler } from "./unwinding.js";
+import { FlowNode, Frame, inFlowOrder, type Slot } from "./node.js";
+import { skipExhaustion, skipSpareSlot, skipWithHandler } from "./unwinding.js";
 
 function change(stack: Slot | null, pops: number, pushes: number, step: Step): Slot | null {
   let top = stack;
@@ -26,15 +26,15 @@ class Walk {
     this.version = version;
   }
 
-  run(): Node {
+  fromEntry(): FlowNode {
     const { edges } = this;
-    const entry = new Node("SPIN", new Step("SPIN", undefined, -1, 0, null), edges.root, null);
+    const entry = new FlowNode("SPIN", newStep(-1, 0, null), edges.root, null);
     entry.next = edges.follow(entry, this.steps[0] ?? null, edges.root, null);
     for (let node = edges.pending.pop(); node; node = edges.pending.pop()) this.link(node);
     return entry;
   }
 
-  private link(node: Node): void {
+  private link(node: FlowNode): void {
     const { edges } = this;
     const { step, frame } = node;
     switch (node.op) {
@@ -46,7 +46,7 @@ class Walk {
         break;
       case "LOOP":
         node.inner = new Frame("loop", frame, node);
-        node.inner.head = after(step);
+        node.inner.head = successor(step);
         node.next = edges.follow(node, node.inner.head, node.inner, null);
         node.after = edges.follow(node, step.jump, frame, null);
         break;
@@ -63,9 +63,9 @@ class Walk {
       case "END_FINALLY":
         if (frame.kind !== "finally") fail(`${step.op} is outside a finally body`, step);
         node.next = edges.endOf(frame, step);
-        (frame.opener as Node).after = edges.follow(
+        (frame.opener as FlowNode).after = edges.follow(
           node,
-          step.next && pastSpareSlot(step.next, frame),
+          step.next && skipSpareSlot(step.next, frame),
           frame.parent as Frame,
           null,
         );
@@ -81,75 +81,76 @@ class Walk {
     }
   }
 
-  private openFor(node: Node): void {
+  private openFor(node: FlowNode): void {
     const { step, frame } = node;
     const rest = change(node.stack, 1, 0, step);
     node.inner = new Frame("for", frame, node);
     node.inner.head = step;
     node.next = this.edges.follow(node, step.next, node.inner, { below: null });
-    const exhausted = this.edges.follow(node, pastExhaustion(step, this.version), frame, rest);
-    node.jump = rest ? new Node("FOR_END", step, frame, rest) : exhausted;
+    const exhausted = this.edges.follow(node, skipExhaustion(step, this.version), frame, rest);
+    node.jump = rest ? new FlowNode("FOR_END", step, frame, rest) : exhausted;
     if (rest) node.jump.next = exhausted;
   }
 
-  private openWith(node: Node): void {
+  private openWith(node: FlowNode): void {
     const { step, frame } = node;
-    const { region } = after(step);
+    const { region } = successor(step);
     const handler = step.jump ?? (region?.kind === "with" ? region.handler : fail("a with has no handler", step));
     node.inner = new Frame("with", frame, node, region);
     node.next = this.edges.follow(node, step.next, node.inner, { below: null });
-    node.after = this.edges.follow(node, pastWithHandler(handler, this.version), frame, null);
+    node.after = this.edges.follow(node, skipWithHandler(handler, this.version), frame, null);
   }
 
-  private openTry(node: Node): void {
+  private openTry(node: FlowNode): void {
     const { step, frame } = node;
     const isImplied = node.inner !== null;
     const body = node.inner ?? new Frame(node.op === "TRY" ? "try" : "guarded", frame, node);
     node.inner = body;
-    body.handler ??= real(step.jump);
+    body.handler ??= skipIdle(step.jump);
     if (isImplied && node.op === "TRY") body.head = step;
     if (node.stack) body.extra = step;
     node.next = this.edges.follow(node, isImplied ? step : step.next, body, null);
 
     const handling = new Frame(node.op === "TRY" ? "dispatch" : "finally", frame, node, body.handler.region);
     handling.extra = body.extra;
-    const start = pastOptional(body.handler, "PUSH_EXC_INFO");
+    const start = skipOptional(body.handler, "PUSH_EXC_INFO");
     if (node.op === "FINALLY") node.jump = this.edges.follow(node, start, handling, null);
-    else if (body.region?.kind === "star") node.jump = this.clauseAt(node, pastStarSetUp(start), handling);
+    else if (body.region?.kind === "star") node.jump = this.clauseAt(node, skipStarSetUp(start), handling);
     else node.jump = this.clauseAt(node, start, handling);
   }
 
   /** The test of the clause that begins at `start`, or `null` after the last clause. */
-  private clauseAt(from: Node, start: Step | null, dispatch: Frame): Node | null {
-    const step = real(start);
-    const statement = dispatch.opener as Node;
+  private clauseAt(from: FlowNode, start: Step | null, dispatch: Frame): FlowNode | null {
+    const step = skipIdle(start);
+    const statement = dispatch.opener as FlowNode;
     if (step.op === "END_FINALLY") statement.after = this.edges.follow(from, step.next, statement.frame, null);
     if (/^(END_FINALLY|RERAISE|LIST_APPEND)$/.test(step.op)) return null;
     if (step.op === "POP_TOP") return this.edges.open("EXCEPT", step, dispatch, null);
     if (this.version.hasExceptionTable) return this.edges.follow(from, step, dispatch, null);
-    return this.edges.follow(from, real(past(step, "COPY")), dispatch, null);
+    return this.edges.follow(from, skipIdle(skipRun(step, "COPY")), dispatch, null);
   }
 
-  private openClause(node: Node): void {
+  private openClause(node: FlowNode): void {
     const { step, frame } = node;
     const { version, edges } = this;
     if (frame.kind !== "dispatch") fail("an exception is matched outside a handler", step);
     const isBare = step.op === "POP_TOP";
-    const start = isBare ? step : after(step);
-    const bind = version.hasExceptionTable ? start : real(past(start, "POP_TOP"));
+    const start = isBare ? step : successor(step);
+    const bind = version.hasExceptionTable ? start : skipIdle(skipRun(start, "POP_TOP"));
     const isStar = step.arg === "*";
-    let inner = isStar ? after(bind).region : frame.region;
+    let inner = isStar ? successor(bind).region : frame.region;
     while (isStar && inner && inner.parent !== frame.region) inner = inner.parent;
     // An `except*` clause that does nothing has no region: give it one that holds nothing.
     if (isStar) inner ??= { kind: "starClause", handler: step, parent: frame.region };
     const clause = new Frame("clause", frame.parent, node, inner);
     node.inner = clause;
-    clause.isNamed = bind.op === "STORE" && !version.isPython2;
-    if (version.isPython2) clause.handler = frame.handler ??= this.endOfClauses(frame.opener as Node);
+    clause.isNamed = bind.op === "STORE" && version.features.unbindsExceptTarget;
+    if (!version.features.savesExceptionState)
+      clause.handler = frame.handler ??= this.endOfClauses(frame.opener as FlowNode);
     if (isStar) bind.region = inner;
     if (clause.isNamed && !version.hasExceptionTable) {
-      clause.extra = run(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
-      const cleared = run(clause.extra.jump, "CONST", "STORE", "DELETE", "END_FINALLY");
+      clause.extra = matchRun(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
+      const cleared = matchRun(clause.extra.jump, "CONST", "STORE", "DELETE", "END_FINALLY");
       const end = cleared?.next?.op === "POP_EXCEPT" ? cleared.next.next : cleared?.next;
       if (end) node.after = edges.follow(node, end, clause.parent as Frame, null);
     }
@@ -161,10 +162,10 @@ class Walk {
    * On 2.7 each block that catches exceptions has one `END_FINALLY`, even where nothing reaches it.
    * Where such dead code is gone, the clauses end before the place that the body jumps to.
    */
-  private endOfClauses({ step: setup }: Node): Step {
+  private endOfClauses({ step: setup }: FlowNode): Step {
     const { steps } = this;
-    const first = real(setup.jump);
-    const leap = before(first);
+    const first = skipIdle(setup.jump);
+    const leap = stepAbove(first);
     const resumes = leap?.op === "JUMP" ? (leap.next?.index ?? 0) : 0;
     const last = (resumes > first.index ? resumes : steps.length) - 1;
     for (let [index, open] = [first.index, 1]; index < last; index++) {
@@ -177,17 +178,17 @@ class Walk {
 }
 
 /** `except*` begins by making a list for what its clauses raise. */
-function pastStarSetUp(start: Step): Step {
-  return run(start, "COPY", "BUILD_LIST", "SWAP")?.next ?? past(start, "BUILD_LIST", "COPY");
+function skipStarSetUp(start: Step): Step {
+  return matchRun(start, "COPY", "BUILD_LIST", "SWAP")?.next ?? skipRun(start, "BUILD_LIST", "COPY");
 }
 
-export function walkFrames(steps: readonly Step[], version: Version, options: EdgeOptions): Node {
+export function walkFrames(steps: readonly Step[], version: Version, options: EdgeOptions): FlowNode[] {
   const walk = new Walk(steps, version, options);
-  const entry = walk.run();
+  const entry = walk.fromEntry();
   const { misread } = walk.edges;
   for (const { region, opener } of misread) {
     if (region) region.kind = "finally";
-    else (opener as Node).step.detail = "finally";
+    else (opener as FlowNode).step.become("SETUP_FINALLY", "finally");
   }
-  return misread.length > 0 ? new Walk(steps, version, options).run() : entry;
+  return inFlowOrder(misread.length > 0 ? new Walk(steps, version, options).fromEntry() : entry);
 }

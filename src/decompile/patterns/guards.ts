@@ -1,7 +1,7 @@
 // The guard of a case that is not the last runs with the subject on the stack below it.
 import type { Version } from "../../versions/version.js";
-import { pastExhaustion } from "../frames/unwinding.js";
-import { real, type Step } from "../steps/step.js";
+import { skipExhaustion } from "../frames/unwinding.js";
+import { type Step, skipIdle } from "../steps/step.js";
 
 /** An edge by which control leaves a guard. */
 export interface GuardEdge {
@@ -16,7 +16,7 @@ const LOADS = /^(CONST|LOAD|LOAD_ATTR|LOAD_LOCALS)$/;
 
 /** How many values a step looks at. */
 function reach({ op, arg, pops }: Step): number {
-  return op === "COPY" || op === "SWAP" || op === "ROT_N" ? (arg as number) : INSPECTS_TOP.test(op) ? 1 : pops;
+  return op === "COPY" || op === "SWAP" || op === "ROT_N" ? arg : INSPECTS_TOP.test(op) ? 1 : pops;
 }
 
 /** Whether the code from here takes the subject at once, as a pattern does and no part of a guard can. */
@@ -25,7 +25,7 @@ export function takesSubject(start: Step): boolean {
   for (let count = 0; LOADS.test(step.op) && count < 100; count++) {
     if (step.pops > depth) return true;
     depth += step.pushes - step.pops;
-    step = real(step.next);
+    step = skipIdle(step.next);
   }
   return reach(step) > depth;
 }
@@ -37,18 +37,18 @@ function edgesUpTo(start: Step, end: number, version: Version): GuardEdge[] | un
   const pending: [Step | null, number][] = [[start, 0]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     if (next[0] === null) return undefined;
-    const [step, depth] = [real(next[0]), next[1]];
+    const [step, depth] = [skipIdle(next[0]), next[1]];
     if (seen.has(step)) continue;
     seen.add(step);
     if (step.op === "FOR") {
-      pending.push([pastExhaustion(step, version), depth - 1]);
+      pending.push([skipExhaustion(step, version), depth - 1]);
       continue;
     }
     if (reach(step) > depth) return undefined;
     const after = depth - step.pops + step.pushes;
     if (step.op === "BRANCH") {
       for (const side of ["next", "jump"] as const) {
-        const target = real(step[side]);
+        const target = skipIdle(step[side]);
         if (after === 0 && (target.index > end || takesSubject(target))) edges.push({ branch: step, side, target });
         else pending.push([target, after]);
       }

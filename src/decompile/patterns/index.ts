@@ -4,7 +4,7 @@
 import type { Pattern } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
 import { areCopies } from "../frames/finally-copies.js";
-import { isIdle, real, Step } from "../steps/step.js";
+import { isIdle, newStep, type Step, skipIdle } from "../steps/step.js";
 import { type Guard, readGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
@@ -21,21 +21,23 @@ interface Case {
 
 function readGuarded(code: CaseCode, version: Version): Case | undefined {
   const { success, failure } = code;
-  const following = failure?.holdsSubject ? real(failure.step) : undefined;
+  const following = failure?.holdsSubject ? skipIdle(failure.step) : undefined;
   if (!success.holdsSubject) return { code, guard: undefined, isDead: false, following };
-  if (takesSubject(real(success.step)))
-    return real(success.step) === following ? { code, guard: undefined, isDead: true, following } : undefined;
+  if (takesSubject(skipIdle(success.step)))
+    return skipIdle(success.step) === following ? { code, guard: undefined, isDead: true, following } : undefined;
   const guard = readGuard(success.step, version);
   return guard && { code, guard, isDead: false, following: guard.following };
 }
 
 /** From 3.12 the optimiser drops the `COPY` and `POP_TOP` of `case _ if guard`. This puts them back before the guard. */
 function restoreWildcard(guard: Step): Step {
-  const [copy, pop] = ["COPY", "POP_TOP"].map((op, at) => {
-    const step = new Step(op, 1, guard.index - 0.5 + at / 4, guard.offset, guard.position);
+  const [copy, pop] = [0.5, 0.25].map((distance) => {
+    const step = newStep(guard.index - distance, guard.offset, guard.position);
     step.region = guard.region;
     return step;
   });
+  copy.become("COPY", 1);
+  pop.become("POP_TOP", undefined);
   copy.next = pop;
   pop.next = guard;
   return copy;
@@ -86,7 +88,6 @@ function alternatives(cases: readonly Case[]): number {
 
 function becomeCase(step: Step, pattern: Pattern, next: Step | null, jump: Step | null): void {
   step.become("CASE", pattern, 0, 0);
-  step.detail = 0;
   step.next = next;
   step.jump = jump;
 }
@@ -139,7 +140,7 @@ const LONGEST_GUARD = 60;
 /** Where the guard begins, if this `BRANCH` leaves one of a `case _` that is first and has lost its copy. */
 function bareGuardFor(steps: readonly Step[], index: number, version: Version): Step | undefined {
   const { op, next, jump } = steps[index];
-  if (op !== "BRANCH" || (real(next).op !== "POP_TOP" && real(jump).op !== "POP_TOP")) return undefined;
+  if (op !== "BRANCH" || (skipIdle(next).op !== "POP_TOP" && skipIdle(jump).op !== "POP_TOP")) return undefined;
   const before = (at: number): Step | undefined =>
     steps.slice(Math.max(0, at - 3), at).findLast((step) => !isIdle(step));
   // This is what is left of an `and`, an `or` or a chain of comparisons.
@@ -148,13 +149,13 @@ function bareGuardFor(steps: readonly Step[], index: number, version: Version): 
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
     const followsValue = subject?.pushes === 1 && !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
-    if (followsValue && subject.next && real(subject.next) === steps[at] && readGuard(steps[at], version))
+    if (followsValue && subject.next && skipIdle(subject.next) === steps[at] && readGuard(steps[at], version))
       found = steps[at];
   }
   return found;
 }
 
-export function collapsePatterns(steps: readonly Step[], version: Version): void {
+export function collapsePatterns(steps: Step[], version: Version): Step[] {
   const taken = new Set<Step>();
   for (let index = 0; index < steps.length; index++) {
     const start = startFor(steps, index) ?? bareGuardFor(steps, index, version);
@@ -169,4 +170,5 @@ export function collapsePatterns(steps: readonly Step[], version: Version): void
       if (step.jump === start) step.jump = match;
     }
   }
+  return steps;
 }

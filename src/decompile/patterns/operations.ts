@@ -1,6 +1,10 @@
 // What each step of a pattern does, on a stack of subjects.
+
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Expr, NameScope } from "../../syntax/ast.js";
+import type { Expr } from "../../syntax/ast.js";
+import { nameOf } from "../expressions/operators.js";
+import * as values from "../expressions/values.js";
+import type { Op } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import { type Shape, Subject } from "./subject.js";
 
@@ -32,9 +36,7 @@ function integerOf(entry: Entry | undefined): number | undefined {
 
 function itemsOf(entry: Entry | undefined): Expr[] | undefined {
   const value = exprOf(entry);
-  if (value?.kind === "Tuple") return value.elts;
-  const constant = constantOf(entry);
-  return isTuple(constant) ? constant.map((item) => ({ kind: "Constant", value: item })) : undefined;
+  return value && values.itemsOf(value);
 }
 
 /** The subject, if nothing has been asked of it yet. */
@@ -55,7 +57,7 @@ function wholeOf(entry: Entry | undefined): Subject | undefined {
 }
 
 /** It says whether a pattern can have that step here. On 3.10 `pushesOutcome` is set. */
-type Operation = (stack: Entry[], step: Step, pushesOutcome: boolean) => boolean;
+type Operation<Each extends Op> = (stack: Entry[], step: Step<Each>, pushesOutcome: boolean) => boolean;
 
 const push = (stack: Entry[], entry: Entry | undefined | false): boolean => !!entry && stack.push(entry) > 0;
 
@@ -72,13 +74,12 @@ function compare(stack: Entry[], { arg }: Step): boolean {
   return push(stack, SPENT);
 }
 
-function unpack(stack: Entry[], step: Step): boolean {
+function unpack(stack: Entry[], step: Step<"UNPACK_SEQUENCE" | "UNPACK_EX">): boolean {
   const source = stack.pop();
   const whole = wholeOf(source);
-  const count =
-    step.op === "UNPACK_EX" ? ((step.arg as number) & 255) + ((step.arg as number) >> 8) + 1 : (step.arg as number);
+  const count = step.op === "UNPACK_EX" ? (step.arg & 255) + (step.arg >> 8) + 1 : step.arg;
   if ((!whole && !itemsOf(source)) || count > 1 << 16) return false;
-  if (step.op === "UNPACK_EX" && whole?.shape?.kind === "sequence") whole.shape.star = (step.arg as number) & 255;
+  if (step.op === "UNPACK_EX" && whole?.shape?.kind === "sequence") whole.shape.star = step.arg & 255;
   for (let at = count - 1; at >= 0; at--) stack.push(whole ? whole.part(at) : SPENT);
   return true;
 }
@@ -94,36 +95,33 @@ export function storedBy(entry: Entry | undefined): Subject | undefined {
   return entry?.kind === "rest" ? entry.of : entry?.kind === "subject" ? entry : undefined;
 }
 
-export const OPERATIONS: Readonly<Record<string, Operation>> = {
-  CONST: (stack, { arg, offset }) => push(stack, operand({ kind: "Constant", value: arg as PyValue, offset })),
+const OPERATIONS: { readonly [Each in Op]?: Operation<Each> } = {
+  CONST: (stack, { arg, offset }) => push(stack, operand({ kind: "Constant", value: arg, offset })),
   LOAD_LOCALS: (stack) => push(stack, SPENT),
-  LOAD(stack, { arg, detail, pops, offset }) {
-    if (pops > 0 && stack.pop() !== SPENT) return false;
-    return push(stack, operand({ kind: "Name", id: arg as string, scope: detail as NameScope, offset }));
-  },
+  LOAD: (stack, step) => (step.pops === 0 || stack.pop() === SPENT) && push(stack, operand(nameOf(step))),
   LOAD_ATTR(stack, { arg, offset }) {
     const value = exprOf(stack.pop());
-    return push(stack, value && operand({ kind: "Attribute", value, attr: arg as string, offset }));
+    return push(stack, value && operand({ kind: "Attribute", value, attr: arg, offset }));
   },
   BUILD_TUPLE(stack, { arg }) {
-    const elts = stack.splice(Math.max(0, stack.length - (arg as number))).map(exprOf);
+    const elts = stack.splice(Math.max(0, stack.length - arg)).map(exprOf);
     return push(stack, elts.every((item) => item !== undefined) && operand({ kind: "Tuple", elts }));
   },
   COPY(stack, { arg }) {
-    const entry = stack.at(-(arg as number));
+    const entry = stack.at(-arg);
     if (entry?.kind !== "subject" || entry.shape) return push(stack, entry);
     const copy = new Subject();
     entry.copies.push(copy);
     return push(stack, copy);
   },
   SWAP(stack, { arg }) {
-    const [top, other] = [stack.length - 1, stack.length - (arg as number)];
+    const [top, other] = [stack.length - 1, stack.length - arg];
     if (other < 0 || other > top) return false;
     [stack[top], stack[other]] = [stack[other], stack[top]];
     return true;
   },
   ROT_N(stack, { arg }) {
-    const place = stack.length - (arg as number);
+    const place = stack.length - arg;
     if (place < 0 || place >= stack.length) return false;
     stack.splice(place, 0, stack.pop() as Entry);
     return true;
@@ -131,7 +129,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   POP_TOP: (stack) => stack.pop() !== undefined,
   STORE(stack, { arg }) {
     const subject = storedBy(stack.pop());
-    if (subject) subject.name = arg as string;
+    if (subject) subject.name = arg;
     return subject !== undefined;
   },
   COMPARE: compare,
@@ -169,7 +167,7 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   MATCH_CLASS(stack, step, pushesOutcome) {
     const [attributes, cls, subject] = [constantOf(stack.pop()), exprOf(stack.pop()), fresh(stack.pop())];
     if (!subject || !cls || !isTuple(attributes) || !attributes.every((name) => typeof name === "string")) return false;
-    setShape(subject, { kind: "class", cls, count: step.arg as number, attributes: [...attributes] }, step);
+    setShape(subject, { kind: "class", cls, count: step.arg, attributes: [...attributes] }, step);
     return push(stack, { kind: "parts", of: subject }) && (!pushesOutcome || push(stack, SPENT));
   },
   COPY_DICT_WITHOUT_KEYS(stack) {
@@ -178,11 +176,15 @@ export const OPERATIONS: Readonly<Record<string, Operation>> = {
   },
   BUILD_MAP: (stack, { arg }) => push(stack, arg === 0 && { kind: "rest", of: new Subject() }),
   DICT_UPDATE(stack, { arg }) {
-    const [mapping, rest] = [stack.pop(), stack.at(-(arg as number))];
+    const [mapping, rest] = [stack.pop(), stack.at(-arg)];
     return rest?.kind === "rest" && withRest(mapping, rest.of);
   },
   DELETE_SUBSCR: (stack) => stack.pop() === SPENT && stack.pop()?.kind === "rest",
 };
+
+export function performInPattern<Each extends Op>(stack: Entry[], step: Step<Each>, pushesOutcome: boolean): boolean {
+  return OPERATIONS[step.op]?.(stack, step, pushesOutcome) ?? false;
+}
 
 /** Pops what a `BRANCH` tests, and says on which outcome the pattern goes on; `undefined` if no pattern has that test. */
 export function passingOutcome(stack: Entry[], { arg }: Step): boolean | undefined {

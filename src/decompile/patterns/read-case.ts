@@ -1,6 +1,6 @@
 // Runs the code of one pattern along all its paths. The stack is simulated, as compilers reorder the swaps and stores.
-import { real, type Step } from "../steps/step.js";
-import { type Entry, OPERATIONS, passingOutcome, storedBy } from "./operations.js";
+import { type Step, skipIdle } from "../steps/step.js";
+import { type Entry, passingOutcome, performInPattern, storedBy } from "./operations.js";
 import { Subject } from "./subject.js";
 
 /** Where a path leaves the pattern, and whether the subject of the `match` is still on the stack there. */
@@ -52,7 +52,7 @@ export function readCase(first: Step, pushesOutcome: boolean): CaseCode | undefi
   const follow = (path: Path): boolean => {
     const { stack } = path;
     while (path.step !== null) {
-      const step = real(path.step);
+      const step = skipIdle(path.step);
       const isAlone = stack.length === 1 && stack[0] === subject && step !== first;
       const isDone = path.isFailing
         ? step.op !== "POP_TOP"
@@ -74,8 +74,7 @@ export function readCase(first: Step, pushesOutcome: boolean): CaseCode | undefi
         if (outcome === undefined) return false;
         paths.push({ step: outcome ? step.jump : step.next, stack: [...stack], isFailing: true });
         path.step = outcome ? step.next : step.jump;
-      } else if (Object.hasOwn(OPERATIONS, step.op) && OPERATIONS[step.op](stack, step, pushesOutcome))
-        path.step = step.next;
+      } else if (performInPattern(stack, step, pushesOutcome)) path.step = step.next;
       else return false;
     }
     return false;

@@ -3,9 +3,8 @@ import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
-import { habitsOf } from "../../versions/decompile-traits.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
-import type { DeferredAnnotation } from "../expressions/machine.js";
+import type { DeferredAnnotation, Machine } from "../expressions/machine.js";
 import { constant } from "../expressions/values.js";
 import { neverRun } from "../tidy/dead-code.js";
 
@@ -16,11 +15,7 @@ function lineFinder(code: CodeObject): (statement: Stmt) => number {
 }
 
 /** From 3.14 only its line says where an annotation stood at the top level of a class. */
-export function placeAnnotations(
-  body: readonly Stmt[],
-  annotations: readonly DeferredAnnotation[],
-  code: CodeObject,
-): Stmt[] {
+function placeAnnotations(body: readonly Stmt[], annotations: readonly DeferredAnnotation[], code: CodeObject): Stmt[] {
   const lineOf = lineFinder(code);
   const placed: Stmt[] = [];
   let at = 0;
@@ -41,13 +36,13 @@ export function placeAnnotations(
 }
 
 /** From 3.14, whether a module or class has the cell that annotations need, and no code that uses it. */
-export function isSetUpInVain({ cellvars, children }: CodeObject): boolean {
+function hasUnusedAnnotationCell({ cellvars, children }: CodeObject): boolean {
   if (cellvars.includes("__conditional_annotations__")) return !children.some(({ name }) => name === "__annotate__");
   return cellvars.includes("__classdict__") && children.length === 0;
 }
 
 /** The body is set up for annotations, but stores none: it annotated an attribute or an item, or did so in dead code. */
-export function explainSetUp(body: Stmt[], code: CodeObject, evaluates: boolean): void {
+function annotateSomething(body: Stmt[], code: CodeObject, evaluates: boolean): void {
   const lineOf = lineFinder(code);
   const unknown = constant(ELLIPSIS);
   for (const [at, statement] of body.entries()) {
@@ -68,5 +63,13 @@ export function explainSetUp(body: Stmt[], code: CodeObject, evaluates: boolean)
     });
     return;
   }
-  if (!habitsOf(code.version).defersAnnotations) body.push(neverRun([annotatedName("_", unknown)]));
+  if (!code.version.features.defersAnnotations) body.push(neverRun([annotatedName("_", unknown)]));
+}
+
+export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {
+  const { code, features, deferred } = machine;
+  const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(code);
+  if (isSetUp || (machine.hasAnnotations && !machine.hasAnnotatedNames))
+    annotateSomething(body, code, !isSetUp && !code.flagNames.includes("FUTURE_ANNOTATIONS"));
+  return deferred.length > 0 ? placeAnnotations(body, deferred, code) : body;
 }

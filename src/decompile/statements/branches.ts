@@ -1,21 +1,21 @@
 // `if` and `assert`.
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { AWKWARD, type Condition, IMPOSSIBLE, word } from "../expressions/conditions.js";
+import { AWKWARD, type Condition, IMPOSSIBLE, phrase } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
 import { isName } from "../expressions/values.js";
-import { type End, gather, isOutside, placeOf, type Scope, upTo } from "./ends.js";
+import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
 export function testOf({ options }: Structurer, branch: Block, outcome: boolean): { expr: Expr; cost: number } {
-  return word(branch.condition as Condition, outcome, options.habits);
+  return phrase(branch.condition as Condition, outcome, options.features);
 }
 
 /** The outcome of a test that leads to what stands first in the source. */
 export function firstOutcome(branch: Block): boolean {
   const [whenTrue, whenFalse] = [placeOf(blockAt(branch.next)), placeOf(blockAt(branch.jump))];
-  return whenTrue === whenFalse ? branch.last.step.detail !== "inverted" : whenTrue < whenFalse;
+  return whenTrue === whenFalse ? !branch.last.step.isInverted : whenTrue < whenFalse;
 }
 
 /** The `assert` whose failure a block is, if it is one. */
@@ -27,11 +27,11 @@ function assertionIn(failure: Block, branch: Block): StmtOf<"Assert"> | undefine
   if (only?.kind !== "Raise" || only.cause || only.inst || failure.first.step.startsLine) return undefined;
   return failedAssertion(
     only.exc,
-    (callee) => isName(callee, "AssertionError") && failure.first.step.detail === "global",
+    (callee) => isName(callee, "AssertionError") && failure.first.step.scope === "global",
   );
 }
 
-function readAssert(structurer: Structurer, branch: Block, body: Stmt[], scope: Scope): End[] | undefined {
+function readAssert(structurer: Structurer, branch: Block, body: Stmt[], bounds: Bounds): End[] | undefined {
   for (const passes of [true, false]) {
     const failure = blockAt(passes ? branch.jump : branch.next);
     const assertion = assertionIn(failure, branch);
@@ -39,18 +39,18 @@ function readAssert(structurer: Structurer, branch: Block, body: Stmt[], scope: 
     if (
       !test ||
       test.cost >= IMPOSSIBLE ||
-      (assertion !== failure.statements[0] && structurer.options.habits.hasAssertOpcode)
+      (assertion !== failure.statements[0] && structurer.options.features.hasAssertOpcode)
     )
       continue;
     failure.isPlaced = true;
     body.push({ ...assertion, test: test.expr, offset: branch.last.step.offset });
-    return structurer.edge(body, blockAt(passes ? branch.next : branch.jump), scope);
+    return structurer.edge(body, blockAt(passes ? branch.next : branch.jump), bounds);
   }
   return undefined;
 }
 
 /** Whether an edge can be a `continue` or `break` that was threaded away. In a handler's region it may differ from one. */
-function isJumpStatement({ frame, last }: Block, target: Block, { loop }: Scope): boolean {
+function isJumpStatement({ frame, last }: Block, target: Block, { loop }: Bounds): boolean {
   return loop?.frame === frame && last.step.region === null && (target === loop.head || isOutside(loop, target));
 }
 
@@ -58,19 +58,19 @@ function isJumpStatement({ frame, last }: Block, target: Block, { loop }: Scope)
 interface Level {
   readonly statement: StmtOf<"If">;
   readonly ends: End[];
-  readonly scope: Scope;
+  readonly bounds: Bounds;
 }
 
-function isElif(structurer: Structurer, block: Block, scope: Scope): boolean {
+function isElif(structurer: Structurer, block: Block, bounds: Bounds): boolean {
   const isTest = block.exit === "BRANCH" && block.statements.length === 0 && !block.first.isLoopHead;
-  return isTest && structurer.canTake(block, 1, scope);
+  return isTest && structurer.canTake(block, 1, bounds);
 }
 
 /** Reads a chain of `elif`s in a loop, as it can be thousands long. */
-export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], outerScope: Scope): End[] {
+export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], outerBounds: Bounds): End[] {
   const levels: Level[] = [];
-  let [branch, body, scope] = [start, outerBody, outerScope];
-  let ends = readAssert(structurer, branch, body, scope);
+  let [branch, body, bounds] = [start, outerBody, outerBounds];
+  let ends = readAssert(structurer, branch, body, bounds);
   while (!ends) {
     let outcome = firstOutcome(branch);
     let test = testOf(structurer, branch, outcome);
@@ -78,7 +78,7 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     const mayJump =
       test.cost >= AWKWARD &&
       opposite.cost < AWKWARD &&
-      isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), scope);
+      isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), bounds);
     const isSwapped = mayJump || (test.cost >= IMPOSSIBLE && opposite.cost < IMPOSSIBLE);
     if (isSwapped) [outcome, test] = [!outcome, opposite];
     const statement: StmtOf<"If"> = {
@@ -90,24 +90,24 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     };
     body.push(statement);
     const [taken, otherwise] = outcome ? [branch.next, blockAt(branch.jump)] : [branch.jump, blockAt(branch.next)];
-    const limit = isSwapped ? scope.limit : Math.min(scope.limit, placeOf(otherwise));
-    let bodyEnds = structurer.read(statement.body, taken, { ...scope, limit });
+    const limit = isSwapped ? bounds.limit : Math.min(bounds.limit, placeOf(otherwise));
+    let bodyEnds = structurer.read(statement.body, taken, { ...bounds, limit });
     if (mayJump) bodyEnds = bodyEnds.map((end) => ({ ...end, isSpelledOut: true }));
-    if (otherwise !== scope.loop?.head) bodyEnds = structurer.spellOut(statement.body, bodyEnds);
+    if (otherwise !== bounds.loop?.head) bodyEnds = structurer.spellOut(statement.body, bodyEnds);
     if (bodyEnds.length === 0) {
-      ends = structurer.edge(body, otherwise, scope);
+      ends = structurer.edge(body, otherwise, bounds);
       break;
     }
-    [body, scope] = [statement.orelse, upTo(scope, bodyEnds)];
-    levels.push({ statement, ends: bodyEnds, scope });
-    if (isElif(structurer, otherwise, scope)) {
+    [body, bounds] = [statement.orelse, upTo(bounds, bodyEnds)];
+    levels.push({ statement, ends: bodyEnds, bounds });
+    if (isElif(structurer, otherwise, bounds)) {
       branch = otherwise;
       branch.isPlaced = true;
-      ends = readAssert(structurer, branch, body, scope);
-    } else ends = structurer.edge(body, otherwise, scope);
+      ends = readAssert(structurer, branch, body, bounds);
+    } else ends = structurer.edge(body, otherwise, bounds);
   }
   for (const level of levels.reverse()) {
-    ends = gather(structurer.extend(level.statement.orelse, ends, level.scope), level.ends);
+    ends = gather(structurer.extend(level.statement.orelse, ends, level.bounds), level.ends);
   }
   return ends;
 }

@@ -24,7 +24,7 @@ export interface Loop {
 }
 
 /** Which blocks a body may take. */
-export interface Scope {
+export interface Bounds {
   readonly frame: Frame;
   readonly limit: number;
   readonly loop: Loop | null;
@@ -51,9 +51,9 @@ export function placeOf(block: Block): number {
   return block.isPlaced ? Infinity : block.order;
 }
 
-/** The scope of a part of a statement, which stops where the parts before it go on. */
-export function upTo(scope: Scope, ends: readonly End[]): Scope {
-  return { ...scope, limit: ends.reduce((limit, { target }) => Math.min(limit, placeOf(target)), scope.limit) };
+/** The bounds of a part of a statement, which stops where the parts before it go on. */
+export function upTo(bounds: Bounds, ends: readonly End[]): Bounds {
+  return { ...bounds, limit: ends.reduce((limit, { target }) => Math.min(limit, placeOf(target)), bounds.limit) };
 }
 
 /** The constant that a block does nothing but return. Such a `return` is the same bytecode wherever it stands. */

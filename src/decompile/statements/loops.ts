@@ -7,7 +7,7 @@ import { constant, lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
 import { firstOutcome, testOf } from "./branches.js";
-import { addBreak, type End, type Loop, placeOf, returnedConstant, type Scope } from "./ends.js";
+import { addBreak, type Bounds, type End, type Loop, placeOf, returnedConstant } from "./ends.js";
 import { successors } from "./order.js";
 import type { Structurer } from "./structure.js";
 
@@ -18,7 +18,7 @@ function loopIn(frame: Frame): Loop {
 }
 
 /** Where all `break`s go. The others were the unwinding of a `return`. */
-function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, scope: Scope): End | undefined {
+function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, bounds: Bounds): End | undefined {
   const mayReturn = (end: End): boolean => structurer.options.isFunction && returnedConstant(end.target) !== undefined;
   const isShared = (end: End): boolean => end.target.order === Infinity || end.target.waiting > end.edges;
   const kept =
@@ -28,7 +28,7 @@ function settleBreaks(structurer: Structurer, loop: Loop, exit: Block | null, sc
   for (const end of loop.breaks) {
     if (end === kept) continue;
     for (const body of end.bodies) body.pop();
-    structurer.close(end, { ...scope, loop: null });
+    structurer.close(end, { ...bounds, loop: null });
   }
   return kept;
 }
@@ -41,9 +41,9 @@ function dropLoneContinues(body: Stmt[], { options }: Structurer): void {
     if (last?.kind === "Continue" && each.length === 1 && last.offset !== undefined) each.pop();
     else if (last?.kind === "If") pending.push(last.body, last.orelse);
     else if (last?.kind === "Match") for (const item of last.cases) pending.push(item.body);
-    else if (last?.kind === "With" && !options.habits.sharesFinally) pending.push(last.body);
-    else if (last?.kind === "Try" && !(options.habits.sharesFinally && last.finalbody.length > 0)) {
-      for (const item of last.handlers) if (!item.target || !options.habits.sharesFinally) pending.push(item.body);
+    else if (last?.kind === "With" && !options.features.sharesFinally) pending.push(last.body);
+    else if (last?.kind === "Try" && !(options.features.sharesFinally && last.finalbody.length > 0)) {
+      for (const item of last.handlers) if (!item.target || !options.features.sharesFinally) pending.push(item.body);
     }
   }
 }
@@ -54,29 +54,29 @@ function finish(
   statement: LoopStatement,
   { loop, ends, exit, after }: { loop: Loop; ends: End[]; exit: Block | null; after: Block | null },
   body: Stmt[],
-  scope: Scope,
+  bounds: Bounds,
 ): End[] {
   body.push(statement);
-  structurer.converge(ends, loop.head, { ...scope, loop });
-  if (!structurer.options.habits.unwindsAtRunTime) dropLoneContinues(statement.body, structurer);
-  const broken = settleBreaks(structurer, loop, exit, scope);
+  structurer.converge(ends, loop.head, { ...bounds, loop });
+  if (!structurer.options.features.unwindsBlocks) dropLoneContinues(statement.body, structurer);
+  const broken = settleBreaks(structurer, loop, exit, bounds);
   if (after && broken) fail("a loop is left without a break", broken.target.first.step);
   const target = after ?? broken?.target;
-  if (!target) return exit ? structurer.edge(body, exit, scope) : [];
+  if (!target) return exit ? structurer.edge(body, exit, bounds) : [];
   let edges = broken?.edges ?? 1;
   if (exit === target) edges++;
   else if (exit) {
-    const elseScope = { ...scope, limit: Math.min(scope.limit, placeOf(target)) };
-    edges += structurer.converge(structurer.read(statement.orelse, exit.first, elseScope), target, scope);
+    const elseBounds = { ...bounds, limit: Math.min(bounds.limit, placeOf(target)) };
+    edges += structurer.converge(structurer.read(statement.orelse, exit.first, elseBounds), target, bounds);
   }
-  return structurer.edge(body, target, scope, edges);
+  return structurer.edge(body, target, bounds, edges);
 }
 
 export function readFor(
   structurer: Structurer,
   block: Block,
   body: Stmt[],
-  scope: Scope,
+  bounds: Bounds,
   after: Block | null = null,
 ): End[] {
   const { inner, step } = block.last;
@@ -84,7 +84,7 @@ export function readFor(
   const iter = block.operand as Expr;
   const statement: Stmt = {
     kind: "For",
-    isAsync: step.arg === true,
+    isAsync: step.arg === "async",
     target,
     iter,
     body: [],
@@ -93,12 +93,12 @@ export function readFor(
   };
   const loop = loopIn(inner as Frame);
   const ends = structurer.readFrame(statement.body, block.next, inner, loop);
-  return finish(structurer, statement, { loop, ends, exit: blockAt(block.jump), after }, body, scope);
+  return finish(structurer, statement, { loop, ends, exit: blockAt(block.jump), after }, body, bounds);
 }
 
 function whileStatement(structurer: Structurer, head: Block, test: Expr | undefined): StmtOf<"While"> {
   // On 2.7 `True` is a name like any other.
-  const forever = constant(structurer.options.isPython2 ? 1n : true);
+  const forever = constant(structurer.options.features.hasConstantKeywords ? true : 1n);
   return { kind: "While", test: test ?? forever, body: [], orelse: [], offset: head.first.step.offset };
 }
 
@@ -121,19 +121,19 @@ function loopTest(structurer: Structurer, head: Block, outcome: boolean): LoopTe
 }
 
 /** Up to 3.7 a loop is a frame, which says where it ends. */
-export function readLoopBlock(structurer: Structurer, block: Block, body: Stmt[], scope: Scope): End[] {
+export function readLoopBlock(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
   const frame = block.last.inner as Frame;
   const [head, after] = [blockAt(block.next), blockAt(block.after)];
   const isInside = head.frame === frame;
   if (isInside && head.exit === "FOR" && head.statements.length === 0)
-    return readFor(structurer, head, body, scope, after);
+    return readFor(structurer, head, body, bounds, after);
   const outcome = head.exit !== "BRANCH" || blockAt(head.next).frame === frame;
   const found = isInside ? loopTest(structurer, head, outcome) : undefined;
   const tested = found && found.exit.frame !== frame ? found : undefined;
   const statement = whileStatement(structurer, head, tested?.test);
   const loop = loopIn(frame);
   const ends = structurer.readFrame(statement.body, (tested?.start ?? head).first, frame, loop);
-  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after }, body, scope);
+  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after }, body, bounds);
 }
 
 /** Whether a block runs straight into a `break`. */
@@ -177,7 +177,7 @@ function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBa
       if (others.length === 0 && !isInside) return at;
     }
     exits.delete(block);
-    if (block.after && options.habits.sharesFinally) ownEnds.add(blockAt(block.after));
+    if (block.after && options.features.sharesFinally) ownEnds.add(blockAt(block.after));
     for (const target of successors(block)) {
       const isOwnEnd = target.order === Infinity && target.frame !== head.frame && head.frame.contains(target.frame);
       if (target === head || isOwnEnd || (target.order <= at && target.order > head.order)) continue;
@@ -194,7 +194,7 @@ function opensForever({ first }: Block): boolean {
 }
 
 /** From 3.8 a `while` is only a block that is jumped back to. */
-export function readWhile(structurer: Structurer, head: Block, body: Stmt[], scope: Scope, before = Infinity): End[] {
+export function readWhile(structurer: Structurer, head: Block, body: Stmt[], bounds: Bounds, before = Infinity): End[] {
   const jumpsBack = (head.first.incoming as Block[])
     .map(({ order }) => order)
     .filter((at) => at >= head.order && at < before);
@@ -211,7 +211,7 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], sco
     ? Math.min(placeOf(tested.exit), structurer.blocks.length)
     : limitOfEndless(structurer, head, lastJumpBack);
   const loop: Loop = { head, frame: head.frame, limit, breaks: [] };
-  const inside: Scope = { frame: head.frame, limit, loop };
+  const inside: Bounds = { frame: head.frame, limit, loop };
   let ends: End[];
   if (tested) ends = structurer.read(statement.body, tested.start.first, inside);
   else {
@@ -223,7 +223,7 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], sco
       : structurer.place(head, statement.body, inside);
     ends = structurer.extend(statement.body, first, inside);
   }
-  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after: null }, body, scope);
+  return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after: null }, body, bounds);
 }
 
 /** Whether a statement has a `break` or `continue` of a loop around it. */
@@ -241,17 +241,17 @@ function jumpsOut(statement: Stmt): boolean {
  * A loop whose body always ends in `break` has no jump back. It shows where the last statement of `body` goes on in
  * two places: the nearer is the rest of the loop's body, and the other is where its `break`s go.
  */
-export function readSingleRound(structurer: Structurer, ends: End[], body: Stmt[], scope: Scope): End[] | undefined {
-  const open = ends.filter((end) => !structurer.canClose(end, scope));
+export function readSingleRound(structurer: Structurer, ends: End[], body: Stmt[], bounds: Bounds): End[] | undefined {
+  const open = ends.filter((end) => !structurer.canClose(end, bounds));
   const [rest, broken] = open.sort((left, right) => Math.sign(placeOf(left.target) - placeOf(right.target)) || 0);
   const first = lastOf(body);
-  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, scope) || jumpsOut(first))
+  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, bounds) || jumpsOut(first))
     return undefined;
   body.pop();
   const statement: Stmt = { kind: "While", test: constant(true), body: [first], orelse: [] };
-  for (const end of ends) if (end !== rest && end !== broken) structurer.close(end, { ...scope, loop: null });
-  const loop: Loop = { head: null, frame: scope.frame, limit: placeOf(broken.target), breaks: [] };
+  for (const end of ends) if (end !== rest && end !== broken) structurer.close(end, { ...bounds, loop: null });
+  const loop: Loop = { head: null, frame: bounds.frame, limit: placeOf(broken.target), breaks: [] };
   addBreak({ ...broken, bodies: broken.bodies.map((each) => (each === body ? statement.body : each)) }, loop);
-  const left = structurer.extend(statement.body, [rest], { ...scope, limit: loop.limit, loop });
-  return finish(structurer, statement, { loop, ends: left, exit: null, after: null }, body, scope);
+  const left = structurer.extend(statement.body, [rest], { ...bounds, limit: loop.limit, loop });
+  return finish(structurer, statement, { loop, ends: left, exit: null, after: null }, body, bounds);
 }

@@ -1,19 +1,20 @@
 // Collapses the fixed runs of instructions that compilers emit for one piece of syntax.
-import { after, before, isIdle, past, pastOptional, real, run, type Step } from "./step.js";
+import type { Op } from "./operations.js";
+import { isIdle, matchRun, type Step, skipIdle, skipOptional, skipRun, stepAbove, successor } from "./step.js";
 
 type Idiom = (step: Step) => void;
 
 /** What follows the loop that drives an awaitable or a delegate, which begins at `start`. */
-function pastDelegation(start: Step | null): Step | undefined {
-  const driver = run(start && pastOptional(start, "PUSH_NULL"), "CONST")?.next ?? null;
-  const send = run(driver, "SEND");
-  if (send?.jump) return pastOptional(send.jump, "END_SEND");
-  return run(driver, "YIELD_FROM")?.next ?? undefined;
+function skipDelegation(start: Step | null): Step | undefined {
+  const driver = matchRun(start && skipOptional(start, "PUSH_NULL"), "CONST")?.next ?? null;
+  const send = matchRun(driver, "SEND");
+  if (send?.jump) return skipOptional(send.jump, "END_SEND");
+  return matchRun(driver, "YIELD_FROM")?.next ?? undefined;
 }
 
-function delegation(op: string): Idiom {
+function delegation(op: "AWAIT" | "DELEGATE" | "NOP"): Idiom {
   return (step) => {
-    const next = pastDelegation(step.next);
+    const next = skipDelegation(step.next);
     if (next && op !== "NOP") step.become(op, undefined, 1, 1);
     // Getting an iterator shows in the source only as the loop that uses it.
     else step.skipTo(step.next);
@@ -23,65 +24,65 @@ function delegation(op: string): Idiom {
 
 /** From 3.11 the end of an `async for` is the handler of its `GET_ANEXT`. */
 function asyncFor(step: Step): void {
-  const body = pastDelegation(step.next);
-  const end = run(step.handler, "END_ASYNC_FOR");
+  const body = skipDelegation(step.next);
+  const end = matchRun(step.handler, "END_ASYNC_FOR");
   if (!body || !end) return;
-  step.become("FOR", true, 0, 1);
+  step.become("FOR", "async", 0, 1);
   step.next = body;
   step.jump = end.next;
 }
 
 function asyncForInBlock(setup: Step): void {
-  const fetch = run(setup.next, "GET_ANEXT");
-  const body = fetch && pastDelegation(fetch.next);
+  const fetch = matchRun(setup.next, "GET_ANEXT");
+  const body = fetch && skipDelegation(fetch.next);
   if (!body) return;
-  let end = run(setup.jump, "END_ASYNC_FOR")?.next;
+  let end = matchRun(setup.jump, "END_ASYNC_FOR")?.next;
   if (!end) {
     // Up to 3.7 the handler tests for StopAsyncIteration itself.
-    const test = run(setup.jump, "COPY", "LOAD", "COMPARE", "BRANCH");
+    const test = matchRun(setup.jump, "COPY", "LOAD", "COMPARE", "BRANCH");
     if (!test) return;
-    end = past(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT", "POP_TOP");
+    end = skipRun(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT", "POP_TOP");
   }
   let close: Step | null = body;
   while (close && close.op !== "POP_BLOCK") close = close.next && close.next.index > close.index ? close.next : null;
   close?.skipTo(close.next);
-  setup.become("FOR", true, 0, 1);
+  setup.become("FOR", "async", 0, 1);
   setup.next = body;
   setup.jump = end;
 }
 
 function enterAsync(step: Step, awaited: Step | null): void {
-  const body = pastDelegation(past(awaited, "GET_AWAITABLE"));
+  const body = skipDelegation(skipRun(awaited, "GET_AWAITABLE"));
   if (!body) return;
-  const setup = run(body, "SETUP_ASYNC_WITH");
-  step.become("WITH", true, 1, 1);
+  const setup = matchRun(body, "SETUP_ASYNC_WITH");
+  step.become("WITH", "async", 1, 1);
   step.next = setup ? setup.next : body;
   step.jump = setup ? setup.jump : null;
 }
 
-function chain(step: Step, compare: Step | undefined): void {
+function chain(step: Step, compare: Step<"COMPARE"> | undefined): void {
   if (!compare) return;
   // The way out for a false link is dropped: it leads where the last link's does.
-  const keep = run(compare.next, "COPY", "BRANCH", "POP_TOP");
-  const test = keep ?? run(compare.next, "KEEP") ?? run(compare.next, "BRANCH");
+  const keep = matchRun(compare.next, "COPY", "BRANCH", "POP_TOP");
+  const test = keep ?? matchRun(compare.next, "KEEP") ?? matchRun(compare.next, "BRANCH");
   if (!test) return;
   step.become("CHAIN", compare.arg, 2, 1);
-  step.whenFalse = test.op === "BRANCH" ? (run(test.jump, "POP_TOP")?.next ?? null) : null;
+  step.whenFalse = test.op === "BRANCH" ? (matchRun(test.jump, "POP_TOP")?.next ?? null) : null;
   step.next = test.next;
 }
 
 /** From 3.12 `and` and `or` copy the value, test the copy, and pop the value if they go on. */
 function shortCircuit(copy: Step): void {
-  const branch = run(copy.next, "BRANCH");
+  const branch = matchRun(copy.next, "BRANCH");
   if (!branch || branch.arg === "None") return;
-  const isOr = branch.detail === "inverted";
+  const isOr = branch.isInverted;
   const [kept, dropped] = isOr ? [branch.next, branch.jump] : [branch.jump, branch.next];
-  const pop = run(dropped, "POP_TOP");
+  const pop = matchRun(dropped, "POP_TOP");
   if (!pop) return;
-  const shared = run(kept, "POP_TOP");
+  const shared = matchRun(kept, "POP_TOP");
   if (shared && followsCopiedTest(shared)) {
     // The jump was threaded into another operator's pop, so the value is dropped either way.
-    copy.become("BRANCH", undefined, 1, 0);
+    copy.become("BRANCH", "truth", 1, 0);
     [copy.next, copy.jump] = isOr ? [shared.next, pop.next] : [pop.next, shared.next];
   } else {
     copy.become("KEEP", isOr ? "or" : "and", 1, 0);
@@ -90,56 +91,56 @@ function shortCircuit(copy: Step): void {
 }
 
 function followsCopiedTest(pop: Step): boolean {
-  const branch = before(pop);
-  const copy = before(branch);
+  const branch = stepAbove(pop);
+  const copy = stepAbove(branch);
   return branch?.op === "BRANCH" && copy?.op === "COPY" && copy.arg === 1;
 }
 
 function copy(step: Step): void {
   if (step.arg !== 1 || step.next === null) return;
-  const next = after(step);
-  if (next.op === "ROT_N" && next.arg === 3) chain(step, run(next.next, "COMPARE"));
+  const next = successor(step);
+  if (next.op === "ROT_N" && next.arg === 3) chain(step, matchRun(next.next, "COMPARE"));
   else if (next.op === "BRANCH") shortCircuit(step);
   else if (next.op === "LOAD_COMMON_CONSTANT") {
     // `any(x for …)` and its like run inline if the name is the builtin. The other path is the plain call.
-    const test = run(next.next, "COMPARE", "BRANCH");
+    const test = matchRun(next.next, "COMPARE", "BRANCH");
     const call = test?.jump;
     for (let inline = call?.previous; call && inline && inline.index >= step.index; inline = inline.previous)
       inline.skipTo(call);
   } else if (next.op === "LOAD_SPECIAL") {
-    const body = past(next.next, "SWAP", "SWAP", "LOAD_SPECIAL", "CALL");
+    const body = skipRun(next.next, "SWAP", "SWAP", "LOAD_SPECIAL", "CALL");
     if (next.arg === "__aexit__") enterAsync(step, body);
     else {
-      step.become("WITH", false, 1, 1);
+      step.become("WITH", undefined, 1, 1);
       step.next = body;
     }
   }
 }
 
 function swap(step: Step): void {
-  const copied = step.arg === 2 ? run(step.next, "COPY") : undefined;
-  if (copied?.arg === 2) chain(step, run(copied.next, "COMPARE"));
+  const copied = step.arg === 2 ? matchRun(step.next, "COPY") : undefined;
+  if (copied?.arg === 2) chain(step, matchRun(copied.next, "COMPARE"));
 }
 
 function exceptionMatch(step: Step): void {
-  const branch = run(step.next, "BRANCH");
+  const branch = matchRun(step.next, "BRANCH");
   if (!branch) return;
   step.become("EXCEPT", undefined, 1, 0);
   [step.next, step.jump] = [branch.next, branch.jump];
 }
 
 function groupMatch(step: Step): void {
-  const branch = run(step.next, "COPY", "BRANCH");
+  const branch = matchRun(step.next, "COPY", "BRANCH");
   if (!branch) return;
   step.become("EXCEPT", "*", 1, 0);
-  [step.next, step.jump] = [branch.jump, pastOptional(real(branch.next), "POP_TOP")];
+  [step.next, step.jump] = [branch.jump, skipOptional(skipIdle(branch.next), "POP_TOP")];
 }
 
 function dropWithPop(step: Step): void {
-  step.skipTo(past(step.next, "POP_TOP"));
+  step.skipTo(skipRun(step.next, "POP_TOP"));
 }
 
-const IDIOMS: ReadonlyMap<string, Idiom> = new Map<string, Idiom>([
+const IDIOMS: ReadonlyMap<Op, Idiom> = new Map<Op, Idiom>([
   ["GET_AWAITABLE", delegation("AWAIT")],
   ["GET_YIELD_FROM_ITER", delegation("DELEGATE")],
   ["GET_ITER", delegation("DELEGATE")],
@@ -158,7 +159,7 @@ const IDIOMS: ReadonlyMap<string, Idiom> = new Map<string, Idiom>([
     "IMPORT_STAR",
     (step) => {
       // As an intrinsic it leaves a result.
-      if (step.pushes > 0) step.next = past(step.next, "POP_TOP");
+      if (step.pushes > 0) step.next = skipRun(step.next, "POP_TOP");
       step.pushes = 0;
     },
   ],
@@ -169,12 +170,12 @@ function threadShortCircuits(steps: readonly Step[]): void {
   for (let index = steps.length - 1; index >= 0; index--) {
     const step = steps[index];
     if (step.op !== "KEEP") continue;
-    const target = real(step.jump);
+    const target = skipIdle(step.jump);
     const isOr = step.arg === "or";
     if (target.op === "KEEP" && target.arg === step.arg) step.jump = target.jump;
     else if (target.op === "KEEP" || (target.op === "BRANCH" && target.arg !== "None")) {
       const outcome = target.op === "KEEP" || isOr ? target.next : target.jump;
-      step.become("BRANCH", undefined, 1, 0);
+      step.become("BRANCH", "truth", 1, 0);
       [step.next, step.jump] = isOr ? [outcome, step.next] : [step.next, outcome];
     }
   }
@@ -198,7 +199,7 @@ export function markEnds(steps: readonly Step[], isClass: boolean): void {
     }
     if (!start || isIdle(start)) continue;
     start.skipTo(null);
-    start.op = "END";
+    start.become("END", undefined);
   }
 }
 
@@ -207,7 +208,7 @@ function isTested({ op, arg }: Step): boolean {
 }
 
 export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {
-  for (const step of steps) if (step.op === "TO_BOOL" && isTested(after(step))) step.skipTo(step.next);
+  for (const step of steps) if (step.op === "TO_BOOL" && isTested(successor(step))) step.skipTo(step.next);
   for (const step of steps) IDIOMS.get(step.op)?.(step);
   if (hasKeepOpcodes) threadShortCircuits(steps);
 }

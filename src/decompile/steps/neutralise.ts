@@ -1,109 +1,119 @@
 // Translates the instructions of any version, one by one, into steps.
+import { Code } from "../../ir/code.js";
 import { constantOf } from "../../ir/constants.js";
 import { ArgFlag, FUSED_OPS, type Instruction, type Item, Label, unfuse } from "../../ir/instruction.js";
 import { oncePerVersion } from "../../versions/once.js";
 import type { Opcode } from "../../versions/opcode.js";
 import { OPERATOR_SIGNS } from "../../versions/operators.js";
 import type { Version } from "../../versions/version.js";
-import { Step } from "./step.js";
+import { fail } from "../failure.js";
+import { type Args, KEPT_NAMES, type Kept, type Op, Unpacks } from "./operations.js";
+import { newStep, type Step } from "./step.js";
 
-type Translation = readonly [op: string, arg?: unknown];
+/** Makes a step do what an instruction does. */
+type Rewrite = (step: Step, instruction: Instruction) => void;
 
-const OPERATORS = { ...OPERATOR_SIGNS, DIVIDE: "/" };
+const OPERATORS = { ...OPERATOR_SIGNS, DIVIDE: "/" } as const;
+const COMPARISONS = ["<", "<=", "==", "!=", ">", ">=", "is", "is not", "in", "not in", "exception match"] as const;
 
 const IDLE = `NOT_TAKEN RESUME PRECALL MAKE_CELL COPY_FREE_VARS GEN_START ASYNC_GEN_WRAP
-  INTRINSIC_ASYNC_GEN_WRAP EXTENDED_ARG`;
+  INTRINSIC_ASYNC_GEN_WRAP INTRINSIC_PRINT EXTENDED_ARG`;
 
-/** Opcodes and intrinsics that become another operation. With no argument given, they keep their own. */
-const RENAMED: ReadonlyMap<string, Translation> = new Map<string, Translation>([
-  ...IDLE.split(/\s+/).map((name): [string, Translation] => [name, ["NOP"]]),
-  ...Object.entries(OPERATORS).flatMap(([name, sign]): [string, Translation][] => [
-    [`BINARY_${name}`, ["BINARY", sign]],
-    [`INPLACE_${name}`, ["INPLACE", sign]],
+function to<To extends Op>(op: To, arg: Args[To]): Rewrite {
+  return (step) => step.become(op, arg);
+}
+
+function counting(op: Kept<"number">): Rewrite {
+  return (step, { arg }) => step.become(op, Number(arg));
+}
+
+function namesOf<Type extends keyof typeof KEPT_NAMES>(type: Type): Kept<Type>[] {
+  return KEPT_NAMES[type].join(" ").split(" ") as Kept<Type>[];
+}
+
+const comparison: Rewrite = (step, { arg }) =>
+  step.become("COMPARE", COMPARISONS.find((sign) => sign === arg) ?? fail("a comparison has no operator", step));
+
+/** By the name of an opcode, of an intrinsic, or of an operator of `BINARY_OP`. */
+const REWRITES: ReadonlyMap<unknown, Rewrite> = new Map<unknown, Rewrite>([
+  ...namesOf("none").map((op) => [op, to(op, undefined)] as const),
+  ...namesOf("number").map((op) => [op, counting(op)] as const),
+  ...namesOf("string").map((op): [Op, Rewrite] => [op, (step, { arg }) => step.become(op, String(arg))]),
+  ...IDLE.split(/\s+/).map((name) => [name, to("NOP", undefined)] as const),
+  ...Object.entries(OPERATORS).flatMap(([name, sign]) => [
+    ...[`BINARY_${name}`, sign].map((key) => [key, to("BINARY", sign)] as const),
+    ...[`INPLACE_${name}`, `${sign}=`].map((key) => [key, to("INPLACE", sign)] as const),
   ]),
-  ["UNARY_POSITIVE", ["UNARY", "+"]],
-  ["INTRINSIC_UNARY_POSITIVE", ["UNARY", "+"]],
-  ["UNARY_NEGATIVE", ["UNARY", "-"]],
-  ["UNARY_INVERT", ["UNARY", "~"]],
-  ["UNARY_NOT", ["UNARY", "not"]],
-  ["COMPARE_OP", ["COMPARE"]],
-  ["IS_OP", ["COMPARE"]],
-  ["CONTAINS_OP", ["COMPARE"]],
-  ["DUP_TOP", ["COPY", 1]],
-  ["DUP_TOP_TWO", ["DUP_TOPX", 2]],
-  ["ROT_TWO", ["SWAP", 2]],
-  ["ROT_THREE", ["ROT_N", 3]],
-  ["ROT_FOUR", ["ROT_N", 4]],
-  ["JUMP_IF_TRUE_OR_POP", ["KEEP", "or"]],
-  ["JUMP_IF_FALSE_OR_POP", ["KEEP", "and"]],
-  ["JUMP_IF_NOT_EXC_MATCH", ["EXCEPT"]],
-  ["FOR_ITER", ["FOR", false]],
-  ["SETUP_WITH", ["WITH", false]],
-  ["BEFORE_WITH", ["WITH", false]],
-  ["CALL_METHOD", ["CALL"]],
-  ["MAKE_CLOSURE", ["MAKE_FUNCTION"]],
-  ["PRINT_EXPR", ["POP_TOP"]],
-  ["INTRINSIC_PRINT", ["NOP"]],
-  ["INTRINSIC_LIST_TO_TUPLE", ["LIST_TO_TUPLE"]],
-  ["INTRINSIC_PREP_RERAISE_STAR", ["PREP_RERAISE_STAR"]],
-  ["INTRINSIC_IMPORT_STAR", ["IMPORT_STAR"]],
-  ["LOAD_ASSERTION_ERROR", ["LOAD_COMMON_CONSTANT", "AssertionError"]],
+  ...["COMPARE_OP", "IS_OP", "CONTAINS_OP"].map((name) => [name, comparison] as const),
+  ["[]", to("BINARY_SUBSCR", undefined)],
+  ["UNARY_POSITIVE", to("UNARY", "+")],
+  ["INTRINSIC_UNARY_POSITIVE", to("UNARY", "+")],
+  ["UNARY_NEGATIVE", to("UNARY", "-")],
+  ["UNARY_INVERT", to("UNARY", "~")],
+  ["UNARY_NOT", to("UNARY", "not")],
+  ["DUP_TOP", to("COPY", 1)],
+  ["DUP_TOP_TWO", to("DUP_TOPX", 2)],
+  ["ROT_TWO", to("SWAP", 2)],
+  ["ROT_THREE", to("ROT_N", 3)],
+  ["ROT_FOUR", to("ROT_N", 4)],
+  ["JUMP_IF_TRUE_OR_POP", to("KEEP", "or")],
+  ["JUMP_IF_FALSE_OR_POP", to("KEEP", "and")],
+  ["JUMP_IF_NOT_EXC_MATCH", to("EXCEPT", undefined)],
+  ["FOR_ITER", to("FOR", undefined)],
+  ["SETUP_FINALLY", to("SETUP_FINALLY", undefined)],
+  ["SETUP_WITH", to("WITH", undefined)],
+  ["BEFORE_WITH", to("WITH", undefined)],
+  ["LOAD_METHOD", (step, { arg }) => step.become("LOAD_ATTR", String(arg), 1, 1)],
+  ["CALL_METHOD", counting("CALL")],
+  ["CALL_FUNCTION", counting("CALL")],
+  ["CALL_FUNCTION_KW", counting("CALL_KW")],
+  ["MAKE_CLOSURE", counting("MAKE_FUNCTION")],
+  ["PRINT_EXPR", to("POP_TOP", undefined)],
+  ["INTRINSIC_LIST_TO_TUPLE", to("LIST_TO_TUPLE", undefined)],
+  ["INTRINSIC_PREP_RERAISE_STAR", to("PREP_RERAISE_STAR", undefined)],
+  ["INTRINSIC_IMPORT_STAR", to("IMPORT_STAR", undefined)],
+  ["LOAD_ASSERTION_ERROR", to("LOAD_COMMON_CONSTANT", "AssertionError")],
 ]);
 
-const VARIABLE = /^(LOAD|STORE|DELETE)_(?:FROM_DICT_OR_|CLASS)?(NAME|GLOBAL|FAST|DEREF|CLOSURE)(?:S|_CHECK|_BORROW)?$/;
+const rewriteNamed = (name: unknown): Rewrite => REWRITES.get(name) ?? to("OTHER", String(name));
 
-type Rewrite = (step: Step, instruction: Instruction) => void;
+const VARIABLE = /^(?:LOAD|STORE|DELETE)_(?:FROM_DICT_OR_|CLASS)?(NAME|GLOBALS?|FAST|DEREF|CLOSURE)(_CHECK|_BORROW)?$/;
 
 /** What is done to every instruction of an opcode, decided once. */
 function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
-  const variable = VARIABLE.exec(name);
-  if (variable) {
-    const [, op, place] = variable;
-    const scope = name.endsWith("GLOBALS") ? "name" : place === "CLOSURE" ? "deref" : place.toLowerCase();
-    return (step) => {
-      step.op = op;
-      step.detail = scope;
+  const access = name.startsWith("STORE") ? "STORE" : name.startsWith("DELETE") ? "DELETE" : "LOAD";
+  const [, place] = VARIABLE.exec(name) ?? [];
+  if (place) {
+    const scope = place === "FAST" ? "fast" : place === "GLOBAL" ? "global" : /^[NG]/.test(place) ? "name" : "deref";
+    return (step, { arg }) => {
+      step.become(access, String(arg));
+      step.scope = scope;
     };
   }
+  if (name.includes("SLICE+")) return to(`${access}_BOUNDS`, Number(name.at(-1)));
   if (name.startsWith("POP_JUMP_")) {
-    const tested = name.endsWith("NONE") ? "None" : undefined;
-    const jumpsWhenTrue = /IF_(TRUE|NONE)$/.test(name);
+    const [tested, isInverted] = [name.endsWith("NONE") ? "None" : "truth", /IF_(TRUE|NONE)$/.test(name)] as const;
     return (step) => {
-      step.become("BRANCH", tested, 1, 0);
-      step.detail = jumpsWhenTrue ? "inverted" : 0;
+      step.become("BRANCH", tested);
+      step.isInverted = isInverted;
     };
   }
-  if (flow === "goto" && name !== "CONTINUE_LOOP") return (step) => step.become("JUMP", undefined, 0, 0);
-  if (name.startsWith("CALL_INTRINSIC")) return (step) => renaming(step.arg as string)(step);
-  if (name === "BINARY_OP") return rewriteBinary;
+  if (flow === "goto" && name !== "CONTINUE_LOOP") return to("JUMP", undefined);
+  if (/^(CALL_INTRINSIC|BINARY_OP)/.test(name)) return (step, from) => rewriteNamed(from.arg)(step, from);
   if (/^LOAD_(CONST|SMALL_INT|COMMON_CONSTANT)$|^(RETURN_CONST|KW_NAMES)$/.test(name)) {
     return (step, instruction) => {
       const value = constantOf(instruction, version);
-      if (value !== undefined) step.become("CONST", value, 0, 1);
+      if (value === undefined || value instanceof Code) rewriteNamed(name)(step, instruction);
+      else step.become("CONST", value, 0, 1);
     };
   }
-  if (version.isPython2 && name.startsWith("CALL_FUNCTION")) {
-    return (step) => {
-      step.op = "CALL_PACKED";
-      step.detail = name;
+  if (version.features.packsCallCounts && name.startsWith("CALL_FUNCTION")) {
+    return (step, { arg }) => {
+      step.become("CALL_PACKED", Number(arg));
+      step.flags = (name.includes("VAR") ? Unpacks.SEQUENCE : 0) | (name.endsWith("KW") ? Unpacks.MAPPING : 0);
     };
   }
-  return renaming(name === "CALL_FUNCTION" ? "CALL" : name === "CALL_FUNCTION_KW" ? "CALL_KW" : name);
-}
-
-function renaming(name: string): (step: Step) => void {
-  const renamed = RENAMED.get(name) ?? [name];
-  return (step) => {
-    step.op = renamed[0];
-    if (renamed.length === 2) step.arg = renamed[1];
-  };
-}
-
-function rewriteBinary(step: Step): void {
-  const sign = step.arg as string;
-  if (sign === "[]") step.op = "BINARY_SUBSCR";
-  else if (sign.endsWith("=")) step.become("INPLACE", sign.slice(0, -1), 2, 1);
-  else step.op = "BINARY";
+  return rewriteNamed(name);
 }
 
 const rewritesOf = oncePerVersion(({ opcodes }) => new Array<Rewrite>(opcodes.length));
@@ -132,10 +142,9 @@ class Translator {
     this.link();
   }
 
-  private add(op: string, arg: unknown, from: Instruction, pops: number, pushes: number): Step {
-    const step = new Step(op, arg, this.steps.length, from.offset ?? 0, from.position ?? null);
-    step.pops = pops;
-    step.pushes = pushes;
+  private add(op: Kept<"none">, from: Instruction, pops: number, pushes: number): Step {
+    const step = newStep(this.steps.length, from.offset ?? 0, from.position ?? null);
+    step.become(op, undefined, pops, pushes);
     this.steps.push(step);
     this.handlers.push(from.handler?.target);
     return step;
@@ -148,22 +157,21 @@ class Translator {
     const isMethod =
       op === "LOAD_METHOD" || (flags & ArgFlag.METHOD && (op === "LOAD_ATTR" || op === "LOAD_SUPER_ATTR"));
     const hasNull = op === "LOAD_GLOBAL" && flags & ArgFlag.NULL;
-    if (hasNull && !version.nullFollowsCallable) this.add("PUSH_NULL", undefined, instruction, 0, 1);
+    if (hasNull && !version.nullFollowsCallable) this.add("PUSH_NULL", instruction, 0, 1);
 
     const { pops, pushes } = opcode.stackUse(typeof arg === "number" && opcode.argKind === "number" ? arg : 0, false);
-    const step = this.add(op, arg, instruction, pops, pushes);
-    step.detail = flags;
+    const step = this.add("NOP", instruction, pops, pushes);
+    step.flags = flags;
     this.rewrites[opcode.code] ??= rewriteFor(opcode, version);
     this.rewrites[opcode.code](step, instruction);
     if (arg instanceof Label && opcode.flow !== "reference") this.jumps.push([step, arg]);
 
-    if (op === "LOAD_METHOD") step.become("LOAD_ATTR", arg, 1, 1);
-    if (isMethod || (hasNull && version.nullFollowsCallable)) this.add("PUSH_NULL", undefined, instruction, 0, 1);
-    else if (op === "RETURN_CONST") this.exits.push(this.add("RETURN_VALUE", undefined, instruction, 1, 0));
+    if (isMethod || (hasNull && version.nullFollowsCallable)) this.add("PUSH_NULL", instruction, 0, 1);
+    else if (op === "RETURN_CONST") this.exits.push(this.add("RETURN_VALUE", instruction, 1, 0));
     else if (opcode.flow === "exit" || op === "CONTINUE_LOOP") this.exits.push(step);
     else if (op === "KW_NAMES") this.hasKeywordNames = true;
     else if (op === "CALL" && this.hasKeywordNames) {
-      step.become("CALL_KW", arg, pops + 1, 1);
+      step.become("CALL_KW", Number(arg), pops + 1, 1);
       this.hasKeywordNames = false;
     }
   }
@@ -186,7 +194,7 @@ class Translator {
         target.isJumpedBackTo ||= target.index < step.index && target.line <= step.line;
       }
       if (step.op === "JUMP") step.next = target;
-      else if (step.detail === "inverted") [step.next, step.jump] = [target, step.next];
+      else if (step.isInverted) [step.next, step.jump] = [target, step.next];
       else step.jump = target;
     }
   }
@@ -202,7 +210,7 @@ function breakIdleCycles(steps: readonly Step[]): void {
       visitedFrom[step.index] = start.index;
       step = step.next;
     }
-    if (step !== null && visitedFrom[step.index] === start.index) step.op = "SPIN";
+    if (step !== null && visitedFrom[step.index] === start.index) step.become("SPIN", undefined);
   }
 }
 

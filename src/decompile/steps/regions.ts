@@ -1,6 +1,6 @@
 // Turns the flat exception table (3.11+) back into nested regions.
 import { fail } from "../failure.js";
-import { after, before, type Region, real, run, type Step } from "./step.js";
+import { matchRun, type Region, type Step, skipIdle, stepAbove, successor } from "./step.js";
 
 /** Far more than the 20 nested blocks that compilers allow. */
 const DEEPEST = 200;
@@ -8,11 +8,12 @@ const DEEPEST = 200;
 /** The kind of region that a handler serves, or nothing if no statement stands behind it. */
 function kindOf(handler: Step): Region["kind"] | undefined {
   if (handler.op === "PUSH_EXC_INFO") {
-    const { op } = after(handler);
+    const { op } = successor(handler);
     return op === "WITH_EXCEPT_START" ? "with" : op === "POP_TOP" ? "except" : "finally";
   }
-  if (run(handler, "COPY", "POP_EXCEPT", "RERAISE")) return "handling";
-  if (run(handler, "LIST_APPEND") ?? run(handler, "CONST", "STORE", "DELETE", "LIST_APPEND")) return "starClause";
+  if (matchRun(handler, "COPY", "POP_EXCEPT", "RERAISE")) return "handling";
+  if (matchRun(handler, "LIST_APPEND") ?? matchRun(handler, "CONST", "STORE", "DELETE", "LIST_APPEND"))
+    return "starClause";
   return undefined;
 }
 
@@ -20,22 +21,22 @@ function kindOf(handler: Step): Region["kind"] | undefined {
 function restoreLostHandlers(steps: readonly Step[]): void {
   for (const step of steps) {
     if ((step.op === "BRANCH" || step.op === "KEEP") && step.handler === null) {
-      step.handler = before(step)?.handler ?? null;
+      step.handler = stepAbove(step)?.handler ?? null;
       step.lostHandler = step.handler !== null;
     }
-    const branch = step.op === "JUMP" && step.handler === null ? before(step) : undefined;
+    const branch = step.op === "JUMP" && step.handler === null ? stepAbove(step) : undefined;
     if (branch?.op === "BRANCH" && branch.line === step.line) step.handler = branch.handler;
   }
 }
 
-export function assignRegions(steps: readonly Step[]): void {
+export function assignRegions(steps: Step[]): Step[] {
   const regions = new Map<Step, Region | null>();
   const regionOf = (target: Step | null, depth: number): Region | null => {
     if (target === null) return null;
     let region = regions.get(target);
     if (region !== undefined) return region;
     if (depth > DEEPEST) fail("handlers nest without end", target);
-    const handler = real(target);
+    const handler = skipIdle(target);
     const kind = kindOf(handler);
     const outer = regionOf(handler.handler, depth + 1);
     // A handler's own code lies in a `handling` region, which is a sibling of the region that it serves.
@@ -55,4 +56,5 @@ export function assignRegions(steps: readonly Step[]): void {
     const clause = region?.kind === "finally" ? clauses.get(region.handler.region) : undefined;
     if (region && clause) region.kind = clause.arg === "*" ? "star" : "except";
   }
+  return steps;
 }

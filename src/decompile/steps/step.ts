@@ -1,5 +1,7 @@
 import type { Position } from "../../code/position.js";
+import type { NameScope } from "../../syntax/ast.js";
 import { fail } from "../failure.js";
+import type { Args, Op } from "./operations.js";
 
 /** The instructions that share a handler in the exception table (3.11+). Regions nest. */
 export interface Region {
@@ -9,26 +11,20 @@ export interface Region {
   readonly parent: Region | null;
 }
 
-/**
- * An instruction in the dialect that all versions share, linked to those that can follow it. Most keep their opcode's
- * name. These are new:
- *
- * - `CONST`; `LOAD`, `STORE` and `DELETE`, with the scope in `detail`; `UNARY`, `BINARY`, `INPLACE` and `COMPARE`.
- * - `JUMP` and `NOP`, which only go to `next`, and `SPIN`, which stands in a cycle of those.
- * - `BRANCH` pops a value and goes to `next` if it is true, else to `jump`. With the `arg` "None" it tests `is None`.
- * - `KEEP` is the `and` or `or` of its `arg`: it goes to `jump` with the value, or to `next` without.
- * - `CHAIN` is a comparison that another continues.
- * - `FOR` goes to `next` with an item, or to `jump`. `WITH` has its handler in `jump`. The `arg` of both says `async`.
- * - `EXCEPT` pops a class and goes to `next` if the exception matches, else to `jump`.
- * - `MATCH` pops a subject. `CASE` goes to `next` if the pattern in its `arg` matches, else to `jump`.
- * - `END` is the end of the body of a module or class.
- */
-export class Step {
-  op: string;
-  arg: unknown;
-  detail: string | number = 0;
-  pops: number;
-  pushes: number;
+/** An instruction in the dialect that all versions share, linked to those that can follow it. */
+export type Step<Ops extends Op = Op> = { [Each in Ops]: LinkedStep & { op: Each; arg: Args[Each] } }[Ops];
+
+class LinkedStep {
+  op: Op = "NOP";
+  arg: unknown = undefined;
+  /** Of a variable. */
+  scope: NameScope = "name";
+  /** The `ArgFlag` bits of the instruction. */
+  flags = 0;
+  /** The instruction of a `BRANCH` jumps if its test holds. */
+  isInverted = false;
+  pops = 0;
+  pushes = 0;
   next: Step | null = null;
   jump: Step | null = null;
   /** Where a `CHAIN` in a condition went if its link was false. */
@@ -50,11 +46,7 @@ export class Step {
   /** The compiler remade this jump, and forgot its handler. */
   lostHandler = false;
 
-  constructor(op: string, arg: unknown, index: number, offset: number, position: Position | null) {
-    this.op = op;
-    this.arg = arg;
-    this.pops = 0;
-    this.pushes = 0;
+  constructor(index: number, offset: number, position: Position | null) {
     this.index = index;
     this.offset = offset;
     this.position = position;
@@ -71,7 +63,7 @@ export class Step {
   }
 
   /** Changes what it does, and keeps its place. */
-  become(op: string, arg: unknown, pops: number, pushes: number): void {
+  become<To extends Op>(op: To, arg: Args[To], pops = this.pops, pushes = this.pushes): void {
     this.op = op;
     this.arg = arg;
     this.pops = pops;
@@ -80,7 +72,7 @@ export class Step {
 
   /** Makes it do nothing but go on to `next`. */
   skipTo(next: Step | null): void {
-    let ahead = next;
+    let ahead: LinkedStep | null = next;
     while (ahead !== null && ahead !== this && isIdle(ahead)) ahead = ahead.next;
     // Skipping the steps that do nothing must always end.
     this.become(ahead === this ? "SPIN" : "NOP", undefined, 0, 0);
@@ -89,30 +81,35 @@ export class Step {
   }
 }
 
-export function isIdle(step: Step): boolean {
+export function newStep(index: number, offset: number, position: Position | null): Step {
+  return new LinkedStep(index, offset, position) as Step;
+}
+
+export function isIdle(step: LinkedStep): boolean {
   return step.op === "NOP" || step.op === "JUMP";
 }
 
 /** The first step from this one on that does something. */
-export function real(step: Step | null): Step {
+export function skipIdle(step: Step | null): Step {
   let found = step;
   while (found !== null && isIdle(found)) found = found.next;
   return found ?? fail("control runs off the end of the code");
 }
 
-export function after(step: Step): Step {
-  return real(step.next);
+export function successor(step: Step): Step {
+  return skipIdle(step.next);
 }
 
 /** The step before this one in the layout, not counting `NOP`s. */
-export function before(step: Step | null | undefined): Step | undefined {
+export function stepAbove(step: Step | null | undefined): Step | undefined {
   let found = step?.previous;
   while (found?.op === "NOP") found = found.previous;
   return found ?? undefined;
 }
 
 /** The last step of a run of exactly these operations, if one begins here. */
-export function run(start: Step | null, ...ops: string[]): Step | undefined {
+export function matchRun<Last extends Op>(start: Step | null, ...ops: [...Op[], Last]): Step<Last> | undefined;
+export function matchRun(start: Step | null, ...ops: Op[]): Step | undefined {
   let step = start;
   let last: Step | undefined;
   for (const op of ops) {
@@ -125,13 +122,13 @@ export function run(start: Step | null, ...ops: string[]): Step | undefined {
 }
 
 /** What follows a run of these operations, which must begin here. */
-export function past(start: Step | null, ...ops: string[]): Step {
-  return run(start, ...ops)?.next ?? fail(`expected ${ops.join(", ")}`, start ?? undefined);
+export function skipRun(start: Step | null, ...ops: [...Op[], Op]): Step {
+  return matchRun(start, ...ops)?.next ?? fail(`expected ${ops.join(", ")}`, start ?? undefined);
 }
 
 /** What follows the step if it is this operation; otherwise the step itself. */
-export function pastOptional(start: Step, op: string): Step {
-  return run(start, op)?.next ?? start;
+export function skipOptional(start: Step, op: Op): Step {
+  return matchRun(start, op)?.next ?? start;
 }
 
 export function isWithin(inner: Region | null, outer: Region | null): boolean {

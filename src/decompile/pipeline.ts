@@ -1,0 +1,163 @@
+// The passes that take one code object to its statements, in order. `tidy/` and the printer then work on the whole tree.
+
+import { PyckitError } from "../errors.js";
+import { liftAlone } from "../ir/lift.js";
+import type { CodeObject } from "../marshal/code-object.js";
+import type { Stmt } from "../syntax/ast.js";
+import { isBulky, TOO_BULKY } from "./bulk.js";
+import type { Block } from "./expressions/block.js";
+import { buildBlocks } from "./expressions/build-blocks.js";
+import type { Machine } from "./expressions/machine.js";
+import { fail, Unreadable } from "./failure.js";
+import { type CopyOptions, mergeCopies } from "./frames/copies.js";
+import type { FlowNode } from "./frames/node.js";
+import { walkFrames } from "./frames/walk.js";
+import { collapsePatterns } from "./patterns/index.js";
+import { withAnnotations } from "./statements/annotations.js";
+import { sortBlocks } from "./statements/order.js";
+import { structure } from "./statements/structure.js";
+import { collapseAnnotations } from "./steps/annotations.js";
+import { collapseIdioms, markEnds } from "./steps/idioms.js";
+import { neutralise } from "./steps/neutralise.js";
+import { assignRegions } from "./steps/regions.js";
+import type { Step } from "./steps/step.js";
+
+/** What a code object is the body of. `expression` is a lambda, code for `eval`, or a function of the compiler's. */
+export type BodyKind = "module" | "class" | "function" | "expression";
+
+/** The passes in order, each with what it makes. */
+export interface Outputs {
+  /** `POP_JUMP_IF_TRUE L` becomes `BRANCH`, true to L; `LOAD_FAST_LOAD_FAST a, b` becomes `LOAD a; LOAD b`. */
+  neutralise: Step[];
+  /** `GET_AWAITABLE; CONST None; SEND; …` becomes `AWAIT`; `COPY 1; BRANCH; POP_TOP` becomes `KEEP and`. */
+  idioms: Step[];
+  /** The table's row `4 to 14 -> 20` becomes a region of the kind `except`, inside the one that handles offset 20. */
+  regions: Step[];
+  /** `COPY 1; CONST 1; COMPARE ==; BRANCH; POP_TOP` becomes `MATCH; CASE 1`. */
+  patterns: Step[];
+  /** `POP_TOP; JUMP L` in a `for` becomes an edge from its frame to L; the copy of a `finally` on the way is skipped. */
+  frames: FlowNode[];
+  /** `LOAD x; RETURN_VALUE` at the end of both arms of an `if` becomes one, which both arms lead to. */
+  copies: FlowNode[];
+  /** `LOAD a; KEEP or; LOAD b; STORE x` becomes a block that holds `x = a or b`. */
+  expressions: Block[];
+  /** A block that tests `a` and leads to `f()` or past it becomes `if a: f()`. */
+  statements: Stmt[];
+}
+
+export type PassName = keyof Outputs;
+
+/** Is told what each pass made, before the next one changes it, or why it gave up. */
+export type Observer = <Name extends PassName>(
+  name: Name,
+  output: Outputs[Name] | Unreadable,
+  code: CodeObject,
+) => void;
+
+/** One code object to read. */
+export interface Job {
+  readonly code: CodeObject;
+  readonly kind: BodyKind;
+  readonly newMachine: () => Machine;
+  readonly observer: Observer | undefined;
+}
+
+/** One way to settle what the bytecode leaves open. Each gives equivalent source, or fails. */
+export interface Reading {
+  readonly usesPositions: boolean;
+  readonly merges: CopyOptions["merges"];
+  readonly prefersLoops: boolean;
+  readonly inventsLoops: boolean;
+}
+
+/** The likeliest first. Positions can mislead: generated code has odd ones, and stripped code none. */
+const READINGS: readonly Reading[] = [
+  { usesPositions: true, merges: "samePosition", prefersLoops: false, inventsLoops: false },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: false },
+  { usesPositions: false, merges: "samePosition", prefersLoops: false, inventsLoops: false },
+  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: true },
+  { usesPositions: true, merges: "nothing", prefersLoops: false, inventsLoops: true },
+  { usesPositions: false, merges: "everything", prefersLoops: true, inventsLoops: true },
+  { usesPositions: false, merges: "nothing", prefersLoops: true, inventsLoops: true },
+];
+
+/** Runs a pass, and names it in whatever it throws. Anything but bad input or a full stack is a bug. */
+function run<Name extends PassName>(name: Name, { code, observer }: Job, pass: () => Outputs[Name]): Outputs[Name] {
+  let output: Outputs[Name];
+  try {
+    output = pass();
+  } catch (error) {
+    const message = error instanceof RangeError ? "it nests too deeply" : (error as Error).message;
+    if (!(error instanceof PyckitError || error instanceof RangeError))
+      throw new Error(`${message} (pass ${name})`, { cause: error });
+    const failure = error instanceof Unreadable ? error : new Unreadable(message);
+    failure.pass ??= name;
+    observer?.(name, failure, code);
+    throw failure;
+  }
+  observer?.(name, output, code);
+  return output;
+}
+
+function stepsOf(job: Job): Step[] {
+  const { code, kind } = job;
+  const { version } = code;
+  const steps = run("neutralise", job, () =>
+    isBulky(code) ? fail(TOO_BULKY) : neutralise(liftAlone(code).body, version),
+  );
+  run("idioms", job, () => {
+    collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
+    if (version.features.defersAnnotations) collapseAnnotations(steps, code);
+    return steps;
+  });
+  if (version.hasExceptionTable) run("regions", job, () => assignRegions(steps));
+  if (version.has("MATCH_CLASS")) run("patterns", job, () => collapsePatterns(steps, version));
+  if (kind === "module" || kind === "class") markEnds(steps, kind === "class");
+  return steps;
+}
+
+/** What `finish` makes of the code's blocks, under the first reading that works. */
+export function withBlocks<Result>(
+  job: Job,
+  finish: (blocks: Block[], machine: Machine, reading: Reading) => Result,
+): Result {
+  const {
+    code: { version },
+    kind,
+  } = job;
+  const { copiesBlocks } = version.features;
+  const steps = stepsOf(job);
+  let failure: Unreadable | undefined;
+  for (const reading of READINGS) {
+    try {
+      const usesPositions = reading.usesPositions && kind !== "expression";
+      const copying = { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks };
+      const graph = run("frames", job, () =>
+        walkFrames(steps, version, { usesPositions, isFunction: kind === "function" }),
+      );
+      const nodes = run("copies", job, () => mergeCopies(graph, copying));
+      const machine = job.newMachine();
+      machine.usesPositions = usesPositions;
+      return finish(
+        run("expressions", job, () => buildBlocks(nodes, machine)),
+        machine,
+        reading,
+      );
+    } catch (error) {
+      if (!(error instanceof Unreadable)) throw error;
+      failure ??= error;
+    }
+  }
+  throw failure;
+}
+
+export function statementsOf(job: Job): Stmt[] {
+  return withBlocks(job, (blocks, machine, { usesPositions, prefersLoops, inventsLoops }) => {
+    const { features } = machine;
+    const options = { features, isFunction: job.kind === "function", prefersLoops, inventsLoops };
+    const body = run("statements", job, () =>
+      structure(sortBlocks(blocks, usesPositions && features.copiesBlocks), options),
+    );
+    return withAnnotations(body, machine);
+  });
+}
