@@ -60,7 +60,7 @@ const blocks = (all: Block[], code: CodeObject): string =>
     return [text, [next?.block, jump?.block, after?.block], nesting(frame)];
   });
 
-export const PRINTERS: { readonly [Name in PassName]: (output: Outputs[Name], code: CodeObject) => string } = {
+const PRINTERS: { readonly [Name in PassName]: (output: Outputs[Name], code: CodeObject) => string } = {
   neutralise: steps,
   idioms: steps,
   regions: steps,
@@ -70,6 +70,8 @@ export const PRINTERS: { readonly [Name in PassName]: (output: Outputs[Name], co
   expressions: blocks,
   statements: sourceOf,
 };
+
+export const PASS_NAMES = Object.keys(PRINTERS);
 
 /** What one pass, or `all`, makes of `only` and the code in it, under each reading that is tried. */
 export function dumpPasses(module: CodeObject, wanted: string, only = module): string {

@@ -21,6 +21,6 @@ test.each(availableVersions.filter((name) => getVersion(name).has("RETURN_GENERA
     const at = code.body.findIndex(({ op }) => op === "RETURN_GENERATOR");
     code.body.splice(at + 2, 0, instr("JUMP_BACKWARD_NO_INTERRUPT", start));
     code.body.splice(at, 0, start);
-    expect(reasonsFor(code)).toEqual([expect.any(String)]);
+    expect(reasonsFor(code)).toEqual([expect.stringMatching(/^(?!internal error)./)]);
   },
 );

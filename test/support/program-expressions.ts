@@ -1,6 +1,8 @@
 // The expressions of programs.ts. Variables hold only small scalars, so that no loop makes anything grow fast.
+
 import * as n from "../../src/builder/index.js";
 import type { Version } from "../../src/index.js";
+import { Random } from "./random.js";
 
 export interface Expression<Node = n.Emittable> {
   node: Node;
@@ -19,38 +21,12 @@ export interface Scope {
 const nodes = (parts: Expression[]) => parts.map(({ node }) => node);
 const sources = (parts: Expression[], separator = ", ") => parts.map(({ source }) => source).join(separator);
 
-export class Expressions {
-  #state: number;
-  #names = 0;
+export class Expressions extends Random {
   readonly version: Version;
 
   constructor(seed: number, version: Version) {
-    this.#state = Math.imul(seed, 0x9e3779b1) | 1;
+    super(seed);
     this.version = version;
-  }
-
-  /** Xorshift. */
-  random(): number {
-    this.#state ^= this.#state << 13;
-    this.#state ^= this.#state >>> 17;
-    this.#state ^= this.#state << 5;
-    return (this.#state >>> 0) / 2 ** 32;
-  }
-
-  below = (limit: number) => Math.floor(this.random() * limit);
-  chance = (share: number) => this.random() < share;
-  pick = <T>(choices: readonly T[]): T => choices[this.below(choices.length)];
-  fresh = (prefix: string) => `${prefix}${this.#names++}`;
-  some = <T>(least: number, most: number, make: () => T): T[] =>
-    Array.from({ length: least + this.below(most - least + 1) }, make);
-
-  weighted<T>(choices: [weight: number, make: () => T][]): T {
-    let left = this.random() * choices.reduce((sum, [weight]) => sum + weight, 0);
-    for (const [weight, make] of choices) {
-      left -= weight;
-      if (left < 0) return make();
-    }
-    return choices[0][1]();
   }
 
   whole = (value: number): Expression => ({ node: BigInt(value), source: `(${value})` });

@@ -1,3 +1,4 @@
+import { dumpPasses, PASS_NAMES } from "../../decompile/dump.js";
 import { type Decompiled, decompile, decompileAndCheck } from "../../decompile/index.js";
 import { PyckitError } from "../../errors.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
@@ -5,6 +6,7 @@ import type { Context } from "../context.js";
 
 interface Options {
   readonly check: boolean;
+  readonly dump?: string;
 }
 
 /** More than these are left to the comments in the source. */
@@ -43,10 +45,17 @@ export default fileCommand<Options>({
     "pyckit decompile app/ -o restored",
     "pyckit decompile m.pyc --function C.f",
   ],
-  options: [{ flags: "--no-check", help: "do not compile the result and compare it with the input" }],
+  options: [
+    { flags: "--no-check", help: "do not compile the result and compare it with the input" },
+    { flags: "--dump <pass>", help: "show what a pass makes, in place of the source", choices: [...PASS_NAMES, "all"] },
+  ],
   isBroad: true,
-  extension: () => ".py",
+  extension: ({ dump }) => (dump ? ".txt" : ".py"),
   async run(input, options, context): Promise<Result> {
+    if (options.dump) {
+      const dump = dumpPasses(input.module, options.dump, input.code);
+      return { output: dump, record: { dump } };
+    }
     const { result, obstacle } = await decompileInput(input, options, context);
     const { source, verdict, checkedWith } = result;
     const faults = result.functions.filter(({ reason }) => reason !== undefined);

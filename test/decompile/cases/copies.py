@@ -7,7 +7,7 @@ def f(a):
 # --- a conditional of constants in a tuple
 def f(a):
     return ("x" if a else "y",)
-# --- two returns in a with
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] two returns in a with
 def f(a, b):
     with a:
         if b:

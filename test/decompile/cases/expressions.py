@@ -1,16 +1,16 @@
 # --- a constant as the last operand of what is returned
 def f(a):
     return a and a.b() or None
-# --- a conditional value that ends in None
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] a conditional value that ends in None
 def f(a):
     return a.b if a else None
-# --- and inside or inside and
+# --- [reworded] and inside or inside and
 def f(x):
     return (x == 1 or (x == 2 and y)) and z
-# --- short circuits through a conditional value
+# --- [reworded] short circuits through a conditional value
 x = a or (b if c else (d or e)) or g
 y = (a and b if c else d) or e
-# --- a conditional value as a test
+# --- [reworded] a conditional value as a test
 def f():
     if (a if b else c):
         pass
@@ -29,7 +29,7 @@ def f(a, b):
     if a is b is not None:
         return 2
     return a < b < c
-# --- tests that cannot be negated
+# --- [reworded 3.6, 3.7, 3.8, 3.9] tests that cannot be negated
 def f(a):
     if a in b:
         pass
@@ -41,14 +41,14 @@ def f(a):
         assert a is c
     if x and not (a in b or a in c):
         d()
-# --- an assert over several lines
+# --- [reworded] an assert over several lines
 def f(n):
     assert g(n) and (n >= 0 or
                      n in h)
 # --- not not
 def f(a):
     return not not a
-# --- starred arguments (3.6+)
+# --- [reworded] starred arguments (3.6+)
 f(*(a, *b), **c)
 f(a, *b, c=1, **d)
 f(*(a, b), c=1)
@@ -57,7 +57,7 @@ f(*a, **{"not a name": 1})
 x = [*a, b, *(c, d)], {**a, "b": 1, **{"c": 2}}
 # --- equal items in a folded set
 x = {1, 2, 1}
-# --- assignments in parallel and in chains
+# --- [reworded] assignments in parallel and in chains
 def f(a, b, c):
     a, b = b, a
     a, b, c = c, a, b
@@ -66,7 +66,7 @@ def f(a, b, c):
     _, _, c = a
     a[1:2] += b
     return a, b
-# --- a comprehension among values in parallel
+# --- [reworded 3.8] a comprehension among values in parallel
 def f(a, b):
     a, b = [x for x in a], [y for y in b]
     return [z for x in a for z in [x]]
@@ -75,7 +75,7 @@ import a.b.c as d
 import a.b
 from . import e as g
 from h import *
-# --- annotations (3.6+)
+# --- [reworded] annotations (3.6+)
 x: int = 1
 if a:
     y: str
@@ -89,17 +89,17 @@ class C:
     e: str
 def g():
     return Path
-# --- an annotated attribute (3.6+)
+# --- [reworded 3.14, 3.15] an annotated attribute (3.6+)
 class C:
     a.b: int = 1
-# --- type parameters (3.12+)
+# --- [reworded] type parameters (3.12+)
 class C[T: int, *U, **P](B, k=1):
     def f[V: (int, str)](self, a: V = 1, *b: *U, c=2) -> T:
         return T
     def g[V](self, *, c=2): ...
 type X[T] = list[T]
 type Y = int if a else str
-# --- print, exec and tuple parameters (2.7)
+# --- [reworded] print, exec and tuple parameters (2.7)
 def f(a, (b, c)=(1, 2)):
     print a, b,
     print >>a, b, c
@@ -108,19 +108,19 @@ def f(a, (b, c)=(1, 2)):
     return `a`, lambda (x, y): x
 # --- a display that is unpacked into keywords (3.6+)
 f(**{**a, "b": 1})
-# --- a slice with folded bounds
+# --- [reworded] a slice with folded bounds
 a = b[:16 - 3]
-# --- a test of a constant that is left over
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a test of a constant that is left over
 a = ".py" + (__debug__ and "c" or "o")
-# --- a postponed annotation with folded dots (3.7+)
+# --- [reworded] a postponed annotation with folded dots (3.7+)
 from __future__ import annotations
 a: Callable[..., None]
-# --- a line continuation between two fields (3.6+)
+# --- [reworded 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a line continuation between two fields (3.6+)
 a = f"{b}\
 {c}"
-# --- a comprehension that never has an element
+# --- [reworded 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a comprehension that never has an element
 a = list(b for b in c if False)
-# --- a variable that only a comprehension and dead code bind (3.6+)
+# --- [reworded] a variable that only a comprehension and dead code bind (3.6+)
 def f():
     if False:
         a = 0
@@ -129,23 +129,23 @@ def f():
 # --- two stores to one variable
 def f(a, b):
     c, c = a, b
-# --- brackets in a run of one operator, under a handler
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.15] brackets in a run of one operator, under a handler
 def f(a, b, c):
     try:
         d = (a or b) or c
     except KeyError:
         pass
-# --- an f-string with no field as a statement (3.6+)
+# --- [reworded 3.12, 3.13, 3.14, 3.15] an f-string with no field as a statement (3.6+)
 one()
 f"two"
-# --- an annotated item in a module (3.6+)
+# --- [reworded 3.14, 3.15] an annotated item in a module (3.6+)
 a[0]: int = 5
-# --- a format of a folded string
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a format of a folded string
 a = "+%s+" % ("-" * 10)
 # --- unpacking in a generator expression (3.15+)
 a = (*b for b in c)
 d = (*b async for b in c if b)
-# --- targets over several lines
+# --- [reworded] targets over several lines
 def f(a, b):
     (
         _,
@@ -157,23 +157,23 @@ def f(a, b):
             _) in a:
         (c,
          d) = a, b
-# --- a starred constant that a display begins with (3.6+)
+# --- [reworded] a starred constant that a display begins with (3.6+)
 a = (*(1, 2, 3), b), [*(1, 2, 3), *b], [1, 2, 3, *b]
 # --- a comprehension among parallel values
 def f(a, b):
     a, b = [c for c, d in a], b.e
-# --- a run of three in brackets
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.14, 3.15] a run of three in brackets
 a = (b or c or d) or e
-# --- dead code after the last return
+# --- [reworded] dead code after the last return
 def f(a):
     return a is None
     one()
-# --- a line with more than 255 bytes of code
+# --- [reworded] a line with more than 255 bytes of code
 a = -1
 b = [c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c]
-# --- a half-folded list that is searched
+# --- [reworded] a half-folded list that is searched
 a = b in [0, 16, 16 | 32]
-# --- not before a test of membership
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13] not before a test of membership
 if a in b or not c in b:
     one()
 else:
@@ -182,9 +182,9 @@ else:
 def f():
     a, b, c = [1, 2, 3]
     a, b = True, 1
-# --- keys that are folded
+# --- [reworded] keys that are folded
 a = {128 // 4: "md5", 160 // 4: "sha1"}
-# --- brackets in the middle of a run of one operator
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.14, 3.15] brackets in the middle of a run of one operator
 a = b and (c and d) and e
-# --- a format with an f and no field (3.6+)
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10] a format with an f and no field (3.6+)
 a = f"%s and %s" % (b, c)

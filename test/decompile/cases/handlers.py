@@ -1,4 +1,4 @@
-# --- every way out of a try with a finally
+# --- [reworded 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] every way out of a try with a finally
 def f(y):
     for x in y:
         try:
@@ -22,7 +22,7 @@ def f(y):
         finally:
             if n:
                 return z
-# --- break and continue in a finally body (3.8+)
+# --- [reworded 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] break and continue in a finally body (3.8+)
 def f(y):
     for x in y:
         try:
@@ -63,7 +63,7 @@ def f():
     finally:
         yield 2
     yield 3
-# --- a conditional value returned from a try
+# --- [reworded] a conditional value returned from a try
 def f(a):
     try:
         return (g(a),
@@ -113,7 +113,7 @@ def f():
         two()
     finally:
         three()
-# --- any target for an exception (2.7)
+# --- [reworded] any target for an exception (2.7)
 try:
     one()
 except E, (a, b.c):
@@ -126,7 +126,7 @@ def f():
         two()
     except* OSError:
         three()
-# --- else: pass, in an arm of an if
+# --- [reworded] else: pass, in an arm of an if
 if a:
     try:
         one()
@@ -136,7 +136,7 @@ if a:
         pass
 elif b:
     three()
-# --- else: pass, which only some jumps are threaded past
+# --- [reworded] else: pass, which only some jumps are threaded past
 def f():
     if a:
         if b:

@@ -1,4 +1,4 @@
-# --- nested loops that begin at one instruction
+# --- [reworded 3.8, 3.9] nested loops that begin at one instruction
 def f(a):
     while True:
         while a():
@@ -7,7 +7,7 @@ def f(a):
             if c:
                 d()
         yield e
-# --- a test of two parts, copied to the bottom, with continue
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a test of two parts, copied to the bottom, with continue
 def f(a, b):
     while a and b != 1:
         try:
@@ -18,7 +18,7 @@ def f(a, b):
             continue
         a = None
     return b
-# --- a loop that never comes round again (not 3.8)
+# --- [reworded 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a loop that never comes round again (not 3.8)
 def f(a):
     while True:
         try:
@@ -30,7 +30,7 @@ def f(a):
         three()
         break
     four()
-# --- a break from nested ifs in a loop that runs once
+# --- [reworded 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a break from nested ifs in a loop that runs once
 def f(a):
     while a:
         if p:
@@ -41,7 +41,7 @@ def f(a):
         break
     z()
     z()
-# --- an endless loop whose try has an else
+# --- [reworded 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] an endless loop whose try has an else
 def f(path):
     while True:
         try:
@@ -53,15 +53,15 @@ def f(path):
                 raise F
             break
     return path
-# --- an endless loop that ends in assert
+# --- [reworded 3.8] an endless loop that ends in assert
 def f(a):
     while True:
         assert a
-# --- a loop with no body
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a loop with no body
 def f():
     while 1:
         pass
-# --- continue after a try, which other jumps are threaded past
+# --- [reworded 3.9] continue after a try, which other jumps are threaded past
 def f(items):
     for item in items:
         if item:
@@ -71,7 +71,7 @@ def f(items):
                 raise F(error)
             continue
         other(item)
-# --- continue after a try in a clause
+# --- [reworded 2.7, 3.8] continue after a try in a clause
 def f(items):
     for item in items:
         try:
@@ -83,7 +83,7 @@ def f(items):
                 pass
             continue
         three()
-# --- continue in a try body and in a clause
+# --- [reworded 2.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] continue in a try body and in a clause
 def f(items):
     for item in items:
         try:
@@ -96,19 +96,19 @@ def f(items):
             break
         except E:
             continue
-# --- continue under or
+# --- [reworded 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] continue under or
 def f(items):
     for item in items:
         if not a(item) or not b(item):
             continue
         use(item)
-# --- continue on one line, under a handler
+# --- [reworded] continue on one line, under a handler
 def f(items):
     for item in items:
         if not item: continue
         if item == 1: break
         yield item
-# --- pass in a clause with a name, at the end of a loop
+# --- [reworded 2.7] pass in a clause with a name, at the end of a loop
 def f(items):
     for item in items:
         try:
@@ -128,7 +128,7 @@ def f(items):
                 two()
             else:
                 continue
-# --- break from the last loop of a clause
+# --- [reworded 3.10] break from the last loop of a clause
 def f(items):
     try:
         one()
@@ -146,7 +146,7 @@ def f():
         while a:
             if not b():
                 break
-# --- asynchronous loops (3.6+)
+# --- [reworded 3.11, 3.12, 3.13, 3.14, 3.15] asynchronous loops (3.6+)
 async def f(a):
     async for x, y in a:
         if x:
@@ -158,14 +158,14 @@ async def f(a):
     else:
         await a
     return [i async for i in a if i], {await i for i in a}, (i async for i in a)
-# --- else: pass at the end of a loop in a generator
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12] else: pass at the end of a loop in a generator
 def f(a):
     for b in a:
         if b:
             yield b
         else:
             pass
-# --- an endless loop around a try
+# --- [reworded 3.10] an endless loop around a try
 def f(a):
     while True:
         try:
@@ -190,7 +190,7 @@ for a in b:
         one()
     except KeyError as error:
         pass
-# --- continue as the else of a try
+# --- [reworded 3.9] continue as the else of a try
 for a in b:
     try:
         one()
@@ -199,7 +199,7 @@ for a in b:
     else:
         continue
     two()
-# --- break through a finally, at the end of a function
+# --- [reworded] break through a finally, at the end of a function
 def f(a):
     while a:
         try:
@@ -220,7 +220,7 @@ def g(a):
         finally:
             if a:
                 two()
-# --- a negated test over several lines, at the end of a loop in a generator
+# --- [reworded] a negated test over several lines, at the end of a loop in a generator
 def f(a):
     for b in a:
         if not (
@@ -230,13 +230,13 @@ def f(a):
             )
         ):
             yield b
-# --- pass after an if, at the end of a loop in a generator
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12] pass after an if, at the end of a loop in a generator
 def f(a):
     for b in a:
         if (yield):
             break
         pass
-# --- continue in a clause before a finally
+# --- [reworded 3.9, 3.10, 3.11, 3.12] continue in a clause before a finally
 while a:
     try:
         one()
@@ -244,7 +244,7 @@ while a:
         continue
     finally:
         two()
-# --- a retry that breaks in its else
+# --- [reworded] a retry that breaks in its else
 def f():
     while a:
         try:
@@ -262,7 +262,7 @@ def g():
         else:
             break
     three()
-# --- a return on both sides of a test that begins with a branch
+# --- [reworded] a return on both sides of a test that begins with a branch
 def f():
     for a in b:
         if all(c for c in a):

@@ -1,16 +1,16 @@
-# --- alternatives that bind their names in another order
+# --- [reworded 3.11, 3.12, 3.13, 3.14, 3.15] alternatives that bind their names in another order
 def f(x):
     match x:
         case [y, [a, b, 1] | [b, 2, a], z] | C(z, a, b, y):
             return a, b, y, z
-# --- alternatives whose short body the compiler copies
+# --- [reworded 3.11, 3.12, 3.13, 3.14, 3.15] alternatives whose short body the compiler copies
 def f(x):
     match x:
         case 0:
             return 1
         case 1 | 2 | 3:
             return 1
-# --- a guard that cannot pass
+# --- [reworded] a guard that cannot pass
 def f(x):
     match x:
         case 0 if False:
@@ -41,7 +41,7 @@ def f():
             g(2)
         case _:
             g(3)
-# --- in a loop and a try
+# --- [reworded 3.10, 3.14, 3.15] in a loop and a try
 def f(xs):
     for x in xs:
         try:
@@ -56,14 +56,14 @@ def f(xs):
                     return
         finally:
             g()
-# --- in a module and a class
+# --- [reworded] in a module and a class
 match x:
     case (a, b):
         class C:
             match a:
                 case D.E(__p) as __q:
                     y = __q
-# --- copies that are no patterns
+# --- [reworded] copies that are no patterns
 def f():
     a = b = g()
     if (c := g()) is None or (d := g()) == 1:
@@ -73,7 +73,7 @@ def f():
             break
         else:
             return
-# --- patterns over several lines
+# --- [reworded] patterns over several lines
 def f(a):
     match a:
         case {

@@ -1,27 +1,27 @@
-# --- names that only dead code binds or uses
+# --- [reworded] names that only dead code binds or uses
 def f(a):
     if 0:
         b = c = 1
         g(lambda: a)
     return b, lambda: c
-# --- a free variable that only an annotation uses
+# --- [reworded] a free variable that only an annotation uses
 def f(T):
     def g():
         x: T = 1
         y: int
         return lambda: y
-# --- a global that a function declares and only reads
+# --- [reworded] a global that a function declares and only reads
 x = 1
 def f():
     global x
     return x
-# --- a global in a class, and at the top
+# --- [reworded] a global in a class, and at the top
 global y
 y = 1
 class C:
     global z
     w = z
-# --- the walrus in comprehensions
+# --- [reworded] the walrus in comprehensions
 [a := i for i in r]
 def f():
     global b
@@ -30,22 +30,22 @@ def f():
         nonlocal c
         return [(b := i, c := i, d := i) for i in r], d
     global_b = [b := i for i in r]
-# --- an attribute that is spelled out mangled
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12] an attribute that is spelled out mangled
 class C:
     def f(self):
         self._C__x = self.__y = 1
-# --- a format that only its f keeps from being folded
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10] a format that only its f keeps from being folded
 a = f"%s and %r" % (b, c)
-# --- a cell for super that only dead code uses
+# --- [reworded] a cell for super that only dead code uses
 class C:
     def f(self):
         if 0:
             super()
-# --- constants that 2.7 folds only in part
+# --- [reworded] constants that 2.7 folds only in part
 a = 1 << 31 - 1, (0.0, 1.0, 2.0 * 3), "\n" + 8 * " ", "-" * 70, ((1, 2), (3, 4)), 1 / 3
 def f(b=(1, 2 * 3)):
     return lambda: 2 ** (4 + 4)
-# --- globals that only annotations and aliases load
+# --- [reworded] globals that only annotations and aliases load
 import T
 class C:
     x: T
