@@ -8,7 +8,10 @@ import type { Decompiled, DecompileOptions } from "./result.js";
  * bytecode: what cannot be recovered is `partial`. To have the result checked, use `decompileAndCheck`.
  */
 export function decompile(code: CodeObject, options: DecompileOptions = {}): Decompiled {
-  return finish(makeDraft(code, new Map()), undefined, options) ?? decompile(options.only as CodeObject);
+  return (
+    finish(makeDraft(code, new Map(), options), undefined, options) ??
+    decompile(options.only as CodeObject, { ...options, only: undefined })
+  );
 }
 
 /**

@@ -2,7 +2,7 @@
 import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt, Tree } from "../syntax/ast.js";
-import type { Printed, SourceSpan } from "../syntax/print/index.js";
+import type { Printed, PrintOptions, SourceSpan } from "../syntax/print/index.js";
 import { codeOf, isLone, walk } from "../syntax/walk.js";
 import { buildTree } from "./build-tree.js";
 import { unrecovered } from "./nested-code.js";
@@ -10,12 +10,13 @@ import { printSource } from "./print.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
 import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
+import { findPlaces } from "./tidy/places.js";
 
 /** Source that has no verdict yet. */
 export interface Draft {
   readonly tree: Tree;
   readonly printed: Printed;
-  readonly blankLines: ReadonlyMap<Stmt, number>;
+  readonly layout: PrintOptions;
   /** Whether the code is not a module, but is defined by the one in `tree`. */
   readonly isLone: boolean;
   /** The code that has no source, with the reasons. */
@@ -35,29 +36,29 @@ export function emptyDraft(code: CodeObject, reason: string): Draft {
   return {
     tree,
     printed: printSource(tree, {}),
-    blankLines: new Map(),
+    layout: {},
     isLone: false,
     lost: new Map([[code, reason]]),
   };
 }
 
 /** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
-export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>): Draft {
+export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>, options: DecompileOptions = {}): Draft {
   try {
-    return draftInRounds(code, failures);
+    return draftInRounds(code, failures, options);
   } catch (error) {
     return emptyDraft(code, unrecovered(code, error).reason);
   }
 }
 
-function draftInRounds(code: CodeObject, failures: Map<CodeObject, string>): Draft {
+function draftInRounds(code: CodeObject, failures: Map<CodeObject, string>, { keepLines }: DecompileOptions): Draft {
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const tree = buildTree(code);
     const lone = isLone(tree);
     const lost = tidy(tree, failures);
-    const blankLines = followLines(tree);
-    const printed = printSource(tree, { blankLines });
-    if (printed.failures.size === 0) return { tree, printed, blankLines, isLone: lone, lost };
+    const layout = { blankLines: followLines(tree), places: findPlaces(tree), keepLines };
+    const printed = printSource(tree, layout);
+    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost };
     for (const [failed, error] of printed.failures) failures.set(failed, unrecovered(failed, error).reason);
   }
   return emptyDraft(code, failures.get(code) ?? "too many of its parts failed");
@@ -129,15 +130,15 @@ export function finish(
   const verdicts = new Set(functions.map(({ verdict }) => verdict));
   const verdict: DecompileVerdict = WORST_FIRST.find((each) => verdicts.has(each)) ?? "unchecked";
   const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
-  const { blankLines } = draft;
+  const { layout } = draft;
   let map: readonly SourceSpan[] | undefined;
   return {
-    source: (isWhole && !notes ? draft.printed : printSource(tree, { notes, blankLines })).source,
+    source: (isWhole && !notes ? draft.printed : printSource(tree, { ...layout, notes })).source,
     tree,
     verdict,
     functions,
     get map(): readonly SourceSpan[] {
-      map ??= printSource(tree, { notes, blankLines, map: true }).spans;
+      map ??= printSource(tree, { ...layout, notes, map: true }).spans;
       return map;
     },
   };

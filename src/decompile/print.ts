@@ -23,6 +23,6 @@ function explain({ code, reason }: Unrecovered, shown: ReadonlySet<CodeObject | 
 export function printSource(tree: Tree, given: PrintOptions): Printed {
   const options = { ...given, explain, unwrapped: longStatements(tree) };
   const printed = printTree(tree, options);
-  const spaced = tree.code.version.features.hasFragilePeephole && withGaps(options, printed.gaps);
+  const spaced = !given.keepLines && tree.code.version.features.hasFragilePeephole && withGaps(options, printed.gaps);
   return spaced ? printTree(tree, spaced) : printed;
 }

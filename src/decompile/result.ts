@@ -36,4 +36,6 @@ export interface Decompiled {
 export interface DecompileOptions {
   /** Code nested in the module, to show alone. Its decorators, defaults and annotations come from the module. */
   readonly only?: CodeObject | undefined;
+  /** Puts each statement, and each part of an expression, on the line that it had. Notes go at the ends of lines. */
+  readonly keepLines?: boolean | undefined;
 }

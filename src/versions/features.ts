@@ -138,6 +138,10 @@ export const FEATURES = {
 
   // The compiler
 
+  /** An instruction has the first line of its node; before, the highest line so far, and a string's is its last. */
+  nodesKeepLines: "3.8..",
+  /** An attribute, and the call of a method, have the line of the name after the dot. */
+  attributesHaveOwnLines: "3.10..",
   /** Short blocks that leave the function are copied to where they are jumped to, and lines are exact. */
   copiesBlocks: "3.10..",
   /** The test of a `while` is repeated at the bottom of its body. */

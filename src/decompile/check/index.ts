@@ -83,7 +83,7 @@ async function tryOn(compiler: Compiler, first: Draft, failures: Map<CodeObject,
       const culprit = holds.find((extent) => !failures.has(extent.code))?.code ?? code;
       if (failures.has(culprit) || refusals === MOST_REFUSALS)
         return { draft: emptyDraft(code, cause), findings: undefined, partners: new Map(), refusals: refusals + 1 };
-      draft = makeDraft(code, failures.set(culprit, cause));
+      draft = makeDraft(code, failures.set(culprit, cause), first.layout);
     }
   }
 }
@@ -117,7 +117,7 @@ export async function decompileAndCheck(
   options: DecompileOptions = {},
 ): Promise<Decompiled> {
   const failures = new Map<CodeObject, string>();
-  const draft = makeDraft(code, failures);
+  const draft = makeDraft(code, failures, options);
   let best: Decompiled | undefined;
   for await (const compiler of inOrder(compile)) {
     const trial = await tryOn(compiler, draft, new Map(failures));

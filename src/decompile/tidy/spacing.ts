@@ -57,10 +57,12 @@ export function longStatements(tree: Tree): Set<Stmt> {
 /** The options that mend a first printing with these gaps, if it needs mending. */
 export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOptions | undefined {
   const widest = new Map<CodeObject, Gap>();
-  for (const gap of gaps) if (gap.size > (widest.get(gap.code)?.size ?? 0)) widest.set(gap.code, gap);
+  const sizeOf = (gap: Gap | undefined): number => (gap ? gap.endLine - gap.line : 0);
+  for (const gap of gaps) if (sizeOf(gap) > sizeOf(widest.get(gap.code))) widest.set(gap.code, gap);
   const [blankLines, notes] = [new Map(options.blankLines), new Map(options.notes)];
   const cramped = new Set<CodeObject>();
-  for (const { code, before, size } of widest.values()) {
+  for (const [code, gap] of widest) {
+    const [before, size] = [gap.before, sizeOf(gap)];
     if (code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code)) continue;
     if (!skipsOptimizer(code)) {
       if (size + SLACK >= TOO_FAR) cramped.add(code);

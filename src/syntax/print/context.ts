@@ -5,9 +5,10 @@ import type { Features } from "../../versions/features.js";
 import { keywordsOf } from "../../versions/keywords.js";
 import { isPrintable } from "../../versions/printable.js";
 import type { Version } from "../../versions/version.js";
-import type { Stmt, Unrecovered } from "../ast.js";
+import type { Origin, Stmt, Unrecovered } from "../ast.js";
 import { codeOf } from "../walk.js";
-import type { PrintOptions } from "./options.js";
+import { type Doc, mark, rigid } from "./doc.js";
+import type { Place, PrintOptions } from "./options.js";
 
 /** A tree that is no Python program. It costs the function that holds it, and no more. */
 export class Unprintable extends PyckitError {
@@ -39,6 +40,8 @@ export class PrintContext {
   constantDepth = 0;
   /** Whether a literal holds a character that 2.7 reads only after a declaration of the encoding. */
   needsEncoding = false;
+  /** Whether there is room for such a declaration. */
+  canDeclareEncoding = true;
 
   constructor(code: CodeObject, futures: ReadonlySet<string> = new Set(), options: PrintOptions = {}) {
     this.code = code;
@@ -66,6 +69,35 @@ export class PrintContext {
   /** Queues the comments on code that has no source but for these statements. */
   explain(node: Unrecovered, shown: readonly Stmt[]): void {
     for (const line of this.options.explain?.(node, new Set(shown.map(codeOf))) ?? []) this.remarks.push(line);
+  }
+
+  takeComments(): string[] {
+    return this.remarks.splice(0).map((remark) => comment(remark, this.version));
+  }
+
+  placeOf(node: object): Place | undefined {
+    return this.options.places?.get(node);
+  }
+
+  /** Ties text to its node, for the map and for keeping lines. A link is the end of a node: `+ c` in `a + b + c`. */
+  mark(doc: Doc, node: Origin, role: "statement" | "expression" | "link"): Doc {
+    const { map, keepLines } = this.options;
+    if (!keepLines && !(map && node.offset !== undefined)) return doc;
+    const place = keepLines && role !== "link" ? this.placeOf(node) : undefined;
+    const [line, lastLine] = place?.isLastLine ? [undefined, place.line] : [place?.line, undefined];
+    const offset = map ? node.offset : undefined;
+    return mark(doc, { code: this.code, offset, line, lastLine, isExpression: role === "expression" });
+  }
+
+  /** Text that is no node, and should start on that line where lines are kept. */
+  pin(doc: Doc, line: number | undefined): Doc {
+    if (!this.options.keepLines || line === undefined) return doc;
+    return mark(doc, { code: this.code, offset: undefined, line, lastLine: undefined, isExpression: false });
+  }
+
+  /** Text in which no brackets may be added to keep lines. */
+  bare(doc: Doc): Doc {
+    return this.options.keepLines ? rigid(doc) : doc;
   }
 
   /** Prints a part of the tree that belongs to other code. */
@@ -110,7 +142,7 @@ export class PrintContext {
 }
 
 /** A comment that stays one line of ASCII or printable text, and that cannot declare the file's encoding. */
-export function comment(text: string, version: Version): string {
+function comment(text: string, version: Version): string {
   const safe = escapeControls(text).replace(/coding(?=[:=])/g, "coding ");
   return `# ${version.features.hasUnicodeNames ? safe : safe.replace(/[^ -~]/gu, "?")}`.trimEnd();
 }

@@ -39,6 +39,22 @@ export interface Literal extends Measured {
   readonly quote: (words: readonly string[]) => string;
 }
 
+/** The text of a node. */
+export interface Mark extends Measured, Marking {
+  readonly kind: "mark";
+  readonly doc: Doc;
+}
+
+export interface Marking {
+  readonly code: CodeObject;
+  /** The instruction that it came from, if that is to be recorded. */
+  readonly offset: number | undefined;
+  /** The lines that it should start and end on. */
+  readonly line: number | undefined;
+  readonly lastLine: number | undefined;
+  readonly isExpression: boolean;
+}
+
 export type Composite =
   | (Measured & { readonly kind: "row"; readonly parts: readonly Doc[] })
   // Operands, each after the first with its operator. Inside brackets it wraps before the operators.
@@ -46,8 +62,8 @@ export type Composite =
   // It never wraps.
   | (Measured & { readonly kind: "rigid"; readonly doc: Doc })
   // Text with line ends in it.
-  | (Measured & { readonly kind: "block"; readonly text: string })
-  | (Measured & { readonly kind: "mark"; readonly doc: Doc; readonly code: CodeObject; readonly offset: number })
+  | (Measured & { readonly kind: "block"; readonly text: string; readonly onOneLine: (() => string) | undefined })
+  | Mark
   | Brackets
   | Literal;
 
@@ -96,17 +112,17 @@ export function rigid(doc: Doc): Doc {
   return typeof doc === "string" ? doc : { kind: "rigid", doc, width: doc.width, head: -1 };
 }
 
-export function block(text: string): Doc {
+export function block(text: string, onOneLine?: () => string): Doc {
   const lineEnd = text.indexOf("\n");
-  return lineEnd < 0 ? text : { kind: "block", text, width: lineEnd, head: lineEnd };
+  return lineEnd < 0 ? text : { kind: "block", text, onOneLine, width: lineEnd, head: lineEnd };
 }
 
 export function literal(text: string, words: Literal["words"], quote: Literal["quote"]): Doc {
   return { kind: "literal", text, words, quote, width: text.length, head: -1 };
 }
 
-export function mark(doc: Doc, code: CodeObject, offset: number): Doc {
-  return { kind: "mark", doc, code, offset, width: widthOf(doc), head: headOf(doc) };
+export function mark(doc: Doc, marking: Marking): Doc {
+  return { kind: "mark", doc, ...marking, width: widthOf(doc), head: headOf(doc) };
 }
 
 export function brackets(

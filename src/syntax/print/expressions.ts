@@ -11,7 +11,6 @@ import {
   flatText,
   isSpread,
   joined,
-  mark,
   parenthesized,
   rigid,
   row,
@@ -22,21 +21,17 @@ import {
 import { isAnnotation, withEllipses } from "./embedded.js";
 import { percentForm, printFormatted } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
-import { DEEPEST_WRAP } from "./page.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
+import { DEEPEST_WRAP } from "./wrapped-page.js";
 
 const bracketed = (doc: Doc, own: number, wanted: number): Doc => (own < wanted ? parenthesized(doc) : doc);
 const isNone = (node: Expr | null): boolean => node?.kind === "Constant" && node.value === null;
 const isStarred = (node: Expr): boolean => node.kind === "Starred";
 
-export function marked(doc: Doc, offset: number | undefined, context: PrintContext): Doc {
-  return context.options.map && offset !== undefined ? mark(doc, context.code, offset) : doc;
-}
-
 /** An expression, in brackets if it binds less tightly than `level`. */
 export function printExpression(node: Expr, level: number, context: PrintContext): Doc {
-  return marked(printUnmarked(node, level, context), node.offset, context);
+  return context.mark(printUnmarked(node, level, context), node, "expression");
 }
 
 /** The test of an `if`, or an argument: a place where `:=` needs no brackets. */
@@ -131,7 +126,7 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext
   const isMask = own <= Level.BIT_AND;
   const operand = (each: Expr, wanted: number): Doc =>
     isMask && each.kind === "Constant"
-      ? marked(printConstant(each.value, wanted, context, true), each.offset, context)
+      ? context.mark(printConstant(each.value, wanted, context, true), each, "expression")
       : printExpression(each, wanted, context);
   if (node.op === "**")
     return bracketed(row([operand(node.left, Level.AWAIT), " ** ", operand(node.right, Level.FACTOR)]), own, level);
@@ -141,7 +136,7 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext
   const parts = [operand(first, own)];
   for (const link of links.reverse()) {
     const part = row([`${link.op} `, operand(link.right, own + 1)]);
-    parts.push(link === node ? part : marked(part, link.offset, context));
+    parts.push(link === node ? part : context.mark(part, link, "link"));
   }
   return bracketed(chain(parts, parts.length === 2), own, level);
 }
@@ -211,11 +206,11 @@ function printTrailers(node: Expr, context: PrintContext): Doc {
   for (const trailer of trailers.reverse()) {
     const part =
       trailer.kind === "Attribute"
-        ? `.${context.name(trailer.attr)}`
+        ? context.pin(`.${context.name(trailer.attr)}`, context.placeOf(trailer)?.nameLine)
         : trailer.kind === "Call"
           ? printArguments(trailer.args, trailer.keywords, context)
           : printIndex(trailer.slice, context);
-    parts.push(trailer === node ? part : marked(part, trailer.offset, context));
+    parts.push(trailer === node ? part : context.mark(part, trailer, "link"));
   }
   return row(parts);
 }
@@ -297,7 +292,9 @@ function printUnmarked(node: Expr, level: number, context: PrintContext): Doc {
       return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
     }
     case "Tuple":
-      return node.lines ? printOnLines(node.elts, node.lines, context) : printTuple(node.elts, level, context);
+      return node.lines && !context.options.keepLines
+        ? printOnLines(node.elts, node.lines, context)
+        : printTuple(node.elts, level, context);
     case "List":
       return printDisplay("[", node.elts, "]", context);
     case "Set":

@@ -4,17 +4,19 @@ import { PrintContext } from "./context.js";
 import { printExpression } from "./expressions.js";
 import type { PrintOptions } from "./options.js";
 import type { SourceSpan } from "./page.js";
+import { PinnedPage } from "./pinned-page.js";
 import { Level } from "./precedence.js";
 import { type Extent, type Gap, StatementPrinter } from "./statements.js";
+import { WrappedPage } from "./wrapped-page.js";
 
-export type { PrintOptions } from "./options.js";
+export type { Place, PrintOptions } from "./options.js";
 export type { SourceSpan } from "./page.js";
 export type { Gap } from "./statements.js";
 
 export interface Printed {
   readonly source: string;
   readonly spans: readonly SourceSpan[];
-  /** Inner bodies come before those around them. */
+  /** Here and in `gaps` the lines are those of the source. Inner bodies come before those around them. */
   readonly extents: readonly Extent[];
   readonly gaps: readonly Gap[];
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
@@ -23,7 +25,7 @@ export interface Printed {
   readonly failures: ReadonlyMap<CodeObject, unknown>;
 }
 
-const ENCODING_LINE = "# -*- coding: utf-8 -*-\n";
+const ENCODING_LINE = "# -*- coding: utf-8 -*-";
 
 /** The features that a module imports from `__future__`, as far as those imports stand where they take effect. */
 function futuresOf(tree: Tree): Set<string> {
@@ -37,22 +39,28 @@ function futuresOf(tree: Tree): Set<string> {
 }
 
 /** The source of a tidied tree. */
-export function printTree(tree: Tree, options: PrintOptions = {}): Printed {
+export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEncoding = true): Printed {
   const context = new PrintContext(tree.code, futuresOf(tree), options);
-  const printer = new StatementPrinter(context);
+  context.canDeclareEncoding = canDeclareEncoding;
+  const page = options.keepLines ? new PinnedPage() : new WrappedPage();
+  const printer = new StatementPrinter(context, page);
   printer.body(tree.code, "module", () => {
     context.remarkOn(tree.code);
     if (tree.kind === "Expression") printer.line(printExpression(tree.body, Level.TUPLE, context));
     else printer.statements(tree.body, true);
-    printer.flushRemarks();
   });
-  const { page, extents, failures, gaps } = printer;
-  const printed = { source: page.text, spans: page.spans, extents, inexact: context.inexact, failures, gaps };
-  if (!context.needsEncoding) return printed;
-  const lower = <Lines extends Extent>(each: Lines): Lines => ({
-    ...each,
-    line: each.line + 1,
-    endLine: each.endLine + 1,
-  });
-  return { ...printed, source: ENCODING_LINE + page.text, spans: page.spans.map(lower), extents: extents.map(lower) };
+  const { text, spans, ranges } = page.finish(context.takeComments());
+  const { needsEncoding, inexact } = context;
+  // Where lines are kept, the declaration can only take an empty first line.
+  if (needsEncoding && options.keepLines && !text.startsWith("\n")) return printTree(tree, options, false);
+  const shift = needsEncoding && !options.keepLines ? 1 : 0;
+  const lineOf = (index: number, side: 0 | 1): number => (ranges[index]?.[side] ?? 0) + shift;
+  return {
+    source: (needsEncoding ? ENCODING_LINE : "") + "\n".repeat(shift) + text,
+    spans: spans.map((span) => ({ ...span, line: span.line + shift, endLine: span.endLine + shift })),
+    extents: printer.extents.map((each) => ({ ...each, line: lineOf(each.line, 0), endLine: lineOf(each.endLine, 1) })),
+    gaps: printer.gaps.map((each) => ({ ...each, line: lineOf(each.line, 1), endLine: lineOf(each.endLine, 0) })),
+    inexact,
+    failures: printer.failures,
+  };
 }

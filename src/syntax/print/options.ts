@@ -1,7 +1,23 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt, Unrecovered } from "../ast.js";
 
+/** Where a node stood in the original source. Columns count UTF-8 bytes. */
+export interface Place {
+  readonly line: number;
+  readonly endLine?: number;
+  readonly column?: number;
+  readonly endColumn?: number;
+  /** For an attribute, the line of its name. */
+  readonly nameLine?: number;
+  /** `line` is that of the node's end. */
+  readonly isLastLine?: boolean;
+}
+
 export interface PrintOptions {
+  /** By node or `except` clause. */
+  readonly places?: ReadonlyMap<object, Place>;
+  /** Whether to put each node on the line of its place. */
+  readonly keepLines?: boolean | undefined;
   /** Whether to fill `spans`. */
   readonly map?: boolean;
   /** Comments to put above a statement, or above the one that makes a code object. */

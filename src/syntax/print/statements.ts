@@ -2,30 +2,28 @@
 
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText } from "../../marshal/values.js";
-import type { ExceptHandler, Expr, Stmt, StmtOf, WithItem } from "../ast.js";
+import type { ExceptHandler, Expr, Origin, Stmt, StmtOf, WithItem } from "../ast.js";
 import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
 import { openTuple } from "./constants.js";
-import { comment, type PrintContext, Unprintable } from "./context.js";
+import { type PrintContext, Unprintable } from "./context.js";
 import { brackets, type Doc, joined, parenthesized, rigid, row } from "./doc.js";
-import { marked, printExpression, printNamed, printTarget } from "./expressions.js";
-import { INDENT, SourcePage } from "./page.js";
+import { printExpression, printNamed, printTarget } from "./expressions.js";
+import { INDENT, type SourcePage } from "./page.js";
 import { printPattern } from "./patterns.js";
 import { Level } from "./precedence.js";
 import { printSimpleStatement } from "./simple-statements.js";
 import { printDocstring, type StringValue } from "./strings.js";
 
-/** The lines that the body of a module, class or function takes. */
+/** The logical lines that the body of a module, class or function takes. */
 export interface Extent {
   readonly code: CodeObject;
   readonly line: number;
   readonly endLine: number;
 }
 
-/** The lines between a statement and the line before it that has code in the same code object. */
-export interface Gap {
-  readonly code: CodeObject;
+/** The stretch from a logical line to the next statement in the same code object. */
+export interface Gap extends Extent {
   readonly before: Stmt;
-  readonly size: number;
 }
 
 /** Python's tokenizer takes no more. */
@@ -40,42 +38,43 @@ function docstringOf(node: Stmt, context: PrintContext): StringValue | undefined
 }
 
 export class StatementPrinter {
-  readonly page = new SourcePage();
   /** Code whose tree could not be printed, and the error. The page is of no use unless this is empty. */
   readonly failures = new Map<CodeObject, unknown>();
   /** Inner bodies come before those around them. */
   readonly extents: Extent[] = [];
   readonly gaps: Gap[] = [];
   private readonly context: PrintContext;
-  /** The last line so far that belongs to the code that is being printed. */
-  private lastLine = 0;
+  private readonly page: SourcePage;
+  /** How many logical lines have been written. */
+  private count = 0;
+  /** The last of them that belongs to the code that is being printed. */
+  private lastLine = -1;
+  /** Those that wait for the next line. */
+  private blankLines = 0;
+  private isCramped = false;
   private indent = 0;
   private scope: "module" | "class" | "function" = "module";
   private isInLoop = false;
 
-  constructor(context: PrintContext) {
+  constructor(context: PrintContext, page: SourcePage) {
+    this.page = page;
     this.context = context;
   }
 
-  /** Writes the comments that are waiting, and then a logical line. */
-  line(doc: Doc, offset?: number): void {
-    this.flushRemarks();
-    this.page.writeLine(marked(doc, offset, this.context), this.indent);
-    this.lastLine = this.page.line - 1;
-  }
-
-  flushRemarks(): void {
-    if (this.context.remarks.length === 0) return;
-    for (const remark of this.context.remarks.splice(0))
-      this.page.writeLine(comment(remark, this.context.version), this.indent);
+  /** Writes a logical line, with the comments that are waiting. */
+  line(text: Doc, node?: Origin, isSimple = false): void {
+    const { indent, blankLines, isCramped, context } = this;
+    const doc = node ? context.mark(text, node, "statement") : text;
+    this.page.write({ doc, indent, isSimple, comments: context.takeComments(), blankLines, isCramped });
+    this.blankLines = 0;
+    this.lastLine = this.count++;
   }
 
   /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
   body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
-    const { context, indent, isInLoop, scope: outerScope, page, lastLine } = this;
-    const { isCramped } = page;
-    const [outerCode, line] = [context.code, page.line];
-    page.isCramped ||= scope !== "module" && (context.options.cramped?.has(outerCode) ?? false);
+    const { context, indent, isInLoop, scope: outerScope, isCramped, lastLine } = this;
+    const [outerCode, line] = [context.code, this.count];
+    this.isCramped ||= scope !== "module" && (context.options.cramped?.has(outerCode) ?? false);
     context.code = code;
     this.scope = scope;
     this.isInLoop = false;
@@ -84,11 +83,11 @@ export class StatementPrinter {
     } catch (error) {
       this.failures.set(code, error);
     }
-    this.extents.push({ code, line, endLine: page.line - 1 });
+    this.extents.push({ code, line, endLine: this.count - 1 });
     context.code = outerCode;
     context.fieldDepth = 0;
     context.constantDepth = 0;
-    page.isCramped = isCramped;
+    this.isCramped = isCramped;
     this.lastLine = lastLine;
     this.indent = indent;
     this.scope = outerScope;
@@ -105,22 +104,25 @@ export class StatementPrinter {
           "",
           "These are defined in it. Their decorators, defaults, annotations and bases are lost.",
         );
-      this.flushRemarks();
     }
     const docstring = canHaveDocstring && nodes.length > 0 ? docstringOf(nodes[0], context) : undefined;
     for (const [at, node] of nodes.entries()) {
-      const blanks = at === 0 ? 0 : this.blankLines(nodes[at - 1], node, at === 1 && docstring !== undefined);
-      this.page.skip(blanks);
+      if (at > 0) this.blankLines = this.blankLinesAbove(node, nodes[at - 1], at === 1 && docstring !== undefined);
       context.remarkOn(node);
-      if (this.lastLine > 0 && !(at === 0 && docstring !== undefined))
-        this.gaps.push({ code: context.code, before: node, size: this.page.line - this.lastLine });
-      if (at === 0 && docstring !== undefined) this.line(printDocstring(docstring, this.indent, context), node.offset);
+      if (this.lastLine >= 0 && !(at === 0 && docstring !== undefined))
+        this.gaps.push({ code: context.code, before: node, line: this.lastLine, endLine: this.count });
+      if (at === 0 && docstring !== undefined)
+        this.line(
+          context.mark(printDocstring(docstring, this.indent, context), (node as StmtOf<"Expr">).value, "expression"),
+          node,
+          true,
+        );
       else this.statement(node);
     }
   }
 
-  private blankLines(previous: Stmt, node: Stmt, followsDocstring: boolean): number {
-    if (this.page.isCramped) return 0;
+  private blankLinesAbove(node: Stmt, previous: Stmt, followsDocstring: boolean): number {
+    if (this.isCramped) return 0;
     const given = this.context.options.blankLines?.get(node);
     if (given !== undefined) return given;
     if (isDefinition(previous) || isDefinition(node)) return this.indent === 0 ? 2 : 1;
@@ -128,15 +130,15 @@ export class StatementPrinter {
     return endsImports || (followsDocstring && this.scope !== "function") ? 1 : 0;
   }
 
-  private block(header: readonly Doc[], nodes: readonly Stmt[], offset?: number): void {
-    this.line(row([...header, ":"]), offset);
+  private block(header: readonly Doc[], nodes: readonly Stmt[], node?: Origin): void {
+    this.line(row([...header, ":"]), node);
     this.indented(nodes, false);
   }
 
   private indented(nodes: readonly Stmt[], canHaveDocstring: boolean): void {
     this.indent += INDENT;
     if (this.indent > DEEPEST_INDENT) throw new Unprintable("it is nested too deeply");
-    if (nodes.length === 0) this.line("pass");
+    if (nodes.length === 0) this.line("pass", undefined, true);
     else this.statements(nodes, canHaveDocstring);
     this.indent -= INDENT;
   }
@@ -151,14 +153,14 @@ export class StatementPrinter {
   private loop(header: readonly Doc[], node: StmtOf<"For" | "While">): void {
     const { isInLoop } = this;
     this.isInLoop = true;
-    this.block(header, node.body, node.offset);
+    this.block(header, node.body, node);
     this.isInLoop = isInLoop;
     if (node.orelse.length > 0) this.block(["else"], node.orelse);
   }
 
   private branches(first: StmtOf<"If">): void {
     for (let node = first; ; ) {
-      this.block([node === first ? "if " : "elif ", this.test(node.test)], node.body, node.offset);
+      this.block([node === first ? "if " : "elif ", this.test(node.test)], node.body, node);
       const { orelse } = node;
       if (orelse.length !== 1 || orelse[0].kind !== "If") {
         if (orelse.length > 0) this.block(["else"], orelse);
@@ -171,20 +173,20 @@ export class StatementPrinter {
   private definition(node: StmtOf<"FunctionDef" | "ClassDef">): void {
     const { context } = this;
     context.remarkOn(node.code);
-    for (const decorator of node.decorators) this.line(row(["@", printNamed(decorator, context)]));
+    for (const decorator of node.decorators) this.line(context.bare(row(["@", printNamed(decorator, context)])));
     const name = row([context.boundName(node.name), printTypeParams(node.typeParams, context)]);
     if (node.kind === "ClassDef") {
       const hasBases = node.bases.length + node.keywords.length > 0;
       const bases = hasBases ? printArguments(node.bases, node.keywords, context) : "";
       this.line(
         row(["class ", name, node.bases[0]?.kind === "GeneratorExp" ? parenthesized(bases) : bases, ":"]),
-        node.offset,
+        node,
       );
     } else {
       const trailing = context.features.commaFollowsStarParameter || !(node.args.vararg || node.args.kwarg);
       const parameters = brackets("(", printParameters(node.args, context), ")", { trailing });
       const returns = node.returns ? rigid(row([" -> ", printAnnotation(node.returns, context)])) : "";
-      this.line(row([node.isAsync ? "async def " : "def ", name, parameters, returns, ":"]), node.offset);
+      this.line(row([node.isAsync ? "async def " : "def ", name, parameters, returns, ":"]), node);
     }
     this.body(node.code, node.kind === "ClassDef" ? "class" : "function", () => this.indented(node.body, true));
   }
@@ -196,32 +198,35 @@ export class StatementPrinter {
     return openTuple(manager).kind === "Tuple" ? parenthesized(doc) : doc;
   }
 
-  private handler({ type, target, body, offset }: ExceptHandler, isStar: boolean): void {
+  private handler(node: ExceptHandler, isStar: boolean): void {
+    const { type, target, body } = node;
     const header: Doc[] = [isStar ? "except*" : "except"];
     if (type) header.push(" ", printExpression(type, Level.TEST, this.context));
     if (target && (!type || (target.kind !== "Name" && this.context.features.unbindsExceptTarget)))
       throw new Unprintable("an except clause has a target that it cannot have");
     if (target) header.push(" as ", printTarget(target, Level.TEST, this.context));
-    this.block(header, body, offset);
+    this.block(header, body, node);
   }
 
-  private try({ body, handlers, orelse, finalbody, isStar, offset }: StmtOf<"Try">): void {
+  private try(node: StmtOf<"Try">): void {
+    const { body, handlers, orelse, finalbody, isStar } = node;
     if (handlers.slice(0, -1).some(({ type }) => !type)) throw new Unprintable("a bare except is not the last");
     if (handlers.length === 0 && orelse.length > 0) throw new Unprintable("a try has an else but no except");
-    this.block(["try"], body, offset);
+    this.block(["try"], body, node);
     for (const handler of handlers) this.handler(handler, isStar);
     if (orelse.length > 0) this.block(["else"], orelse);
     if (finalbody.length > 0 || handlers.length === 0) this.block(["finally"], finalbody);
   }
 
-  private match({ subject, cases, offset }: StmtOf<"Match">): void {
+  private match(node: StmtOf<"Match">): void {
+    const { subject, cases } = node;
     const { context } = this;
     if (cases.length === 0) throw new Unprintable("a match has no case");
-    this.line(row(["match ", printExpression(subject, Level.TUPLE, context), ":"]), offset);
+    this.line(row(["match ", printExpression(subject, Level.TUPLE, context), ":"]), node);
     this.indent += INDENT;
     for (const { pattern, guard, body } of cases)
       this.block(
-        ["case ", printPattern(pattern, context), guard ? row([" if ", printNamed(guard, context)]) : ""],
+        ["case ", context.bare(printPattern(pattern, context)), guard ? row([" if ", printNamed(guard, context)]) : ""],
         body,
       );
     this.indent -= INDENT;
@@ -249,8 +254,8 @@ export class StatementPrinter {
         break;
       }
       case "With": {
-        const items = node.items.map((item) => this.withItem(item));
-        this.block([node.isAsync ? "async with " : "with ", joined(items, ", ")], node.body, node.offset);
+        const items = node.items.map((item) => context.bare(this.withItem(item)));
+        this.block([node.isAsync ? "async with " : "with ", joined(items, ", ")], node.body, node);
         break;
       }
       case "Try":
@@ -265,7 +270,7 @@ export class StatementPrinter {
         if (node.kind === "Return" && this.scope !== "function")
           throw new Unprintable("return stands outside a function");
         const doc = printSimpleStatement(node, context);
-        this.line(context.options.unwrapped?.has(node) ? rigid(doc) : doc, node.offset);
+        this.line(context.options.unwrapped?.has(node) ? rigid(doc) : doc, node, true);
       }
     }
   }

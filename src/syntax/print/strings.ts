@@ -36,8 +36,8 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
   const isBytes = value instanceof Uint8Array;
   const plainIsBytes = version.features.strIsBytes && !context.futures.has("unicode_literals");
   const prefix = isBytes === plainIsBytes ? "" : isBytes ? "b" : "u";
-  const showsOnPython2 = (point: number): boolean => {
-    const isVisible = !INVISIBLE.test(String.fromCodePoint(point));
+  const showsIfDeclared = (point: number): boolean => {
+    const isVisible = context.canDeclareEncoding && !INVISIBLE.test(String.fromCodePoint(point));
     context.needsEncoding ||= isVisible;
     return isVisible;
   };
@@ -45,11 +45,16 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
     const latin1 = decodeLatin1(value);
     const text = version.features.strIsBytes && /[\x80-\xff]/.test(latin1) ? decodeText(value) : undefined;
     // Text in 2.7's `str` was most likely typed as such, in a UTF-8 file.
-    const isProse = typeof text === "string" && !INVISIBLE.test(text.replace(/[ \t\r\n]/g, ""));
-    return isProse ? { prefix, runs: [text], shows: showsOnPython2 } : { prefix, runs: [latin1], shows: never };
+    const isProse =
+      context.canDeclareEncoding && typeof text === "string" && !INVISIBLE.test(text.replace(/[ \t\r\n]/g, ""));
+    return isProse ? { prefix, runs: [text], shows: showsIfDeclared } : { prefix, runs: [latin1], shows: never };
   }
   const runs = typeof value === "string" ? [value] : value.points.map((point) => String.fromCodePoint(point));
-  return { prefix, runs, shows: version.features.strIsBytes ? showsOnPython2 : (point) => isPrintable(point, version) };
+  return {
+    prefix,
+    runs,
+    shows: version.features.strIsBytes ? showsIfDeclared : (point) => isPrintable(point, version),
+  };
 }
 
 /** The text between the quotes. In triple quotes a line end stands for itself. */
@@ -102,9 +107,10 @@ export function wordsOf(text: string): string[] {
   return word ? [...words, word] : words;
 }
 
-function tripleQuoted(content: Content, context: PrintContext): string {
+function tripleQuoted(content: Content, context: PrintContext): Doc {
   const raw = rawText(content, '"""', context);
-  return raw === undefined ? `${content.prefix}"""${escaped(content, '"""')}"""` : `${content.prefix}r"""${raw}"""`;
+  const plain = (): string => `${content.prefix}"""${escaped(content, '"""')}"""`;
+  return block(raw === undefined ? plain() : `${content.prefix}r"""${raw}"""`, () => plain().replaceAll("\n", "\\n"));
 }
 
 /** Before 3.12 a field of an f-string cannot hold a backslash, so everything must stand for itself. */
@@ -148,7 +154,7 @@ export function printString(value: StringValue, context: PrintContext): Doc {
   const text = runs.length === 1 ? runs[0] : runs.join("");
   const isPlain = PLAIN.test(text);
   if (isPlain && text.length < WORTH_CUTTING) return `${prefix}"${text}"`;
-  if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return block(tripleQuoted(content, context));
+  if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return tripleQuoted(content, context);
   const quote = simpleQuote(text);
   const raw = isPlain ? undefined : printRaw(content, context);
   if (raw !== undefined) return raw;
@@ -160,8 +166,8 @@ export function printString(value: StringValue, context: PrintContext): Doc {
 /** A docstring that compiles to this constant when it stands at that indentation. */
 export function printDocstring(value: StringValue, indent: number, context: PrintContext): Doc {
   if (!context.features.dedentsDocstrings || typeof value !== "string")
-    return block(tripleQuoted(contentOf(value, context), context));
+    return tripleQuoted(contentOf(value, context), context);
   const text = indentDocstring(value, indent);
   if (text === undefined) context.admit("the compiler would change the white space in this docstring");
-  return block(tripleQuoted(contentOf(text ?? value, context), context));
+  return tripleQuoted(contentOf(text ?? value, context), context);
 }
