@@ -9,8 +9,8 @@ export interface Manifest {
   readonly dependencies: Readonly<Record<string, string>>;
 }
 
-/** Every start needs these, so they are bundled. Other packages load from node_modules when they are used. */
-const BUNDLED_PACKAGES = ["commander", "picocolors"];
+/** Every start needs these, or cannot load them from CommonJS, so they are bundled. Other packages load from node_modules when they are used. */
+const BUNDLED_PACKAGES = ["commander", "picocolors", "pe-library"];
 
 /** Provides the module that src/cli/registry.d.ts declares, from the files in src/cli/commands/. */
 const registry = (folder: string, version: string): Plugin => ({

@@ -34,7 +34,7 @@ interface Helper {
 
 export interface BatchHooks {
   runHere(job: Job): Promise<Outcome>;
-  report(outcome: Outcome): void;
+  report(outcome: Outcome, index: number): void;
 }
 
 export class Batch {
@@ -88,7 +88,7 @@ export class Batch {
     } finally {
       await Promise.all([...this.#helpers].map((helper) => this.#dismiss(helper)));
     }
-    for (const [, outcome] of [...this.#finished].sort(([a], [b]) => a - b)) this.#hooks.report(outcome);
+    for (const [index, outcome] of [...this.#finished].sort(([a], [b]) => a - b)) this.#hooks.report(outcome, index);
   }
 
   async #workHere(index: number): Promise<void> {
@@ -132,8 +132,8 @@ export class Batch {
 
   #flush(): void {
     for (let outcome = this.#finished.get(this.#reported); outcome; outcome = this.#finished.get(this.#reported)) {
-      this.#finished.delete(this.#reported++);
-      this.#hooks.report(outcome);
+      this.#finished.delete(this.#reported);
+      this.#hooks.report(outcome, this.#reported++);
     }
   }
 

@@ -27,12 +27,14 @@ function listEntries(entries: readonly Entry[], { json }: FileOptions, isBatch: 
   return entries.every(({ error }) => error === undefined) ? 0 : isBatch ? 1 : 2;
 }
 
-async function runBatch(
+/** Runs a batch under a progress bar. The summary is for the caller to print, where there is one. */
+export async function runEntries(
   entries: readonly Entry[],
   command: FileCommand,
   settings: Settings,
   runHere: (job: Job) => Promise<Outcome>,
-): Promise<number> {
+  observe?: (outcome: Outcome, index: number) => void,
+): Promise<{ status: number; summary: string | undefined }> {
   const { Batch } = await import("./batch.js");
   if (command.isBroad) (await import("./tuning.js")).tuneForBroadCode(command, entries);
   const report = new Report(entries.length, settings);
@@ -40,7 +42,8 @@ async function runBatch(
   const isPointless = (): boolean => stdout.isClosed && settings.common.output === undefined;
   const batch = new Batch(entries, settings, {
     runHere,
-    report(outcome: Outcome): void {
+    report(outcome: Outcome, index: number): void {
+      observe?.(outcome, index);
       report.add(outcome);
       if (isPointless()) batch.stop();
     },
@@ -53,10 +56,9 @@ async function runBatch(
     });
   }
   await batch.run().finally(() => report.clearBar());
-  if (!isPointless() && !(settings.common.quiet && report.isComplete)) {
-    warn(`${signalStatus ? "interrupted; " : ""}${report.summary(command)}`);
-  }
-  return signalStatus ?? report.status;
+  const isSilent = isPointless() || (settings.common.quiet && report.isComplete);
+  const summary = isSilent ? undefined : `${signalStatus ? "interrupted; " : ""}${report.summary(command)}`;
+  return { status: signalStatus ?? report.status, summary };
 }
 
 async function runOne(entry: Entry, settings: Settings, runHere: (job: Job) => Promise<Outcome>): Promise<number> {
@@ -94,7 +96,10 @@ export async function runFileCommand(
     checkBinaryOutput(settings);
     const entries = assignTargets(found, settings);
     const runHere = (job: Job): Promise<Outcome> => runJob(job, command, settings, context, 0);
-    return await (isBatch ? runBatch(entries, command, settings, runHere) : runOne(entries[0], settings, runHere));
+    if (!isBatch) return await runOne(entries[0], settings, runHere);
+    const { status, summary } = await runEntries(entries, command, settings, runHere);
+    if (summary) warn(summary);
+    return status;
   } finally {
     await context.close();
   }

@@ -1,17 +1,17 @@
 // Turns the inputs of a command line into a flat list of files and archive members.
-import { createReadStream } from "node:fs";
+import { createReadStream, type Stats } from "node:fs";
 import { dirname, join, relative as relativePath, resolve, sep } from "node:path";
 import { type ByteSource, sourceOf } from "../input/byte-source.js";
 import type { Member, Opened } from "../input/containers/members.js";
 import { InputError } from "../input/errors.js";
 import { safeRelativePath } from "../input/member-path.js";
-import { sourcePathOf, startsLikeBytecode } from "../input/names.js";
+import { isMachineCode, sourcePathOf, startsLikeBytecode } from "../input/names.js";
 import type { FileCommand, FileOptions, InputSpec } from "./command.js";
-import { fileSource } from "./disk.js";
+import { fileSource, programFolder } from "./disk.js";
 import { type Entry, failing, fileEntry, identityOf } from "./entry.js";
 import { aboutInput, describeError, FileError, UsageError } from "./errors.js";
 import { readStream, statOf } from "./files.js";
-import { folderEntries } from "./folder.js";
+import { type FolderEntry, folderEntries } from "./folder.js";
 
 export interface Plan {
   readonly entries: readonly Entry[];
@@ -65,30 +65,93 @@ async function opened(source: ByteSource, name: string): Promise<Opened | undefi
   return (await import("../input/containers/members.js")).openContainer(source, name);
 }
 
-/** `undefined` where the bytes are not an archive. `inner` is the rest of a path that leads into it. */
-async function planArchive(
+/** Members that cannot be read for one cause become one entry that fails. */
+function memberEntries(archive: Entry, members: readonly Member[], { list }: FileOptions): Entry[] {
+  const refusals = new Set<unknown>();
+  return members.flatMap(({ name: relative, size, read, refusal, holder }): Entry[] => {
+    const { identity } = archive;
+    const name = `${archive.name}/${relative}`;
+    if (!refusal || list)
+      return [{ name, relative, size, identity, open: () => ({ kind: "bytes", name, bytes: read() }) }];
+    if (refusals.size === refusals.add(refusal).size) return [];
+    const outer = holder.member ? `${archive.name}/${holder.member.name}` : archive.name;
+    return [{ name: outer, relative, size, identity, ...failing(refusal) }];
+  });
+}
+
+/** `inner` is the rest of a path that leads into the archive. */
+function planArchive(
   archive: Entry,
-  source: ByteSource,
+  { members: all }: Opened,
   options: FileOptions,
   reads: Reads,
   inner?: string,
-): Promise<Plan | undefined> {
-  const members = (await opened(source, archive.name))?.members.filter(({ kind }) => kind !== "archive");
-  if (!members) return undefined;
-  const toEntry = ({ name: relative, size, read }: Member): Entry => {
-    const name = `${archive.name}/${relative}`;
-    return { name, relative, size, identity: archive.identity, open: () => ({ kind: "bytes", name, bytes: read() }) };
-  };
+): Plan {
+  const members = all.filter(({ kind }) => kind !== "archive" && kind !== "link");
   const patterns = inner === undefined ? options.member : [inner];
   const named = patterns?.length === 1 ? members.filter(({ name }) => name === patterns[0]) : [];
   const wanted = named.length > 0 ? named : wantedMembers(members, reads);
-  if (wanted.length === 0) {
-    throw new InputError(
-      "missing",
-      `the archive holds no ${reads === "assembly" ? ".pyasm or .json file" : "Python code"}`,
-    );
+  if (wanted.length > 0)
+    return pickMembers(memberEntries(archive, wanted, { list: options.list || !!patterns }), patterns);
+  throw nothingIn("archive", reads, members.find(({ head }) => isMachineCode(head()))?.name);
+}
+
+function nothingIn(place: string, reads: Reads, machineCode: string | undefined): InputError {
+  const words = `Python code, only machine code such as ${machineCode}. Cython and Nuitka leave no bytecode to read`;
+  const what = reads === "assembly" ? ".pyasm or .json files" : machineCode === undefined ? "Python code" : words;
+  return new InputError("missing", `the ${place} holds no ${what}`);
+}
+
+/** The code in the archives among the files of a folder, and the other files as they are. */
+async function unpacked(files: readonly FolderEntry[], options: FileOptions): Promise<Entry[]> {
+  const groups: Entry[][] = [];
+  for (const file of files) {
+    try {
+      const isArchive = file.kind === "program" || file.kind === "archive";
+      const contents = isArchive ? await opened(fileSource(file.name, file.size), file.name) : undefined;
+      const members = memberEntries(file, wantedMembers(contents?.members ?? [], "bytecode"), options);
+      groups.push(
+        isArchive ? members.map((each) => ({ ...each, relative: `${file.relative}/${each.relative}` })) : [file],
+      );
+    } catch (error) {
+      groups.push([{ ...file, ...failing(error) }]);
+    }
   }
-  return pickMembers(wanted.map(toEntry), patterns);
+  return groups.flat();
+}
+
+/** A folder means its bytecode and its frozen programs. Where it has neither, it means its source and its archives. */
+async function folderContent(folder: string, options: FileOptions, reads: Reads): Promise<Entry[]> {
+  // What an earlier run wrote into the folder is not input.
+  const output = options.output === undefined ? undefined : statOf(options.output);
+  const isApart = output && identityOf(output) !== identityOf(statOf(folder) as Stats);
+  const files = folderEntries(folder, reads, isApart ? output : undefined);
+  for (const kinds of [
+    ["wanted", "program"],
+    ["source", "archive"],
+  ]) {
+    const entries = await unpacked(
+      files.filter(({ kind }) => kinds.includes(kind)),
+      options,
+    );
+    if (entries.length > 0) return entries;
+  }
+  throw nothingIn("folder", reads, files.find(({ kind }) => kind === "program")?.relative);
+}
+
+/** `undefined` where it is a file to read as it is. An executable stands for its folder where the rest lies there. */
+async function planFile(file: Entry, options: FileOptions, reads: Reads): Promise<Plan | undefined> {
+  const source = fileSource(file.name, file.size);
+  const contents = await opened(source, file.name);
+  const beside = contents?.members[0]?.holder.beside;
+  const isPart = contents ? beside !== undefined : isMachineCode(source.read(0, 32));
+  const folder = isPart ? programFolder(file.name, beside) : undefined;
+  if (folder === undefined) return contents && planArchive(file, contents, options, reads);
+  const own = `${safeRelativePath(relativePath(folder, file.name))}/`;
+  const entries = (await folderContent(folder, options, reads)).map((entry) =>
+    entry.relative.startsWith(own) ? { ...entry, relative: entry.relative.slice(own.length) } : entry,
+  );
+  return pickMembers(entries, options.member);
 }
 
 /** A path that does not exist may lead into an archive, as `app.zip/pkg/m.pyc` does. */
@@ -96,9 +159,9 @@ async function planInsideArchive(path: string, options: FileOptions, reads: Read
   let outer = path;
   while (!statOf(outer) && outer !== dirname(outer)) outer = dirname(outer);
   const stats = statOf(outer);
-  if (!stats?.isFile()) return undefined;
+  const contents = stats?.isFile() ? await opened(fileSource(outer, stats.size), outer) : undefined;
   const inner = safeRelativePath(relativePath(outer, path));
-  return planArchive(fileEntry(outer, "", stats), fileSource(outer, stats.size), options, reads, inner);
+  return contents && planArchive(fileEntry(outer, "", stats), contents, options, reads, inner);
 }
 
 async function planOne(spec: InputSpec, relative: string, options: FileOptions, reads: Reads): Promise<Plan> {
@@ -108,19 +171,13 @@ async function planOne(spec: InputSpec, relative: string, options: FileOptions, 
   const stats = spec.kind === "path" ? statOf(name) : undefined;
   const entry = fileEntry(name, relative, stats);
   if (spec.kind === "path" && !stats) return (await planInsideArchive(name, options, reads)) ?? alone(entry);
-  if (stats?.isFile()) return (await planArchive(entry, fileSource(name, stats.size), options, reads)) ?? alone(entry);
-  if (stats?.isDirectory()) {
-    // What an earlier run wrote into the folder is not input.
-    const output = options.output === undefined ? undefined : statOf(options.output);
-    const entries = folderEntries(name, reads, output && identityOf(output) !== identityOf(stats) ? output : undefined);
-    if (entries.length > 0) return pickMembers(entries, options.member);
-    const wanted = reads === "assembly" ? ".pyasm or .json files" : "bytecode files; name source files one by one";
-    throw new InputError("missing", `the folder holds no ${wanted}`);
-  }
+  if (stats?.isFile()) return (await planFile(entry, options, reads)) ?? alone(entry);
+  if (stats?.isDirectory()) return pickMembers(await folderContent(name, options, reads), options.member);
   // A pipe can be read only once.
   const bytes = await (stats ? readStream(createReadStream(name)) : readStandardInput());
   const piped: Entry = { name, relative, size: bytes.length, open: () => ({ kind: "bytes", name, bytes }) };
-  return (await planArchive(piped, sourceOf(bytes), options, reads)) ?? alone(piped);
+  const contents = await opened(sourceOf(bytes), name);
+  return contents ? planArchive(piped, contents, options, reads) : alone(piped);
 }
 
 async function listedPaths(list: string): Promise<string[]> {

@@ -1,11 +1,15 @@
 // Decides which file each input is written to.
 import { join } from "node:path";
+import { bestFirst } from "../input/caches.js";
 import { sourcePathOf } from "../input/names.js";
+import { groupBy } from "../program/paths.js";
 import { type Entry, failing, identityOf } from "./entry.js";
 import { FileError, UsageError } from "./errors.js";
-import { followLinks, statOf } from "./files.js";
+import { followLinks, readHead, statOf } from "./files.js";
 import type { Settings } from "./job.js";
+import { counted, safeName, warn } from "./terminal.js";
 
+const MOST_NAMED = 10;
 const KNOWN_EXTENSION = /(?<=[^/])\.(py[cow]?|pyasm|json)$/i;
 
 /** The names that an input may get, best first. The later ones tell `m.pyc` from `m.pyo`. */
@@ -18,6 +22,28 @@ function* candidates(relative: string, extension: string): Generator<string> {
   yield stem + extension;
   yield relative + extension;
   for (let copy = 2; ; copy++) yield `${stem}.${copy}${extension}`;
+}
+
+function contentOf(entry: Entry): Uint8Array {
+  const spec = entry.open();
+  return spec.kind === "bytes" ? spec.bytes : readHead(spec.name);
+}
+
+/** The entries that want one name, with the cache that deserves it first. */
+function byModule(entries: readonly Entry[], extension: string): Entry[][] {
+  const groups = groupBy(entries, ({ relative }) => candidates(relative, extension).next().value);
+  return [...groups.values()].map((group) => {
+    const caches = group.map((entry) => ({ entry, name: entry.relative, read: () => contentOf(entry) }));
+    return bestFirst(caches).map(({ entry }) => entry);
+  });
+}
+
+function nameOtherCaches(modules: readonly (readonly Entry[])[], targets: ReadonlyMap<Entry, string>): void {
+  const lines = modules.flatMap(([best, ...others]) =>
+    others.map((other) => `${other.name}: written to ${targets.get(other)}, since ${best.name} is the better cache`),
+  );
+  for (const line of lines.slice(0, MOST_NAMED)) warn(safeName(line));
+  if (lines.length > MOST_NAMED) warn(`and so for ${counted(lines.length - MOST_NAMED, "more cache")}`);
 }
 
 /** Gives each entry its `target`. One that would replace something precious becomes an entry that fails. */
@@ -41,10 +67,9 @@ export function assignTargets(entries: readonly Entry[], { common, extension, is
       if (taken.size < taken.add(key).size) return name;
     }
   };
-  // Of the files for one module, the one with its docstrings and asserts gets the plain name.
-  const isOptimized = ({ relative }: Entry): number => Number(/\.opt-\d+\.pyc$/.test(relative));
-  const byRank = isFolder ? entries.toSorted((a, b) => isOptimized(a) - isOptimized(b)) : [];
-  const targets = new Map(byRank.map((entry) => [entry, join(output, freeName(entry.relative))]));
+  const modules = isFolder ? byModule(entries, extension) : [];
+  const targets = new Map(modules.flat().map((entry) => [entry, join(output, freeName(entry.relative))]));
+  if (extension === ".py" && !common.quiet) nameOtherCaches(modules, targets);
   return entries.map((entry) => {
     const target = targets.get(entry) ?? followLinks(output);
     const present = force || !existing ? undefined : statOf(target);

@@ -1,5 +1,5 @@
 import { sourceOf } from "./byte-source.js";
-import { type Member, openContainer } from "./containers/members.js";
+import { CODE_KINDS, type Member, openContainer } from "./containers/members.js";
 
 /** A file of Python code in an archive. */
 export interface ArchiveMember {
@@ -13,12 +13,11 @@ export interface ArchiveMember {
   read(): Uint8Array;
 }
 
-export const isCode = (member: Member): member is Member & ArchiveMember =>
-  member.kind === "bytecode" || member.kind === "source" || member.kind === "assembly";
+const isCode = (member: Member): member is Member & ArchiveMember => CODE_KINDS.includes(member.kind);
 
 /**
- * The Python code in a zip file (wheel, egg, zipapp), a PyInstaller executable or a PYZ archive, and in the archives
- * inside it. Gives `undefined` where the bytes are no archive, and throws a `PyckitError` for a bad one.
+ * The Python code in a zip, a tar, a Debian or conda package, a saved container image or a frozen program, and in the
+ * archives inside it. Gives `undefined` where the bytes are no archive, and throws a `PyckitError` for a bad one.
  */
 export function archiveMembers(bytes: Uint8Array): ArchiveMember[] | undefined {
   return openContainer(sourceOf(bytes))

@@ -16,6 +16,8 @@ const MAX_FUNCTION_BYTES = 4 * MIB;
 export const MAX_HELD_BYTES = 64 * MIB;
 /** How far back compressed data may refer. `zstd` itself refuses more unless it is asked. */
 export const MAX_WINDOW_BYTES = 128 * MIB;
+/** What is kept of the small files that pass in a stream. */
+const MAX_KEPT_BYTES = 96 * MIB;
 export const MAX_ARCHIVE_DEPTH = 4;
 export const MAX_MEMBERS = 200_000;
 
@@ -30,10 +32,18 @@ export function tooLarge(limit = MAX_INPUT_BYTES, what = "it is"): InputError {
 export class Allowance {
   readonly #total: number;
   #left: number;
+  #kept = 0;
 
   constructor(total: number) {
     this.#total = total;
     this.#left = total;
+  }
+
+  /** Whether there is room to keep a file in memory. Half of the room is only for the urgent. */
+  mayKeep(size: number, isUrgent: boolean): boolean {
+    if (this.#kept + size > MAX_KEPT_BYTES / (isUrgent ? 1 : 2)) return false;
+    this.#kept += size;
+    return true;
   }
 
   spend(size: number): void {

@@ -1,5 +1,6 @@
 // The one interface of all that holds code inside it. To add a format, write a `Container` and list it in formats.ts.
 import type { ByteSource } from "../byte-source.js";
+import type { InputError } from "../errors.js";
 import type { Allowance } from "../limits.js";
 
 /** A file in a container, as the reader of one format gives it. */
@@ -15,18 +16,24 @@ export interface StoredFile {
   readonly role?: "bytecode" | "script" | "source" | "assembly" | "archive" | "link" | undefined;
   /** Lines for the user about this file, such as what was guessed. */
   readonly notes?: readonly string[] | undefined;
+  /** Set where it is known before reading that it cannot be read. Files that fail for one cause share the error. */
+  readonly refusal?: InputError | undefined;
   /** The first 32 bytes or more, or none where they cannot be had. */
   head(): Uint8Array;
   /** Throws an `InputError` for a file that is damaged, encrypted or larger than `limit`. */
   read(limit: number): Uint8Array;
-  /** The same bytes, for an inner container that is too large to hold in memory. */
+  /** The same bytes, for an inner container that need not be held in memory. */
   stream?(): ByteSource;
 }
 
 export interface Contents {
+  /** Where its files show it to be more than its format says, as an image is more than a tar. */
+  readonly format?: string | undefined;
   readonly files: readonly StoredFile[];
   /** Lines for the user about the container as a whole. */
   readonly notes?: readonly string[] | undefined;
+  /** For an executable whose program is not all in it: the path, from its folder, of a file among the rest. */
+  readonly beside?: string | undefined;
   /** How the container says that its program is started. */
   readonly launch?: { readonly command: readonly string[]; readonly folder: string } | undefined;
 }

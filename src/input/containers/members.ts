@@ -23,6 +23,7 @@ export interface Holder {
   /** The member that it is, or `undefined` for the input itself. */
   readonly member: Member | undefined;
   readonly launch: Contents["launch"];
+  readonly beside: Contents["beside"];
 }
 
 export interface Member {
@@ -37,6 +38,7 @@ export interface Member {
   readonly isScript: boolean;
   readonly size: number;
   readonly notes: readonly string[];
+  readonly refusal: StoredFile["refusal"];
   head(): Uint8Array;
   /** Throws a `PyckitError` where it is damaged, encrypted or too large. */
   read(): Uint8Array;
@@ -48,6 +50,8 @@ export interface Opened {
   readonly members: readonly Member[];
   readonly notes: readonly string[];
 }
+
+export const CODE_KINDS: readonly Member["kind"][] = ["bytecode", "source", "assembly"];
 
 function kindOf(file: StoredFile): Member["kind"] {
   if (file.role) return file.role === "script" ? "bytecode" : file.role;
@@ -76,19 +80,24 @@ class Collector implements Opened {
     if (startsLikeBytecode(head) && !hasSignature(head, "ustar", 257)) return undefined;
     for (const container of CONTAINERS) {
       const contents = container.open({ name, head, source, allowance: this.#allowance });
-      if (contents) return [container.format, contents];
+      if (contents) return [contents.format ?? container.format, contents];
     }
     return undefined;
   }
 
-  addAll(format: string, { files, notes = [], launch }: Contents, outer: Member | undefined, depth: number): this {
+  addAll(
+    format: string,
+    { files, notes = [], launch, beside }: Contents,
+    outer: Member | undefined,
+    depth: number,
+  ): this {
     this.format ||= format;
     this.#seen += files.length;
     if (this.#seen > MAX_MEMBERS) {
       throw new InputError("limit", `it has more than ${MAX_MEMBERS} members, which is the limit`);
     }
     for (const note of notes) this.notes.push(outer ? `${outer.name}: ${note}` : note);
-    const holder: Holder = { format, member: outer, launch };
+    const holder: Holder = { format, member: outer, launch, beside };
     for (const file of files) {
       // macOS keeps the attributes of m.pyc in a file ._m.pyc.
       if (!/[/\\]$|(^|\/)\._[^/]*$/.test(file.name)) this.#add(file, holder, depth);
@@ -99,7 +108,7 @@ class Collector implements Opened {
   #add(file: StoredFile, holder: Holder, depth: number): void {
     const path = safeRelativePath(file.name);
     const kind = kindOf(file);
-    const isCode = kind === "bytecode" || kind === "source" || kind === "assembly";
+    const isCode = CODE_KINDS.includes(kind);
     let isPaidFor = kind !== "data";
     const member: Member = {
       name: holder.member ? `${holder.member.name}/${path}` : path,
@@ -109,6 +118,7 @@ class Collector implements Opened {
       isScript: file.role === "script",
       size: file.size,
       notes: file.notes ?? [],
+      refusal: file.refusal,
       head: () => file.head(),
       read: () => {
         // Data counts only once it is read, which most commands never do.
@@ -131,8 +141,9 @@ class Collector implements Opened {
     this.#allowance.spend(file.size);
     let opened: [string, Contents] | undefined;
     try {
-      const stream = file.size > MAX_HELD_BYTES ? file.stream?.() : undefined;
-      opened = this.open(stream ?? sourceOf(file.read(MAX_INPUT_BYTES)), member.path);
+      const stream = file.stream?.();
+      const isStreamed = stream && (!stream.isSequential || file.size > MAX_HELD_BYTES);
+      opened = this.open(isStreamed ? stream : sourceOf(file.read(MAX_INPUT_BYTES)), member.path);
     } catch (error) {
       if (!(error instanceof PyckitError)) throw error;
       const read = (): never => {
@@ -141,8 +152,12 @@ class Collector implements Opened {
       this.members.push({ ...member, kind: "bytecode", read });
       return;
     }
-    this.members.push(opened ? member : { ...member, kind: "data" });
+    const place = this.members.push(member);
     if (opened) this.addAll(...opened, member, depth);
+    // One with no code is just data, and need not stay in memory.
+    if (this.members.slice(place).some(({ kind }) => CODE_KINDS.includes(kind))) return;
+    this.members.length = place;
+    this.members[place - 1] = { ...member, kind: "data" };
   }
 }
 

@@ -7,15 +7,18 @@ import { isTuple, type PyValue } from "../../marshal/values.js";
 import { findVersion, supportedRange, type Version } from "../../versions/version.js";
 import { type ByteSource, sliceOf } from "../byte-source.js";
 import { concat, findLast, hasSignature, viewOf } from "../bytes.js";
-import { decompressWithin, isZlib } from "../compression/decompress.js";
+import { decompressWithin } from "../compression/decompress.js";
 import { InputError } from "../errors.js";
 import { type Allowance, MAX_HELD_BYTES, MAX_MEMBERS, tooLarge } from "../limits.js";
+import { safeRelativePath } from "../member-path.js";
 import type { Container, StoredFile } from "./container.js";
 import { packedFile } from "./stored-file.js";
 
 const COOKIE = "MEI\x0c\x0b\x0a\x0b\x0e";
 /** From PyInstaller 2.1, the name of Python's library follows the cookie's five fields. */
 const COOKIE_SIZES = [88, 24];
+/** The type of an entry that is no file, but an option for the loader. */
+const OPTION = 0x6f;
 const ENTRY_SIZE = 18;
 /** A signature may follow the archive, and on Linux and macOS so may sections of the executable. */
 const COOKIE_REACH = 16 * 2 ** 20;
@@ -34,11 +37,16 @@ function withHeader(content: Uint8Array, version: Version): Uint8Array {
 const modulePath = (name: string, isPackage: boolean): string =>
   `${name.replaceAll(".", "/")}${isPackage ? "/__init__" : ""}.pyc`;
 
+const nameIn = (padded: Uint8Array): string =>
+  decodeName(padded.includes(0) ? padded.subarray(0, padded.indexOf(0)) : padded);
+
 interface Table {
   readonly archiveStart: number;
   readonly start: number;
   readonly end: number;
   readonly python: string;
+  /** The name of Python's shared library. */
+  readonly library: string;
 }
 
 /**
@@ -52,7 +60,13 @@ function tableBefore(tail: Uint8Array, cookie: number, tailStart: number): Table
   const end = tailStart + cookie;
   const base = python < 100 ? 10 : 100;
   const version = `${Math.floor(python / base)}.${python % base}`;
-  return { archiveStart: end - size - offset, start: end - size, end, python: version };
+  return {
+    archiveStart: end - size - offset,
+    start: end - size,
+    end,
+    python: version,
+    library: nameIn(tail.subarray(cookie + 24, cookie + length - offset - size)),
+  };
 }
 
 /** By the letter for its type. `n` is a symbolic link, and `d` a file of another executable. */
@@ -66,13 +80,10 @@ const ROLES: Readonly<Record<string, StoredFile["role"]>> = {
   d: "link",
 };
 
-function fileOf(entry: Uint8Array, source: ByteSource, archiveStart: number, version: Version): StoredFile[] {
+function fileOf(entry: Uint8Array, source: ByteSource, archiveStart: number, version: Version): StoredFile {
   const [offset, packedSize, size] = [4, 8, 12].map((field) => viewOf(entry).getUint32(field));
   const type = String.fromCharCode(entry[17]);
-  // An option for the loader, which has only a name.
-  if (type === "o") return [];
-  const padded = entry.subarray(ENTRY_SIZE);
-  const name = decodeName(padded.includes(0) ? padded.subarray(0, padded.indexOf(0)) : padded);
+  const name = nameIn(entry.subarray(ENTRY_SIZE));
   const isCode = "smM".includes(type);
   const path = type === "s" ? `${name}.pyc` : isCode ? modulePath(name, type === "M") : name;
   const data = sliceOf(source, archiveStart + offset, packedSize);
@@ -83,7 +94,7 @@ function fileOf(entry: Uint8Array, source: ByteSource, archiveStart: number, ver
     const isSource = type === "s" && !content.subarray(0, 8).includes(0);
     return isCode && !isSource ? withHeader(content, version) : content;
   };
-  return [{ ...file, role: ROLES[type], read }];
+  return { ...file, role: ROLES[type], read };
 }
 
 function findTable(source: ByteSource): Table | undefined {
@@ -107,13 +118,18 @@ export const pyinstaller: Container = {
     }
     const entries = source.read(table.start, Math.min(table.end, table.start + MAX_HELD_BYTES));
     const files: StoredFile[] = [];
+    let folder = ".";
     for (let at = 0; at < entries.length && files.length <= MAX_MEMBERS; ) {
       const length = at + ENTRY_SIZE > entries.length ? 0 : viewOf(entries).getUint32(at);
       if (length < ENTRY_SIZE || at + length > entries.length) throw damaged("its table of contents is broken");
-      files.push(...fileOf(entries.subarray(at, at + length), source, table.archiveStart, version));
+      const file = fileOf(entries.subarray(at, at + length), source, table.archiveStart, version);
+      if (entries[at + 17] === OPTION) folder = /^pyi-contents-directory (.+)/.exec(file.name)?.[1] ?? folder;
+      else files.push(file);
       at += length;
     }
-    return { files };
+    const isWhole =
+      table.library === "" || files.some(({ name }) => [table.library, "base_library.zip"].includes(name));
+    return { files, beside: isWhole ? undefined : safeRelativePath(`${folder}/${table.library}`) };
   },
 };
 
@@ -131,7 +147,13 @@ function pyzEntries(bytes: Uint8Array, version: Version): readonly PyValue[] {
   throw damaged("the table of its modules is broken");
 }
 
-function pyzFile(bytes: Uint8Array, entry: PyValue, version: Version, allowance: Allowance): StoredFile[] {
+function pyzFile(
+  bytes: Uint8Array,
+  entry: PyValue,
+  version: Version,
+  allowance: Allowance,
+  locked: InputError,
+): StoredFile[] {
   const [key, place] = isTuple(entry) ? entry : [];
   const name = key instanceof Uint8Array ? decodeName(key) : key;
   const numbers = (place !== undefined && isTuple(place) ? place : []).map((item) => {
@@ -146,12 +168,11 @@ function pyzFile(bytes: Uint8Array, entry: PyValue, version: Version, allowance:
   const [type, offset, packedSize] = numbers;
   if (type > 1) return [];
   const packed = bytes.subarray(offset, offset + packedSize);
+  // One encrypted module in a few hundred starts like zlib data by chance, so the header's flag decides.
+  const refusal = bytes[12] === 1 ? locked : undefined;
   let isPaidFor = false;
   const read = (limit: number): Uint8Array => {
-    if (bytes[12] !== 0 && !isZlib(packed)) {
-      const reason = "it is encrypted (PyInstaller's --key); decrypt it with the key in pyimod00_crypto_key.pyc";
-      throw new InputError("encrypted", `${reason}, which pyckit can list`);
-    }
+    if (refusal) throw refusal;
     // The table does not give unpacked sizes, so they are counted as they become known.
     allowance.spend(0);
     const content = decompressWithin(packed, "zlib", limit);
@@ -160,7 +181,9 @@ function pyzFile(bytes: Uint8Array, entry: PyValue, version: Version, allowance:
     if (!content) throw tooLarge(limit);
     return withHeader(content, version);
   };
-  return [{ name: modulePath(name, type === 1), size: packed.length, role: "bytecode", head: () => packed, read }];
+  return [
+    { name: modulePath(name, type === 1), size: packed.length, role: "bytecode", refusal, head: () => packed, read },
+  ];
 }
 
 export const pyz: Container = {
@@ -170,6 +193,8 @@ export const pyz: Container = {
     if (head.length < 16) throw damaged("it ends inside its header");
     const { version } = readPycHeader(concat([head.subarray(4, 8), new Uint8Array(12)]));
     const bytes = source.read(0, source.size);
-    return { files: pyzEntries(bytes, version).flatMap((entry) => pyzFile(bytes, entry, version, allowance)) };
+    const reason = "it is encrypted (PyInstaller's --key); decrypt it with the key in pyimod00_crypto_key.pyc";
+    const locked = new InputError("encrypted", `${reason}, which pyckit can list`);
+    return { files: pyzEntries(bytes, version).flatMap((entry) => pyzFile(bytes, entry, version, allowance, locked)) };
   },
 };

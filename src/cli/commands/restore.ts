@@ -1,0 +1,63 @@
+import { groupBy } from "../../program/paths.js";
+import { plainCommand, wholeNumber } from "../command.js";
+import { aboutInput, UsageError } from "../errors.js";
+import { safeName } from "../terminal.js";
+
+export interface RestoreFlags {
+  readonly output?: string;
+  readonly all?: boolean;
+  readonly check: boolean;
+  readonly keepLines?: boolean;
+  readonly python?: string | undefined;
+  readonly force?: boolean;
+  readonly json?: boolean;
+  readonly jobs?: number;
+  readonly quiet?: boolean;
+}
+
+export default plainCommand<RestoreFlags>({
+  summary: "Turn a frozen program, a package or old caches back into a project that runs",
+  operands: "INPUT -o DIR",
+  examples: ["pyckit restore dist/app.exe -o app", "pyckit restore image.tar -o app --all"],
+  options: [
+    { flags: "-o, --output <dir>", help: "write the project into this folder" },
+    { flags: "--all", help: "also restore the third-party packages" },
+    { flags: "--no-check", help: "do not compile the source and compare it with the bytecode" },
+    { flags: "--python <version|path>", help: "the interpreter that checks the source" },
+    { flags: "--force", help: "allow replacing files" },
+    { flags: "--json", help: "print the overview, in full, as one line of JSON" },
+    { flags: "-j, --jobs <n>", help: "threads (default: by the amount of work)", parse: wholeNumber(1, 256) },
+    { flags: "-q, --quiet", help: "no notes, progress or overview" },
+  ],
+  async run({ options, inputs }, context): Promise<number> {
+    const { output, json, quiet } = options;
+    if (inputs.length !== 1 || !output || output === "-") {
+      throw new UsageError("give one input and a folder to write, as in `pyckit restore app.exe -o app`");
+    }
+    const [{ readProgram }, { writeProject }, { overviewRecord, overviewText }, { planProject, checkRestorable }] =
+      await Promise.all([
+        import("../program.js"),
+        import("./restore/write.js"),
+        import("../overview.js"),
+        import("../../program/project.js"),
+      ]);
+    const [{ name }] = inputs;
+    const located = await readProgram(inputs[0], output);
+    const { program } = located;
+    if (!quiet) for (const note of program.notes) context.warn(aboutInput(safeName(name), note));
+    const project = planProject(program, options);
+    checkRestorable(program, project, name);
+    const { verdicts, status } = await writeProject(project.files, { ...located, name, output }, options, context);
+    const modules = project.files.filter(({ kind }) => kind === "bytecode" || kind === "source");
+    if (json) {
+      const records = modules.map((each) => ({ file: each.file, verdict: verdicts.get(each), member: each.member }));
+      context.printJson({ file: name, ...overviewRecord(program, project), modules: records });
+    } else if (!quiet) {
+      const counts = [...groupBy(modules, (each) => verdicts.get(each))].map(
+        ([word, { length }]) => `${length} ${word}`,
+      );
+      context.print(overviewText(program, project, output, counts.join(", ")));
+    }
+    return status;
+  },
+});

@@ -1,0 +1,33 @@
+import { sourceOf } from "../input/byte-source.js";
+import { openContainer, openFolder } from "../input/containers/members.js";
+import { plainFile } from "../input/containers/stored-file.js";
+import { recognize } from "../input/recognize.js";
+import type { Program } from "./model.js";
+import { baseName } from "./paths.js";
+import { describeProgram } from "./program.js";
+
+/** The bytes of one file, or the files of a folder by their paths, with `/` between the parts. */
+export type ProgramInput = Uint8Array | ReadonlyMap<string, Uint8Array>;
+
+export interface ProgramOptions {
+  /** The file's name, which a lone module needs for its own. */
+  readonly name?: string | undefined;
+}
+
+/**
+ * Works out what a frozen program, an archive, a folder or a single module is, without decompiling it. Throws a
+ * `PyckitError` where the input cannot be opened.
+ */
+export function openProgram(input: ProgramInput, { name }: ProgramOptions = {}): Program {
+  if (!(input instanceof Uint8Array)) {
+    return describeProgram(openFolder([...input].map(([path, bytes]) => plainFile(path, sourceOf(bytes)))));
+  }
+  const opened = openContainer(sourceOf(input), name);
+  return opened ? describeProgram(opened) : loneModule(input, name);
+}
+
+export function loneModule(input: Uint8Array, name: string | undefined): Program {
+  const isBytecode = recognize(input, { name }).kind === "bytecode";
+  const stem = baseName(name ?? "").split(".")[0] || "main";
+  return openProgram(new Map([[`${stem}.py${isBytecode ? "c" : ""}`, input]]));
+}

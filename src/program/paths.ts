@@ -1,0 +1,27 @@
+// A "prefix" is a folder with its last slash, or empty for the top.
+
+export const baseName = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
+
+export const prefixOf = (path: string): string => path.slice(0, path.lastIndexOf("/") + 1);
+
+export const parentOf = (prefix: string): string => prefixOf(prefix.slice(0, -1));
+
+/** The prefixes of a path, longest first. */
+export function* prefixesOf(path: string): Generator<string> {
+  for (let prefix = prefixOf(path); prefix !== ""; prefix = parentOf(prefix)) yield prefix;
+  yield "";
+}
+
+/** The top-level module that a path under an import root belongs to: `numpy` for `numpy.libs/x.so`. */
+export const topOf = (path: string): string => /^[^/.]*/.exec(path)?.[0] ?? "";
+
+export const isIdentifier = (name: string): boolean => /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(name);
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
+  }
+  return groups;
+}

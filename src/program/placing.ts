@@ -1,0 +1,42 @@
+// Gives each member its path in the project, from the import root that it lies under.
+import type { Member } from "../input/containers/members.js";
+import { sourcePathOf } from "../input/names.js";
+import type { Layout, RootKind } from "./layouts/layout.js";
+import { isModule } from "./module-facts.js";
+import { baseName, prefixesOf, prefixOf, topOf } from "./paths.js";
+
+export interface Placed {
+  readonly member: Member;
+  readonly file: string;
+  readonly top: string;
+  /** The prefix of its root, and what that holds. */
+  readonly root: string;
+  readonly rootKind: RootKind;
+  readonly role: "script" | "module" | "extension" | "data";
+}
+
+/** The dotted name, and the suffix with its tag. Freezers flatten `pkg/m.so` to `pkg.m.so`. */
+const EXTENSION = /^(\w+(?:\.\w+)*?)((?:\.abi3t?|\.(?:cpython|pypy|cp\d)[\w-]*)?\.(?:so|pyd))$/;
+
+function place(member: Member, root: string, rootKind: RootKind): Placed {
+  const path = member.name.slice(root.length);
+  const at = (file: string, role: Placed["role"]): Placed => ({ member, file, top: topOf(file), root, rootKind, role });
+  if (isModule(member)) return at(member.kind === "source" ? path : sourcePathOf(path), "module");
+  const [, name, suffix] = EXTENSION.exec(baseName(path)) ?? [];
+  if (name === undefined || (suffix === ".so" && name.startsWith("lib"))) return at(path, "data");
+  return at(prefixOf(path) + name.replaceAll(".", "/") + suffix, "extension");
+}
+
+/** An archive that has a root inside stands for its members. Any other is one file of data. */
+export function placeMembers(members: readonly Member[], { roots, scripts, machinery }: Layout): Placed[] {
+  const holdsRoot = new Set([...roots.keys()].flatMap((root) => [...prefixesOf(root)]));
+  const isUnpacked = ({ name }: Member): boolean => holdsRoot.has(`${name}/`);
+  return members.flatMap((member): Placed[] => {
+    const outer = member.holder.member;
+    if ((outer && !isUnpacked(outer)) || (member.kind === "archive" && isUnpacked(member))) return [];
+    const root = [...prefixesOf(member.name)].find((prefix) => roots.has(prefix)) ?? "";
+    const placed = place(member, root, machinery.has(member) ? "freezer" : (roots.get(root) ?? "project"));
+    const file = scripts.get(member);
+    return [file === undefined ? placed : { ...placed, file, top: topOf(file), role: "script" }];
+  });
+}

@@ -1,0 +1,77 @@
+// The files of the restored project, before anything is decompiled.
+import { InputError, type InputProblem } from "../input/errors.js";
+import { foreignFile } from "../input/foreign.js";
+import { isMachineCode } from "../input/names.js";
+import type { LeftOut, Program, ProgramFile } from "./model.js";
+import { groupBy } from "./paths.js";
+import { requirementsText } from "./requirements.js";
+
+export interface ProjectFile {
+  /** Its path in the project. */
+  readonly file: string;
+  /** `bytecode` must be decompiled. The others are written as they are. */
+  readonly kind: "bytecode" | "source" | "data" | "generated";
+  /** Its name in the input, unless it is generated. */
+  readonly member: string | undefined;
+  readonly size: number;
+  /** Throws a `PyckitError` where it is damaged, encrypted or too large. */
+  read(): Uint8Array;
+}
+
+export interface ProjectOptions {
+  /** Takes in the third-party packages too. */
+  readonly all?: boolean | undefined;
+}
+
+export interface Project {
+  readonly files: readonly ProjectFile[];
+  /** Every member of the input that is not among the files. */
+  readonly leftOut: readonly LeftOut[];
+}
+
+function generated(file: string, text: string): ProjectFile {
+  const bytes = new TextEncoder().encode(text);
+  return { file, kind: "generated", member: undefined, size: bytes.length, read: () => bytes };
+}
+
+/** What `restore` writes for a program. A `requirements.txt` that the program has is kept. */
+export function planProject(program: Program, { all = false }: ProjectOptions = {}): Project {
+  const isWanted = ({ owner }: ProgramFile): boolean => owner === "own" || (all && owner === "library");
+  const copyOf = ({ file, member, size, read }: ProgramFile, kind: ProjectFile["kind"]): ProjectFile => ({
+    file,
+    kind,
+    member,
+    size,
+    read,
+  });
+  const files = [
+    ...program.modules.filter(isWanted).map((module) => copyOf(module, module.kind)),
+    ...program.data.filter(isWanted).map((data) => copyOf(data, "data")),
+    ...program.launchers.map(({ file, source }) => generated(file, source)),
+  ];
+  if (!files.some(({ file }) => file === "requirements.txt")) {
+    files.push(generated("requirements.txt", requirementsText(program.requirements)));
+  }
+  const unwanted = [...program.modules, ...program.data].filter((file) => !isWanted(file));
+  const omissions = [
+    ...unwanted.map(({ owner, member }) => ({ reason: owner as LeftOut["reason"], members: [member] })),
+    ...program.leftOut,
+  ];
+  const leftOut = [...groupBy(omissions, ({ reason }) => reason)].map(([reason, group]) => ({
+    reason,
+    members: group.flatMap(({ members }) => members),
+  }));
+  return { files, leftOut };
+}
+
+/** Throws where the project would have no code. `name` is the input's. */
+export function checkRestorable(program: Program, { files }: Project, name?: string): void {
+  const refuse = (problem: InputProblem, reason: string): never => {
+    throw new InputError(problem, name === undefined ? reason : `${name}: ${reason}`);
+  };
+  if (files.some(({ kind }) => kind === "bytecode" || kind === "source")) return;
+  const machineCode = program.data.find(({ owner, read }) => owner === "own" && isMachineCode(read()));
+  if (machineCode) refuse("unsupported", `${machineCode.member}: ${foreignFile(machineCode.read()).message}`);
+  if (program.modules.length === 0) refuse("missing", "it holds no Python code");
+  refuse("missing", "it holds only Python's own modules, which are never restored; decompile reads them");
+}
