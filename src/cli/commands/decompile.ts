@@ -6,6 +6,7 @@ import type { Context } from "../context.js";
 
 interface Options {
   readonly check: boolean;
+  readonly keepLines?: boolean;
   readonly dump?: string;
 }
 
@@ -28,13 +29,13 @@ async function decompileInput(
   options: Options & FileOptions,
   context: Context,
 ): Promise<Outcome> {
-  const only = { only: code };
-  if (!options.check) return { result: decompile(module, only) };
+  const wanted = { only: code, keepLines: options.keepLines };
+  if (!options.check) return { result: decompile(module, wanted) };
   try {
-    return { result: await decompileAndCheck(module, context.compilers(module.version, options.python), only) };
+    return { result: await decompileAndCheck(module, context.compilers(module.version, options.python), wanted) };
   } catch (error) {
     if (!(error instanceof PyckitError)) throw error;
-    return { result: decompile(module, only), obstacle: error.message };
+    return { result: decompile(module, wanted), obstacle: error.message };
   }
 }
 
@@ -47,6 +48,7 @@ export default fileCommand<Options>({
   ],
   options: [
     { flags: "--no-check", help: "do not compile the result and compare it with the input" },
+    { flags: "--keep-lines", help: "put each statement and expression on the line that it had" },
     { flags: "--dump <pass>", help: "show what a pass makes, in place of the source", choices: [...PASS_NAMES, "all"] },
   ],
   isBroad: true,
