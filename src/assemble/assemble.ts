@@ -1,5 +1,5 @@
 import { CodeError } from "../errors.js";
-import { Code } from "../ir/code.js";
+import { Code, parameterNames } from "../ir/code.js";
 import { spanOf } from "../ir/edit.js";
 import { type Flattened, flatten } from "../ir/flatten.js";
 import { analyseFlow } from "../ir/flow.js";
@@ -29,7 +29,7 @@ interface Assembled {
   readonly result: CodeObject;
 }
 
-function checkAttributes({ version, parameters, qualname, firstLine }: Code): void {
+function checkAttributes({ version, parameters, qualname, firstLine, cellvars, freevars }: Code): void {
   const refuse = (reason: string): never => {
     throw new CodeError(`in ${qualname}: ${reason}`);
   };
@@ -37,6 +37,9 @@ function checkAttributes({ version, parameters, qualname, firstLine }: Code): vo
     refuse(`Python ${version} has no positional-only parameters`);
   if (parameters.keywordOnly.length > 0 && !version.features.hasKeywordOnly)
     refuse(`Python ${version} has no keyword-only parameters`);
+  if (cellvars.length + freevars.length > 0 && !version.features.hasCells) refuse(`Python ${version} has no cells`);
+  if (parameterNames(parameters).length > 0 && !version.features.describesParameters)
+    refuse(`Python ${version} declares no parameters; use UNPACK_ARG`);
   if ((firstLine | 0) !== firstLine) refuse("firstLine must be a 32-bit integer");
 }
 
@@ -49,7 +52,7 @@ function build(flat: Flattened, placement: Placement, computed: Computed): CodeO
     argcount: parameters.positionalOnly.length + parameters.positional.length,
     posonlyargcount: parameters.positionalOnly.length,
     kwonlyargcount: parameters.keywordOnly.length,
-    stacksize: computed.stacksize,
+    stacksize: version.features.hasStackSize ? computed.stacksize : 0,
     flags: computed.flags,
     code: emitBytecode(flat, placement),
     consts: computed.consts,

@@ -1,6 +1,7 @@
 import { decodeExceptionTable, type ExceptionEntry, encodeExceptionTable } from "../code/exception-table.js";
 import { decodeTable, encodePositions } from "../code/lines.js";
 import { atLine, type Position, type PositionRange, samePosition } from "../code/position.js";
+import { CodeError } from "../errors.js";
 import type { Flattened } from "../ir/flatten.js";
 import { sameBytes } from "../marshal/bytes.js";
 
@@ -49,7 +50,9 @@ export function place(flat: Flattened, followsHints = true): Placement {
   return { starts, prefixes, args };
 }
 
-export function emitBytecode({ opcodes, version }: Flattened, { starts, prefixes, args }: Placement): Uint8Array {
+export function emitBytecode({ opcodes, version, code }: Flattened, { starts, prefixes, args }: Placement): Uint8Array {
+  if (!version.has("EXTENDED_ARG") && prefixes.some((count) => count > 0))
+    throw new CodeError(`in ${code.qualname}: Python ${version} has no EXTENDED_ARG for an argument over 65535`);
   const bytes = new Uint8Array(starts[opcodes.length]);
   const extendedArg = version.opcode("EXTENDED_ARG")?.code as number;
   const { hasWordcode } = version;

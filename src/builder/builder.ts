@@ -6,7 +6,7 @@ import { type Arg, type Instruction, instr, Label } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
-import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { getVersion, requireFullSupport, type Version, type VersionLike } from "../versions/version.js";
 import { type CallOptions, callOnStack, emitCall } from "./calls.js";
 import { breakLoop, continueLoop, returnValue } from "./constructs.js";
 import { type ExceptClause, emitProtected, emitTryExcept, emitTryFinally, emitWith } from "./exceptions.js";
@@ -52,7 +52,7 @@ export class Builder {
   }
 
   constructor(version: VersionLike, options: BuilderOptions = {}) {
-    this.version = getVersion(version);
+    this.version = requireFullSupport(getVersion(version), "building code");
     this.#unit = new Unit(headerFor(this.version, options));
     this.track = this.#unit.track;
   }

@@ -44,7 +44,7 @@ export class Context {
    * The interpreters that can check code of a version, best first, each opened when it is asked for. `python` is what
    * `--python` says: a path or an exact release of that version allows no other.
    */
-  async *compilers(version: Version, python?: string): AsyncGenerator<Runtime> {
+  async *compilers({ release: version }: Version, python?: string): AsyncGenerator<Runtime> {
     const mayName = python !== undefined && python !== version.name && (findVersion(python) ?? version) === version;
     const named = mayName ? await this.runtime(python).catch(() => undefined) : undefined;
     const first = named?.version === version ? named : await this.runtime(version.name);

@@ -20,14 +20,14 @@ export class InstructionCursor {
   private readonly bytes: Uint8Array;
   private readonly version: Version;
   private readonly opcodes: readonly Opcode[];
-  private readonly prefix: Opcode;
+  private readonly prefix: Opcode | undefined;
 
   constructor(bytes: Uint8Array, version: Version) {
     this.bytes = bytes;
     this.version = version;
     this.opcodes = version.opcodes;
-    this.prefix = version.opcode("EXTENDED_ARG") as Opcode;
-    this.opcode = this.prefix;
+    this.prefix = version.opcode("EXTENDED_ARG");
+    this.opcode = this.opcodes[0];
   }
 
   next(): boolean {

@@ -55,7 +55,7 @@ export function encodeLnotab(
     let bytes = start - offset;
     let lines = position.line - line;
     if (lines < 0 && !isSigned) {
-      throw new CodeError(`Python 2.7's line table cannot go back from line ${line} to ${position.line}`);
+      throw new CodeError(`before Python 3.6 a line table cannot go back from line ${line} to ${position.line}`);
     }
     for (; isTooLong(bytes, start - offset, 255); bytes -= 255) pair(out, 255, 0);
     const step = lines > 0 ? largest : -128;

@@ -3,9 +3,11 @@ import { CodeError } from "../errors.js";
 import { ByteSink } from "../marshal/byte-sink.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { InstructionCursor } from "./decode.js";
 import { decodeLinetable, decodeLnotab, encodeLinetable, encodeLnotab, mergeLines } from "./line-table.js";
 import { decodeLocations, encodeLocations } from "./location-table.js";
-import type { Position, PositionRange } from "./position.js";
+import { atLine, type Position, type PositionRange } from "./position.js";
+import { decodeVarints, encodeVarints } from "./varint-table.js";
 
 /** An item of `co_lines()`. */
 export interface LineRange {
@@ -20,6 +22,8 @@ export function decodeTable(table: Uint8Array, version: Version, firstLine: numb
   switch (version.lineFormat) {
     case "locations":
       return decodeLocations(table, firstLine);
+    case "varints":
+      return decodeVarints(table, firstLine);
     case "linetable":
       return decodeLinetable(table, firstLine);
     default:
@@ -27,11 +31,23 @@ export function decodeTable(table: Uint8Array, version: Version, firstLine: numb
   }
 }
 
+/** Up to 1.4 only `SET_LINENO` gives lines. */
+function linesOfInstructions({ code, version, firstlineno }: CodeObject): PositionRange[] {
+  const ranges: PositionRange[] = [];
+  let position = atLine(firstlineno);
+  for (const cursor = new InstructionCursor(code, version); cursor.next(); ) {
+    if (cursor.opcode.name === "SET_LINENO") position = atLine(cursor.arg);
+    ranges.push({ start: cursor.offset, end: cursor.end, position });
+  }
+  return mergeLines(ranges);
+}
+
 /**
  * The line table of any version, as ranges in order with no gap. Before 3.10 the last can lie beyond the code,
  * where the optimiser removed the end of it.
  */
 export function decodePositions(code: CodeObject): PositionRange[] {
+  if (code.version.lineFormat === "instructions") return linesOfInstructions(code);
   return decodeTable(code.linetable, code.version, code.firstlineno, code.code.length);
 }
 
@@ -48,7 +64,8 @@ export function encodePositions(ranges: readonly PositionRange[], version: Versi
   sink.length = 0;
   if (lineFormat === "locations") encodeLocations(sink, ranges, firstLine, mergesLocations);
   else if (lineFormat === "linetable") encodeLinetable(sink, ranges, firstLine);
-  else encodeLnotab(sink, ranges, firstLine, lineFormat === "lnotab");
+  else if (lineFormat === "varints") encodeVarints(sink, ranges, firstLine);
+  else if (lineFormat !== "instructions") encodeLnotab(sink, ranges, firstLine, lineFormat === "lnotab");
   return sink.take();
 }
 

@@ -8,15 +8,19 @@ import { identifyMagic } from "../versions/magic.js";
 import { supportedRange, type Version } from "../versions/version.js";
 
 /** How Python decides whether a `.pyc` still matches its source. */
-export type PycHeader =
+export type PycHeader = {
+  /** Set where the magic number is not the release's own, as in a file of a pre-release. */
+  readonly magic?: number;
+} & (
   | {
       readonly kind: "timestamp";
       /** The source's time of modification, in seconds since 1970, modulo 2**32. */
       readonly mtime: number;
-      /** The source's size in bytes, modulo 2**32. 2.7 does not store it. */
+      /** The source's size in bytes, modulo 2**32. It is stored from 3.3. */
       readonly sourceSize?: number;
     }
-  | { readonly kind: "checked-hash" | "unchecked-hash"; readonly hash: Uint8Array };
+  | { readonly kind: "checked-hash" | "unchecked-hash"; readonly hash: Uint8Array }
+);
 
 /** What `writePyc` needs. */
 export interface PycContent {
@@ -41,7 +45,9 @@ const HASH_BASED = 1;
 const CHECK_SOURCE = 2;
 
 /** The first four bytes of that version's files, as a little-endian number. */
-export const magicWord = (version: Version): number => LINE_END | version.magic;
+export const magicWord = ({ magic }: Pick<Version, "magic">): number =>
+  // Python 1.0 to 1.2 had not yet put a line end in the magic number.
+  (magic >>> 8 === 0x99 ? 0x990000 : LINE_END) | magic;
 
 const uint32 = (bytes: Uint8Array, at: number): number =>
   (bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> 0;
@@ -49,10 +55,8 @@ const uint32 = (bytes: Uint8Array, at: number): number =>
 function whyUnsupported(word: number): string {
   const magic = word & 0xffff;
   const writer = identifyMagic(magic);
-  // Python 1.0 to 1.2 had not yet put a line end in the magic number.
-  const isPyc = word - magic === LINE_END || word >>> 8 === 0x9999;
-  if (!isPyc) return "this is not a .pyc file: it does not start with a magic number";
-  const reads = `pyckit reads the releases of CPython ${supportedRange}`;
+  if (word !== magicWord({ magic })) return "this is not a .pyc file: it does not start with a magic number";
+  const reads = `pyckit reads Python ${supportedRange}`;
   if (!writer) return `magic number ${magic} belongs to no known Python; ${reads}`;
   const name = `${writer.isPrerelease ? "a pre-release of " : ""}${writer.implementation} ${writer.python}`;
   return `this file is from ${name} (magic number ${magic}); ${reads}`;
@@ -67,15 +71,17 @@ function headerCutShort(bytes: Uint8Array, file: string | undefined): FormatErro
 export function readPycHeader(bytes: Uint8Array, file?: string): Pick<Pyc, "version" | "header"> {
   if (bytes.length < 4) throw headerCutShort(bytes, file);
   const word = uint32(bytes, 0);
-  const version = identifyMagic(word & 0xffff)?.version;
-  if (!version || word !== magicWord(version))
+  const magic = word & 0xffff;
+  const version = identifyMagic(magic)?.version;
+  if (!version || word !== magicWord({ magic }))
     throw new FormatError("magic", whyUnsupported(word), { file, offset: 0 });
   if (bytes.length < version.headerSize) throw headerCutShort(bytes, file);
 
+  const own = magic === version.release.magic ? {} : { magic };
   const flags = version.sourceHash ? uint32(bytes, 4) : 0;
   if (flags & HASH_BASED && flags <= (HASH_BASED | CHECK_SOURCE)) {
     const kind = flags & CHECK_SOURCE ? "checked-hash" : "unchecked-hash";
-    return { version, header: { kind, hash: Uint8Array.from(bytes.subarray(8, 16)) } };
+    return { version, header: { kind, hash: Uint8Array.from(bytes.subarray(8, 16)), ...own } };
   }
   if (flags !== 0) {
     throw new FormatError("header", `the header's flags are ${flags}, where Python writes 0, 1 or 3`, {
@@ -85,7 +91,7 @@ export function readPycHeader(bytes: Uint8Array, file?: string): Pick<Pyc, "vers
   }
   const at = version.sourceHash ? 8 : 4;
   const size = at + 4 < version.headerSize ? { sourceSize: uint32(bytes, at + 4) } : {};
-  return { version, header: { kind: "timestamp", mtime: uint32(bytes, at), ...size } };
+  return { version, header: { kind: "timestamp", mtime: uint32(bytes, at), ...size, ...own } };
 }
 
 /** Reads a `.pyc` file of any supported version. `file` names it in the `FormatError` for bad input. */
@@ -99,7 +105,8 @@ export function readPyc(bytes: Uint8Array, file?: string): Pyc {
 }
 
 function appendHeader(out: ByteSink, header: PycHeader, version: Version): void {
-  out.int32(magicWord(version));
+  const isOwn = header.magic !== undefined && identifyMagic(header.magic)?.version === version;
+  out.int32(magicWord(isOwn ? { magic: header.magic } : version));
   if (header.kind === "timestamp") {
     if (version.sourceHash) out.int32(0);
     out.int32(header.mtime);

@@ -159,9 +159,11 @@ function ruleFor(opcode: Opcode, version: Version): Rule | null {
   const { features } = version;
   if (!opcode.isReal) return faulty(name.startsWith("<") ? "unknown opcode" : "internal opcode");
   if (!opcode.hasArg) return null;
+  if (opcode.row.groups?.includes("nargs"))
+    return showing((arg) => `${arg & 255} positional, ${arg >> 8} keyword pair`);
   switch (name) {
     case "FORMAT_VALUE":
-      return formatValue;
+      return features.describesFormats ? formatValue : null;
     case "MAKE_FUNCTION":
     case "SET_FUNCTION_ATTRIBUTE":
       if (!features.describesFunctionFlags) return null;
@@ -170,7 +172,12 @@ function ruleFor(opcode: Opcode, version: Version): Rule | null {
     case "CONTAINS_OP":
       return features.describesIsAndIn ? showing((arg) => choices[arg === 0 ? 0 : 1]) : null;
     case "COMPARE_OP":
-      return choiceRule(opcode, choices, choices, features.compareBoolBit);
+      return choiceRule(
+        opcode,
+        features.describesComparisons ? choices : choices.map(() => ""),
+        choices,
+        features.compareBoolBit,
+      );
     case "CONVERT_VALUE":
       return choiceRule(opcode, choices, [null, ...choices.slice(1)]);
     case "LOAD_COMMON_CONSTANT": {
@@ -185,7 +192,7 @@ function ruleFor(opcode: Opcode, version: Version): Rule | null {
     case "name":
       return nameRule(opcode, version);
     case "local":
-      return local;
+      return features.describesLocals ? local : null;
     case "free":
       return cell;
     case "localPair":

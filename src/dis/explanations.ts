@@ -120,9 +120,9 @@ const OPERATIONS: Record<string, Explanation> = {
 
 const BUILDING: Record<string, Explanation> = {
   BUILD_MAP: (version) =>
-    version.has("STORE_MAP")
-      ? "Pushes an empty dict with room for that many entries."
-      : "Gathers that many pairs of key and value into a new dict.",
+    version.features.buildsMapFromStack
+      ? "Gathers that many pairs of key and value into a new dict."
+      : "Pushes an empty dict with room for that many entries.",
   BUILD_CONST_KEY_MAP: "Makes a dict from a tuple of keys and that many values below it.",
   BUILD_MAP_UNPACK: "Merges that many mappings into a new dict.",
   BUILD_MAP_UNPACK_WITH_CALL: "Merges that many mappings into the keyword arguments of a call, refusing repeats.",
@@ -132,7 +132,8 @@ const BUILDING: Record<string, Explanation> = {
   BUILD_INTERPOLATION: "Makes a field of a t-string from a value, its source text and perhaps a format.",
   BUILD_TEMPLATE: "Makes a t-string's template from a tuple of strings and a tuple of fields.",
   STORE_MAP: "Pops a key and a value, and adds them to the dict below.",
-  LIST_APPEND: "Pops a value and appends it to the list at that depth.",
+  LIST_APPEND: ({ features }) =>
+    `Pops a value and appends it to the list ${features.appendsAtDepth ? "at that depth" : "below, which it pops too"}.`,
   LIST_EXTEND: "Pops an iterable and appends its items to the list at that depth.",
   LIST_TO_TUPLE: "Replaces a list with a tuple of its items.",
   SET_ADD: "Pops a value and adds it to the set at that depth.",
@@ -175,8 +176,10 @@ const CALLS: Record<string, Explanation> = {
   BUILD_CLASS: "Makes a class from a name, a tuple of bases and a namespace.",
   RETURN_VALUE: "Returns the top value to the caller.",
   RETURN_CONST: "Returns a constant to the caller.",
-  IMPORT_NAME: "Replaces a level and a list of wanted names with the imported module.",
-  IMPORT_FROM: "Pushes a name from the module on top, which stays.",
+  IMPORT_NAME: ({ features }) =>
+    `${["Pushes", "Replaces a list of wanted names with", "Replaces a level and a list of wanted names with"][features.importOperands]} the imported module.`,
+  IMPORT_FROM: ({ features }) =>
+    `${features.importFromStores ? "Copies" : "Pushes"} a name from the module on top, which stays.`,
   IMPORT_STAR: "Pops a module and copies its public names to the current namespace.",
   EXEC_STMT: "Pops code, globals and locals, and runs the code, as the exec statement does.",
   PRINT_EXPR: "Pops a value and shows it as the interactive prompt does.",
@@ -253,12 +256,38 @@ const SUSPENDING: Record<string, Explanation> = {
   SETUP_ASYNC_WITH: "Enters the protected block of an async with statement.",
 };
 
+/** What only the older versions of CPython have, or only PyPy. */
+const OTHERS: Record<string, Explanation> = {
+  SET_LINENO: "Notes the source line of the code that follows.",
+  JUMP_IF_TRUE: "Jumps if the top value is true. The value stays.",
+  JUMP_IF_FALSE: "Jumps if the top value is false. The value stays.",
+  FOR_LOOP: "Pushes a sequence's item at the index on top and counts that up, or pops both and jumps at the end.",
+  UNPACK_TUPLE: "Replaces a tuple with exactly that many items, the first on top.",
+  UNPACK_LIST: "Replaces a list with exactly that many items, the first on top.",
+  UNPACK_ARG: "Replaces the tuple of a call's arguments with exactly that many values, the first on top.",
+  UNPACK_VARARG: "Replaces the tuple of a call's arguments with that many values above a tuple of the rest.",
+  UNARY_CALL: "Calls the top value with no arguments, and pushes the result.",
+  BINARY_CALL: "Calls a function with the tuple of arguments on top, and pushes the result.",
+  BUILD_FUNCTION: "Replaces a code object with a new function.",
+  SET_FUNC_ARGS: "Pops a tuple of defaults, and gives it to the function below, which has that many parameters.",
+  RAISE_EXCEPTION: "Pops a value and an exception, and raises them.",
+  RESERVE_FAST: "Makes room for the local variables that a constant names.",
+  LOAD_LOCAL: "Pushes the value of a name from the local namespace alone.",
+  LOAD_GLOBALS: "Pushes the global namespace as a mapping.",
+  ACCESS_MODE: "Pops a mode, and limits the access to a name, as the access statement does.",
+  STORE_LOCALS: "Pops a mapping, and makes it the namespace of the class body.",
+  LOOKUP_METHOD: "Replaces an object with its method and self, ready for a call.",
+  CALL_METHOD_KW: "Calls a method with that many arguments, the last of them named by the tuple on top.",
+  BUILD_LIST_FROM_ARG: "Puts an empty list under the iterable on top, with room for its items.",
+  JUMP_IF_NOT_DEBUG: "Jumps over an assertion if assertions are turned off.",
+};
+
 let explanations: ReadonlyMap<string, Explanation> | undefined;
 
 export function sentenceFor(name: string, version: Version): string | undefined {
   explanations ??= new Map([
     ...families(),
-    ...[STACK, VARIABLES, OPERATIONS, BUILDING, CALLS, CONTROL, EXCEPTIONS, SUSPENDING].flatMap(Object.entries),
+    ...[STACK, VARIABLES, OPERATIONS, BUILDING, CALLS, CONTROL, EXCEPTIONS, SUSPENDING, OTHERS].flatMap(Object.entries),
   ]);
   const explanation = explanations.get(name);
   return typeof explanation === "function" ? explanation(version) : explanation;

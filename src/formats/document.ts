@@ -7,6 +7,7 @@ import { lift } from "../ir/lift.js";
 import { normalize } from "../ir/normalize.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { MAX_DEPTH } from "../marshal/tags.js";
+import { identifyMagic } from "../versions/magic.js";
 import { findVersion, supportedRange, type Version, type VersionLike } from "../versions/version.js";
 import { excerpt, Source } from "./errors.js";
 
@@ -59,7 +60,7 @@ export class Reading {
 
   /** Counts the steps between the code's lines, and `more`. */
   countLineSteps({ version, firstLine, body }: Code, at: number | undefined, more = 0): void {
-    if (version.lineFormat === "locations") return;
+    if (version.lineFormat === "locations" || version.lineFormat === "varints") return;
     let line = firstLine;
     this.lineSteps += more;
     for (const item of body) {
@@ -81,7 +82,10 @@ export function documentOf(input: CodeInput, options: WriteListingOptions): Code
   const code = file?.code instanceof CodeObject ? lift(file.code) : file?.code;
   if (!(code instanceof Code)) throw new CodeError("expected a Code, a CodeObject, or an object with one as its code");
   const trailing = file.trailing?.length ? file.trailing : undefined;
-  return { code: options.normalize ? normalize(code) : code, header: file.header, trailing };
+  const { magic, release } = code.version;
+  // Only its magic number tells an early build from its release.
+  const header = withMagic(file.header, magic === release.magic ? undefined : magic);
+  return { code: options.normalize ? normalize(code) : code, header, trailing };
 }
 
 export function checkFormatVersion(found: number, known: number, source: Source, at: number | undefined): void {
@@ -99,6 +103,22 @@ export function namedVersion(name: string, source: Source, at: number | undefine
     source.fail(at, `${excerpt(name)} is not a supported Python version; pyckit knows ${supportedRange}`)
   );
 }
+
+/** The build of a version that a magic number stands for. */
+export function namedBuild(
+  version: Version,
+  magic: number | undefined,
+  source: Source,
+  at: number | undefined,
+): Version {
+  const build = magic === undefined ? version : identifyMagic(magic)?.version;
+  return build?.release === version.release
+    ? build
+    : source.fail(at, `${magic} is no magic number of Python ${version}`);
+}
+
+export const withMagic = (header: PycHeader | undefined, magic: number | undefined): PycHeader | undefined =>
+  magic === undefined ? header : { ...(header ?? { kind: "timestamp", mtime: 0 }), magic };
 
 /** Why the version's files cannot have this header, if they cannot. */
 export function headerFault(header: PycHeader, version: Version): string | undefined {

@@ -3,15 +3,15 @@ import { type PycContent, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
-import { type Version, versions } from "../versions/version.js";
+import { allVersions, type Version, versions } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
 import { agree, bestReadings, type Reading, readAs, runsSoundly, seemsRemapped, validReadings } from "./detect.js";
 import { InputError } from "./errors.js";
 import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
-import { looksOrdinary, suitsVersion } from "./intact.js";
+import { looksOrdinary, suitsHeader } from "./intact.js";
 import { checkFunctionSizes } from "./limits.js";
-import { startsWithCode, startsWithMagic } from "./names.js";
+import { endsLikeMagic, startsWithCode, startsWithMagic } from "./names.js";
 
 export interface OpenedBytecode {
   readonly pyc: PycContent;
@@ -39,8 +39,21 @@ function inWords(list: readonly Reading[], conjunction: string): string {
 const codeOffsets = (bytes: Uint8Array): number[] =>
   Array.from({ length: MAX_HEADER_SIZE + 1 }, (_, at) => at).filter((at) => startsWithCode(bytes, at));
 
+const OTHERS = allVersions.filter(
+  (version) => !versions.includes(version) && identifyMagic(version.magic)?.version === version,
+);
+/**
+ * The likeliest first. Of today's versions that is the oldest, since a newer compiler tends to use its new opcodes.
+ * Of the older ones it is the newest, since more files are left of it.
+ */
+const BY_LIKELIHOOD = [
+  ...versions,
+  ...OTHERS.filter(({ implementation }) => implementation === "CPython").reverse(),
+  ...OTHERS.filter(({ implementation }) => implementation !== "CPython").reverse(),
+];
+
 const readingsAt = (bytes: Uint8Array, offset: number): Reading[] =>
-  versions.map((version) => readAs(bytes, offset, version)).filter(isReading);
+  BY_LIKELIHOOD.map((version) => readAs(bytes, offset, version)).filter(isReading);
 
 function remappedNote(code: CodeObject): string[] {
   if (looksOrdinary(code) || !seemsRemapped(code)) return [];
@@ -59,8 +72,12 @@ const basisOf = (best: readonly Reading[]): string =>
 function betterReadings(bytes: Uint8Array, own: CodeObject): Reading[] {
   const runs = runsSoundly(own);
   if (runs && fitsCompiler(own)) return [];
-  const others = readingsAt(bytes, own.version.headerSize).filter(({ code }) => code.version !== own.version);
-  if (!runs) return bestReadings(others);
+  const others = readingsAt(bytes, own.version.headerSize).filter(({ code }) => code.version !== own.version.release);
+  if (!runs) {
+    // Some releases of PyPy wrote the magic number of the CPython whose language they have.
+    const twin = validReadings(others.filter(({ code }) => code.version.name === `pypy${own.version}`));
+    return twin.length > 0 && fitsCompiler(twin[0].code) ? twin : bestReadings(others);
+  }
   // Code that no compiler wrote breaks habits too, and another implementation's lack of a habit says nothing.
   const isKin = ({ version }: CodeObject): boolean => version.implementation === own.version.implementation;
   return validReadings(others.filter(({ code }) => isKin(code) && fitsCompiler(code)));
@@ -70,8 +87,8 @@ function betterReadings(bytes: Uint8Array, own: CodeObject): Reading[] {
 function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, { given, keepsHeader }: Wishes): OpenedBytecode {
   const { version } = pyc.code;
   const says = `its header says Python ${version}`;
-  const better = suitsVersion(pyc.code) ? [] : betterReadings(bytes, pyc.code);
-  if (given && given !== version && (!keepsHeader || better.length > 0)) {
+  const better = suitsHeader(bytes, pyc.code) ? [] : betterReadings(bytes, pyc.code);
+  if (given && given !== version.release && (!keepsHeader || better.length > 0)) {
     const named = readAs(bytes, version.headerSize, given);
     const isWorse = (code: CodeObject): boolean => !fitsCompiler(code) && fitsCompiler(pyc.code) && !better.length;
     if (isReading(named) && runsSoundly(named.code) && !isWorse(named.code))
@@ -80,14 +97,13 @@ function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, { given, keepsHe
   if (better.length === 0) return { pyc, notes: remappedNote(pyc.code) };
   // One slip in editing can make code valid for another version, but gives it none of that compiler's habits.
   const isClear = agree(better) && (fitsCompiler(better[0].code) || !fitsCompiler(pyc.code));
-  if (isClear && !keepsHeader && given !== version)
+  if (isClear && !keepsHeader && given !== version.release)
     return { pyc: better[0], notes: [`${says}; read as Python ${better[0].code.version}${basisOf(better)}`] };
   return { pyc, notes: [`${says}, but its code fits ${inWords(better, "or")} better; give --python to read it so`] };
 }
 
 function detectVersion(readings: readonly Reading[], fault: string): OpenedBytecode {
   const best = bestReadings(readings);
-  // The oldest is the likeliest, since a newer compiler tends to use its new opcodes.
   const chosen = best.at(0) ?? (readings.length === 1 ? readings[0] : undefined);
   if (!chosen) {
     const reason = `${fault}, and it has the layout of Python ${inWords(readings, "or")} but is valid for none of them`;
@@ -114,7 +130,7 @@ function withoutHeader(
     const readings = readingsAt(bytes, offset);
     if (readings.length === 0) continue;
     const fault = faultAt(offset);
-    const named = preferred.flatMap((version) => readings.filter(({ code }) => code.version === version));
+    const named = preferred.map((version) => readAs(bytes, offset, version)).filter(isReading);
     const fitting = named.find(({ code }) => runsSoundly(code));
     const others = fitting || named.length === 0 ? [] : validReadings(readings);
     const pyc = fitting ?? (mayDetect && others.length > 0 ? undefined : named[0]);
@@ -134,7 +150,11 @@ function withReleaseMagic(bytes: Uint8Array, version: Version, wishes: Wishes): 
   try {
     const pyc = readPyc(bytes);
     checkFunctionSizes(pyc.code, bytes.length);
-    return checkAgainstHeader(bytes, pyc, wishes);
+    const opened = checkAgainstHeader(bytes, pyc, wishes);
+    const { magic = version.magic } = pyc.header;
+    if (opened.pyc !== pyc || !identifyMagic(magic)?.isPrerelease) return opened;
+    const note = `it is from a pre-release of Python ${version} (magic number ${magic}), whose compiler may differ from the release's`;
+    return { pyc, notes: [note, ...opened.notes] };
   } catch (error) {
     if (!(error instanceof FormatError) || error.problem === "limit") throw error;
     const faultAt = (offset: number): string =>
@@ -168,7 +188,7 @@ function missingHeader(bytes: Uint8Array, offset: number): string {
 function brokenBareCode(bytes: Uint8Array, given: Version | undefined): FormatError | undefined {
   const [offset] = codeOffsets(bytes);
   if (offset === undefined || bytes.subarray(0, Math.min(offset, 4)).some((byte) => byte !== 0)) return undefined;
-  const errors = (given ? [given] : versions).map((version) => readAs(bytes, offset, version) as FormatError);
+  const errors = (given ? [given] : BY_LIKELIHOOD).map((version) => readAs(bytes, offset, version) as FormatError);
   return withWayOut(errors.reduce((furthest, error) => (error.offset > furthest.offset ? error : furthest)));
 }
 
@@ -181,10 +201,10 @@ export function openBytecode(bytes: Uint8Array, wishes: Wishes): OpenedBytecode 
     return withReleaseMagic(bytes, release, wishes);
   const damage = transferDamage(bytes);
   if (damage) throw damage;
-  const hasLineEnd = hasSignature(bytes, "\r\n", 2) || hasSignature(bytes, "\x99\x99\0", 1);
-  const hasMagic = hasLineEnd && (bytes.subarray(4, 32).includes(0) || (bytes[1] < 0x20 && startsWithMagic(bytes)));
+  const hasMagic =
+    endsLikeMagic(bytes) && (bytes.subarray(4, 32).includes(0) || (bytes[1] < 0x20 && startsWithMagic(bytes)));
   const writer = hasMagic ? identifyMagic(magic) : undefined;
-  if (writer && !(given && writer.implementation === "CPython")) throw unsupportedMagic(magic);
+  if (writer && writer.implementation !== given?.implementation) throw unsupportedMagic(magic);
   const faultAt = (offset: number): string =>
     hasMagic ? `its magic number, ${magic}, is of no supported release` : missingHeader(bytes, offset);
   const opened = withoutHeader(bytes, faultAt, given ? [given] : [], !given);

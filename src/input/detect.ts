@@ -1,9 +1,9 @@
 // Which versions a code object with no trustworthy header could be from.
 
-import { disToBytes } from "../dis/listing.js";
+import { InstructionCursor } from "../code/decode.js";
+import { findLineStarts } from "../dis/line-starts.js";
 import { FormatError } from "../errors.js";
 import type { Rule } from "../ir/flat.js";
-import { sameBytes } from "../marshal/bytes.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
@@ -61,10 +61,26 @@ export function validReadings(readings: readonly Reading[]): Reading[] {
 export function bestReadings(readings: readonly Reading[]): Reading[] {
   const valid = validReadings(readings);
   const typical = valid.length > 1 ? valid.filter(({ code }) => fitsCompiler(code)) : [];
-  return typical.length > 0 ? typical : valid;
+  const best = typical.length > 0 ? typical : valid;
+  // Code with none of PyPy's opcodes is CPython's, whoever wrote it.
+  const plain = best.filter(({ code }) => code.version.implementation === "CPython");
+  return plain.length > 0 ? plain : best;
+}
+
+/** What a listing shows, without the ways in which each version's `dis` words it. */
+function gistOf(module: CodeObject): string {
+  const parts: unknown[] = [];
+  for (const code of module.walk()) {
+    for (const cursor = new InstructionCursor(code.code, code.version); cursor.next(); ) {
+      const { name, argKind, flagBits, choices } = cursor.opcode;
+      const index = cursor.arg >>> flagBits;
+      parts.push(name, argKind === "jump" ? cursor.target : argKind === "choice" ? choices[index] : index);
+    }
+    for (const { offset, line } of findLineStarts(code)) parts.push(offset, line);
+  }
+  return parts.join();
 }
 
 /** Whether all readings show the same instructions, arguments and lines. */
-export function agree([first, ...others]: readonly Reading[]): boolean {
-  return others.every(({ code }) => sameBytes(disToBytes(code), disToBytes(first.code)));
-}
+export const agree = (readings: readonly Reading[]): boolean =>
+  new Set(readings.map(({ code }) => gistOf(code))).size < 2;

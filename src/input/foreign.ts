@@ -1,7 +1,7 @@
 // Words for the files that people mistake for CPython bytecode, and for the ways in which copying ruins it.
 import { decodeLatin1 } from "../marshal/text.js";
 import { identifyMagic } from "../versions/magic.js";
-import { findVersion, supportedRange, versions } from "../versions/version.js";
+import { findVersion, supportedRange } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
 import { InputError } from "./errors.js";
 
@@ -39,7 +39,7 @@ const magicAt = (bytes: Uint8Array, at: number): number => bytes[at] | (bytes[at
 export function unsupportedMagic(magic: number): InputError {
   const writer = identifyMagic(magic);
   const refusal = (message: string): InputError => new InputError("unsupported", message);
-  const reads = `pyckit reads CPython ${supportedRange}`;
+  const reads = `pyckit reads Python ${supportedRange}`;
   if (!writer) {
     const reason = `its magic number, ${magic}, belongs to no known Python, so it is from a modified interpreter or damaged`;
     return refusal(`${reason}; ${reads}, and --python VERSION reads it as one of those`);
@@ -47,15 +47,13 @@ export function unsupportedMagic(magic: number): InputError {
   const { implementation, python, isPrerelease } = writer;
   const from = `it is from ${isPrerelease ? "a pre-release of " : ""}${implementation} ${python} (magic number ${magic})`;
   const ownTools = `list it with the dis module of that ${implementation}`;
+  if (implementation === "PyPy") return refusal(`${from}, a build that pyckit does not know; ${reads}, so ${ownTools}`);
   if (implementation !== "CPython") return refusal(`${from}, which has bytecode of its own; ${reads}, so ${ownTools}`);
   if (findVersion(python)) {
     const retry = `compile the source with a final release, or try --python ${python} to read it as one`;
     return refusal(`${from}, whose bytecode may differ from that of the ${python} that pyckit knows; ${retry}`);
   }
-  const isNewer = python.startsWith("3.") && magic > (versions.at(-1)?.magic ?? 0);
-  return refusal(
-    `${from}, which is too ${isNewer ? "new" : "old"}: ${reads}; ${isNewer ? "update pyckit, or " : ""}${ownTools}`,
-  );
+  return refusal(`${from}, which is too new: ${reads}; update pyckit, or ${ownTools}`);
 }
 
 const damage = (how: string): InputError =>

@@ -15,7 +15,7 @@ function linesReachEnd({ linetable, code }: CodeObject): boolean {
  */
 function hasOwnLineTables(module: CodeObject): boolean {
   const { lineFormat } = module.version;
-  if (lineFormat === "locations") return true;
+  if (lineFormat === "locations" || lineFormat === "varints") return true;
   let isStripped = true;
   for (const code of module.walk()) {
     if (code.linetable.length === 0) continue;
@@ -27,7 +27,7 @@ function hasOwnLineTables(module: CodeObject): boolean {
 
 function usesLoadMethod({ code, version }: CodeObject): boolean {
   const cursor = new InstructionCursor(code, version);
-  while (cursor.next()) if (cursor.opcode.name === "LOAD_METHOD") return true;
+  while (cursor.next()) if (/^(LOAD|LOOKUP)_METHOD$/.test(cursor.opcode.name)) return true;
   return false;
 }
 
@@ -50,10 +50,14 @@ function callsAttribute(code: CodeObject): boolean {
 }
 
 function ignoresLoadMethod(module: CodeObject): boolean {
-  if (!module.version.has("LOAD_METHOD") || !module.version.has("CALL_FUNCTION")) return false;
+  if (!module.version.has("CALL_METHOD") || !module.version.has("CALL_FUNCTION")) return false;
   const all = [...module.walk()];
   return !all.some(usesLoadMethod) && all.some(callsAttribute);
 }
 
+const hasOwnName = ({ name, version }: CodeObject): boolean =>
+  name !== (version.features.leavesModuleUnnamed ? "<module>" : "?");
+
 /** Whether the compiler of the module's version could have written it. */
-export const fitsCompiler = (module: CodeObject): boolean => hasOwnLineTables(module) && !ignoresLoadMethod(module);
+export const fitsCompiler = (module: CodeObject): boolean =>
+  hasOwnLineTables(module) && !ignoresLoadMethod(module) && hasOwnName(module);

@@ -3,6 +3,7 @@ import { InstructionCursor } from "../code/decode.js";
 import { type Pyc, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import { FLAG_REF } from "../marshal/tags.js";
 import { fitsCompiler } from "./habits.js";
 import { checkFunctionSizes, MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
@@ -38,7 +39,8 @@ function isMeaningfulThroughout(code: CodeObject): boolean {
 /** Whether the first instructions make sense. With remapped opcodes, or the wrong magic number, they seldom do. */
 function startsSensibly(code: CodeObject): boolean {
   const cursor = new InstructionCursor(code.code, code.version);
-  let depth = 0;
+  const { describesParameters, hasStackSize } = code.version.features;
+  let depth = describesParameters ? 0 : 1;
   let awaitsResume = code.version.has("RESUME");
   for (let count = 0; count < SAMPLED_INSTRUCTIONS; count++) {
     if (!cursor.next()) return false;
@@ -48,10 +50,11 @@ function startsSensibly(code: CodeObject): boolean {
     if (opcode.name === "RESUME") awaitsResume = false;
     // It pops the value that starts a generator.
     if (opcode.name === "GEN_START") continue;
+    if (opcode.name === "MAKE_CLOSURE") return true;
     const { needs, pops, pushes } = opcode.stackUse(arg, false);
     if (needs > depth) return false;
     depth += pushes - pops;
-    if (depth > code.stacksize + 1) return false;
+    if (hasStackSize && depth > code.stacksize + 1) return false;
     // What follows a jump may be junk that is never run. What follows a block takes values that depend on how it ended.
     if ((opcode.flow !== "next" && opcode.flow !== "setup") || opcode.name === "POP_BLOCK") return true;
   }
@@ -62,8 +65,14 @@ export const looksOrdinary = (module: CodeObject): boolean =>
   startsSensibly(module) && module.children.slice(0, SAMPLED_FUNCTIONS).every(startsSensibly);
 
 /** Whether nothing hints at another version. Neighbours may differ in one opcode, deep in one function. */
-export const suitsVersion = (module: CodeObject): boolean =>
-  looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module);
+export function suitsHeader(file: Uint8Array, module: CodeObject): boolean {
+  const { version } = module;
+  // PyPy gives some opcodes the numbers of others. It does not flag the module for references, as CPython's files do.
+  const mayBePyPy = version.features.sharesNumbersWithPyPy && (file[version.headerSize] & FLAG_REF) === 0;
+  return (
+    !mayBePyPy && looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module)
+  );
+}
 
 /** The content of a `.pyc` file about which there is nothing to say, or else `undefined`. */
 export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | undefined {
@@ -72,7 +81,9 @@ export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | u
   try {
     const pyc = readPyc(bytes);
     checkFunctionSizes(pyc.code, bytes.length);
-    return pyc.trailing.length === 0 && suitsVersion(pyc.code) ? pyc : undefined;
+    return pyc.trailing.length === 0 && pyc.header.magic === undefined && suitsHeader(bytes, pyc.code)
+      ? pyc
+      : undefined;
   } catch (error) {
     if (error instanceof FormatError) return undefined;
     throw error;

@@ -13,15 +13,21 @@ const CACHED = /(^|\/)__pycache__\/([^/]+?)\.[a-z]+-?\d+[^./]*(\.[\w-]+)*\.py[co
 export const sourcePathOf = (path: string): string =>
   CACHED.test(path) ? path.replace(CACHED, "$1$2.py") : `${path.replace(BYTECODE_NAME, "")}.py`;
 
+/** A magic number ends in a line end, or up to 1.2 in a fixed pattern. */
+export const endsLikeMagic = (head: Uint8Array): boolean =>
+  hasSignature(head, "\r\n", 2) || hasSignature(head, "\x99\x99\0", 1);
+
 /** Whether a file starts with the magic number of some Python. A line of two letters alone does not count. */
 export function startsWithMagic(head: Uint8Array): boolean {
-  if (!hasSignature(head, "\r\n", 2) || identifyMagic(head[0] | (head[1] << 8)) === undefined) return false;
+  if (!endsLikeMagic(head) || identifyMagic(head[0] | (head[1] << 8)) === undefined) return false;
   return head.length <= 16 || head.subarray(0, 32).includes(0);
 }
 
-/** Whether a code object starts here: its tag, then a small count of arguments. */
+/** Whether a code object starts here: its tag, then a small count of arguments, or up to 1.2 the bytecode. */
 export const startsWithCode = (bytes: Uint8Array, at = 0): boolean =>
-  (bytes[at] & 0x7f) === 0x63 && bytes[at + 3] === 0 && bytes[at + 4] === 0;
+  (bytes[at] & 0x7f) === 0x63
+    ? (bytes[at + 3] === 0 || bytes[at + 2] === 0) && bytes[at + 4] === 0
+    : hasSignature(bytes, "Cs", at) && bytes[at + 5] === 0;
 
 export const startsLikeBytecode = (head: Uint8Array): boolean => startsWithMagic(head) || startsWithCode(head);
 

@@ -110,13 +110,15 @@ export class BlockStackRules {
       this.next(at, after, this.push(at, "loop", target, after, outer));
       return;
     }
-    const level = walk.depthAtTarget(at) - version.handlerSlots;
+    const slots = (name === "SETUP_EXCEPT" && version.features.exceptSlots) || version.handlerSlots;
+    const level = walk.depthAtTarget(at) - slots;
     const setup = this.push(at, name === "SETUP_EXCEPT" ? "except" : "finally", target, level, outer);
     const isSubroutine = this.hasSubroutines && setup.kind === "finally";
     const handling =
       !version.features.savesExceptionState && !isSubroutine ? outer : this.push(at, "handling", target, level, outer);
     if (isSubroutine && handling && !this.subroutines.has(target)) {
-      const isWith = name.endsWith("WITH");
+      // Before SETUP_WITH, `__exit__` was put under an ordinary block.
+      const isWith = name.endsWith("WITH") || opcodes[target]?.name === "WITH_CLEANUP";
       this.subroutines.set(target, {
         setup,
         handling,
@@ -129,7 +131,7 @@ export class BlockStackRules {
         continues: [],
       });
     }
-    walk.reach(at, target, level + version.handlerSlots, handling);
+    walk.reach(at, target, level + slots, handling);
     this.next(at, after, setup);
   }
 

@@ -22,6 +22,14 @@ export interface Flat {
   readonly handlers: readonly (FlatHandler | null)[];
 }
 
+/** The argument for `stackUse`. Up to 2.4 `MAKE_CLOSURE` also takes the cells that are loaded before its code. */
+export function stackArg({ opcodes, args, version }: Flat, at: number): number {
+  if (opcodes[at].name !== "MAKE_CLOSURE" || !version.features.hasLooseCells) return args[at];
+  let cells = 0;
+  while (opcodes[at - 2 - cells]?.name === "LOAD_CLOSURE") cells++;
+  return args[at] + cells;
+}
+
 /** The names of the verifier's rules. docs/verifier.md explains each. */
 export type Rule =
   | "opcode"

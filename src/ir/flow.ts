@@ -1,6 +1,6 @@
 import { SUSPENDING_FLAGS } from "../versions/flags.js";
 import { BlockStackRules } from "./block-stack.js";
-import type { Flat, FlatHandler, Report } from "./flat.js";
+import { type Flat, type FlatHandler, type Report, stackArg } from "./flat.js";
 
 /** An entry of the block stack (up to 3.10). */
 export interface BlockEntry {
@@ -85,14 +85,14 @@ export class FlowWalk implements Flow {
   }
 
   run(initialDepth: number): void {
-    const { opcodes, args, targets, handlers, version } = this.flat;
+    const { opcodes, targets, handlers, version } = this.flat;
     const blockRules = version.hasExceptionTable ? undefined : new BlockStackRules(this);
     this.reach(-1, 0, initialDepth, null);
     let lastHandler: FlatHandler | null = null;
     for (let at = this.pending.pop(); at !== undefined; at = this.pending.pop()) {
       const opcode = opcodes[at];
       const depth = this.depths[at];
-      const use = opcode.stackUse(args[at], false);
+      const use = opcode.stackUse(stackArg(this.flat, at), false);
       if (use.needs > depth || use.pops < 0 || use.pushes < 0) {
         this.underflow(at, use.needs);
         continue;
@@ -142,7 +142,8 @@ export class FlowWalk implements Flow {
 /** Walks every path. A path ends at its first fault, which goes to `report`. `flags` are the code's. */
 export function analyseFlow(flat: Flat, flags: number, report: Report): Flow {
   const walk = new FlowWalk(flat, report);
-  // 3.10 starts a generator with the sent value on its stack.
-  walk.run(flags & SUSPENDING_FLAGS && flat.version.has("GEN_START") ? 1 : 0);
+  // 3.10 starts a generator with the sent value on its stack, and up to 1.2 all code starts with its arguments.
+  const { version } = flat;
+  walk.run(!version.features.describesParameters || (flags & SUSPENDING_FLAGS && version.has("GEN_START")) ? 1 : 0);
   return walk;
 }

@@ -119,7 +119,12 @@ export class CodeObject implements CodeFields {
   static empty(version: VersionLike, filename: string, name: string, firstlineno: number): CodeObject {
     const target = getVersion(version);
     if (!target.has("RESUME")) {
-      return CodeObject.create(target, { filename, name, firstlineno, flags: target.isPython2 ? 0 : CodeFlag.NOFREE });
+      return CodeObject.create(target, {
+        filename,
+        name,
+        firstlineno,
+        flags: target.features.marksEmptyCodeNoFree ? CodeFlag.NOFREE : 0,
+      });
     }
     const word = (opname: string, arg = 0): number[] => [target.opcode(opname)?.code as number, arg];
     const loadError = target.has("LOAD_ASSERTION_ERROR") ? "LOAD_ASSERTION_ERROR" : "LOAD_COMMON_CONSTANT";
@@ -242,6 +247,8 @@ export class CodeObject implements CodeFields {
   /** Python's `repr`. In place of an address it shows the offset in the marshal data that it was read from. */
   toString(): string {
     const line = this.firstlineno || -1;
+    if (this.version.features.hidesCodeAddress)
+      return `<code object ${this.name}, file '${this.filename}', line ${line}>`;
     return `<code object ${this.name} at 0x${this.#address.toString(16)}, file "${this.filename}", line ${line}>`;
   }
 

@@ -35,6 +35,8 @@ export function checkFields(fields: CodeFields, version: Version): void {
   const lacks = (what: string): string => `Python ${version} has no ${what}`;
   demand(version.hasPositionalOnly || fields.posonlyargcount === 0, lacks("positional-only parameters"));
   demand(version.features.hasKeywordOnly || fields.kwonlyargcount === 0, lacks("keyword-only parameters"));
+  demand(version.features.hasCells || fields.cellvars.length + fields.freevars.length === 0, lacks("cells"));
+  demand(version.features.describesParameters || fields.varnames.length === 0, lacks("varnames"));
   demand(version.hasQualname || fields.qualname === fields.name, lacks("qualname"));
   demand(version.hasExceptionTable || fields.exceptiontable.length === 0, lacks("exception table"));
   demand(!version.hasWordcode || fields.code.length % 2 === 0, "code must have an even number of bytes");

@@ -1,10 +1,20 @@
 import { FormatError, type FormatProblem } from "../errors.js";
+import type { Features } from "../versions/features.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { CodeObject, NO_BYTES } from "./code-object.js";
 import type { Variables } from "./locals-plus.js";
 import { FLAG_REF, formatOfTag, MAX_DEPTH, MarshalLayout, Tag, TOO_DEEP } from "./tags.js";
 import { decodeLatin1, decodeName, decodeText } from "./text.js";
-import { ELLIPSIS, floatFromBits, isTuple, type PyFloat, type PyValue, STOP_ITERATION } from "./values.js";
+import {
+  ELLIPSIS,
+  floatFromBits,
+  isTuple,
+  kindOf,
+  type PyCollection,
+  type PyFloat,
+  type PyValue,
+  STOP_ITERATION,
+} from "./values.js";
 
 /** References may repeat this many bytes, plus a multiple of the input: a small file must not unfold without end. */
 const EXPANSION_ALLOWANCE = 16 * 2 ** 20;
@@ -24,6 +34,12 @@ let refSizes = new Int32Array(0);
 /** Reads what follows the tag at `at`. */
 type ReadContent = (reader: Reader, at: number) => PyValue;
 
+/** Where no first line is stored, it is that of a `SET_LINENO` at the start, or after the `RESERVE_FAST` there. */
+function firstLineSet(code: Uint8Array, version: Version): number {
+  const at = version.opcodes[code[0]]?.name === "RESERVE_FAST" ? 3 : 0;
+  return version.opcodes[code[at]]?.name === "SET_LINENO" ? code[at + 1] | (code[at + 2] << 8) : 0;
+}
+
 class Reader {
   position: number;
   readonly floatTexts: string[] = [];
@@ -33,6 +49,7 @@ class Reader {
   private readonly latin1: string;
   private readonly start: number;
   private readonly version: Version;
+  private readonly features: Features;
   private readonly file: string | undefined;
   /** `undefined` marks a slot that is reserved for an object still being read. */
   private readonly refs: (PyValue | undefined)[] = [];
@@ -50,6 +67,7 @@ class Reader {
     this.position = start;
     this.start = start;
     this.version = version;
+    this.features = version.features;
     this.file = file;
     this.maxExpansion = Math.min(EXPANSION_ALLOWANCE + EXPANSION_PER_BYTE * bytes.length, MAX_EXPANSION);
   }
@@ -187,12 +205,12 @@ class Reader {
     if (++this.valueCount > MAX_VALUES) this.tooManyValues(at);
     const flagged = this.bytes[at];
     this.log(flagged);
-    const isPython2 = this.version.isPython2;
-    const tag = isPython2 ? flagged : flagged & ~FLAG_REF;
+    const { marshalsReferences, marshalsInterned } = this.features;
+    const tag = marshalsReferences ? flagged & ~FLAG_REF : flagged;
     switch (tag) {
       case Tag.REF:
       case Tag.STRING_REF:
-        return isPython2 === (tag === Tag.STRING_REF) ? this.reference(at) : this.unknownTag(at);
+        return (tag === Tag.REF ? marshalsReferences : marshalsInterned) ? this.reference(at) : this.unknownTag(at);
       case Tag.NONE:
         return null;
       case Tag.TRUE:
@@ -204,7 +222,7 @@ class Reader {
       case Tag.STOP_ITERATION:
         return STOP_ITERATION;
     }
-    if (isPython2 ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
+    if (marshalsInterned ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
     const index = this.refs.push(undefined) - 1;
     const expansionBefore = this.expansion;
     const deepestBefore = this.deepest;
@@ -235,14 +253,15 @@ class Reader {
     [Tag.ASCII]: (reader) => reader.ascii(reader.length()),
     [Tag.ASCII_INTERNED]: (reader) => reader.ascii(reader.length()),
     [Tag.BYTES]: (reader) => reader.byteString(),
-    [Tag.INTERNED]: (reader, at) => (reader.version.isPython2 ? reader.byteString() : reader.text(at)),
+    [Tag.INTERNED]: (reader, at) => (reader.features.strIsBytes ? reader.byteString() : reader.text(at)),
     [Tag.UNICODE]: (reader, at) => reader.text(at),
     [Tag.INT]: (reader) => {
       const value = reader.int32();
       return value >= 0 && value < SMALL_INTS.length ? SMALL_INTS[value] : BigInt(value);
     },
     [Tag.INT64]: (reader) => reader.int64(),
-    [Tag.LONG]: (reader, at) => (reader.version.isPython2 ? { kind: "long", value: reader.long(at) } : reader.long(at)),
+    [Tag.LONG]: (reader, at) =>
+      reader.features.hasLongType ? { kind: "long", value: reader.long(at) } : reader.long(at),
     [Tag.FLOAT]: (reader) => reader.float(),
     [Tag.TEXT_FLOAT]: (reader, at) => reader.textFloat(at),
     [Tag.COMPLEX]: (reader) => ({ kind: "complex", real: reader.float(), imag: reader.float() }),
@@ -261,6 +280,7 @@ class Reader {
       step: reader.value(),
     })),
     [Tag.CODE]: Reader.nested((reader, at) => reader.code(at)),
+    [Tag.BARE_CODE]: Reader.nested((reader, at) => reader.code(at)),
   };
 
   private static nested(read: ReadContent): ReadContent {
@@ -301,6 +321,7 @@ class Reader {
   private tupleField(field: string): readonly PyValue[] {
     const at = this.position;
     const value = this.value();
+    if (this.features.marshalsTablesAsLists && kindOf(value) === "list") return (value as PyCollection).items;
     return isTuple(value) ? value : this.wrongField(field, "a tuple", at);
   }
 
@@ -312,7 +333,7 @@ class Reader {
   }
 
   private asName(value: PyValue, field: string, at: number): string {
-    if (this.version.isPython2) {
+    if (this.features.marshalsNamesAsBytes) {
       if (value instanceof Uint8Array) return this.oldName(value);
     } else if (typeof value === "string") return value;
     return this.wrongField(field, "a string", at);
@@ -326,21 +347,29 @@ class Reader {
   private namesField(field: string): readonly string[] {
     const at = this.position;
     const values = this.tupleField(field);
-    if (this.version.isPython2) return values.map((value) => this.asName(value, `entry of ${field}`, at));
+    if (this.features.marshalsNamesAsBytes) return values.map((value) => this.asName(value, `entry of ${field}`, at));
     for (let index = 0; index < values.length; index++) {
       if (typeof values[index] !== "string") this.wrongField(`entry of ${field}`, "a string", at);
     }
     return values as readonly string[];
   }
 
+  /** A number in a code object, or 0 where the version does not store it. */
+  private count(isStored = true): number {
+    if (!isStored) return 0;
+    return this.features.hasShortCounts ? this.byte() | (this.byte() << 8) : this.int32();
+  }
+
   private code(at: number): CodeObject {
-    const version = this.version;
-    const argcount = this.int32();
-    const posonlyargcount = version.hasPositionalOnly ? this.int32() : 0;
-    const kwonlyargcount = version.isPython2 ? 0 : this.int32();
-    const nlocals = version.hasLocalsPlus ? 0 : this.int32();
-    const stacksize = this.int32();
-    const flags = this.int32();
+    const { version } = this;
+    const { describesParameters, hasKeywordOnly, hasStackSize, hasCells } = this.features;
+    if ((this.bytes[at] === Tag.BARE_CODE) === describesParameters) this.unknownTag(at);
+    const argcount = this.count(describesParameters);
+    const posonlyargcount = this.count(version.hasPositionalOnly);
+    const kwonlyargcount = this.count(hasKeywordOnly);
+    const nlocals = this.count(describesParameters && !version.hasLocalsPlus);
+    const stacksize = this.count(hasStackSize);
+    const flags = this.count(describesParameters);
     const code = this.bytesField("co_code");
     const consts = this.tupleField("co_consts");
     const names = this.namesField("co_names");
@@ -354,9 +383,9 @@ class Reader {
         this.wrongField("co_localspluskinds", "as long as its names", at);
       }
     } else {
-      const varnames = this.namesField("co_varnames");
-      const freevars = this.namesField("co_freevars");
-      variables = { nlocals, varnames, cellvars: this.namesField("co_cellvars"), freevars };
+      const varnames = describesParameters ? this.namesField("co_varnames") : [];
+      const freevars = hasCells ? this.namesField("co_freevars") : [];
+      variables = { nlocals, varnames, cellvars: hasCells ? this.namesField("co_cellvars") : [], freevars };
     }
     const filename = this.nameField("co_filename");
     const name = this.nameField("co_name");
@@ -375,8 +404,8 @@ class Reader {
       filename,
       name,
       qualname: version.hasQualname ? this.nameField("co_qualname") : name,
-      firstlineno: this.int32(),
-      linetable: this.bytesField("line table"),
+      firstlineno: hasStackSize ? this.count() : firstLineSet(code, version),
+      linetable: hasStackSize ? this.bytesField("line table") : NO_BYTES,
       exceptiontable: version.hasExceptionTable ? this.bytesField("co_exceptiontable") : NO_BYTES,
       address: at - this.start,
     });

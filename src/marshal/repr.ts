@@ -6,25 +6,38 @@ import { MAX_DEPTH, TOO_DEEP } from "./tags.js";
 import { codePointsOf, decodeLatin1 } from "./text.js";
 import { fitsMachineInt, isTuple, type PyCodePoints, type PyComplex, type PyFloat, type PyValue } from "./values.js";
 
+/** As C's `%.17g`, which rounds a tie to the even digit where JavaScript rounds it up. */
+function withDigits(value: number, digits: number): string {
+  const tie = new RegExp(`^(-?\\d\\.\\d{${digits - 2}}[02468])50*(e.*)`).exec(value.toExponential(100));
+  const [mantissa, power] = (tie ? tie[1] + tie[2] : value.toExponential(digits - 1)).split("e");
+  const exponent = Number(power);
+  const trimmed = (text: string): string => text.replace(/\.?0*$/, "");
+  if (exponent < -4 || exponent >= digits) return `${trimmed(mantissa)}e${power.replace(/^(.)(\d)$/, "$10$2")}`;
+  const all = "0".repeat(Math.max(0, -exponent)) + mantissa.replace(/\D/g, "");
+  const point = Math.max(0, exponent) + 1;
+  return `${value < 0 ? "-" : ""}${all.slice(0, point)}${trimmed(`.${all.slice(point)}`)}`;
+}
+
 /** A float as the parts of a complex number show it: with no `.0` after a whole number. */
-function shortestFloat(value: PyFloat): string {
+function shortestFloat(value: PyFloat, digits = 0): string {
   if (typeof value !== "number" || Number.isNaN(value)) return "nan";
   if (value === 0) return Object.is(value, -0) ? "-0" : "0";
   if (!Number.isFinite(value)) return value < 0 ? "-inf" : "inf";
+  if (digits > 0) return withDigits(value, digits);
   const size = Math.abs(value);
   if (size >= 1e-4 && size < 1e16) return String(value);
   return value.toExponential().replace(/e([+-])(\d)$/, "e$10$2");
 }
 
-export function reprFloat(value: PyFloat): string {
-  const text = shortestFloat(value);
+export function reprFloat(value: PyFloat, digits = 0): string {
+  const text = shortestFloat(value, digits);
   return /^-?\d+$/.test(text) ? `${text}.0` : text;
 }
 
-function reprComplex({ real, imag }: PyComplex): string {
-  const imaginary = `${shortestFloat(imag)}j`;
+function reprComplex({ real, imag }: PyComplex, digits: number): string {
+  const imaginary = `${shortestFloat(imag, digits)}j`;
   if (Object.is(real, 0)) return imaginary;
-  return `(${shortestFloat(real)}${imaginary.startsWith("-") ? "" : "+"}${imaginary})`;
+  return `(${shortestFloat(real, digits)}${imaginary.startsWith("-") ? "" : "+"}${imaginary})`;
 }
 
 const SHORT_ESCAPES: Readonly<Record<number, string>> = { 9: "\\t", 10: "\\n", 13: "\\r", 39: "\\'", 92: "\\\\" };
@@ -67,8 +80,23 @@ function quoted(text: string | PyCodePoints, version?: Version): string {
   return quote + parts.map((part) => escapeText(part, quote, version)).join("") + quote;
 }
 
+/** Turns the escapes of `quoted` for single bytes into octal ones. */
+function inOctal(text: string): string {
+  const octal = (byte: number): string => `\\${byte.toString(8).padStart(3, "0")}`;
+  return text.replace(/\\(?:x(..)|([tnr])|.)/g, (whole, hex, letter) =>
+    hex ? octal(Number.parseInt(hex, 16)) : letter ? octal({ t: 9, n: 10, r: 13 }[letter as "t"]) : whole,
+  );
+}
+
+function reprBytes(bytes: Uint8Array, { features }: Version): string {
+  const text = quoted(decodeLatin1(bytes));
+  return features.escapesInOctal ? inOctal(text) : features.strIsBytes ? text : `b${text}`;
+}
+
 function reprText(text: string | PyCodePoints, version: Version): string {
-  return version.features.strIsBytes ? `u${quoted(text)}` : quoted(text, version);
+  return version.features.strIsBytes
+    ? `u${version.features.escapesInOctal ? inOctal(quoted(text)) : quoted(text)}`
+    : quoted(text, version);
 }
 
 function reprAll(items: readonly PyValue[], version: Version, depth: number, separator = ", "): string {
@@ -87,13 +115,13 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     case "bigint":
       return version.features.hasLongType && !fitsMachineInt(value) ? `${value}L` : String(value);
     case "number":
-      return reprFloat(value);
+      return reprFloat(value, version.features.floatDigits);
     case "boolean":
       return value ? "True" : "False";
   }
   if (value === null) return "None";
   if (isTuple(value)) return `(${reprAll(value, version, depth)}${value.length === 1 ? "," : ""})`;
-  if (value instanceof Uint8Array) return (version.features.strIsBytes ? "" : "b") + quoted(decodeLatin1(value));
+  if (value instanceof Uint8Array) return reprBytes(value, version);
   switch (value?.kind) {
     case "code":
       return value.toString();
@@ -102,7 +130,7 @@ function reprIn(value: PyValue, version: Version, depth: number): string {
     case "nan":
       return reprFloat(value);
     case "complex":
-      return reprComplex(value);
+      return reprComplex(value, version.features.floatDigits);
     case "codepoints":
       return reprText(value, version);
     case "list":

@@ -32,6 +32,8 @@ export const Tag = {
   FROZENSET: 0x3e, // >
   SLICE: 0x3a, // :
   CODE: 0x63, // c
+  /** Up to 1.2. */
+  BARE_CODE: 0x43, // C
   REF: 0x72, // r
 } as const;
 

@@ -3,6 +3,7 @@ import { getVersion, type Version, type VersionLike } from "../versions/version.
 import { ByteSink } from "./byte-sink.js";
 import type { CodeObject } from "./code-object.js";
 import { notAValue, valueKey } from "./equality.js";
+import { reprFloat } from "./repr.js";
 import { FLAG_REF, formatOfTag, MAX_DEPTH, type MarshalLayout, Tag, TOO_DEEP } from "./tags.js";
 import { decodeLatin1, encodeName, encodeText } from "./text.js";
 import {
@@ -47,7 +48,7 @@ interface Encodings {
   tag(value: PyValue): number;
   /** The number of the object, after `tag` gave a reference. */
   reference(): number;
-  floatText(): string;
+  floatText(value: PyFloat): string;
 }
 
 function replayed({ tags, floatTexts }: MarshalLayout): Encodings {
@@ -68,7 +69,7 @@ function plainTag(value: PyValue, version: Version): number {
       if (BigInt.asIntN(32, value) === value) return Tag.INT;
       return hasLongType && fitsMachineInt(value) ? Tag.INT64 : Tag.LONG;
     case "number":
-      return Tag.FLOAT;
+      return version.marshalFormat < 2 ? Tag.TEXT_FLOAT : Tag.FLOAT;
     case "boolean":
       return value ? Tag.TRUE : Tag.FALSE;
   }
@@ -76,6 +77,9 @@ function plainTag(value: PyValue, version: Version): number {
   if (isTuple(value)) return value.length < 256 && marshalsReferences ? Tag.SMALL_TUPLE : Tag.TUPLE;
   if (value instanceof Uint8Array) return Tag.BYTES;
   if (!Object.hasOwn(TAG_OF_KIND, value?.kind) || value.kind === "handle") throw notAValue(value);
+  if (value.kind === "code" && !version.features.describesParameters) return Tag.BARE_CODE;
+  if (value.kind === "complex" && version.marshalFormat < 2) return Tag.TEXT_COMPLEX;
+  if (value.kind === "nan" && version.marshalFormat < 2) return Tag.TEXT_FLOAT;
   const tag = TAG_OF_KIND[value.kind];
   if (formatOfTag(tag) > version.marshalFormat) throw new CodeError(`Python ${version} cannot marshal a ${value.kind}`);
   return tag;
@@ -94,7 +98,7 @@ function compact(version: Version): Encodings {
   const tag = (value: PyValue): number => {
     const plain = plainTag(value, version);
     if (!version.features.marshalsReferences) {
-      const text = value instanceof Uint8Array ? decodeLatin1(value) : undefined;
+      const text = version.features.marshalsInterned && value instanceof Uint8Array ? decodeLatin1(value) : undefined;
       if (text === undefined || !NAME_LIKE.test(text)) return plain;
       return isKnown(text) ? Tag.STRING_REF : Tag.INTERNED;
     }
@@ -104,7 +108,7 @@ function compact(version: Version): Encodings {
     const byContent = isFlat(value) || value instanceof Uint8Array || (isTuple(value) && value.every(isFlat));
     return isKnown(byContent ? valueKey(value) : value) ? Tag.REF : plain | FLAG_REF;
   };
-  return { tag, reference: () => found, floatText: () => "" };
+  return { tag, reference: () => found, floatText: (value) => reprFloat(value) };
 }
 
 class Writer {
@@ -152,9 +156,11 @@ class Writer {
         this.int64(floatBits((value as PyComplex).imag));
         break;
       case Tag.TEXT_FLOAT:
+        this.shortAscii(this.encodings.floatText(value as PyFloat));
+        break;
       case Tag.TEXT_COMPLEX:
-        this.shortAscii(this.encodings.floatText());
-        if (tag === Tag.TEXT_COMPLEX) this.shortAscii(this.encodings.floatText());
+        this.shortAscii(this.encodings.floatText((value as PyComplex).real));
+        this.shortAscii(this.encodings.floatText((value as PyComplex).imag));
         break;
       case Tag.SHORT_ASCII:
       case Tag.SHORT_ASCII_INTERNED:
@@ -195,6 +201,7 @@ class Writer {
         this.all([(value as PySlice).start, (value as PySlice).stop, (value as PySlice).step]);
         break;
       case Tag.CODE:
+      case Tag.BARE_CODE:
         this.code(value as CodeObject);
         break;
     }
@@ -207,6 +214,13 @@ class Writer {
   private shortAscii(text: string): void {
     this.out.byte(text.length);
     this.out.latin1(text);
+  }
+
+  private count(value: number): void {
+    const size = this.version.features.hasShortCounts ? 2 : 4;
+    if (size === 2 && value >>> 16 !== 0)
+      throw new CodeError(`Python ${this.version} cannot marshal a count of ${value}`);
+    for (let at = 0; at < size; at++) this.out.byte(value >> (8 * at));
   }
 
   private int64(value: bigint): void {
@@ -226,24 +240,30 @@ class Writer {
   }
 
   private code(code: CodeObject): void {
-    const { out, version } = this;
+    const { version } = this;
     if (code.version !== version) {
       throw new CodeError(`${code.name} is code of Python ${code.version}, and cannot be written for ${version}`);
     }
-    const name = (text: string): PyValue => (version.features.strIsBytes ? encodeName(text) : text);
-    const names = (table: readonly string[]): PyValue => (version.features.strIsBytes ? table.map(name) : table);
-    out.int32(code.argcount);
-    if (version.hasPositionalOnly) out.int32(code.posonlyargcount);
-    if (version.features.hasKeywordOnly) out.int32(code.kwonlyargcount);
-    if (!version.hasLocalsPlus) out.int32(code.nlocals);
-    out.int32(code.stacksize);
-    out.int32(code.flags);
-    this.all([code.code, code.consts, names(code.names)]);
+    const { features } = version;
+    const name = (text: string): PyValue => (features.marshalsNamesAsBytes ? encodeName(text) : text);
+    const table = (items: PyTuple): PyValue => (features.marshalsTablesAsLists ? { kind: "list", items } : items);
+    const names = (items: readonly string[]): PyValue => table(features.marshalsNamesAsBytes ? items.map(name) : items);
+    if (features.describesParameters) {
+      this.count(code.argcount);
+      if (version.hasPositionalOnly) this.count(code.posonlyargcount);
+      if (features.hasKeywordOnly) this.count(code.kwonlyargcount);
+      if (!version.hasLocalsPlus) this.count(code.nlocals);
+      if (features.hasStackSize) this.count(code.stacksize);
+      this.count(code.flags);
+    }
+    this.all([code.code, table(code.consts), names(code.names)]);
     if (version.hasLocalsPlus) this.all([code.localsplusnames, code.localspluskinds]);
-    else this.all([names(code.varnames), names(code.freevars), names(code.cellvars)]);
+    else if (features.hasCells) this.all([names(code.varnames), names(code.freevars), names(code.cellvars)]);
+    else if (features.describesParameters) this.value(names(code.varnames));
     this.all([name(code.filename), name(code.name)]);
     if (version.hasQualname) this.value(code.qualname);
-    out.int32(code.firstlineno);
+    if (!features.hasStackSize) return;
+    this.count(code.firstlineno);
     this.value(code.linetable);
     if (version.hasExceptionTable) this.value(code.exceptiontable);
   }

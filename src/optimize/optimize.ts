@@ -4,6 +4,7 @@ import { Code } from "../ir/code.js";
 import { LiftError, lift } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { VerifyError } from "../verify/verify.js";
+import { requireFullSupport } from "../versions/version.js";
 import type { PassName, PassRow } from "./catalogue.js";
 import { Draft } from "./draft.js";
 import { dropNops, markRestarts, tableWithRestarts } from "./line-events.js";
@@ -159,6 +160,7 @@ function withFreshLayout(draft: Draft, keepsLines: boolean): Code {
  * `LiftError` for code that could crash CPython as it is.
  */
 export function optimize(given: CodeObject | Code, options: OptimizeOptions = {}): OptimizeResult {
+  requireFullSupport(given.version, "optimising");
   const code = given instanceof Code ? assemble(given) : given;
   const optimizer = new Optimizer(code, options);
   return { code: optimizer.optimize(code), changes: optimizer.changes, warnings: optimizer.warnings };

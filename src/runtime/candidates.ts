@@ -19,7 +19,7 @@ export interface Candidate {
 
 const IS_WINDOWS = process.platform === "win32";
 const EXE = IS_WINDOWS ? ".exe" : "";
-const PYTHON_NAME = /^python(\d(\.\d+)?)?(\.exe)?$/;
+const PYTHON_NAME = /^(python|pypy)(\d(\.\d+)?)?(\.exe)?$/;
 const PACKAGE_ROOT = new URL("../../", import.meta.url);
 
 function attempt<T>(action: () => T): T | undefined {
@@ -62,8 +62,9 @@ export function onPath(name: string, env: Environment): string | undefined {
 }
 
 function native(path: string, origin: PythonOrigin, claim?: string): Candidate {
-  const named = (file: string): string | undefined => /^python(\d\.\d+)/.exec(basename(file))?.[1];
-  return { kind: "native", path, origin, claim: claim ?? named(path) ?? named(realPath(path)) };
+  const named = (file: string): string | undefined =>
+    /^(?:python|(?=pypy))((?:pypy)?\d\.\d+)/.exec(basename(file))?.[1];
+  return { kind: "native", path, origin, claim: claim ?? named(realPath(path)) ?? named(path) };
 }
 
 function pyenvRoot(env: Environment): string | undefined {
@@ -119,7 +120,7 @@ function* inPathFolders(env: Environment): Generator<Candidate> {
 function* installedUnder(folder: string | undefined, pattern: RegExp, origin: PythonOrigin): Generator<Candidate> {
   if (folder === undefined) return;
   for (const name of list(folder).sort(newestFirst)) {
-    const claim = pattern.exec(name)?.[1];
+    const claim = pattern.exec(name)?.[1].replace("-", "");
     const path = claim && executableIn(join(folder, name));
     if (path) yield native(path, origin, claim);
   }
@@ -185,7 +186,7 @@ export function installedIn(folder: string): Candidate | undefined {
   if (embedded) return { ...embedded, origin: "pyckit" };
   const prefixes = [folder, ...list(folder).map((name) => join(folder, name))];
   const path = prefixes.map(executableIn).find(Boolean);
-  return path ? native(path, "pyckit", /^\d.*/.exec(basename(folder))?.[0]) : undefined;
+  return path ? native(path, "pyckit", /^(pypy)?\d.*/.exec(basename(folder))?.[0]) : undefined;
 }
 
 function ownInstalls(env: Environment): Candidate[] {
@@ -203,8 +204,9 @@ export function* candidates(env: Environment, cwd?: string): Generator<Candidate
   const usual = shellCandidate(env, cwd);
   if (usual) yield usual;
   yield* inPathFolders(env);
-  yield* installedUnder(inside(pyenvRoot(env), "versions"), /^(\d\.\d+(\.\d+)?)/, "pyenv");
+  yield* installedUnder(inside(pyenvRoot(env), "versions"), /^((?:pypy)?\d\.\d+(\.\d+)?)/, "pyenv");
   yield* installedUnder(uvFolder(env), /^cpython-(\d\.\d+(\.\d+)?)/, "uv");
+  yield* installedUnder(uvFolder(env), /^(pypy-\d\.\d+)/, "uv");
   yield* fromLauncher(env);
   yield* ownInstalls(env);
   yield* pyodidePackages(env);

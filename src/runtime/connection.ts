@@ -1,4 +1,4 @@
-import { findVersion, supportedRange, type Version } from "../versions/version.js";
+import { findVersion, supportedRange, type Version, versions } from "../versions/version.js";
 import {
   type Ending,
   InterpreterCrashError,
@@ -32,11 +32,11 @@ function readGreeting(bytes: Uint8Array, label: string): Identity {
   if (tag !== "pyckit") throw new PythonNotFoundError(`${label} is not a Python interpreter`);
   const version = findVersion(release);
   const unsupported = (what: string): Identity => {
-    const problem = `${what}; pyckit supports the releases of CPython ${supportedRange}`;
+    const problem = `${what}; pyckit supports the releases of Python ${supportedRange}`;
     return { release, executable, version: undefined, problem };
   };
   if (implementation !== "cpython") return unsupported(`${implementation} ${release}`);
-  if (!version) return unsupported(`Python ${release}`);
+  if (!version || !versions.includes(version)) return unsupported(`Python ${release}`);
   if (version.magic !== Number(magic)) return unsupported(`Python ${release}, with magic number ${magic}`);
   return { release, executable, version, problem: undefined };
 }

@@ -1,6 +1,6 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { findVersion, supportedRange, type Version } from "../versions/version.js";
+import { findVersion, supportedRange, type Version, versions } from "../versions/version.js";
 import {
   type Candidate,
   candidates,
@@ -12,6 +12,7 @@ import {
   pyodidePackages,
   realPath,
 } from "./candidates.js";
+import { findBareCompiler } from "./compile-only.js";
 import { Connection } from "./connection.js";
 import { InterpreterError, PythonNotFoundError } from "./errors.js";
 import type { LaunchOptions } from "./launch-options.js";
@@ -43,13 +44,17 @@ export interface RuntimeOptions extends LaunchOptions {
 type Place = Pick<Candidate, "kind" | "path">;
 
 const PROBE_TIMEOUT = 30_000;
-const VERSION_SPEC = /^\d+(\.\d+(\.\d+((a|b|rc)\d+)?)?)?$/;
+const VERSION_SPEC = /^(\d+|(pypy)?\d+\.\d+(\.\d+((a|b|rc)\d+)?)?)$/;
 
 async function start({ kind, path }: Place, options: RuntimeOptions): Promise<Runtime> {
   const launcher = kind === "native" ? processLauncher : (await import("./pyodide-transport.js")).pyodideLauncher;
   // Fixed now, so that a restart does not follow a later change of directory.
   const launch = launcher(path, { ...options, cwd: resolve(options.cwd ?? ".") });
-  return Runtime.connect(launch, { kind, path, timeout: options.timeout });
+  return Runtime.connect(launch, { kind, path, timeout: options.timeout }).catch(async (error: unknown) => {
+    const bare = kind === "native" && error instanceof InterpreterError && (await findBareCompiler(path, options));
+    if (!bare) throw error;
+    return Runtime.compileOnly(bare, options.timeout);
+  });
 }
 
 function rethrowBugs(error: unknown): undefined {
@@ -61,14 +66,16 @@ async function identify(candidate: Candidate, options: LaunchOptions): Promise<P
   const { kind, path, origin, claim = "" } = candidate;
   if (kind === "pyodide") {
     const version = findVersion(claim);
-    const problem = version ? undefined : `Python ${claim}; pyckit supports the releases of CPython ${supportedRange}`;
+    const problem = version ? undefined : `Python ${claim}; pyckit supports the releases of Python ${supportedRange}`;
     return { version, release: claim, kind, path, origin, isDefault: false, problem };
   }
   const launch = processLauncher(path, { env: options.env, cwd: options.cwd });
   const connection = await Connection.open(launch, path, PROBE_TIMEOUT).catch(rethrowBugs);
-  if (!connection) return undefined;
-  await connection.close();
-  const { version, release, problem } = connection.identity;
+  await connection?.close();
+  const bare = connection?.identity.version ? undefined : await findBareCompiler(path, options);
+  const identity = bare ? { ...bare, problem: undefined } : connection?.identity;
+  if (!identity) return undefined;
+  const { version, release, problem } = identity;
   return { version, release, kind, path, origin, isDefault: false, problem };
 }
 
@@ -77,7 +84,7 @@ const isWithin = (release: string, prefix: string): boolean =>
 
 /** Whether an interpreter answers to a version, such as `3`, `3.12` or `3.12.1`. */
 export const isReleaseOf = ({ release, version }: Runtime, spec: string): boolean =>
-  version.name === spec || (version.implementation === "CPython" && isWithin(release, spec));
+  isWithin(release, spec) && (spec.includes(".") || versions.includes(version));
 
 const mayBe = ({ claim }: Candidate, spec: string | undefined): boolean =>
   !spec || !claim || isWithin(claim, spec) || isWithin(spec, claim);
@@ -108,7 +115,7 @@ export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = 
   const found = identified.filter((python) => python !== undefined);
   const usual = defaultCandidate(env, options.cwd)?.path;
   const chosen =
-    found.find(({ version, path }) => version && path === usual) ??
+    found.find(({ version, path }) => version && versions.includes(version) && path === usual) ??
     found.find(({ version, kind }) => version && kind === "pyodide");
   return found.map((python) => ({ ...python, isDefault: python === chosen }));
 }
@@ -130,7 +137,7 @@ async function notFound(spec: string | undefined, options: RuntimeOptions): Prom
 /** The version that a spec such as `3.12` or `3.12.1` names. */
 export function versionNamed(spec: string): Version {
   const version = findVersion(spec);
-  if (version && (VERSION_SPEC.test(spec) || version.name === spec)) return version;
+  if (version && VERSION_SPEC.test(spec)) return version;
   throw new PythonNotFoundError(`Python ${spec} is not supported; pyckit knows ${supportedRange}`);
 }
 
@@ -145,7 +152,7 @@ async function openFirst(
     // A broken native interpreter is common, and the next may work; a broken package is worth a report.
     const starting = start(place, options);
     const runtime = await (place.kind === "native" ? starting.catch(rethrowBugs) : starting);
-    if (runtime && (!spec || isReleaseOf(runtime, spec))) return runtime;
+    if (runtime && (spec ? isReleaseOf(runtime, spec) : versions.includes(runtime.version))) return runtime;
     await runtime?.close();
   }
   throw await notFound(spec, options);

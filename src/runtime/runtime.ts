@@ -2,7 +2,7 @@ import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { PyValue } from "../marshal/values.js";
 import { Source } from "../source/source.js";
-import type { Version } from "../versions/version.js";
+import { lacksSupport, type Version } from "../versions/version.js";
 import { Connection } from "./connection.js";
 import {
   InterpreterError,
@@ -68,7 +68,30 @@ export interface ConnectOptions {
   readonly path?: string | undefined;
 }
 
-/** A real CPython. It takes requests in turn, and after a crash or a timeout it starts afresh. */
+/** What the agent answers to a request to compile. */
+interface Compiled {
+  readonly code: Uint8Array;
+  readonly problem?: SyntaxProblem;
+}
+
+/** @internal An interpreter that can only compile. */
+export interface BareCompiler {
+  readonly version: Version;
+  readonly release: string;
+  readonly path: string;
+  compile(
+    source: string | Uint8Array,
+    filename: string,
+    mode: string,
+    optimize: number,
+    timeout: number,
+  ): Promise<Compiled>;
+}
+
+/**
+ * A real Python. It takes requests in turn, and after a crash or a timeout it starts afresh. One whose version is not
+ * among `versions` only compiles, and throws a `VersionError` for anything else.
+ */
 export class Runtime {
   readonly version: Version;
   /** Such as `"3.12.1"`. */
@@ -84,14 +107,19 @@ export class Runtime {
   readonly link: Link;
   /** By `-O` level. 2.7's `compile` has no such argument, so there each level has a process of its own. */
   readonly #compilers: readonly Link[];
+  readonly #bare: BareCompiler | undefined;
+  readonly #timeout: number;
   #sourceCount = 0;
 
-  private constructor(launch: Launcher, connection: Connection, version: Version, options: ConnectOptions) {
+  private constructor(launch: Launcher, started: Connection | BareCompiler, version: Version, options: ConnectOptions) {
     const { timeout = 120_000 } = options;
     this.version = version;
-    this.release = connection.identity.release;
+    const connection = started instanceof Connection ? started : undefined;
+    this.#bare = started instanceof Connection ? undefined : started;
+    this.#timeout = timeout;
+    this.release = started instanceof Connection ? started.identity.release : started.release;
     this.kind = options.kind ?? "pyodide";
-    this.path = options.path ?? connection.identity.executable;
+    this.path = options.path ?? connection?.identity.executable ?? "";
     this.link = new Link(new Session(launch, version, 0, connection), version, timeout);
     this.#compilers = [0, 1, 2].map((level) =>
       level > 0 && !version.features.compileTakesLevel
@@ -112,6 +140,14 @@ export class Runtime {
     throw new PythonNotFoundError(`${label} is ${problem}`);
   }
 
+  /** @internal */
+  static compileOnly(compiler: BareCompiler, timeout: number | undefined): Runtime {
+    const refuse = (): never => {
+      throw lacksSupport(compiler.version, "running code");
+    };
+    return new Runtime(refuse, compiler, compiler.version, { kind: "native", path: compiler.path, timeout });
+  }
+
   /** As Python's `compile`. Bytes are decoded as a source file is. Throws a `PythonSyntaxError`. */
   async compile(source: SourceLike, options: CompileOptions = {}): Promise<CodeObject> {
     return readMarshal(await this.compileToMarshal(source, options), this.version).value as CodeObject;
@@ -124,11 +160,14 @@ export class Runtime {
       throw new InterpreterError(`the mode is exec, eval or single, not ${mode}`);
     if (![0, 1, 2].includes(optimize)) throw new InterpreterError(`optimize is 0, 1 or 2, not ${optimize}`);
     const [text, filename] = this.#named(source, options.filename);
-    const { code, problem } = await this.#compilers[optimize].data<{ code: Uint8Array; problem?: SyntaxProblem }>(
-      "compiling.compile_source",
-      [text, filename, mode, optimize],
-      options,
-    );
+    const { code, problem } = await (this.#bare?.compile(
+      text,
+      filename,
+      mode,
+      optimize,
+      options.timeout ?? this.#timeout,
+    ) ??
+      this.#compilers[optimize].data<Compiled>("compiling.compile_source", [text, filename, mode, optimize], options));
     if (problem) throw new PythonSyntaxError(problem, filename);
     return code;
   }

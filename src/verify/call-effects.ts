@@ -96,6 +96,14 @@ function takeAttribute(machine: Machine, attribute: number, code: CodeObject | u
   machine.take(kindsByAttribute[attribute] ?? OBJECT);
 }
 
+/** `rest` is the depth of the stack below all that the instruction takes. */
+function takeLooseCells(machine: Machine, code: CodeObject | undefined, rest: number): void {
+  let cells = 0;
+  for (; machine.stack.length > rest && machine.peek(1).kinds === Kind.CELL; cells++) machine.drop(1);
+  if (code && cells !== code.freevars.length)
+    machine.fail("operand", `MAKE_CLOSURE needs ${code.freevars.length} cells for ${code.name}, but finds ${cells}`);
+}
+
 function pushFunction(machine: Machine, code: CodeObject | undefined, hasClosure: boolean): void {
   const isWhole = hasClosure || !code || code.freevars.length === 0;
   if (!isWhole && !machine.code.version.has("SET_FUNCTION_ATTRIBUTE")) {
@@ -111,10 +119,11 @@ export const CALL_EFFECTS: Effects = {
     plainCall(m);
   },
   "CALL CALL_METHOD": (m) => {
-    expectObjects(m, m.arg);
-    callWithSlot(m, m.arg);
+    const count = m.opcode.stackUse(m.arg, false).pops - 2;
+    expectObjects(m, count);
+    callWithSlot(m, count);
   },
-  CALL_KW: (m) => {
+  "CALL_KW CALL_METHOD_KW": (m) => {
     expectKeywordNames(m);
     m.drop(1);
     expectObjects(m, m.arg);
@@ -129,20 +138,17 @@ export const CALL_EFFECTS: Effects = {
     return callWithSlot(m, count);
   },
 
-  MAKE_FUNCTION: (m) => {
-    const { version } = m.code;
-    if (version.features.pushesQualname) m.take(Kind.STRING);
+  "MAKE_FUNCTION MAKE_CLOSURE": (m) => {
+    const { pushesQualname, countsDefaults, hasLooseCells } = m.features;
+    const rest = m.stack.length - m.opcode.stackUse(m.arg, false).pops;
+    if (pushesQualname) m.take(Kind.STRING);
     const code = takeCode(m);
-    const attributes = version.features.countsDefaults || !m.opcode.hasArg ? 0 : m.arg;
-    if (version.features.countsDefaults) m.takeObjects(m.arg);
-    for (let bit = Attribute.CLOSURE; bit > 0; bit >>= 1) if (attributes & bit) takeAttribute(m, bit, code);
+    const flags = countsDefaults || !m.opcode.hasArg ? 0 : m.arg;
+    const attributes = m.opcode.name === "MAKE_CLOSURE" ? Attribute.CLOSURE : flags;
+    if (hasLooseCells && attributes) takeLooseCells(m, code, rest);
+    else for (let bit = Attribute.CLOSURE; bit > 0; bit >>= 1) if (attributes & bit) takeAttribute(m, bit, code);
+    m.takeObjects(m.stack.length - rest);
     pushFunction(m, code, (attributes & Attribute.CLOSURE) !== 0);
-  },
-  MAKE_CLOSURE: (m) => {
-    const code = takeCode(m);
-    takeAttribute(m, Attribute.CLOSURE, code);
-    m.takeObjects(m.arg);
-    pushFunction(m, code, true);
   },
   SET_FUNCTION_ATTRIBUTE: (m) => {
     const { kinds, code } = m.take(Kind.FUNCTION | Kind.UNCLOSED);

@@ -1,5 +1,5 @@
 import type { Flat, Rule } from "../ir/flat.js";
-import { analyseFlow, type Flow } from "../ir/flow.js";
+import { analyseFlow, type BlockEntry, type Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { simulate } from "./simulate.js";
 import { checkArguments, checkFrame, checkSequences, type Subject } from "./static-rules.js";
@@ -28,6 +28,14 @@ export class Findings {
 /** CPython works out the size of a frame in 32 bits. */
 const MAX_STACK_SIZE = 2 ** 24;
 
+/** The greatest depth, without those that count the padding of a `finally` body where the compiler does not. */
+function certainDepth({ version }: Flat, { maxDepth, depths, blocks }: Flow): number {
+  if (version.features.reservesHandlerSlots) return maxDepth;
+  const isPadded = (block: BlockEntry | null): boolean =>
+    block !== null && (block.kind === "handling" || isPadded(block.parent));
+  return depths.reduce((most, depth, at) => (isPadded(blocks[at]) ? most : Math.max(most, depth)), 0);
+}
+
 /**
  * Applies every rule to one code object whose instructions could be decoded, and gives the locals that are borrowed
  * from unsafely. `known` is its flow, if the caller has it and reported its faults to the same `findings`.
@@ -46,7 +54,7 @@ export function check(
   if (list.length > before) return new Set();
   checkFrame(subject);
   const flow = known ?? analyseFlow(flat, code.flags, report);
-  if (code.stacksize < flow.maxDepth)
+  if (code.version.features.hasStackSize && code.stacksize < certainDepth(flat, flow))
     report(-1, "stack-size", `co_stacksize is ${code.stacksize}, but the stack grows to ${flow.maxDepth}`);
   if (Math.max(code.stacksize, flow.maxDepth) > MAX_STACK_SIZE) {
     report(-1, "stack-size", `a stack of more than ${MAX_STACK_SIZE} values may overflow the size of a frame`);

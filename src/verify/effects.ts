@@ -33,9 +33,12 @@ function typed(operands: readonly number[], result: number = Kind.OTHER): Effect
 /** Adds to the container that the argument points at. */
 function filling(container: number): Effect {
   return (machine) => {
+    // A container that is popped comes from a hidden variable, whose kind is not tracked.
+    if (!machine.opcode.hasArg) return anyResult(machine);
+    const depth = container === DICT && machine.features.mergesIntoTop ? machine.arg || 1 : machine.arg;
     machine.takeObjects(machine.opcode.stackUse(machine.arg, false).pops);
-    machine.expectLoose(machine.arg, Kind.REASON);
-    machine.expect(machine.arg, container);
+    machine.expectLoose(depth, Kind.REASON);
+    return void machine.expect(depth, container);
   };
 }
 
@@ -114,7 +117,7 @@ const GENERAL_EFFECTS: Effects = {
     m.push(ANY_OBJECT);
     if (withNull && nullFollowsCallable) m.push(NULL_VALUE);
   },
-  LOAD_METHOD: (m) => pushMethod(m, m.take()),
+  "LOAD_METHOD LOOKUP_METHOD": (m) => pushMethod(m, m.take()),
   LOAD_SPECIAL: (m) => {
     m.take();
     pushMethod(m, ANY_OBJECT);
@@ -154,6 +157,11 @@ const GENERAL_EFFECTS: Effects = {
   "BUILD_TUPLE_UNPACK BUILD_TUPLE_UNPACK_WITH_CALL": giving(TUPLE),
   LIST_TO_TUPLE: typed([LIST], TUPLE),
   "BUILD_LIST BUILD_LIST_UNPACK": giving(LIST),
+  BUILD_LIST_FROM_ARG: (m) => {
+    const iterable = m.take();
+    m.push(plain(LIST));
+    m.push(iterable);
+  },
   "BUILD_SET BUILD_SET_UNPACK": giving(SET),
   "BUILD_MAP BUILD_MAP_UNPACK BUILD_MAP_UNPACK_WITH_CALL": giving(DICT),
   BUILD_CONST_KEY_MAP: (m) => {
@@ -219,5 +227,9 @@ const GENERAL_EFFECTS: Effects = {
 export const effectsOf = oncePerVersion((version): readonly Effect[] => {
   const all = Object.entries({ ...GENERAL_EFFECTS, ...VARIABLE_EFFECTS, ...CALL_EFFECTS, ...EXCEPTION_EFFECTS });
   const byName = new Map(all.flatMap(([names, step]) => names.split(" ").map((name) => [name, step] as const)));
-  return version.opcodes.map(({ name }) => byName.get(name) ?? anyResult);
+  return version.opcodes.map(({ name, argKind }) => {
+    // Up to 1.2 a local is a number, which the interpreter checks.
+    const isPlain = name.endsWith("_FAST") && argKind === "number";
+    return (isPlain ? undefined : byName.get(name)) ?? anyResult;
+  });
 });

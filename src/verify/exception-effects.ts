@@ -11,7 +11,9 @@ const lastiKind = (version: Version): number => (version.features.tagsLasti ? Ki
 
 function handlerKinds(version: Version): number[] {
   if (version.hasExceptionTable) return [Kind.EXCEPTION];
-  return !version.features.savesExceptionState ? CAUGHT : [...SAVED_STATE, ...CAUGHT];
+  // PyPy keeps a token for raising again where the traceback was, and a `finally` body finds only that.
+  if (version.features.exceptSlots) return CAUGHT.slice(0, version.features.exceptSlots);
+  return version.features.savesStateOnStack ? [...SAVED_STATE, ...CAUGHT] : CAUGHT;
 }
 
 /** What a handler finds above its depth. A `finally` body that can also run for other reasons must not look. */
@@ -45,9 +47,13 @@ export const EXCEPTION_EFFECTS: Effects = {
     m.push(plain(EXCEPTION_OR_NONE));
     m.push(exception);
   },
-  POP_EXCEPT: (m) => takeAll(m, m.code.version.hasExceptionTable ? [EXCEPTION_OR_NONE] : SAVED_STATE),
+  POP_EXCEPT: (m) =>
+    takeAll(
+      m,
+      m.code.version.hasExceptionTable ? [EXCEPTION_OR_NONE] : m.features.savesStateOnStack ? SAVED_STATE : [],
+    ),
   RERAISE: (m) => {
-    if (!m.code.version.hasExceptionTable) return takeAll(m, CAUGHT);
+    if (!m.code.version.hasExceptionTable) return takeAll(m, m.features.savesStateOnStack ? CAUGHT : [Kind.TRACEBACK]);
     if (m.arg > 0) m.expect(m.arg + 1, lastiKind(m.code.version));
     return takeAll(m, [Kind.EXCEPTION]);
   },
@@ -64,13 +70,18 @@ export const EXCEPTION_EFFECTS: Effects = {
   },
   WITH_EXCEPT_START: (m) => {
     const { version } = m.code;
+    if (version.features.exceptSlots) {
+      takeAll(m, [OBJECT, Kind.TRACEBACK]);
+      m.push(plain(Kind.TRACEBACK));
+      return m.push(ANY_OBJECT);
+    }
     const exit = version.has("LOAD_SPECIAL") ? [OBJECT, OBJECT | Kind.NULL] : [OBJECT];
     expectAll(m, [
       ...exit,
       ...(version.hasExceptionTable ? [lastiKind(version), OBJECT] : []),
       ...handlerKinds(version),
     ]);
-    m.push(ANY_OBJECT);
+    return m.push(ANY_OBJECT);
   },
 
   BEGIN_FINALLY: pushReason,
@@ -81,7 +92,7 @@ export const EXCEPTION_EFFECTS: Effects = {
     if (kept) m.push(kept);
   },
   WITH_CLEANUP: (m) => {
-    takeAll(m, [OBJECT, ...reasonKinds(m, 0)]);
+    takeAll(m, m.features.storesExitMethod ? [...reasonKinds(m, 1), OBJECT] : [OBJECT, ...reasonKinds(m, 0)]);
     pushReason(m);
   },
   WITH_CLEANUP_START: (m) => {

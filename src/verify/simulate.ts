@@ -1,4 +1,4 @@
-import type { Flat, FlatHandler, Report } from "../ir/flat.js";
+import { type Flat, type FlatHandler, type Report, stackArg } from "../ir/flat.js";
 import type { Flow } from "../ir/flow.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { effectsOf } from "./effects.js";
@@ -102,7 +102,9 @@ class Simulation {
     // `except E as e:` can run POP_EXCEPT first, and the body was walked with the state that this pops.
     const beneath =
       outer && blocks[from] !== outer
-        ? stack.slice(0, outer.level).concat(handlerValues(version, false, false).slice(0, 3))
+        ? stack
+            .slice(0, outer.level)
+            .concat(handlerValues(version, false, false).slice(0, version.features.savesStateOnStack ? 3 : 0))
         : stack.slice(0, depths[to] - version.handlerSlots);
     this.arrive(to, beneath.concat(handlerValues(version, false, true)));
   }
@@ -139,7 +141,7 @@ class Simulation {
 
   private runFrom(start: number, state: State): void {
     const { machine, flow, effects, states } = this;
-    const { opcodes, args } = this.flat;
+    const { opcodes } = this.flat;
     state.isPending = false;
     this.pending--;
     machine.stack = state.stack.slice();
@@ -148,12 +150,13 @@ class Simulation {
     let seenHandler: FlatHandler | null = null;
     for (let at = start; ; at++) {
       const opcode = opcodes[at];
-      const { pops, pushes, needs } = opcode.stackUse(args[at], false);
+      const arg = stackArg(this.flat, at);
+      const { pops, pushes, needs } = opcode.stackUse(arg, false);
       if (needs > stack.length) return;
       machine.spend(1 + needs + pushes);
       machine.at = at;
       machine.opcode = opcode;
-      machine.arg = args[at];
+      machine.arg = arg;
       const handler = flow.handlers[at];
       if (handler !== null && (opcode.canRaise || (this.unwindsOnReturn && opcode.flow === "exit"))) {
         // An exception thrown into a generator finds a value in the place of the one that was yielded,

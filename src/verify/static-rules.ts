@@ -25,7 +25,8 @@ const between =
     arg >= low && arg <= high;
 
 const ARGUMENT_RULES: Readonly<Record<string, ArgumentRule>> = {
-  "COPY SWAP ROT_N LIST_APPEND LIST_EXTEND SET_ADD SET_UPDATE MAP_ADD DICT_UPDATE DICT_MERGE": (arg) => arg >= 1,
+  "COPY SWAP ROT_N LIST_APPEND LIST_EXTEND SET_ADD SET_UPDATE MAP_ADD": (arg) => arg >= 1,
+  "DICT_UPDATE DICT_MERGE": (arg, { version }) => arg >= 1 || version.features.mergesIntoTop,
   "CONVERT_VALUE CALL_INTRINSIC_1 CALL_INTRINSIC_2": (arg) => arg >= 1,
   "BUILD_SLICE DUP_TOPX": between(2, 3),
   "GEN_START RERAISE": between(0, 2),
@@ -180,9 +181,13 @@ export function checkSequences(subject: Subject, flow: Flow): void {
 export function checkFrame({ code, flat, report }: Subject): void {
   const { version, flags } = code;
   const kinds = flags & (!version.features.hasCoroutines ? CodeFlag.GENERATOR : SUSPENDING_FLAGS);
-  if (kinds & (kinds - 1)) report(-1, "flags", "more than one of GENERATOR, COROUTINE and ASYNC_GENERATOR is set");
+  if (kinds & (kinds - 1) && !version.features.flagsCoroutinesAsGenerators)
+    report(-1, "flags", "more than one of GENERATOR, COROUTINE and ASYNC_GENERATOR is set");
   if (!version.hasLocalsPlus) {
-    if (code.nlocals !== code.varnames.length)
+    if (
+      code.nlocals !== code.varnames.length &&
+      (version.features.countsAllLocals || flat.opcodes.some(({ argKind }) => argKind === "local"))
+    )
       report(-1, "flags", `co_nlocals is ${code.nlocals}, but there are ${code.varnames.length} locals`);
     if (flags & CodeFlag.NOFREE && code.cellvars.length + code.freevars.length > 0) {
       report(-1, "flags", "NOFREE is set, but there are cell or free variables");

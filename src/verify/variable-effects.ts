@@ -10,6 +10,7 @@ const CELL = plain(Kind.CELL);
 /** Variables that the compiler fills and then trusts. Their names are no identifiers, or are reserved. */
 const TRUSTED: ReadonlyMap<string, Value> = new Map([
   [".0", plain(Kind.ITERATOR)],
+  ["[outmost-iterable]", plain(Kind.ITERATOR)],
   [".defaults", plain(Kind.TUPLE)],
   [".kwdefaults", plain(Kind.DICT)],
   [".type_params", plain(Kind.TUPLE)],
@@ -18,7 +19,7 @@ const TRUSTED: ReadonlyMap<string, Value> = new Map([
 
 function trusted(name: string | undefined): Value | undefined {
   const first = name?.charCodeAt(0);
-  return first === 0x2e || first === 0x5f ? TRUSTED.get(name as string) : undefined;
+  return first === 0x2e || first === 0x5b || first === 0x5f ? TRUSTED.get(name as string) : undefined;
 }
 
 function loopsAtOnce(code: CodeObject): boolean {
@@ -31,7 +32,7 @@ const loops = new WeakMap<CodeObject, boolean>();
 
 /** Whether it is a comprehension that loops over its argument with no `GET_ITER` of its own. */
 export function trustsItsArgument(code: CodeObject): boolean {
-  if (code.argcount === 0 || code.localsplusnames[0] !== ".0") return false;
+  if (code.argcount === 0 || trusted(code.localsplusnames[0])?.kinds !== Kind.ITERATOR) return false;
   if (!loops.has(code)) loops.set(code, loopsAtOnce(code));
   return loops.get(code) as boolean;
 }

@@ -32,7 +32,7 @@ const PYTHON_2 = `
   EnvironmentError: IOError OSError`;
 
 const ADDED_IN = {
-  "3.6": `
+  "3.0": `
     object: bytes filter map range str zip abc.ABC
     Exception: ${ERRORS} OSError StopAsyncIteration
     OSError= EnvironmentError IOError
@@ -58,7 +58,7 @@ export interface BuiltinClass {
 }
 
 export const builtinClasses = oncePerVersion((version: Version): ReadonlyMap<string, BuiltinClass> => {
-  const added = Object.entries(ADDED_IN).flatMap(([name, lines]) => (version.since(name) ? [lines] : []));
+  const added = Object.entries(ADDED_IN).flatMap(([name, lines]) => (version.isIn(`${name}..`) ? [lines] : []));
   const classes = new Map<string, BuiltinClass & { bases: BuiltinClass[] }>();
   const named = (name: string): BuiltinClass & { bases: BuiltinClass[] } => {
     const found = classes.get(name) ?? { kind: "builtin", name, bases: [] };

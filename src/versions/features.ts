@@ -22,8 +22,36 @@ export const FEATURES = {
   hasKeywordOnly: "3.0..",
   /** Marshal can refer back to any value; before, at most to interned strings. */
   marshalsReferences: "3.4..",
+  /** Marshal writes an interned string once, and refers back to it. */
+  marshalsInterned: "2.4..2.7",
+  /** Marshal writes the names in a code object as byte strings. */
+  marshalsNamesAsBytes: "..2.7, pypy 3.2",
+  /** Marshal writes the constants and names of a code object as lists. */
+  marshalsTablesAsLists: "1.0",
+  /** The counts in a marshalled code object take two bytes. */
+  hasShortCounts: "..2.2",
+  /** A code object has `co_argcount`, `co_flags` and `co_varnames`; before, its code unpacks a tuple of arguments. */
+  describesParameters: "1.3..",
+  /** A code object has `co_stacksize`, `co_firstlineno` and `co_lnotab`. */
+  hasStackSize: "1.5..",
+  /** A code object has cell and free variables. */
+  hasCells: "2.1..",
+  /** `co_nlocals` counts `co_varnames` in modules and classes too. */
+  countsAllLocals: "2.5..",
+  /** A coroutine can have the flag of a generator too. */
+  flagsCoroutinesAsGenerators: "3.5",
+  /** `repr` gives a float this many digits, or at 0 as few as tell it from its neighbours. */
+  floatDigits: { "..1.5": 12, "..2.6, 3.0": 17, "..": 0 },
+  /** `repr` writes every byte that is not printable in octal. */
+  escapesInOctal: "..2.0",
+  /** The `repr` of a code object has no address. */
+  hidesCodeAddress: "pypy ..3.2",
+  /** `PyCode_NewEmpty` sets `CO_NOFREE`. */
+  marksEmptyCodeNoFree: "3.0..3.10",
   /** python-code-data runs on this version, so the JSON keeps to that package's conventions. */
   hasCodeDataPackage: "cpython 3.7..3.10",
+  /** PyPy has other opcodes under some of this version's numbers. */
+  sharesNumbersWithPyPy: "cpython 3.9..3.10",
   /** `compile` takes the level of optimisation; before, only the interpreter's `-O` sets it. */
   compileTakesLevel: "3.2..",
 
@@ -73,13 +101,13 @@ export const FEATURES = {
   // Instructions
 
   /** The argument of a call counts positional arguments in its low byte, and pairs of name and value in the next. */
-  packsCallCounts: "..3.5",
+  packsCallCounts: "..3.5, pypy 3.6",
   /** The argument of `MAKE_FUNCTION` counts the defaults, which lie on the stack one by one; later, it holds flags. */
   countsDefaults: "..3.5",
   /** `MAKE_FUNCTION` takes the qualified name from the stack, above the code. */
   pushesQualname: "3.3..3.10",
   /** The type that `MAKE_FUNCTION` or `SET_FUNCTION_ATTRIBUTE` takes annotations in. */
-  annotationsType: { "3.10..": "tuple", "..": "dict" },
+  annotationsType: { "cpython 3.10..": "tuple", "..": "dict" },
   /** The bits of `MAKE_FUNCTION` and `SET_FUNCTION_ATTRIBUTE`, lowest first. */
   functionFlags: {
     "3.14..": ["defaults", "kwdefaults", "annotations", "closure", "annotate"],
@@ -94,18 +122,40 @@ export const FEATURES = {
   addsKeyFirst: "3.8..",
   /** `x[a:b]` has opcodes of its own, one for each choice of bounds, so it differs from `x[None:b]` and `x[a:b:]`. */
   hasSliceOpcodes: "..2.7",
+  /** How many values `IMPORT_NAME` takes: the level, and the names that are wanted. */
+  importOperands: { "2.5..": 2, "2.0..": 1, "..": 0 },
+  /** `IMPORT_FROM` stores the name itself, and takes `*` for all. */
+  importFromStores: "..1.6",
+  /** The argument of `LIST_APPEND` and `SET_ADD` says how deep the container lies; before, they pop it. */
+  appendsAtDepth: "2.7, 3.1..",
+  /** `MAKE_CLOSURE` takes its cells one by one, not in a tuple. */
+  hasLooseCells: "2.1..2.4",
+  /** `yield` is an expression, which has a value. */
+  yieldHasValue: "2.5..",
+  /** `WITH_CLEANUP` finds `__exit__` on top of the stack, loaded from a hidden variable. */
+  storesExitMethod: "2.5, 3.0..3.1",
+  /** The high byte of the argument of `BUILD_MAP_UNPACK_WITH_CALL` says how deep the callable lies. */
+  locatesCallable: "3.5, pypy 3.6",
+  /** `DICT_UPDATE` and `DICT_MERGE` ignore their argument, and add to the dict just below. */
+  mergesIntoTop: "pypy",
   /** `RETURN_VALUE`, `BREAK_LOOP` and `CONTINUE_LOOP` leave blocks by themselves; later, the compiler spells it out. */
   unwindsBlocks: "..3.7",
   /** A `finally` body is there once, is entered from every way out, and ends in `END_FINALLY`. */
   sharesFinally: "..3.8",
   /** A handler saves the exception that was being handled, and `POP_EXCEPT` restores it. */
   savesExceptionState: "3.0..",
+  /** The exception that a handler saves lies on the stack, as three values. */
+  savesStateOnStack: "cpython 3.0..3.10",
+  /** Values that `SETUP_EXCEPT` gives its handler, where those are more than `handlerSlots`. */
+  exceptSlots: { "pypy 3.11..": 2, "pypy 3.9..": 3, "..": 0 },
+  /** The compiler reserves `handlerSlots` for a `finally` body. PyPy's reserves the one value that is really there. */
+  reservesHandlerSlots: "cpython, pypy 3.9..",
   /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
-  exitSlots: { "3.14..": 3, "3.11..": 2, "..": 1 },
+  exitSlots: { "3.14..": 3, "cpython 3.11..": 2, "..": 1 },
   /** `assert` does not look its exception up by name. */
   hasAssertOpcode: "3.9..",
   /** `GET_AITER` gives something to await, not the iterator itself. */
-  awaitsAsyncIterator: "..3.6",
+  awaitsAsyncIterator: "..3.6, pypy 3.7",
   /** A generator's own code, not the interpreter, turns an escaping `StopIteration` into a `RuntimeError`. */
   guardsStopIteration: "3.12..",
   /** The argument of `YIELD_VALUE` counts the handlers around it. At 1, closing the generator does not resume it. */
@@ -143,31 +193,33 @@ export const FEATURES = {
   /** An attribute, and the call of a method, have the line of the name after the dot. */
   attributesHaveOwnLines: "3.10..",
   /** Short blocks that leave the function are copied to where they are jumped to, and lines are exact. */
-  copiesBlocks: "3.10..",
+  copiesBlocks: "cpython 3.10..",
   /** The test of a `while` is repeated at the bottom of its body. */
-  copiesLoopTests: "3.10..3.13",
+  copiesLoopTests: "cpython 3.10..3.13",
   /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
-  conditionsAreValues: "..3.6",
+  conditionsAreValues: "cpython ..3.6",
   /** Long displays and calls are built piece by piece, to keep the stack small. */
   limitsStackUse: "3.10..",
   /** A conditional jump backwards has no handler, so an `else: pass` that keeps it going forwards shows. */
   losesHandlers: "3.13..",
   /** Stores to locals on one line are reordered, or dropped where the next overwrites them. */
-  reordersStores: "3.11..",
+  reordersStores: "cpython 3.11..",
   /** The body of a class starts by storing `__qualname__`. */
   storesClassQualname: "3.3..",
   /** The body of a class stores `__firstlineno__`. */
   storesClassLine: "3.13..",
+  /** The code of a module is named `?`, not `<module>`. */
+  leavesModuleUnnamed: "..2.4",
   /** The common indentation is taken out of a docstring. */
   dedentsDocstrings: "3.13..",
   /** `"%s" % (a,)` compiles as an f-string does. */
-  compilesPercentFormat: "3.11..",
+  compilesPercentFormat: "cpython 3.11..",
   /** `a.f()` is not compiled as a method call where the module imports `a`. */
-  callsImportsPlainly: "3.11..",
+  callsImportsPlainly: "cpython 3.11..",
   /** A minus before a number is read as a part of it. */
   negatesLiterals: "..2.7",
   /** The peephole optimiser leaves code alone that has a long gap between lines, or dead code at its end. */
-  hasFragilePeephole: "2.3..2.7",
+  hasFragilePeephole: "cpython 2.3..2.7",
   /** Constants are folded however they are nested; before, only where they stand side by side in the bytecode. */
   foldsNestedConstants: "3.3..",
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */
@@ -189,6 +241,16 @@ export const FEATURES = {
 
   /** Jump targets are `L1:`, `L2:` and so on, and offsets are optional; before, `>>` and the offset. */
   namesLabels: "3.13..",
+  /** A listing has a column of lines; before, a blank line stands before each `SET_LINENO`. */
+  hasLineColumn: "2.3..",
+  /** The width of the column of opcodes. */
+  opnameWidth: { "..1.5": 15, "..": 20 },
+  /** `LOAD_FAST` and its like show the variable's name. */
+  describesLocals: "1.4..",
+  /** `COMPARE_OP` shows its operator. */
+  describesComparisons: "1.5..",
+  /** `FORMAT_VALUE` shows its conversion. */
+  describesFormats: "3.6..",
   /** Code with no line starts a line of its own, shown as `--`. */
   showsMissingLines: "3.13..",
   /** The columns of lines and offsets grow with their largest number. */
@@ -271,31 +333,41 @@ export const PUBLIC_FEATURES = {
   /** The hash of the source that a `.pyc` header can hold in place of a timestamp. */
   sourceHash: { "3.11..": "siphash13", "3.7..": "siphash24", "..": null },
   /** The newest marshal format that it reads. */
-  marshalFormat: { "3.15..": 6, "3.14": 5, "3.4..": 4, "..": 2 },
+  marshalFormat: { "3.15..": 6, "3.14": 5, "3.4..": 4, "2.5..": 2, "2.4": 1, "..": 0 },
   hasPositionalOnly: "3.8..",
   hasQualname: "3.11..",
   /** Locals, cells and free variables share one table, and an argument that is a cell has one slot. */
-  hasLocalsPlus: "3.11..",
+  hasLocalsPlus: "cpython 3.11..",
   /** Handlers are in a table; before, `SETUP_…` opcodes push them on a block stack. */
-  hasExceptionTable: "3.11..",
-  /** `unsignedLnotab` cannot go backwards, `linetable` can mark code with no line, `locations` has columns. */
-  lineFormat: { "3.11..": "locations", "3.10": "linetable", "3.6..": "lnotab", "..": "unsignedLnotab" },
+  hasExceptionTable: "cpython 3.11..",
+  /**
+   * `unsignedLnotab` cannot go backwards, `linetable` can mark code with no line, `locations` and PyPy's `varints` have
+   * columns. With `instructions` there is no table, but `SET_LINENO`.
+   */
+  lineFormat: {
+    "pypy 3.10..": "varints",
+    "3.11..": "locations",
+    "3.10": "linetable",
+    "3.6..": "lnotab",
+    "1.5..": "unsignedLnotab",
+    "..": "instructions",
+  },
   /** Neighbours at one position share an entry of the location table. */
   mergesLocations: "3.12..",
   /** A call has a slot for `self`, which holds NULL for a plain function. */
-  hasNullSlot: "3.11..",
+  hasNullSlot: "cpython 3.11..",
   /** That slot is above the callable; before, below it. */
   nullFollowsCallable: "3.13..",
   /** A flag says whether the first constant is a docstring; before, any string there is one. */
   hasDocstringFlag: "3.14..",
   /** `CO_NOFREE` marks code with no cell or free variable. */
-  hasNoFreeFlag: "..3.10",
+  hasNoFreeFlag: "2.3..3.10, pypy",
   /** List, set and dict comprehensions run in the frame around them, with locals of their own. */
   inlinesComprehensions: "3.12..",
   /** The kinds of variable slots say which are parameters. */
   marksParameterSlots: "3.14..",
   /** Values that an exception puts on the stack for its handler. */
-  handlerSlots: { "3.11..": 1, "3.0..": 6, "..": 3 },
+  handlerSlots: { "pypy 3.9..": 1, "3.11..": 1, "cpython 3.0..": 6, "..": 3 },
   /** Stack slots that a running `for` loop holds. */
   iteratorSlots: { "3.15..": 2, "..": 1 },
 } as const;

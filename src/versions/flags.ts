@@ -38,8 +38,8 @@ export const flagsByName = oncePerVersion((version): ReadonlyMap<string, number>
     Object.keys(version.table.flagNames).length === 0
       ? Object.entries(CodeFlag).filter(([, bit]) => bit <= CodeFlag.NOFREE)
       : Object.entries(version.table.flagNames).map(([bit, name]): [string, number] => [name, Number(bit)]);
-  const firstFuture = version.since("3.8") ? 0x20000 : 0x2000;
-  const futures = FUTURES.filter(([, added]) => version.since(added));
+  const firstFuture = version.isIn("3.8..") ? 0x20000 : 0x2000;
+  const futures = FUTURES.filter(([, added]) => version.isIn(`${added}..`));
   return new Map([...named, ...futures.map(([name], at): [string, number] => [`FUTURE_${name}`, firstFuture << at])]);
 });
 

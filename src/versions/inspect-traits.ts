@@ -22,20 +22,20 @@ interface InspectTraits {
 
 export const inspectTraits = oncePerVersion(
   (version): InspectTraits => ({
-    spacesAnnotations: version.since("3.7"),
-    namesKeywordOnly: version.since("3.12"),
-    positionalOnlyKeyword: version.since("3.14")
+    spacesAnnotations: version.isIn("3.7.."),
+    namesKeywordOnly: version.isIn("3.12.."),
+    positionalOnlyKeyword: version.isIn("3.14..")
       ? "passedOverIfOptional"
-      : version.since("3.13")
+      : version.isIn("3.13..")
         ? "passedOver"
         : "refused",
-    countsVariadics: version.since("3.14"),
-    defaultsSpanKinds: version.since("3.11"),
-    refusesKeywords: version.since("3.11"),
-    indentsWithSpaces: version.since("3.13"),
+    countsVariadics: version.isIn("3.14.."),
+    defaultsSpanKinds: version.isIn("3.11.."),
+    refusesKeywords: version.isIn("3.11.."),
+    indentsWithSpaces: version.isIn("3.13.."),
     implicitClassMethods: [
-      ...(version.since("3.6") ? ["__init_subclass__"] : []),
-      ...(version.since("3.7") ? ["__class_getitem__"] : []),
+      ...(version.isIn("3.6..") ? ["__init_subclass__"] : []),
+      ...(version.isIn("3.7..") ? ["__class_getitem__"] : []),
     ],
   }),
 );

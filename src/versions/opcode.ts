@@ -44,11 +44,11 @@ export interface Opcode {
 
 const INTERNAL =
   /^(<\d+>|INSTRUMENTED_.*|CACHE|RESERVED|STOP_CODE|INTERPRETER_EXIT|EXIT_INIT_CHECK|ENTER_EXECUTOR|TRACE_RECORD)$/;
-const EXITS = /^(RETURN_VALUE|RETURN_CONST|RAISE_VARARGS|RERAISE|BREAK_LOOP)$/;
+const EXITS = /^(RETURN_VALUE|RETURN_CONST|RAISE_VARARGS|RAISE_EXCEPTION|RERAISE|BREAK_LOOP)$/;
 const GOTOS = /^(JUMP|JUMP_FORWARD|JUMP_ABSOLUTE|JUMP(_BACKWARD)?(_NO_INTERRUPT)?|CONTINUE_LOOP)$/;
 const NEVER_RAISES = new RegExp(
   `^(${[
-    "NOP|NOT_TAKEN|POP_TOP|POP_ITER|END_FOR|END_SEND|PUSH_NULL|COPY|SWAP|ROT_.*|DUP_.*|IS_OP|KW_NAMES|COPY_FREE_VARS",
+    "NOP|SET_LINENO|JUMP_IF_NOT_DEBUG|NOT_TAKEN|POP_TOP|POP_ITER|END_FOR|END_SEND|PUSH_NULL|COPY|SWAP|ROT_.*|DUP_.*|IS_OP|KW_NAMES|COPY_FREE_VARS",
     "LOAD_CONST|LOAD_SMALL_INT|LOAD_COMMON_CONSTANT|LOAD_ASSERTION_ERROR|LOAD_FAST_(?!CHECK).*|STORE_FAST.*",
     "JUMP_FORWARD|JUMP_ABSOLUTE|JUMP_BACKWARD_NO_INTERRUPT|POP_JUMP_.*NONE|RETURN_VALUE|RETURN_CONST",
     "POP_BLOCK|POP_EXCEPT|PUSH_EXC_INFO|SETUP_(LOOP|EXCEPT|FINALLY|ASYNC_WITH)|(BEGIN|CALL|POP)_FINALLY",
@@ -74,15 +74,15 @@ function choicesOf(name: string, table: VersionTable): readonly string[] {
 function flagBitsOf(name: string, version: Version): number {
   switch (name) {
     case "LOAD_GLOBAL":
-      return version.since("3.11") ? 1 : 0;
+      return version.isIn("cpython 3.11..") ? 1 : 0;
     case "LOAD_ATTR":
-      return version.since("3.12") ? 1 : 0;
+      return version.isIn("cpython 3.12..") ? 1 : 0;
     case "LOAD_SUPER_ATTR":
       return 2;
     case "IMPORT_NAME":
-      return version.since("3.15") ? 2 : 0;
+      return version.isIn("cpython 3.15..") ? 2 : 0;
     case "COMPARE_OP":
-      return version.since("3.13") ? 5 : version.since("3.12") ? 4 : 0;
+      return version.isIn("cpython 3.13..") ? 5 : version.isIn("cpython 3.12..") ? 4 : 0;
     default:
       return 0;
   }
@@ -123,7 +123,7 @@ export function describeOpcode(row: OpcodeRow, table: VersionTable, version: Ver
     choices,
     jump: argKind !== "jump" ? null : groups.includes("jabs") ? "absolute" : isBackward ? "backward" : "forward",
     flow: flowOf(name, argKind),
-    canRaise: !NEVER_RAISES.test(name) && !(name === "LOAD_FAST" && version.since("3.12")),
+    canRaise: !NEVER_RAISES.test(name) && !(name === "LOAD_FAST" && version.isIn("cpython 3.12..")),
     caches,
     size: version.hasWordcode ? 2 + 2 * caches : argKind === "none" ? 1 : 3,
     row,

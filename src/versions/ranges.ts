@@ -43,9 +43,15 @@ export function isIn(ranges: string, { implementation, major, minor }: Release):
     ?.some((it) => rank >= it.first && rank <= it.last && (it.implementation ?? maker) === maker);
 }
 
-export function resolve<Rows extends Readonly<Record<string, Row>>>(rows: Rows, release: Release): Resolved<Rows> {
+export function resolve<Rows extends Readonly<Record<string, Row>>>(
+  rows: Rows,
+  release: Release,
+  overrides: Readonly<Record<string, unknown>> = {},
+): Resolved<Rows> {
   const read = (row: Row): unknown =>
     typeof row === "string" ? isIn(row, release) : Object.entries(row).find(([ranges]) => isIn(ranges, release))?.[1];
   // A copy, because V8 keeps a large object that grew key by key in a slow dictionary.
-  return { ...Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, read(row)])) } as Resolved<Rows>;
+  return {
+    ...Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, overrides[name] ?? read(row)])),
+  } as Resolved<Rows>;
 }

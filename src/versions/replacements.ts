@@ -1,5 +1,5 @@
 import { closest, distance } from "fastest-levenshtein";
-import { type Version, versions } from "./version.js";
+import { allVersions, type Version, versions } from "./version.js";
 
 /** Opcodes that do the same job on different versions. Advice names those that the target has. */
 const SAME_JOB: readonly (readonly [opcodes: RegExp, ...advice: string[]])[] = [
@@ -48,7 +48,7 @@ function advice(op: string, version: Version): string {
     (name) => version.has(name) || (name.startsWith("POP_JUMP_IF") && version.has(name.replace("_IF", "_FORWARD_IF"))),
   );
   if (replacement) return `use ${replacement}${DETAIL[replacement] ?? ""}`;
-  const having = versions.filter((other) => other.has(op));
+  const having = (versions.some((other) => other.has(op)) ? versions : allVersions).filter((other) => other.has(op));
   if (having.length > 0) return `it is in ${having.length > 1 ? `${having[0]} to ${having.at(-1)}` : having[0]}`;
   const names = version.opcodes.filter(({ isReal }) => isReal).map(({ name }) => name);
   const nearest = closest(op.toUpperCase(), names);

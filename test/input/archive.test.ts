@@ -116,7 +116,7 @@ describe("PyInstaller", () => {
   });
 
   test("an unsupported Python is named", () => {
-    expect(() => archiveMembers(frozenProgram("3.4", [["s", "main", pyc]]))).toThrow(/built it with Python 3.4/);
+    expect(() => archiveMembers(frozenProgram("3.40", [["s", "main", pyc]]))).toThrow(/built it with Python 3.40/);
   });
 
   test("a module cannot unpack without end", () => {

@@ -136,9 +136,8 @@ describe("what cannot be read gets its cause and the next step", () => {
 
   test.each([
     ["a pre-release", withMagic(3424, bytes), "unsupported", /pre-release of CPython 3.9.*--python 3.9/],
-    ["an older CPython", withMagic(3351, bytes), "unsupported", /CPython 3.5.*too old.*dis module/],
     ["a newer CPython", withMagic(3770, bytes), "unsupported", /CPython 3.17.*too new.*update pyckit/],
-    ["PyPy", withMagic(336, bytes), "unsupported", /PyPy 3.9.*dis module/],
+    ["PyPy", withMagic(64, bytes), "unsupported", /PyPy 3.3.*dis module/],
     ["an unknown magic number", join("\x39\x30\r\n", new Uint8Array(20)), "unsupported", /12345.*no known Python/],
     ["MicroPython", join("M\x06\x00\x1f\x03\x00\x0ctest.py\0"), "unsupported", /MicroPython.*mpy-tool/],
     ["Jython", join("\xca\xfe\xba\xbe\0\0\0\x32"), "unsupported", /Jython/],

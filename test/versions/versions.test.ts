@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { CodeObject, getVersion, identifyMagic, VersionError, versions } from "../../src/index.js";
+import { allVersions, CodeObject, getVersion, identifyMagic, VersionError, versions } from "../../src/index.js";
 import { ask } from "../support/ask.js";
 import { availableVersions } from "../support/pythons.js";
 
@@ -9,23 +9,19 @@ test("versions are found by name or release", () => {
   expect(versions.join(" ")).toBe("2.7 3.6 3.7 3.8 3.9 3.10 3.11 3.12 3.13 3.14 3.15");
   expect(getVersion("3.10.13")).toBe(getVersion(getVersion("3.10")));
   expect(getVersion("3.15.0rc1").name).toBe("3.15");
-  for (const name of ["3.5", "3.1", "3", "", 3.1 as never]) expect(() => getVersion(name)).toThrow(VersionError);
+  for (const name of ["2.8", "pypy3.4", "3", "", 3.1 as never]) expect(() => getVersion(name)).toThrow(VersionError);
 });
 
 test.each([
-  [20121, "CPython", "1.5", false],
-  [62161, "CPython", "2.6", false],
-  [3351, "CPython", "3.5", false],
-  [3400, "CPython", "3.8", true],
+  [3420, "CPython", "3.9", true],
   [3550, "CPython", "3.13", true],
   [3700, "CPython", "3.16", expect.any(Boolean)],
-  [62218, "PyPy", "2.7", false],
-  [336, "PyPy", "3.9", false],
+  [64, "PyPy", "3.3", false],
 ])("magic number %i is named, though it is not read", (magic, implementation, python, isPrerelease) => {
   expect(identifyMagic(magic)).toEqual({ implementation, python, isPrerelease, version: undefined });
 });
 
-test.each(versions)("each real opcode of $name has a stack rule", (version) => {
+test.each(allVersions)("each real opcode of $name has a stack rule", (version) => {
   for (const { name, stackUse } of version.opcodes.filter(({ isReal }) => isReal)) {
     const { pops, needs } = stackUse(2, false);
     expect(needs, name).toBeGreaterThanOrEqual(pops);

@@ -1,5 +1,5 @@
 import type { PythonInfo } from "../../runtime/index.js";
-import { getVersion } from "../../versions/version.js";
+import { getVersion, versions } from "../../versions/version.js";
 import { plainCommand } from "../command.js";
 import type { Context } from "../context.js";
 
@@ -40,6 +40,7 @@ export default plainCommand<Options>({
       }
       const line = `${isDefault ? "*" : " "} ${release.padEnd(width)}  ${origin.padEnd(8)}  ${path}`;
       if (problem) context.print(context.colors.dim(`${line}  (not supported)`));
+      else if (version && !versions.includes(version)) context.print(`${line}  (only compiles)`);
       else context.print(isDefault ? context.colors.bold(line) : line);
     }
     if (pythons.some(({ version }) => version)) return 0;

@@ -5,9 +5,11 @@ import {
   type CodeDocument,
   checkFormatVersion,
   headerFault,
+  namedBuild,
   namedVersion,
   Reading,
   type ReadListingOptions,
+  withMagic,
 } from "../document.js";
 import { UINT32_MAX } from "../pyasm/scanner.js";
 import { dataToCode } from "./data-to-code.js";
@@ -15,7 +17,17 @@ import { Fields } from "./fields.js";
 import { parseJson } from "./parse.js";
 import { type CodeData, type CodeEnvelope, JSON_FORMAT, JSON_FORMAT_NAME } from "./types.js";
 
-const ENVELOPE_KEYS = ["$schema", "format", "format_version", "python", "header", "trailing", "code", "float_check"];
+const ENVELOPE_KEYS = [
+  "$schema",
+  "format",
+  "format_version",
+  "python",
+  "magic",
+  "header",
+  "trailing",
+  "code",
+  "float_check",
+];
 
 function readHeader(fields: Fields, version: Version): PycHeader {
   const { kind } = fields.values;
@@ -44,10 +56,11 @@ function readEnvelope(fields: Fields, reading: Reading): CodeDocument {
         "keeps them, such as Python's json or pyckit's toData, or mend the floats and remove \"float_check\"",
     );
   }
-  const version = namedVersion(fields.string("python"), source, fields.at);
+  const magic = fields.optionalInteger("magic", 0, 0xffff);
+  const version = namedBuild(namedVersion(fields.string("python"), source, fields.at), magic, source, fields.at);
   const header = fields.has("header") ? readHeader(fields.child(fields.values.header, '"header"'), version) : undefined;
   const code = dataToCode(fields.child(fields.values.code, '"code"'), version, reading);
-  return { code, header, trailing: fields.bytes("trailing") };
+  return { code, header: withMagic(header, magic), trailing: fields.bytes("trailing") };
 }
 
 /** Reads `data`, or else the text of the reading. */

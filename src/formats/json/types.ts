@@ -101,6 +101,8 @@ export interface CodeEnvelope {
   readonly format: typeof JSON_FORMAT_NAME;
   readonly format_version: number;
   readonly python: string;
+  /** The magic number, where it is not the release's own. */
+  readonly magic?: number;
   readonly header?:
     | { readonly kind: "timestamp"; readonly mtime: number; readonly source_size?: number }
     | { readonly kind: "checked-hash" | "unchecked-hash"; readonly hash: string };

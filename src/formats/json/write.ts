@@ -22,6 +22,7 @@ function envelopeOf(input: CodeInput, options: WriteListingOptions): CodeEnvelop
     format: JSON_FORMAT_NAME,
     format_version: JSON_FORMAT,
     python: code.version.name,
+    ...(header?.magic !== undefined && { magic: header.magic }),
     ...(header && { header: headerData(header) }),
     ...(trailing && { trailing: toBase64(trailing) }),
     code: codeToData(code, { isNormalized: options.normalize ?? false, shiftsParameters: true }),

@@ -5,9 +5,11 @@ import {
   checkFormatVersion,
   headerFault,
   MAX_CODE_DEPTH,
+  namedBuild,
   namedVersion,
   Reading,
   type ReadListingOptions,
+  withMagic,
 } from "../document.js";
 import { suggestion } from "../errors.js";
 import { CodeDraft, MODULE_NAME, PYASM_FORMAT } from "./block.js";
@@ -20,7 +22,7 @@ const DIRECTIVE = /\.\w+/y;
 /** 2.7 has opcodes such as `SLICE+1`. */
 const OPCODE_OR_LABEL = /\w+(?:(?<=SLICE)\+\d)?/y;
 const TOKEN = /[^\s#]+/y;
-const FILE_DIRECTIVES = [".pyasm", ".python", ".header", ".trailing"];
+const FILE_DIRECTIVES = [".pyasm", ".python", ".magic", ".header", ".trailing"];
 
 function readHeader(scanner: Scanner, version: Version): PycHeader {
   const { at } = scanner;
@@ -51,12 +53,18 @@ function readPreamble(
   optional(".pyasm", (at) =>
     checkFormatVersion(scanner.integer("the format's version", 1, UINT32_MAX), PYASM_FORMAT, source, at),
   );
-  const version =
+  const release =
     optional(".python", (at) => namedVersion(scanner.match(TOKEN) ?? scanner.expected("a version"), source, at)) ??
     getVersion(
       python ?? scanner.fail("the Python version is not named; put a line such as .python 3.12 here, or give --python"),
     );
-  const header = optional(".header", () => readHeader(scanner, version));
+  const { at } = scanner;
+  const magic = optional(".magic", () => scanner.integer("a magic number", 0, 0xffff));
+  const version = namedBuild(release, magic, source, at);
+  const header = withMagic(
+    optional(".header", () => readHeader(scanner, version)),
+    magic,
+  );
   return { version, header, trailing: optional(".trailing", () => readHex(scanner)) };
 }
 

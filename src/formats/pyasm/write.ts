@@ -247,6 +247,7 @@ export function toAssembly(input: CodeInput, options: WriteListingOptions = {}):
   const { code, header, trailing } = documentOf(input, options);
   const out = new Output();
   out.add(`.pyasm ${PYASM_FORMAT}\n.python ${code.version}\n`);
+  if (header?.magic !== undefined) out.add(`.magic ${header.magic}\n`);
   if (header) out.add(`${printHeader(header)}\n`);
   if (trailing) out.add(`.trailing ${toHex(trailing)}\n`);
   new BlockWriter(out, code, options.normalize ?? false).writeOutermost();

@@ -1,6 +1,6 @@
 // Reads and verifies the input, and finds its interpreter.
 import { openRuntime, type Runtime } from "../../../runtime/index.js";
-import { findVersion } from "../../../versions/version.js";
+import { findVersion, requireFullSupport } from "../../../versions/version.js";
 import type { Input, InputSpec } from "../../command.js";
 import { Context } from "../../context.js";
 import { aboutInput, UsageError } from "../../errors.js";
@@ -55,6 +55,7 @@ export async function runtimeFor(input: Input | undefined, { python }: RunOption
   if (freevars.length > 0 || parameterCount > 0) {
     throw new UsageError(aboutInput(input.name, "this is the code of a function, which needs a caller; run a module"));
   }
+  requireFullSupport(version, "running code");
   const namesOther = (findVersion(python ?? "") ?? version) !== version;
   const runtime = await context.runtime(python === undefined || namesOther ? version.name : python);
   if (runtime.version === version) return runtime;
