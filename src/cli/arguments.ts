@@ -8,7 +8,7 @@ import {
   wholeNumber,
 } from "./command.js";
 import { UsageError } from "./errors.js";
-import { stderr, stdout, terminalSafe } from "./terminal.js";
+import { COLOR_CHOICES, stderr, stdout, terminalSafe } from "./terminal.js";
 
 const INPUT_OPTIONS: readonly OptionSpec[] = [
   { flags: "-c <source>", help: "take this source text", repeats: true },
@@ -36,6 +36,13 @@ const OUTPUT_OPTIONS: readonly OptionSpec[] = [
   },
   { flags: "-q, --quiet", help: "no notes, progress or summary" },
 ];
+
+const TERMINAL_OPTIONS: readonly OptionSpec[] = [
+  { flags: "--color [when]", help: "when to use colour (default: on a terminal)", choices: COLOR_CHOICES },
+  { flags: "--no-color", help: "the same as --color never" },
+];
+
+const PAGER_OPTION: OptionSpec = { flags: "--no-pager", help: "do not send long output to the pager" };
 
 function toOption(spec: OptionSpec): Option {
   const option = new Option(spec.flags, spec.help);
@@ -77,7 +84,20 @@ function createParser(name: string, command: Command): Parser {
   if (isFile || command.readsCode) addCommon("Input:", isFile ? [...INPUT_OPTIONS, ...BATCH_OPTIONS] : INPUT_OPTIONS);
   if (!isFile && command.readsCode === "whole") parser.options.find(({ long }) => long === "--function")?.hideHelp();
   if (isFile) addCommon("Output:", OUTPUT_OPTIONS);
+  for (const spec of [...TERMINAL_OPTIONS, PAGER_OPTION]) {
+    const isIdle = spec === PAGER_OPTION && !isFile && !command.isPaged;
+    parser.addOption(toOption(spec).helpGroup("Terminal:").hideHelp(isIdle));
+  }
   return parser;
+}
+
+/** Every option that a command takes: its own, and the common ones. */
+export const optionsOf = (name: string, command: Command): readonly Option[] => createParser(name, command).options;
+
+/** A bare `--color` must not take the input after it for its value. */
+function withColorValue(arg: string, at: number, args: readonly string[]): string {
+  if (arg !== "--color" || args.slice(0, at).includes("--")) return arg;
+  return COLOR_CHOICES.some((choice) => choice === args[at + 1]) ? arg : "--color=always";
 }
 
 const pathSpec = (path: string): InputSpec =>
@@ -108,8 +128,9 @@ function* findInputs(parser: Parser, args: readonly string[]): Generator<[InputS
 }
 
 /** Throws commander's own error after printing help or a complaint. */
-export function parseArguments(name: string, command: Command, args: readonly string[]): Invocation<FileOptions> {
+export function parseArguments(name: string, command: Command, given: readonly string[]): Invocation<FileOptions> {
   const parser = createParser(name, command);
+  const args = given.map(withColorValue);
   let found = [...findInputs(parser, args)];
   const passes = command.kind === "plain" && command.passesArguments;
   if (passes) found = found.slice(0, 1);
@@ -118,7 +139,7 @@ export function parseArguments(name: string, command: Command, args: readonly st
   const { c: _snippets, m: _modules, O: optimize, ...options } = parser.opts();
   return {
     options: { optimize, ...options },
-    operands: passes ? args.slice(end) : parser.args,
+    operands: passes ? given.slice(end) : parser.args,
     inputs: found.map(([spec]) => spec),
   };
 }

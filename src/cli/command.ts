@@ -3,6 +3,7 @@ import type { PycContent, PycHeader } from "../code/pyc.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Context } from "./context.js";
 import { UsageError } from "./errors.js";
+import type { ColorChoice } from "./terminal.js";
 
 export interface OptionSpec {
   /** In commander's notation: `--depth <n>` sets `options.depth`, and `--no-check` clears `options.check`. */
@@ -34,6 +35,8 @@ export interface FileOptions extends InputOptions {
   readonly filesFrom?: string | undefined;
   readonly member?: readonly string[] | undefined;
   readonly list?: boolean | undefined;
+  readonly color?: ColorChoice | false | undefined;
+  readonly pager?: boolean | undefined;
 }
 
 /** An input that has not been read yet. `name` stands for it in messages. A path may be a folder or an archive. */
@@ -129,6 +132,10 @@ export interface PlainCommand<Own = object> extends Described {
   readonly readsCode?: boolean | "whole";
   /** All that follows the first input goes into `operands` untouched, as with `python`. */
   readonly passesArguments?: boolean;
+  /** Its output goes to the pager where it is long, as that of a file command does. */
+  isPaged?(options: Own): boolean;
+  /** The words that a shell offers for its operands, in place of file names. */
+  operandChoices?(): readonly string[];
   /** Gives the exit status. When it is over, the runtimes of `context` are closed and the process ends. */
   run(invocation: Invocation<Own & InputOptions>, context: Context): number | Promise<number>;
 }

@@ -58,20 +58,36 @@ const NO_HEADINGS = [".json", ".dot"];
 const asText = (output: string | Uint8Array): string =>
   typeof output === "string" ? output : new TextDecoder().decode(output);
 
-function forStandardOutput(
+/** Output for people to read: safe for a terminal and, where colour is wanted, highlighted. */
+export async function forDisplay(output: string | Uint8Array, extension: string, context: Context): Promise<string> {
+  if (!context.color || !EXACT_FORMATS.includes(extension)) return terminalSafe(asText(output), context.color);
+  return (await import("./highlight.js")).highlight(terminalSafe(asText(output)), extension, context.colors);
+}
+
+async function forStandardOutput(
   output: string | Uint8Array,
   name: string,
   command: FileCommand,
   settings: Settings,
-): string | Uint8Array {
+  context: Context,
+): Promise<string | Uint8Array> {
   const { extension, isBatch, isTerminal, color } = settings;
   const isExact = EXACT_FORMATS.includes(extension);
-  const needsCare = isTerminal || (!isExact && typeof output === "string");
-  const safe = needsCare ? terminalSafe(asText(output), color) : output;
+  const needsCare = isTerminal || (isExact ? color && extension !== ".json" : typeof output === "string");
+  const safe = needsCare ? await forDisplay(output, extension, context) : output;
   if (!isBatch || command.headings === false || NO_HEADINGS.includes(extension) || output.length === 0)
     return typeof safe === "string" ? safe : new Uint8Array(safe);
   const parts = [`${isExact ? "# " : ""}==> ${safeName(name)} <==\n`, safe, "\n"];
   return Buffer.concat(parts.map((part) => (typeof part === "string" ? Buffer.from(part) : part)));
+}
+
+/** How a command reads its inputs. */
+export function loadOptions(
+  command: FileCommand,
+  { options, common }: Pick<Settings, "options" | "common">,
+): LoadOptions {
+  const { verify }: LoadOptions = options;
+  return { ...common, verify, reads: command.reads, keepsHeader: command.keepsHeader };
 }
 
 /** Never throws: whatever goes wrong is in the outcome. */
@@ -83,16 +99,10 @@ export async function runJob(
   thread: number,
 ): Promise<Outcome> {
   const { common } = settings;
-  const { verify }: LoadOptions = settings.options;
   const messages: string[] = [];
   const say = (message: string): void => void messages.push(aboutInput(safeName(spec.name), message));
   try {
-    const input = await loadInput(
-      spec,
-      { ...common, verify, reads: command.reads, keepsHeader: command.keepsHeader },
-      context,
-      common.quiet ? () => {} : say,
-    );
+    const input = await loadInput(spec, loadOptions(command, settings), context, common.quiet ? () => {} : say);
     const result = await command.run(input, settings.options, context);
     result.messages?.forEach(say);
     const output = typeof result.output === "string" ? withNewline(result.output) : result.output;
@@ -104,7 +114,7 @@ export async function runJob(
       const record =
         result.record ?? (settings.extension !== ".pyc" && stdout.length > 0 ? { text: asText(stdout) } : {});
       stdout = jsonLine({ file: spec.name, ...record, ...(written !== undefined && { output: written }) });
-    } else stdout = forStandardOutput(stdout, spec.name, command, settings);
+    } else stdout = await forStandardOutput(stdout, spec.name, command, settings, context);
     return { status: result.status ?? 0, stdout, messages, tallies: result.tallies };
   } catch (error) {
     return failure(spec.name, error, settings, messages);

@@ -2,6 +2,7 @@
 import { commands, version } from "pyckit:registry";
 import { CommanderError } from "commander";
 import { parseArguments } from "./arguments.js";
+import type { Command, FileOptions, Invocation } from "./command.js";
 import { Context } from "./context.js";
 import { describeError, isInvalidCode, UsageError } from "./errors.js";
 import { runFileCommand } from "./file-command.js";
@@ -37,11 +38,37 @@ async function unknownCommand(word: string): Promise<UsageError> {
   return new UsageError(`"${word}" is not a command; ${hint}`);
 }
 
+async function run(name: string, command: Command, invocation: Invocation<FileOptions>): Promise<number> {
+  if (command.kind === "file") return runFileCommand(name, command, invocation);
+  const context = new Context(stdout.hasColor);
+  try {
+    return await command.run(invocation, context);
+  } finally {
+    await context.close();
+  }
+}
+
+async function runOnTerminal(name: string, command: Command, invocation: Invocation<FileOptions>): Promise<number> {
+  const { options } = invocation;
+  const isText = command.kind === "file" ? (options.output ?? "-") === "-" : command.isPaged?.(options);
+  if (isText) process.env.COLUMNS ||= String(stdout.columns);
+  const pager = isText && options.pager ? (await import("./pager.js")).openPager() : undefined;
+  try {
+    return await run(name, command, invocation);
+  } finally {
+    await pager?.close();
+  }
+}
+
 async function main([name, ...args]: readonly string[]): Promise<number> {
   if (name === undefined) {
     stderr.write(await overview());
     return 2;
   }
+  // As with git, these may come before the command.
+  const at = args.findIndex((arg) => commands.has(arg));
+  if (/^--(no-pager|no-color|color(=.*)?)$/.test(name) && at >= 0)
+    return main([args[at], name, ...args.toSpliced(at, 1)]);
   if (name === "help" && args.length > 0) return main([args[0], "--help"]);
   if (["help", "--help", "-h", "--version", "-V"].includes(name)) {
     stdout.write(/h/.test(name) ? await overview() : `${version}\n`);
@@ -50,13 +77,9 @@ async function main([name, ...args]: readonly string[]): Promise<number> {
   const command = await commands.get(name)?.();
   if (!command) throw await unknownCommand(name);
   const invocation = parseArguments(name, command, args);
-  if (command.kind === "file") return runFileCommand(name, command, invocation);
-  const context = new Context(stdout.hasColor);
-  try {
-    return await command.run(invocation, context);
-  } finally {
-    await context.close();
-  }
+  const { color = "auto" } = invocation.options;
+  stdout.colorChoice = stderr.colorChoice = color || "never";
+  return (stdout.isTerminal ? runOnTerminal : run)(name, command, invocation);
 }
 
 function fail(error: unknown): never {

@@ -23,7 +23,8 @@ export class Report {
 
   constructor(total: number, { isBatch, common }: Settings) {
     this.#total = total;
-    this.#showsProgress = isBatch && !common.quiet && stderr.isTerminal && process.env.TERM !== "dumb";
+    const ownsLine = stderr.isTerminal && !stderr.sink && process.env.TERM !== "dumb";
+    this.#showsProgress = isBatch && !common.quiet && ownsLine;
   }
 
   get status(): Status {

@@ -24,7 +24,14 @@ export function terminalSafe(text: string, keepColor = false): string {
 /** As `terminalSafe`, for a name that must stay on one line. */
 export const safeName = (name: string): string => terminalSafe(name).replace(/[\t\n]/g, escapeCharacter);
 
+export const COLOR_CHOICES = ["auto", "always", "never"] as const;
+export type ColorChoice = (typeof COLOR_CHOICES)[number];
+
 class Stream {
+  /** What `--color` says, which counts for more than the environment. */
+  colorChoice: ColorChoice = "auto";
+  /** Takes what is written, in place of the descriptor. */
+  sink: ((data: string | Uint8Array) => void) | undefined;
   /** The reader has gone, as `head` does. That is no error, but there is no point in going on. */
   isClosed = false;
   readonly #descriptor: 1 | 2;
@@ -49,14 +56,26 @@ class Stream {
   }
 
   get hasColor(): boolean {
-    return this.isTerminal && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+    const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+    if (this.colorChoice !== "auto") return this.colorChoice === "always";
+    if (NO_COLOR) return false;
+    return FORCE_COLOR ? !/^(0|false)$/.test(FORCE_COLOR) : this.isTerminal && TERM !== "dumb";
   }
 
   get columns(): number {
     return (this.isTerminal && this.#nodeStream.columns) || 80;
   }
 
+  get rows(): number {
+    return (this.isTerminal && this.#nodeStream.rows) || 24;
+  }
+
   write(data: string | Uint8Array): void {
+    if (this.sink) this.sink(data);
+    else this.writeDirectly(data);
+  }
+
+  writeDirectly(data: string | Uint8Array): void {
     // The Windows console takes text, not UTF-8.
     if (process.platform === "win32" && this.isTerminal) return void this.#nodeStream.write(data);
     const bytes = typeof data === "string" ? Buffer.from(data) : data;
@@ -76,6 +95,9 @@ class Stream {
 
 export const stdout = new Stream(1);
 export const stderr = new Stream(2);
+
+/** The width to wrap prose at, if there is one. On a terminal, `main` has set the variable for all threads. */
+export const wrapWidth = (): number | undefined => Number.parseInt(process.env.COLUMNS ?? "", 10) || undefined;
 
 export const withNewline = (text: string): string => (text === "" || text.endsWith("\n") ? text : `${text}\n`);
 

@@ -13,11 +13,14 @@ import { LineTracker } from "./line-starts.js";
 import type { DisassembleOptions, DisOptions, ListingPart } from "./options.js";
 import { digitCount, Page, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
+import { wrapWords } from "./wrap.js";
 
 const OPNAME_WIDTH = 20;
 const ARG_WIDTH = 5;
 /** Explanations start this far to the right of the opcode's name. */
 const EXPLANATION_COLUMN = 48;
+/** With less room than this beside an instruction, its explanation goes below it. */
+const NARROWEST_EXPLANATION = 40;
 const OPEN = 40;
 const CLOSE = 41;
 const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
@@ -99,14 +102,34 @@ class Lister {
       if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
       else if (features.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
-      else if (explain) {
-        page.pad(Math.max(2, EXPLANATION_COLUMN - width));
-        this.text("explanation", `# ${explainInstruction(code.version, opcode, cursor.arg)}`);
-      }
+      else if (explain) this.explanation(explainInstruction(code.version, opcode, cursor.arg), width);
       page.newline();
       if (showCaches && opcode.caches > 0) this.caches(code, cursor, positions, cachesMark ? -1 : current);
     }
     if (handlers.length > 0) this.exceptionTable(handlers, labels);
+  }
+
+  /** `used` is the width of the instruction, from its name on. */
+  private explanation(text: string, used: number): void {
+    const { page } = this;
+    const { width = Number.POSITIVE_INFINITY } = this.options;
+    const start = this.opnameColumn;
+    const beside = start + Math.max(used + 2, EXPLANATION_COLUMN);
+    const isBeside = width - beside >= NARROWEST_EXPLANATION;
+    const column = isBeside ? beside : start + 2;
+    for (const [at, line] of wrapWords(text, width - column - "# ".length).entries()) {
+      const isOnSameLine = isBeside && at === 0;
+      if (!isOnSameLine) page.newline();
+      page.pad(isOnSameLine ? column - start - used : column);
+      this.text("explanation", `# ${line}`);
+    }
+  }
+
+  /** The width of the line number and of `marks`. */
+  private get opnameColumn(): number {
+    const offsets = this.options.showOffsets ? this.offsetWidth + 3 : 0;
+    const marks = this.features.namesLabels ? this.labelWidth + offsets + 5 : this.offsetWidth + 8;
+    return (this.lineWidth > 0 ? this.lineWidth + 1 : 0) + marks;
   }
 
   private widthOfLines({ starts }: LineTracker): number {

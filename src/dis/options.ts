@@ -28,6 +28,8 @@ export interface DisassembleOptions {
   readonly source?: string | undefined;
   /** Adds the stack effect and a sentence to each instruction. */
   readonly explain?: boolean | undefined;
+  /** Wraps explanations between words, so that they end before this column. */
+  readonly width?: number | undefined;
   /** Marks the instruction at this offset of the outermost code with `-->`, as `lasti` does. */
   readonly currentOffset?: number | undefined;
   /** Returns a part of the listing dressed in colour or markup. It sees all text but spaces and line ends. */

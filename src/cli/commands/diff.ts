@@ -19,7 +19,7 @@ type Sides = readonly [InputOptions, InputOptions];
 /** `--python` and `--function` are given once for both sides, or once for each. */
 function sidesOf(options: InputOptions): Sides {
   const [pythons, functions] = [options.python, options.function].map((values) => [values ?? []].flat());
-  const versions = pythons.flatMap((python) => (/^[\d.]+,[\d.]+$/.test(python) ? python.split(",") : python));
+  const versions = pythons.flatMap((python) => (/^[\w.]+,[\w.]+$/.test(python) ? python.split(",") : python));
   if (versions.length > 2 || functions.length > 2)
     throw new UsageError("give --python and --function at most twice each");
   const side = (at: number): InputOptions => ({ ...options, python: versions.at(at), function: functions.at(at) });
@@ -104,6 +104,7 @@ export default plainCommand<Options>({
     { flags: "--args <source>", help: "with --time and --function: the arguments to call it with" },
     { flags: "--json", help: "print one line of JSON for each pair" },
   ],
+  isPaged: ({ time }) => !time,
   async run({ inputs, options }, context): Promise<number> {
     const sides = sidesOf(options);
     const hasTwoViews = sides[0].python !== sides[1].python || sides[0].function !== sides[1].function;

@@ -3,11 +3,12 @@ import type { DisOptions, ListingPart } from "../../dis/options.js";
 import { fileCommand, type Input, type Result, wholeNumber } from "../command.js";
 import type { Context } from "../context.js";
 import { UsageError } from "../errors.js";
+import { wrapWidth } from "../terminal.js";
 
 const EXTENSIONS = { text: ".dis", asm: ".pyasm", json: ".json" } as const;
 const FOR_TEXT = ["depth", "showCaches", "showOffsets", "showPositions", "current", "source", "explain"] as const;
 
-interface Options extends Omit<DisOptions, "source" | "style" | "currentOffset"> {
+interface Options extends Omit<DisOptions, "source" | "style" | "currentOffset" | "width"> {
   readonly format: keyof typeof EXTENSIONS;
   readonly normalize?: boolean;
   readonly source?: boolean;
@@ -85,7 +86,8 @@ export default fileCommand<Options>({
     const messages: string[] = [];
     const { depth, showCaches, showOffsets, showPositions, explain, current: currentOffset } = options;
     const source = options.source ? await sourceOf(input, messages) : undefined;
-    const listing = { depth, showCaches, showOffsets, showPositions, explain, currentOffset, source };
+    const width = options.output === undefined && !options.json ? wrapWidth() : undefined;
+    const listing = { depth, showCaches, showOffsets, showPositions, explain, currentOffset, source, width };
     const output = context.color
       ? dis(code, { ...listing, style: styleWith(context.colors) })
       : lendListing(code, listing);
