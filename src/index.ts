@@ -11,6 +11,7 @@ export * from "./input/index.js";
 export * from "./ir/index.js";
 export * from "./marshal/index.js";
 export * from "./optimize/index.js";
+export * from "./program/index.js";
 export * from "./program/names/index.js";
 export * from "./source/index.js";
 export * from "./stack/index.js";

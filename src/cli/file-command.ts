@@ -85,6 +85,8 @@ export async function runFileCommand(
   const color = stdout.hasColor && common.output === undefined && !common.json;
   const context = new Context(color);
   try {
+    const whole = command.runWhole?.(inputs, options, context);
+    if (whole) return await whole;
     const specs = [...inputs, ...((await command.prepare?.(options, context)) ?? [])];
     if (specs.length === 0 && common.filesFrom === undefined) {
       throw new UsageError(`no input; give a path, - or -c SOURCE (see \`pyckit ${commandName} --help\`)`);

@@ -50,7 +50,10 @@ export function overviewText(program: Program, project: Project, folder?: string
     ["Freezer", freezer ?? "none"],
     ["Own code", modules.length === 0 ? "none" : `${counted(modules.length, "module")}: ${listed(topsOf(modules))}`],
     ["Data", data.length > 0 && `${counted(data.length, "file")}: ${listed(data)}`],
-    ["Requires", listed(requirements.map(requirementLine))],
+    [
+      "Requires",
+      listed(requirements.map((each) => requirementLine(each) + (each.isGuessed ? " (a module's name)" : ""))),
+    ],
     ["Verdicts", verdicts],
     ...project.leftOut.map((each, index): [string, string] => [index === 0 ? "Left out" : "", omission(each, program)]),
     ["Scripts", entryPoints.length > 1 && listed(entryPoints)],

@@ -14,8 +14,12 @@ export function findLast(
   accept: (at: number) => boolean,
 ): number {
   const first = signature.charCodeAt(0);
-  for (let at = bytes.length - signature.length; at >= Math.max(earliest, 0); at--) {
-    if (bytes[at] === first && hasSignature(bytes, signature, at) && accept(at)) return at;
+  for (
+    let at = bytes.lastIndexOf(first);
+    at >= Math.max(earliest, 0);
+    at = at > 0 ? bytes.lastIndexOf(first, at - 1) : -1
+  ) {
+    if (hasSignature(bytes, signature, at) && accept(at)) return at;
   }
   return -1;
 }

@@ -2,13 +2,19 @@
 import { decodeLatin1 } from "../marshal/text.js";
 import { identifyMagic } from "../versions/magic.js";
 import { findVersion, supportedRange } from "../versions/version.js";
-import { hasSignature } from "./bytes.js";
+import { findLast, hasSignature } from "./bytes.js";
 import { InputError } from "./errors.js";
 
 const UNPACK = "unpack it, and open the folder";
 const NATIVE =
-  "it is machine code with no PyInstaller archive in it. Cython and Nuitka leave no bytecode to read; " +
-  "for py2exe or cx_Freeze, open the library.zip beside it";
+  "it is machine code with no bytecode in it, as Cython and Nuitka make. " +
+  "If it is the executable of a frozen program, open the folder that it came in";
+/** Texts that a compiler from Python to C leaves in all that it makes. */
+const COMPILERS = [
+  ["NUITKA_ONEFILE_PARENT", "Nuitka"],
+  ["__nuitka", "Nuitka"],
+  ["cython_runtime", "Cython"],
+] as const;
 
 /** Matched against the start of the file, one character a byte. */
 const FOREIGN: readonly (readonly [signature: string, explanation: string, at?: number])[] = [
@@ -109,9 +115,18 @@ function lineOfStrayNul(bytes: Uint8Array): number | undefined {
   return sample.subarray(0, at).filter((byte) => byte === 10).length + 1;
 }
 
+/** The compiler from Python to C that made a file of machine code. */
+export const compilerOf = (bytes: Uint8Array): string | undefined =>
+  COMPILERS.find(([mark]) => findLast(bytes, mark, 0, () => true) >= 0)?.[1];
+
 /** For binary data that is no bytecode and no archive. */
 export function foreignFile(bytes: Uint8Array): InputError {
   const known = FOREIGN.find(([signature, , at]) => hasSignature(bytes, signature, at));
+  const compiler = known?.[1] === NATIVE ? compilerOf(bytes) : undefined;
+  if (compiler) {
+    const reason = `it is machine code that ${compiler} compiled from Python, so it holds no bytecode`;
+    return new InputError("unsupported", `${reason}; only a disassembler for machine code reads it`);
+  }
   if (known) return new InputError(known[1].includes("encrypted") ? "encrypted" : "unsupported", known[1]);
   if ((bytes[0] === 0x4d || bytes[0] === 0x43) && bytes[1] <= 8) {
     const maker = bytes[0] === 0x4d ? "MicroPython" : "CircuitPython";

@@ -4,7 +4,7 @@ import { openBytecode } from "./bytecode.js";
 import { InputError } from "./errors.js";
 import { foreignFile } from "./foreign.js";
 import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
-import { SOURCE_NAME } from "./names.js";
+import { isMachineCode, SOURCE_NAME } from "./names.js";
 import { cleanSnippet, insideFence } from "./snippet.js";
 import { CODING_LINE, type DecodedText, decodeFileText } from "./text.js";
 
@@ -134,7 +134,7 @@ export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Re
   }
   const limit =
     bytes.subarray(0, 64).includes(0) && bytes[0] !== 0xff && bytes[0] !== 0xfe ? MAX_MODULE_BYTES : MAX_TEXT_BYTES;
-  if (bytes.length > limit) throw tooLarge(limit);
+  if (bytes.length > limit) throw isMachineCode(bytes) ? foreignFile(bytes) : tooLarge(limit);
   const content = asBytecode(bytes, options) ?? asText(bytes, name ?? "", prefersAssembly);
   const [words, usualName] = KINDS[content.kind];
   if (name === undefined || usualName.test(name)) return content;

@@ -35,6 +35,7 @@ export function findEntryPoints(
   const called = calls.flatMap((call) => {
     const path = call.module.replaceAll(".", "/");
     if (!call.attribute) return [`${path}.py`, `${path}/__main__.py`].filter((file) => files.has(file)).slice(0, 1);
+    if (scripts.includes(`${call.name}.py`) || scripts.includes(`${call.name}_main.py`)) return [];
     // A package wins over a module of its name, but a script would import itself in place of a module.
     const file = `${call.name}${files.has(`${call.name}.py`) ? "_main" : ""}.py`;
     if (!launchers.has(file)) launchers.set(file, { file, source: launcherSource(call) });

@@ -2,7 +2,7 @@
 import type { Member } from "../input/containers/members.js";
 import { sourcePathOf } from "../input/names.js";
 import type { Layout, RootKind } from "./layouts/layout.js";
-import { isModule } from "./module-facts.js";
+import { factsOf, isModule } from "./module-facts.js";
 import { baseName, prefixesOf, prefixOf, topOf } from "./paths.js";
 
 export interface Placed {
@@ -31,12 +31,19 @@ function place(member: Member, root: string, rootKind: RootKind): Placed {
 export function placeMembers(members: readonly Member[], { roots, scripts, machinery }: Layout): Placed[] {
   const holdsRoot = new Set([...roots.keys()].flatMap((root) => [...prefixesOf(root)]));
   const isUnpacked = ({ name }: Member): boolean => holdsRoot.has(`${name}/`);
+  const hasModule = (name: string, script: Member): boolean =>
+    members.some((each) => each !== script && isModule(each) && baseName(each.name).split(".")[0] === name);
   return members.flatMap((member): Placed[] => {
     const outer = member.holder.member;
     if ((outer && !isUnpacked(outer)) || (member.kind === "archive" && isUnpacked(member))) return [];
     const root = [...prefixesOf(member.name)].find((prefix) => roots.has(prefix)) ?? "";
     const placed = place(member, root, machinery.has(member) ? "freezer" : (roots.get(root) ?? "project"));
-    const file = scripts.get(member);
-    return [file === undefined ? placed : { ...placed, file, top: topOf(file), role: "script" }];
+    const script = scripts.get(member);
+    if (script === undefined) return [placed];
+    // A script that imports a module of its own name would find itself first.
+    const stem = script.replace(/\.pyw?$/, "");
+    const file = factsOf(member).imports.has(stem) && hasModule(stem, member) ? `${stem}_main.py` : script;
+    const rootKind = placed.rootKind === "system" ? "project" : placed.rootKind;
+    return [{ ...placed, file, top: topOf(file), rootKind, role: "script" }];
   });
 }

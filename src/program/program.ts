@@ -8,7 +8,7 @@ import { findEntryPoints } from "./entry-points.js";
 import { findLayout } from "./layouts/index.js";
 import type { LeftOut, Owner, Program, ProgramFile, ProgramModule } from "./model.js";
 import { isModule, unlessUnreadable, versionOf } from "./module-facts.js";
-import { findOwners, importsOf } from "./owners.js";
+import { findOwners } from "./owners.js";
 import { groupBy, prefixesOf, topOf } from "./paths.js";
 import { type Placed, placeMembers } from "./placing.js";
 import { findRequirements } from "./requirements.js";
@@ -95,14 +95,20 @@ export function describeProgram({ members, notes: inputNotes }: Pick<Opened, "me
   const isCode = ({ member, role }: Placed): boolean => isModule(member) || role === "script";
   const modules = kept.filter(isCode);
   const own = modules.filter((each) => owners.get(each) === "own");
+  const compiled = kept.filter((each) => each.role === "extension" && owners.get(each) === "own");
+  for (const { member } of compiled)
+    notes.push(`${member.name} is machine code, such as Cython makes, and has no source to recover`);
+  const scripts = [...layout.scripts.keys()].flatMap(
+    (script) => placed.find(({ member }) => member === script)?.file ?? [],
+  );
   const ownCommands = units.flatMap((unit) => (unit.owner === "own" && unit.distribution?.commands) || []);
   return {
     python: (commonestVersion(own) ?? bundled ?? commonestVersion(placed))?.name,
     freezer: layout.freezer,
-    ...findEntryPoints([...layout.scripts.values()], [...calls, ...ownCommands], own),
+    ...findEntryPoints(scripts, [...calls, ...ownCommands], own),
     modules: modules.map((each) => asModule(fileOf(each), each.member)),
     data: kept.filter((each) => !isCode(each)).map(fileOf),
-    requirements: findRequirements(units, importsOf(own)),
+    requirements: findRequirements(units, own, bundled !== undefined),
     leftOut: [...groupBy(omitted, ([reason]) => reason)].map(([reason, group]) => ({
       reason,
       members: group.map(([, { name }]) => name),

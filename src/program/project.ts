@@ -1,7 +1,7 @@
 // The files of the restored project, before anything is decompiled.
 import { InputError, type InputProblem } from "../input/errors.js";
 import { foreignFile } from "../input/foreign.js";
-import { isMachineCode } from "../input/names.js";
+import { isMachineCode, LIBRARY_NAME } from "../input/names.js";
 import type { LeftOut, Program, ProgramFile } from "./model.js";
 import { groupBy } from "./paths.js";
 import { requirementsText } from "./requirements.js";
@@ -55,7 +55,10 @@ export function planProject(program: Program, { all = false }: ProjectOptions = 
   const unwanted = [...program.modules, ...program.data].filter((file) => !isWanted(file));
   const omissions = [
     ...unwanted.map(({ owner, member }) => ({ reason: owner as LeftOut["reason"], members: [member] })),
-    ...program.leftOut,
+    // What is left out of a library that is restored is a second copy of one of its modules.
+    ...program.leftOut.map((each) =>
+      all && each.reason === "library" ? { ...each, reason: "superseded" as const } : each,
+    ),
   ];
   const leftOut = [...groupBy(omissions, ({ reason }) => reason)].map(([reason, group]) => ({
     reason,
@@ -70,7 +73,11 @@ export function checkRestorable(program: Program, { files }: Project, name?: str
     throw new InputError(problem, name === undefined ? reason : `${name}: ${reason}`);
   };
   if (files.some(({ kind }) => kind === "bytecode" || kind === "source")) return;
-  const machineCode = program.data.find(({ owner, read }) => owner === "own" && isMachineCode(read()));
+  // An executable says more than the shared libraries around it.
+  const candidates = program.data.toSorted(
+    (a, b) => Number(LIBRARY_NAME.test(a.file)) - Number(LIBRARY_NAME.test(b.file)),
+  );
+  const machineCode = candidates.find(({ owner, read }) => owner === "own" && isMachineCode(read()));
   if (machineCode) refuse("unsupported", `${machineCode.member}: ${foreignFile(machineCode.read()).message}`);
   if (program.modules.length === 0) refuse("missing", "it holds no Python code");
   refuse("missing", "it holds only Python's own modules, which are never restored; decompile reads them");

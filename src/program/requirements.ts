@@ -1,8 +1,11 @@
 import { normalized, PLAIN_NAME } from "./distributions.js";
+import { knownDistribution } from "./known-libraries.js";
 import type { Requirement } from "./model.js";
 import { factsOf, isModule } from "./module-facts.js";
-import type { Unit } from "./owners.js";
-import { groupBy } from "./paths.js";
+import { importsOf, type Unit } from "./owners.js";
+import { groupBy, isIdentifier } from "./paths.js";
+import type { Placed } from "./placing.js";
+import { isStdlibName } from "./stdlib.js";
 
 /** Every environment has these, whether the program needs them or not. */
 const ALWAYS_INSTALLED = ["pip", "setuptools", "wheel"];
@@ -18,9 +21,25 @@ function statedVersion(units: readonly Unit[]): string | undefined {
   return releases.size === 1 ? [...releases][0] : undefined;
 }
 
-/** `imported` are the top-level modules that the program's own code imports. */
-export function findRequirements(units: readonly Unit[], imported: ReadonlySet<string>): Requirement[] {
+/** What the code imports and the input does not hold. */
+function lacking(imported: ReadonlySet<string>, own: readonly Placed[]): Requirement[] {
+  // Python 2 finds a module beside the one that imports it, and so does a test runner.
+  const present = new Set(own.flatMap(({ file }) => file.split(/[/.]/)));
+  const names = [...imported].filter((name) => isIdentifier(name) && !present.has(name) && !isStdlibName(name));
+  return [...groupBy(names.sort(), (name) => knownDistribution(name, true) ?? name)].map(([name, modules]) => ({
+    name,
+    version: undefined,
+    isGuessed: knownDistribution(modules[0], true) === undefined,
+    modules,
+  }));
+}
+
+/** `own` are the program's own modules. A frozen program holds all that it needs, so what it lacks is optional. */
+export function findRequirements(units: readonly Unit[], own: readonly Placed[], isFrozen: boolean): Requirement[] {
+  const imported = importsOf(own);
   const libraries = units.filter(({ owner }) => owner === "library");
+  if (libraries.length === 0)
+    return isFrozen ? [] : lacking(imported, [...own, ...units.flatMap(({ files }) => files)]);
   return [...groupBy(libraries, (unit) => normalized(nameOf(unit)))]
     .filter(([key, group]) => !ALWAYS_INSTALLED.includes(key) || group.some(({ name }) => imported.has(name)))
     .sort(([a], [b]) => (a < b ? -1 : 1))

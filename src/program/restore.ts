@@ -13,6 +13,8 @@ import { checkRestorable, type ProjectFile, type ProjectOptions, planProject } f
 export type RestoreVerdict = DecompileVerdict | "copied" | "failed";
 
 export interface RestoreOptions extends ProgramOptions, ProjectOptions {
+  /** Puts each statement on the line that it was on. */
+  readonly keepLines?: boolean | undefined;
   /** Gives what checks the modules of a version, as for `decompileAndCheck`. With none, they are `unchecked`. */
   readonly compilers?: ((version: Version) => Compilers | undefined | Promise<Compilers | undefined>) | undefined;
 }
@@ -33,14 +35,16 @@ export interface Restored {
 
 async function contentOf(
   { kind, read }: ProjectFile,
-  { compilers }: RestoreOptions,
+  { compilers, keepLines }: RestoreOptions,
 ): Promise<Pick<RestoredFile, "verdict" | "content">> {
   if (kind !== "bytecode") return { verdict: "copied", content: read() };
   const found = recognize(read());
   if (found.kind !== "bytecode") throw new InputError("unrecognized", "it is named as bytecode, but is text");
   const { code } = found.pyc;
   const checker = await compilers?.(code.version);
-  const { source, verdict } = checker ? await decompileAndCheck(code, checker) : decompile(code);
+  const { source, verdict } = checker
+    ? await decompileAndCheck(code, checker, { keepLines })
+    : decompile(code, { keepLines });
   return { verdict, content: new TextEncoder().encode(source) };
 }
 

@@ -1,5 +1,6 @@
 import { dumpPasses, PASS_NAMES } from "../../decompile/dump.js";
 import { type Decompiled, decompile, decompileAndCheck } from "../../decompile/index.js";
+import { isRewrittenByPytest } from "../../decompile/pytest/names.js";
 import { PyckitError } from "../../errors.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
 import type { Context } from "../context.js";
@@ -32,7 +33,12 @@ async function decompileInput(
   const wanted = { only: code, keepLines: options.keepLines };
   if (!options.check) return { result: decompile(module, wanted) };
   try {
-    return { result: await decompileAndCheck(module, context.compilers(module.version, options.python), wanted) };
+    const result = await decompileAndCheck(module, context.compilers(module.version, options.python), wanted);
+    if (result.checkedWith !== undefined || !isRewrittenByPytest(module)) return { result };
+    return {
+      result,
+      obstacle: `pytest wrote it; to check it, give --python a Python ${module.version} that has pytest`,
+    };
   } catch (error) {
     if (!(error instanceof PyckitError)) throw error;
     return { result: decompile(module, wanted), obstacle: error.message };

@@ -10,6 +10,7 @@ interface Options {
   readonly strings?: boolean;
   readonly docstrings?: boolean;
   readonly all?: boolean;
+  readonly summary?: boolean;
 }
 
 /** A comprehension has no place among the definitions, and is inspected alone. */
@@ -37,9 +38,14 @@ export default fileCommand<Options>({
     { flags: "--strings", help: "list the strings that each uses" },
     { flags: "--docstrings", help: "show whole docstrings, and not only their first lines" },
     { flags: "-a, --all", help: "all three of these" },
+    { flags: "--summary", help: "a few lines on a whole program: version, freezer, entry point, libraries" },
   ],
   isBroad: true,
   extension: ({ json }) => (json ? ".json" : ".txt"),
+  runWhole(inputs, options, context): Promise<number> | undefined {
+    if (!options.summary) return undefined;
+    return import("./info/summary.js").then(({ printSummaries }) => printSummaries(inputs, options, context));
+  },
   run(input, { all, fields = all, strings = all, docstrings = all, json, output }, context): Result {
     const root = selected(input);
     const source = sourceStatus(input);

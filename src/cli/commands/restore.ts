@@ -23,6 +23,7 @@ export default plainCommand<RestoreFlags>({
     { flags: "-o, --output <dir>", help: "write the project into this folder" },
     { flags: "--all", help: "also restore the third-party packages" },
     { flags: "--no-check", help: "do not compile the source and compare it with the bytecode" },
+    { flags: "--keep-lines", help: "put each statement on the line that it was on" },
     { flags: "--python <version|path>", help: "the interpreter that checks the source" },
     { flags: "--force", help: "allow replacing files" },
     { flags: "--json", help: "print the overview, in full, as one line of JSON" },

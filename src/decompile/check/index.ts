@@ -4,7 +4,9 @@ import { compare } from "../../diff/compare.js";
 import { sameInstructions } from "../../diff/exact.js";
 import { PyckitError } from "../../errors.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { decompile } from "../decompile.js";
 import { type Draft, emptyDraft, type Findings, finish, makeDraft } from "../draft.js";
+import { isRewrittenByPytest } from "../pytest/names.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions } from "../result.js";
 
 /**
@@ -21,6 +23,8 @@ export interface Compiler {
   /** Such as `"3.12.1"`. */
   readonly release?: string | undefined;
   readonly compile: Compile;
+  /** For pytest's caches: compiles as pytest does, or gives `undefined` where that is not installed. */
+  compileWithPytest?(source: string): Promise<CodeObject | undefined>;
 }
 
 /** One compiler, or several in order of preference. The next is asked for only if the last found fault. */
@@ -93,6 +97,18 @@ function inOrder(compilers: Compilers): Iterable<Compiler> | AsyncIterable<Compi
   return "compile" in compilers ? [compilers] : compilers;
 }
 
+/** Only pytest can make again what it has rewritten. */
+async function* ableToMake(code: CodeObject, compilers: Compilers): AsyncGenerator<Compiler> {
+  for await (const compiler of inOrder(compilers)) {
+    if (!isRewrittenByPytest(code)) yield compiler;
+    else if (await compiler.compileWithPytest?.("")) {
+      const compile = async (source: string): Promise<CodeObject> =>
+        (await compiler.compileWithPytest?.(source)) as CodeObject;
+      yield { release: compiler.release, compile };
+    }
+  }
+}
+
 const countVerified = ({ functions }: Decompiled): number =>
   functions.filter(({ verdict }) => verdict === "verified").length;
 
@@ -119,7 +135,7 @@ export async function decompileAndCheck(
   const failures = new Map<CodeObject, string>();
   const draft = makeDraft(code, failures, options);
   let best: Decompiled | undefined;
-  for await (const compiler of inOrder(compile)) {
+  for await (const compiler of ableToMake(code, compile)) {
     const trial = await tryOn(compiler, draft, new Map(failures));
     const { only, ...whole } = options;
     const shown = finish(trial.draft, trial.findings, options);
@@ -129,6 +145,7 @@ export async function decompileAndCheck(
     if (!best || countVerified(result) > countVerified(best)) best = result;
     if (trial.refusals === 0 && !result.functions.some(({ verdict }) => verdict === "differs")) break;
   }
+  if (!best && isRewrittenByPytest(code)) return decompile(code, options);
   if (!best) throw new PyckitError("there is no compiler to check with; decompile needs none");
   return best;
 }

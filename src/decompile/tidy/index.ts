@@ -1,6 +1,7 @@
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Tree } from "../../syntax/ast.js";
 import { isLone } from "../../syntax/walk.js";
+import { restoreAsserts } from "../pytest/asserts.js";
 import { tidyBodies } from "./bodies.js";
 import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
@@ -18,6 +19,7 @@ export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map
   keepPeepholeTraces(tree);
   keepUnfolded(tree);
   if (tree.kind === "Expression") return lost;
+  restoreAsserts(tree);
   tidyBodies(tree);
   const { code } = tree;
   const lone = isLone(tree);
