@@ -1,4 +1,6 @@
 // What inspection asks of the decompiler. It imports nothing else from this folder.
+
+import { isModule } from "../code/kinds.js";
 import { isClassBody } from "../code/qualified-names.js";
 import type { Decoded } from "../ir/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -15,7 +17,7 @@ import { takeTupleParameters } from "./nested-code.js";
  */
 export function readBody(code: CodeObject): Stmt[] {
   if (isClassBody(code)) return bodyOf(code, "class");
-  if (code.name !== "<module>" && code.flags & CodeFlag.NEWLOCALS)
+  if (!isModule(code) && code.flags & CodeFlag.NEWLOCALS)
     return bodyOf(code, code.name.startsWith("<") ? "expression" : "function");
   const module = bodyOf(code, "module");
   // Code for `eval` has the name of a module.

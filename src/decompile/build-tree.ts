@@ -1,4 +1,5 @@
 // Decompiles a code object, and then the body of each function and class that it defines.
+import { isComprehension, isModule } from "../code/kinds.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf, Tree } from "../syntax/ast.js";
 import { blocksOf } from "../syntax/walk.js";
@@ -14,7 +15,8 @@ type Definition = StmtOf<"FunctionDef" | "ClassDef">;
 const CLASS_PROLOGUE = ["__module__", "__qualname__", "__firstlineno__", "__type_params__"];
 
 function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): void {
-  for (const name of code.version.features.storesClassQualname ? CLASS_PROLOGUE : CLASS_PROLOGUE.slice(0, 1)) {
+  const { storesClassQualname, storesClassModule } = code.version.features;
+  for (const name of storesClassQualname ? CLASS_PROLOGUE : CLASS_PROLOGUE.slice(0, Number(storesClassModule))) {
     const [first] = body;
     if (first?.kind !== "Assign" || !isName(first.targets[0], name)) continue;
     const isGenerated =
@@ -48,7 +50,7 @@ class TreeBuilder {
 
   lone(code: CodeObject): Stmt {
     if (code.name === "<lambda>") return { kind: "Expr", value: this.nested.lambda(plainFunction(code)) };
-    if (code.name.startsWith("<") && code.varnames[0] === ".0") {
+    if (isComprehension(code)) {
       return { kind: "Expr", value: this.nested.comprehension(code, { kind: "Name", id: "iterable", scope: "name" }) };
     }
     const isClass = code.names[0] === "__name__" && code.names[1] === "__module__" && !(code.flags & 1);
@@ -88,7 +90,7 @@ function refuseReturns(body: Stmt[]): void {
 export function buildTree(code: CodeObject, observer?: Observer): Tree {
   const builder = new TreeBuilder();
   builder.nested.observer = observer;
-  if (code.name !== "<module>") return { kind: "Module", code, body: builder.fill([builder.lone(code)]) };
+  if (!isModule(code)) return { kind: "Module", code, body: builder.fill([builder.lone(code)]) };
   const body = builder.body(code, "module");
   const expression = body[0]?.kind === "Unrecovered" ? builder.expression(code) : undefined;
   return expression

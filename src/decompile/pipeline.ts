@@ -1,7 +1,6 @@
 // The passes that take one code object to its statements, in order. `tidy/` and the printer then work on the whole tree.
 
 import { PyckitError } from "../errors.js";
-import { liftAlone } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt } from "../syntax/ast.js";
 import { isBulky, TOO_BULKY } from "./bulk.js";
@@ -19,6 +18,8 @@ import { structure } from "./statements/structure.js";
 import { collapseAnnotations } from "./steps/annotations.js";
 import { collapseIdioms, markEnds } from "./steps/idioms.js";
 import { neutralise } from "./steps/neutralise.js";
+import { instructionsOf } from "./steps/older-code.js";
+import { collapseOlderIdioms } from "./steps/older-idioms.js";
 import { assignRegions } from "./steps/regions.js";
 import type { Step } from "./steps/step.js";
 
@@ -103,10 +104,11 @@ function stepsOf(job: Job): Step[] {
   const { code, kind } = job;
   const { version } = code;
   const steps = run("neutralise", job, () =>
-    isBulky(code) ? fail(TOO_BULKY) : neutralise(liftAlone(code).body, version),
+    isBulky(code) ? fail(TOO_BULKY) : neutralise(instructionsOf(code), version),
   );
   run("idioms", job, () => {
-    collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP"));
+    if (version.features.hasOlderIdioms) collapseOlderIdioms(steps, code);
+    collapseIdioms(steps, version.has("JUMP_IF_TRUE_OR_POP") || version.has("JUMP_IF_TRUE"));
     if (version.features.defersAnnotations) collapseAnnotations(steps, code);
     return steps;
   });

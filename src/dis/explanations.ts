@@ -269,7 +269,7 @@ const OTHERS: Record<string, Explanation> = {
   UNARY_CALL: "Calls the top value with no arguments, and pushes the result.",
   BINARY_CALL: "Calls a function with the tuple of arguments on top, and pushes the result.",
   BUILD_FUNCTION: "Replaces a code object with a new function.",
-  SET_FUNC_ARGS: "Pops a tuple of defaults, and gives it to the function below, which has that many parameters.",
+  SET_FUNC_ARGS: "Gives the function on top, which has that many parameters, the tuple of defaults below it.",
   RAISE_EXCEPTION: "Pops a value and an exception, and raises them.",
   RESERVE_FAST: "Makes room for the local variables that a constant names.",
   LOAD_LOCAL: "Pushes the value of a name from the local namespace alone.",

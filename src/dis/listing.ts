@@ -15,7 +15,6 @@ import { digitCount, Page, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
 import { wrapWords } from "./wrap.js";
 
-const OPNAME_WIDTH = 20;
 const ARG_WIDTH = 5;
 /** Explanations start this far to the right of the opcode's name. */
 const EXPLANATION_COLUMN = 48;
@@ -87,7 +86,8 @@ class Lister {
     for (const cursor = new ListingCursor(code); cursor.next(); ) {
       const { opcode, offset } = cursor;
       const startsLine = lines.moveTo(offset);
-      if (startsLine && offset > 0 && this.lineWidth > 0) page.newline();
+      const startsGroup = features.hasLineColumn ? startsLine && this.lineWidth > 0 : opcode.name === "SET_LINENO";
+      if (startsGroup && offset > 0) page.newline();
       if (startsLine && this.sourceLines) this.sourceLine(this.sourceLines, lines.line);
       if (positions) this.position(positions.at(offset));
       else if (startsLine) this.lineNumber(lines.line);
@@ -100,7 +100,7 @@ class Lister {
       else page.stamp(opnames[opcode.code]);
       let width = opcode.name.length;
       if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
-      else if (features.padsBareOpnames && !explain) page.pad(OPNAME_WIDTH - width);
+      else if (features.padsBareOpnames && !explain) page.pad(features.opnameWidth - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
       else if (explain) this.explanation(explainInstruction(code.version, opcode, cursor.arg), width);
       page.newline();
@@ -133,7 +133,7 @@ class Lister {
   }
 
   private widthOfLines({ starts }: LineTracker): number {
-    if (!this.features.widensColumns) return 3;
+    if (!this.features.widensColumns) return this.features.hasLineColumn ? 3 : 0;
     let last = 0;
     let least = 3;
     for (const { line } of starts) {
@@ -195,7 +195,7 @@ class Lister {
 
   /** Writes the number after an opcode's name, and gives the width of both together. */
   private argument(nameWidth: number, arg: number, isLong: boolean): number {
-    const excess = nameWidth - OPNAME_WIDTH;
+    const excess = nameWidth - this.features.opnameWidth;
     const argWidth = this.features.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
     const gap = excess < 0 ? 1 - excess : 1;
     this.page.pad(gap);

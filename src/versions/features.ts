@@ -75,6 +75,24 @@ export const FEATURES = {
   hasTupleParameters: "..2.7",
   /** `raise a from b`; before, `raise type, value, traceback`. */
   hasRaiseFrom: "3.0..",
+  /** `except E as e`; before, only `except E, e`. */
+  hasExceptAs: "2.6..",
+  /** One `try` can have both `except` and `finally`. */
+  joinsExceptAndFinally: "2.5..",
+  /** The names of `from … import` can stand in brackets. */
+  bracketsImports: "2.4..",
+  /** String literals can be raw. */
+  hasRawStrings: "1.5..",
+  /** `\x` takes two digits; before, all that follow it. */
+  limitsHexEscapes: "2.0..",
+  /** Strings can stand in double and triple quotes, and neighbours are joined. */
+  hasDoubleQuotes: "1.1..",
+  /** `yield` is a keyword. */
+  reservesYield: "2.3..",
+  /** `with` and `as` are keywords. */
+  reservesWith: "2.6..",
+  /** `assert` is a keyword. */
+  reservesAssert: "1.5..",
   /** The target of an `except` clause is a plain name, which is unbound when the clause ends. */
   unbindsExceptTarget: "3.0..",
   /** `/` floors ints, unless the module imports `division`. */
@@ -151,7 +169,7 @@ export const FEATURES = {
   /** The compiler reserves `handlerSlots` for a `finally` body. PyPy's reserves the one value that is really there. */
   reservesHandlerSlots: "cpython, pypy 3.9..",
   /** Stack slots that hold `__exit__`, and what is kept with it, while its handler runs. */
-  exitSlots: { "3.14..": 3, "cpython 3.11..": 2, "..": 1 },
+  exitSlots: { pypy: 0, "3.14..": 3, "cpython 3.11..": 2, "..": 1 },
   /** `assert` does not look its exception up by name. */
   hasAssertOpcode: "3.9..",
   /** `GET_AITER` gives something to await, not the iterator itself. */
@@ -210,6 +228,28 @@ export const FEATURES = {
   storesClassLine: "3.13..",
   /** The code of a module is named `?`, not `<module>`. */
   leavesModuleUnnamed: "..2.4",
+  /** The compiler emits some of what decompile/steps/older-idioms.ts rewrites. */
+  hasOlderIdioms: "..2.6, 3.0..3.3, pypy",
+  /** A comprehension keeps its result in a hidden variable such as `_[1]`, and so does a `with` its values. */
+  hidesVariables: "2.0..2.6, 3.0..3.1",
+  /** The loops of a generator expression have blocks, as those of statements do. */
+  hasBlocksInGenerators: "2.4..2.6, 3.0",
+  /** An `assert` begins by testing `__debug__`. */
+  guardsAsserts: "1.5..2.2, pypy ..3.2",
+  /** An `assert` raises the class and its message as a pair. */
+  assertRaisesPair: "..2.6",
+  /** The value of every expression statement is printed. */
+  printsExpressions: "..1.3",
+  /** The first string of a function is its docstring, and its first constant. */
+  hasDocstrings: "1.2..",
+  /** The body of a class starts by storing `__module__`. */
+  storesClassModule: "2.2..",
+  /** A dict display stores its items one by one, with `STORE_SUBSCR`. */
+  fillsDictsBySubscript: "..2.5",
+  /** The defaults of keyword-only parameters are evaluated before the others. */
+  keywordDefaultsFirst: "3.0..3.3",
+  /** The `*args` of a call is evaluated before its keywords. */
+  starPrecedesKeywords: "3.5..",
   /** The common indentation is taken out of a docstring. */
   dedentsDocstrings: "3.13..",
   /** `"%s" % (a,)` compiles as an f-string does. */

@@ -120,7 +120,7 @@ const RULES: readonly (readonly [names: string, rule: Rule])[] = [
   ["CALL_KW CALL_METHOD_KW", (arg) => [arg + 3, 1]],
   // Loose cells are not counted: the flow analysis adds them to the argument.
   ["MAKE_CLOSURE", (arg, v) => [countedParts(arg, v) + (v.features.hasLooseCells ? 0 : 1), 1]],
-  ["SET_FUNC_ARGS", [1, 0, 1]],
+  ["SET_FUNC_ARGS", [2, 1]],
   [
     "MAKE_FUNCTION",
     (arg, v) => {

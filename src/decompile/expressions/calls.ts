@@ -1,5 +1,6 @@
 // Calls, in all their conventions. Some are no calls in the source: classes, decorators and comprehensions.
 
+import { isComprehension } from "../../code/kinds.js";
 import type { Expr, Keyword } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { Unpacks } from "../steps/operations.js";
@@ -16,7 +17,7 @@ function call(machine: Machine, callee: Value, args: readonly Value[], keywords:
   if (callee.kind === "$BuildClass") return classDefinition(machine, args[0], args.slice(2), keywords);
   if (callee.kind === "$Function" && callee.code.name !== "<lambda>") {
     const { code } = callee;
-    if (code.varnames[0] === ".0" && args.length === 1) {
+    if (isComprehension(code) && args.length === 1) {
       const made = machine.nested.comprehension(code, machine.expr(args[0]));
       if (code.flags & CodeFlag.COROUTINE) machine.unawaited.add(made);
       return made;
@@ -67,14 +68,24 @@ function callUnpacked(machine: Machine, step: Step): void {
   machine.push(call(machine, callee, args, keywords, step));
 }
 
-/** 2.7 counts positional and keyword arguments in one number, and says in the opcode what is unpacked. */
+/** On 3.5 several `*` or `**` of a call are merged into one display first. */
+function popUnpacked(machine: Machine): Expr[] {
+  const sequence = machine.popExpr();
+  return sequence.kind === "List" && machine.argumentDisplays.has(sequence) ? sequence.elts : [starred(sequence)];
+}
+
+/** Up to 3.5 a call counts positional and keyword arguments in one number, and says in the opcode what is unpacked. */
 function callPacked(machine: Machine, step: Step<"CALL_PACKED">): void {
-  const mapping: Keyword[] = step.flags & Unpacks.MAPPING ? [{ arg: null, value: machine.popExpr() }] : [];
-  const sequence: Expr[] = step.flags & Unpacks.SEQUENCE ? [starred(machine.popExpr())] : [];
+  const { starPrecedesKeywords } = machine.features;
+  const hasStar = (step.flags & Unpacks.SEQUENCE) !== 0;
+  const mapping = step.flags & Unpacks.MAPPING ? keywordsOf(machine, machine.pop(), false) : [];
+  let sequence = hasStar && !starPrecedesKeywords ? popUnpacked(machine) : [];
   const pairs = machine.popExprs(2 * ((step.arg >> 8) & 255));
   const keywords: Keyword[] = [];
   for (let at = 0; at < pairs.length; at += 2) keywords.push({ arg: machine.text(pairs[at]), value: pairs[at + 1] });
+  if (hasStar && starPrecedesKeywords) sequence = popUnpacked(machine);
   const args = machine.popMany(step.arg & 255);
+  if (machine.top() === NULL) machine.pop();
   machine.push(call(machine, machine.pop(), [...args, ...sequence], [...keywords, ...mapping], step));
 }
 

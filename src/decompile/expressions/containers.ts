@@ -56,7 +56,7 @@ function unpackedDisplay(kind: "Tuple" | "List" | "Set"): Operation {
   };
 }
 
-function addItem(dict: Dict, key: Expr | null, value: Expr): void {
+export function addItem(dict: Dict, key: Expr | null, value: Expr): void {
   dict.keys.push(key);
   dict.values.push(value);
 }
@@ -79,7 +79,7 @@ function unpackedDict(isCall: boolean): Operation {
 
 /** The display that a step adds to. There is none in a comprehension, whose loop has a stack of its own. */
 function receiver(machine: Machine, step: Step<Kept<"number">>): Value | undefined {
-  return machine.stack.length === 0 ? undefined : machine.stack.at(-step.arg);
+  return machine.stack.length === 0 ? undefined : machine.stack.at(-(step.arg || 1));
 }
 
 function refuseCopied(machine: Machine, display: Value | undefined): void {
@@ -154,7 +154,15 @@ export const CONTAINERS: Operations = {
     unpackedDisplay("Tuple")(machine, step);
     machine.argumentDisplays.add(machine.top() as Value);
   },
-  BUILD_LIST_UNPACK: unpackedDisplay("List"),
+  BUILD_LIST_UNPACK(machine, step) {
+    unpackedDisplay("List")(machine, step);
+    if (step.pops > 1 && machine.features.packsCallCounts) machine.argumentDisplays.add(machine.top() as Value);
+  },
+  BUILD_LIST_FROM_ARG(machine, { offset }) {
+    const iterable = machine.pop();
+    machine.push({ kind: "List", elts: [], offset });
+    machine.push(iterable);
+  },
   BUILD_SET_UNPACK: unpackedDisplay("Set"),
   BUILD_MAP_UNPACK: unpackedDict(false),
   BUILD_MAP_UNPACK_WITH_CALL: unpackedDict(true),

@@ -21,8 +21,11 @@ export function failedAssertion(
 
 function raise(machine: Machine, operands: Expr[]): Stmt {
   const [exc = null, second, tback] = operands;
-  if (!machine.features.hasRaiseFrom) return { kind: "Raise", exc, cause: null, inst: second, tback };
-  return failedAssertion(exc, (callee) => callee === ASSERTION_ERROR) ?? { kind: "Raise", exc, cause: second ?? null };
+  const assertion = failedAssertion(exc, (callee) => callee === ASSERTION_ERROR);
+  if (assertion) return { ...assertion, msg: second ?? assertion.msg };
+  return machine.features.hasRaiseFrom
+    ? { kind: "Raise", exc, cause: second ?? null }
+    : { kind: "Raise", exc, cause: null, inst: second, tback };
 }
 
 /** The `print` that is still open, or a new one. */
@@ -39,6 +42,19 @@ function popPrintingTo(machine: Machine): StmtOf<"Print"> {
   return dest.kind === "$Printing"
     ? dest.statement
     : { kind: "Print", dest: machine.expr(dest), values: [], newline: false };
+}
+
+/** Up to 1.6 `import m` and `from m import x` begin alike, and no store follows `IMPORT_FROM`. */
+function importAndStore(machine: Machine, name: string): void {
+  const source = machine.pop();
+  const statement: StmtOf<"ImportFrom"> =
+    source.kind === "$Module"
+      ? { kind: "ImportFrom", module: source.name, names: [], level: 0, isLazy: false }
+      : source.kind === "$From"
+        ? source.statement
+        : machine.fail("IMPORT_FROM has no module");
+  statement.names.push({ name, asname: null });
+  machine.push({ kind: "$From", statement });
 }
 
 export function returnValue(machine: Machine): void {
@@ -65,8 +81,8 @@ export const SIMPLE_STATEMENTS: Operations = {
   BREAK_LOOP: (machine) => machine.emit({ kind: "Break" }),
   CONTINUE_LOOP: (machine) => machine.emit({ kind: "Continue" }),
 
-  IMPORT_NAME(machine, { arg, flags }) {
-    const [depth, members] = machine.popExprs(2);
+  IMPORT_NAME(machine, { arg, flags, pops }) {
+    const [members = constant(null), depth = constant(0n)] = machine.popExprs(pops).reverse();
     const isLazy = (flags & ArgFlag.LAZY) !== 0;
     if (depth.kind !== "Constant" || typeof depth.value !== "bigint") fail("an import has no level", machine.step);
     const level = Math.min(Math.max(Number(depth.value), 0), 1000);
@@ -79,7 +95,8 @@ export const SIMPLE_STATEMENTS: Operations = {
   },
   IMPORT_FROM(machine, { arg }) {
     const source = machine.top();
-    if (source?.kind === "$From") machine.push({ kind: "$Member", name: arg, names: source.statement.names });
+    if (machine.features.importFromStores) importAndStore(machine, arg);
+    else if (source?.kind === "$From") machine.push({ kind: "$Member", name: arg, names: source.statement.names });
     else if (source?.kind === "$Module") {
       machine.replaceTop(HELD);
       machine.push({ ...source, isSubmodule: true });

@@ -4,6 +4,7 @@ import type { Expr } from "../../syntax/ast.js";
 import type { Op } from "../steps/operations.js";
 import { type Step, successor } from "../steps/step.js";
 import { annotate } from "./annotations.js";
+import { addItem } from "./containers.js";
 import { annotationOf, definitionOf } from "./definitions.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { attributeOf, nameOf, popSliced, popSubscript } from "./operators.js";
@@ -63,8 +64,8 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   machine.emit({ kind: "Assign", targets, value: { kind, elts } });
 }
 
-function finishUnpacking(machine: Machine, { source, targets, lines }: Unpacking): void {
-  store(machine, targetTuple(machine, targets, lines), source);
+function finishUnpacking(machine: Machine, { source, targets, lines, isList }: Unpacking): void {
+  store(machine, isList ? { kind: "List", elts: targets } : targetTuple(machine, targets, lines), source);
 }
 
 export function store(machine: Machine, target: Expr, value: Value): void {
@@ -116,8 +117,9 @@ export function overwrittenTarget(pop: Step): Expr | undefined {
   return step.op === "STORE" && step.scope === "fast" ? nameOf(step) : undefined;
 }
 
-function unpack(machine: Machine, { op, arg, pushes }: Step<"UNPACK_SEQUENCE" | "UNPACK_EX">): void {
-  const unpacking: Unpacking = { source: machine.pop(), targets: [], lines: [], size: pushes, missing: pushes };
+function unpack(machine: Machine, { op, arg, pushes }: Step<"UNPACK_SEQUENCE" | "UNPACK_LIST" | "UNPACK_EX">): void {
+  const isList = op === "UNPACK_LIST";
+  const unpacking: Unpacking = { source: machine.pop(), targets: [], lines: [], size: pushes, missing: pushes, isList };
   const star = op === "UNPACK_EX" ? arg & 255 : -1;
   for (let index = pushes - 1; index >= 0; index--)
     machine.push({ kind: "$Item", unpacking, index, isStarred: index === star });
@@ -140,7 +142,12 @@ function deleteFrom<Ops extends Op>(popTarget: PopTarget<Ops>): Operation<Ops> {
 export const STORES: Operations = {
   STORE: storeTo(variable),
   STORE_ATTR: storeTo(attribute),
-  STORE_SUBSCR: storeTo(popSubscript),
+  STORE_SUBSCR(machine, step) {
+    const [dict, value, copy] = machine.stack.slice(-4);
+    const fills = machine.features.fillsDictsBySubscript && dict?.kind === "Dict" && dict === copy;
+    if (!fills) return store(machine, popSubscript(machine, step), machine.pop());
+    return addItem(dict, machine.popExprs(3)[2], machine.expr(value));
+  },
   STORE_SLICE: storeTo(popSliced),
   STORE_BOUNDS: storeTo(popSliced),
   DELETE: deleteFrom(variable),
@@ -148,5 +155,6 @@ export const STORES: Operations = {
   DELETE_SUBSCR: deleteFrom(popSubscript),
   DELETE_BOUNDS: deleteFrom(popSliced),
   UNPACK_SEQUENCE: unpack,
+  UNPACK_LIST: unpack,
   UNPACK_EX: unpack,
 };

@@ -21,6 +21,8 @@ export interface Unpacking {
   readonly targets: Expr[];
   readonly lines: number[];
   readonly size: number;
+  /** Up to 1.6, `[a, b] = x` is other bytecode than `a, b = x`. */
+  readonly isList: boolean;
   missing: number;
 }
 

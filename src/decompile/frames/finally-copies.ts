@@ -51,7 +51,7 @@ export function skipFinallyCopy(copy: Step, handler: Step): Step | null {
     for (; mine && other && !isWithin(handler.region, other); [mine, other] = [mine.parent, other.parent]) {
       if (other.handler.op === "PUSH_EXC_INFO") pending.push([mine.handler, other.handler, nesting + 1]);
     }
-    const isSetup = theirs.op === "SETUP_FINALLY" || theirs.op === "WITH";
+    const isSetup = theirs.op === "SETUP_FINALLY" || theirs.op === "SETUP_EXCEPT" || theirs.op === "WITH";
     if (ours.jump && theirs.jump)
       pending.push([skipIdle(ours.jump), skipIdle(theirs.jump), nesting + (isSetup ? 1 : 0)]);
     if (ours.next && theirs.next)

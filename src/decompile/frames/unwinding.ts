@@ -71,7 +71,7 @@ export function skipWithHandler(handler: Step, version: Version): Step {
 
 /** Drops the exception that is being handled, and restores the one before. */
 function skipHandling(start: Step, version: Version): Step {
-  return skipRun(skipPops(start, version.hasExceptionTable ? 1 : 3), "POP_EXCEPT");
+  return skipRun(skipPops(start, version.features.savesStateOnStack ? 3 : 1), "POP_EXCEPT");
 }
 
 function skipClause(start: Step, frame: Frame, version: Version): Step {

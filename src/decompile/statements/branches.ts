@@ -1,10 +1,11 @@
 // `if` and `assert`.
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { AWKWARD, type Condition, IMPOSSIBLE, phrase } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
-import { isName } from "../expressions/values.js";
+import { constant, isName } from "../expressions/values.js";
 import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
@@ -19,29 +20,28 @@ export function firstOutcome(branch: Block): boolean {
 }
 
 /** The `assert` whose failure a block is, if it is one. */
-function assertionIn(failure: Block, branch: Block): StmtOf<"Assert"> | undefined {
+function assertionIn(failure: Block, branch: Block, features: Features): StmtOf<"Assert"> | undefined {
   const [only] = failure.statements;
   if (failure.waiting !== 1 || failure.frame !== branch.frame || !raisesAssertion(failure.first)) return undefined;
   if (only?.kind === "Assert") return only;
   // Up to 3.8 `assert` loads a global, even at the top of a module, and has no line of its own for the raise.
-  if (only?.kind !== "Raise" || only.cause || only.inst || failure.first.step.startsLine) return undefined;
-  return failedAssertion(
-    only.exc,
-    (callee) => isName(callee, "AssertionError") && failure.first.step.scope === "global",
-  );
+  if (features.hasAssertOpcode || features.guardsAsserts || !features.reservesAssert) return undefined;
+  if (only?.kind !== "Raise" || only.cause || only.tback || failure.first.step.startsLine) return undefined;
+  const isBuiltin = (callee: Expr | null): boolean =>
+    isName(callee, "AssertionError") && failure.first.step.scope === "global";
+  if (!features.assertRaisesPair) return only.inst ? undefined : failedAssertion(only.exc, isBuiltin);
+  const jumpsIfTrue = branch.last.step.isInverted;
+  return isBuiltin(only.exc) && jumpsIfTrue
+    ? { kind: "Assert", test: constant(false), msg: only.inst ?? null }
+    : undefined;
 }
 
 function readAssert(structurer: Structurer, branch: Block, body: Stmt[], bounds: Bounds): End[] | undefined {
   for (const passes of [true, false]) {
     const failure = blockAt(passes ? branch.jump : branch.next);
-    const assertion = assertionIn(failure, branch);
+    const assertion = assertionIn(failure, branch, structurer.options.features);
     const test = assertion && testOf(structurer, branch, passes);
-    if (
-      !test ||
-      test.cost >= IMPOSSIBLE ||
-      (assertion !== failure.statements[0] && structurer.options.features.hasAssertOpcode)
-    )
-      continue;
+    if (!test || test.cost >= IMPOSSIBLE) continue;
     failure.isPlaced = true;
     body.push({ ...assertion, test: test.expr, offset: branch.last.step.offset });
     return structurer.edge(body, blockAt(passes ? branch.next : branch.jump), bounds);

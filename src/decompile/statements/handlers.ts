@@ -96,7 +96,13 @@ export function readFinally(structurer: Structurer, block: Block, body: Stmt[], 
   const [only] = statement.body;
   const hasClauses = statement.body.length === 1 && only.kind === "Try" && only.handlers.length > 0;
   const isOpen = ends.some(({ bodies }) => bodies.includes(statement.body));
-  if (hasClauses && only.finalbody.length === 0 && statement.finalbody.length > 0 && !isOpen)
+  if (
+    hasClauses &&
+    structurer.options.features.joinsExceptAndFinally &&
+    only.finalbody.length === 0 &&
+    statement.finalbody.length > 0 &&
+    !isOpen
+  )
     statement = Object.assign(only, { finalbody: statement.finalbody });
   body.push(statement);
   return block.after ? structurer.edge(body, blockAt(block.after), bounds) : ends;

@@ -41,7 +41,7 @@ function asyncForInBlock(setup: Step): void {
     // Up to 3.7 the handler tests for StopAsyncIteration itself.
     const test = matchRun(setup.jump, "COPY", "LOAD", "COMPARE", "BRANCH");
     if (!test) return;
-    end = skipRun(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT", "POP_TOP");
+    end = skipOptional(skipRun(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT"), "POP_TOP");
   }
   let close: Step | null = body;
   while (close && close.op !== "POP_BLOCK") close = close.next && close.next.index > close.index ? close.next : null;

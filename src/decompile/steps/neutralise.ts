@@ -24,7 +24,7 @@ function to<To extends Op>(op: To, arg: Args[To]): Rewrite {
 }
 
 function counting(op: Kept<"number">): Rewrite {
-  return (step, { arg }) => step.become(op, Number(arg));
+  return (step, { arg }) => step.become(op, Number(arg ?? 0));
 }
 
 function namesOf<Type extends keyof typeof KEPT_NAMES>(type: Type): Kept<Type>[] {
@@ -58,12 +58,18 @@ const REWRITES: ReadonlyMap<unknown, Rewrite> = new Map<unknown, Rewrite>([
   ["ROT_FOUR", to("ROT_N", 4)],
   ["JUMP_IF_TRUE_OR_POP", to("KEEP", "or")],
   ["JUMP_IF_FALSE_OR_POP", to("KEEP", "and")],
+  ["JUMP_IF_TRUE", to("TEST", "or")],
+  ["JUMP_IF_FALSE", to("TEST", "and")],
+  ["JUMP_IF_NOT_DEBUG", to("IF_DEBUG", undefined)],
+  ["UNPACK_TUPLE", counting("UNPACK_SEQUENCE")],
+  ["UNARY_CALL", to("CALL", 0)],
+  ["BUILD_FUNCTION", to("MAKE_FUNCTION", 0)],
+  ["SET_FUNC_ARGS", to("SET_FUNCTION_ATTRIBUTE", 1)],
+  ["CALL_METHOD_KW", counting("CALL_KW")],
   ["JUMP_IF_NOT_EXC_MATCH", to("EXCEPT", undefined)],
   ["FOR_ITER", to("FOR", undefined)],
-  ["SETUP_FINALLY", to("SETUP_FINALLY", undefined)],
   ["SETUP_WITH", to("WITH", undefined)],
   ["BEFORE_WITH", to("WITH", undefined)],
-  ["LOAD_METHOD", (step, { arg }) => step.become("LOAD_ATTR", String(arg), 1, 1)],
   ["CALL_METHOD", counting("CALL")],
   ["CALL_FUNCTION", counting("CALL")],
   ["CALL_FUNCTION_KW", counting("CALL_KW")],
@@ -77,19 +83,24 @@ const REWRITES: ReadonlyMap<unknown, Rewrite> = new Map<unknown, Rewrite>([
 
 const rewriteNamed = (name: unknown): Rewrite => REWRITES.get(name) ?? to("OTHER", String(name));
 
-const VARIABLE = /^(?:LOAD|STORE|DELETE)_(?:FROM_DICT_OR_|CLASS)?(NAME|GLOBALS?|FAST|DEREF|CLOSURE)(_CHECK|_BORROW)?$/;
+const METHOD = /^(LOAD|LOOKUP)_METHOD$/;
+const VARIABLE =
+  /^(?:LOAD|STORE|DELETE)_(?:FROM_DICT_OR_|CLASS)?(NAME|LOCAL|GLOBALS?|FAST|DEREF|CLOSURE)(_CHECK|_BORROW)?$/;
 
 /** What is done to every instruction of an opcode, decided once. */
 function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
   const access = name.startsWith("STORE") ? "STORE" : name.startsWith("DELETE") ? "DELETE" : "LOAD";
-  const [, place] = VARIABLE.exec(name) ?? [];
+  const [, place] = (name !== "LOAD_GLOBALS" && VARIABLE.exec(name)) || [];
   if (place) {
-    const scope = place === "FAST" ? "fast" : place === "GLOBAL" ? "global" : /^[NG]/.test(place) ? "name" : "deref";
+    const scope = place === "FAST" ? "fast" : place === "GLOBAL" ? "global" : /^[NLG]/.test(place) ? "name" : "deref";
     return (step, { arg }) => {
       step.become(access, String(arg));
       step.scope = scope;
     };
   }
+  if (METHOD.test(name)) return (step, { arg }) => step.become("LOAD_ATTR", String(arg), 1, 1);
+  if (name === "SETUP_FINALLY") return to(name, version.has("SETUP_EXCEPT") ? "finally" : undefined);
+  if (name === "YIELD_VALUE") return (step) => step.become(name, undefined, 1, 1);
   if (name.includes("SLICE+")) return to(`${access}_BOUNDS`, Number(name.at(-1)));
   if (name.startsWith("POP_JUMP_")) {
     const [tested, isInverted] = [name.endsWith("NONE") ? "None" : "truth", /IF_(TRUE|NONE)$/.test(name)] as const;
@@ -107,7 +118,7 @@ function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
       else step.become("CONST", value, 0, 1);
     };
   }
-  if (version.features.packsCallCounts && name.startsWith("CALL_FUNCTION")) {
+  if (version.features.packsCallCounts && /^CALL_(FUNCTION|METHOD)/.test(name)) {
     return (step, { arg }) => {
       step.become("CALL_PACKED", Number(arg));
       step.flags = (name.includes("VAR") ? Unpacks.SEQUENCE : 0) | (name.endsWith("KW") ? Unpacks.MAPPING : 0);
@@ -126,6 +137,7 @@ class Translator {
   readonly jumps: [Step, Label][] = [];
   private readonly handlers: (Label | undefined)[] = [];
   private readonly exits: Step[] = [];
+  private readonly closureLoads = new Set<number>();
   private hasKeywordNames = false;
 
   constructor(version: Version) {
@@ -155,11 +167,14 @@ class Translator {
     const { version } = this;
     const opcode = version.opcode(op) as Opcode;
     const isMethod =
-      op === "LOAD_METHOD" || (flags & ArgFlag.METHOD && (op === "LOAD_ATTR" || op === "LOAD_SUPER_ATTR"));
+      op === "LOAD_METHOD" ||
+      op === "LOOKUP_METHOD" ||
+      (flags & ArgFlag.METHOD && (op === "LOAD_ATTR" || op === "LOAD_SUPER_ATTR"));
     const hasNull = op === "LOAD_GLOBAL" && flags & ArgFlag.NULL;
     if (hasNull && !version.nullFollowsCallable) this.add("PUSH_NULL", instruction, 0, 1);
 
-    const { pops, pushes } = opcode.stackUse(typeof arg === "number" && opcode.argKind === "number" ? arg : 0, false);
+    const count = typeof arg === "number" && opcode.argKind === "number" ? arg : 0;
+    const { pops, pushes } = opcode.stackUse(count + (op === "MAKE_CLOSURE" ? this.looseCells() : 0), false);
     const step = this.add("NOP", instruction, pops, pushes);
     step.flags = flags;
     this.rewrites[opcode.code] ??= rewriteFor(opcode, version);
@@ -167,13 +182,23 @@ class Translator {
     if (arg instanceof Label && opcode.flow !== "reference") this.jumps.push([step, arg]);
 
     if (isMethod || (hasNull && version.nullFollowsCallable)) this.add("PUSH_NULL", instruction, 0, 1);
+    else if (op === "YIELD_VALUE" && pushes === 0) this.add("POP_TOP", instruction, 1, 0);
     else if (op === "RETURN_CONST") this.exits.push(this.add("RETURN_VALUE", instruction, 1, 0));
     else if (opcode.flow === "exit" || op === "CONTINUE_LOOP") this.exits.push(step);
+    else if (op === "LOAD_CLOSURE") this.closureLoads.add(step.index);
     else if (op === "KW_NAMES") this.hasKeywordNames = true;
     else if (op === "CALL" && this.hasKeywordNames) {
       step.become("CALL_KW", Number(arg), pops + 1, 1);
       this.hasKeywordNames = false;
     }
+  }
+
+  /** Up to 2.4 the cells of a closure are loaded just before its code, and are not put in a tuple. */
+  private looseCells(): number {
+    if (!this.version.features.hasLooseCells) return 0;
+    let count = 0;
+    while (this.closureLoads.has(this.steps.length - 2 - count)) count++;
+    return count;
   }
 
   private link(): void {

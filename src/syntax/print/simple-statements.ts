@@ -26,6 +26,7 @@ function printImportFrom({ module, names, level, isLazy }: StmtOf<"ImportFrom">,
   const head = `${isLazy ? "lazy " : ""}from ${source} import `;
   if (names.length === 1 && names[0].name === "*") return `${head}*`;
   const aliases = names.map((alias) => printAlias(alias, false, context));
+  if (!context.features.bracketsImports) return head + aliases.join(", ");
   return row([head, brackets("(", aliases, ")", { isOptional: true, wrapping: "oneEach" })]);
 }
 

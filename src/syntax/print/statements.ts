@@ -204,7 +204,8 @@ export class StatementPrinter {
     if (type) header.push(" ", printExpression(type, Level.TEST, this.context));
     if (target && (!type || (target.kind !== "Name" && this.context.features.unbindsExceptTarget)))
       throw new Unprintable("an except clause has a target that it cannot have");
-    if (target) header.push(" as ", printTarget(target, Level.TEST, this.context));
+    if (target)
+      header.push(this.context.features.hasExceptAs ? " as " : ", ", printTarget(target, Level.TEST, this.context));
     this.block(header, body, node);
   }
 

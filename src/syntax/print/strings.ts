@@ -19,6 +19,8 @@ interface Content {
   readonly runs: readonly string[];
   /** Whether a character beyond ASCII can stand for itself. */
   readonly shows: (point: number) => boolean;
+  /** Whether `\x` would take in the digits after it. */
+  readonly needsOctal?: boolean;
 }
 
 const PLAIN = /^[ !#-[\]-~]*$/;
@@ -47,7 +49,9 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
     // Text in 2.7's `str` was most likely typed as such, in a UTF-8 file.
     const isProse =
       context.canDeclareEncoding && typeof text === "string" && !INVISIBLE.test(text.replace(/[ \t\r\n]/g, ""));
-    return isProse ? { prefix, runs: [text], shows: showsIfDeclared } : { prefix, runs: [latin1], shows: never };
+    return isProse
+      ? { prefix, runs: [text], shows: showsIfDeclared }
+      : { prefix, runs: [latin1], shows: never, needsOctal: !version.features.limitsHexEscapes };
   }
   const runs = typeof value === "string" ? [value] : value.points.map((point) => String.fromCodePoint(point));
   return {
@@ -58,7 +62,7 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
 }
 
 /** The text between the quotes. In triple quotes a line end stands for itself. */
-export function escaped({ runs, shows }: Content, quote: Quote): string {
+export function escaped({ runs, shows, needsOctal }: Content, quote: Quote): string {
   const isTriple = quote.length === 3;
   const escapeRun = (run: string): string =>
     run.replace(SPECIAL, (character, at: number) => {
@@ -68,7 +72,8 @@ export function escaped({ runs, shows }: Content, quote: Quote): string {
       }
       const point = character.codePointAt(0) as number;
       const stays = point > 0x7f ? shows(point) : isTriple && (character === "\n" || character === "\t");
-      return stays ? character : (NAMED_ESCAPES[character] ?? escapeCodePoint(point));
+      const text = stays ? character : (NAMED_ESCAPES[character] ?? escapeCodePoint(point));
+      return needsOctal && text.startsWith("\\x") ? `\\${point.toString(8).padStart(3, "0")}` : text;
     });
   return runs.map(escapeRun).join("");
 }
@@ -81,7 +86,7 @@ function verbatim(content: Content, quote: Quote): string | undefined {
 
 /** The content for a raw literal, where it has backslashes and can stand in one. */
 function rawText(content: Content, quote: Quote, context: PrintContext): string | undefined {
-  if (!content.runs.some((run) => run.includes("\\"))) return undefined;
+  if (!context.features.hasRawStrings || !content.runs.some((run) => run.includes("\\"))) return undefined;
   const text = verbatim(content, quote);
   // 2.7 reads `\u` even in raw unicode literals.
   if (text === undefined || text.endsWith("\\") || (context.features.strIsBytes && /\\u/i.test(text))) return undefined;
@@ -96,7 +101,7 @@ export function simpleQuote(text: string): Quote {
 export function wordsOf(text: string): string[] {
   const words: string[] = [];
   let word = "";
-  for (const [unit] of text.matchAll(/\\(?:x..|u.{4}|U.{8}|.)|\{\{|\}\}|./gsu)) {
+  for (const [unit] of text.matchAll(/\\(?:x..|\d{3}|u.{4}|U.{8}|.)|\{\{|\}\}|./gsu)) {
     word += unit;
     const isLongEscape = unit.length > 2 && word.length >= 16;
     if (unit === " " || unit === "\\n" || isLongEscape || word.length >= LONGEST_WORD) {
@@ -152,6 +157,7 @@ export function printString(value: StringValue, context: PrintContext): Doc {
   if (context.fieldDepth > 0) return inField(content, context);
   const { prefix, runs } = content;
   const text = runs.length === 1 ? runs[0] : runs.join("");
+  if (!context.features.hasDoubleQuotes) return `'${escaped(content, "'")}'`;
   const isPlain = PLAIN.test(text);
   if (isPlain && text.length < WORTH_CUTTING) return `${prefix}"${text}"`;
   if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return tripleQuoted(content, context);
