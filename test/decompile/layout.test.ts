@@ -43,7 +43,7 @@ class Queue:
         return self.result
 `;
 
-describe.each(availableVersions.filter((name) => getVersion(name).since("3.11")))("on %s", (version) => {
+describe.each(availableVersions.filter((name) => getVersion(name).isIn("3.11..")))("on %s", (version) => {
   test.each(["\t", " ", "  ", "   ", "    ", " ".repeat(8)])("source indented by %j comes back", async (unit) => {
     const code = await (await runtimeFor(version)).compile(SOURCE.replaceAll("    ", unit));
     expect(decompile(code).source).toBe(SOURCE);

@@ -30,7 +30,7 @@ export class ExpressionGrammar extends Random {
   }
 
   /** A weight that is 0 before a version. */
-  since = (name: string, weight = 1): number => (this.version.since(name) ? weight : 0);
+  since = (name: string, weight = 1): number => (this.version.isIn(`${name}..`) ? weight : 0);
   variable = (): string => this.pick(VARIABLES);
   list = (least: number, most: number, make: () => string): string => this.some(least, most, make).join(", ");
   maybe = (share: number, make: () => string): string => (this.chance(share) ? make() : "");
@@ -121,7 +121,7 @@ export class ExpressionGrammar extends Random {
   }
 
   private comprehension({ isAsync }: Place, depth: number): string {
-    const place: Place = { scope: "function", isAsync: isAsync && this.version.since("3.11"), isRestricted: true };
+    const place: Place = { scope: "function", isAsync: isAsync && this.version.isIn("3.11.."), isRestricted: true };
     const clause = (): string =>
       `${this.maybe(isAsync ? 0.2 : 0, () => "async ")}for ${this.pick(["i", "j", "x", "i, j"])} in ${this.operand(place, depth)}` +
       this.some(0, this.pick([0, 1, 2]), () => ` if ${this.test(place, depth)}`).join("");

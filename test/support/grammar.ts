@@ -39,7 +39,7 @@ class Grammar extends ExpressionGrammar {
   }
 
   private jump(place: Place): string {
-    const returnsValue = place.canReturn && !(place.yields && (place.isAsync || !this.version.since("3.6")));
+    const returnsValue = place.canReturn && !(place.yields && (place.isAsync || !this.version.isIn("3.6..")));
     return this.weighted([
       [1, () => `raise ${this.pick(["E", "E()", "a", ""])}`.trim()],
       [this.since("3.6", 0.2), () => `raise E from ${this.value(place, this.expressionDepth)}`],
@@ -68,7 +68,7 @@ class Grammar extends ExpressionGrammar {
       [this.since("3.6", 0.3 * rare), () => `${this.variable()}: T${this.maybe(0.7, () => ` = ${value()}`)}`],
       [this.since("3.12", 0.1 * rare), () => `type A${this.pick(["", "[V]"])} = T[U]`],
       [
-        this.version.since("3.6") ? 0 : rare,
+        this.version.isIn("3.6..") ? 0 : rare,
         () => `print ${this.pick(["", ">>a, "])}${value()}${this.pick(["", ","])}`,
       ],
       [place.yields ? 1.5 : 0, () => `yield ${value()}`],
@@ -112,7 +112,7 @@ class Grammar extends ExpressionGrammar {
     const body = this.clause("try", place, depth);
     const clauses = this.some(0, 2, () => this.clause(head(), inClause, depth)).flat();
     clauses.push(...this.clause("except", place, depth, isStar ? 0 : 0.2));
-    const inFinally = { ...place, canContinue: place.canContinue && this.version.since("3.8") };
+    const inFinally = { ...place, canContinue: place.canContinue && this.version.isIn("3.8..") };
     return [
       ...body,
       ...clauses,
@@ -137,7 +137,7 @@ class Grammar extends ExpressionGrammar {
     const outside: Place = { scope: place.scope, isRestricted: true };
     const decorators = this.some(0, this.pick([0, 0, 2]), () => `@${this.pick(["g", "h(a)"])}`);
     const generic = this.maybe(this.since("3.12", 0.1), () => this.pick(["[V]", "[V: T, *W]"]));
-    const bases = this.pick(["", "(K)", this.version.since("3.6") ? "(K, k=a)" : "(K, T)"]);
+    const bases = this.pick(["", "(K)", this.version.isIn("3.6..") ? "(K, k=a)" : "(K, T)"]);
     const lines = this.chance(0.3)
       ? this.clause(`class ${this.fresh("C")}${generic}${bases}`, { scope: "class" }, depth)
       : this.function(this.fresh("f") + generic, this.parameters(outside, this.expressionDepth, true), depth - 1);
