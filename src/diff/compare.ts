@@ -9,7 +9,8 @@ import { type CodePair, type Match, matchCode } from "./equivalence.js";
 
 /**
  * `identical`: the same instructions, tables and lines. `equivalent`: they differ only in layout, which is lines,
- * table order, NOPs, jump chains, inverted branches, copied blocks and unreachable code. `different`: anything else.
+ * table order, NOPs, jump chains, inverted branches, copied blocks, unreachable code and the habits of patch releases.
+ * `different`: anything else.
  */
 export type Verdict = "identical" | "equivalent" | "different";
 
@@ -53,7 +54,7 @@ function lineChanges(code: CodeObject): string {
 
 /** For code that is known to be equivalent. File names and columns do not count. */
 function isIdentical(left: CodeObject, right: CodeObject): boolean {
-  const fields = ["code", "names", "localsplusnames", "exceptiontable", "stacksize", "firstlineno"] as const;
+  const fields = ["code", "flags", "names", "localsplusnames", "exceptiontable", "stacksize", "firstlineno"] as const;
   const sameConstant = (value: CodeObject["consts"][number], at: number): boolean =>
     value instanceof CodeObject ? right.consts[at] instanceof CodeObject : sameValue(value, right.consts[at]);
   return (

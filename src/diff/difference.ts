@@ -20,6 +20,7 @@ export type DifferenceKind =
   | "parameters"
   | "flags"
   | "closure"
+  | "locals"
   | "docstring"
   | "instruction"
   | "handler"

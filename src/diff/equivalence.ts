@@ -1,11 +1,14 @@
 // Whether two single code objects do the same. Nested code is only paired up here.
 import { isDocstring } from "../ir/docstring.js";
 import { LiftError } from "../ir/lift.js";
+import { readsOwnLocals } from "../ir/own-locals.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { CodeFlag } from "../versions/flags.js";
+import { intendedFlags } from "../versions/moved-flags.js";
 import type { Version } from "../versions/version.js";
-import { type Action, type ActionGraph, actionGraph, NOWHERE } from "./actions.js";
+import { type Action, NOWHERE } from "./action.js";
+import { type ActionGraph, actionGraph } from "./action-graph.js";
 import {
   type Difference,
   type DifferenceKind,
@@ -50,7 +53,7 @@ const ATTRIBUTES: readonly (readonly [DifferenceKind, (code: CodeObject) => stri
   ["parameters", describeParameters],
   ["docstring", describeDocstring],
   ["closure", (code) => `cells (${nameList(code.cellvars.toSorted())}), free (${nameList(code.freevars)})`],
-  ["flags", (code) => code.flagNames.join(" | ") || "none"],
+  ["flags", (code) => intendedFlags(code).join(" | ") || "none"],
 ];
 
 function sideOf(action: Action | undefined, version: Version): DifferenceSide {
@@ -109,6 +112,20 @@ function graphOrFault(code: CodeObject): ActionGraph | LiftError {
   }
 }
 
+/**
+ * A local that no instruction uses still hides what `exec` stores under its name, and the order of locals is that of
+ * `locals()`. A module or a class has locals only for its comprehensions.
+ */
+function localsDifference(left: CodeObject, right: CodeObject, { actions }: ActionGraph): Difference | undefined {
+  if (!(left.flags & CodeFlag.NEWLOCALS)) return undefined;
+  const showsOrder = readsOwnLocals(actions.map(({ instruction }) => instruction));
+  const [ours, theirs] = [left, right].map(({ varnames, parameterCount }) => {
+    const locals = varnames.slice(parameterCount);
+    return nameList(showsOrder ? locals : locals.sort());
+  });
+  return ours === theirs ? undefined : difference("locals", { text: `(${ours})` }, { text: `(${theirs})` });
+}
+
 export function matchCode(left: CodeObject, right: CodeObject, ignoreNames: boolean): Match {
   for (const [kind, describe] of ATTRIBUTES) {
     if (kind === "name" && ignoreNames) continue;
@@ -122,5 +139,6 @@ export function matchCode(left: CodeObject, right: CodeObject, ignoreNames: bool
     });
     return { difference: difference("invalid", side(ours), side(theirs)), nested: [] };
   }
-  return walk(ours, theirs, left.version);
+  const match = walk(ours, theirs, left.version);
+  return match.difference ? match : { ...match, difference: localsDifference(left, right, ours) };
 }

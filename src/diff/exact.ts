@@ -4,7 +4,7 @@ import { Label } from "../ir/instruction.js";
 import { LiftError, lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Opcode } from "../versions/opcode.js";
-import { operandOf, placeOfFirstLine, slotKeys } from "./actions.js";
+import { operandOf, placeOfFirstLine, slotKeys } from "./action-graph.js";
 
 /** One text for each instruction, with its argument and its handler. Unreachable code counts. */
 function instructionKeys(code: CodeObject): string[] {

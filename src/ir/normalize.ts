@@ -1,6 +1,8 @@
+import { CodeFlag } from "../versions/flags.js";
 import type { Code } from "./code.js";
 import { usedLocals } from "./flatten.js";
 import { ArgFlag, type Instruction, type Item, isInstruction, Label } from "./instruction.js";
+import { readsOwnLocals } from "./own-locals.js";
 import { Slots } from "./slots.js";
 
 /** Slots that share a name are told apart by their numbers alone, so those must stay. */
@@ -19,6 +21,14 @@ function slotNumbersMatter(code: Code): boolean {
   return groups.some((group) => new Set(group).size < group.length) || code.instructions.some(meansOtherSlot);
 }
 
+/** In the order of their use, unless the code looks at that. An unused one stays: it hides what `exec` stores. */
+function orderedLocals(code: Code): readonly string[] {
+  if (readsOwnLocals(code.instructions)) return code.locals;
+  const declared = new Set(code.locals);
+  const used = [...usedLocals(code)].filter((name) => declared.delete(name));
+  return code.flags & CodeFlag.NEWLOCALS ? [...used, ...[...declared].sort()] : used;
+}
+
 function normalizeOne(code: Code): Code {
   const keepsSlots = slotNumbersMatter(code);
   const used = new Set<Label>();
@@ -35,13 +45,11 @@ function normalizeOne(code: Code): Code {
     } else if (used.has(item)) body.push(item);
   }
   if (keepsSlots) return code.with({ body, layout: { slotKinds: code.layout.slotKinds } });
-  const declared = new Set(code.locals);
-  const locals = [...usedLocals(code)].filter((name) => declared.has(name));
-  return code.with({ body, locals, cellvars: code.cellvars.toSorted(), layout: {} });
+  return code.with({ body, locals: orderedLocals(code), cellvars: code.cellvars.toSorted(), layout: {} });
 }
 
 /**
- * Drops what only serialisation needs, in nested code too: the order of tables, their unused entries, needless
+ * Drops what only serialisation needs, in nested code too: the order of tables, unused constants and names, needless
  * `EXTENDED_ARG`s, junk in unused bytes and labels that nothing refers to. Behaviour and positions stay.
  */
 export function normalize(code: Code): Code {

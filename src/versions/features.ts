@@ -212,6 +212,14 @@ export const FEATURES = {
   attributesHaveOwnLines: "3.10..",
   /** Short blocks that leave the function are copied to where they are jumped to, and lines are exact. */
   copiesBlocks: "cpython 3.10..",
+  /** The body of `if False:` is compiled and then dropped, so its variables get their slots; before, it is skipped. */
+  compilesDeadBranches: "cpython 3.10..",
+  /** The order in which the compiler goes through the clauses of a `try`, and so meets their variables. */
+  tryOrder: {
+    "3.11..": ["body", "else", "except", "finally"],
+    "cpython 3.8": ["finally", "body", "except", "else"],
+    "..": ["body", "except", "else", "finally"],
+  },
   /** The test of a `while` is repeated at the bottom of its body. */
   copiesLoopTests: "cpython 3.10..3.13",
   /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
@@ -276,6 +284,21 @@ export const FEATURES = {
   foldsAnnotations: "..3.8",
   /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
   longestRepeat: { "3.7..": 4096, "..": 0 },
+
+  // Patch releases. diff/releases.ts says why each makes no difference to a program.
+
+  /** An empty f-string or format spec is a constant in 3.6.0, and later a `BUILD_STRING 0`. */
+  mayJoinNothing: "cpython 3.6",
+  /** Up to 3.8.2, the `FUTURE_…` bits of `co_flags` are where 3.7 has them. */
+  mayHaveOldFutureBits: "cpython 3.8",
+  /** In the first releases, a format spec that ends in a field gets an empty string after it. */
+  mayPadFormatSpecs: "cpython 3.12",
+  /** In later releases, a comprehension at the top of a module calls `a.f()` as a method though `a` is imported. */
+  mayCallImportsAsMethods: "cpython 3.12",
+  /** From 3.13.1, a comprehension asks for the iterator of its iterator. */
+  mayIterateTwice: "cpython 3.13",
+  /** Up to 3.15.0, the conditional jump that goes round a loop has no handler. */
+  mayLoseJumpHandlers: "cpython 3.15",
 
   // The dis module
 

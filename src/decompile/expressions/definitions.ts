@@ -2,7 +2,8 @@
 
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../../syntax/ast.js";
-import { CodeFlag, flagsByName } from "../../versions/flags.js";
+import { CodeFlag } from "../../versions/flags.js";
+import { intendedFlags } from "../../versions/moved-flags.js";
 import { fail } from "../failure.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
@@ -72,9 +73,9 @@ export function definitionOf(machine: Machine, value: Value): Definition | undef
 }
 
 /** Under `from __future__ import annotations` an annotation is kept as its text. */
-export function annotationOf({ code, version }: Machine, value: Expr): Expr {
+export function annotationOf({ code }: Machine, value: Expr): Expr {
   const text = textOf(value);
-  const isPostponed = text !== undefined && code.flags & (flagsByName(version).get("FUTURE_ANNOTATIONS") ?? 0);
+  const isPostponed = text !== undefined && intendedFlags(code).includes("FUTURE_ANNOTATIONS");
   return isPostponed ? { kind: "AnnotationText", text, offset: value.offset } : value;
 }
 

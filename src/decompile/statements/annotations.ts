@@ -1,8 +1,10 @@
 // Annotations that leave no instruction of their own in a module or class.
+
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
+import { intendedFlags } from "../../versions/moved-flags.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
 import type { DeferredAnnotation, Machine } from "../expressions/machine.js";
 import { constant } from "../expressions/values.js";
@@ -70,6 +72,6 @@ export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {
   const { code, features, deferred } = machine;
   const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(code);
   if (isSetUp || (machine.hasAnnotations && !machine.hasAnnotatedNames))
-    annotateSomething(body, code, !isSetUp && !code.flagNames.includes("FUTURE_ANNOTATIONS"));
+    annotateSomething(body, code, !isSetUp && !intendedFlags(code).includes("FUTURE_ANNOTATIONS"));
   return deferred.length > 0 ? placeAnnotations(body, deferred, code) : body;
 }

@@ -5,6 +5,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { addDeadCode } from "./dead-code.js";
+import { restoreLocals } from "./locals.js";
 import { collectUsage, type ScopeNode, type Usage } from "./usage.js";
 
 /** Variables that the compiler makes by itself. */
@@ -123,6 +124,7 @@ function declare({ body }: ScopeNode, { globals, nonlocals }: Declarations): voi
 export function declareScopes(module: ScopeNode): void {
   const usages = collectUsage(module);
   const declared = new Map<Usage, Declarations>();
+  for (const usage of usages) restoreLocals(usage);
   for (const usage of usages) declared.set(usage, declarationsOf(usage, declared));
   delegateGlobals(usages[0], declared);
   for (const [usage, declarations] of declared) {

@@ -5,6 +5,7 @@ import { CodeObject } from "../../marshal/code-object.js";
 import type { Module, Name, Stmt } from "../../syntax/ast.js";
 import { walkInCode } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
+import { intendedFlags } from "../../versions/moved-flags.js";
 
 import { bindToNone, neverRun, noArguments } from "./dead-code.js";
 
@@ -13,7 +14,7 @@ const MANY_ARGUMENTS = 29;
 /** Imports the features that the flags name, unless the module does so itself. */
 export function importFutures({ body, code }: Module): void {
   if (body.some((node) => node.kind === "ImportFrom" && node.module === "__future__")) return;
-  const names = code.flagNames
+  const names = intendedFlags(code)
     .filter((flag) => flag.startsWith("FUTURE_"))
     .map((flag) => (flag === "FUTURE_BARRY_AS_BDFL" ? "barry_as_FLUFL" : flag.slice("FUTURE_".length).toLowerCase()))
     .map((name) => ({ name, asname: null }));

@@ -55,7 +55,7 @@ function addTargets(target: Expr | null | undefined, names: Set<string>): void {
   else if (target?.kind === "Tuple" || target?.kind === "List") for (const item of target.elts) addTargets(item, names);
 }
 
-function noteBindings(node: SyntaxNode, usage: Usage): void {
+export function noteBindings(node: SyntaxNode, usage: Usage): void {
   for (const target of targetsOf(node)) addTargets(target, usage.bound);
   switch (node.kind) {
     case "Import":

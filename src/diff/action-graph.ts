@@ -7,23 +7,8 @@ import { valueKey } from "../marshal/equality.js";
 import type { PyValue } from "../marshal/values.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
-
-/** A successor that is not there. */
-export const NOWHERE = -1;
-
-export interface Action {
-  /** What it does. Two actions do the same if `op`, `operand` and `unwind` agree, and their successors do the same. */
-  op: string;
-  operand: string;
-  /** What an exception leaves on the stack, as one number. */
-  readonly unwind: number;
-  next: number;
-  jump: number;
-  handler: number;
-  /** The code that it loads, which is compared by itself. */
-  readonly child: CodeObject | undefined;
-  readonly instruction: Instruction;
-}
+import { type Action, NOWHERE, PASS } from "./action.js";
+import { unifyReleases } from "./releases.js";
 
 export interface ActionGraph {
   readonly actions: readonly Action[];
@@ -56,8 +41,6 @@ const TRUTH_TESTS: Readonly<Record<string, { readonly on: boolean; readonly keep
 };
 /** These cannot raise, and the compiler moves them across the edge of a protected range. */
 const IGNORES_HANDLER = new Set(["LOAD_CONST", "POP_TOP", "RETURN_VALUE", "SWAP", "COPY"]);
-/** An action that only passes control on. One that is left in the graph is an empty endless loop. */
-const PASS = "PASS";
 
 function simplify(instruction: Instruction): Instruction[] {
   const { op, arg } = instruction;
@@ -177,6 +160,7 @@ function threadTruthTest(action: Action, actions: readonly Action[]): void {
 /** Throws a `LiftError` where reachable bytecode has no meaning. */
 export function actionGraph(code: CodeObject): ActionGraph {
   const actions = actionsOf(code);
+  unifyReleases(actions, code.version);
   const landing = landings(actions);
   const land = (at: number): number => landing[at] ?? NOWHERE;
   for (const action of actions) {

@@ -1,0 +1,161 @@
+// The compiler lists a function's locals in the order in which it meets them, in dead code too. `locals()` and `exec`
+// see that table, so where live code does not explain it, an assignment that never runs does.
+//
+//     def f():                    def f():
+//         return locals()    →        return locals()
+//     (with a local x)                x = None
+import type { Code } from "../../ir/code.js";
+import { usedLocals } from "../../ir/flatten.js";
+import { LiftError, lift } from "../../ir/lift.js";
+import { readsOwnLocals } from "../../ir/own-locals.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { ExceptHandler, Expr, Stmt } from "../../syntax/ast.js";
+import { blocksOf, codeOf, forEachPart, type SyntaxNode } from "../../syntax/walk.js";
+import { bindToNone, neverRun } from "./dead-code.js";
+import { endsInDeadCode } from "./spacing.js";
+import { noteBindings, Usage } from "./usage.js";
+
+/** A statement, and the locals that no statement above it mentions. */
+interface Visit {
+  readonly block: Stmt[];
+  readonly statement: Stmt;
+  readonly fresh: readonly string[];
+  /** The number of the statement before which code can go, to be met earlier: its own, or that of its `try`. */
+  readonly anchor: number;
+}
+
+const EXITS: ReadonlySet<string | undefined> = new Set(["Return", "Raise", "Break", "Continue"]);
+
+function blocksAsCompiled(statement: Stmt, { version }: CodeObject): Stmt[][] {
+  if (statement.kind !== "Try") return codeOf(statement) ? [] : blocksOf(statement);
+  const clauses: Record<string, Stmt[][]> = {
+    body: [statement.body],
+    except: statement.handlers.map(({ body }) => body),
+    else: [statement.orelse],
+    finally: [statement.finalbody],
+  };
+  return version.features.tryOrder.flatMap((clause) => clauses[clause]);
+}
+
+/** The statements of a function in the order in which the compiler meets them. */
+function visitsOf({ scope, parent }: Usage, table: ReadonlyMap<string, number>): Visit[] {
+  const own = new Usage(scope, parent);
+  const seen = new Set<string>();
+  const visits: Visit[] = [];
+  const clauses = new Map<Stmt, readonly [handler: ExceptHandler, anchor: number]>();
+  const inOrder = (block: Stmt[]): [Stmt[], Stmt][] => block.map((statement) => [block, statement]);
+  const pending = inOrder(scope.body).reverse();
+  for (let next = pending.pop(); next; next = pending.pop()) {
+    const [block, statement] = next;
+    // The variable of an `except` clause is met with the first statement of that clause.
+    const [clause, anchor = visits.length] = clauses.get(statement) ?? [];
+    const parts: SyntaxNode[] = statement.kind === "Try" ? [] : [statement];
+    if (clause) parts.push(...[clause.type, clause.target].filter((part) => part !== null));
+    if (statement.kind === "Try")
+      for (const handler of statement.handlers) clauses.set(handler.body[0], [handler, visits.length]);
+    for (const part of parts) {
+      if (part.kind === "Name" && part.scope === "fast") own.bound.add(part.id);
+      else if (part === statement || !codeOf(part)) {
+        noteBindings(part, own);
+        forEachPart(part, (child) => parts.push(child));
+      }
+    }
+    const fresh = [...own.bound].filter((name) => table.has(name) && !seen.has(name));
+    for (const name of fresh) seen.add(name);
+    own.bound.clear();
+    visits.push({ block, statement, fresh, anchor });
+    for (const inner of blocksAsCompiled(statement, scope.code).flatMap(inOrder).reverse()) pending.push(inner);
+  }
+  return visits;
+}
+
+function liveCode(code: CodeObject): Code | undefined {
+  try {
+    return lift(code, { shallow: true, reachableOnly: true });
+  } catch (error) {
+    if (error instanceof LiftError) return undefined;
+    throw error;
+  }
+}
+
+function isInTableOrder(visits: readonly Visit[], table: ReadonlyMap<string, number>): boolean {
+  let count = 0;
+  for (const { fresh } of visits) {
+    count += fresh.length;
+    if (fresh.some((name) => (table.get(name) as number) >= count)) return false;
+  }
+  return count === table.size;
+}
+
+/** Statements that put the names in the table. One that means something else here came from a comprehension. */
+function declarations(names: readonly string[], usage: Usage): Stmt[] {
+  const { code } = usage.scope;
+  const meansOther = (name: string): boolean =>
+    code.version.inlinesComprehensions &&
+    !usage.bound.has(name) &&
+    (usage.globals.has(name) ||
+      [...code.walk()].some((each) => each.freevars.includes(name) || (each !== code && each.names.includes(name))));
+  const [borrowed, plain] = [names.filter(meansOther), names.filter((name) => !meansOther(name))];
+  for (const name of plain) usage.bound.add(name);
+  const comprehensions = borrowed.map((id): Stmt => {
+    const target: Expr = { kind: "Name", id, scope: "fast" };
+    const generators = [{ isAsync: false, target, iter: { kind: "Tuple", elts: [] } satisfies Expr, ifs: [] }];
+    return { kind: "Expr", value: { kind: "ListComp", elt: { ...target }, generators, code: null } };
+  });
+  return [...(plain.length > 0 ? [bindToNone(plain)] : []), ...comprehensions];
+}
+
+function declareAtEnd(names: readonly string[], usage: Usage): void {
+  const { body, code } = usage.scope;
+  const { compilesDeadBranches, hasFragilePeephole } = code.version.features;
+  const hasExit = EXITS.has(body.at(-1)?.kind);
+  const dead = declarations(names, usage);
+  if (compilesDeadBranches && !hasExit) body.push(neverRun(dead));
+  else body.push(...(hasExit ? [] : [{ kind: "Return", value: null } satisfies Stmt]), ...dead);
+  if (hasFragilePeephole && !endsInDeadCode(code)) body.push({ kind: "Return", value: null });
+}
+
+export function restoreLocals(usage: Usage): void {
+  const { scope } = usage;
+  const { code } = scope;
+  if (scope.kind !== "FunctionDef" || code.varnames.length === code.parameterCount) return;
+  // A comprehension orders its own variables, and the compiler's temporaries have names that no source has.
+  const isOrdinary = (name: string): boolean =>
+    !/^\.|\[/.test(name) && (usage.bound.has(name) || !usage.boundInComprehensions.has(name));
+  const names = code.varnames.slice(code.parameterCount).filter(isOrdinary);
+  const table = new Map(names.map((name, at) => [name, at]));
+  const visits = visitsOf(usage, table);
+  if (isInTableOrder(visits, table) || visits.some(({ statement }) => statement.kind === "Unrecovered")) return;
+  const live = liveCode(code);
+  if (!live) return;
+  const uses = new Map([...usedLocals(live)].map((name, at) => [name, at]));
+  const showsOrder = readsOwnLocals(live.instructions);
+
+  const { compilesDeadBranches } = code.version.features;
+  const useOf = (name: string): number => uses.get(name) ?? Number.POSITIVE_INFINITY;
+  /** For each name, the number of the statement at which the compiler has met it. */
+  const metAt = new Map<string, number>();
+  let lastExit = -1;
+  let settled = 0;
+  for (const [at, { statement, fresh, anchor }] of visits.entries()) {
+    const firsts = fresh.filter((name) => !metAt.has(name));
+    for (const name of firsts) metAt.set(name, at);
+    while (metAt.has(names[settled])) settled++;
+    const newest = firsts.reduce((most, name) => Math.max(most, table.get(name) as number), -1);
+    // The compiler moves blocks, and so may the decompiler, so it takes both orders to show that code was lost.
+    const isEarly = (name: string): boolean => !metAt.has(name) && (showsOrder || useOf(name) > useOf(names[newest]));
+    const end = settled + names.slice(settled, Math.max(newest, 0)).findLastIndex(isEarly) + 1;
+    const place = compilesDeadBranches ? anchor - 1 : lastExit;
+    if (end > settled && (compilesDeadBranches || lastExit >= 0)) {
+      const early = names.slice(0, end).filter((name) => (metAt.get(name) ?? at) > place);
+      for (const name of early) metAt.set(name, place);
+      const dead = declarations(early, usage);
+      const { block, statement: neighbour } = visits[compilesDeadBranches ? anchor : lastExit];
+      if (compilesDeadBranches) block.splice(block.indexOf(neighbour), 0, neverRun(dead));
+      else block.push(...dead);
+    }
+    if (EXITS.has(statement.kind) && visits[at].block.at(-1) === statement) lastExit = at;
+  }
+  const unused = names.filter((name) => !metAt.has(name) && !uses.has(name));
+  if (unused.length > 0) declareAtEnd(unused, usage);
+}
