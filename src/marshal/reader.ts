@@ -8,6 +8,7 @@ import { decodeLatin1, decodeName, decodeText } from "./text.js";
 import {
   ELLIPSIS,
   floatFromBits,
+  isShareable,
   isTuple,
   kindOf,
   type PyCollection,
@@ -58,6 +59,11 @@ class Reader {
   /** The greatest depth within the object being read, counting what references bring in. */
   private deepest = 0;
   private expansion = 0;
+  /** How many code objects have their constants half read. */
+  private openCodes = 0;
+  /** No compiler writes such a value, so most files need no look for them. */
+  private hasShareables = false;
+  private sharedCount = 0;
   private readonly maxExpansion: number;
 
   constructor(bytes: Uint8Array, start: number, version: Version, file: string | undefined) {
@@ -192,7 +198,14 @@ class Reader {
     if (this.expansion > this.maxExpansion) {
       this.fail("limit", `references repeat more than ${this.maxExpansion} bytes of data, which is the limit`, at);
     }
+    if (this.hasShareables && this.openCodes > 0) this.markShared(value);
     return value;
+  }
+
+  /** A tuple is one object wherever its members are, so the mark goes on them. */
+  private markShared(value: PyValue): void {
+    if (isTuple(value)) for (const member of value) this.markShared(member);
+    else if (isShareable(value) && !value.shared) Object.assign(value, { shared: ++this.sharedCount });
   }
 
   private reach(depth: number, at: number): void {
@@ -288,6 +301,7 @@ class Reader {
       reader.reach(++reader.depth, at);
       const container = read(reader, at);
       reader.depth--;
+      reader.hasShareables ||= isShareable(container);
       return container;
     };
   }
@@ -371,7 +385,9 @@ class Reader {
     const stacksize = this.count(hasStackSize);
     const flags = this.count(describesParameters);
     const code = this.bytesField("co_code");
+    this.openCodes++;
     const consts = this.tupleField("co_consts");
+    this.openCodes--;
     const names = this.namesField("co_names");
     let variables: Variables | undefined;
     let localsplusnames: readonly string[] | undefined;

@@ -38,12 +38,18 @@ export interface PyCodePoints {
   readonly points: readonly number[];
 }
 
-export interface PyCollection {
+/** What a list, a set, a dict or a frozendict among the constants of code may have. */
+export interface Shareable {
+  /** A file has this one object in several places. Equal values with the same number are written as one object again. */
+  readonly shared?: number;
+}
+
+export interface PyCollection extends Shareable {
   readonly kind: "list" | "set" | "frozenset";
   readonly items: readonly PyValue[];
 }
 
-export interface PyMapping {
+export interface PyMapping extends Shareable {
   readonly kind: "dict" | "frozendict";
   readonly entries: readonly (readonly [key: PyValue, value: PyValue])[];
 }
@@ -78,6 +84,12 @@ export function isTuple(value: unknown): value is PyTuple {
 /** The `kind` of a tagged value, or `undefined` for any other. */
 export function kindOf(value: unknown): PyTagged["kind"] | undefined {
   return typeof value === "object" && value !== null ? (value as Partial<PyTagged>).kind : undefined;
+}
+
+/** Whether a value's content does not settle if it is one object with an equal one. */
+export function isShareable(value: unknown): value is PyCollection | PyMapping {
+  const kind = kindOf(value);
+  return kind === "list" || kind === "set" || kind === "dict" || kind === "frozendict";
 }
 
 /** Whether a value is text of either representation. */

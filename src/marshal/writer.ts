@@ -2,7 +2,8 @@ import { CodeError } from "../errors.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { ByteSink } from "./byte-sink.js";
 import type { CodeObject } from "./code-object.js";
-import { notAValue, valueKey } from "./equality.js";
+import { notAValue } from "./equality.js";
+import { identityKeys } from "./identity.js";
 import { reprFloat } from "./repr.js";
 import { FLAG_REF, formatOfTag, MAX_DEPTH, type MarshalLayout, Tag, TOO_DEEP } from "./tags.js";
 import { decodeLatin1, encodeName, encodeText } from "./text.js";
@@ -85,7 +86,7 @@ function plainTag(value: PyValue, version: Version): number {
   return tag;
 }
 
-/** Writes equal strings and flat tuples once, and other objects once where they are the same object. */
+/** Writes each object once, and refers back to it afterwards. */
 function compact(version: Version): Encodings {
   const numbers = new Map<unknown, number>();
   let found = 0;
@@ -94,7 +95,7 @@ function compact(version: Version): Encodings {
     if (found < 0) numbers.set(key, numbers.size);
     return found >= 0;
   };
-  const isFlat = (value: PyValue): boolean => typeof value !== "object" || value === null;
+  const identityOf = identityKeys();
   const tag = (value: PyValue): number => {
     const plain = plainTag(value, version);
     if (!version.features.marshalsReferences) {
@@ -102,11 +103,12 @@ function compact(version: Version): Encodings {
       if (text === undefined || !NAME_LIKE.test(text)) return plain;
       return isKnown(text) ? Tag.STRING_REF : Tag.INTERNED;
     }
-    if (SINGLETONS.has(plain) || plain === Tag.INT || (isTuple(value) && value.length === 0)) return plain;
-    // CPython 3.15 writes references to a frozendict, but cannot load them.
-    if (plain === Tag.FROZENDICT) return plain;
-    const byContent = isFlat(value) || value instanceof Uint8Array || (isTuple(value) && value.every(isFlat));
-    return isKnown(byContent ? valueKey(value) : value) ? Tag.REF : plain | FLAG_REF;
+    // CPython has only one of each of these anyway.
+    const isSmallInt = typeof value === "bigint" && value >= -5n && value <= 256n;
+    if (SINGLETONS.has(plain) || isSmallInt || (isTuple(value) && value.length === 0)) return plain;
+    // 3.15.0 cannot load a reference to a frozendict, so one is written only where the original file had one.
+    if (plain === Tag.FROZENDICT && !(value as PyMapping).shared) return plain;
+    return isKnown(identityOf(value)) ? Tag.REF : plain | FLAG_REF;
   };
   return { tag, reference: () => found, floatText: (value) => reprFloat(value) };
 }

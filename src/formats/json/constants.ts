@@ -5,6 +5,7 @@ import { decodeLatin1, encodeLatin1 } from "../../marshal/text.js";
 import {
   ELLIPSIS,
   floatFromBits,
+  isShareable,
   isTuple,
   kindOf,
   type PyFloat,
@@ -16,12 +17,15 @@ import type { Version } from "../../versions/version.js";
 import { toBase64, unmarshalCode } from "../bytes.js";
 import { excerpt, suggestion } from "../errors.js";
 import { quoteText } from "../pyasm/strings.js";
+import { SHAREABLE, sharedAs } from "../shared.js";
 import type { Fields } from "./fields.js";
 import type { ConstantData, NumberData } from "./types.js";
 
 const LONE_SURROGATE = /\p{Surrogate}/u;
 const SPECIAL_FLOATS: Readonly<Record<string, number>> = { inf: Infinity, "-inf": -Infinity, nan: Number.NaN };
-const TAGS = "int float string bytes str long real type frozenset set list slice dict frozendict marshal".split(" ");
+const TAGS = "int float string bytes str long real type frozenset set list slice dict frozendict shared marshal".split(
+  " ",
+);
 
 function floatData(value: PyFloat): NumberData {
   if (typeof value !== "number") return { float: `nan(0x${value.bits.toString(16)})` };
@@ -44,6 +48,10 @@ export function constantData(value: PyValue, version: Version): ConstantData {
     return version.features.strIsBytes ? { str: decodeLatin1(value) } : { bytes: toBase64(value) };
   const data = (item: PyValue): ConstantData => constantData(item, version);
   if (isTuple(value)) return value.map(data);
+  if (isShareable(value) && value.shared) {
+    const { shared, ...plain } = value;
+    return { shared: [shared, data(plain)] };
+  }
   switch (value.kind) {
     case "long":
       return version.features.hasLongType ? { long: String(value.value) } : data(value.value);
@@ -145,6 +153,10 @@ function readTagged(fields: Fields, version: Version, depth: number): PyValue {
         entries.push([readConstant(entry[0], fields, version, depth), readConstant(entry[1], fields, version, depth)]);
       }
       return { kind: tag, entries };
+    }
+    case "shared": {
+      const [number, plain, ...more] = readItems(fields.array(tag), fields, version, depth);
+      return (more.length === 0 && sharedAs(number, plain)) || fields.wrong(tag, `a number from 1 and ${SHAREABLE}`);
     }
     case "slice": {
       if (fields.array(tag).length !== 3) fields.wrong(tag, "three constants");

@@ -25,6 +25,8 @@ export type ConstantData =
   | { readonly slice: readonly ConstantData[] }
   | { readonly dict: readonly (readonly ConstantData[])[] }
   | { readonly frozendict: readonly (readonly ConstantData[])[] }
+  /** A number and a container. Equal containers with the same number are one object. */
+  | { readonly shared: readonly ConstantData[] }
   | { readonly marshal: string };
 
 /** An entry of one of the code's tables. `_index_override` is its place, where first use does not decide that. */

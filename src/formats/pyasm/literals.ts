@@ -6,6 +6,7 @@ import {
   ELLIPSIS,
   fitsMachineInt,
   floatFromBits,
+  isShareable,
   isTuple,
   kindOf,
   type PyComplex,
@@ -18,6 +19,7 @@ import {
 import { writeMarshal } from "../../marshal/writer.js";
 import type { Version } from "../../versions/version.js";
 import { unmarshalCode } from "../bytes.js";
+import { SHAREABLE, sharedAs } from "../shared.js";
 import type { Scanner } from "./scanner.js";
 import { readString } from "./strings.js";
 
@@ -38,6 +40,7 @@ const CALLS: Readonly<Record<string, string>> = {
   set: "set()",
   frozenset: "frozenset({1, 2})",
   frozendict: "frozendict({'a': 1})",
+  shared: `shared(1, [2, 3]), with a number from 1 and ${SHAREABLE}`,
   marshal: "marshal(b'…')",
 };
 
@@ -53,6 +56,10 @@ function printComplex(value: PyComplex, version: Version): string {
 export function printLiteral(value: PyValue, version: Version): string {
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return repr(value, version);
   const print = (item: PyValue): string => printLiteral(item, version);
+  if (isShareable(value) && value.shared) {
+    const { shared, ...plain } = value;
+    return `shared(${shared}, ${print(plain)})`;
+  }
   if (isTuple(value)) return `(${value.map(print).join(", ")}${value.length === 1 ? "," : ""})`;
   switch (value.kind) {
     case "long":
@@ -177,6 +184,7 @@ function called(name: string, args: readonly PyValue[]): PyValue | undefined {
     const [real, imag] = [asFloat(first), asFloat(second)];
     return args.length === 2 && real !== undefined && imag !== undefined ? { kind: name, real, imag } : undefined;
   }
+  if (name === "shared") return args.length === 2 ? sharedAs(first, second) : undefined;
   if (args.length > 1) return undefined;
   if (name === "float") {
     const text = first instanceof Uint8Array ? new TextDecoder().decode(first) : first;
