@@ -70,6 +70,24 @@ def native_text(kind, error, traceback, paths):
     return displayed(kind, error, traceback)
 
 
+def names_controls(error, traceback):
+    """Whether a file's or a function's name in the report would steer a terminal. The interpreter prints it as it is."""
+    errors, seen = [error], set([id(error)])
+    for each in errors:  # It grows on the way.
+        codes = [step.tb_frame.f_code for step in steps(traceback if each is error else slot(each, "__traceback__"))]
+        names = [name for code in codes for name in (code.co_filename, code.co_name)]
+        if isinstance(each, SyntaxError):
+            names.append(safe_str(each.filename))
+        if any(letter < u" " or u"\x7f" <= letter <= u"\x9f" for name in set(names) for letter in text(name)):
+            return True
+        members = Group.exceptions.__get__(each) if isinstance(each, Group) else ()
+        for other in (slot(each, "__cause__"), slot(each, "__context__")) + members:
+            if other is not None and id(other) not in seen:
+                seen.add(id(other))
+                errors.append(other)
+    return False
+
+
 def notes(error):
     try:
         return [safe_str(note) for note in error.__notes__] if Group else []

@@ -1,7 +1,7 @@
 """Frames: where they stand, their variables, and running code in them."""
 import sys
 
-from .running import code_of
+from .running import code_of, given_texts
 from .safe_repr import safe_repr
 from .support import Isolation, is_agent_frame, text, trusted
 from .values import pack, pack_handle, unpack, unpack_names
@@ -23,6 +23,12 @@ class Describer(object):
         self.sources = {}
 
     def source(self, frame):
+        """The key of its text."""
+        given = given_texts.get(id(frame.f_code))
+        if given:
+            key = u"\0%d" % id(given[1])
+            self.sources[key] = text(given[1])
+            return key
         filename = frame.f_code.co_filename
         if text(filename) not in self.sources:
             linecache = trusted("linecache")
@@ -33,13 +39,14 @@ class Describer(object):
             except Exception:
                 lines = []
             self.sources[text(filename)] = u"".join(map(text, lines)) or None
+        return text(filename)
 
     def frame(self, frame, line, offset):
         code = frame.f_code
-        self.source(frame)
         return {
             "frame": pack_handle(frame),
             "path": text(code.co_filename),
+            "sourceKey": self.source(frame),
             "name": text(code.co_name),
             "firstLine": code.co_firstlineno,
             "line": line,

@@ -79,7 +79,8 @@ def run(program):
         kind, error, traceback = sys.exc_info()
         # A forked copy cannot reply, and a program with a hook of its own has chosen how to report.
         has_hook = getattr(sys, "excepthook", None) is not USUAL_HOOK
-        if program["describes"] and os.getpid() == process and (program["overridesHook"] or not has_hook):
+        describes = program["describes"] or trusted("pyckit_agent.failures").names_controls(error, traceback)
+        if describes and os.getpid() == process and (program["overridesHook"] or not has_hook):
             raise
         status = report(kind, error, traceback)
     else:

@@ -5,6 +5,7 @@ import sys
 from .support import PY2, Text, handles, native, text
 
 MARK = (StopIteration, u"pyckit.handle")
+BOX = u"pyckit.box"
 Code = type((lambda: 0).__code__)
 ATOMS = frozenset(map(id, [type(None), bool, int, type(1 << 64), float, complex, bytes, Text, type(Ellipsis)]))
 BUILTINS = sys.modules["__builtin__" if PY2 else "builtins"]
@@ -93,13 +94,19 @@ def unpack_names(packed):
     return dict((native(name), unpack(value)) for name, value in (packed or {}).items())
 
 
-def resolve(value):
-    if type(value) is tuple and len(value) == 3 and value[0] is MARK[0] and value[1] == MARK[1]:
-        return handles[value[2]]
-    return rebuilt(value, resolve)
+def resolve(value, done):
+    """Puts the objects in place of the marked tuples. By way of `done`, what was shared stays shared."""
+    if id(value) not in done:
+        is_marked = type(value) is tuple and len(value) == 3 and value[0] is MARK[0]
+        if is_marked and value[1] == MARK[1]:
+            result = handles[value[2]]
+        else:
+            result = rebuilt(value[2] if is_marked and value[1] == BOX else value, lambda part: resolve(part, done))
+        done[id(value)] = value, result
+    return done[id(value)][1]
 
 
 def unpack(packed):
     data, has_handles = packed
     value = marshal.loads(data)
-    return resolve(value) if has_handles else value
+    return resolve(value, {}) if has_handles else value

@@ -144,6 +144,15 @@ class Flattener {
     );
   }
 
+  private constant(instruction: Instruction, value: Constant, hint: number | undefined): number {
+    try {
+      return this.consts.indexOf(value, hint);
+    } catch (error) {
+      if (error instanceof CodeError) this.fail(instruction, error.message);
+      throw error;
+    }
+  }
+
   private argument(instruction: Instruction, opcode: Opcode): number {
     const { op, arg, flags, index } = instruction;
     const { version } = this.code;
@@ -154,7 +163,7 @@ class Flattener {
     switch (opcode.argKind) {
       case "const":
         if (arg === undefined || arg instanceof Label) this.fail(instruction, `${op} needs a constant; None is null`);
-        return this.consts.indexOf(arg, index);
+        return this.constant(instruction, arg, index);
       case "name":
         return (this.names.indexOf(this.text(instruction, arg, "a name"), index) << opcode.flagBits) | flags;
       case "local":

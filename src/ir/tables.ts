@@ -1,6 +1,6 @@
 import { CodeError } from "../errors.js";
 import { valueKey } from "../marshal/equality.js";
-import type { PyValue } from "../marshal/values.js";
+import { isShareable, kindOf, type PyValue } from "../marshal/values.js";
 import { Code } from "./code.js";
 import { firstConstantIsDocstring, isDocstring } from "./docstring.js";
 import { type Constant, Label } from "./instruction.js";
@@ -36,16 +36,32 @@ export class Table<Entry> {
   }
 }
 
+/** A label, or symbolic code, anywhere inside a constant. */
+function symbolicPart(constant: unknown): Label | Code | undefined {
+  const parts = new Set([constant]);
+  for (const part of parts) {
+    if (part instanceof Label || part instanceof Code) return part;
+    const isContainer = Array.isArray(part) || (kindOf(part) !== undefined && kindOf(part) !== "code");
+    if (isContainer) for (const member of Object.values(part as object)) parts.add(member);
+  }
+  return undefined;
+}
+
 /** Code, and objects that only a live interpreter can hold, are the same only as themselves. */
 function constantKey(constant: Constant): unknown {
   if (constant instanceof Code || constant === null || typeof constant === "boolean" || typeof constant === "bigint") {
     return constant;
   }
   try {
-    return valueKey(constant as PyValue);
+    const key = valueKey(constant as PyValue);
+    return isShareable(constant) && constant.shared ? `@${constant.shared}${key}` : key;
   } catch (error) {
-    if (error instanceof CodeError) return constant;
-    throw error;
+    if (!(error instanceof CodeError)) throw error;
+    const part = symbolicPart(constant);
+    if (part instanceof Label)
+      throw new CodeError("a label cannot be part of a constant; only jumps and handlers take one");
+    if (part) throw new CodeError("symbolic code cannot be part of another constant; put assemble(code) there");
+    return constant;
   }
 }
 

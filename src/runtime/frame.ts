@@ -5,13 +5,15 @@ import type { PyValue } from "../marshal/values.js";
 import { Source } from "../source/source.js";
 import type { Handle } from "./handle.js";
 import type { Answer, Link, RequestOptions } from "./link.js";
-import type { Variables } from "./maker.js";
-import { live, liveNames, type NamedValues, type Packed } from "./wire.js";
+import type { LiveValue } from "./live-value.js";
+import { live, liveNames, type NamedValues, type Packed, type Variables } from "./wire.js";
 
 /** @internal */
 export interface FrameRecord {
   readonly frame: Packed;
   readonly path: string;
+  /** Names its text among the sources. It is the path, unless the code was compiled from text that was given. */
+  readonly sourceKey: string;
   readonly name: string;
   readonly firstLine: number;
   readonly line: number | null;
@@ -57,6 +59,7 @@ export class Frame {
   readonly handle: Handle;
   readonly #link: Link;
   readonly #files: SourceFiles;
+  readonly #sourceKey: string;
 
   /** @internal */
   constructor(record: FrameRecord, { link, unpack }: Answer<unknown>, files: SourceFiles) {
@@ -70,17 +73,18 @@ export class Frame {
     this.handle = unpack(record.frame) as Handle;
     this.#link = link;
     this.#files = files;
+    this.#sourceKey = record.sourceKey;
   }
 
   /** The text of its function, class or module. `undefined` where the file is missing, or plainly is not its source. */
   get source(): Source | undefined {
-    const text = this.#files.get(this.path)?.textOf({ name: this.name, firstlineno: this.firstLine });
+    const text = this.#files.get(this.#sourceKey)?.textOf({ name: this.name, firstlineno: this.firstLine });
     return this.line === null || text?.line(this.line) !== undefined ? text : undefined;
   }
 
   /** The statement around its line. */
   get statement(): Source | undefined {
-    return this.line !== null && this.source ? this.#files.get(this.path)?.statementAt(this.line) : undefined;
+    return this.line !== null && this.source ? this.#files.get(this.#sourceKey)?.statementAt(this.line) : undefined;
   }
 
   code(): Promise<CodeObject> {
@@ -126,7 +130,7 @@ export class Frame {
   }
 
   /** A `repr` of any value that is short and does not raise, as `Handle.repr`. */
-  repr(value: PyValue, options?: RequestOptions): Promise<string> {
+  repr(value: LiveValue, options?: RequestOptions): Promise<string> {
     return this.#link.data("objects.show", [live(value), 240], options);
   }
 

@@ -3,10 +3,11 @@ import type { PyHandle, PyValue } from "../marshal/values.js";
 import type { Connection } from "./connection.js";
 import { InterpreterError } from "./errors.js";
 import type { Link, RequestOptions } from "./link.js";
-import { live, liveNames, type Wire } from "./wire.js";
+import type { LiveValue } from "./live-value.js";
+import { live, liveList, liveNames, type Variables, type Wire } from "./wire.js";
 
 export interface CallOptions extends RequestOptions {
-  readonly keywords?: Readonly<Record<string, PyValue>> | undefined;
+  readonly keywords?: Variables | undefined;
   /** Calls the object's method of this name, and not the object itself. */
   readonly method?: string | undefined;
 }
@@ -54,16 +55,16 @@ export class Handle implements PyHandle {
     return this.#link.handle("objects.get_attribute", [live(this), name, true], options);
   }
 
-  async set(name: string, value: PyValue, options?: RequestOptions): Promise<void> {
+  async set(name: string, value: LiveValue, options?: RequestOptions): Promise<void> {
     await this.#link.ask("objects.set_attribute", [live(this), name, live(value)], options);
   }
 
   /** The result of a call, as `value` would give it. Throws a `PythonError` if the call raises. */
-  call(args: readonly PyValue[] = [], options: CallOptions = {}): Promise<PyValue> {
+  async call(args: readonly LiveValue[] = [], options: CallOptions = {}): Promise<PyValue> {
     return this.#link.value("objects.call", this.#call(args, options, false), options);
   }
 
-  callHandle(args: readonly PyValue[] = [], options: CallOptions = {}): Promise<Handle> {
+  async callHandle(args: readonly LiveValue[] = [], options: CallOptions = {}): Promise<Handle> {
     return this.#link.handle("objects.call", this.#call(args, options, true), options);
   }
 
@@ -102,7 +103,7 @@ export class Handle implements PyHandle {
     return this.#number;
   }
 
-  #call(args: readonly PyValue[], { method, keywords }: CallOptions, asHandle: boolean): Wire[] {
-    return [live(this), method, live(args), liveNames(keywords), asHandle];
+  #call(args: readonly LiveValue[], { method, keywords }: CallOptions, asHandle: boolean): Wire[] {
+    return [live(this), method, liveList(args, "the arguments of a call"), liveNames(keywords), asHandle];
   }
 }

@@ -1,10 +1,8 @@
 import type { CodeObject } from "../marshal/code-object.js";
-import type { PyValue } from "../marshal/values.js";
 import { Handle } from "./handle.js";
 import type { Link, RequestOptions } from "./link.js";
-import { live, liveNames, type Wire } from "./wire.js";
-
-export type Variables = Readonly<Record<string, PyValue>>;
+import type { LiveValue } from "./live-value.js";
+import { live, liveList, liveNames, type Variables, type Wire } from "./wire.js";
 
 /** A handle to a dict or a module, or the variables of a new namespace. */
 export type Namespace = Handle | Variables;
@@ -20,7 +18,7 @@ export interface FunctionOptions {
   /** The code's name if left out. */
   readonly name?: string | undefined;
   /** For the last positional parameters. */
-  readonly defaults?: readonly PyValue[] | undefined;
+  readonly defaults?: readonly LiveValue[] | undefined;
   /** For keyword-only parameters. */
   readonly keywordDefaults?: Variables | undefined;
   /** A value for each free variable. A handle to a cell is shared, and is not put in a new cell. */
@@ -52,25 +50,31 @@ export class Maker {
     this.#link = link;
   }
 
-  function(code: CodeObject, options: FunctionOptions = {}): Promise<Handle> {
+  async function(code: CodeObject, options: FunctionOptions = {}): Promise<Handle> {
     const { globals, name, defaults = [], keywordDefaults, closure } = options;
-    const parts = [namespaceOnWire(globals), name, live(defaults), liveNames(keywordDefaults), liveNames(closure)];
+    const parts = [
+      namespaceOnWire(globals),
+      name,
+      liveList(defaults, "defaults"),
+      liveNames(keywordDefaults),
+      liveNames(closure),
+    ];
     return this.#link.handle("objects.make_function", [live(code), ...parts]);
   }
 
   /** Binds a function to an instance. */
-  method(callable: Handle, instance: PyValue): Promise<Handle> {
+  method(callable: Handle, instance: LiveValue): Promise<Handle> {
     return this.#link.handle("objects.make_method", [live(callable), live(instance)]);
   }
 
-  class(name: string, options: ClassOptions = {}): Promise<Handle> {
+  async class(name: string, options: ClassOptions = {}): Promise<Handle> {
     const { bases = [], body = null, members, globals } = options;
-    const parts = [live(bases), liveNames(members), live(body), namespaceOnWire(globals)];
+    const parts = [liveList(bases, "bases"), liveNames(members), live(body), namespaceOnWire(globals)];
     return this.#link.handle("objects.make_class", [name, ...parts], options);
   }
 
   /** An instance with these attributes, for which `__init__` does not run. To run it, call the class. */
-  instance(type: Handle, attributes: Variables = {}): Promise<Handle> {
+  async instance(type: Handle, attributes: Variables = {}): Promise<Handle> {
     return this.#link.handle("objects.make_instance", [live(type), liveNames(attributes)]);
   }
 

@@ -1,15 +1,20 @@
-// Python values in transit are marshal data, in which a marked tuple stands for a handle.
+// Python values in transit are marshal data, in which a marked tuple stands for a handle, or boxes a value.
+import { CodeError } from "../errors.js";
+import { Code } from "../ir/code.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
-import { isTuple, type PyValue, STOP_ITERATION } from "../marshal/values.js";
+import { MAX_DEPTH, TOO_DEEP } from "../marshal/tags.js";
+import { isTuple, kindOf, type PyValue, STOP_ITERATION } from "../marshal/values.js";
 import { writeMarshal } from "../marshal/writer.js";
 import type { Version } from "../versions/version.js";
 import type { Connection } from "./connection.js";
 import { InterpreterError } from "./errors.js";
 import { Handle } from "./handle.js";
+import { type LiveValue, tagged } from "./live-value.js";
 import type { Packed } from "./wire.js";
 
 const MARK = "pyckit.handle";
+const BOX = "pyckit.box";
 
 type Convert = (value: PyValue) => PyValue;
 
@@ -42,23 +47,38 @@ function rebuilt(value: PyValue, convert: Convert): PyValue {
 }
 
 /** Replaces the values for which `replacement` gives one, at any depth. What was shared stays shared. */
-function substitute(root: PyValue, replacement: (value: PyValue) => PyValue | undefined): PyValue {
+function substitute(
+  root: PyValue,
+  replacement: (value: PyValue, rebuild: () => PyValue) => PyValue | undefined,
+): PyValue {
   const done = new Map<PyValue, PyValue>();
+  let depth = 0;
   const convert = (value: PyValue): PyValue => {
     if (typeof value !== "object" || value === null) return value;
-    if (!done.has(value)) done.set(value, replacement(value) ?? rebuilt(value, convert));
+    if (++depth > MAX_DEPTH) throw new CodeError(TOO_DEEP);
+    const rebuild = (): PyValue => rebuilt(tagged(value), convert);
+    if (!done.has(value)) done.set(value, replacement(value, rebuild) ?? rebuild());
+    depth--;
     return done.get(value) as PyValue;
   };
   return convert(root);
 }
 
-export function packValue(value: PyValue, version: Version, connection: Connection): Packed {
-  const marked = substitute(value, (member) => {
+export function packValue(value: LiveValue, version: Version, connection: Connection): Packed {
+  let hasMarks = false;
+  const mark = (...parts: PyValue[]): PyValue => {
+    hasMarks = true;
+    return [STOP_ITERATION, ...parts];
+  };
+  const marked = substitute(value as PyValue, (member, rebuild) => {
+    if (member instanceof Code) throw new InterpreterError("this is symbolic code; pass assemble(code) to the runtime");
     if (member instanceof CodeObject && member.version !== version)
       throw new InterpreterError(`this code is for Python ${member.version}, and the runtime is ${version}`);
-    return member instanceof Handle ? [STOP_ITERATION, MARK, BigInt(member.numberIn(connection))] : undefined;
+    if (member instanceof Handle) return mark(MARK, BigInt(member.numberIn(connection)));
+    // 3.15.0 cannot load a reference to a frozendict, but can load one to a tuple around it.
+    return kindOf(member) === "frozendict" ? mark(BOX, rebuild()) : undefined;
   });
-  return [writeMarshal(marked, version), !Object.is(marked, value)];
+  return [writeMarshal(marked, version), hasMarks];
 }
 
 export function unpackValue(

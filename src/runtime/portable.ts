@@ -16,7 +16,8 @@ export { Frame, type FrameOptions } from "./frame.js";
 export { type CallOptions, Handle } from "./handle.js";
 export type { RequestOptions } from "./link.js";
 export type { ClosureVariables, LiveInspect, LiveParameter, LiveSignature } from "./live-inspect.js";
-export type { ClassOptions, FunctionOptions, Maker, ModuleOptions, Namespace, Variables } from "./maker.js";
+export type { LiveValue } from "./live-value.js";
+export type { ClassOptions, FunctionOptions, Maker, ModuleOptions, Namespace } from "./maker.js";
 export type { Output, StreamName } from "./output.js";
 export type { RenderOptions, TracebackStyle } from "./render.js";
 export type { StandIn, TracebackPart } from "./render-entry.js";
@@ -32,3 +33,4 @@ export {
 } from "./runtime.js";
 export { type CutOptions, Traceback, TracebackEntry } from "./traceback.js";
 export type { Launcher, Signal, Transport, TransportEvents } from "./transport.js";
+export type { Variables } from "./wire.js";

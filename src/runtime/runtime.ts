@@ -15,6 +15,7 @@ import type { ExceptionInfo } from "./exception-info.js";
 import type { Handle } from "./handle.js";
 import { Link, type RequestOptions } from "./link.js";
 import { LiveInspect } from "./live-inspect.js";
+import type { LiveValue } from "./live-value.js";
 import { Maker, type Namespace, namespaceOnWire } from "./maker.js";
 import type { Output } from "./output.js";
 import { Session, START_TIMEOUT } from "./session.js";
@@ -206,7 +207,7 @@ export class Runtime {
   }
 
   /** Copies a value or a code object into the interpreter. */
-  load(value: PyValue): Promise<Handle> {
+  load(value: LiveValue): Promise<Handle> {
     return this.link.handle("objects.fetch", [live(value), true]);
   }
 

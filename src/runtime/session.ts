@@ -1,7 +1,7 @@
-import type { PyValue } from "../marshal/values.js";
 import type { Version } from "../versions/version.js";
 import { Connection } from "./connection.js";
 import { InterpreterError } from "./errors.js";
+import type { LiveValue } from "./live-value.js";
 import type { Output } from "./output.js";
 import { packValue } from "./packing.js";
 import type { Launcher, Signal } from "./transport.js";
@@ -36,7 +36,7 @@ export class Session {
   request(operation: string, args: readonly Wire[], timeout: number): Promise<Reply> {
     return this.inTurn(async () => {
       const connection = await this.#connect();
-      const pack = (value: PyValue): Packed => packValue(value, this.#version, connection);
+      const pack = (value: LiveValue): Packed => packValue(value, this.#version, connection);
       const request = encodeWire([operation, args, connection.released], this.#version, pack);
       connection.released.length = 0;
       const { reply, output } = await connection.exchange(request, timeout);

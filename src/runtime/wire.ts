@@ -4,20 +4,35 @@ import { decodeLatin1 } from "../marshal/text.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
 import { writeMarshal } from "../marshal/writer.js";
 import type { Version } from "../versions/version.js";
+import { InterpreterError } from "./errors.js";
+import type { LiveValue } from "./live-value.js";
 
 /** Marks a Python value in a request, as against the envelope's own data. */
 class Live {
-  readonly value: PyValue;
+  readonly value: LiveValue;
 
-  constructor(value: PyValue) {
+  constructor(value: LiveValue) {
     this.value = value;
   }
 }
 
-export const live = (value: PyValue): Live => new Live(value);
+export const live = (value: LiveValue): Live => new Live(value);
 
-export function liveNames(values: Readonly<Record<string, PyValue>> | undefined): Wire {
-  return values && Object.fromEntries(Object.entries(values).map(([name, value]) => [name, live(value)]));
+/** Values by their names. */
+export type Variables = Readonly<Record<string, LiveValue>> | ReadonlyMap<string, LiveValue>;
+
+export function liveNames(values: Variables | undefined): Wire {
+  if (!values) return undefined;
+  if (typeof values !== "object" || Array.isArray(values))
+    throw new InterpreterError("variables and keywords go in an object or a Map, as in { x: 1n }");
+  const entries = values instanceof Map ? [...values] : Object.entries(values);
+  return Object.fromEntries(entries.map(([name, value]) => [name, live(value)]));
+}
+
+/** `what` names the values in an error. Python would take a string or a dict for a sequence of them. */
+export function liveList(values: readonly LiveValue[], what: string): Live {
+  if (!Array.isArray(values)) throw new InterpreterError(`${what} go in an array, even if there is one: [value]`);
+  return live(values);
 }
 
 /** A Python value in transit: marshal data, and whether it has handles in it. */
@@ -29,7 +44,7 @@ export type NamedValues = readonly (readonly [name: string, value: Packed])[];
 export type Wire =
   undefined | null | boolean | number | string | Uint8Array | Live | readonly Wire[] | { readonly [key: string]: Wire };
 
-function toValue(data: Wire, pack: (value: PyValue) => Packed): PyValue {
+function toValue(data: Wire, pack: (value: LiveValue) => Packed): PyValue {
   if (data === undefined || data === null) return null;
   if (typeof data === "number") return BigInt(data);
   if (typeof data !== "object" || data instanceof Uint8Array) return data;
@@ -59,7 +74,7 @@ function fromValue(value: PyValue): Wire {
   }
 }
 
-export function encodeWire(data: Wire, version: Version, pack: (value: PyValue) => Packed): Uint8Array {
+export function encodeWire(data: Wire, version: Version, pack: (value: LiveValue) => Packed): Uint8Array {
   return writeMarshal(toValue(data, pack), version);
 }
 

@@ -163,6 +163,16 @@ describe.each(availableVersions)("on %s", (version) => {
     expect(await evaluate(edited, "f()", "anchor = 1")).toBe("3");
   });
 
+  test("a label or symbolic code inside a constant is refused", () => {
+    const inner = functionOf(version, [], returning(null));
+    for (const [part, words] of [
+      [new Label(), /instruction \d: a label cannot/],
+      [inner, /put assemble\(code\) there/],
+    ])
+      for (const constant of [[1n, [part]], { kind: "dict", entries: [["key", part]] }])
+        expect(() => assemble(functionOf(version, [], returning(constant)))).toThrow(words);
+  });
+
   test("a constant that only a live interpreter can hold is still assembled", () => {
     const opaque = new Date(0);
     expect(

@@ -89,8 +89,8 @@ describe.each(availableVersions)("Python %s", (version) => {
     expect(await same.traceback.recursionIndex()).toBe(2);
     const { exception } = await runtime.exec("def f(n): g(n + 1)\ndef g(n): f(n)\nf(0)", { globals: {} });
     const rendered = (await exception?.render({ style: "short" })) ?? "";
-    expect(rendered).toMatch(/!!! \d{3} more entries of this recursion are left out\n.*\n.*\nE {3}R\w+Error/);
-    expect(rendered.split("\n").length).toBeLessThan(25);
+    expect(rendered).toMatch(/!!! \d{3} more entries of this recursion are left out\n.*\n.*\n(.*\^\n)?E {3}R\w+Error/);
+    expect(rendered.split("\n").length).toBeLessThan(35);
   });
 
   test("awkward values have short reprs", async () => {
@@ -109,16 +109,33 @@ describe.each(availableVersions)("Python %s", (version) => {
       expect((await entry.repr(await runtime.evalHandle(expression))).length).toBeLessThanOrEqual(240);
     }
     expect((await failure(runtime, "failures", "test_broken_str")).message).toBe("<exception str() failed>");
-    const missing = await runtime.exec("def f(): 1 // 0\nf()", { filename: "/no/such/file.py", globals: {} });
+    const missing = await runtime.exec(
+      await runtime.compile("def f(): 1 // 0\nf()", { filename: "/no/such/file.py" }),
+      { globals: {} },
+    );
     expect(await missing.exception?.render()).toMatch(
       /> {3}\?\?\?\nE {3}Zero.*\n\n\/no\/such\/file.py:1: in f: ZeroDivisionError\n$/,
     );
   });
 
+  test("each text that was given shows its own lines, under one name", async () => {
+    const runtime = await runtimeFor(version);
+    const globals = await runtime.evalHandle("{}");
+    await runtime.exec("def f():\n    return 1 // 0", { globals });
+    const { exception } = await runtime.exec("x = 1\ny = f()", { globals });
+    const lines = (await exception.render({ style: "short" })).split("\n").filter((line) => !line.includes("^"));
+    expect(lines.slice(0, 4)).toEqual([
+      "<string>:2: in <module>",
+      "    y = f()",
+      "<string>:2: in f",
+      "    return 1 // 0",
+    ]);
+  });
+
   test("decompiled lines stand in for a missing source", async () => {
     const runtime = await runtimeFor(version);
     const source = "def f(a):\n b = a + 1\n if b:\n  b = b.missing\n return b\nclass C:\n x = f(1)\n y = 2";
-    const { exception } = await runtime.exec(source, { filename: "gone.py", globals: {} });
+    const { exception } = await runtime.exec(await runtime.compile(source, { filename: "gone.py" }), { globals: {} });
     const lines = (await exception?.render({ style: "short", standIn: decompiledLines }))?.split("\n");
     const marked = lines?.filter((_, index) => lines[index - 1] === "    # decompiled").map((line) => line.trim());
     expect(marked).toEqual(["class C:", "x = f(1)", "b = b.missing"]);

@@ -62,6 +62,16 @@ test.each(nativeVersions)("--tb native prints what Python %s prints, to the dept
   expect(run(version, ["--tb", "native", ...args])).toMatchObject({ status, stderr });
 });
 
+test.each(edgeVersions)("--tb native on %s keeps a file name's escapes from the terminal", (version) => {
+  const source = "exec(compile('1 // 0', '\\x1b[2Jx.py', 'exec'))";
+  const chained = `try: ${source}\nexcept Exception: [][0]`;
+  for (const program of version === "2.7" ? [source] : [source, chained]) {
+    const { status, stderr } = run(version, ["--tb", "native", "-c", program]);
+    expect([status, stderr.includes("\x1b")]).toEqual([1, false]);
+    expect(stderr).toContain('File "\\x1b[2Jx.py", line 1');
+  }
+});
+
 test("shows locals and the failing instruction, and keeps escapes from the terminal", () => {
   const { status, stderr } = run(QUICKEST, [
     "-l",
