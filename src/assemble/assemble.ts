@@ -125,6 +125,14 @@ export function assemble(code: Code, options: AssembleOptions = {}): CodeObject 
   return result;
 }
 
+/** Assembles with no verifier, and gives the `offset` field of each instruction by the offset that it gets. */
+export function assembleWithOrigins(code: Code): { code: CodeObject; origins: Map<number, number | undefined> } {
+  const { flat, placement, result } = assembleOne(code, { verify: false }, []);
+  const origin = ({ offset }: Instruction, at: number) =>
+    [placement.starts[at + 1] - flat.opcodes[at].size, offset] as const;
+  return { code: result, origins: new Map(flat.instructions.map(origin)) };
+}
+
 /** The offset that an instruction gets when its code is assembled, as a frame's `f_lasti` would give it. */
 export function offsetOf(code: Code, instruction: Instruction): number {
   const [at] = spanOf(code.instructions, [instruction]);

@@ -1,6 +1,7 @@
 import type { CodeObject } from "../marshal/code-object.js";
 import type { SourceSpan } from "../syntax/print/index.js";
-import { finish, makeDraft } from "./draft.js";
+import { prepare } from "./cleaning.js";
+import { finish } from "./draft.js";
 import type { Decompiled, DecompileOptions } from "./result.js";
 
 /**
@@ -8,10 +9,10 @@ import type { Decompiled, DecompileOptions } from "./result.js";
  * bytecode: what cannot be recovered is `partial`. To have the result checked, use `decompileAndCheck`.
  */
 export function decompile(code: CodeObject, options: DecompileOptions = {}): Decompiled {
-  return (
-    finish(makeDraft(code, new Map(), options), undefined, options) ??
-    decompile(options.only as CodeObject, { ...options, only: undefined })
-  );
+  const { draft, cleaning } = prepare(code, options);
+  const result = finish(draft, undefined, cleaning?.options ?? options);
+  if (!result) return decompile(options.only as CodeObject, { ...options, only: undefined });
+  return cleaning?.translate(result) ?? result;
 }
 
 /**

@@ -17,6 +17,8 @@ export interface DecompiledFunction {
   readonly reason: string | undefined;
   /** After a check: whether the source compiles to the same instructions, and not only to equivalent ones. */
   readonly exact?: boolean;
+  /** What was removed from obfuscated code first. The verdict is then on the cleaned code. */
+  readonly cleaned?: readonly string[];
 }
 
 export interface Decompiled {

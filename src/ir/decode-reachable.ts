@@ -2,6 +2,7 @@ import { InstructionCursor } from "../code/decode.js";
 import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Opcode } from "../versions/opcode.js";
+import { indexFault, tableSizes } from "./arguments.js";
 import type { Decoded, ReportAtOffset } from "./decode.js";
 
 interface Found {
@@ -15,7 +16,7 @@ interface Found {
   readonly entry: ExceptionEntry | undefined;
 }
 
-function explore(code: CodeObject, report: ReportAtOffset): Found[] {
+function explore(code: CodeObject, report: ReportAtOffset, traps: Set<number> | undefined): Found[] {
   const size = code.code.length;
   const entryAt = new Array<ExceptionEntry | undefined>(size);
   let covered = 0;
@@ -32,7 +33,12 @@ function explore(code: CodeObject, report: ReportAtOffset): Found[] {
     for (let steps = 0; steps < 4 && start >= 0 && cursor.next() && cursor.isPrefix; ) steps++;
     const { opcode, arg, offset, end } = cursor;
     const isAligned = !code.version.hasWordcode || start % 2 === 0;
-    if (start < 0 || start >= size || end > size || cursor.isPrefix || !isAligned) {
+    const isWhole = start >= 0 && start < size && end <= size && !cursor.isPrefix && isAligned;
+    if (traps && (!isWhole || !opcode.isReal || indexFault(opcode, arg, tableSizes(code)) !== undefined)) {
+      const raise = code.version.opcode("RAISE_VARARGS") as Opcode;
+      found.set(start, { opcode: raise, arg: 0, start, offset: start, next: -1, target: -1, entry: undefined });
+      traps.add(start);
+    } else if (!isWhole) {
       report(
         Math.max(0, Math.min(start, size)),
         "end-of-code",
@@ -49,16 +55,17 @@ function explore(code: CodeObject, report: ReportAtOffset): Found[] {
       if (entry) pending.push(entry.target);
     }
   }
-  return [...found.values()].sort((a, b) => a.start - b.start);
+  // A trap before the start of the code must not come first.
+  return [...found.values()].sort((a, b) => (a.start >>> 0) - (b.start >>> 0));
 }
 
 /**
  * Reads only what control can reach, as the interpreter would, so junk elsewhere does no harm. A jump into the middle
  * of an instruction gives another instruction, and jumps are added where the two overlap.
  */
-export function decodeReachable(code: CodeObject, report: ReportAtOffset): Decoded {
+export function decodeReachable(code: CodeObject, report: ReportAtOffset, traps?: Set<number>): Decoded {
   const goto = code.version.opcode("JUMP_FORWARD") as Opcode;
-  const explored = explore(code, report);
+  const explored = explore(code, report, traps);
   const list = explored.flatMap((found, at) =>
     found.next < 0 || explored[at + 1]?.start === found.next
       ? [found]

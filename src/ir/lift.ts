@@ -35,6 +35,8 @@ export interface LiftOptions {
   readonly reachableOnly?: boolean;
   /** Leaves nested code objects as they are, to be lifted one by one. */
   readonly shallow?: boolean;
+  /** @internal With `reachableOnly`, an invalid instruction becomes a `raise`, and its offset is added here. */
+  readonly traps?: Set<number>;
 }
 
 const { LOCAL, CELL, FREE } = SlotKind;
@@ -194,7 +196,7 @@ export function lift(code: CodeObject, options: LiftOptions = {}): Code {
   if (!slots.agreesWith(kinds)) fail(0, "flags", "a cell has the name of a local, yet a slot of its own");
 
   const { reachableOnly = false, shallow = false } = options;
-  const decoded = reachableOnly ? decodeReachable(code, fail) : decodeFlat(code, fail);
+  const decoded = reachableOnly ? decodeReachable(code, fail, options.traps) : decodeFlat(code, fail);
   const loaded = reachableOnly
     ? new Set(decoded.args.filter((_, at) => decoded.opcodes[at].argKind === "const"))
     : undefined;

@@ -1,3 +1,4 @@
+import { clean } from "./clean/clean.js";
 import { counted } from "./draft.js";
 import { dropNops } from "./line-events.js";
 import type { Pass } from "./pass.js";
@@ -11,6 +12,7 @@ import { removeUnusedEntries } from "./passes/tables.js";
 import { removeUnreachable } from "./passes/unreachable.js";
 
 export type PassName =
+  | "clean"
   | "debug"
   | "fold-constants"
   | "membership"
@@ -30,7 +32,7 @@ export type PassName =
 export interface PassInfo {
   readonly name: PassName;
   /** Which option turns it on. */
-  readonly group: "default" | "debug" | "aggressive" | "strip";
+  readonly group: "default" | "clean" | "debug" | "aggressive" | "strip";
   readonly summary: string;
 }
 
@@ -61,6 +63,7 @@ const row = (
 
 /** In the order in which they run. */
 export const PASSES: readonly PassRow[] = [
+  row("clean", "clean", "first", clean, "remove the noise, decoys, detours and dispatch loops of an obfuscator"),
   row("strip-docstrings", "strip", "first", stripDocstring, "remove docstrings"),
   row("inline", "aggressive", "first", inlineCalls, "copy small pure functions of the module to their calls"),
   row("bind-globals", "aggressive", "first", bindGlobals, "replace the named globals with constants"),

@@ -16,7 +16,7 @@ export interface Note {
 
 /**
  * One function while passes work on it. They change instructions in place, and erase one by making it a NOP on the
- * same line, which disturbs neither jumps nor line events. Only `drop` and `expand` move instructions.
+ * same line, which disturbs neither jumps nor line events. Only `drop`, `reorder` and `expand` move instructions.
  */
 export class Draft {
   readonly version: Version;
@@ -43,6 +43,13 @@ export class Draft {
 
   placeOf(label: Label): number {
     return this.places.get(label) as number;
+  }
+
+  /** A new label for an instruction. */
+  labelAt(place: number): Label {
+    const label = new Label();
+    this.places.set(label, place);
+    return label;
   }
 
   targetOf(jump: number): number {
@@ -133,6 +140,16 @@ export class Draft {
     this.jumpsChanged();
   }
 
+  /** Puts the instructions, with their labels, in the order of these places. */
+  reorder(order: readonly number[]): void {
+    const moved = new Int32Array(order.length + 1).fill(order.length);
+    for (const [place, at] of order.entries()) moved[at] = place;
+    this.instructions = order.map((at) => this.instructions[at]);
+    this.opcodes = order.map((at) => this.opcodes[at]);
+    for (const [label, place] of this.places) this.places.set(label, moved[place]);
+    this.jumpsChanged();
+  }
+
   /** Puts any number of items in the place of each instruction for which `edit` gives some. */
   expand(edit: (instruction: Instruction, at: number) => readonly Item[] | undefined): void {
     this.load(this.body(edit));
@@ -142,10 +159,17 @@ export class Draft {
     return this.code.with({ body: this.body() });
   }
 
+  /** The code, without the widths and the tables' bytes that suited the instructions as they were. */
+  toFreshCode(): Code {
+    const code = this.code.with({
+      body: this.body((each) => (each.prefixes > 0 ? [{ ...each, prefixes: 0 }] : undefined)),
+    });
+    return code.with({ layout: { ...code.layout, lineTable: undefined, exceptionTable: undefined } });
+  }
+
   private body(edit?: (instruction: Instruction, at: number) => readonly Item[] | undefined): Item[] {
     const body: Item[] = [];
-    // The map holds the labels in the order of their places.
-    const labels = this.places.entries();
+    const labels = [...this.places].sort(([, one], [, other]) => one - other).values();
     let label = labels.next().value;
     for (let at = 0; at <= this.instructions.length; at++) {
       for (; label?.[1] === at; label = labels.next().value) body.push(label[0]);

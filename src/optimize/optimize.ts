@@ -6,6 +6,7 @@ import { CodeObject } from "../marshal/code-object.js";
 import { VerifyError } from "../verify/verify.js";
 import { requireFullSupport } from "../versions/version.js";
 import type { PassName, PassRow } from "./catalogue.js";
+import { cleanedDraft } from "./clean/clean.js";
 import { Draft } from "./draft.js";
 import { dropNops, markRestarts, tableWithRestarts } from "./line-events.js";
 import { joinFused, pruneLocals, splitFused } from "./locals.js";
@@ -91,7 +92,12 @@ class Optimizer {
     try {
       return lift(original, { shallow: true });
     } catch (error) {
-      if (!(error instanceof LiftError) || !this.picked.has("unreachable")) throw error;
+      if (!(error instanceof LiftError)) throw error;
+      if (this.picked.has("clean")) {
+        changes.push({ pass: "clean", function: name, line: null, description: "removed invalid instructions" });
+        return cleanedDraft(original).toFreshCode();
+      }
+      if (!this.picked.has("unreachable")) throw error;
       changes.push({ pass: "unreachable", function: name, line: null, description: "removed unreachable junk" });
       return lift(original, { shallow: true, reachableOnly: true });
     }
@@ -116,7 +122,7 @@ class Optimizer {
 
   private rewrite(lifted: Code, original: CodeObject, name: string, changes: Change[]): Code {
     const { stages, changesLocals } = this;
-    const keepsLines = !this.picked.has("drop-lines");
+    const keepsLines = !this.picked.has("drop-lines") && !this.picked.has("clean");
     const context: PassContext = { original, module: this.module, keepsLines };
     const draft = new Draft(lifted);
     const run = (rows: readonly PassRow[]): boolean => {
@@ -140,19 +146,9 @@ class Optimizer {
     if (!run(stages.last) && !isChanged) return lifted;
     if (changesLocals) joinFused(draft);
     if (changes.some(({ pass }) => NEEDS_LOCALS.has(pass))) pruneLocals(draft);
-    return withFreshLayout(draft, keepsLines);
+    const code = draft.toFreshCode();
+    return keepsLines ? code.with({ layout: { ...code.layout, lineTable: tableWithRestarts(code) } }) : code;
   }
-}
-
-/** The code, without the widths and the line table that suited the instructions as they were. */
-function withFreshLayout(draft: Draft, keepsLines: boolean): Code {
-  const { instructions } = draft;
-  for (let at = 0; at < instructions.length; at++) {
-    if (instructions[at].prefixes > 0) instructions[at] = { ...instructions[at], prefixes: 0 };
-  }
-  const code = draft.toCode();
-  const lineTable = keepsLines ? tableWithRestarts(code) : undefined;
-  return code.with({ layout: { ...code.layout, lineTable, exceptionTable: undefined } });
 }
 
 /**

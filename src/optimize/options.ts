@@ -8,6 +8,8 @@ import { PASSES, type PassName, type PassRow } from "./catalogue.js";
 export interface OptimizeOptions {
   /** Adds the passes that rest on assumptions about the program. */
   readonly aggressive?: boolean | undefined;
+  /** Removes what an obfuscator adds, in place of the default passes, which would also change the author's code. */
+  readonly clean?: boolean | undefined;
   /** Removes docstrings and column positions. */
   readonly strip?: boolean | undefined;
   /** `false` takes `__debug__` as False, as `python -O` does. Assertions that were compiled stay. */
@@ -33,11 +35,13 @@ export function checkPassName(name: string): PassName {
   throw new OptimizeError(`there is no pass ${JSON.stringify(name)}; did you mean ${closest(String(name), names)}?`);
 }
 
-export function pickPasses({ aggressive, strip, debug, passes, skip = [], bind = [] }: OptimizeOptions): PassRow[] {
+export function pickPasses(options: OptimizeOptions): PassRow[] {
+  const { aggressive, clean, strip, debug, passes, skip = [], bind = [] } = options;
   const added = new Set(passes?.map(checkPassName));
   if (bind.length > 0) added.add("bind-globals");
+  if (clean) added.add("unused-entries");
   const skipped = new Set(skip.map(checkPassName));
-  const groups = { default: !passes, aggressive, strip, debug: debug === false };
+  const groups = { default: !passes && (!clean || aggressive), clean, aggressive, strip, debug: debug === false };
   return PASSES.filter(({ name, group }) => (groups[group] || added.has(name)) && !skipped.has(name));
 }
 

@@ -9,7 +9,7 @@ export interface PassContext {
   /** The function as it was given. */
   readonly original: CodeObject;
   readonly module: ModuleFacts;
-  /** False once `drop-lines` is picked. */
+  /** False once `drop-lines` or `clean` is picked. */
   readonly keepsLines: boolean;
 }
 

@@ -1,5 +1,5 @@
 import { dumpPasses, PASS_NAMES } from "../../decompile/dump.js";
-import { type Decompiled, decompile, decompileAndCheck } from "../../decompile/index.js";
+import { type Decompiled, type DecompiledFunction, decompile, decompileAndCheck } from "../../decompile/index.js";
 import { isRewrittenByPytest } from "../../decompile/pytest/names.js";
 import { PyckitError } from "../../errors.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
@@ -45,6 +45,11 @@ async function decompileInput(
   }
 }
 
+function describeCleaning([first, ...others]: readonly DecompiledFunction[]): string {
+  const rest = others.length > 0 ? `; and cleaned ${others.length} more (--json lists them)` : "";
+  return `the code is obfuscated, and the verdict is on its cleaned form. In ${first.qualname}: ${first.cleaned?.join(", ")}${rest}`;
+}
+
 export default fileCommand<Options>({
   summary: "Turn bytecode back into source, and check it by compiling it again",
   examples: [
@@ -69,10 +74,18 @@ export default fileCommand<Options>({
     const faults = result.functions.filter(({ reason }) => reason !== undefined);
     const messages = faults.slice(0, MOST_MESSAGES).map((each) => `${each.qualname}: ${each.verdict}: ${each.reason}`);
     if (faults.length > MOST_MESSAGES) messages.push(`and ${faults.length - MOST_MESSAGES} more functions`);
+    const cleaned = result.functions.filter((each) => each.cleaned);
+    if (cleaned.length > 0) messages.unshift(describeCleaning(cleaned));
     if (obstacle !== undefined && !explained.has(obstacle)) messages.push(`unchecked: ${obstacle}`);
     if (obstacle !== undefined) explained.add(obstacle);
     const functions = options.json
-      ? result.functions.map(({ qualname, verdict, reason, exact = false }) => ({ qualname, verdict, exact, reason }))
+      ? result.functions.map(({ qualname, verdict, reason, cleaned, exact = false }) => ({
+          qualname,
+          verdict,
+          exact,
+          reason,
+          cleaned,
+        }))
       : undefined;
     return {
       output: source || "\n",

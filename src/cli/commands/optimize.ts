@@ -14,6 +14,7 @@ import { UsageError } from "../errors.js";
 
 interface Options {
   readonly aggressive?: boolean;
+  readonly clean?: boolean;
   readonly strip?: boolean;
   readonly passes?: readonly PassName[];
   readonly skip?: readonly PassName[];
@@ -50,14 +51,14 @@ function readBinding(text: string, version: Version): string | [string, PyValue]
 }
 
 function optimizerOptions(input: Input, options: Options & FileOptions): OptimizeOptions {
-  const { aggressive, passes } = options;
+  const { aggressive, clean, passes } = options;
   // -OO takes the docstrings out of bytecode too.
   const strip = options.strip || options.optimize === 2;
   const skip: PassName[] = [...(options.skip ?? []), ...(strip && !options.strip ? ["strip-columns" as const] : [])];
   const bind = options.bind?.map((text) => readBinding(text, input.module.version));
   const picked = new Set(input.code.walk());
   const only = (code: CodeObject): boolean => picked.has(code);
-  return { aggressive, strip, passes, skip, bind, only, debug: !options.optimize };
+  return { aggressive, clean, strip, passes, skip, bind, only, debug: !options.optimize };
 }
 
 function describeSavings(before: Size, after: Size): string {
@@ -83,6 +84,7 @@ export default fileCommand<Options>({
   ],
   options: [
     { flags: "--aggressive", help: "add the passes that rest on assumptions about the program" },
+    { flags: "--clean", help: "remove what an obfuscator adds, in place of the default passes" },
     { flags: "--strip", help: "remove docstrings and column positions" },
     {
       flags: "--bind <name[=value]>",

@@ -4,6 +4,7 @@ import { compare } from "../../diff/compare.js";
 import { sameInstructions } from "../../diff/exact.js";
 import { PyckitError } from "../../errors.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { holdsJunk, type Prepared, prepare, prepareCleaned } from "../cleaning.js";
 import { decompile } from "../decompile.js";
 import { type Draft, emptyDraft, type Findings, finish, makeDraft } from "../draft.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
@@ -122,6 +123,26 @@ function withExactness(result: Decompiled, { partners }: Trial): DecompiledFunct
   }));
 }
 
+const differing = ({ functions }: Decompiled): CodeObject[] =>
+  functions.filter(({ verdict }) => verdict === "differs").map(({ code }) => code);
+
+/** One compiler's verdict, and whether it refused any source or compiled any to other code. */
+async function judge(
+  { draft, failures, cleaning }: Prepared,
+  compiler: Compiler,
+  options: DecompileOptions,
+): Promise<{ result: Decompiled; isFaulted: boolean }> {
+  const trial = await tryOn(compiler, draft, new Map(failures));
+  const { only, ...whole } = options;
+  const shown = finish(trial.draft, trial.findings, cleaning?.options ?? options);
+  const checked =
+    shown && Object.assign(shown, { functions: withExactness(shown, trial), checkedWith: compiler.release });
+  const result = checked
+    ? (cleaning?.translate(checked) ?? checked)
+    : await decompileAndCheck(only as CodeObject, compiler, whole);
+  return { result, isFaulted: trial.refusals > 0 || differing(result).length > 0 };
+}
+
 /**
  * As `decompile`, and then compiles the source and compares it with `code`. A function that differs is marked by a
  * comment, and one that Python refuses to compile is given up. Nothing is run. Other errors of `compile` pass through.
@@ -132,18 +153,14 @@ export async function decompileAndCheck(
   compile: Compilers,
   options: DecompileOptions = {},
 ): Promise<Decompiled> {
-  const failures = new Map<CodeObject, string>();
-  const draft = makeDraft(code, failures, options);
+  const prepared = prepare(code, options);
   let best: Decompiled | undefined;
   for await (const compiler of ableToMake(code, compile)) {
-    const trial = await tryOn(compiler, draft, new Map(failures));
-    const { only, ...whole } = options;
-    const shown = finish(trial.draft, trial.findings, options);
-    const result = shown
-      ? Object.assign(shown, { functions: withExactness(shown, trial), checkedWith: compiler.release })
-      : await decompileAndCheck(only as CodeObject, compiler, whole);
+    let { result, isFaulted } = await judge(prepared, compiler, options);
+    if (!prepared.cleaning && holdsJunk(differing(result)))
+      ({ result, isFaulted } = await judge(prepareCleaned(code, options), compiler, options));
     if (!best || countVerified(result) > countVerified(best)) best = result;
-    if (trial.refusals === 0 && !result.functions.some(({ verdict }) => verdict === "differs")) break;
+    if (!isFaulted) break;
   }
   if (!best && isRewrittenByPytest(code)) return decompile(code, options);
   if (!best) throw new PyckitError("there is no compiler to check with; decompile needs none");

@@ -1,10 +1,11 @@
 import { truthOf } from "../../fold/index.js";
 import { type Instruction, inPlaceOf } from "../../ir/instruction.js";
+import type { PyValue } from "../../marshal/values.js";
 import { type Draft, sameHandler } from "../draft.js";
 import { linesReported, onOneLine } from "../line-events.js";
 import { type PassContext, shown } from "../pass.js";
 
-const CONDITION = /^(?:POP_)?JUMP(?:_FORWARD|_BACKWARD)?_IF_(TRUE|FALSE|NONE|NOT_NONE)(_OR_POP)?$/;
+const CONDITION = /^(?:POP_)?JUMP(?:_FORWARD|_BACKWARD)?_IF_(TRUE|FALSE|NONE|NOT_NONE)(?:_OR_POP)?$/;
 const GOTOS: ReadonlySet<string | undefined> = new Set(["JUMP_FORWARD", "JUMP_ABSOLUTE", "JUMP_BACKWARD"]);
 
 function gotoFor({ version }: Draft, at: number, target: number): string {
@@ -18,17 +19,24 @@ function conditionOf(draft: Draft, branch: number): [source: number, ...conversi
   return draft.opAt(last) === "TO_BOOL" ? [draft.before(last), last] : [last];
 }
 
+/** Whether a conditional jump is taken for a constant, if that is sure. */
+export function branchOutcome(op: string, value: PyValue): boolean | undefined {
+  const test = CONDITION.exec(op)?.[1];
+  const truth = truthOf(value);
+  if (test === undefined || truth === undefined) return undefined;
+  return { TRUE: truth, FALSE: !truth, NONE: value === null, NOT_NONE: value !== null }[test];
+}
+
 function decideBranch(draft: Draft, at: number): void {
   const [source, ...conversion] = conditionOf(draft, at);
   // From 3.12, `and` and `or` test a copy.
   const isCopy = draft.opAt(source) === "COPY" && draft.instructions[source].arg === 1;
   const value = draft.constantAt(isCopy ? draft.before(source) : source);
-  const match = value === undefined ? null : CONDITION.exec(draft.instructions[at].op);
-  const truth = value === undefined ? undefined : truthOf(value);
-  if (!match || value === undefined || truth === undefined) return;
-  const [, test, keepsValue] = match;
-  const isNone = value === null && conversion.length === 0;
-  const jumps = { TRUE: truth, FALSE: !truth, NONE: isNone, NOT_NONE: !isNone }[test];
+  const { op } = draft.instructions[at];
+  const tested = conversion.length > 0 && value !== undefined ? truthOf(value) : value;
+  const jumps = tested === undefined ? undefined : branchOutcome(op, tested);
+  if (value === undefined || jumps === undefined) return;
+  const keepsValue = op.endsWith("_OR_POP");
   draft.note(at, `the branch on ${shown(value, draft)} ${jumps ? "always" : "never"} jumps`);
   if (!(jumps && keepsValue)) draft.erase(source, ...conversion);
   if (jumps) draft.set(at, gotoFor(draft, at, draft.targetOf(at)), draft.instructions[at].arg);

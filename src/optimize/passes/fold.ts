@@ -7,7 +7,7 @@ import type { Version } from "../../versions/version.js";
 import type { Draft } from "../draft.js";
 import { shown } from "../pass.js";
 
-interface Folder {
+export interface Folder {
   /** How many operands it takes; its argument if left out. */
   readonly count?: number;
   readonly fold: (values: readonly PyValue[], instruction: Instruction, version: Version) => PyValue | undefined;
@@ -63,6 +63,10 @@ const FOLDERS: ReadonlyMap<string, Folder> = new Map([
   ],
 ]);
 
+export function folderOf({ op, arg }: Instruction): Folder | undefined {
+  return arg === "INTRINSIC_UNARY_POSITIVE" && op === "CALL_INTRINSIC_1" ? positive : FOLDERS.get(op);
+}
+
 function replace(draft: Draft, operands: readonly number[], at: number, value: PyValue | undefined): void {
   if (value === undefined) return;
   draft.note(at, `folded ${draft.opAt(at)} to ${shown(value, draft)}`);
@@ -87,7 +91,7 @@ export function foldConstants(draft: Draft): void {
     const { op, arg } = instruction;
     if (op === "NOP") continue;
     if (followsConstant) {
-      const folder = arg === "INTRINSIC_UNARY_POSITIVE" && op === "CALL_INTRINSIC_1" ? positive : FOLDERS.get(op);
+      const folder = folderOf(instruction);
       const operands = folder && draft.constantOperands(at, folder.count ?? (arg as number));
       if (operands) replace(draft, operands.places, at, folder.fold(operands.values, instruction, version));
       else if (op === "BUILD_SLICE") foldSlice(draft, at);

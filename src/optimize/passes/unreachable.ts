@@ -3,10 +3,10 @@ import { onOneLine } from "../line-events.js";
 import type { PassContext } from "../pass.js";
 
 /** Marks what no path reaches. Every label that reachable code refers to counts as reached, even a loop's unused end. */
-function findDead(draft: Draft): Uint8Array {
+export function findDead(draft: Draft, roots: readonly number[] = [0]): Uint8Array {
   const { instructions, opcodes } = draft;
   const isDead = new Uint8Array(instructions.length).fill(1);
-  const pending = [0];
+  const pending = [...roots];
   let lastHandler: unknown;
   for (let start = pending.pop(); start !== undefined; start = pending.pop()) {
     for (let at = start; isDead[at]; at++) {
