@@ -1,18 +1,19 @@
 import type { Flattened } from "../ir/flatten.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
+import type { Opcode } from "../versions/opcode.js";
 
 const AWAITS: ReadonlySet<string> = new Set(["GET_AWAITABLE", "GET_ANEXT"]);
 
 /** `await` and `yield from` also yield, but only the second makes a generator. */
-function suspendingFlag({ opcodes, instructions, code }: Flattened): number {
-  let awaits = (code.flags & (CodeFlag.COROUTINE | CodeFlag.ASYNC_GENERATOR)) !== 0;
-  let yields = (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0;
+export function suspendingFlag(opcodes: readonly Opcode[], declared: number): number {
+  let awaits = (declared & (CodeFlag.COROUTINE | CodeFlag.ASYNC_GENERATOR)) !== 0;
+  let yields = (declared & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0;
   let suspends = false;
   for (let at = 0; at < opcodes.length; at++) {
     const { name } = opcodes[at];
     if (name === "YIELD_VALUE") {
       suspends = true;
-      if (instructions[at - 1]?.op !== "SEND") yields = true;
+      if (opcodes[at - 1]?.name !== "SEND") yields = true;
     } else if (name === "YIELD_FROM" || name === "RETURN_GENERATOR" || name === "GEN_START") suspends = true;
     else if (AWAITS.has(name)) awaits = true;
   }
@@ -30,5 +31,7 @@ export function inferFlags(flat: Flattened): number {
   if (version.hasNoFreeFlag) flags = withBit(flags, CodeFlag.NOFREE, code.cellvars.length + code.freevars.length === 0);
   if (version.hasDocstringFlag) flags = withBit(flags, CodeFlag.HAS_DOCSTRING, code.docstring !== undefined);
   // `types.coroutine` makes generators that await.
-  return flags & CodeFlag.ITERABLE_COROUTINE ? flags : (flags & ~SUSPENDING_FLAGS) | suspendingFlag(flat);
+  return flags & CodeFlag.ITERABLE_COROUTINE
+    ? flags
+    : (flags & ~SUSPENDING_FLAGS) | suspendingFlag(flat.opcodes, code.flags);
 }

@@ -1,21 +1,10 @@
 // One module or function being built. Its variables are resolved when the outermost one is finished.
 import { atLine } from "../code/position.js";
 import { type Code, parameterNames } from "../ir/code.js";
-import {
-  type Arg,
-  type Instruction,
-  type Item,
-  inPlaceOf,
-  instr,
-  isInstruction,
-  Label,
-  unfuse,
-} from "../ir/instruction.js";
+import { type Instruction, type Item, instr, isInstruction, Label, unfuse } from "../ir/instruction.js";
+import { makeFunction } from "../ir/make-function.js";
 import { CodeFlag } from "../versions/flags.js";
 import { Gap, Track } from "./track.js";
-
-/** The bits of `MAKE_FUNCTION` and `SET_FUNCTION_ATTRIBUTE`, last pushed first. */
-const Attribute = { CLOSURE: 8, KEYWORD_DEFAULTS: 2, DEFAULTS: 1 } as const;
 
 const CELL_OPS: ReadonlyMap<string, string> = new Map([
   ["LOAD_FAST", "LOAD_DEREF"],
@@ -42,30 +31,7 @@ export class FunctionGap extends Gap {
   }
 
   instructionsFor(code: Code): Instruction[] {
-    const { version, freevars } = code;
-    const at = (op: string, arg?: Arg): Instruction => inPlaceOf(this.place, op, arg);
-    const isClosure = freevars.length > 0;
-    const loads = freevars.map((name) => at("LOAD_CLOSURE", name));
-    if (isClosure) loads.push(at("BUILD_TUPLE", freevars.length));
-    loads.push(at("LOAD_CONST", code));
-    if (version.features.countsDefaults)
-      return [...loads, at(isClosure ? "MAKE_CLOSURE" : "MAKE_FUNCTION", this.defaults)];
-    if (!version.hasQualname) loads.push(at("LOAD_CONST", code.qualname));
-    const bits = [
-      isClosure ? Attribute.CLOSURE : 0,
-      this.hasKeywordDefaults ? Attribute.KEYWORD_DEFAULTS : 0,
-      this.defaults > 0 ? Attribute.DEFAULTS : 0,
-    ].filter((bit) => bit !== 0);
-    if (version.has("SET_FUNCTION_ATTRIBUTE")) {
-      return [...loads, at("MAKE_FUNCTION"), ...bits.map((bit) => at("SET_FUNCTION_ATTRIBUTE", bit))];
-    }
-    return [
-      ...loads,
-      at(
-        "MAKE_FUNCTION",
-        bits.reduce<number>((sum, bit) => sum | bit, 0),
-      ),
-    ];
+    return makeFunction(code, this.defaults, this.hasKeywordDefaults, this.place);
   }
 }
 

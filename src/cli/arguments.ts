@@ -12,11 +12,18 @@ import { COLOR_CHOICES, stderr, stdout, terminalSafe } from "./terminal.js";
 
 const INPUT_OPTIONS: readonly OptionSpec[] = [
   { flags: "-c <source>", help: "take this source text", repeats: true },
-  { flags: "-m <module>", help: "take the module that Python would import", repeats: true },
+  {
+    flags: "-m <module>",
+    help: "take the module that Python would import, or with module:name one function",
+    repeats: true,
+  },
   { flags: "--python <version|path>", help: "the compiler for source, and the version of bytecode with no header" },
   { flags: "-O", help: "compile without asserts; -OO also without docstrings" },
   { flags: "--mode <mode>", help: "how to compile source", choices: ["exec", "eval", "single"] },
   { flags: "--function <qualname>", help: "narrow to one code object, such as Shape.area" },
+  { flags: "--opcodes <file|infer>", help: "undo a renumbering, by a table or from the standard library in the input" },
+  { flags: "--save-opcodes <file>", help: "write that table as JSON" },
+  { flags: "--raw", help: "take the input for bare co_code bytes; this needs --python" },
 ];
 
 const BATCH_OPTIONS: readonly OptionSpec[] = [

@@ -1,5 +1,7 @@
 // What a file in commands/ exports by default. Most are a `FileCommand`: options, and a function of one input.
 import type { PycContent, PycHeader } from "../code/pyc.js";
+import type { OpcodeTable } from "../input/opcodes/table.js";
+import type { Unwrapped } from "../input/unwrap.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Context } from "./context.js";
 import { UsageError } from "./errors.js";
@@ -24,6 +26,11 @@ export interface InputOptions {
   readonly optimize?: 0 | 1 | 2 | undefined;
   readonly mode?: "exec" | "eval" | "single" | undefined;
   readonly function?: string | undefined;
+  readonly raw?: boolean | undefined;
+  /** A file, or `infer`. The framework turns it into `opcodeTable` before any input is read. */
+  readonly opcodes?: string | undefined;
+  readonly saveOpcodes?: string | undefined;
+  readonly opcodeTable?: OpcodeTable | undefined;
 }
 
 export interface FileOptions extends InputOptions {
@@ -64,6 +71,8 @@ export interface Input {
   readonly pyc: PycContent;
   /** The text, where the input was Python source. */
   readonly source: string | undefined;
+  /** Under `unwrap`, where the source is made of several parts. `module` may then be empty. */
+  readonly unwrapped?: Unwrapped | undefined;
 }
 
 /** 0: done. 1: it ran and found something. For status 2, throw a `PyckitError`. */

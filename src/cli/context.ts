@@ -2,7 +2,8 @@ import type { Colors } from "picocolors/types.js";
 import { PyckitError } from "../errors.js";
 import type { Runtime } from "../runtime/index.js";
 import { findVersion, type Version } from "../versions/version.js";
-import type { Input, InputSpec } from "./command.js";
+import type { FileOptions, Input, InputOptions, InputSpec } from "./command.js";
+import type { Entry } from "./entry.js";
 import { aboutInput, UsageError } from "./errors.js";
 import { type LoadOptions, loadInput } from "./load.js";
 import { type Plan, planInputs } from "./plan.js";
@@ -60,6 +61,16 @@ export class Context {
     }
   }
 
+  /** What `--opcodes` adds to the options. `entries` are those that the specs stand for. */
+  async opcodeOptions(
+    specs: readonly InputSpec[],
+    entries: readonly Entry[],
+    options: FileOptions,
+  ): Promise<InputOptions> {
+    if (options.opcodes === undefined && options.saveOpcodes === undefined) return {};
+    return { opcodeTable: await (await import("./opcodes.js")).opcodeTableFor(specs, entries, options, this) };
+  }
+
   /** For a plain command: reads one input, and prints the notes on it. */
   async load(spec: InputSpec, options: LoadOptions): Promise<Input> {
     try {
@@ -67,7 +78,8 @@ export class Context {
       if (entries.length > 1) {
         throw new UsageError(`it holds ${entries.length} files, and one is needed; name it, as in ${entries[0].name}`);
       }
-      return await loadInput(entries[0].open(), options, this, (note) => warn(aboutInput(entries[0].name, note)));
+      const all = { ...options, ...(await this.opcodeOptions([spec], entries, options)) };
+      return await loadInput(entries[0].open(), all, this, (note) => warn(aboutInput(entries[0].name, note)));
     } catch (error) {
       if (error instanceof PyckitError) error.message = aboutInput(spec.name, error.message);
       throw error;

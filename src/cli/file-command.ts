@@ -93,6 +93,7 @@ export async function runFileCommand(
     }
     const { entries: found, isBatch } = await planInputs(specs, common, command.reads);
     if (common.list) return listEntries(found, common, isBatch);
+    Object.assign(common, await context.opcodeOptions(specs, found, common));
     const extension = command.extension(options);
     const settings = { commandName, options, common, extension, isBatch, isTerminal: stdout.isTerminal, color };
     checkBinaryOutput(settings);

@@ -86,8 +86,8 @@ export function loadOptions(
   command: FileCommand,
   { options, common }: Pick<Settings, "options" | "common">,
 ): LoadOptions {
-  const { verify }: LoadOptions = options;
-  return { ...common, verify, reads: command.reads, keepsHeader: command.keepsHeader };
+  const { verify, unwrap }: LoadOptions = options;
+  return { ...common, verify, unwrap: unwrap ?? false, reads: command.reads, keepsHeader: command.keepsHeader };
 }
 
 /** Never throws: whatever goes wrong is in the outcome. */

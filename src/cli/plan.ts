@@ -4,8 +4,10 @@ import { dirname, join, relative as relativePath, resolve, sep } from "node:path
 import { type ByteSource, sourceOf } from "../input/byte-source.js";
 import type { Member, Opened } from "../input/containers/members.js";
 import { InputError } from "../input/errors.js";
+import { MAX_MODULE_BYTES } from "../input/limits.js";
 import { safeRelativePath } from "../input/member-path.js";
 import { isMachineCode, sourcePathOf, startsLikeBytecode } from "../input/names.js";
+import { findVersion } from "../versions/version.js";
 import type { FileCommand, FileOptions, InputSpec } from "./command.js";
 import { fileSource, programFolder } from "./disk.js";
 import { type Entry, failing, fileEntry, identityOf } from "./entry.js";
@@ -63,6 +65,16 @@ async function opened(source: ByteSource, name: string): Promise<Opened | undefi
   if (startsLikeBytecode(source.read(0, 32))) return undefined;
   if (source.size <= SEARCHED_SIZE && !source.read(0, source.size).includes(0)) return undefined;
   return (await import("../input/containers/members.js")).openContainer(source, name);
+}
+
+/** A wrapper or a pickle is read as one file. Its layers or its functions are members only where some are asked for. */
+async function openedToList(source: ByteSource, name: string, { python }: FileOptions): Promise<Opened | undefined> {
+  if (source.size > MAX_MODULE_BYTES) return undefined;
+  return (await import("../input/containers/hidden.js")).openHidden(
+    source.read(0, source.size),
+    name,
+    findVersion(python ?? ""),
+  );
 }
 
 /** Members that cannot be read for one cause become one entry that fails. */
@@ -142,7 +154,9 @@ async function folderContent(folder: string, options: FileOptions, reads: Reads)
 /** `undefined` where it is a file to read as it is. An executable stands for its folder where the rest lies there. */
 async function planFile(file: Entry, options: FileOptions, reads: Reads): Promise<Plan | undefined> {
   const source = fileSource(file.name, file.size);
-  const contents = await opened(source, file.name);
+  const wantsMembers = options.list || options.member !== undefined;
+  const contents =
+    (await opened(source, file.name)) ?? (wantsMembers ? await openedToList(source, file.name, options) : undefined);
   const beside = contents?.members[0]?.holder.beside;
   const isPart = contents ? beside !== undefined : isMachineCode(source.read(0, 32));
   const folder = isPart ? programFolder(file.name, beside) : undefined;
@@ -159,7 +173,9 @@ async function planInsideArchive(path: string, options: FileOptions, reads: Read
   let outer = path;
   while (!statOf(outer) && outer !== dirname(outer)) outer = dirname(outer);
   const stats = statOf(outer);
-  const contents = stats?.isFile() ? await opened(fileSource(outer, stats.size), outer) : undefined;
+  if (!stats?.isFile()) return undefined;
+  const source = fileSource(outer, stats.size);
+  const contents = (await opened(source, outer)) ?? (await openedToList(source, outer, options));
   const inner = safeRelativePath(relativePath(outer, path));
   return contents && planArchive(fileEntry(outer, "", stats), contents, options, reads, inner);
 }
@@ -176,7 +192,10 @@ async function planOne(spec: InputSpec, relative: string, options: FileOptions, 
   // A pipe can be read only once.
   const bytes = await (stats ? readStream(createReadStream(name)) : readStandardInput());
   const piped: Entry = { name, relative, size: bytes.length, open: () => ({ kind: "bytes", name, bytes }) };
-  const contents = await opened(sourceOf(bytes), name);
+  const source = sourceOf(bytes);
+  const contents =
+    (await opened(source, name)) ??
+    (options.list || options.member ? await openedToList(source, name, options) : undefined);
   return contents ? planArchive(piped, contents, options, reads) : alone(piped);
 }
 

@@ -69,6 +69,16 @@ export class ArgResolver {
     else if (rule !== null) rule(this, arg, cursor);
   }
 
+  /** As `resolve`, for bytes that have no tables to look an index up in. */
+  resolveRaw(cursor: ListingCursor): void {
+    const { argKind } = cursor.opcode;
+    const { repeatsRawIndexes, listsRawApart } = this.code.version.features;
+    this.resolve(cursor);
+    if (argKind === "localPair") this.text = ", ";
+    else if (/^(const|name|local|free)$/.test(argKind))
+      this.text = repeatsRawIndexes && !(listsRawApart && argKind === "free") ? String(cursor.arg) : "";
+  }
+
   has(table: readonly unknown[], index: number, what: string): boolean {
     if (index >= 0 && index < table.length) return true;
     this.problem = `bad index: there is no ${what} ${index}`;

@@ -15,6 +15,7 @@ import { digitCount, Page, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
 import { wrapWords } from "./wrap.js";
 
+const RAW_OPNAME_WIDTH = 15;
 const ARG_WIDTH = 5;
 /** Explanations start this far to the right of the opcode's name. */
 const EXPLANATION_COLUMN = 48;
@@ -43,6 +44,7 @@ class Lister {
   private readonly options: DisassembleOptions;
   private readonly style: DisassembleOptions["style"];
   private readonly sourceLines: readonly string[] | undefined;
+  private readonly opnameWidth: number;
   private lineWidth = 0;
   private labelWidth = 0;
   private offsetWidth = 0;
@@ -50,6 +52,7 @@ class Lister {
   constructor(code: CodeObject, options: DisassembleOptions) {
     this.features = code.version.features;
     this.options = options;
+    this.opnameWidth = options.isRaw && this.features.listsRawApart ? RAW_OPNAME_WIDTH : this.features.opnameWidth;
     this.style = options.style;
     this.sourceLines = options.source?.replace(/^\ufeff/, "").split(/\r\n?|\n/);
   }
@@ -70,14 +73,14 @@ class Lister {
 
   private code(code: CodeObject, current: number): void {
     const { page, features } = this;
-    const { showCaches, showPositions, explain } = this.options;
+    const { showCaches, showPositions, explain, isRaw } = this.options;
     const handlers = decodeExceptionTable(code.exceptiontable);
     const labels = new Labels(code, handlers);
     const lines = new LineTracker(code);
     const positions = showPositions ? new PositionTracker(code) : undefined;
     const opnames = opnameStamps(code.version);
     const resolver = new ArgResolver(code, labels);
-    this.lineWidth = positions ? positions.columnWidth() : this.widthOfLines(lines);
+    this.lineWidth = isRaw ? 0 : positions ? positions.columnWidth() : this.widthOfLines(lines);
     this.labelWidth = 4 + digitCount(labels.count);
     this.offsetWidth = features.widensColumns ? Math.max(4, digitCount(code.code.length - 2)) : 4;
     const cachesMark =
@@ -95,12 +98,13 @@ class Lister {
       const isCurrent = offset === current || (cachesMark && offset < current && current <= cursor.end - 2);
       this.marks(labels.at(offset), offset, isCurrent);
 
-      resolver.resolve(cursor);
+      if (isRaw) resolver.resolveRaw(cursor);
+      else resolver.resolve(cursor);
       if (this.style) this.text("opname", opcode.name);
       else page.stamp(opnames[opcode.code]);
       let width = opcode.name.length;
       if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
-      else if (features.padsBareOpnames && !explain) page.pad(features.opnameWidth - width);
+      else if (features.padsBareOpnames && !explain) page.pad(this.opnameWidth - width);
       if (resolver.problem !== null) this.problem(resolver.problem);
       else if (explain) this.explanation(explainInstruction(code.version, opcode, cursor.arg), width);
       page.newline();
@@ -195,7 +199,7 @@ class Lister {
 
   /** Writes the number after an opcode's name, and gives the width of both together. */
   private argument(nameWidth: number, arg: number, isLong: boolean): number {
-    const excess = nameWidth - this.features.opnameWidth;
+    const excess = nameWidth - this.opnameWidth;
     const argWidth = this.features.squeezesArgument && excess > 0 ? ARG_WIDTH - excess : ARG_WIDTH;
     const gap = excess < 0 ? 1 - excess : 1;
     this.page.pad(gap);

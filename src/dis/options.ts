@@ -32,6 +32,8 @@ export interface DisassembleOptions {
   readonly width?: number | undefined;
   /** Marks the instruction at this offset of the outermost code with `-->`, as `lasti` does. */
   readonly currentOffset?: number | undefined;
+  /** @internal Lists the instructions alone, as `dis.dis` lists bytes. */
+  readonly isRaw?: boolean | undefined;
   /** Returns a part of the listing dressed in colour or markup. It sees all text but spaces and line ends. */
   readonly style?: ((part: ListingPart, text: string) => string) | undefined;
 }

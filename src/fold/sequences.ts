@@ -19,17 +19,25 @@ export function sequenceOperation(operator: string, left: PyValue, right: PyValu
   return sequenceFrom(first.type, [...first.items, ...second.items]);
 }
 
-function sliceOf({ type, items }: Sequence, slice: PySlice): PyValue | undefined {
+/** Which items a slice takes of a sequence of `size` items. */
+export function sliceRange(slice: PySlice, size: number): { from: number; step: number; length: number } | undefined {
   const [start, stop, given] = [slice.start, slice.stop, slice.step].map((part) =>
     part === null ? null : indexOf(part),
   );
   if (start === undefined || stop === undefined || given === undefined || given === 0) return undefined;
   const step = given ?? 1;
-  const [lowest, highest] = step > 0 ? [0, items.length] : [-1, items.length - 1];
+  const [lowest, highest] = step > 0 ? [0, size] : [-1, size - 1];
   const bound = (index: number | null, omitted: number): number =>
-    index === null ? omitted : Math.min(Math.max(index < 0 ? index + items.length : index, lowest), highest);
+    index === null ? omitted : Math.min(Math.max(index < 0 ? index + size : index, lowest), highest);
   const from = bound(start, step > 0 ? lowest : highest);
   const length = Math.max(Math.ceil((bound(stop, step > 0 ? highest : lowest) - from) / step), 0);
+  return { from, step, length };
+}
+
+function sliceOf({ type, items }: Sequence, slice: PySlice): PyValue | undefined {
+  const range = sliceRange(slice, items.length);
+  if (!range) return undefined;
+  const { from, step, length } = range;
   const picked = Array.from({ length }, (_, at) => items[from + at * step]);
   return sequenceFrom(type, picked);
 }

@@ -3,15 +3,26 @@ import { type PycContent, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
-import { allVersions, type Version, versions } from "../versions/version.js";
+import type { Version } from "../versions/version.js";
 import { hasSignature } from "./bytes.js";
-import { agree, bestReadings, type Reading, readAs, runsSoundly, seemsRemapped, validReadings } from "./detect.js";
+import {
+  agree,
+  BY_LIKELIHOOD,
+  bestReadings,
+  codeOffsets,
+  type Reading,
+  readAs,
+  runsSoundly,
+  seemsRemapped,
+  validReadings,
+} from "./detect.js";
 import { InputError } from "./errors.js";
 import { convertedBody, encryptedBody, transferDamage, unsupportedMagic } from "./foreign.js";
 import { fitsCompiler } from "./habits.js";
 import { looksOrdinary, suitsHeader } from "./intact.js";
 import { checkFunctionSizes } from "./limits.js";
-import { endsLikeMagic, startsWithCode, startsWithMagic } from "./names.js";
+import { endsLikeMagic, startsWithMagic } from "./names.js";
+import { inWords as namesInWords } from "./words.js";
 
 export interface OpenedBytecode {
   readonly pyc: PycContent;
@@ -26,31 +37,13 @@ export interface Wishes {
   readonly keepsHeader?: boolean | undefined;
 }
 
-/** Twice the longest header: an extractor may put a second one in front of the first. */
-const MAX_HEADER_SIZE = 32;
-
 const isReading = (result: Reading | FormatError): result is Reading => !(result instanceof FormatError);
 
-function inWords(list: readonly Reading[], conjunction: string): string {
-  const names = list.map(({ code }) => code.version.name);
-  return names.length === 1 ? names[0] : `${names.slice(0, -1).join(", ")} ${conjunction} ${names.at(-1)}`;
-}
-
-const codeOffsets = (bytes: Uint8Array): number[] =>
-  Array.from({ length: MAX_HEADER_SIZE + 1 }, (_, at) => at).filter((at) => startsWithCode(bytes, at));
-
-const OTHERS = allVersions.filter(
-  (version) => !versions.includes(version) && identifyMagic(version.magic)?.version === version,
-);
-/**
- * The likeliest first. Of today's versions that is the oldest, since a newer compiler tends to use its new opcodes.
- * Of the older ones it is the newest, since more files are left of it.
- */
-const BY_LIKELIHOOD = [
-  ...versions,
-  ...OTHERS.filter(({ implementation }) => implementation === "CPython").reverse(),
-  ...OTHERS.filter(({ implementation }) => implementation !== "CPython").reverse(),
-];
+const inWords = (list: readonly Reading[], conjunction: "and" | "or"): string =>
+  namesInWords(
+    list.map(({ code }) => code.version.name),
+    conjunction,
+  );
 
 const readingsAt = (bytes: Uint8Array, offset: number): Reading[] =>
   BY_LIKELIHOOD.map((version) => readAs(bytes, offset, version)).filter(isReading);
@@ -60,7 +53,7 @@ function remappedNote(code: CodeObject): string[] {
   return [
     `its instructions make no sense for Python ${code.version}: the opcodes are probably remapped by a modified ` +
       "interpreter, or the code is encrypted or damaged. Do not trust the result; get the opcode table of the " +
-      "interpreter that runs it, and map the opcodes back",
+      "interpreter that runs it, and give it with --opcodes FILE, or try --opcodes infer on the whole program",
   ];
 }
 

@@ -8,15 +8,37 @@ import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { MarshalLayout } from "../marshal/tags.js";
 import { reachableProblems, verify } from "../verify/verify.js";
-import type { Version } from "../versions/version.js";
+import { identifyMagic } from "../versions/magic.js";
+import { allVersions, type Version, versions } from "../versions/version.js";
 import { fitsCompiler } from "./habits.js";
 import { checkFunctionSizes } from "./limits.js";
+import { startsWithCode } from "./names.js";
 
 export interface Reading {
   readonly code: CodeObject;
   readonly layout: MarshalLayout;
   readonly trailing: Uint8Array;
 }
+
+const OTHERS = allVersions.filter(
+  (version) => !versions.includes(version) && identifyMagic(version.magic)?.version === version,
+);
+/**
+ * The likeliest first. Of today's versions that is the oldest, since a newer compiler tends to use its new opcodes.
+ * Of the older ones it is the newest, since more files are left of it.
+ */
+export const BY_LIKELIHOOD = [
+  ...versions,
+  ...OTHERS.filter(({ implementation }) => implementation === "CPython").reverse(),
+  ...OTHERS.filter(({ implementation }) => implementation !== "CPython").reverse(),
+];
+
+/** Twice the longest header: an extractor may put a second one in front of the first. */
+const MAX_HEADER_SIZE = 32;
+
+/** Where in a file a code object may start. */
+export const codeOffsets = (bytes: Uint8Array): number[] =>
+  Array.from({ length: MAX_HEADER_SIZE + 1 }, (_, at) => at).filter((at) => startsWithCode(bytes, at));
 
 /** The code object at an offset as one version would read it, or the error that it would get. */
 export function readAs(bytes: Uint8Array, offset: number, version: Version): Reading | FormatError {

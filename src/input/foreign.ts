@@ -135,9 +135,6 @@ export function foreignFile(bytes: Uint8Array): InputError {
       `it is a .mpy file of ${maker}, which has bytecode of its own; list it with mpy-tool.py -d`,
     );
   }
-  if (bytes[0] === 0x80 && bytes[1] >= 2 && bytes[1] <= 5 && bytes.at(-1) === 0x2e) {
-    return new InputError("unsupported", "it is a pickle, not bytecode; list it with python -m pickletools");
-  }
   if (looksRandom(bytes)) {
     return new InputError(
       "encrypted",

@@ -31,11 +31,13 @@ export function tooLarge(limit = MAX_INPUT_BYTES, what = "it is"): InputError {
 /** Counts what is unpacked from one archive and those inside it. */
 export class Allowance {
   readonly #total: number;
+  readonly #what: string;
   #left: number;
   #kept = 0;
 
-  constructor(total: number) {
+  constructor(total: number, what = "unpacked, the archive is") {
     this.#total = total;
+    this.#what = what;
     this.#left = total;
   }
 
@@ -48,7 +50,7 @@ export class Allowance {
 
   spend(size: number): void {
     this.#left -= size;
-    if (this.#left < 0) throw tooLarge(this.#total, "unpacked, the archive is");
+    if (this.#left < 0) throw tooLarge(this.#total, this.#what);
   }
 }
 

@@ -1,11 +1,17 @@
 import type { PycContent } from "../code/pyc.js";
-import { getVersion, type VersionLike } from "../versions/version.js";
+import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { openBytecode } from "./bytecode.js";
+import { asOtherText, asPickle, pastedCode } from "./carriers.js";
 import { InputError } from "./errors.js";
 import { foreignFile } from "./foreign.js";
 import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
 import { isMachineCode, SOURCE_NAME } from "./names.js";
+import { withStandardOpcodes } from "./opcodes/renumber.js";
+import type { OpcodeTable } from "./opcodes/table.js";
+import { pastedValues } from "./pasted.js";
+import { rawInstructions } from "./raw-instructions.js";
 import { cleanSnippet, insideFence } from "./snippet.js";
+import type { Store } from "./stored/objects.js";
 import { CODING_LINE, type DecodedText, decodeFileText } from "./text.js";
 
 export interface RecognizeOptions {
@@ -13,6 +19,10 @@ export interface RecognizeOptions {
   readonly name?: string | undefined;
   /** The version of bytecode whose header is missing or wrong. Without it, the version is detected. */
   readonly python?: VersionLike | undefined;
+  /** The numbers of the opcodes, for bytecode from an interpreter that renumbers them. */
+  readonly opcodes?: OpcodeTable | undefined;
+  /** Takes the bytes, or those that they spell out as text, for a bare `co_code`. This needs `python`. */
+  readonly raw?: boolean | undefined;
   /** @internal Goes by the header as CPython would, and only names a version that fits better. */
   readonly keepsHeader?: boolean | undefined;
   /** @internal Takes text for assembly text, unless it is named `.py`. */
@@ -21,7 +31,13 @@ export interface RecognizeOptions {
 
 /** What a file turned out to be. Each of `notes` is a line about something that was assumed or repaired. */
 export type Recognized = { readonly notes: readonly string[] } & (
-  | { readonly kind: "bytecode"; readonly pyc: PycContent }
+  | {
+      readonly kind: "bytecode";
+      /** For a pickle or a Keras model, a module that defines each function in it. `unwrap` gives the rest. */
+      readonly pyc: PycContent;
+      /** @internal */
+      readonly store?: Store;
+    }
   | {
       readonly kind: "source";
       readonly text: string;
@@ -30,6 +46,9 @@ export type Recognized = { readonly notes: readonly string[] } & (
     }
   | { readonly kind: "assembly" | "json"; readonly text: string }
 );
+
+const versionIn = ({ python }: RecognizeOptions): Version | undefined =>
+  python === undefined ? undefined : getVersion(python);
 
 const KINDS: Readonly<Record<Recognized["kind"], readonly [words: string, usualName: RegExp]>> = {
   bytecode: ["bytecode", /\.pyc$/],
@@ -77,11 +96,26 @@ function withoutLeadingComments(json: string): string {
   return json.slice(0, start).replace(/[^\n]+/g, "") + json.slice(start);
 }
 
-function fromText(bytes: Uint8Array, decoded: DecodedText, name: string, prefersAssembly: boolean): Recognized {
+/** The code that a text carries in another form. */
+function carriedIn(text: string, options: RecognizeOptions): Recognized | undefined {
+  const pasted = pastedCode(text);
+  if (!pasted) return asOtherText(text, options.name ?? "", versionIn(options));
+  const content = asPickle(pasted.bytes, "", versionIn(options)) ?? asBytecode(pasted.bytes, options);
+  return content && { ...content, notes: [`read as ${pasted.spelling}`, ...content.notes] };
+}
+
+function fromText(bytes: Uint8Array, decoded: DecodedText, options: RecognizeOptions): Recognized {
+  const { name = "", prefersAssembly = false } = options;
   const { declared, isExact, note } = decoded;
   const fenced = isExact ? insideFence(decoded.text) : undefined;
   const text = fenced ?? decoded.text;
   const notes = [...(note ? [note] : []), ...(fenced === undefined ? [] : ["removed the Markdown fence"])];
+  const carried = isExact ? carriedIn(text, options) : undefined;
+  if (carried) return { ...carried, notes: [...notes, ...carried.notes] };
+  if (/^b['"].{0,8}\\x/.test(text) && !SOURCE_NAME.test(name) && !pastedValues(text).next().done)
+    notes.push(
+      "it is a bytes literal, but not of marshal data; for bare instructions, give --raw and --python VERSION",
+    );
   const kind = kindOfText(text, name, prefersAssembly);
   if (kind !== "source") {
     if (isExact) return { kind, text: kind === "json" ? withoutLeadingComments(text) : text, notes };
@@ -99,27 +133,39 @@ function fromText(bytes: Uint8Array, decoded: DecodedText, name: string, prefers
 }
 
 /** For text that was typed or pasted, such as a snippet on a command line. */
-export function recognizeSnippet(pasted: string, prefersAssembly = false): Recognized {
+export function recognizeSnippet(pasted: string, options: RecognizeOptions = {}): Recognized {
+  if (options.raw) return recognize(new TextEncoder().encode(pasted), options);
   const text = pasted.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
   const decoded = { text, declared: undefined, isExact: true, note: undefined };
-  return fromText(new TextEncoder().encode(text), decoded, "", prefersAssembly);
+  return fromText(new TextEncoder().encode(text), decoded, options);
 }
 
-function asText(bytes: Uint8Array, name: string, prefersAssembly: boolean): Recognized {
+function asText(bytes: Uint8Array, options: RecognizeOptions): Recognized {
   const decoded = decodeFileText(bytes);
   if (!decoded) throw foreignFile(bytes);
   if (decoded.text.startsWith("version https://git-lfs.")) {
     throw new InputError("missing", "it is only a Git LFS pointer to the file; fetch the file with git lfs pull");
   }
-  return fromText(bytes, decoded, name, prefersAssembly);
+  return fromText(bytes, decoded, options);
 }
 
-function asBytecode(bytes: Uint8Array, { python, keepsHeader }: RecognizeOptions): Recognized | undefined {
-  const opened = openBytecode(bytes, { given: python === undefined ? undefined : getVersion(python), keepsHeader });
+function asRaw(bytes: Uint8Array, version: Version | undefined): Recognized {
+  if (!version) throw new InputError("ambiguous", "bare instructions do not tell their version; name it with --python");
+  const note = "bare instructions have no tables, so their constants and names are only numbered";
+  return { kind: "bytecode", pyc: { code: rawInstructions(bytes, version) }, notes: [note] };
+}
+
+function asBytecode(bytes: Uint8Array, options: RecognizeOptions): Recognized | undefined {
+  const { opcodes, keepsHeader } = options;
+  const standard = opcodes && withStandardOpcodes(bytes, opcodes, versionIn(options));
+  const opened = openBytecode(standard?.bytes ?? bytes, {
+    given: standard?.version ?? versionIn(options),
+    keepsHeader,
+  });
   if (!opened) return undefined;
   const extra = opened.pyc.trailing?.length ?? 0;
   const ignored = extra > 0 ? [`ignored ${extra === 1 ? "1 byte" : `${extra} bytes`} after the end of the code`] : [];
-  return { kind: "bytecode", pyc: opened.pyc, notes: [...opened.notes, ...ignored] };
+  return { kind: "bytecode", pyc: opened.pyc, notes: [...(standard?.notes ?? []), ...opened.notes, ...ignored] };
 }
 
 /**
@@ -127,7 +173,7 @@ function asBytecode(bytes: Uint8Array, { python, keepsHeader }: RecognizeOptions
  * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
  */
 export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Recognized {
-  const { name, prefersAssembly = false } = options;
+  const { name } = options;
   if (bytes.length === 0) {
     if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };
     throw new InputError("empty", "it is empty; whatever wrote or copied it failed, so make it again");
@@ -135,8 +181,11 @@ export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Re
   const limit =
     bytes.subarray(0, 64).includes(0) && bytes[0] !== 0xff && bytes[0] !== 0xfe ? MAX_MODULE_BYTES : MAX_TEXT_BYTES;
   if (bytes.length > limit) throw isMachineCode(bytes) ? foreignFile(bytes) : tooLarge(limit);
-  const content = asBytecode(bytes, options) ?? asText(bytes, name ?? "", prefersAssembly);
+  if (options.raw) return asRaw(bytes, versionIn(options));
+  const content =
+    asPickle(bytes, name ?? "", versionIn(options)) ?? asBytecode(bytes, options) ?? asText(bytes, options);
   const [words, usualName] = KINDS[content.kind];
-  if (name === undefined || usualName.test(name)) return content;
+  const isExplained = content.notes.some((note) => /^read as (a|base64|hex|the)\b/.test(note));
+  if (name === undefined || usualName.test(name) || isExplained) return content;
   return { ...content, notes: [`read as ${words}, going by its content`, ...content.notes] };
 }

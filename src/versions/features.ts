@@ -340,6 +340,10 @@ export const FEATURES = {
   describesKeywordNames: "3.12..",
   /** `IS_OP` and `CONTAINS_OP` show their operator. */
   describesIsAndIn: "3.14..",
+  /** In a listing of bare bytes, an index into a table is shown again in brackets; later, nothing is. */
+  repeatsRawIndexes: "..3.10",
+  /** Bare bytes have a lister of their own, with a narrower column of opcodes and nothing in brackets for a cell. */
+  listsRawApart: "..3.3",
   /** An inline cache shows its name and value. */
   describesCaches: "3.12..",
   /** The bit of `COMPARE_OP` that converts the result to a bool, or 0. */

@@ -8,7 +8,7 @@ import { wrapWidth } from "../terminal.js";
 const EXTENSIONS = { text: ".dis", asm: ".pyasm", json: ".json" } as const;
 const FOR_TEXT = ["depth", "showCaches", "showOffsets", "showPositions", "current", "source", "explain"] as const;
 
-interface Options extends Omit<DisOptions, "source" | "style" | "currentOffset" | "width"> {
+interface Options extends Omit<DisOptions, "source" | "isRaw" | "style" | "currentOffset" | "width"> {
   readonly format: keyof typeof EXTENSIONS;
   readonly normalize?: boolean;
   readonly source?: boolean;
@@ -87,7 +87,17 @@ export default fileCommand<Options>({
     const { depth, showCaches, showOffsets, showPositions, explain, current: currentOffset } = options;
     const source = options.source ? await sourceOf(input, messages) : undefined;
     const width = options.output === undefined && !options.json ? wrapWidth() : undefined;
-    const listing = { depth, showCaches, showOffsets, showPositions, explain, currentOffset, source, width };
+    const listing = {
+      depth,
+      showCaches,
+      showOffsets,
+      showPositions,
+      explain,
+      currentOffset,
+      source,
+      width,
+      isRaw: options.raw,
+    };
     const output = context.color
       ? dis(code, { ...listing, style: styleWith(context.colors) })
       : lendListing(code, listing);

@@ -82,3 +82,13 @@ export function unmangleNames(tree: Tree): void {
     for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);
   });
 }
+
+/** Spells the private names out again, in a definition that is taken out of its class. */
+export function remangleNames(definition: SyntaxNode, className: string): void {
+  walkWith<boolean>(definition, true, (node, isInside, descend) => {
+    if (!isInside) return;
+    unmangleNode(node, (name) => mangle(name, className));
+    forEachPart(node, (child) => descend(child, true));
+    for (const block of blocksOf(node)) for (const statement of block) descend(statement, node.kind !== "ClassDef");
+  });
+}

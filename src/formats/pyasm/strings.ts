@@ -15,7 +15,7 @@ const BARE_NAME = /(?:[\w.<>]|[^\0-\xa9\s\u2018-\u201f])+/y;
 const PLAIN_NAME = /^[\w.<>\p{L}]+$/u;
 
 /** The offset of the closing quote. */
-function findClosing(scanner: Scanner, from: number, quote: string): number {
+export function findClosing(scanner: Scanner, from: number, quote: string): number {
   const { text } = scanner;
   SPECIAL.lastIndex = from;
   while (SPECIAL.test(text)) {

@@ -1,0 +1,105 @@
+// What the imports and calls of a pickle mean.
+import { ELLIPSIS } from "../../marshal/values.js";
+import { InputError } from "../errors.js";
+import {
+  attributeOf,
+  builtin,
+  type Call,
+  callOf,
+  type Entry,
+  imported,
+  is,
+  isSequence,
+  namedEntries,
+  type RawCode,
+  type Stored,
+} from "../stored/objects.js";
+import { knownCall } from "./known-calls.js";
+import type { PickleStream } from "./stream.js";
+
+/** Each opcode, and each item that a call copies, takes memory many times its size in the file. */
+const MOST_STEPS = 1_500_000;
+const MOST_NESTED = 20;
+
+/** Protocols below 3 write the names that modules had in Python 2. */
+const RENAMED_MODULES: Readonly<Record<string, string>> = { __builtin__: "builtins", exceptions: "builtins" };
+const RENAMED_IN_PYTHON3: Readonly<Record<string, string>> = {
+  "builtins.unicode": "str",
+  "builtins.long": "int",
+  "builtins.xrange": "range",
+};
+
+export class Loader {
+  /** Each `module.name` that the pickle asks for. */
+  readonly imports = new Set<string>();
+  readonly calls = new Set<Call>();
+  readonly codes: RawCode[] = [];
+  readonly notes = new Set<string>();
+  /** Whether it has a `str` of Python 2, which only Python 2 writes. */
+  hasOldStrings = false;
+  readonly #run: (stream: PickleStream, loader: Loader) => Stored;
+  #steps = 0;
+  #depth = 0;
+
+  constructor(run: (stream: PickleStream, loader: Loader) => Stored) {
+    this.#run = run;
+  }
+
+  spend(steps: number): void {
+    this.#steps += steps;
+    if (this.#steps > MOST_STEPS)
+      throw new InputError("limit", `the pickle has more than ${MOST_STEPS} parts, which is the limit`);
+  }
+
+  /** Reads a pickle, which may be inside another. */
+  nested(stream: PickleStream): Stored {
+    if (++this.#depth > MOST_NESTED)
+      throw new InputError("limit", `pickles nest more than ${MOST_NESTED} deep, which is the limit`);
+    const value = this.#run(stream, this);
+    this.#depth--;
+    return value;
+  }
+
+  global(given: string, name: string): Stored {
+    this.imports.add(`${given}.${name}`);
+    const module = Object.hasOwn(RENAMED_MODULES, given) ? RENAMED_MODULES[given] : given;
+    if (module === "builtins" && name === "Ellipsis") return ELLIPSIS;
+    const renamed = this.hasOldStrings ? undefined : RENAMED_IN_PYTHON3[`${module}.${name}`];
+    return imported(module, renamed ?? name);
+  }
+
+  code(form: RawCode["form"]): RawCode {
+    const code: RawCode = { kind: "rawCode", form };
+    this.codes.push(code);
+    return code;
+  }
+
+  /** The result, where the callee is one that makes functions, classes or plain values. Any other call is recorded. */
+  call(callee: Stored, args: readonly Stored[], keywords: readonly Entry[] = []): Stored {
+    this.spend(args.length);
+    const known = keywords.length === 0 ? knownCall(callee, args, this) : undefined;
+    if (known !== undefined) return known;
+    const call = callOf(callee, args, keywords);
+    this.calls.add(call);
+    return call;
+  }
+
+  /** For a call that turns out to be a part of something known. */
+  forget(value: Stored): void {
+    this.calls.delete(value as Call);
+  }
+
+  named(value: Stored | undefined): Map<string, Stored> {
+    this.spend(is(value, "dict") ? value.entries.length : 0);
+    return namedEntries(value);
+  }
+
+  build(target: Stored, state: Stored): void {
+    if (is(target, "call")) target.states.push(state);
+    else if (is(target, "function", "class")) {
+      const own = target.kind === "function" ? target.attributes : target.members;
+      for (const part of isSequence(state) ? state : [state])
+        for (const [key, value] of this.named(part)) own.set(key, value);
+    } else this.call(attributeOf(this.call(builtin("vars"), [target]), "update"), [state]);
+  }
+}

@@ -1,0 +1,43 @@
+// A module that can be imported, and that makes what a file stores.
+
+import { printSource } from "../../decompile/print.js";
+import type { Decompiled } from "../../decompile/result.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { Stmt } from "../../syntax/ast.js";
+import { InputError } from "../errors.js";
+import { ModuleWriter } from "./definitions.js";
+import { discard, stub } from "./nodes.js";
+import type { Store } from "./objects.js";
+import { Survey } from "./survey.js";
+
+/** `results` has the code of each function, decompiled. */
+export function moduleSource(store: Store, results: ReadonlyMap<CodeObject, Decompiled>): string {
+  const survey = new Survey(store);
+  const writer = new ModuleWriter(survey, (code) => (results.get(code) as Decompiled).tree);
+  for (const dropped of survey.dropped) {
+    const made = writer.express(dropped);
+    if (made.kind !== "Name") writer.body.push(discard(made));
+    writer.finishPostponed();
+  }
+  for (const root of store.roots) {
+    writer.bind(survey.nameOf(root), root);
+    writer.finishPostponed();
+  }
+  const notes = new Map<CodeObject, string[]>();
+  for (const each of survey.functions) {
+    const code = survey.codeOf(each);
+    const faults = results.get(code)?.functions.filter(({ verdict }) => verdict === "differs") ?? [];
+    const remarks = faults.map(({ qualname, reason }) => `pyckit: ${qualname} differs from the bytecode: ${reason}`);
+    notes.set(code, [...(each.origin === undefined ? [] : [each.origin]), ...remarks]);
+  }
+  const names = [...writer.futures].map((name) => ({ name, asname: null }));
+  const futures: Stmt[] =
+    names.length > 0 ? [{ kind: "ImportFrom", module: "__future__", names, level: 0, isLazy: false }] : [];
+  const body = [...futures, ...writer.imports, ...writer.helpers, ...writer.body];
+  const code = stub("<module>", store.version);
+  const { source, failures } = printSource({ kind: "Module", body, code }, { notes });
+  const [failure] = failures.values();
+  if (failure !== undefined)
+    throw new InputError("unsupported", `its objects cannot be written as source: ${(failure as Error).message}`);
+  return source;
+}
