@@ -1,73 +1,28 @@
 import { readFileSync } from "node:fs";
 import { zipSync } from "fflate";
-import { afterAll, afterEach, beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { assemble, Code, instr, readPyc, writePyc } from "../../src/index.js";
-import { browserPath, launchBrowser, serveExplorer, serveStaticSite } from "../support/browser.js";
+import { browserPath, launchBrowser, serveExplorer } from "../support/browser.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
 import { runtimeFor } from "../support/pythons.js";
+import { FORMS, soon, useExplorer } from "./support.js";
 
-const NO_BROWSER = "No Chromium was found on the PATH or in $CHROMIUM, so the explorer's page is not tested.";
-if (!browserPath && process.env.PYCKIT_REQUIRE_BROWSER) throw new Error(NO_BROWSER);
-if (!browserPath) process.stderr.write(`${NO_BROWSER}\n`);
-
-const soon = (read) => expect.poll(read, { timeout: 100_000 });
-
-describe.skipIf(!browserPath).each([
-  ["served by pyckit ui", serveExplorer],
-  ["as a static site", serveStaticSite],
-])("the explorer, %s", (_, serve) => {
-  let browser;
-  let site;
+describe.skipIf(!browserPath).each(FORMS)("the explorer, %s", (_, serve) => {
+  let releasePyodide;
+  const released = new Promise<void>((resolve) => (releasePyodide = resolve));
+  const { text, texts, row, tab, type, drop, ...explorer } = useExplorer(serve, released);
   let page;
-  const troubles = [];
-
-  const text = (selector) => page.locator(selector).innerText();
-  const texts = (selector) => page.locator(selector).allTextContents();
-  const row = (content) => page.locator(".listing .row", { hasText: content }).first();
+  let site;
   const status = () => text("#status");
-  const tab = (name) => page.getByRole("tab", { name }).click();
-  async function type(label, source) {
-    await page.getByRole("textbox", { name: label }).focus();
-    await page.keyboard.press("ControlOrMeta+a");
-    await page.keyboard.insertText(source);
-  }
   async function example(title, outline) {
     await page.getByLabel("Examples").selectOption({ label: title });
-    await soon(() => texts("[role=treeitem]")).toEqual(outline);
+    await soon(() => texts("[role=treeitem]:visible")).toEqual(outline);
   }
-  async function drop(name, bytes) {
-    const dataTransfer = await page.evaluateHandle(
-      ([name, bytes]) => {
-        const transfer = new DataTransfer();
-        transfer.items.add(new File([Uint8Array.from(bytes)], name));
-        return transfer;
-      },
-      [name, [...bytes]],
-    );
-    await page.dispatchEvent("#editor .cm-content", "drop", { dataTransfer });
-  }
-
-  let releasePyodide;
   beforeAll(async () => {
-    [browser, site] = await Promise.all([launchBrowser(), serve()]);
-    const context = await browser.newContext({ viewport: { width: 1280, height: 800 }, colorScheme: "light" });
-    const released = new Promise((resolve) => (releasePyodide = resolve));
-    await context.route("**/pyodide.mjs", (route) => released.then(() => route.continue()));
-    context.on(
-      "request",
-      (request) =>
-        request.url().startsWith(site.url) || /^(blob|data):/.test(request.url()) || troubles.push(request.url()),
-    );
-    context.on("weberror", (error) => troubles.push(error.error().message));
-    context.on("dialog", (dialog) => troubles.push(dialog.message()) && dialog.dismiss());
-    page = await context.newPage();
-    page.setDefaultTimeout(60_000);
-    await page.goto(site.url);
+    ({ page, site } = explorer.opened());
     await page.getByText("Starting Python 3.14").waitFor();
   });
-  afterEach(() => expect(troubles.splice(0), "errors, dialogs and requests to other hosts").toEqual([]));
-  afterAll(() => Promise.all([browser?.close(), site?.stop()]));
 
   test("decompiles a dropped file before Pyodide has loaded, and checks it afterwards", async () => {
     await drop("flow.pyc", loadFixture("3.14", "control_flow").bytes);
@@ -81,7 +36,7 @@ describe.skipIf(!browserPath).each([
     releasePyodide();
     await soon(() => text("#verdict")).not.toBe("unchecked");
     expect(await text("#verdict")).toBe("verified");
-    expect(await page.locator(".sign.verified").count()).toBe(
+    expect(await page.locator(".functions .sign.verified").count()).toBe(
       [...loadFixture("3.14", "control_flow").code.walk()].length,
     );
   });
@@ -116,7 +71,7 @@ describe.skipIf(!browserPath).each([
     await soon(() => text("#source-title")).toBe("Python 2.7 · pkg/old.pyc");
     await page.getByRole("treeitem", { name: "walrus.pyc" }).click();
     await soon(() => text("#editor .cm-content")).toContain(":=");
-    expect(await texts(".module, [role=treeitem].faint")).toEqual(["pkg/", "old.pyc", "walrus.pyc"]);
+    expect(await texts(".modules .name")).toEqual(["pkg/", "old.pyc", "walrus.pyc"]);
     await soon(() => page.url()).toBe(site.url);
   });
 
@@ -124,7 +79,7 @@ describe.skipIf(!browserPath).each([
     const bytes = loadFixture("3.9", "functions").bytes.slice(0, 300);
     const { stderr } = pyckit(["dis", "cut.pyc"], { cwd: scratch({ "cut.pyc": bytes }) });
     await drop("cut.pyc", bytes);
-    await soon(async () => `pyckit: ${await status()}\n`).toBe(stderr);
+    await soon(async () => `pyckit: ${await text("#notice")}\n`).toBe(stderr);
   });
 
   test("keeps names and strings as text in every view", async () => {
@@ -139,7 +94,7 @@ describe.skipIf(!browserPath).each([
     await drop(`${evil}.pyc`, writePyc(assemble(Code.create("3.14", { name: evil, filename: evil, body }))));
     for (const view of ["Graph", "Fields", "Assembly", "Compare", "Bytecode"]) {
       await tab(view);
-      await soon(() => page.locator(".view:not([hidden])").textContent()).toContain("<img src=x");
+      await soon(() => page.locator("#result .view:not([hidden])").textContent()).toContain("<img src=x");
     }
     expect(await page.locator("main img[src=x], main script").count()).toBe(0);
   });
@@ -192,6 +147,7 @@ describe.skipIf(!browserPath).each([
     await example("A closure", ["<module>", "counter", "step"]);
     await type("Python source", "import js\ndef linked(): pass\njs.fetch('/ran')\nwhile True: pass");
     await page.getByRole("treeitem", { name: "linked" }).click();
+    await soon(() => text(".fields")).toMatch(/co_name\s+linked/);
     await page.getByRole("button", { name: "Copy link" }).click();
     const link = page.url();
     await page.goto(`${site.url}#1.damaged`);
@@ -203,14 +159,22 @@ describe.skipIf(!browserPath).each([
 
   test("works by keyboard", async () => {
     await example("A loop with a handler", ["<module>", "total"]);
-    await page.getByRole("treeitem", { name: "<module>" }).focus();
+    await page.getByRole("tree", { name: "Functions" }).focus();
     for (const key of ["ArrowDown", "Enter"]) await page.keyboard.press(key);
     const stops = [];
-    for (let stop = 0; stop < 5; stop++) {
+    for (let stop = 0; stop < 7; stop++) {
       await page.keyboard.press("Tab");
       stops.push(await page.evaluate(() => document.activeElement.ariaLabel ?? document.activeElement.textContent));
     }
-    expect(stops).toEqual(["Python version", "Optimisation level", "Python source", "Bytecode", "Instructions"]);
+    expect(stops).toEqual([
+      "Size of the sidebar",
+      "Python version",
+      "Optimisation level",
+      "Python source",
+      "Size of the source",
+      "Bytecode",
+      "Instructions",
+    ]);
     while (!(await text(".detail")).startsWith("FOR_ITER")) await page.keyboard.press("ArrowDown");
     await page.keyboard.press("Enter");
     expect(await text(".detail")).toMatch(/^END_FOR/);
@@ -218,7 +182,7 @@ describe.skipIf(!browserPath).each([
     expect(await page.locator("#view-graph").isVisible()).toBe(true);
   });
 
-  test("has two themes, and fits 1280 and 400 pixels", async () => {
+  test("has two themes, and fits 1280, 960 and 400 pixels", async () => {
     const background = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor);
     const light = await background();
     await page.emulateMedia({ colorScheme: "dark" });
@@ -226,9 +190,9 @@ describe.skipIf(!browserPath).each([
     await page.emulateMedia({ colorScheme: "light" });
     await page.getByRole("button", { name: "Dark theme" }).click();
     expect(await background()).not.toBe(light);
-    for (const width of [400, 1280]) {
+    for (const width of [400, 960, 1280]) {
       await page.setViewportSize({ width, height: 800 });
-      for (const view of ["Graph", "Fields", "Assembly", "Compare", "Bytecode"]) {
+      for (const view of ["Graph", "Fields", "Assembly", "Compare", "Reach", "Bytecode"]) {
         await tab(view);
         expect(await page.evaluate(() => document.documentElement.scrollWidth), view).toBeLessThanOrEqual(width);
       }
@@ -241,8 +205,10 @@ describe.skipIf(!browserPath).each([
     );
     await page.setInputFiles("#file", { name: "long.py", mimeType: "text/plain", buffer: Buffer.from(source) });
     await tab("Bytecode");
+    await soon(() => text("#source-title")).toBe("long.py");
+    await page.getByLabel("Filter functions").fill("f1249");
     await page.getByRole("treeitem", { name: "f1249" }).click();
-    expect(await row("1249").isVisible()).toBe(true);
+    await row("1249").waitFor();
     expect(await page.locator(".listing .row").count()).toBeLessThan(100);
   });
 });

@@ -1,212 +1,251 @@
 import type { Remote } from "comlink";
-import { badge, byId, coalesced, messageOf, say } from "./dom.js";
+import { byId, counted, messageOf, onKeys, say, visible } from "./dom.js";
 import type { Engine } from "./engine/engine.js";
-import type { Config, Decompilation, Listing, Opened } from "./engine/model.js";
+import type { Config, Place, Pointer } from "./engine/model.js";
+import type { ProgramEngine } from "./engine/program.js";
+import type { OpenModule, Pythons } from "./open-module.js";
+import { OpenProgram } from "./open-program.js";
+import { SaveMenu } from "./saving.js";
+import { JumpDialog } from "./sidebar/jump.js";
+import { Sidebar } from "./sidebar/sidebar.js";
 import { initialState, type State, toFragment } from "./state.js";
+import { Trail } from "./trail.js";
 import { AssemblyView } from "./views/assembly.js";
-import { BytecodeView } from "./views/bytecode.js";
+import { BytecodeView, rowOf } from "./views/bytecode.js";
 import { CompareView } from "./views/compare.js";
-import { describeMark, Editor } from "./views/editor.js";
+import type { Bookmark } from "./views/editor.js";
 import { FieldsView } from "./views/fields.js";
 import { GraphView } from "./views/graph.js";
-import { Outline } from "./views/outline.js";
-import { createTabs, type Views } from "./views/tabs.js";
-import { pythonOptions, type Session } from "./views/view.js";
+import { OverviewView } from "./views/overview.js";
+import { ReachView } from "./views/reach.js";
+import { SourcePane } from "./views/source.js";
+import type { Session, View } from "./views/view.js";
+import { Tabs } from "./widgets/tabs.js";
 
+/** In milliseconds. */
 const SAVE_DELAY = 300;
-const NO_MEMBERS: readonly string[] = [];
+const NOTICE_TIME = 8000;
 
-/** Holds the state, and keeps the source pane, the outline and the shown view in step with it. */
+/** Where Back returns to. */
+interface Spot {
+  readonly module: OpenModule;
+  readonly chosen: number;
+  readonly bookmark: Bookmark;
+}
+
+/** Knows which module is shown, and keeps the panes in step with it. */
 export class Explorer implements Session {
-  readonly engine: Remote<Engine>;
-  readonly state: State = initialState();
-  readonly pythons: readonly string[];
-  listing: Listing | undefined;
-  fileName: string | undefined;
-  private readonly config: Config;
-  private readonly editor: Editor;
-  private readonly outline: Outline;
-  private readonly views: Views;
-  private readonly showTab: (view: State["view"]) => void;
-  private readonly compile = coalesced(() => this.compileSource());
-  private readonly status = byId("status");
-  private readonly python = byId<HTMLSelectElement>("python");
-  private readonly optimize = byId<HTMLSelectElement>("optimize");
-  private members = NO_MEMBERS;
-  private member = -1;
-  /** Said before the next status: what was assumed about the input, or wrong with a link. */
-  private notes: readonly string[] = [];
-  /** Counts the things that were opened, so that a late answer about an earlier one is dropped. */
-  private turn = 0;
+  readonly pythons: Pythons;
+  // Both are set before any view is drawn.
+  program!: OpenProgram;
+  module!: OpenModule;
+  private readonly engine: Remote<Engine>;
+  private readonly bytecode: BytecodeView;
+  private readonly source: SourcePane;
+  private readonly views: Readonly<Record<State["view"], View>>;
+  private readonly tabs: Tabs<State["view"]>;
+  private readonly sidebar: Sidebar;
+  private readonly trail: Trail<Spot>;
+  private view: State["view"] = "bytecode";
+  /** Count what was opened and where the user went, so that a late answer about an earlier one is dropped. */
+  private openings = 0;
+  private moves = 0;
   private saving: number | undefined;
+  private noticing: number | undefined;
 
-  constructor(engine: Remote<Engine>, config: Config) {
+  /** `followLink` opens what the address holds. */
+  constructor(engine: Remote<Engine>, config: Config, followLink: () => void) {
     this.engine = engine;
-    this.config = config;
-    this.pythons = [...new Set([...config.native, ...config.embedded])].sort((a, b) =>
-      a.localeCompare(b, "en", { numeric: true }),
+    const all = [...new Set([...config.native, ...config.embedded])];
+    this.pythons = {
+      all: all.sort((a, b) => a.localeCompare(b, "en", { numeric: true })),
+      preferred: config.preferred,
+    };
+    this.bytecode = new BytecodeView(this, (span) => this.source.editor.light(span, true));
+    this.source = new SourcePane(this, (place) =>
+      this.view === "bytecode" ? this.bytecode.lightPlace(place) : undefined,
     );
-    const bytecode = new BytecodeView(this, (span) => this.editor.light(span, true));
-    this.editor = new Editor(byId("editor"), {
-      label: "Python source",
-      language: "python",
-      onEdit: (source) => this.change({ source }),
-      onPoint: (place) => this.editor.light(this.state.view === "bytecode" ? bytecode.lightPlace(place) : undefined),
-    });
     this.views = {
-      bytecode,
+      overview: new OverviewView(this),
+      bytecode: this.bytecode,
       graph: new GraphView(this),
       fields: new FieldsView(this),
       assembly: new AssemblyView(this),
       compare: new CompareView(this),
+      reach: new ReachView(this),
     };
-    this.showTab = createTabs(byId("tabs"), this.views, (view) => this.change({ view }));
-    this.outline = new Outline(byId("outline"), {
-      chooseMember: (index) => void this.openMember(index),
-      chooseFunction: (chosen) => this.choose(chosen),
+    this.tabs = new Tabs(byId("tabs"), this.views, (view) => this.showView(view));
+    this.sidebar = new Sidebar(this);
+    this.trail = new Trail({
+      here: () => ({ module: this.module, chosen: this.module.state.chosen, bookmark: this.source.editor.bookmark() }),
+      goTo: (spot) => this.returnTo(spot),
+      leave: () => (location.hash.length > 1 ? followLink() : this.render()),
     });
-    this.python.append(...pythonOptions(this.pythons));
-    this.python.addEventListener("change", () => this.change({ python: this.python.value }));
-    this.optimize.addEventListener("change", () => this.change({ optimize: Number(this.optimize.value) }));
-    byId("edit").addEventListener("click", () =>
-      this.start({ source: this.editor.text, python: this.listing?.python, view: this.state.view }),
-    );
-    this.state.python = config.preferred;
-    this.render();
+    this.setUpCommands();
   }
 
   /** Shows typed source, in place of all that was there. */
-  start(given: Partial<State>, notes: readonly string[] = [], keepsArchive = false): void {
-    const python = given.python || this.state.python;
-    const isThere = this.pythons.includes(python);
-    this.turn++;
-    this.fileName = undefined;
-    if (!keepsArchive) this.members = NO_MEMBERS;
-    this.notes = isThere
-      ? notes
-      : [...notes, `There is no Python ${python} here, so this is ${this.config.preferred}.`];
-    const state = { ...initialState(), ...given, python: isThere ? python : this.config.preferred };
-    this.editor.show(state.source);
-    byId("verdict").replaceChildren();
-    this.change({ ...state, source: this.editor.text });
+  async start(given: Partial<State>, notes: readonly string[] = []): Promise<void> {
+    const state = { ...initialState(), ...given };
+    state.python ||= this.module?.state.python ?? "";
+    await this.replaceProgram(this.engine.blank(), state.view, (module) => module.type(state, notes));
   }
 
-  change(changes: Partial<State>): void {
-    Object.assign(this.state, changes);
-    if ("source" in changes || "python" in changes || "optimize" in changes) void this.compile();
+  async open(bytes: Uint8Array, name: string): Promise<void> {
+    this.notify(`Reading ${name}…`);
+    await this.replaceProgram(this.engine.open(bytes, name), this.view);
+  }
+
+  async go(place: Place, takesFocus = false): Promise<void> {
+    const { program } = this;
+    const move = ++this.moves;
+    const { module, loaded } = await program.visit(place.module);
+    const isCurrent = (): boolean => move === this.moves && program === this.program;
+    const isInside = place.mention !== undefined || place.span !== undefined || place.chosen !== undefined;
+    if (!isCurrent()) return;
+    if (module !== this.module || isInside) this.trail.advance();
+    this.module = module;
     this.render();
-    window.clearTimeout(this.saving);
-    this.saving = window.setTimeout(() => this.saveLink(), SAVE_DELAY);
+    if (takesFocus) this.source.editor.focus();
+    await loaded;
+    const located = isInside && (await module.engine.locate(place));
+    if (!located || !isCurrent()) return;
+    const rows = module.listing?.rows ?? [];
+    const row = rowOf(located, rows);
+    const chosen = located.chosen ?? rows[row ?? -1]?.owner ?? 0;
+    module.change({ chosen });
+    this.bytecode.reveal(module, row);
+    this.source.editor.reveal(located.span);
+  }
+
+  leaveOverview(): void {
+    if (this.view === "overview") this.showView("bytecode");
+  }
+
+  async lookUp(pointer: Pointer, wanted: "definitions" | "usages"): Promise<void> {
+    const { program, module } = this;
+    if (!program.isIndexed) this.notify("Waiting for the index…");
+    const answer = await program.engine.references(module.place, pointer, wanted);
+    if (program !== this.program) return;
+    this.notify("");
+    const [first] = answer?.hits ?? [];
+    if (!answer) this.notify("There is no name here. Put the cursor on one first.");
+    else if (wanted === "definitions" && answer.hits.length === 1 && !first.isByName) await this.go(first.place, true);
+    else if (first) this.sidebar.showReferences(answer, wanted);
+    else if (answer.name.startsWith("builtins."))
+      this.notify(`${answer.name.slice(9)} is built in, or is not defined.`);
+    else if (answer.isKnown) this.notify(`${answer.name} is not defined in this program.`);
+    else this.notify(`Nothing in this program defines ${answer.name}.`);
+  }
+
+  /** Errors stay until the next notice, or a click. */
+  notify(text: string, isError = false): void {
+    say(byId("notice"), text, isError);
+    window.clearTimeout(this.noticing);
+    if (text && !isError && !text.endsWith("…")) this.noticing = window.setTimeout(() => this.notify(""), NOTICE_TIME);
   }
 
   /** Puts the state in the address, and gives that. Opened bytecode and archives stay out of the browser's history. */
   saveLink(): string {
-    const isPrivate = this.fileName !== undefined || this.members.length > 0;
-    history.replaceState(null, "", isPrivate ? location.pathname : toFragment(this.state));
+    this.trail.setAddress(this.isPrivate ? location.pathname : toFragment({ ...this.module.state, view: this.view }));
     return location.href;
   }
 
-  async open(bytes: Uint8Array, name: string): Promise<void> {
-    await this.show(name, this.engine.open(bytes, name), false);
+  private get isPrivate(): boolean {
+    return this.program.isArchive || this.module.kind !== "source" || this.module.isBytecode;
   }
 
-  fail(error: unknown): void {
-    say(this.status, messageOf(error), true);
+  /** Typed source is in the address, and so is not lost. */
+  private get unsaved(): OpenModule[] {
+    return this.program && this.isPrivate ? [...this.program.visited.values()].filter((each) => each.isUnsaved) : [];
   }
 
-  private async openMember(index: number): Promise<void> {
-    await this.show(this.members[index], this.engine.openMember(index), true, index);
+  private mayDiscard(): boolean {
+    const { unsaved } = this;
+    const what = unsaved.length === 1 ? visible(unsaved[0].entry.file) : counted(unsaved.length, "module");
+    return unsaved.length === 0 || confirm(`Your edits to ${what} are not saved. Discard them?`);
   }
 
-  private async show(name: string, opening: Promise<Opened>, keepsArchive: boolean, member = -1): Promise<void> {
-    const turn = ++this.turn;
-    say(this.status, `Reading ${name}…`);
+  private async replaceProgram(
+    opening: Promise<Remote<ProgramEngine>>,
+    view: State["view"],
+    prepare?: (module: OpenModule) => Promise<void>,
+  ): Promise<void> {
+    const turn = ++this.openings;
     try {
-      const opened = await opening;
-      if (turn !== this.turn) return;
-      this.member = member;
-      if (opened.kind === "archive") {
-        this.members = opened.members;
-        this.render();
-        await this.openMember(0);
-      } else if (opened.kind === "source")
-        this.start({ source: opened.text, view: this.state.view }, opened.notes, keepsArchive);
-      else {
-        if (!keepsArchive) this.members = NO_MEMBERS;
-        this.fileName = name;
-        this.notes = opened.notes;
-        this.showDecompiled(opened.decompiled, `Checking with Python ${opened.decompiled.listing.python}…`);
-        this.change({ chosen: 0, assembly: "" });
-        const checked = await this.engine.check();
-        if (turn !== this.turn) return;
-        const python = `Python ${opened.decompiled.listing.python}`;
-        const lacking = `Not checked, as there is no ${python} here. Install it, and open the file with \`pyckit ui\`.`;
-        this.showDecompiled(
-          checked ?? opened.decompiled,
-          checked ? `Compiled again with ${python}, and compared function by function.` : lacking,
-        );
-      }
+      const engine = await opening;
+      const program: OpenProgram = new OpenProgram(engine, await engine.contents(), this.pythons, (module) => {
+        if (program === this.program) this.render(module === this.module);
+      });
+      const { module } = await program.visit(program.start, prepare);
+      if (turn !== this.openings) return;
+      this.notify("");
+      if (!this.mayDiscard()) return void this.saveLink();
+      void this.program?.engine.close();
+      this.program = program;
+      this.module = module;
+      this.trail.restart();
+      this.showView(program.isArchive ? "overview" : view === "overview" ? "bytecode" : view);
+      if (program.isArchive) await program.analyse();
     } catch (error) {
-      if (turn === this.turn) this.fail(error);
+      if (turn !== this.openings) return;
+      if (!this.program) await this.start({});
+      this.notify(messageOf(error), true);
     }
   }
 
-  private showDecompiled({ source, verdict, listing }: Decompilation, status: string): void {
-    this.editor.show(source, true);
-    this.editor.mark([]);
-    byId("verdict").replaceChildren(badge(verdict));
-    this.showListing(listing, status);
-  }
-
-  private showListing(listing: Listing, status: string): void {
-    this.listing = listing;
-    if (!listing.functions[this.state.chosen]) this.state.chosen = 0;
-    byId("result").classList.remove("stale");
-    say(this.status, [...this.notes, status].join("\n"));
+  private showView(view: State["view"]): void {
+    this.view = view;
     this.render();
   }
 
-  private async compileSource(): Promise<void> {
-    const { turn } = this;
-    const { source, python, optimize } = this.state;
-    if (this.fileName !== undefined) return;
-    if (this.listing?.python !== python) say(this.status, `Starting Python ${python}…`);
-    try {
-      const compiled = await this.engine.compile(source, python, optimize);
-      if (turn !== this.turn) return;
-      this.editor.mark("mark" in compiled ? [compiled.mark] : []);
-      if ("mark" in compiled) {
-        byId("result").classList.add("stale");
-        say(this.status, describeMark(compiled.mark), true);
-        return;
-      }
-      const { rows, functions } = compiled.listing;
-      this.showListing(
-        compiled.listing,
-        `${rows.length - functions.length} instructions. Compiled by CPython ${python}, and not run.`,
-      );
-    } catch (error) {
-      if (turn === this.turn) this.fail(error);
-    }
+  private returnTo({ module, chosen, bookmark }: Spot): void {
+    this.moves++;
+    this.module = module;
+    module.change({ chosen });
+    this.source.editor.restore(bookmark);
   }
 
-  private choose(chosen: number): void {
-    this.change({ chosen });
-    const { rows = [], functions = [] } = this.listing ?? {};
-    this.editor.light(rows.slice(functions[chosen].row).find(({ span }) => span)?.span, true);
+  private setUpCommands(): void {
+    const jump = new JumpDialog(this);
+    const saveMenu = new SaveMenu(this);
+    byId("back").addEventListener("click", () => history.back());
+    byId("forward").addEventListener("click", () => history.forward());
+    byId("jump").addEventListener("click", () => jump.open());
+    byId("notice").addEventListener("click", () => this.notify(""));
+    onKeys(window, {
+      "Ctrl+P": () => jump.open(),
+      "Ctrl+F": () => this.source.editor.search(),
+      "Ctrl+Shift+F": () => this.sidebar.search(this.source.editor.selectedText),
+      "Ctrl+Shift+E": () => this.sidebar.focusFiles(),
+      "Ctrl+O": () => byId("open").click(),
+      "Ctrl+S": () => saveMenu.open(),
+    });
+    const steps = {
+      "Alt+ArrowLeft": () => this.trail.canGoBack && history.back(),
+      "Alt+ArrowRight": () => this.trail.canGoForward && history.forward(),
+    };
+    // The editor would take these keys first. On a Mac they move by words, and the browser has others.
+    if (!navigator.platform.startsWith("Mac")) onKeys(window, steps, true);
+    window.addEventListener("beforeunload", (event) => {
+      if (this.unsaved.length > 0) event.preventDefault();
+    });
   }
 
-  private render(): void {
-    const { state, fileName, listing, members, member } = this;
-    const title = fileName === undefined ? "Source" : `Python ${listing?.python} · ${fileName}`;
-    Object.assign(byId("source-title"), { textContent: title, title });
-    this.python.value = state.python;
-    this.optimize.value = String(state.optimize);
-    this.python.hidden = this.optimize.hidden = fileName !== undefined;
-    byId("edit").hidden = fileName === undefined;
-    byId<HTMLButtonElement>("share").disabled = fileName !== undefined || members.length > 0;
-    this.outline.show({ members, member, functions: listing?.functions ?? [] }, state.chosen);
-    this.showTab(state.view);
-    Promise.resolve(this.views[state.view].refresh()).catch((error: unknown) => this.fail(error));
+  /** Progress, and changes to other modules, leave the shown module's views alone. */
+  private render(hasModuleChanged = true): void {
+    const { program, view } = this;
+    this.sidebar.refresh();
+    if (hasModuleChanged) {
+      this.source.refresh();
+      this.tabs.show(view, program.isArchive ? [] : ["overview"]);
+      byId<HTMLButtonElement>("share").disabled = this.isPrivate;
+      byId<HTMLButtonElement>("back").disabled = !this.trail.canGoBack;
+      byId<HTMLButtonElement>("forward").disabled = !this.trail.canGoForward;
+      byId("result").classList.toggle("stale", this.module.mark !== undefined);
+      window.clearTimeout(this.saving);
+      this.saving = window.setTimeout(() => this.saveLink(), SAVE_DELAY);
+    } else if (view !== "overview") return;
+    Promise.resolve(this.views[view].refresh()).catch((error: unknown) => this.notify(messageOf(error), true));
   }
 }

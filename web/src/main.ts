@@ -1,6 +1,8 @@
 import "./styles/theme.css";
 import "./styles/layout.css";
 import "./styles/views.css";
+import "./styles/sidebar.css";
+import "./styles/program.css";
 import { wrap } from "comlink";
 import { byId, messageOf, say } from "./dom.js";
 import type { Engine } from "./engine/engine.js";
@@ -9,6 +11,7 @@ import { EXAMPLES } from "./examples.js";
 import { Explorer } from "./explorer.js";
 import { fromFragment } from "./state.js";
 import { setUpTheme } from "./theme.js";
+import { setUpSplitter } from "./widgets/splitter.js";
 
 async function load(path: string): Promise<Response> {
   const response = await fetch(path);
@@ -18,9 +21,9 @@ async function load(path: string): Promise<Response> {
 
 function followLink(explorer: Explorer): void {
   try {
-    explorer.start(location.hash.length > 1 ? fromFragment(location.hash) : {});
+    void explorer.start(location.hash.length > 1 ? fromFragment(location.hash) : {});
   } catch {
-    explorer.start({}, ["The link is damaged, or is from a newer pyckit."]);
+    void explorer.start({}, ["The link is damaged, or is from a newer pyckit."]);
   }
 }
 
@@ -28,7 +31,7 @@ function setUpFiles(explorer: Explorer): void {
   const open = (file: File | undefined): void =>
     void file?.arrayBuffer().then(
       (buffer) => explorer.open(new Uint8Array(buffer), file.name),
-      () => explorer.fail(`${file.name}: it cannot be read; for a folder, drop a zip file of it`),
+      () => explorer.notify(`${file.name}: it cannot be read; for a folder, drop a zip file of it`, true),
     );
   const picker = byId<HTMLInputElement>("file");
   byId("open").addEventListener("click", () => picker.click());
@@ -50,7 +53,7 @@ function setUpMenu(explorer: Explorer): void {
   const examples = byId<HTMLSelectElement>("examples");
   examples.append(new Option("Examples", ""), ...EXAMPLES.map(({ title }, index) => new Option(title, String(index))));
   examples.addEventListener("change", () => {
-    if (examples.value) explorer.start(EXAMPLES[Number(examples.value)].state);
+    if (examples.value) void explorer.start(EXAMPLES[Number(examples.value)].state);
   });
   // The menu shows its title again, but not at once, as the arrow keys step through a closed menu.
   examples.addEventListener("blur", () => {
@@ -70,14 +73,15 @@ function setUpMenu(explorer: Explorer): void {
 
 async function main(): Promise<void> {
   setUpTheme(byId("theme"));
+  for (const splitter of document.querySelectorAll<HTMLElement>(".splitter")) setUpSplitter(splitter);
   const RemoteEngine = wrap<typeof Engine>(
     new Worker(new URL("./engine/worker.ts", import.meta.url), { type: "module" }),
   );
   const config: Config = await (await load("config.json")).json();
-  const explorer = new Explorer(await new RemoteEngine(config, document.baseURI), config);
+  const engine = await new RemoteEngine(config, document.baseURI);
+  const explorer: Explorer = new Explorer(engine, config, () => followLink(explorer));
   setUpFiles(explorer);
   setUpMenu(explorer);
-  window.addEventListener("hashchange", () => followLink(explorer));
   if (config.file === undefined || location.hash.length > 1) followLink(explorer);
   else await explorer.open(new Uint8Array(await (await load("api/file")).arrayBuffer()), config.file);
 }

@@ -1,10 +1,10 @@
 import { deflateSync, inflateSync, strFromU8, strToU8 } from "fflate";
 import { EXAMPLES } from "./examples.js";
 
-export const VIEWS = ["bytecode", "graph", "fields", "assembly", "compare"] as const;
+export const VIEWS = ["overview", "bytecode", "graph", "fields", "assembly", "compare", "reach"] as const;
 const RIVALS = ["snippet", "version", "optimised"] as const;
 
-/** All that a link holds. */
+/** What the user has set for one module. For typed source it is all that a link holds. */
 export interface State {
   source: string;
   python: string;

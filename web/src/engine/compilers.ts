@@ -1,12 +1,20 @@
 import { type CodeObject, PyckitError, readMarshal } from "pyckit";
-import { type Launcher, Runtime } from "pyckit/runtime/portable";
-import type { Config } from "./model.js";
+import { type Launcher, type PythonSyntaxError, Runtime } from "pyckit/runtime/portable";
+import type { Config, Mark } from "./model.js";
 
 export interface CompileRequest {
   readonly python: string;
   readonly optimize?: number;
   readonly mode?: "exec" | "eval" | "single";
+  readonly filename?: string | undefined;
 }
+
+/** What a `PythonSyntaxError` holds. An error that is sent to another worker keeps only its name and message. */
+export type Refusal = Pick<PythonSyntaxError, "name" | "message" | "typeName" | "reason" | "line" | "column">;
+export type Marshalled = { readonly bytes: Uint8Array } | { readonly refusal: Refusal };
+
+/** What the server of `pyckit ui` accepts. */
+const MAX_FILENAME = 200;
 
 function pyodideLauncher(folder: URL): Launcher {
   return (events) => {
@@ -35,19 +43,37 @@ export class Compilers {
     return this.config.native.includes(python) || this.config.embedded.includes(python);
   }
 
-  /** Throws an error named `PythonSyntaxError`, with `reason`, `line` and `column`, for source that Python refuses. */
-  async compile(source: string, { python, optimize = 0, mode = "exec" }: CompileRequest): Promise<CodeObject> {
+  /** Source that Python refuses gives a mark. */
+  async compile(source: string, request: CompileRequest): Promise<{ code: CodeObject } | { mark: Mark }> {
+    const result = await this.compileToMarshal(source, request);
+    if ("bytes" in result) return { code: readMarshal(result.bytes, request.python).value as CodeObject };
+    const { line = 1, column = 1, typeName, reason } = result.refusal;
+    return { mark: { line, column, message: `${typeName}: ${reason}` } };
+  }
+
+  async compileToMarshal(source: string, request: CompileRequest): Promise<Marshalled> {
+    try {
+      return { bytes: await this.ask(source, request) };
+    } catch (error) {
+      if (!(error instanceof Error) || error.name !== "PythonSyntaxError") throw error;
+      const { name, message, typeName, reason, line, column } = error as PythonSyntaxError;
+      return { refusal: { name, message, typeName, reason, line, column } };
+    }
+  }
+
+  private async ask(source: string, request: CompileRequest): Promise<Uint8Array> {
+    const { python, optimize = 0, mode = "exec", filename = "<explorer>" } = request;
     if (!this.has(python))
       throw new PyckitError(`there is no Python ${python} here; \`pyckit ui\` offers the interpreters on your machine`);
-    const options = { optimize, mode, filename: "<explorer>" };
-    if (!this.config.native.includes(python)) return (await this.embedded(python)).compile(source, options);
+    const options = { optimize, mode, filename: filename.slice(-MAX_FILENAME) };
+    if (!this.config.native.includes(python)) return (await this.embedded(python)).compileToMarshal(source, options);
     const response = await fetch(new URL("api/compile", this.base), {
       method: "POST",
       headers: { "content-type": "application/json" },
       body: JSON.stringify({ source, python, ...options }),
     }).catch(() => Promise.reject(new PyckitError(`Python ${python} needs \`pyckit ui\`, which is no longer running`)));
     if (!response.ok) throw Object.assign(new PyckitError(), await response.json());
-    return readMarshal(new Uint8Array(await response.arrayBuffer()), python).value as CodeObject;
+    return new Uint8Array(await response.arrayBuffer());
   }
 
   private embedded(python: string): Promise<Runtime> {

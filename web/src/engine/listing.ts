@@ -1,14 +1,7 @@
-import {
-  type CodeObject,
-  ControlFlowGraph,
-  type DecompiledFunction,
-  explainOpcode,
-  getInstructions,
-  PyckitError,
-  qualifiedNames,
-} from "pyckit";
-import type { Locator } from "./locate.js";
+import { type CodeObject, ControlFlowGraph, explainOpcode, getInstructions, PyckitError, qualifiedNames } from "pyckit";
 import type { FunctionEntry, Listing, Row } from "./model.js";
+import type { Reading } from "./reader.js";
+import { linesOf, type SourceMap, spanOf } from "./source-map.js";
 
 const MAX_ARGUMENT = 300;
 
@@ -36,7 +29,7 @@ function flowFacts(code: CodeObject): Map<number | undefined, Facts> {
   }
 }
 
-function instructionRows(code: CodeObject, owner: number, firstRow: number, locate: Locator): Row[] {
+function instructionRows(code: CodeObject, owner: number, firstRow: number, map: SourceMap): Row[] {
   const instructions = getInstructions(code);
   const facts = flowFacts(code);
   const rowAt = new Map<number | null | undefined, number>(
@@ -48,7 +41,7 @@ function instructionRows(code: CodeObject, owner: number, firstRow: number, loca
   for (const instruction of instructions.toReversed()) {
     const { opname, opcode, offset, arg, argrepr, startsLine, lineNumber, jumpTarget, problem } = instruction;
     if (opname !== "EXTENDED_ARG") fact = facts.get(offset);
-    const { argKind } = code.version.opcodes[opcode];
+    const { argKind, flow } = code.version.opcodes[opcode];
     const meaning =
       jumpTarget === null
         ? argrepr.replace(/^<code object (.*?) at 0x.*/s, "<code $1>")
@@ -57,11 +50,13 @@ function instructionRows(code: CodeObject, owner: number, firstRow: number, loca
       owner,
       text: opname,
       offset,
-      line: startsLine ? (lineNumber ?? undefined) : undefined,
+      line: lineNumber ?? undefined,
+      startsLine,
       argument: meaning.length > MAX_ARGUMENT ? `${meaning.slice(0, MAX_ARGUMENT)}…` : meaning || String(arg ?? ""),
       argKind,
       depth: fact?.depth,
-      span: locate(code, instruction),
+      span: spanOf(map, owner, offset),
+      isFinal: flow === "goto" || flow === "exit" || undefined,
       target: rowAt.get(jumpTarget),
       handler: rowAt.get(fact?.handler),
       problem: problem ?? undefined,
@@ -70,24 +65,32 @@ function instructionRows(code: CodeObject, owner: number, firstRow: number, loca
   return rows.reverse();
 }
 
-/** All the code of a module, parents first. */
-export function buildListing(
-  module: CodeObject,
-  locate: Locator,
-  verdicts: readonly DecompiledFunction[] = [],
-): Listing {
+/** Decompiled source has lines of its own, so the rows get those, and keep the bytecode's as `originalLine`. */
+function renumbered(rows: readonly Row[], map: SourceMap): Row[] {
+  const lines = linesOf(map);
+  let last: number | undefined;
+  return rows.map((row) => {
+    const line = row.span && lines.lineAt(row.span.from);
+    const startsLine = line !== undefined && line !== last;
+    last = line;
+    return { ...row, line, startsLine, originalLine: row.line };
+  });
+}
+
+/** All the code of a module, parents first. `verdicts` are given where the text is decompiled. */
+export function buildListing(module: CodeObject, map: SourceMap, verdicts?: Reading["functions"]): Listing {
   const { version } = module;
-  const verdictOf = new Map(verdicts.map((entry) => [entry.code, entry]));
   const levels = new Map([[module, 0]]);
   const rows: Row[] = [];
   const functions: FunctionEntry[] = [];
   for (const [code, qualname] of qualifiedNames(module)) {
     const level = levels.get(code) as number;
     for (const child of code.children) levels.set(child, level + 1);
-    const { verdict, reason } = verdictOf.get(code) ?? {};
+    const { verdict, reason } = verdicts?.[functions.length] ?? {};
     const owner = functions.push({ name: code.name, qualname, level, row: rows.length, verdict, reason }) - 1;
     rows.push({ owner, text: qualname });
-    for (const row of instructionRows(code, owner, rows.length, locate)) rows.push(row);
+    const own = instructionRows(code, owner, rows.length, map);
+    for (const row of verdicts ? renumbered(own, map) : own) rows.push(row);
   }
   const real = version.opcodes.filter(({ isReal }) => isReal);
   const explanations = Object.fromEntries(real.map(({ name }) => [name, explainOpcode(version, name)]));

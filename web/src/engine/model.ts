@@ -1,5 +1,5 @@
 // What the engine's worker sends to the page: plain data, with all text from a file as strings.
-import type { AlignedRow, DecompileVerdict, Verdict } from "pyckit";
+import type { AlignedRow, DecompileVerdict, Mention, Reach, Requirement, Verdict } from "pyckit";
 
 /** Places in an editor's text. */
 export interface Span {
@@ -13,8 +13,13 @@ export interface Row {
   readonly owner: number;
   readonly text: string;
   readonly offset?: number;
-  /** Only where a line starts. */
+  /** In the text beside the listing. */
   readonly line?: number;
+  readonly startsLine?: boolean;
+  /** Where that text is decompiled: the line that the bytecode records. */
+  readonly originalLine?: number;
+  /** Control does not go on to the next row. */
+  readonly isFinal?: boolean;
   readonly argument?: string;
   readonly argKind?: string;
   /** Before it runs. */
@@ -46,6 +51,7 @@ export interface Listing {
 export interface Decompilation {
   readonly source: string;
   readonly verdict: DecompileVerdict;
+  readonly isChecked: boolean;
   readonly listing: Listing;
 }
 
@@ -60,10 +66,119 @@ export interface Mark {
 export type Compiled = { readonly listing: Listing } | { readonly mark: Mark };
 
 export type Opened = { readonly notes: readonly string[] } & (
-  | { readonly kind: "archive"; readonly members: readonly string[] }
   | { readonly kind: "source"; readonly text: string }
   | { readonly kind: "bytecode"; readonly decompiled: Decompilation }
 );
+
+/** Whose code a module is, the user's own first. `unused` is one that `restore` passes over, such as an older cache. */
+export const OWNERS = ["own", "library", "stdlib", "freezer", "unused"] as const;
+export type Owner = (typeof OWNERS)[number];
+
+export interface ModuleEntry {
+  /** Its path in the archive. */
+  readonly file: string;
+  /** What it is imported as. */
+  readonly name: string;
+  readonly isPackage: boolean;
+  readonly owner: Owner;
+}
+
+/** What `restore` knows of an archive. */
+export interface Overview {
+  readonly python: string | undefined;
+  readonly freezer: string | undefined;
+  /** Places among the modules. */
+  readonly entryPoints: readonly number[];
+  /** What starts the restored project. */
+  readonly command: string | undefined;
+  readonly requirements: readonly Requirement[];
+  /** The program's own files that are no code. */
+  readonly data: readonly { readonly file: string; readonly size: number }[];
+  readonly notes: readonly string[];
+}
+
+/** What was opened: an archive, which has an overview, or else one module. */
+export interface Contents {
+  readonly name: string;
+  readonly modules: readonly ModuleEntry[];
+  readonly overview: Overview | undefined;
+}
+
+/** `source` is a module that needs no decompiling. */
+export type Outcome = DecompileVerdict | "rewritten" | "source" | "unreadable";
+
+export interface Progress {
+  /** How many modules the index has seen. */
+  readonly indexed: number;
+  /** Those that are new since the last report, by the module's place. */
+  readonly outcomes: readonly (readonly [module: number, outcome: Outcome])[];
+}
+
+/** Somewhere to go: a module, and in it a mention, a piece of its source or a function. */
+export interface Place {
+  readonly module: number;
+  readonly mention?: Mention;
+  readonly span?: Span;
+  readonly chosen?: number;
+}
+
+/** A place in a module's own terms. */
+export interface Located {
+  readonly span: Span | undefined;
+  readonly chosen: number | undefined;
+  readonly offset: number | undefined;
+}
+
+/** A row of results. */
+export interface Hit {
+  readonly place: Place;
+  /** In the module's source as the page shows it. It is unknown until the module is decompiled. */
+  readonly line: number | undefined;
+  readonly text: string;
+  /** What to pick out in `text`. */
+  readonly match: Span | undefined;
+  readonly detail: string;
+  /** Only the name of an attribute matches. */
+  readonly isByName?: boolean;
+}
+
+export interface Query {
+  readonly text: string;
+  readonly scope: "source" | "names" | "strings";
+  readonly isRegExp: boolean;
+  readonly matchesCase: boolean;
+}
+
+/** A name: under the cursor, or in an instruction. */
+export type Pointer = { readonly place: number } | { readonly owner: number; readonly offset: number };
+
+/** The answer about a name. */
+export interface Answer {
+  /** In full, where that is known. */
+  readonly name: string;
+  readonly isKnown: boolean;
+  /** The exact ones come first. */
+  readonly hits: readonly Hit[];
+}
+
+export interface Reached extends Pick<Reach, "group" | "target"> {
+  readonly hit: Hit;
+  /** For an import, the module where the program has it. */
+  readonly module: number | undefined;
+}
+
+/** The texts that the user changed in one module. */
+export interface Edit {
+  readonly module: number;
+  readonly assembly?: string;
+  readonly source?: { readonly text: string; readonly python: string; readonly optimize: number };
+}
+
+export interface SavedFile {
+  readonly name: string;
+  readonly bytes: Uint8Array;
+  readonly note: string;
+}
 
 export type Rival = { readonly source: string; readonly python: string; readonly optimize: number } | "optimised";
 

@@ -1,8 +1,9 @@
 import type { AlignedInstruction, Verdict } from "pyckit";
 import { badge, coalesced, h, messageOf, say } from "../dom.js";
 import type { ComparedFunction, Rival } from "../engine/model.js";
+import { describeMark, type OpenModule } from "../open-module.js";
 import type { State } from "../state.js";
-import { describeMark, Editor } from "./editor.js";
+import { Editor } from "./editor.js";
 import { pythonOptions, type Session, type View } from "./view.js";
 
 const MEANINGS: Readonly<Record<Verdict, string>> = {
@@ -46,7 +47,7 @@ export class CompareView implements View {
   readonly element: HTMLElement;
   readonly refresh = coalesced(() => this.compare());
   private readonly session: Session;
-  private readonly editor: Editor;
+  private readonly editor: Editor<OpenModule>;
   private readonly frame = h("div", { class: "snippet" });
   private readonly otherVersion = new Option("another version", "version");
   private readonly rival = h("select", { "aria-label": "Compare with" }, [
@@ -64,25 +65,27 @@ export class CompareView implements View {
     this.editor = new Editor(this.frame, {
       label: "Other snippet",
       language: "python",
-      onEdit: (rivalSource) => session.change({ rivalSource }),
+      onEdit: (module, rivalSource) => module.change({ rivalSource }),
     });
-    this.rival.addEventListener("change", () => session.change({ rival: this.rival.value as State["rival"] }));
-    this.python.addEventListener("change", () => session.change({ rivalPython: this.python.value }));
+    this.rival.addEventListener("change", () => session.module.change({ rival: this.rival.value as State["rival"] }));
+    this.python.addEventListener("change", () => session.module.change({ rivalPython: this.python.value }));
     const controls = h("div", { class: "bar tools" }, [h("label", {}, ["Compare with ", this.rival]), this.python]);
     this.element = h("div", {}, [controls, this.frame, this.verdict, this.result]);
   }
 
   /** Sets the controls, and says what to compare with. */
   private rivalOf(python: string): Rival {
-    const { state, pythons, fileName } = this.session;
-    // A file has no source of its own to compile again.
-    this.otherVersion.disabled = fileName !== undefined;
-    const kind = state.rival === "version" && fileName !== undefined ? "snippet" : state.rival;
+    const { module } = this.session;
+    const { state } = module;
+    const pythons = this.session.pythons.all;
+    // Bytecode has no source of its own to compile again.
+    this.otherVersion.disabled = module.kind !== "source";
+    const kind = state.rival === "version" && module.kind !== "source" ? "snippet" : state.rival;
     this.rival.value = kind;
     this.python.value = state.rivalPython || (pythons[pythons.indexOf(python) - 1] ?? pythons.at(-1) ?? python);
     this.python.hidden = kind !== "version";
     this.frame.hidden = kind !== "snippet";
-    this.editor.show(state.rivalSource);
+    this.editor.show(module, state.rivalSource);
     if (kind === "optimised") return kind;
     if (kind === "version")
       return { source: state.source, python: state.rivalPython || this.python.value, optimize: state.optimize };
@@ -90,13 +93,19 @@ export class CompareView implements View {
   }
 
   private async compare(): Promise<void> {
-    const { listing, engine } = this.session;
+    const { module } = this.session;
+    const { listing, engine } = module;
+    if (this.editor.turnTo(module)) {
+      this.result.replaceChildren();
+      say(this.verdict, "");
+    }
     if (!listing) return;
     const rival = this.rivalOf(listing.python);
     if (rival !== "optimised" && rival.python !== listing.python)
       say(this.verdict, `Compiling with Python ${rival.python}…`);
     try {
       const compared = await engine.compare(rival);
+      if (module !== this.session.module) return;
       this.editor.mark("mark" in compared && !this.frame.hidden ? [compared.mark] : []);
       this.result.classList.toggle("stale", "mark" in compared);
       if ("mark" in compared) return say(this.verdict, describeMark(compared.mark), true);

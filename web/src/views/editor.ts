@@ -1,10 +1,19 @@
 import { python } from "@codemirror/lang-python";
 import { HighlightStyle, indentUnit, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { lintGutter, setDiagnostics } from "@codemirror/lint";
-import { Compartment, EditorState, type Extension, StateEffect, StateField, Transaction } from "@codemirror/state";
-import { Decoration, type DecorationSet, EditorView, lineNumbers } from "@codemirror/view";
+import { openSearchPanel, search, searchKeymap } from "@codemirror/search";
+import { EditorState, type Extension, StateEffect, StateField, Transaction } from "@codemirror/state";
+import {
+  Decoration,
+  type DecorationSet,
+  EditorView,
+  highlightSpecialChars,
+  keymap,
+  lineNumbers,
+} from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import { minimalSetup } from "codemirror";
+import { h, UNSEEN } from "../dom.js";
 import type { Mark, Span } from "../engine/model.js";
 
 const ASSEMBLY_TOKENS: readonly (readonly [RegExp, string | null])[] = [
@@ -49,74 +58,157 @@ const light = StateField.define<DecorationSet>({
   provide: (field) => EditorView.decorations.from(field),
 });
 
-interface EditorOptions {
+interface EditorOptions<Owner> {
   readonly label: string;
   readonly language: keyof typeof LANGUAGES;
   /** For the user's own edits. */
-  readonly onEdit: (text: string) => void;
+  readonly onEdit: (owner: Owner, text: string) => void;
   /** The pointer or the cursor is at a place in the text, or the pointer has left. */
   readonly onPoint?: (place: number | undefined) => void;
+  /** A click with Ctrl or Cmd held. */
+  readonly onFollow?: (place: number) => void;
 }
 
-/** A CodeMirror editor. Tab leaves it, so that the keyboard is never trapped; Ctrl+] and Ctrl+[ indent. */
-export class Editor {
-  private readonly view: EditorView;
-  private readonly access = new Compartment();
+/** The cursor, and the first line in sight. */
+export interface Bookmark {
+  readonly cursor: number;
+  readonly top: number;
+}
 
-  constructor(parent: HTMLElement, { label, language, onEdit, onPoint }: EditorOptions) {
-    this.view = new EditorView({
-      parent,
-      extensions: [
-        syntaxHighlighting(colors),
-        minimalSetup,
-        lineNumbers(),
-        lintGutter(),
-        indentUnit.of("    "),
-        LANGUAGES[language](),
-        light,
-        this.access.of([]),
-        EditorView.contentAttributes.of({ "aria-label": label }),
-        EditorView.updateListener.of(({ transactions, docChanged, selectionSet, state }) => {
-          if (transactions.some((each) => each.annotation(Transaction.remote))) return;
-          if (docChanged) onEdit(state.doc.toString());
-          else if (selectionSet) onPoint?.(state.selection.main.head);
-        }),
-        EditorView.domEventHandlers({
-          mousemove: (event, view) => void onPoint?.(this.characterAt(event, view)),
-          mouseleave: () => void onPoint?.(undefined),
-          // A dropped file is for the page to open, not text to insert.
-          drop: (event) => Boolean(event.dataTransfer?.files.length),
-        }),
-      ],
-    });
+/** Brings a line to the top only within the editor: on a narrow screen the page must not jump. */
+const scrollsAlone = EditorView.scrollHandler.of((view, { head }, { y, yMargin }) => {
+  if (y === "start") view.scrollDOM.scrollTop = view.lineBlockAt(head).top - yMargin;
+  return y === "start";
+});
+
+/** Marks what the page does, as against the user. */
+const BY_PAGE = Transaction.remote.of(true);
+
+/**
+ * A CodeMirror editor that keeps a text, an undo history and a scroll position for each owner. Tab leaves it, so that
+ * the keyboard is never trapped; Ctrl+] and Ctrl+[ indent.
+ */
+export class Editor<Owner extends object> {
+  private readonly view: EditorView;
+  private readonly extensions: Extension;
+  private readonly kept = new WeakMap<Owner, { state: EditorState; text: string; bookmark: Bookmark }>();
+  private owner: Owner | undefined;
+  private current = "";
+  private marks = "";
+
+  constructor(parent: HTMLElement, { label, language, onEdit, onPoint, onFollow }: EditorOptions<Owner>) {
+    this.extensions = [
+      syntaxHighlighting(colors),
+      highlightSpecialChars({
+        addSpecialChars: new RegExp(`(?![\\t\\n])${UNSEEN.source}`, "u"),
+        render: (code) => h("span", { class: "cm-specialChar" }, String.fromCodePoint(code)),
+      }),
+      minimalSetup,
+      lineNumbers(),
+      lintGutter(),
+      indentUnit.of("    "),
+      LANGUAGES[language](),
+      light,
+      scrollsAlone,
+      search({ top: true, scrollToMatch: (range) => EditorView.scrollIntoView(range, { y: "center" }) }),
+      keymap.of(searchKeymap),
+      EditorView.contentAttributes.of({ "aria-label": label }),
+      EditorView.updateListener.of(({ transactions, docChanged, selectionSet, state }) => {
+        if (transactions.length === 0 || transactions.some((each) => each.annotation(Transaction.remote))) return;
+        if (docChanged) {
+          this.current = state.doc.toString();
+          if (this.owner) onEdit(this.owner, this.current);
+        } else if (selectionSet) onPoint?.(state.selection.main.from);
+      }),
+      EditorView.domEventHandlers({
+        mousemove: (event, view) => void onPoint?.(this.characterAt(event, view)),
+        mouseleave: () => void onPoint?.(undefined),
+        mousedown: (event, view) => {
+          const place = onFollow && (event.ctrlKey || event.metaKey) ? this.characterAt(event, view) : undefined;
+          if (place === undefined) return false;
+          view.dispatch({ selection: { anchor: place } });
+          onFollow?.(place);
+          return true;
+        },
+        // A dropped file is for the page to open, not text to insert.
+        drop: (event) => Boolean(event.dataTransfer?.files.length),
+      }),
+    ];
+    this.view = new EditorView({ parent, state: this.stateOf("", true) });
   }
 
   get text(): string {
-    return this.view.state.doc.toString();
+    return this.current;
   }
 
-  show(text: string, isReadOnly = false): void {
-    const changes = text === this.text ? [] : { from: 0, to: this.view.state.doc.length, insert: text };
-    this.view.dispatch({
-      changes,
-      effects: this.access.reconfigure(EditorState.readOnly.of(isReadOnly)),
-      annotations: Transaction.remote.of(true),
-    });
+  get cursor(): number {
+    return this.view.state.selection.main.from;
+  }
+
+  get selectedText(): string {
+    const { state, hasFocus } = this.view;
+    return hasFocus ? state.sliceDoc(state.selection.main.from, state.selection.main.to) : "";
+  }
+
+  /** Brings back what it last showed for that owner, or else nothing. Gives whether the owner is another. */
+  turnTo(owner: Owner): boolean {
+    if (owner === this.owner) return false;
+    if (this.owner)
+      this.kept.set(this.owner, { state: this.view.state, text: this.current, bookmark: this.bookmark() });
+    const { state = this.stateOf("", true), text = "", bookmark = { cursor: 0, top: 0 } } = this.kept.get(owner) ?? {};
+    this.owner = owner;
+    this.load(state, text, bookmark);
+    return true;
+  }
+
+  /** Another text starts another history, so that Undo never brings back what the user did not type. */
+  show(owner: Owner, text: string, isReadOnly = false): void {
+    this.turnTo(owner);
+    if (text !== this.current || isReadOnly !== this.view.state.readOnly)
+      this.load(this.stateOf(text, isReadOnly), text, this.bookmark());
+  }
+
+  focus(): void {
+    this.view.focus();
+  }
+
+  search(): void {
+    openSearchPanel(this.view);
+  }
+
+  bookmark(): Bookmark {
+    const { view } = this;
+    return { cursor: this.cursor, top: view.lineBlockAtHeight(view.scrollDOM.scrollTop + 2).from };
+  }
+
+  restore({ cursor, top }: Bookmark): void {
+    const { length } = this.view.state.doc;
+    const anchor = Math.min(cursor, length);
+    this.view.dispatch({ selection: anchor === this.cursor ? undefined : { anchor }, annotations: BY_PAGE });
+    this.scrollTo(Math.min(top, length), 0);
+  }
+
+  /** Puts the cursor there and lights it. `isAtTop` brings it to the top, even if it is in sight. */
+  reveal(span: Span | undefined, isAtTop = false): void {
+    if (!span || span.to > this.view.state.doc.length) return;
+    this.view.dispatch({ selection: { anchor: span.from }, annotations: BY_PAGE });
+    this.light(span, !isAtTop);
+    if (isAtTop) this.scrollTo(span.from, 0);
   }
 
   light(span: Span | undefined, scroll = false): void {
     const valid = span && span.from < span.to && span.to <= this.view.state.doc.length ? span : undefined;
     this.view.dispatch({ effects: setLight.of(valid) });
-    // Only within the editor: on a narrow screen the page must not jump.
-    if (!valid || !scroll) return;
-    const { scrollDOM } = this.view;
-    const { top, bottom } = this.view.lineBlockAt(valid.from);
-    if (top < scrollDOM.scrollTop || bottom > scrollDOM.scrollTop + scrollDOM.clientHeight)
-      scrollDOM.scrollTop = top - scrollDOM.clientHeight / 3;
+    if (!span || !scroll || span.from > this.view.state.doc.length) return;
+    const { scrollTop, clientHeight } = this.view.scrollDOM;
+    const { top, bottom } = this.view.lineBlockAt(span.from);
+    if (top < scrollTop || bottom > scrollTop + clientHeight - 30) this.scrollTo(span.from, clientHeight / 3);
   }
 
   mark(marks: readonly Mark[]): void {
     const { state } = this.view;
+    if (this.marks === JSON.stringify(marks)) return;
+    this.marks = JSON.stringify(marks);
     const diagnostics = marks.map(({ line, column, message }) => {
       const { from: start, text } = state.doc.line(Math.max(1, Math.min(line, state.doc.lines)));
       const at = Math.max(0, Math.min(column - 1, text.length - 1));
@@ -124,6 +216,21 @@ export class Editor {
       return { from: start + at, to: start + at + length, severity: "error" as const, message };
     });
     this.view.dispatch(setDiagnostics(state, diagnostics));
+  }
+
+  private stateOf(doc: string, isReadOnly: boolean): EditorState {
+    return EditorState.create({ doc, extensions: [this.extensions, EditorState.readOnly.of(isReadOnly)] });
+  }
+
+  private load(state: EditorState, text: string, bookmark: Bookmark): void {
+    this.current = text;
+    this.marks = "";
+    this.view.setState(state);
+    this.restore(bookmark);
+  }
+
+  private scrollTo(place: number, yMargin: number): void {
+    this.view.dispatch({ effects: EditorView.scrollIntoView(place, { y: "start", yMargin }) });
   }
 
   /** `posAtCoords` gives the nearest gap between characters, also far beyond the end of a line. */
@@ -136,5 +243,3 @@ export class Editor {
     });
   }
 }
-
-export const describeMark = ({ line, message }: Mark): string => `Line ${line}: ${message}`;

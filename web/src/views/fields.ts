@@ -1,4 +1,5 @@
 import { h } from "../dom.js";
+import type { OpenModule } from "../open-module.js";
 import type { Session, View } from "./view.js";
 
 /** The `co_*` fields of the chosen function. */
@@ -7,15 +8,21 @@ export class FieldsView implements View {
   private readonly list = h("dl", { class: "fields fill", tabindex: 0, "aria-label": "Fields" });
   readonly element = h("div", {}, [this.list]);
   private readonly session: Session;
+  private module: OpenModule | undefined;
+  private chosen = 0;
 
   constructor(session: Session) {
     this.session = session;
   }
 
   async refresh(): Promise<void> {
-    const { listing, engine, state } = this.session;
-    if (!listing) return;
-    const entries = (await engine.fields(state.chosen)).flatMap(([name, values, isTable]) => {
+    const { module } = this.session;
+    const { listing, engine, state } = module;
+    if (module !== this.module || state.chosen !== this.chosen) this.list.replaceChildren();
+    [this.module, this.chosen] = [module, state.chosen];
+    const fields = listing ? await engine.fields(state.chosen) : [];
+    if (module !== this.module) return;
+    const entries = fields.flatMap(([name, values, isTable]) => {
       const table = (): HTMLElement =>
         h(
           "ol",

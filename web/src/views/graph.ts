@@ -44,13 +44,16 @@ export class GraphView implements View {
   }
 
   async refresh(): Promise<void> {
-    const { listing, state, engine } = this.session;
+    const { listing, state, engine } = this.session.module;
     const key = `${state.chosen} ${this.exceptions.checked}`;
-    if (!listing || (listing === this.shown?.listing && key === this.shown.key)) return;
-    this.shown = { listing, key };
+    if (listing === this.shown?.listing && key === this.shown?.key) return;
+    const shown = listing && { listing, key };
+    this.shown = shown;
+    if (!shown) return this.picture.replaceChildren();
     try {
       // The library escapes every name in the picture.
       const text = await engine.graph(state.chosen, this.exceptions.checked);
+      if (shown !== this.shown) return;
       this.picture.replaceChildren(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
       say(this.status, HINT);
       this.fit(0.75);

@@ -1,20 +1,22 @@
-import type { Remote } from "comlink";
-import type { Engine } from "../engine/engine.js";
-import type { Listing } from "../engine/model.js";
-import type { State } from "../state.js";
+import type { Place, Pointer } from "../engine/model.js";
+import type { OpenModule, Pythons } from "../open-module.js";
+import type { OpenProgram } from "../open-program.js";
 
 /** What the views share. */
 export interface Session {
-  readonly engine: Remote<Engine>;
-  readonly state: State;
-  /** The versions that can compile. */
-  readonly pythons: readonly string[];
-  /** Of the last good module. */
-  readonly listing: Listing | undefined;
-  /** Set while the module is a file's bytecode, and not typed source. */
-  readonly fileName: string | undefined;
-  change(changes: Partial<State>): void;
-  open(bytes: Uint8Array, name: string): void;
+  readonly pythons: Pythons;
+  readonly program: OpenProgram;
+  /** The one that is shown. It can be another after any `await`. */
+  readonly module: OpenModule;
+  /** Opens a file, in place of the program. */
+  open(bytes: Uint8Array, name: string): Promise<void>;
+  /** Back returns from there. With `takesFocus`, the keys then go to the source. */
+  go(place: Place, takesFocus?: boolean): Promise<void>;
+  /** The overview is about no one module, so choosing one puts the bytecode in its place. */
+  leaveOverview(): void;
+  lookUp(pointer: Pointer, wanted: "definitions" | "usages"): Promise<void>;
+  /** A line about something that belongs to no module. */
+  notify(text: string, isError?: boolean): void;
 }
 
 /** The content of one tab. */
@@ -25,5 +27,5 @@ export interface View {
   refresh(): void | Promise<void>;
 }
 
-export const pythonOptions = (pythons: readonly string[]): HTMLOptionElement[] =>
-  pythons.map((python) => new Option(`Python ${python}`, python));
+export const pythonOptions = ({ all }: Pythons): HTMLOptionElement[] =>
+  all.map((python) => new Option(`Python ${python}`, python));
