@@ -6,6 +6,8 @@ import type { PyValue } from "../marshal/values.js";
 export interface Origin {
   /** The offset of the instruction that completed it: the call of a `Call`, the store of an `Assign`. */
   offset?: number;
+  /** The code that the offset is in, where the compiler moved an annotation or a type parameter to code of its own. */
+  within?: CodeObject;
 }
 
 /** What a code object decompiles to. A lone function or class is a `Module` with one definition. */

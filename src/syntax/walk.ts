@@ -265,7 +265,8 @@ export function isLone(tree: Tree): boolean {
 
 /** Visits every node with the code object that its offset is in. It may replace the node's parts. */
 export function walkInCode(tree: Tree, visit: (node: SyntaxNode, code: CodeObject) => void): void {
-  walkWith<CodeObject>(tree, tree.code, (node, code, descend) => {
+  walkWith<CodeObject>(tree, tree.code, (node, outer, descend) => {
+    const code = ("within" in node && node.within) || outer;
     const inner = codeOf(node) ?? code;
     const isHeader = (child: SyntaxNode): boolean =>
       "generators" in node ? child === node.generators[0]?.iter : node.kind !== "Lambda" || child !== node.body;

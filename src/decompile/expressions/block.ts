@@ -8,6 +8,8 @@ export class Block {
   readonly first: FlowNode;
   readonly frame: Frame;
   readonly statements: Stmt[] = [];
+  /** The lines that left only a `PASS` node: how many statements come before each, and its offset. */
+  readonly traces: [at: number, offset: number][] = [];
   /** What is left on the stack at its end. */
   stack: Value[];
   /** `goto` and `stop`, or the operation of the node that ends it. */

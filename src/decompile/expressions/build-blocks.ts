@@ -111,8 +111,10 @@ class BlockBuilder {
       case "RETURN_VALUE":
         returnValue(machine);
         break;
-      case "SPIN":
       case "PASS":
+        if (step.line > machine.code.firstlineno) block.traces.push([block.statements.length, step.offset]);
+        break;
+      case "SPIN":
       case "FOR_END":
       case "FRAME_END":
       case "END_FINALLY":

@@ -80,6 +80,7 @@ export class Machine {
   }
 
   push(value: Value): void {
+    if (this.isGenerated && isExpr(value) && value.offset === this.step?.offset) value.within = this.code;
     this.stack.push(value);
   }
 

@@ -23,7 +23,8 @@ export function firstOutcome(branch: Block): boolean {
 function assertionIn(failure: Block, branch: Block, features: Features): StmtOf<"Assert"> | undefined {
   const [only] = failure.statements;
   if (failure.waiting !== 1 || failure.frame !== branch.frame || !raisesAssertion(failure.first)) return undefined;
-  if (only?.kind === "Assert") return only;
+  // One that fails on a later line is an `assert False` of its own.
+  if (only?.kind === "Assert") return failure.first.step.line > branch.last.step.line ? undefined : only;
   // Up to 3.8 `assert` loads a global, even at the top of a module, and has no line of its own for the raise.
   if (features.hasAssertOpcode || features.guardsAsserts || !features.reservesAssert) return undefined;
   if (only?.kind !== "Raise" || only.cause || only.tback || failure.first.step.startsLine) return undefined;

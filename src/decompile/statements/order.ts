@@ -1,7 +1,13 @@
 import { type Block, blockAt } from "../expressions/block.js";
+import type { FlowNode } from "../frames/node.js";
 
 export function successors({ next, jump, after }: Block): Block[] {
   return [next, jump, after].filter((node) => node !== null).map(blockAt);
+}
+
+/** The text at the start of a `%` format has no line of its own. */
+function firstLine({ step, next }: FlowNode): number {
+  return step.op === "CONST" && next?.stack ? Math.max(step.line, next.step.line) : step.line;
 }
 
 /**
@@ -9,7 +15,7 @@ export function successors({ next, jump, after }: Block): Block[] {
  * Compilers that move and copy blocks leave only lines to tell that order.
  */
 export function sortBlocks(blocks: readonly Block[], byLine: boolean): Block[] {
-  const keys = blocks.map(({ first: { step } }) => (byLine ? step.line * 2 ** 24 : 0) + step.index);
+  const keys = blocks.map(({ first }) => (byLine ? firstLine(first) * 2 ** 24 : 0) + first.step.index);
   for (const [at, block] of blocks.entries()) block.order = at;
   for (const block of blocks) {
     for (const target of successors(block)) {

@@ -32,8 +32,7 @@ const READERS: { readonly [Exit in Block["exit"]]?: Reader } = {
     const goesRound = target === bounds.loop?.head;
     // Under a handler, it shows whether a statement stood between a test and the head of its loop.
     const isTelling = goesRound && op === "PASS" && step.handler !== null && structurer.options.features.losesHandlers;
-    if (isTelling && !block.endsInJump && (lastOf(body)?.kind ?? "If") === "If")
-      body.push({ kind: "Pass", offset: step.offset });
+    if (isTelling && !block.endsInJump && (lastOf(body)?.kind ?? "If") === "If") body.push({ kind: "Pass" });
     if (!block.endsInJump || !goesRound) return structurer.edge(body, target, bounds);
     const mayBeThreaded = !structurer.options.features.copiesBlocks && step.op === "JUMP";
     if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
@@ -53,6 +52,8 @@ export class Structurer {
   /** In the order of the source. */
   readonly blocks: readonly Block[];
   readonly options: StructureOptions;
+  /** The lines that left no statement. They go into their bodies last, so that they do not sway the structure. */
+  readonly traces: [body: Stmt[], at: number, offset: number][] = [];
 
   constructor(blocks: readonly Block[], options: StructureOptions) {
     this.blocks = blocks;
@@ -120,6 +121,7 @@ export class Structurer {
   /** Adds a block's own statements, and the one that it opens. */
   place(block: Block, body: Stmt[], bounds: Bounds): End[] {
     block.isPlaced = true;
+    for (const [at, offset] of block.traces) this.traces.push([body, body.length + at, offset]);
     for (const statement of block.statements) body.push(statement);
     const reader = READERS[block.exit] ?? fail(`no statement begins with ${block.exit}`, block.last.step);
     return reader(this, block, body, bounds);
@@ -177,5 +179,6 @@ export function structure(blocks: readonly Block[], options: StructureOptions): 
   const body: Stmt[] = [];
   const ends = structurer.extend(body, [{ target: entry, bodies: [body], edges: 0 }], bounds);
   structurer.converge(ends, entry.frame.end?.block, bounds);
+  for (const [inner, at, offset] of structurer.traces.reverse()) inner.splice(at, 0, { kind: "Pass", offset });
   return body;
 }

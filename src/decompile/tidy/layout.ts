@@ -1,40 +1,85 @@
-// What the line table says about the layout of the source.
-
+// Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, Tree } from "../../syntax/ast.js";
-import { blocksOf } from "../../syntax/walk.js";
-import { scopesOf } from "./bodies.js";
-import { chainColumn, restoreElse, splitConjunction } from "./branches.js";
+import { blocksOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { restoreElse } from "./branches.js";
+import { spellTraces } from "./idle.js";
+import { restoreJumps } from "./jumps.js";
 import { Lines } from "./lines.js";
 import { mergeStatements } from "./merging.js";
+import { respell } from "./negations.js";
+import { splitConjunction } from "./nesting.js";
+import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
 
-/**
- * Among forms that are the same bytecode, picks those that the positions point to.
- * Returns the statements that had a blank line or a comment above them.
- */
-export function followLines(tree: Tree): Map<Stmt, number> {
-  const blankLines = new Map<Stmt, number>();
-  for (const scope of scopesOf(tree)) {
-    const lines = new Lines(scope.code);
-    const pending = [scope.body];
-    const chains = new Map<Stmt[], number | undefined>();
-    for (let block = pending.pop(); block; block = pending.pop()) {
-      mergeStatements(block, lines);
-      restoreElse(block, lines, chains.get(block));
-      let previous = Number.NaN;
-      for (const statement of block) {
-        if (statement.kind === "FunctionDef" || statement.kind === "ClassDef") continue;
-        if (statement.kind === "If") {
-          splitConjunction(statement, lines);
-          const column = (statement === block[0] ? chains.get(block) : undefined) ?? lines.of(statement).column;
-          chains.set(statement.orelse, chainColumn(statement.orelse, column, lines));
-        }
-        for (const inner of blocksOf(statement)) pending.push(inner);
-        if (block.length < 2) continue;
-        const { line } = lines.of(statement);
-        if (line > previous + 1 && lines.hasGapAbove(line)) blankLines.set(statement, 1);
-        previous = line;
-      }
+/** The commonest step from a header to its body. An `if` counts for little, as it may be an `elif` or two `if`s. */
+function indentOf(scopes: readonly ScopeNode[], linesOf: (scope: ScopeNode) => Lines): number {
+  const weights = new Map<number, number>();
+  for (const scope of scopes) {
+    const lines = linesOf(scope);
+    for (const node of lines.hasColumns ? blocksIn(scope).flat() : []) {
+      const first = node.kind === "Match" ? undefined : blocksOf(node)[0]?.find(({ offset }) => offset !== undefined);
+      if (!first) continue;
+      const step = (isDefinition(node) ? linesOf(node) : lines).ofHeader(first).column - lines.ofHeader(node).column;
+      if (step > 0 && step <= 8) weights.set(step, (weights.get(step) ?? 0) + (node.kind === "If" ? 1 : 100));
     }
+  }
+  return [...weights].sort((one, other) => other[1] - one[1])[0]?.[0] ?? 4;
+}
+
+function respellTests(node: SyntaxNode, lines: Lines): void {
+  if ("test" in node) node.test = respell(node.test, lines);
+  if (node.kind === "Match") for (const each of node.cases) each.guard &&= respell(each.guard, lines);
+}
+
+function restoreBlocks(scope: ScopeNode, lines: Lines, keepLines: boolean): void {
+  for (const block of blocksIn(scope)) restoreJumps(block, lines);
+  for (const node of blocksIn(scope).flat().reverse()) if (node.kind === "If") splitConjunction(node, lines);
+  const pending: [Stmt[], boolean][] = [[scope.body, false]];
+  for (const [block, isElif] of pending) {
+    mergeStatements(block, lines);
+    restoreElse(block, lines, isElif, true);
+    for (const node of block) {
+      if (isDefinition(node)) continue;
+      const first = node.kind === "If" && node.body.length > 0 ? node.orelse[0] : undefined;
+      const hasElif =
+        first?.kind === "If" &&
+        !lines.hasColumns &&
+        lines.gap((node as Stmt & { body: Stmt[] }).body.at(-1) as Stmt, first) < 1;
+      for (const inner of blocksOf(node)) pending.push([inner, hasElif && inner[0] === first]);
+    }
+  }
+  for (const [block] of pending) spellTraces(block, lines, keepLines);
+}
+
+/** A gap may have held comments too, so it counts for no more blank lines than is usual. */
+function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, number>): void {
+  for (const block of blocksIn(scope)) {
+    const most = scope.kind === "Module" && block === scope.body ? 2 : 1;
+    for (let at = 1; at < block.length; at++) {
+      const gap = lines.gap(block[at - 1], block[at]);
+      const isBesideDefinition = isDefinition(block[at - 1]) || isDefinition(block[at]);
+      if (gap >= 0) blankLines.set(block[at], Math.min(gap, isBesideDefinition || gap === 2 ? most : 1));
+    }
+  }
+}
+
+/** Returns the number of blank lines above each statement where that is known. */
+export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
+  const known = new Map<object, Lines>();
+  const linesOf = ({ code }: Pick<ScopeNode, "code">): Lines =>
+    known.get(code) ?? (known.set(code, new Lines(code)).get(code) as Lines);
+  walkInCode(tree, (node, code) => {
+    if ("test" in node || node.kind === "Match") respellTests(node, linesOf({ code }));
+    else if ("generators" in node)
+      for (const each of node.generators)
+        each.ifs = each.ifs.map((test) => respell(test, linesOf({ code: node.code ?? code })));
+  });
+  const scopes = scopesOf(tree);
+  const indent = indentOf(scopes, linesOf);
+  const blankLines = new Map<Stmt, number>();
+  for (const scope of scopes) {
+    const lines = Object.assign(linesOf(scope), { indent });
+    addBlankLines(scope, lines, blankLines);
+    restoreBlocks(scope, lines, keepLines);
   }
   return blankLines;
 }

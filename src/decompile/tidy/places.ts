@@ -1,9 +1,12 @@
 // Where each node stood in the original source, as far as the instructions that it came from tell.
 import { positionAt } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Expr, Tree } from "../../syntax/ast.js";
+import { isText } from "../../marshal/values.js";
+import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
-import { codeOf, forEachPart, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { blocksOf, codeOf, forEachPart, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { Instructions } from "./instructions.js";
+import { firstOperand as firstInTest } from "./lines.js";
 
 /** A table that goes beyond this is false, and would only make the source huge. */
 const LAST_LINE = 2 ** 20;
@@ -27,27 +30,43 @@ function isLeaf(node: SyntaxNode): boolean {
   return !hasParts;
 }
 
-function ownPlace(node: SyntaxNode, code: CodeObject): Place | undefined {
+/** Whether an instruction loads just this constant, and not a tuple that it was taken from. */
+function loadsAlone({ offset, value }: ExprOf<"Constant">, code: CodeObject, instructions: Instructions): boolean {
+  const load = instructions.at(offset);
+  return load?.opcode.argKind !== "const" || Object.is(code.consts[load.arg], value);
+}
+
+function ownPlace(node: SyntaxNode, code: CodeObject, instructions: Instructions): Place | undefined {
+  if (node.kind === "Module" || node.kind === "Expression") return undefined;
   const { nodesKeepLines, attributesHaveOwnLines } = code.version.features;
-  const made = codeOf(node);
   const place = "offset" in node ? placeAt(code, node.offset) : undefined;
-  if (node.kind === "FunctionDef" || node.kind === "ClassDef") {
-    if (node.decorators.length > 0) return nodesKeepLines ? place : undefined;
-  } else if (!made || node.kind === "Module" || node.kind === "Expression") {
-    if (node.kind === "Attribute" && attributesHaveOwnLines && place)
-      return { ...place, nameLine: place.endLine ?? place.line };
-    if (node.kind === "Constant" && place && !nodesKeepLines) return { ...place, isLastLine: true };
-    return nodesKeepLines || !("value" in node || "elts" in node) || isLeaf(node) ? place : undefined;
+  const made = codeOf(node);
+  if (made && "decorators" in node && node.decorators.length > 0) return nodesKeepLines ? place : undefined;
+  if (made) return made.firstlineno >= 1 && made.firstlineno <= LAST_LINE ? { line: made.firstlineno } : undefined;
+  if (!place) return undefined;
+  switch (node.kind) {
+    case "Constant":
+      if (!loadsAlone(node, code, instructions)) return undefined;
+      return nodesKeepLines ? place : { ...place, isLastLine: isText(node.value) || node.value instanceof Uint8Array };
+    case "Attribute":
+      if (attributesHaveOwnLines) return { ...place, nameLine: place.endLine ?? place.line };
+      break;
+    case "If":
+    case "While":
+      if (node.test.offset === undefined) return place;
+      return placeAt(code, instructions.branchFrom(firstInTest(node.test)[0].offset)?.offset);
   }
-  const line = (made as CodeObject).firstlineno;
-  return line >= 1 && line <= LAST_LINE ? { line } : undefined;
+  // Up to 3.7 the line of a node that is completed after its parts says nothing.
+  return nodesKeepLines || isLeaf(node) || blocksOf(node).length > 0 ? place : undefined;
 }
 
 export function findPlaces(tree: Tree): Map<object, Place> {
   const places = new Map<object, Place>();
+  const decoded = new Map<CodeObject, Instructions>();
   const nodes: SyntaxNode[] = [];
   walkInCode(tree, (node, code) => {
-    const place = ownPlace(node, code);
+    if (!decoded.has(code)) decoded.set(code, new Instructions(code));
+    const place = ownPlace(node, code, decoded.get(code) as Instructions);
     if (place) places.set(node, place);
     for (const handler of node.kind === "Try" ? node.handlers : []) {
       const own = placeAt(code, handler.offset);

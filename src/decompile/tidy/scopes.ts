@@ -6,7 +6,8 @@ import type { Stmt } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { addDeadCode } from "./dead-code.js";
 import { restoreLocals } from "./locals.js";
-import { collectUsage, type ScopeNode, type Usage } from "./usage.js";
+import type { ScopeNode } from "./scope-tree.js";
+import { collectUsage, type Usage } from "./usage.js";
 
 /** Variables that the compiler makes by itself. */
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;

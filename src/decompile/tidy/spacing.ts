@@ -5,7 +5,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt, Tree } from "../../syntax/ast.js";
 import type { Gap, PrintOptions } from "../../syntax/print/index.js";
 import { blocksOf } from "../../syntax/walk.js";
-import { forEachStatement, scopesOf } from "./bodies.js";
+import { blocksIn, scopesOf } from "./scope-tree.js";
 
 const PADDING_NOTE = "pyckit: without the gap above, Python 2.7 would optimise the code, unlike the original.";
 const TOO_FAR = 255;
@@ -47,8 +47,9 @@ export function longStatements(tree: Tree): Set<Stmt> {
     const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
     if (!steps.includes(TOO_FAR)) continue;
     const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);
-    const later: Stmt[] = [];
-    forEachStatement(scope, (node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0 && later.push(node));
+    const later = blocksIn(scope)
+      .flat()
+      .filter((node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0);
     found.add(later.sort((one, other) => (one.offset as number) - (other.offset as number))[0]);
   }
   return found;

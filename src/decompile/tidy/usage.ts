@@ -1,5 +1,5 @@
 // What each module, class and function does with names.
-import type { ClassDef, Expr, FunctionDef, Module } from "../../syntax/ast.js";
+import type { Expr } from "../../syntax/ast.js";
 import {
   blocksOf,
   codeOf,
@@ -10,8 +10,7 @@ import {
   walkWith,
 } from "../../syntax/walk.js";
 import { mangle } from "./private-names.js";
-
-export type ScopeNode = Module | ClassDef | FunctionDef;
+import type { ScopeNode } from "./scope-tree.js";
 
 /** Lambdas and comprehensions can declare nothing, so their globals count for the scope around them. */
 export class Usage {

@@ -86,7 +86,7 @@ export class PrintContext {
     const place = keepLines && role !== "link" ? this.placeOf(node) : undefined;
     const [line, lastLine] = place?.isLastLine ? [undefined, place.line] : [place?.line, undefined];
     const offset = map ? node.offset : undefined;
-    return mark(doc, { code: this.code, offset, line, lastLine, isExpression: role === "expression" });
+    return mark(doc, { code: node.within ?? this.code, offset, line, lastLine, isExpression: role === "expression" });
   }
 
   /** Text that is no node, and should start on that line where lines are kept. */

@@ -1,6 +1,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { Tree } from "../ast.js";
-import { PrintContext } from "./context.js";
+import type { Expr, Tree } from "../ast.js";
+import { PrintContext, Unprintable } from "./context.js";
+import { widthOf } from "./doc.js";
 import { printExpression } from "./expressions.js";
 import type { PrintOptions } from "./options.js";
 import type { SourceSpan } from "./page.js";
@@ -63,4 +64,14 @@ export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEnco
     inexact,
     failures: printer.failures,
   };
+}
+
+/** How wide an expression of `code` is on one line, or NaN if it cannot be printed. */
+export function textWidth(node: Expr, code: CodeObject): number {
+  try {
+    return widthOf(printExpression(node, Level.TEST, new PrintContext(code)));
+  } catch (error) {
+    if (error instanceof Unprintable) return Number.NaN;
+    throw error;
+  }
 }

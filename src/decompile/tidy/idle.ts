@@ -1,0 +1,166 @@
+// Statements that do nothing, or only jump. The raw tree has a `Pass` for each line that left nothing else.
+//
+//   pass (line 3); try: …      becomes   try: … (line 3)
+//   pass (line 5); break       becomes   break (line 5)
+import { ELLIPSIS } from "../../marshal/values.js";
+import type { Stmt } from "../../syntax/ast.js";
+import { type Lines, UNKNOWN, widthOf } from "./lines.js";
+import { returnsNone } from "./returns.js";
+import { blocksIn, lastBlockOf, lastStatement, type ScopeNode, tailBlocks } from "./scope-tree.js";
+
+const LONGEST_STATEMENT = 10_000;
+
+const isTrace = (node: Stmt | undefined): node is Stmt => node?.kind === "Pass" && node.offset !== undefined;
+
+/** Whether the line of a statement's keyword leaves a `NOP` and nothing else. */
+function hasIdleHeader(node: Stmt | undefined, { code }: Lines): node is Stmt & { body: Stmt[] } {
+  if (node?.kind === "While") return node.test.kind === "Constant" && node.test.offset === undefined;
+  return node?.kind === "Try" && code.version.hasExceptionTable;
+}
+
+/** Gives `try` and `while True` their lines, from the traces before them or at the start of their bodies. */
+function claimHeaders(block: Stmt[], lines: Lines, claimed: Set<Stmt>): void {
+  const isNop = (node: Stmt | undefined): boolean =>
+    isTrace(node) && lines.instructions.at(node.offset)?.opcode.name === "NOP";
+  const kept: Stmt[] = [];
+  for (const node of block) {
+    const headers: (Stmt & { body: Stmt[] })[] = [];
+    for (let inner = node; hasIdleHeader(inner, lines) && !claimed.has(inner); [inner] = inner.body)
+      headers.push(inner);
+    const traces: Stmt[] = [];
+    while (traces.length < headers.length && isNop(kept.at(-1))) traces.unshift(kept.pop() as Stmt);
+    const innermost = headers.at(-1)?.body ?? [];
+    while (traces.length < headers.length && isNop(innermost[0])) traces.push(innermost.shift() as Stmt);
+    for (const [at, header] of headers.entries()) {
+      // One on the line of the first statement in it comes right before that.
+      const before = lines.instructions.at(header.offset, -1);
+      header.offset =
+        traces[at]?.offset ?? (/^(NOP|SETUP_LOOP)$/.test(before?.opcode.name ?? "") ? before?.offset : undefined);
+      claimed.add(header);
+    }
+    kept.push(node);
+  }
+  block.splice(0, block.length);
+  for (const node of kept) block.push(node);
+}
+
+/** Whether a trace is that of `continue`, `break` or `return`, or `undefined` if nothing tells. */
+function isJump(trace: Stmt, lines: Lines): boolean | undefined {
+  if (lines.hasColumns) return [5, 6, 8].includes(widthOf(lines.at(trace)));
+  if (lines.code.version.features.copiesBlocks) return undefined;
+  // After the `continue` in a handler comes the code that would have ended the handler.
+  const isHandlerEnd = /^(POP_EXCEPT|POP_BLOCK)$/.test(lines.instructions.at(trace.offset)?.opcode.name ?? "");
+  return isHandlerEnd ? lines.instructions.deadAfter(trace.offset)?.opcode.name !== "END_FINALLY" : undefined;
+}
+
+/** Gives a statement that only jumps the offset of the trace before it. */
+function claimJumps(block: Stmt[], lines: Lines): void {
+  let kept = 0;
+  for (const [at, node] of block.entries()) {
+    const next: Stmt | undefined = block[at + 1];
+    const previous: Stmt | undefined = block[kept - 1];
+    // The trace of a jump can land just outside or inside the statement that the jump ends or follows.
+    const last = previous?.kind === "While" ? lastStatement(previous.body) : undefined;
+    if (isTrace(node) && last?.kind === "Break" && last.offset === undefined && isJump(node, lines) !== false) {
+      last.offset = node.offset;
+      continue;
+    }
+    if (node.kind === "Try" && node.orelse.length === 1 && isTrace(node.orelse[0]) && next?.kind === "Continue")
+      next.offset ??= node.orelse.pop()?.offset;
+    if (isTrace(node) && next) {
+      // A constant is returned after all unwinding, and can have the line of that.
+      const value = next.kind === "Return" && next.value?.kind === "Constant" ? next.value : undefined;
+      if (value && lines.at(value).line < lines.at(node).line) [next.offset, value.offset] = [node.offset, node.offset];
+      const isJumpAlone = /^(Break|Continue|Return)$/.test(next.kind) && isJump(node, lines) !== false;
+      if (next.kind === "Pass" || isJumpAlone) next.offset ??= node.offset;
+      if (next.offset === node.offset) continue;
+    }
+    block[kept++] = node;
+  }
+  block.length = kept;
+}
+
+/** The compiler's own instructions borrow the lines of other statements, and leave traces too. */
+function dropBorrowedLines(blocks: readonly Stmt[][], lines: Lines): void {
+  const mayBeBorrowed = (node: Stmt): boolean => isTrace(node) || (returnsNone(node) && !lines.hasColumns);
+  const taken = new Set([Number.NaN]);
+  for (const node of blocks.flat()) {
+    const { line, endLine } = mayBeBorrowed(node) ? UNKNOWN : lines.ofHeader(node);
+    taken.add(line).add(endLine);
+    for (let each = line; each < Math.min(endLine, line + LONGEST_STATEMENT); each++) taken.add(each);
+    for (const handler of node.kind === "Try" ? node.handlers : []) taken.add(lines.at(handler).line);
+  }
+  for (const block of blocks) {
+    let kept = 0;
+    for (const node of block) {
+      const { line } = lines.at(node);
+      const isBorrowed =
+        mayBeBorrowed(node) && (taken.has(line) || (kept > 0 && line < lines.lastLine(block[kept - 1])));
+      // In `if a: pass` the line is shared all the same.
+      const isAlone =
+        block.length === 1 && (node.kind === "Return" || !lines.hasColumns || widthOf(lines.at(node)) <= "pass".length);
+      if (!isBorrowed || isAlone || node.kind === "Return") block[kept++] = node;
+      if (isBorrowed && !isAlone && node.kind === "Return") Object.assign(node, { offset: undefined, value: null });
+    }
+    block.length = kept;
+  }
+}
+
+/** A `continue` that ends the body of a loop changes nothing, and shows only by its width or by the jump after it. */
+function restoreLastContinues(body: Stmt[], lines: Lines): void {
+  for (const [block] of tailBlocks(body, lines.code.version.features)) {
+    const last = block.at(-1);
+    if (!isTrace(last)) continue;
+    const isSpelledOut = lines.hasColumns
+      ? widthOf(lines.at(last)) === "continue".length
+      : !lines.code.version.features.copiesBlocks &&
+        lines.instructions.at(last.offset)?.opcode.name === "JUMP_ABSOLUTE" &&
+        lines.instructions.deadAfter(last.offset)?.opcode.name.startsWith("JUMP");
+    if (isSpelledOut) block[block.length - 1] = { kind: "Continue", offset: last.offset };
+  }
+}
+
+/** The last statement can lend its line to the `return` that the compiler adds, and leave nothing else. */
+function addLastTrace(scope: ScopeNode, lines: Lines): void {
+  const { body } = scope;
+  const last = body.at(-1);
+  if (last?.kind === "Unrecovered") return;
+  const returns = lines.instructions.all.filter(
+    ({ opcode }) => opcode.name.startsWith("RETURN_") && opcode.flow !== "next",
+  );
+  const lastLine = blocksIn(scope)
+    .flat()
+    .reduce((most, node) => Math.max(most, lines.ofHeader(node).endLine || 0), 0);
+  const end = returns.findLast((each) => lines.at(each).line > lastLine && !lines.instructions.isDead(each));
+  if (!end) return;
+  let block = body;
+  for (let inner = body.at(-1); inner && !("code" in inner) && lastBlockOf(inner); inner = block.at(-1))
+    block = lastBlockOf(inner) as Stmt[];
+  (block.length === 0 ? block : body).push({ kind: "Pass", offset: end.offset });
+}
+
+export function settleIdleStatements(scope: ScopeNode, lines: Lines): void {
+  const claimed = new Set<Stmt>();
+  const blocks = blocksIn(scope);
+  for (const block of blocks) claimHeaders(block, lines, claimed);
+  for (const block of blocks) claimJumps(block, lines);
+  dropBorrowedLines(blocks, lines);
+  for (const node of blocks.flat())
+    if (node.kind === "For" || node.kind === "While") restoreLastContinues(node.body, lines);
+  addLastTrace(scope, lines);
+}
+
+/** Writes `...` where that was. Of the other traces, those that may have been a string stay only to keep their lines. */
+export function spellTraces(block: Stmt[], lines: Lines, keepLines: boolean): void {
+  let kept = 0;
+  for (const [at, node] of block.entries()) {
+    const width = isTrace(node) ? widthOf(lines.at(node)) : "pass".length;
+    const isNeeded =
+      at === block.length - 1 &&
+      (kept === 0 || (block[kept - 1].kind === "If" && lines.code.version.features.losesHandlers));
+    if (width === "...".length)
+      block[kept++] = { kind: "Expr", value: { kind: "Constant", value: ELLIPSIS }, offset: node.offset };
+    else if (keepLines || isNeeded || width === "pass".length) block[kept++] = node;
+  }
+  block.length = kept;
+}

@@ -1,0 +1,61 @@
+// The instructions of one code object as they lie, with those that never run and those that do nothing.
+import { countBelow } from "../../bisect.js";
+import { InstructionCursor } from "../../code/decode.js";
+import { decodeReachable } from "../../ir/decode-reachable.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { Opcode } from "../../versions/opcode.js";
+
+export interface RawInstruction {
+  readonly offset: number;
+  readonly opcode: Opcode;
+  readonly arg: number;
+  /** Where it jumps to, if it does. */
+  readonly target: number | undefined;
+}
+
+export class Instructions {
+  private readonly code: CodeObject;
+  private decoded: RawInstruction[] | undefined;
+  private offsets: number[] | undefined;
+  private reachable: ReadonlySet<number> | undefined;
+
+  constructor(code: CodeObject) {
+    this.code = code;
+  }
+
+  get all(): readonly RawInstruction[] {
+    if (this.decoded) return this.decoded;
+    this.decoded = [];
+    for (const cursor = new InstructionCursor(this.code.code, this.code.version); cursor.next(); ) {
+      const { offset, opcode, arg } = cursor;
+      if (!cursor.isPrefix) this.decoded.push({ offset, opcode, arg, target: opcode.jump ? cursor.target : undefined });
+    }
+    return this.decoded;
+  }
+
+  /** The instruction at an offset, or the one that lies `distance` instructions after it. */
+  at(offset: number | undefined, distance = 0): RawInstruction | undefined {
+    this.offsets ??= this.all.map((each) => each.offset);
+    return offset === undefined ? undefined : this.all[countBelow(this.offsets, offset) + distance];
+  }
+
+  isDead({ offset }: RawInstruction): boolean {
+    this.reachable ??= new Set(decodeReachable(this.code, () => {}).offsets);
+    return !this.reachable.has(offset);
+  }
+
+  /** The first conditional jump from an offset on. */
+  branchFrom(offset: number | undefined): RawInstruction | undefined {
+    let distance = 0;
+    while (this.at(offset, distance)?.opcode.flow === "next") distance++;
+    return this.at(offset, distance);
+  }
+
+  /** The instruction that never runs after the first from `offset` on that leaves, as `return` and `continue` do. */
+  deadAfter(offset: number | undefined): RawInstruction | undefined {
+    let distance = 0;
+    while (/^(next|branch|setup)$/.test(this.at(offset, distance)?.opcode.flow ?? "")) distance++;
+    const next = this.at(offset, distance + 1);
+    return next && this.isDead(next) ? next : undefined;
+  }
+}

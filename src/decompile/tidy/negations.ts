@@ -1,0 +1,163 @@
+// Where the `not`s of a test stood. From 3.7 a test is only jumps, which are the same under De Morgan's laws.
+//
+//   not (a and b)   becomes   not a or not b,   unless there is no room for a `not` between `a` and `b`
+import type { CompareOperator, Expr, ExprOf } from "../../syntax/ast.js";
+import { type Lines, type Span, widthOf } from "./lines.js";
+
+/** A test with its `not`s pushed down to the operands. */
+type Formula = Operand | { readonly op: "and" | "or"; readonly parts: readonly Formula[] };
+
+interface Operand {
+  readonly value: Expr;
+  readonly isNegated: boolean;
+  /** Whether the text before it has room for a `not`, if that is known. */
+  followsNot?: boolean;
+}
+
+interface Wording {
+  readonly expr: Expr;
+  readonly cost: number;
+}
+
+const Cost = { NOT: 1, GROUP: 0.5, NOT_COMPARISON: 3, AGAINST_COLUMNS: 20, IMPOSSIBLE: 1000 } as const;
+/** The search grows quickly with the number of operands. */
+const MOST_OPERANDS = 12;
+const OPPOSITES: Partial<Record<CompareOperator, CompareOperator>> = {
+  is: "is not",
+  "is not": "is",
+  in: "not in",
+  "not in": "in",
+};
+
+const not = (operand: Expr): Expr => ({ kind: "UnaryOp", op: "not", operand, offset: operand.offset });
+const other = (op: "and" | "or"): "and" | "or" => (op === "and" ? "or" : "and");
+
+/** `a is b` or `a in b` or their opposites, which the compiler folds a `not` into. */
+function isReversible(node: Expr): node is ExprOf<"Compare"> {
+  return node.kind === "Compare" && node.ops.length === 1 && node.ops[0] in OPPOSITES;
+}
+
+const reversed = (node: ExprOf<"Compare">): Expr => ({ ...node, ops: [OPPOSITES[node.ops[0]] as CompareOperator] });
+
+/** `x is None` in a test can be one jump, which does not say which way round it was written. */
+const isFused = (node: ExprOf<"Compare">): boolean =>
+  node.comparators[0].kind === "Constant" && node.comparators[0].offset === undefined;
+
+function spanOf(node: Expr, lines: Lines): Span {
+  const span = lines.around([node]);
+  if (!isReversible(node) || !isFused(node)) return span;
+  const { endLine, endColumn } = lines.at(lines.instructions.at(node.left.offset, 1) ?? {});
+  return { ...span, endLine, endColumn };
+}
+
+/** Whether the room between the sides of a comparison is that of the opposite operator. */
+function wasReversed(node: ExprOf<"Compare">, lines: Lines): boolean {
+  const [left, whole] = [lines.around([node.left]), spanOf(node, lines)];
+  const [last] = node.comparators;
+  const text = isFused(node) ? "None" : last.kind === "Name" ? last.id : undefined;
+  const right = text ? { line: whole.endLine, column: whole.endColumn - text.length } : lines.around([last]);
+  const room = widthOf({ line: left.endLine, column: left.endColumn, endLine: right.line, endColumn: right.column });
+  return node.ops[0].includes("not")
+    ? room > 0 && room < " not in ".length
+    : isFused(node) && room === " is not ".length;
+}
+
+function formulaOf(node: Expr, isNegated: boolean, lines: Lines, operands: Operand[]): Formula {
+  if (node.kind === "UnaryOp" && node.op === "not" && node.operand.kind !== "UnaryOp")
+    return formulaOf(node.operand, !isNegated, lines, operands);
+  if (node.kind === "BoolOp") {
+    const op = isNegated ? other(node.op) : node.op;
+    const parts = node.values.map((value) => formulaOf(value, isNegated, lines, operands));
+    return { op, parts: parts.flatMap((part) => ("op" in part && part.op === op ? part.parts : [part])) };
+  }
+  let operand: Operand = { value: node, isNegated };
+  if (isReversible(node) && wasReversed(node, lines)) {
+    if (isFused(node)) operand = { value: reversed(node), isNegated: !isNegated };
+    else if (lines.code.version.features.foldsNegations) operand = { value: not(reversed(node)), isNegated };
+  }
+  operands.push(operand);
+  return operand;
+}
+
+class Speller {
+  private readonly lines: Lines;
+
+  constructor(lines: Lines) {
+    this.lines = lines;
+  }
+
+  /** `isFirst` where a `not (` stands right before it. */
+  spell(formula: Formula, isFlipped: boolean, isFirst: boolean): Wording {
+    if (!("op" in formula)) return this.operand(formula, isFlipped, isFirst);
+    const { op, parts } = formula;
+    // The best way to write the first so many parts.
+    const best: { values: Expr[]; cost: number }[] = [{ values: [], cost: 0 }];
+    for (let end = 1; end <= parts.length; end++) {
+      for (let start = end - 1; start >= 0; start--) {
+        const { expr, cost } =
+          end - start === 1
+            ? this.spell(parts[start], isFlipped, isFirst && start === 0)
+            : this.negatedGroup(op, parts.slice(start, end), isFlipped);
+        if (!(best[end]?.cost <= best[start].cost + cost))
+          best[end] = { values: [...best[start].values, expr], cost: best[start].cost + cost };
+      }
+    }
+    const { values, cost } = best[parts.length];
+    return { expr: joined(isFlipped ? other(op) : op, values), cost };
+  }
+
+  private negatedGroup(op: "and" | "or", parts: readonly Formula[], isFlipped: boolean): Wording {
+    const wordings = parts.map((part, at) => this.spell(part, !isFlipped, at === 0));
+    const cost = wordings.reduce<number>((sum, each) => sum + each.cost + Cost.NOT, Cost.GROUP);
+    return {
+      expr: not(
+        joined(
+          isFlipped ? op : other(op),
+          wordings.map(({ expr }) => expr),
+        ),
+      ),
+      cost,
+    };
+  }
+
+  private operand({ value, isNegated, followsNot }: Operand, isFlipped: boolean, isFirst: boolean): Wording {
+    const hasNot = isNegated !== isFlipped;
+    const isFree =
+      hasNot && isReversible(value) && isFused(value) && followsNot === undefined && !this.lines.hasColumns;
+    const showsNot = (hasNot && !isFree) || isFirst || (value.kind === "UnaryOp" && value.op === "not");
+    const doubt = followsNot === undefined || followsNot === showsNot ? 0 : Cost.AGAINST_COLUMNS;
+    if (isFree) return { expr: reversed(value), cost: doubt };
+    return hasNot ? { expr: not(value), cost: doubt + this.costOfNot(value) } : { expr: value, cost: doubt };
+  }
+
+  private costOfNot(value: Expr): number {
+    if (value.kind === "UnaryOp" && value.op === "not") return Cost.IMPOSSIBLE;
+    if (value.kind !== "Compare" || value.ops.length > 1) return Cost.NOT;
+    const isFolded = isReversible(value) && !isFused(value) && this.lines.code.version.features.foldsNegations;
+    return isFolded ? Cost.IMPOSSIBLE : Cost.NOT_COMPARISON;
+  }
+}
+
+function joined(op: "and" | "or", values: Expr[]): Expr {
+  return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
+}
+
+/** The likeliest spelling of a test. `followsNot` is for its first operand. */
+export function respell(test: Expr, lines: Lines, followsNot?: boolean): Expr {
+  if (lines.code.version.features.conditionsAreValues || "within" in test) return test;
+  const operands: Operand[] = [];
+  const formula = formulaOf(test, false, lines, operands);
+  // A constant is folded with its `not`, and with what follows it.
+  if (operands.length > MOST_OPERANDS || operands.some(({ value }) => /^(Constant|IfExp)$/.test(value.kind)))
+    return test;
+  const spans = operands.map(({ value }) =>
+    spanOf(value.kind === "UnaryOp" && value.op === "not" ? value.operand : value, lines),
+  );
+  for (const [at, operand] of operands.entries()) {
+    const room =
+      at > 0 && spans[at].line === spans[at - 1].endLine ? spans[at].column - spans[at - 1].endColumn : Number.NaN;
+    operand.followsNot = at === 0 ? followsNot : !(room > 0) ? undefined : room >= " or not ".length;
+  }
+  const { expr, cost } = new Speller(lines).spell(formula, false, false);
+  return cost < Cost.IMPOSSIBLE ? expr : test;
+}

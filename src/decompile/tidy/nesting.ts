@@ -1,0 +1,58 @@
+// `if a and b:` is the same bytecode as `if a:` around `if b:`.
+import type { Expr, StmtOf } from "../../syntax/ast.js";
+import { textWidth } from "../../syntax/print/index.js";
+import type { Lines } from "./lines.js";
+
+type If = StmtOf<"If">;
+
+const DEEPEST_SPLIT = 6;
+/** A test that would have been shorter than this on one line was not broken for its length. */
+const SHORT_TEST = 62;
+
+const conjunction = (values: Expr[]): Expr =>
+  values.length === 1 ? values[0] : { kind: "BoolOp", op: "and", values, offset: values[values.length - 1].offset };
+
+/** The body stands one step further in than its own `if`, which stands before the operand that begins its test. */
+function splitByColumns({ body }: If, values: readonly Expr[], lines: Lines): number {
+  const keyword = lines.column(body[0]) - lines.indent;
+  const spans = values.map((value) => lines.ofTest(value));
+  const startsLine = (at: number): boolean => at > 0 && spans[at].line > spans[at - 1].endLine;
+  const isAt = (at: number, before: string): boolean => startsLine(at) && spans[at].column === keyword + before.length;
+  if (lines.firstLine(body[0]) <= spans[spans.length - 1].endLine)
+    return spans.findLastIndex(({ column }, at) => startsLine(at) && column === spans[0].column + lines.indent);
+  if (!(spans[0].column < keyword + "if ".length)) return -1;
+  const plain = spans.findLastIndex((_, at) => isAt(at, "if "));
+  return plain > 0 ? plain : spans.findLastIndex((_, at) => isAt(at, "if (") || isAt(at, " ".repeat(lines.indent)));
+}
+
+/** The jump after an operand has the line of its `if`, except that from 3.10 a comparison lends it its own. */
+function splitByLines(values: readonly Expr[], lines: Lines): number {
+  const { nodesKeepLines, copiesBlocks } = lines.code.version.features;
+  const spans = values.map((value) => lines.around([value]));
+  const jumps = values.map((value) => lines.at(lines.instructions.branchFrom(value.offset) ?? {}).line);
+  const at = values.findLastIndex(
+    (_, at) => at > 0 && spans[at].line > spans[at - 1].endLine && (!nodesKeepLines || jumps[at] > jumps[at - 1]),
+  );
+  const isCertain = nodesKeepLines && (!copiesBlocks || !hasComparison(values[at]));
+  if (at < 0 || isCertain || spans[at].line > spans[at - 1].endLine + 1) return at;
+  const onLines = values.filter((_, index) => spans[index].line >= spans[at - 1].line);
+  return textWidth(conjunction(onLines), lines.code) < SHORT_TEST ? at : -1;
+}
+
+function hasComparison(node: Expr | undefined): boolean {
+  if (node?.kind === "BoolOp") return node.values.some(hasComparison);
+  return node?.kind === "UnaryOp" ? hasComparison(node.operand) : node?.kind === "Compare";
+}
+
+/** Makes two `if`s of one, from the inside out, wherever an operand of `and` stood as a test of its own. */
+export function splitConjunction(node: If, lines: Lines): void {
+  for (let depth = 0; depth < DEEPEST_SPLIT; depth++) {
+    const { test, body, orelse, offset } = node;
+    if (test.kind !== "BoolOp" || test.op !== "and" || orelse.length > 0 || body.length === 0) return;
+    const at = lines.hasColumns ? splitByColumns(node, test.values, lines) : splitByLines(test.values, lines);
+    if (at < 1) return;
+    node.body = [{ kind: "If", test: conjunction(test.values.slice(at)), body, orelse: [], offset }];
+    node.test = conjunction(test.values.slice(0, at));
+    node.offset = lines.instructions.branchFrom(node.test.offset)?.offset;
+  }
+}

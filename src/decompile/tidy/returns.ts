@@ -1,0 +1,65 @@
+// `return None`, `return` and running off the end are the same bytecode. Widths and lines tell them apart.
+import type { FunctionDef, Stmt, StmtOf } from "../../syntax/ast.js";
+import { type Lines, type Span, widthOf } from "./lines.js";
+import { blocksIn, tailBlocks } from "./scope-tree.js";
+
+type Return = StmtOf<"Return">;
+
+export const returnsNone = (node: Stmt | undefined): node is Return =>
+  node?.kind === "Return" && (!node.value || (node.value.kind === "Constant" && node.value.value === null));
+
+/** How wide the statement is, or its `None`. */
+const widthOfReturn = (node: Return, lines: Lines): number =>
+  widthOf(lines.at(node.value?.offset === undefined ? node : node.value));
+
+/** Without columns, whether the line of a last statement that leaves nothing else was `return` rather than `pass`. */
+function isLikelyReturn(before: readonly Stmt[], parent: Stmt | undefined, returnsValues: boolean): boolean {
+  const previous = before.at(-1);
+  if (!previous) return parent !== undefined && (returnsValues || parent.kind === "If");
+  // A string after an assignment documents it.
+  return returnsValues || !(previous.kind === "Assign" && previous.targets[0].kind === "Attribute");
+}
+
+/** `pass` is as wide as `None`, but leaves no room for `return` between its column and that of its block's header. */
+function isReturnByColumns(span: Span, headerColumn: number): boolean {
+  if (widthOf(span) !== "None".length) return widthOf(span) === "return".length;
+  return span.column - headerColumn > "return ".length;
+}
+
+function settleLastStatements({ body, code }: FunctionDef, start: Span, lines: Lines, returnsValues: boolean): void {
+  for (const [block, parent] of tailBlocks(body, code.version.features)) {
+    const last = block.at(-1);
+    if (!returnsNone(last) && last?.kind !== "Pass") continue;
+    block.pop();
+    const { offset } = last.kind === "Return" && last.value?.offset !== undefined ? last.value : last;
+    if (Number.isNaN(lines.at({ offset }).line)) {
+      if (last.kind === "Pass") block.push(last);
+      continue;
+    }
+    const header = parent ? lines.ofHeader(parent) : start;
+    const headerColumn = header.endLine === lines.at({ offset }).line ? header.endColumn + 1 : header.column;
+    const isWritten = lines.hasColumns
+      ? isReturnByColumns(lines.at({ offset }), headerColumn)
+      : isLikelyReturn(block, parent, returnsValues);
+    if (lines.hasColumns && block.length > 0 && lines.at({ offset }).line <= lines.lastLine(block[block.length - 1]))
+      continue;
+    block.push(
+      !isWritten ? { kind: "Pass", offset } : last.kind === "Return" ? last : { kind: "Return", value: null, offset },
+    );
+  }
+}
+
+/** Where nothing tells, it is as PEP 8 has it: `return None` if the function returns values too. */
+export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void {
+  const returnsIn = (): Return[] => blocksIn(scope).flatMap((block) => block.filter((node) => node.kind === "Return"));
+  const returnsValues = returnsIn().some((node) => !returnsNone(node));
+  settleLastStatements(scope, start, lines, returnsValues);
+  // On 2.7 `None` is a variable wherever the optimiser does not run.
+  const { hasConstantKeywords } = scope.code.version.features;
+  for (const node of returnsIn().filter(returnsNone)) {
+    const width = widthOfReturn(node, lines);
+    const spellsNone = hasConstantKeywords && width !== "return".length && (width === "None".length || returnsValues);
+    if (!spellsNone) node.offset = node.value?.offset ?? node.offset;
+    node.value = spellsNone ? (node.value ?? { kind: "Constant", value: null }) : null;
+  }
+}

@@ -1,0 +1,69 @@
+// The scopes of a tree, and the blocks of a scope.
+import type { ClassDef, FunctionDef, Module, Stmt, Tree } from "../../syntax/ast.js";
+import { blocksOf } from "../../syntax/walk.js";
+import type { Features } from "../../versions/features.js";
+
+export type ScopeNode = Module | ClassDef | FunctionDef;
+
+export const isDefinition = (node: Stmt): node is Stmt & (ClassDef | FunctionDef) =>
+  node.kind === "FunctionDef" || node.kind === "ClassDef";
+
+/** The blocks of a scope, outer ones first, but not those of the scopes in it. */
+export function blocksIn(scope: ScopeNode): Stmt[][] {
+  const blocks = [scope.body];
+  for (const block of blocks)
+    for (const node of block) if (!isDefinition(node)) for (const inner of blocksOf(node)) blocks.push(inner);
+  return blocks;
+}
+
+/** A module and all classes and functions in it, outer ones first. */
+export function scopesOf(tree: Tree): ScopeNode[] {
+  const scopes: ScopeNode[] = tree.kind === "Module" ? [tree] : [];
+  for (const scope of scopes) for (const node of blocksIn(scope).flat()) if (isDefinition(node)) scopes.push(node);
+  return scopes;
+}
+
+/** The block that is written last in a statement. It is empty where it holds only `pass`. */
+export function lastBlockOf(node: Stmt): Stmt[] | undefined {
+  const blocks = blocksOf(node);
+  const isOptional = (block: Stmt[]): boolean =>
+    "orelse" in node && (block === node.orelse || (node.kind === "Try" && block === node.finalbody));
+  return blocks.findLast((block) => block.length > 0 || !isOptional(block));
+}
+
+/** The simple statement that a block ends in. */
+export function lastStatement(block: readonly Stmt[]): Stmt | undefined {
+  let last = block.at(-1);
+  for (let inner = last; inner && !("code" in inner); inner = lastBlockOf(inner)?.at(-1)) last = inner;
+  return last;
+}
+
+/** The blocks of a statement after which it ends, and from which a jump is the same bytecode as going on. */
+export function finalBlocks(node: Stmt, { sharesFinally }: Features): Stmt[][] {
+  if (node.kind === "If" || node.kind === "Match") return blocksOf(node);
+  if (sharesFinally) return [];
+  if (node.kind === "With") return [node.body];
+  return node.kind === "Try"
+    ? [node.orelse.length > 0 ? node.orelse : node.body, ...node.handlers.map(({ body }) => body)]
+    : [];
+}
+
+/** A body, and the blocks in it after which it ends, with their statements. Each may be changed before those in it are found. */
+export function* tailBlocks(body: Stmt[], features: Features): Generator<[Stmt[], Stmt?]> {
+  const pending: [Stmt[], Stmt?][] = [[body]];
+  for (const [block, parent] of pending) {
+    yield [block, parent];
+    const last = block.findLast(({ kind }) => kind !== "Pass");
+    for (const inner of last ? finalBlocks(last, features) : []) pending.push([inner, last]);
+  }
+}
+
+/** Whether control never gets to the end of a block. */
+export function leaves(block: readonly Stmt[]): boolean {
+  let last = block.at(-1);
+  while (last?.kind === "If" && leaves(last.body)) last = last.orelse.at(-1);
+  if (last?.kind === "Try")
+    return (leaves(last.body) || leaves(last.orelse)) && last.handlers.every(({ body }) => leaves(body));
+  if (last?.kind === "Assert") return last.test.kind === "Constant" && !last.test.value;
+  return last !== undefined && /^(Return|Raise|Break|Continue)$/.test(last.kind);
+}
