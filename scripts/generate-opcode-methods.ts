@@ -21,6 +21,7 @@ function parametersOf(opcodes: readonly Opcode[]): string {
   const kinds = opcodes.map(({ argKind }) => argKind).filter((kind) => kind !== "none");
   if (kinds.length === 0) return "";
   const choices = opcodes.flatMap((opcode) => opcode.choices).filter((choice) => !/^$|INVALID/.test(choice));
+  if (choices.includes("!=")) choices.push("<>");
   const types =
     choices.length > 0 ? choices.map((choice) => JSON.stringify(choice)) : kinds.map((kind) => PARAMETERS[kind][1]);
   const optional = kinds.length < opcodes.length ? "?" : "";

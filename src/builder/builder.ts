@@ -16,8 +16,9 @@ import type { OpcodeMethods } from "./opcode-methods.js";
 import { methodOpcodes } from "./opcode-names.js";
 import * as operations from "./operations.js";
 import { type BuilderOptions, headerFor } from "./options.js";
-import type { Defaults } from "./signature.js";
+import { type Defaults, parseSignature } from "./signature.js";
 import type { Track } from "./track.js";
+import { unpackParameters } from "./tuple-parameters.js";
 import { FunctionGap, Unit } from "./unit.js";
 
 export interface Builder extends OpcodeMethods {}
@@ -55,6 +56,7 @@ export class Builder {
     this.version = requireFullSupport(getVersion(version), "building code");
     this.#unit = new Unit(headerFor(this.version, options));
     this.track = this.#unit.track;
+    if (Array.isArray(options.parameters)) unpackParameters(this, parseSignature(options.parameters).tuples);
   }
 
   /** A builder with other code's version, names, signature, docstring, first line and free variables. */
@@ -190,8 +192,8 @@ export class Builder {
     return this.#operate(2, () => operations.binary(this.track, operator));
   }
 
-  compare(operator: Comparison): this {
-    return this.#operate(2, () => operations.compare(this.track, operator));
+  compare(operator: Comparison | "<>"): this {
+    return this.#operate(2, () => operations.compare(this.track, operations.usualSpelling(operator)));
   }
 
   /** Pops a key and a container, and pushes `container[key]`. */
@@ -357,6 +359,7 @@ export class Builder {
   }
 
   #add(instruction: Instruction): this {
+    if (instruction.op === "COMPARE_OP" && instruction.arg === "<>") return this.#add({ ...instruction, arg: "!=" });
     this.#checkReachable();
     const wasLive = this.track.isLive;
     this.track.add(instruction);

@@ -56,7 +56,7 @@ export interface OpcodeMethods {
   /** 3.11 to 3.15 */ CHECK_EG_MATCH(): this;
   /** 3.11 to 3.15 */ CHECK_EXC_MATCH(): this;
   /** 3.12 to 3.15 */ CLEANUP_THROW(): this;
-  /** 2.7 to 3.15 */ COMPARE_OP(choice: "<" | "<=" | "==" | "!=" | ">" | ">=" | "in" | "not in" | "is" | "is not" | "exception match", flags?: number): this;
+  /** 2.7 to 3.15 */ COMPARE_OP(choice: "<" | "<=" | "==" | "!=" | ">" | ">=" | "in" | "not in" | "is" | "is not" | "exception match" | "<>", flags?: number): this;
   /** 3.9 to 3.15 */ CONTAINS_OP(choice: "in" | "not in"): this;
   /** 2.7 to 3.7 */ CONTINUE_LOOP(target: Label): this;
   /** 3.13 to 3.15 */ CONVERT_VALUE(choice: "str" | "repr" | "ascii"): this;

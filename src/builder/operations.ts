@@ -85,6 +85,9 @@ export function subscript(track: Track): void {
   else track.put("BINARY_OP", "[]");
 }
 
+/** Python 2 also spells `!=` as `<>`. */
+export const usualSpelling = (operator: Comparison | "<>"): Comparison => (operator === "<>" ? "!=" : operator);
+
 export function compare(track: Track, operator: Comparison): void {
   const own = ["IS_OP", "CONTAINS_OP"].find((op) => track.version.opcode(op)?.choices.includes(operator));
   track.put(own ?? "COMPARE_OP", operator);

@@ -1,8 +1,9 @@
 import { type Parameters, parameterNames } from "../ir/code.js";
 import { BuilderError } from "./error.js";
 import { type Emittable, show } from "./node.js";
+import { namesIn, parseTargets, type Targets } from "./tuple-parameters.js";
 
-/** As in Python: `"a"`, `"/"`, `"*args"`, `"*"` or `"**kwargs"`. A pair is a name with its default. */
+/** As in Python: `"a"`, `"/"`, `"*args"`, `"*"`, `"**kwargs"` or Python 2's `"(a, b)"`. A pair is a name with its default. */
 export type Parameter = string | readonly [name: string, defaultValue: Emittable];
 
 /** The values that a function takes for arguments that are left out. */
@@ -12,7 +13,15 @@ export interface Defaults {
   readonly keywordOnly?: Readonly<Record<string, Emittable>>;
 }
 
-export function parseSignature(list: readonly Parameter[]): { parameters: Parameters; defaults: Required<Defaults> } {
+interface Signature {
+  readonly parameters: Parameters;
+  readonly defaults: Required<Defaults>;
+  /** By the name of the parameter that holds each. */
+  readonly tuples: ReadonlyMap<string, Targets>;
+}
+
+export function parseSignature(list: readonly Parameter[]): Signature {
+  const tuples = new Map<string, Targets>();
   let positionalOnly: string[] = [];
   const [positional, keywordOnly]: string[][] = [[], []];
   let [varargs, varkeywords]: (string | null)[] = [null, null];
@@ -24,7 +33,13 @@ export function parseSignature(list: readonly Parameter[]): { parameters: Parame
   };
   if (!Array.isArray(list)) refuse("it must be an array");
   for (const parameter of list as readonly Parameter[]) {
-    const [name, value] = Array.isArray(parameter) ? parameter : [parameter];
+    const [written, value] = Array.isArray(parameter) ? parameter : [parameter];
+    const isBracketed = typeof written === "string" && written.startsWith("(");
+    const targets = isBracketed ? (parseTargets(written) ?? refuse(`${show(written)} is no tuple of names`)) : written;
+    const isTuple = isBracketed && typeof targets !== "string";
+    if (isTuple && isAfterStar) refuse(`${written} cannot be keyword-only`);
+    const name = isTuple ? `.${positionalOnly.length + positional.length}` : targets;
+    if (isTuple) tuples.set(name, targets);
     if (typeof name !== "string" || !/^(\/|\*|\*{0,2}[^*/=,\s]+)$/.test(name)) refuse(`${show(name)} is no parameter`);
     if (varkeywords !== null) refuse(`nothing can follow **${varkeywords}`);
     if (value !== undefined && /^[*/]/.test(name)) refuse(`${name} cannot have a default`);
@@ -46,7 +61,7 @@ export function parseSignature(list: readonly Parameter[]): { parameters: Parame
     }
   }
   const parameters = { positionalOnly, positional, varargs, keywordOnly, varkeywords };
-  const names = parameterNames(parameters);
+  const names = [...parameterNames(parameters), ...namesIn([...tuples.values()])];
   if (new Set(names).size < names.length) refuse("a name is repeated");
-  return { parameters, defaults: { positional: defaults, keywordOnly: Object.fromEntries(keywordDefaults) } };
+  return { parameters, tuples, defaults: { positional: defaults, keywordOnly: Object.fromEntries(keywordDefaults) } };
 }

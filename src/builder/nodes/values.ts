@@ -10,9 +10,11 @@ import { Label } from "../../ir/instruction.js";
 import type { Builder } from "../builder.js";
 import type { CallOptions } from "../calls.js";
 import { defineNode, type Emittable } from "../node.js";
-import { nativeString, type Operator } from "../operations.js";
+import { nativeString, type Operator, usualSpelling } from "../operations.js";
 import { type Parameter, parseSignature } from "../signature.js";
-import { foldConstants } from "./constants.js";
+import { unpackParameters } from "../tuple-parameters.js";
+import { constValue, foldConstants, Str } from "./constants.js";
+import { Global } from "./variables.js";
 
 function pushAll(b: Builder, items: readonly Emittable[]): Builder {
   if (!Array.isArray(items)) b.fail("the items must be in an array");
@@ -50,9 +52,14 @@ export const Dict = defineNode("Dict", {
   },
 });
 
-/** `owner.name` */
+/** `owner.name`. A name that is not a constant string is computed, and handed to the global or built-in `getattr`. */
 export const Getattr = defineNode("Getattr", {
-  emit: (b, owner: Emittable, name: string) => b.value(owner).LOAD_ATTR(name),
+  emit(b, owner: Emittable, name: Emittable) {
+    const known = Str.is(name) ? name.args[0] : constValue(name);
+    if (typeof known === "string") b.value(owner).LOAD_ATTR(known);
+    else if (known === undefined || known instanceof Uint8Array) b.invoke(Global("getattr"), [owner, name]);
+    else b.fail("the name of an attribute must be a string");
+  },
 });
 
 /** `start:stop:step`, as the key of a `Subscript` or a `Setitem`. */
@@ -89,7 +96,7 @@ export const Binary = defineNode("Binary", {
     foldConstants([left, right], ([x, y], version) => foldBinary(operator, x, y, version)),
 });
 
-type Links = readonly (readonly [operator: Comparison, operand: Emittable])[];
+type Links = readonly (readonly [operator: Comparison | "<>", operand: Emittable])[];
 
 const isChain = (links: Links): boolean => Array.isArray(links) && links.length > 0 && links.every(Array.isArray);
 
@@ -109,7 +116,9 @@ export const Compare = defineNode("Compare", {
   fold(first, links) {
     if (!isChain(links)) return undefined;
     return foldConstants([first, ...links.map(([, operand]) => operand)], (values, version) => {
-      const results = links.map(([operator], at) => foldCompare(operator, values[at], values[at + 1], version));
+      const results = links.map(([operator], at) =>
+        foldCompare(usualSpelling(operator), values[at], values[at + 1], version),
+      );
       return results.includes(undefined) ? undefined : results.every(Boolean);
     });
   },
@@ -132,8 +141,9 @@ export const LCAppend = defineNode("LCAppend", { emit: (b, value: Emittable) => 
 /** A function, as a value. Variables that it shares with the functions around it become cells by themselves. */
 export const FunctionNode = defineNode("Function", {
   emit(b, name: string, signature: readonly Parameter[], body: Emittable, options?: { readonly docstring?: string }) {
-    const { parameters, defaults } = parseSignature(signature);
+    const { parameters, defaults, tuples } = parseSignature(signature);
     const docstring = options?.docstring === undefined ? undefined : nativeString(options.docstring, b.version);
-    b.makeFunction(b.nested({ name, parameters, docstring }).statement(body), defaults);
+    const inner = unpackParameters(b.nested({ name, parameters, docstring }), tuples);
+    b.makeFunction(inner.statement(body), defaults);
   },
 });
