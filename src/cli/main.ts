@@ -65,6 +65,8 @@ async function main([name, ...args]: readonly string[]): Promise<number> {
     stderr.write(await overview());
     return 2;
   }
+  // What the Python package starts.
+  if (name === "--engine") return (await import("./engine/serve.js")).serve();
   // As with git, these may come before the command.
   const at = args.findIndex((arg) => commands.has(arg));
   if (/^--(no-pager|no-color|color(=.*)?)$/.test(name) && at >= 0)

@@ -116,6 +116,21 @@ function narrow(tree: Tree, only: CodeObject): Tree | undefined {
   return found && { kind: "Module", code: only, body: [...futures, found] };
 }
 
+const origins = new WeakMap<Decompiled, { readonly draft: Draft; readonly findings: Findings | undefined }>();
+
+/** The definition of some code in a result, printed anew and with nothing around it. */
+export function excerpt(whole: Decompiled, only: CodeObject): Decompiled | undefined {
+  const origin = origins.get(whole);
+  const narrowed = narrow(whole.tree, only);
+  if (!origin || narrowed?.kind !== "Module") return undefined;
+  const tree = { ...narrowed, body: narrowed.body.slice(-1) };
+  const printed = printSource(tree, origin.draft.layout);
+  const part = finish({ ...origin.draft, tree, printed }, origin.findings, {}) as Decompiled;
+  const inside = qualifiedNames(only);
+  const functions = whole.functions.filter(({ code }) => inside.has(code));
+  return Object.assign(part, { functions, checkedWith: whole.checkedWith });
+}
+
 /** `undefined` where `only` has no source of its own in the draft. */
 export function finish(
   draft: Draft,
@@ -132,7 +147,7 @@ export function finish(
   const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
   const { layout } = draft;
   let map: readonly SourceSpan[] | undefined;
-  return {
+  const result: Decompiled = {
     source: (isWhole && !notes ? draft.printed : printSource(tree, { ...layout, notes })).source,
     tree,
     verdict,
@@ -142,4 +157,6 @@ export function finish(
       return map;
     },
   };
+  origins.set(result, { draft, findings });
+  return result;
 }
