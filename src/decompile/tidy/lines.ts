@@ -131,7 +131,7 @@ export class Lines {
       const block = lastBlockOf(last);
       if (codeOf(last) && this.hasColumns) return this.at(last).endLine;
       if (!block) return this.ofHeader(last).endLine + (this.hasColumns ? 0 : this.closingLines(last));
-      const inner = block.at(-1);
+      const inner = block.findLast(({ kind, offset }) => kind !== "Return" || offset !== undefined);
       if ("code" in last) return inner ? new Lines(last.code).lastLine(inner) : Number.NaN;
       if (inner) last = inner;
       else return (last.kind === "Try" ? this.at(last.handlers.at(-1) ?? {}) : this.ofHeader(last)).endLine + 1;
