@@ -106,3 +106,9 @@ function gistOf(module: CodeObject): string {
 /** Whether all readings show the same instructions, arguments and lines. */
 export const agree = (readings: readonly Reading[]): boolean =>
   new Set(readings.map(({ code }) => gistOf(code))).size < 2;
+
+/** The names of the other versions that fit. PyPy has most of CPython's bytecode, and is not worth naming beside it. */
+export const rivalsOf = (chosen: Version, fits: readonly { readonly version: Version }[]): string[] =>
+  fits.flatMap(({ version }) =>
+    version !== chosen && version.implementation === chosen.implementation ? version.name : [],
+  );

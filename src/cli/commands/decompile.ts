@@ -2,11 +2,13 @@ import { dumpPasses, PASS_NAMES } from "../../decompile/dump.js";
 import { type Decompiled, type DecompiledFunction, decompile, decompileAndCheck } from "../../decompile/index.js";
 import { isRewrittenByPytest } from "../../decompile/pytest/names.js";
 import { PyckitError } from "../../errors.js";
+import type { UnwrappedSource } from "../../input/unwrap.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
 import type { Context } from "../context.js";
 
 interface Options {
   readonly check: boolean;
+  readonly unwrap?: boolean;
   readonly keepLines?: boolean;
   readonly dump?: string;
 }
@@ -19,14 +21,14 @@ const CHECKED_WITH = "checked with Python ";
 /** The versions whose missing interpreter has been explained in this thread. */
 const explained = new Set<string>();
 
-interface Outcome {
-  readonly result: Decompiled;
+interface Outcome<Source = Decompiled> {
+  readonly result: Source;
   /** Why a check that was asked for was not made. */
   readonly obstacle?: string;
 }
 
-async function decompileInput(
-  { module, code }: Input,
+async function decompileCode(
+  { module, code }: Pick<Input, "module" | "code">,
   options: Options & FileOptions,
   context: Context,
 ): Promise<Outcome> {
@@ -45,6 +47,24 @@ async function decompileInput(
   }
 }
 
+async function decompileInput(
+  input: Input,
+  options: Options & FileOptions,
+  context: Context,
+): Promise<Outcome<UnwrappedSource>> {
+  const { unwrapped } = input;
+  if (!unwrapped) return decompileCode(input, options, context);
+  if (!options.check) return { result: unwrapped.decompile() };
+  const outcomes: Outcome[] = [];
+  // The parts are put together, so none can keep its lines.
+  for (const code of unwrapped.codes)
+    outcomes.push(await decompileCode({ module: code, code }, { ...options, keepLines: false }, context));
+  return {
+    ...outcomes.find(({ obstacle }) => obstacle),
+    result: unwrapped.decompile(outcomes.map(({ result }) => result)),
+  };
+}
+
 function describeCleaning([first, ...others]: readonly DecompiledFunction[]): string {
   const rest = others.length > 0 ? `; and cleaned ${others.length} more (--json lists them)` : "";
   return `the code is obfuscated, and the verdict is on its cleaned form. In ${first.qualname}: ${first.cleaned?.join(", ")}${rest}`;
@@ -59,6 +79,7 @@ export default fileCommand<Options>({
   ],
   options: [
     { flags: "--no-check", help: "do not compile the result and compare it with the input" },
+    { flags: "--no-unwrap", help: "give a wrapper itself, not the code that is hidden in it" },
     { flags: "--keep-lines", help: "put each statement and expression on the line that it had" },
     { flags: "--dump <pass>", help: "show what a pass makes, in place of the source", choices: [...PASS_NAMES, "all"] },
   ],
@@ -97,7 +118,7 @@ export default fileCommand<Options>({
         functions,
         source: options.output ? undefined : source,
       },
-      status: faults.length > 0 ? 1 : 0,
+      status: faults.length > 0 || verdict === "partial" ? 1 : 0,
       tallies: { [verdict]: 1, ...(checkedWith && { [CHECKED_WITH + checkedWith]: 1 }) },
       messages,
     };

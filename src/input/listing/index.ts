@@ -4,7 +4,7 @@ import type { ListingPart } from "../../dis/options.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { reachableProblems } from "../../verify/verify.js";
 import type { Version } from "../../versions/version.js";
-import { BY_LIKELIHOOD } from "../detect.js";
+import { BY_LIKELIHOOD, rivalsOf } from "../detect.js";
 import { InputError } from "../errors.js";
 import { fitsCompiler } from "../habits.js";
 import { inWords } from "../words.js";
@@ -48,7 +48,7 @@ function bestOf(readings: readonly Reading[]): Reading[] {
 
 function notesOn(reading: Reading, alike: readonly Reading[], isNamed: boolean): string[] {
   const { version, missing, hidesKeywords } = reading;
-  const others = alike.filter((other) => other !== reading).map((other) => other.version.name);
+  const others = rivalsOf(version, alike);
   const basis =
     others.length > 0 ? `${inWords(others, "and")} would print the same; --python picks one` : "the only one that fits";
   const guessed = `${isNamed ? "" : `the version (${basis}), `}the parameters and the flags`;

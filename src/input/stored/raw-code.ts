@@ -4,7 +4,7 @@ import { type CodeFields, CodeObject } from "../../marshal/code-object.js";
 import { MAX_DEPTH } from "../../marshal/tags.js";
 import { kindOf, type PyLong, type PyValue } from "../../marshal/values.js";
 import type { Version } from "../../versions/version.js";
-import { BY_LIKELIHOOD, readAs, runsSoundly } from "../detect.js";
+import { BY_LIKELIHOOD, readAs, rivalsOf, runsSoundly } from "../detect.js";
 import { InputError } from "../errors.js";
 import { fitsCompiler } from "../habits.js";
 import { inWords } from "../words.js";
@@ -125,7 +125,7 @@ export function resolveCodes(raws: readonly RawCode[], given: Version | undefine
   }
   const best = narrowed(narrowed(candidates, runsSoundly), fitsCompiler);
   const { version, codes } = best[0];
-  const others = best.map((each) => each.version.name).filter((name) => name !== version.name);
+  const others = rivalsOf(version, best);
   const basis = others.length > 0 ? ` (${inWords(others, "and")} would fit too; --python picks one)` : "";
   const doubt = [...codes.values()].every(runsSoundly) ? "" : ", for which it is not valid";
   return { version, codes, note: `its code is for Python ${version}${doubt}${basis}` };

@@ -62,7 +62,9 @@ export class Composer {
 
   layer(layer: Layer, indent: string): this {
     const opened = this.opened(layer);
-    if (opened.size > 0) {
+    const onlyServes =
+      layer.statements.length > 0 && layer.statements.every((each) => this.#serving.has(traceOf(layer, each) as Trace));
+    if (opened.size > 0 || onlyServes) {
       const roots = [...layer.traces.values()].filter(({ sites }) => sites.some((site) => opened.has(site)));
       const serving = new Set(roots);
       for (const trace of serving)

@@ -194,9 +194,12 @@ class Parser extends ExpressionParser {
   /** Python 2's `exec` and `print` become the calls that they are in Python 3. */
   #oldStatement(): Form | undefined {
     const [keyword, after] = [this.next, this.tokens[this.at + 1]];
-    const isCall =
-      after.kind === "newline" || (after.kind === "sign" && this.tokens[this.#find("in", ";")].text !== "in");
-    if ((keyword !== "exec" && keyword !== "print") || isCall) return undefined;
+    if ((keyword !== "exec" && keyword !== "print") || after.kind === "newline") return undefined;
+    // `exec (text).decode("hex")` would fail in Python 3, so it is a statement too.
+    const goesOn =
+      after.text === "(" &&
+      /^(in|[.+%])$/.test(this.tokens[this.#find("in", ".", "+", "%", ";", "or", "and", "if", ",", "=")].text);
+    if (after.kind === "sign" && !goesOn) return undefined;
     this.at++;
     const args =
       keyword === "print"

@@ -2,9 +2,10 @@
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 
-const WAYS = "exec|eval|marshal|CodeType|FunctionType|__import__|import_module|__builtins?__|builtins";
+const WAYS =
+  "exec|eval|marshal|CodeType|FunctionType|__code__|func_code|__import__|import_module|__builtins?__|builtins";
 /** The names through which code is run or made, or by which those can be reached. */
-export const WAY_TO_CODE = new RegExp(`^(${WAYS}|compile|types|new|getattr|globals|vars)$`);
+export const WAY_TO_CODE = new RegExp(`^(${WAYS}|compile|types|new|getattr|type|globals|vars)$`);
 const SURE_WAY = new RegExp(`^(${WAYS})$`);
 /** A name can be spelled in letters that Python normalises. */
 const WAY_IN_TEXT = new RegExp(`\\b(${WAYS})\\b|(?<![.\\w])compile\\b|[\\u{1d400}-\\u{1d7ff}\\uff21-\\uff5a]`, "u");
