@@ -24,11 +24,11 @@ export function unrecovered(code: CodeObject, error: unknown): Unrecovered {
   };
 }
 
-/** On 2.7 a tuple parameter has a made-up name, and is unpacked by the first statements. */
+/** Up to 2.7 a tuple parameter has a made-up name, or none, and is unpacked by the first statements. */
 export function takeTupleParameters(args: Arguments, body: Stmt[]): void {
   for (const parameter of args.positional) {
     const [first] = body;
-    if (!parameter.name.startsWith(".") || first?.kind !== "Assign" || !isName(first.value, parameter.name)) continue;
+    if (!/^(\.|$)/.test(parameter.name) || first?.kind !== "Assign" || !isName(first.value, parameter.name)) continue;
     parameter.unpacked = first.targets[0];
     body.shift();
   }

@@ -103,6 +103,8 @@ export const FEATURES = {
   leaksListVariables: "..2.7",
   /** A comma can follow `*args` or `**kwargs` in a call. */
   commaFollowsStarArgument: "3.5..",
+  /** A keyword can follow `*args` in a call. */
+  keywordFollowsStar: "2.6..",
   /** A comma can follow `*args` or `**kwargs` in a `def`. */
   commaFollowsStarParameter: "3.6..",
   /** `return *a, b` and `yield *a, b` need no brackets. */
@@ -224,6 +226,8 @@ export const FEATURES = {
   copiesLoopTests: "cpython 3.10..3.13",
   /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */
   conditionsAreValues: "cpython ..3.6",
+  /** A test leaves its value for a `POP_TOP` on each side, so the bytecode shows which tests belong together, and their sense. */
+  testsKeepValues: "..2.6, 3.0",
   /** Long displays and calls are built piece by piece, to keep the stack small. */
   limitsStackUse: "3.10..",
   /** A conditional jump backwards has no handler, so an `else: pass` that keeps it going forwards shows. */
@@ -248,8 +252,12 @@ export const FEATURES = {
   assertRaisesPair: "..2.6",
   /** The value of every expression statement is printed. */
   printsExpressions: "..1.3",
-  /** The first string of a function is its docstring, and its first constant. */
-  hasDocstrings: "1.2..",
+  /** A docstring is evaluated and dropped too, as any other expression statement is. */
+  evaluatesDocstrings: "..1.4",
+  /** A constant that stands as a statement leaves no code, unless it is what an expression was folded to. */
+  dropsConstantStatements: "cpython 2.5..3.9",
+  /** The `if` of a statement that ends in `POP_TOP` jumps to that, in place of a pop of its own. */
+  sharesStatementPops: "3.0",
   /** The body of a class starts by storing `__module__`. */
   storesClassModule: "2.2..",
   /** A dict display stores its items one by one, with `STORE_SUBSCR`. */
@@ -265,11 +273,13 @@ export const FEATURES = {
   /** `a.f()` is not compiled as a method call where the module imports `a`. */
   callsImportsPlainly: "cpython 3.11..",
   /** A minus before a number is read as a part of it. */
-  negatesLiterals: "..2.7",
+  negatesLiterals: "2.2..2.7",
   /** The peephole optimiser leaves code alone that has a long gap between lines, or dead code at its end. */
-  hasFragilePeephole: "cpython 2.3..2.7",
+  hasFragilePeephole: "cpython 2.4..3.5",
   /** Constants are folded however they are nested; before, only where they stand side by side in the bytecode. */
-  foldsNestedConstants: "3.3..",
+  foldsNestedConstants: "3.3.., pypy",
+  /** Arithmetic on constants is folded. */
+  foldsArithmetic: "2.5..",
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */
   foldsOnShortLines: "3.6",
   /** The constants before the first starred item of a display are folded into a tuple. */

@@ -5,6 +5,7 @@ import type { Arguments, Expr, Keyword, Parameter, StmtOf, TypeParam } from "../
 import { CodeFlag } from "../../versions/flags.js";
 import { intendedFlags } from "../../versions/moved-flags.js";
 import { fail } from "../failure.js";
+import { signatureOf } from "../steps/older-code.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
 
@@ -17,10 +18,10 @@ export function plainFunction(code: CodeObject, offset = 0): FunctionValue {
 }
 
 export function argumentsOf({ code, defaults, keywordDefaults, annotations }: FunctionValue): Arguments {
-  const { argcount, posonlyargcount, kwonlyargcount, varnames, flags } = code;
+  const { argcount, posonlyargcount, kwonlyargcount, varnames, flags, parameterCount } = signatureOf(code);
   const args: Arguments = { positionalOnly: [], positional: [], keywordOnly: [], vararg: null, kwarg: null };
   const firstDefault = argcount - defaults.length;
-  const count = Math.min(code.parameterCount, varnames.length);
+  const count = Math.min(parameterCount, varnames.length);
   for (let at = 0; at < count; at++) {
     const name = varnames[at];
     const value = at >= argcount ? keywordDefaults.get(name) : at >= firstDefault ? defaults[at - firstDefault] : null;
@@ -69,7 +70,9 @@ export function definitionOf(machine: Machine, value: Value): Definition | undef
   if (value.kind === "$Definition") return value.statement;
   if (value.kind !== "$Function" || value.code.name === "<lambda>") return undefined;
   const { defaults, code } = value;
-  return defaults.length > code.argcount ? machine.fail("a function has too many defaults") : functionDefinition(value);
+  return defaults.length > signatureOf(code).argcount
+    ? machine.fail("a function has too many defaults")
+    : functionDefinition(value);
 }
 
 /** Under `from __future__ import annotations` an annotation is kept as its text. */
@@ -97,6 +100,24 @@ function setAttribute(machine: Machine, made: FunctionValue, attribute: number, 
   }
 }
 
+/** Up to 3.5 `counts` has those of the defaults, of the keyword defaults and of the annotations with their names. */
+function setCountedParts(machine: Machine, made: FunctionValue, counts: number, values: Value[]): void {
+  const { hasKeywordOnly, keywordDefaultsFirst } = machine.features;
+  const take = (count: number): Expr[] => values.splice(0, count).map((value) => machine.expr(value));
+  if (!keywordDefaultsFirst) made.defaults = take(hasKeywordOnly ? counts & 255 : counts);
+  if (!hasKeywordOnly) return;
+  setAttribute(machine, made, Attribute.KEYWORD_DEFAULTS, { kind: "Tuple", elts: take(2 * ((counts >> 8) & 255)) });
+  if (keywordDefaultsFirst) made.defaults = take(counts & 255);
+  const annotations = take(counts >> 16);
+  const names = annotations.pop();
+  if (names)
+    setAttribute(machine, made, Attribute.ANNOTATIONS, {
+      kind: "Dict",
+      keys: machine.items(names),
+      values: annotations,
+    });
+}
+
 /** What a function gives that stands for one lazily evaluated expression. */
 function resultOf(machine: Machine, value: Value): Expr {
   if (value.kind !== "$Function") return machine.fail("expected a function");
@@ -120,7 +141,7 @@ export const DEFINITIONS: Operations = {
     if (loaded?.kind !== "Constant" || !(loaded.value instanceof CodeObject))
       fail("a function has no code", { offset });
     const made = plainFunction(loaded.value, offset);
-    if (countsDefaults) made.defaults = values.slice(0, arg).map((value) => machine.expr(value));
+    if (countsDefaults) setCountedParts(machine, made, arg, values);
     else {
       for (let attribute = 1; values.length > 0; attribute *= 2) {
         if (arg & attribute) setAttribute(machine, made, attribute, values.shift() as Value);

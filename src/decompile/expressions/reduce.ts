@@ -85,6 +85,10 @@ export class Reducer {
       (!isNegatable(first.condition as Condition, this.features) &&
         !isNegatable(second.condition as Condition, this.features));
     if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
+    // What is left of the test of `__debug__` marks where an `assert` begins.
+    const followsGuard =
+      this.features.guardsAsserts && !this.features.testsKeepValues && second.first.step.previous?.op === "NOP";
+    if (followsGuard) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
     first.condition = join(isOr ? "or" : "and", first.condition as Condition, { condition, isNegated });
@@ -95,6 +99,9 @@ export class Reducer {
   }
 
   private sharedTarget(first: Block, second: Block, isOr: boolean): FlowNode | null {
+    const [one, other] = [first.last.step, second.last.step];
+    const sharesPop = [one.next, one.jump].some((pop) => pop === other.next || pop === other.jump);
+    if (this.features.testsKeepValues && !sharesPop) return null;
     const target = otherTarget(first, second);
     if (target === second.next || target === second.jump) return target;
     if (this.features.copiesBlocks) return null;
@@ -134,12 +141,18 @@ export class Reducer {
     if (otherTarget(first, second) !== second.next) return false;
     const isKeptIfTrue = second.keeps === "or";
     const left = this.wording(first, (first.next === second.first) === isKeptIfTrue);
-    first.operand = boolOp(isKeptIfTrue ? "and" : "or", left, second.operand as Expr);
+    first.operand = this.run(isKeptIfTrue ? "and" : "or", left, second.operand as Expr);
     first.keeps = second.keeps;
     const { next, jump } = second;
     second.absorb();
     first.leave("KEEP", next, jump);
     return true;
+  }
+
+  /** Where tests keep their values, brackets around the start of a run would be other bytecode. */
+  private run(op: "and" | "or", left: Expr, right: Expr): Expr {
+    const isOpen = this.features.testsKeepValues && left.kind === "BoolOp" && left.op === op;
+    return isOpen ? left.values.reduceRight((rest, value) => boolOp(op, value, rest), right) : boolOp(op, left, right);
   }
 
   private wording(branch: Block, outcome: boolean): Expr {
@@ -177,7 +190,7 @@ export class Reducer {
       return false;
     const isOr = merge.op === "KEEP" ? merge.step.arg === "and" : target === merge.next;
     const left = this.wording(source, (source.next === target) === isOr);
-    return this.replace(source, merge, boolOp(isOr ? "or" : "and", left, this.valueOf(arm)), arm);
+    return this.replace(source, merge, this.run(isOr ? "or" : "and", left, this.valueOf(arm)), arm);
   }
 
   private conditional(test: Block, one: Block, other: Block): Expr {

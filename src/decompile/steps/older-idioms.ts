@@ -1,5 +1,6 @@
 // Rewrites what the compilers before 2.7 and 3.2 emit, and PyPy's, as the steps that later compilers would have given.
 import type { CodeObject } from "../../marshal/code-object.js";
+import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { matchRun, type Step, skipIdle, stepAbove, successor } from "./step.js";
 
@@ -30,7 +31,7 @@ function unguardAssert(guard: Step, steps: readonly Step[]): void {
  * `TEST and L; POP_TOP; … L: POP_TOP` becomes `BRANCH`. It becomes `KEEP` where the value at L is used, or where it
  * is the pop of a statement such as `a and b`, which control also gets to by other ways.
  */
-function resolveTests(steps: readonly Step[]): void {
+function resolveTests(steps: readonly Step[], { sharesStatementPops }: Features): void {
   const tests = steps.filter((step) => step.op === "TEST");
   if (tests.length === 0) return;
   const shared = new Set(
@@ -42,9 +43,11 @@ function resolveTests(steps: readonly Step[]): void {
     const [onward, target] = [successor(test), skipIdle(test.jump)];
     if (onward.op === "POP_TOP") pops.add(onward);
     else if (onward.op !== "LOAD_COMMON_CONSTANT") fail("a value that was tested stays on the stack", test);
-    if (target.op !== "POP_TOP" || shared.has(target)) test.become("KEEP", isOr ? "or" : "and", 1, 0);
+    if (target.op !== "POP_TOP" || (shared.has(target) && !sharesStatementPops))
+      test.become("KEEP", isOr ? "or" : "and", 1, 0);
     else {
-      pops.add(target);
+      if (shared.has(target)) test.jump = target.next;
+      else pops.add(target);
       test.become("BRANCH", "truth", 1, 0);
       test.isInverted = isOr;
       if (isOr) [test.next, test.jump] = [test.jump, test.next];
@@ -155,6 +158,6 @@ function rewrite(step: Step, steps: readonly Step[], { version, name }: CodeObje
 
 export function collapseOlderIdioms(steps: readonly Step[], code: CodeObject): void {
   for (const step of steps) rewrite(step, steps, code);
-  resolveTests(steps);
+  resolveTests(steps, code.version.features);
   if (code.version.features.hidesVariables) dropHiddenVariables(steps);
 }

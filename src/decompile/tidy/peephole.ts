@@ -55,7 +55,12 @@ export function keepPeepholeTraces(tree: Tree): void {
   const { version } = tree.code;
   if (version.features.foldsOnShortLines)
     walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
-  if (!version.features.hasFragilePeephole) return;
+  if (
+    !version.features.hasFragilePeephole ||
+    version.features.foldsNestedConstants ||
+    !version.features.foldsArithmetic
+  )
+    return;
   walkInCode(tree, (node, code) => {
     // A product that was made here has no offset.
     if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))

@@ -1,9 +1,10 @@
 // Constants that Python 3 left unfolded or in place, in a form that the compiler would not leave so if it were written out.
 import { sameValue } from "../../marshal/equality.js";
-import type { PyValue } from "../../marshal/values.js";
+import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
 import { type SyntaxNode, walk } from "../../syntax/walk.js";
-import { constantOf, itemsOf } from "../expressions/values.js";
+import type { Version } from "../../versions/version.js";
+import { constant, constantOf, itemsOf } from "../expressions/values.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
 function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
@@ -44,9 +45,15 @@ function refoldArms(node: ExprOf<"IfExp">): void {
 }
 
 /** A constant that is loaded and dropped was no statement of its own, as that leaves no code. */
-function keepDropped(node: Stmt): void {
-  if (node.kind === "Expr" && node.value.kind === "Constant" && typeof node.value.value === "string")
-    node.value = { kind: "JoinedStr", values: [node.value] };
+function keepDropped(node: Stmt, version: Version): void {
+  if (node.kind === "Expr" && node.value.kind === "Constant") {
+    const { value: body } = node;
+    const isLiteral = body.value !== null && typeof body.value !== "boolean" && !isTuple(body.value);
+    if (typeof body.value === "string" && version.has("BUILD_STRING"))
+      node.value = { kind: "JoinedStr", values: [body] };
+    else if (isLiteral && version.features.dropsConstantStatements)
+      node.value = { kind: "IfExp", test: constant(1n), body, orelse: constant(0n) };
+  }
   if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
   const [[one], [other]] = [node.body, node.orelse];
   if (
@@ -66,13 +73,14 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
 }
 
 export function keepUnfolded(tree: Tree): void {
-  const { foldsNestedConstants, foldsSlices, foldsTests, compilesPercentFormat } = tree.code.version.features;
-  if (!foldsNestedConstants) return;
+  const { version } = tree.code;
+  const { foldsNestedConstants, foldsSlices, foldsTests, compilesPercentFormat } = version.features;
+  if (!foldsNestedConstants && !version.features.dropsConstantStatements) return;
   const guards = new Set<SyntaxNode>();
   walk(tree, (node) => {
-    if (node.kind === "Expr" || node.kind === "If") keepDropped(node);
+    if (node.kind === "Expr" || node.kind === "If") keepDropped(node, version);
     else if (node.kind === "BinOp" && compilesPercentFormat) keepPercent(node);
-    else if (node.kind === "IfExp") refoldArms(node);
+    else if (node.kind === "IfExp" && foldsNestedConstants) refoldArms(node);
     else if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
     else if (node.kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {
       keepTestUnfolded(node);

@@ -25,7 +25,10 @@ export function printArguments(args: readonly Expr[], keywords: readonly Keyword
     const names = keywords.flatMap(({ arg }) => arg ?? []);
     if (new Set(names).size < names.length) throw new Unprintable("a call repeats a keyword");
   }
-  for (const keyword of keywords) items.push(printKeyword(keyword, context));
+  const star = !context.features.keywordFollowsStar && args.at(-1)?.kind === "Starred" ? items.splice(-1) : [];
+  for (const keyword of keywords)
+    items.push(...(keyword.arg === null ? star.splice(0) : []), printKeyword(keyword, context));
+  items.push(...star);
   // 2.7 takes no comma after a starred argument.
   const hasStar =
     !context.features.commaFollowsStarArgument && (args.at(-1)?.kind === "Starred" || keywords.at(-1)?.arg === null);
@@ -38,6 +41,12 @@ export function printAnnotation(node: Expr, context: PrintContext): Doc {
   return row(["*", printExpression(node.value, Level.BIT_OR, context)]);
 }
 
+/** Up to 2.4 a name in brackets is unpacked as a tuple is. */
+function printUnpacked(target: Expr, context: PrintContext): Doc {
+  const doc = printTarget(target, Level.ATOM, context);
+  return target.kind === "Name" ? row(["(", doc, ")"]) : doc;
+}
+
 export function printParameters(args: Arguments, context: PrintContext): Doc[] {
   const taken = new Set<string>();
   const print = (parameter: Parameter, stars = ""): Doc => {
@@ -48,7 +57,7 @@ export function printParameters(args: Arguments, context: PrintContext): Doc[] {
       name += "_";
     }
     taken.add(name);
-    const parts = [unpacked ? printTarget(unpacked, Level.ATOM, context) : stars + name];
+    const parts = [unpacked ? printUnpacked(unpacked, context) : stars + name];
     if (annotation) parts.push(": ", printAnnotation(annotation, context));
     if (parameter.default)
       parts.push(annotation ? " = " : "=", printExpression(parameter.default, Level.TEST, context));

@@ -183,7 +183,9 @@ export class StatementPrinter {
         node,
       );
     } else {
-      const trailing = context.features.commaFollowsStarParameter || !(node.args.vararg || node.args.kwarg);
+      const trailing =
+        context.features.commaFollowsStarParameter ||
+        !(node.args.vararg || node.args.kwarg || node.args.keywordOnly.length > 0);
       const parameters = brackets("(", printParameters(node.args, context), ")", { trailing });
       const returns = node.returns ? rigid(row([" -> ", printAnnotation(node.returns, context)])) : "";
       this.line(row([node.isAsync ? "async def " : "def ", name, parameters, returns, ":"]), node);

@@ -171,6 +171,7 @@ export function printString(value: StringValue, context: PrintContext): Doc {
 
 /** A docstring that compiles to this constant when it stands at that indentation. */
 export function printDocstring(value: StringValue, indent: number, context: PrintContext): Doc {
+  if (!context.features.hasDoubleQuotes) return printString(value, context);
   if (!context.features.dedentsDocstrings || typeof value !== "string")
     return tripleQuoted(contentOf(value, context), context);
   const text = indentDocstring(value, indent);
