@@ -7,7 +7,7 @@ export const SOURCE_NAME = /\.pyw?$/i;
 export const ASSEMBLY_NAME = /\.(pyasm|json)$/i;
 
 /** The interpreter's tag in a cached file's name, and the folder that holds it. */
-const CACHED = /(^|\/)__pycache__\/([^/]+?)\.[a-z]+-?\d+[^./]*(\.[\w-]+)*\.py[co]$/i;
+const CACHED = /(^|\/)__pycache__\/([^/]+?)\.(?:cpython|pypy|pyston|graalpy)-?\d+[^./]*(\.[\w-]+)*\.py[co]$/i;
 
 /** Where the source of a bytecode file would be: `pkg/__pycache__/m.cpython-312.pyc` gives `pkg/m.py`. */
 export const sourcePathOf = (path: string): string =>

@@ -12,8 +12,10 @@ export interface Distribution {
   readonly files: readonly Placed[];
   /** Its top-level modules. */
   readonly modules: readonly string[];
-  /** Normalised names. */
+  /** The normalised names of what it needs on every machine. */
   readonly requires: readonly string[];
+  /** Also those that it needs on some machines, or for an extra. */
+  readonly mayRequire: readonly string[];
   readonly commands: readonly Call[];
   /** Installed from a folder or a checkout, and not from an index. */
   readonly isLocal: boolean;
@@ -36,7 +38,9 @@ export function callOf(name: string, target: string): Call | undefined {
 function commandsIn(text: string): Call[] {
   const sections = text.split(/^(?=\[)/m).filter((section) => /^\[(console|gui)_scripts\]/.test(section));
   const lines = sections.flatMap((section) => [...section.matchAll(/^([^=\s]+) *=([^[\n]+)/gm)]);
-  return lines.flatMap(([, name, target]) => callOf(name, target) ?? []);
+  const calls = lines.flatMap(([, name, target]) => callOf(name, target) ?? []);
+  // The main command usually has the shortest name.
+  return calls.sort((a, b) => a.name.length - b.name.length);
 }
 
 function distributionOf(folder: string, files: readonly Placed[]): Distribution[] {
@@ -54,14 +58,16 @@ function distributionOf(folder: string, files: readonly Placed[]): Distribution[
   const paths = text("RECORD").match(/^[^,\n]+\.(py|pyc|so|pyd)(?=,)/gm) ?? [];
   const listed = [...paths.map(topOf), ...text("top_level.txt").split(/\s+/)];
   const modules = [...new Set(listed)].filter((module) => isIdentifier(module) && module !== "__pycache__");
-  const requires = fields("Requires-Dist").filter((line) => !/\bextra *==/.test(line));
+  const namesIn = (lines: readonly string[]): string[] =>
+    lines.flatMap((line) => /^[a-z\d][\w.-]*/i.exec(line)?.map(normalized) ?? []);
   return [
     {
       name,
       version: PLAIN_VERSION.test(version ?? "") ? version : undefined,
       files,
       modules: modules.length > 0 ? modules : [normalized(name)],
-      requires: requires.map((line) => normalized(/^[\w.-]*/.exec(line)?.[0] ?? "")),
+      requires: namesIn(fields("Requires-Dist").filter((line) => !line.includes(";"))),
+      mayRequire: namesIn(fields("Requires-Dist")),
       commands: commandsIn(text("entry_points.txt")),
       // conda builds every package from a folder, and `setup.py develop` leaves its record in the project.
       isLocal:

@@ -2,6 +2,7 @@ import type { Call } from "./layouts/layout.js";
 import type { Launcher, Program } from "./model.js";
 import { factsOf } from "./module-facts.js";
 import { importsOf } from "./owners.js";
+import { topOf } from "./paths.js";
 import type { Placed } from "./placing.js";
 
 const NOT_THE_PROGRAM = /^(setup|conftest|noxfile|tests?|test_\w+|\w+_test)[./]/;
@@ -33,6 +34,7 @@ export function findEntryPoints(
   const files = new Set(own.map(({ file }) => file));
   const launchers = new Map<string, Launcher>();
   const called = calls.flatMap((call) => {
+    if (!own.some(({ top }) => top === topOf(call.module))) return [];
     const path = call.module.replaceAll(".", "/");
     if (!call.attribute) return [`${path}.py`, `${path}/__main__.py`].filter((file) => files.has(file)).slice(0, 1);
     if (scripts.includes(`${call.name}.py`) || scripts.includes(`${call.name}_main.py`)) return [];

@@ -86,14 +86,15 @@ function disownDependencies(units: readonly Unit[], scripts: readonly Placed[]):
 }
 
 /** Where everything is installed, as in a wheel, the program is what nothing else there requires. */
-function adoptOutermost(units: readonly Unit[], distributions: readonly Distribution[]): void {
-  const required = new Set([...INSTALLERS, ...distributions.flatMap(({ requires }) => requires)]);
+function adoptOutermost(units: readonly Unit[], distributions: readonly Distribution[], hasPython: boolean): void {
+  const required = new Set([...INSTALLERS, ...distributions.flatMap(({ mayRequire }) => mayRequire)]);
   const libraries = units.filter(({ owner }) => owner === "library");
   const unrequired = libraries.filter(
     ({ name, distribution, knownAs }) => !required.has(normalized(distribution?.name ?? knownAs ?? name)),
   );
   const unknown = unrequired.filter(({ knownAs }) => knownAs === undefined);
-  for (const unit of [unknown, unrequired, libraries].find((list) => list.length > 0) ?? []) unit.owner = "own";
+  for (const unit of [unknown, unrequired, hasPython ? [] : libraries].find((list) => list.length > 0) ?? [])
+    unit.owner = "own";
 }
 
 export interface Ownership {
@@ -116,7 +117,11 @@ export function findOwners(
   }
   if (scripts.length > 0) disownDependencies(units, scripts);
   if (ownUnits().length === 0 && !scripts.some(({ rootKind }) => rootKind === "bundle")) {
-    adoptOutermost(units, distributions);
+    adoptOutermost(
+      units,
+      distributions,
+      placed.some(({ rootKind }) => rootKind === "stdlib"),
+    );
   }
 
   const ownRecords = new Set(ownUnits().map(({ distribution }) => distribution));

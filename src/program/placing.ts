@@ -28,7 +28,8 @@ function place(member: Member, root: string, rootKind: RootKind): Placed {
 }
 
 /** An archive that has a root inside stands for its members. Any other is one file of data. */
-export function placeMembers(members: readonly Member[], { roots, scripts, machinery }: Layout): Placed[] {
+export function placeMembers(members: readonly Member[], layout: Layout): Placed[] {
+  const { roots, scripts, machinery } = layout;
   const holdsRoot = new Set([...roots.keys()].flatMap((root) => [...prefixesOf(root)]));
   const isUnpacked = ({ name }: Member): boolean => holdsRoot.has(`${name}/`);
   const hasModule = (name: string, script: Member): boolean =>
@@ -36,7 +37,7 @@ export function placeMembers(members: readonly Member[], { roots, scripts, machi
   return members.flatMap((member): Placed[] => {
     const outer = member.holder.member;
     if ((outer && !isUnpacked(outer)) || (member.kind === "archive" && isUnpacked(member))) return [];
-    const root = [...prefixesOf(member.name)].find((prefix) => roots.has(prefix)) ?? "";
+    const root = layout.rootOf(member.name) ?? "";
     const placed = place(member, root, machinery.has(member) ? "freezer" : (roots.get(root) ?? "project"));
     const script = scripts.get(member);
     if (script === undefined) return [placed];

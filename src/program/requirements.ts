@@ -38,6 +38,14 @@ function lacking(imported: ReadonlySet<string>, own: readonly Placed[]): Require
 export function findRequirements(units: readonly Unit[], own: readonly Placed[], isFrozen: boolean): Requirement[] {
   const imported = importsOf(own);
   const libraries = units.filter(({ owner }) => owner === "library");
+  const declared = new Set(
+    units.flatMap(({ owner, distribution }) => (owner === "own" && distribution?.requires) || []),
+  );
+  if (libraries.length === 0 && declared.size > 0) {
+    return [...declared]
+      .sort()
+      .map((name) => ({ name: name.replaceAll("_", "-"), version: undefined, isGuessed: false, modules: [] }));
+  }
   if (libraries.length === 0)
     return isFrozen ? [] : lacking(imported, [...own, ...units.flatMap(({ files }) => files)]);
   return [...groupBy(libraries, (unit) => normalized(nameOf(unit)))]

@@ -173,6 +173,14 @@ export class Runtime {
     return code;
   }
 
+  /** Compiles a test module as pytest does. Gives `undefined` where this interpreter has no pytest 6 or later. */
+  async compileWithPytest(source: string): Promise<CodeObject | undefined> {
+    if (this.#bare) return undefined;
+    const { code, problem } = await this.link.data<Partial<Compiled>>("pytest_asserts.compile_rewritten", [source]);
+    if (problem) throw new PythonSyntaxError(problem, "<string>");
+    return code && (readMarshal(code, this.version).value as CodeObject);
+  }
+
   /** Whether this version's parser accepts the text. A `Source` is de-indented first. */
   isParseable(source: SourceLike): Promise<boolean> {
     return this.link.data("compiling.parses", [source instanceof Source ? `${source.deindent()}\n` : source]);

@@ -1,7 +1,8 @@
-// Writes archives in PyInstaller's formats.
+// Writes archives in the formats of PyInstaller and py2exe.
 import { zlibSync } from "fflate";
+import { NtExecutable, NtExecutableResource } from "pe-library";
 import { magicWord } from "../../src/code/pyc.js";
-import { type PyValue, writeMarshal } from "../../src/marshal/index.js";
+import { type CodeObject, type PyValue, writeMarshal } from "../../src/marshal/index.js";
 import type { Version } from "../../src/versions/index.js";
 
 function bigEndian(...numbers: number[]): Buffer {
@@ -55,4 +56,20 @@ export function frozenProgram(
   const fields = bigEndian(offset + table.length + 88, offset, table.length, 100 * major + minor);
   const cookie = Buffer.concat([cookieMark, fields, Buffer.from("python3.dll")], 88);
   return Buffer.concat([loader, ...contents, table, cookie, Buffer.from("a signature after the archive")]);
+}
+
+/** An executable with the resource that py2exe's `build_exe` writes. `library` is the name of the zip beside it. */
+export function py2exeProgram(scripts: readonly CodeObject[], library: string, namesPython = true): Buffer {
+  const [{ version }] = scripts;
+  const data = writeMarshal({ kind: "list", items: scripts }, version);
+  const fields = Buffer.alloc(16);
+  fields.writeUInt32LE(0x78563412);
+  fields.writeUInt32LE(data.length, 12);
+  const content = Buffer.concat([fields, Buffer.from(`${library}\0`), data, Buffer.alloc(1)]);
+  const executable = NtExecutable.createEmpty(false, false);
+  const resources = NtExecutableResource.from(executable);
+  resources.entries.push({ type: "PYTHONSCRIPT", id: 1, lang: 0, codepage: 0, bin: new Uint8Array(content).buffer });
+  resources.outputResource(executable);
+  const loader = namesPython ? `python${version.major}${version.minor}.dll\0` : "";
+  return Buffer.concat([new Uint8Array(executable.generate()), Buffer.from(loader)]);
 }

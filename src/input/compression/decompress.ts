@@ -5,6 +5,7 @@ import { ByteReader, type ByteSource, piecesOf, sliceOf, sourceOf } from "../byt
 import { concat, hasSignature } from "../bytes.js";
 import { InputError } from "../errors.js";
 import { bzip2Pieces } from "./bzip2.js";
+import { Crc } from "./checksums.js";
 import { lzmaPieces, xzPieces, zipLzmaPieces } from "./xz.js";
 import { zstdPieces } from "./zstd.js";
 
@@ -13,6 +14,8 @@ export type Compression = "stored" | "deflate" | "zlib" | "gzip" | "bzip2" | "xz
 
 /** Deflate expands at most about a thousandfold, so one step of input cannot overshoot a limit by much. */
 const DEFLATE_STEP = 2 ** 15;
+
+const GZIP_TRAILER_SIZE = 8;
 
 export const isZlib = (head: Uint8Array): boolean => (head[0] & 0x0f) === 8 && ((head[0] << 8) | head[1]) % 31 === 0;
 
@@ -25,16 +28,39 @@ export function compressionOf(head: Uint8Array): Compression | undefined {
   return hasSignature(head, "\x5d\0\0") ? "lzma" : undefined;
 }
 
-function* inflatedPieces(source: ByteSource, Decoder: typeof Inflate | typeof Gunzip): Generator<Uint8Array> {
+function* inflatedPieces(source: ByteSource, decoder: Inflate | Gunzip): Generator<Uint8Array> {
   const pieces: Uint8Array[] = [];
-  const decoder = new Decoder((piece) => pieces.push(piece));
+  decoder.ondata = (piece) => pieces.push(piece);
   let left = source.size;
   for (const piece of piecesOf(source, DEFLATE_STEP)) {
     left -= piece.length;
     decoder.push(piece, left === 0);
     yield* pieces.splice(0);
   }
-  if (left > 0) throw new RangeError("it is cut short");
+  if (left > 0 || source.size === 0) throw new RangeError("it is cut short");
+}
+
+function* gzipPieces(source: ByteSource): Generator<Uint8Array> {
+  if (source.size < 2 * GZIP_TRAILER_SIZE) throw new RangeError("it is cut short");
+  // The checksum is near the end, which a stream passes only once.
+  let tail: Uint8Array = new Uint8Array(0);
+  const read = (start: number, end: number): Uint8Array => {
+    const piece = source.read(start, end);
+    tail = concat([tail, piece.subarray(-GZIP_TRAILER_SIZE)]).subarray(-GZIP_TRAILER_SIZE);
+    return piece;
+  };
+  const crc = new Crc(32);
+  const decoder = new Gunzip();
+  let isOneStream = true;
+  decoder.onmember = () => {
+    isOneStream = false;
+  };
+  for (const piece of inflatedPieces({ size: source.size, read }, decoder)) {
+    crc.add(piece);
+    yield piece;
+  }
+  const isPadded = !tail.subarray(4).some(Boolean);
+  if (isOneStream && !isPadded && !crc.matches(tail)) throw new RangeError("it fails its checksum");
 }
 
 function decoderFor(source: ByteSource, compression: Compression): Iterable<Uint8Array> {
@@ -42,12 +68,12 @@ function decoderFor(source: ByteSource, compression: Compression): Iterable<Uint
     case "stored":
       return piecesOf(source, 2 ** 20);
     case "deflate":
-      return inflatedPieces(source, Inflate);
+      return inflatedPieces(source, new Inflate());
     case "zlib":
       if (source.size < 6 || !isZlib(source.read(0, 2))) throw new RangeError("no zlib header");
-      return inflatedPieces(sliceOf(source, 2, source.size - 2), Inflate);
+      return inflatedPieces(sliceOf(source, 2, source.size - 2), new Inflate());
     case "gzip":
-      return inflatedPieces(source, Gunzip);
+      return gzipPieces(source);
     case "bzip2":
       return bzip2Pieces(new ByteReader(source));
     case "xz":

@@ -30,6 +30,7 @@ export class UnpackedSource implements ByteSource {
 
   read(start: number, wantedEnd: number): Uint8Array {
     const end = Math.min(wantedEnd, this.#size ?? wantedEnd);
+    if (start > end) return new Uint8Array(0);
     if (start < this.#heldEnd - this.#held.length) this.#restart();
     if (end > this.#heldEnd) {
       try {

@@ -2,6 +2,7 @@
 import type { ByteReader } from "../byte-source.js";
 import { hasSignature } from "../bytes.js";
 import { InputError } from "../errors.js";
+import { Crc } from "./checksums.js";
 import { LzmaDecoder } from "./lzma.js";
 
 const PIECE_SIZE = 2 ** 16;
@@ -80,9 +81,15 @@ export function* xzPieces(input: ByteReader): Generator<Uint8Array> {
     const checkSize = header[7] === 0 ? 0 : 4 << Math.floor(((header[7] & 15) - 1) / 3);
     let blocks = 0;
     for (; input.peek() !== 0; blocks++) {
-      yield* lzma2Pieces(input, readBlockHeader(input));
+      const crc = new Crc(checkSize === 8 ? 64 : 32);
+      for (const piece of lzma2Pieces(input, readBlockHeader(input))) {
+        crc.add(piece);
+        yield piece;
+      }
       align();
-      input.bytes(checkSize);
+      // The other kinds of check are none and SHA-256.
+      const stored = input.bytes(checkSize);
+      if ((checkSize === 4 || checkSize === 8) && !crc.matches(stored)) throw new RangeError("it fails its checksum");
     }
     // The index holds a zero, a count and two sizes a block. Its checksum and the footer follow.
     for (let count = 0; count < 2 + 2 * blocks; count++) skipNumber(input);

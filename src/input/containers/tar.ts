@@ -10,6 +10,7 @@ import type { StoredFile } from "./container.js";
 import { HEAD_SIZE, plainFile } from "./stored-file.js";
 
 const BLOCK = 512;
+const MOST_PADDING = 2 ** 16;
 /** Of a long name or a pax header, and of a file that is kept in memory. */
 const SMALL_SIZE = 2 ** 20;
 /** Files that are read again, and out of order. */
@@ -61,7 +62,8 @@ function listFiles(source: ByteSource, allowance: Allowance): StoredFile[] {
   // Of two files with one name, unpacking leaves the later.
   const files = new Map<string, StoredFile>();
   const fields = new Map<string, string>();
-  for (let at = 0; files.size <= MAX_MEMBERS; ) {
+  let at = 0;
+  while (files.size <= MAX_MEMBERS) {
     // The byte before shows that the last file is whole.
     const before = Math.min(at, 1);
     const blockAndByte = source.read(at - before, at + BLOCK);
@@ -88,6 +90,8 @@ function listFiles(source: ByteSource, allowance: Allowance): StoredFile[] {
     else if (type === "1" || type === "2")
       files.set(name, { ...plainFile(name, sourceOf(new Uint8Array(0))), role: "link" });
   }
+  // The checksum of a stream comes after the padding that follows the last file.
+  source.read(at + MOST_PADDING, at + MOST_PADDING + 1);
   return [...files.values()];
 }
 

@@ -2,6 +2,7 @@
 import { decodeLatin1 } from "../../marshal/text.js";
 import { type ByteSource, sliceOf } from "../byte-source.js";
 import { findLast, hasSignature, viewOf } from "../bytes.js";
+import { Crc } from "../compression/checksums.js";
 import type { Compression } from "../compression/decompress.js";
 import { InputError } from "../errors.js";
 import { MAX_HELD_BYTES, MAX_MEMBERS, tooLarge } from "../limits.js";
@@ -31,18 +32,6 @@ const CP437 =
   "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\xa0";
 
-const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
-  let crc = byte;
-  for (let bit = 0; bit < 8; bit++) crc = crc & 1 ? 0xedb88320 ^ (crc >>> 1) : crc >>> 1;
-  return crc;
-});
-
-function crc32(bytes: Uint8Array): number {
-  let crc = -1;
-  for (let at = 0; at < bytes.length; at++) crc = CRC_TABLE[(crc ^ bytes[at]) & 255] ^ (crc >>> 8);
-  return ~crc >>> 0;
-}
-
 const damaged = (what: string): InputError =>
   new InputError("damaged", `the zip archive is cut short or damaged: ${what}; get a fresh copy`);
 
@@ -59,7 +48,7 @@ function extraField(extra: Uint8Array, id: number): Uint8Array | undefined {
 /** As Python's `zipfile` reads it, except that valid UTF-8 needs no flag: macOS and Info-ZIP leave that out. */
 function memberName(stored: Uint8Array, extra: Uint8Array): string {
   const field = extraField(extra, UNICODE_PATH_FIELD);
-  const isCurrent = field && field.length > 5 && field[0] === 1 && viewOf(field).getUint32(1, true) === crc32(stored);
+  const isCurrent = field && field.length > 5 && field[0] === 1 && new Crc(32).add(stored).matches(field.subarray(1));
   try {
     return new TextDecoder("utf-8", { fatal: true }).decode(isCurrent ? field.subarray(5) : stored);
   } catch {
@@ -100,7 +89,7 @@ function widen(values: readonly number[], extra: Uint8Array): number[] {
   });
 }
 
-function fileOf(entry: Uint8Array, source: ByteSource, shift: number): StoredFile {
+function fileOf(entry: Uint8Array, source: ByteSource, shift: number, locked: InputError): StoredFile {
   const view = viewOf(entry);
   const nameEnd = ENTRY_SIZE + view.getUint16(28, true);
   const extra = entry.subarray(nameEnd, nameEnd + view.getUint16(30, true));
@@ -108,11 +97,10 @@ function fileOf(entry: Uint8Array, source: ByteSource, shift: number): StoredFil
     [24, 20, 42].map((field) => view.getUint32(field, true)),
     extra,
   );
+  const refusal = view.getUint16(8, true) & 1 ? locked : undefined;
   const file = packedFile(memberName(entry.subarray(ENTRY_SIZE, nameEnd), extra), size, () => {
     const method = view.getUint16(10, true);
-    if (view.getUint16(8, true) & 1) {
-      throw new InputError("encrypted", "it is encrypted; unpack the archive with its password, and open the folder");
-    }
+    if (refusal) throw refusal;
     if (!(method in METHODS)) {
       const how = method === 9 ? "Deflate64" : `method ${method}`;
       throw new InputError("unsupported", `it is compressed with ${how}; unpack the archive, and open the folder`);
@@ -125,10 +113,11 @@ function fileOf(entry: Uint8Array, source: ByteSource, shift: number): StoredFil
   });
   return {
     ...file,
+    refusal,
     role: entry[5] === MADE_ON_UNIX && view.getUint16(40, true) >> 12 === LINK_MODE ? "link" : undefined,
     read(limit: number): Uint8Array {
       const content = file.read(limit);
-      if (crc32(content) !== view.getUint32(16, true)) throw damaged("a member fails its checksum");
+      if (!new Crc(32).add(content).matches(entry.subarray(16))) throw damaged("a member fails its checksum");
       return content;
     },
   };
@@ -143,12 +132,16 @@ export function zipFiles(source: ByteSource): StoredFile[] | undefined {
   if (size > MAX_HELD_BYTES) throw tooLarge(MAX_HELD_BYTES, "its directory is");
   const directory = source.read(start, start + size);
   const view = viewOf(directory);
+  const locked = new InputError(
+    "encrypted",
+    "it is encrypted; unpack the archive with its password, and open the folder",
+  );
   const files: StoredFile[] = [];
   for (let at = 0; at < size && files.length <= MAX_MEMBERS; ) {
     if (at + ENTRY_SIZE > directory.length || !hasSignature(directory, "PK\x01\x02", at)) {
       throw damaged("its directory is broken");
     }
-    files.push(fileOf(directory.subarray(at), source, shift));
+    files.push(fileOf(directory.subarray(at), source, shift, locked));
     at += ENTRY_SIZE + view.getUint16(at + 28, true) + view.getUint16(at + 30, true) + view.getUint16(at + 32, true);
   }
   return files;

@@ -7,8 +7,9 @@ import { findProject } from "./project.js";
 import { findPy2app } from "./py2app.js";
 import { findPy2exe } from "./py2exe.js";
 import { findPyInstaller } from "./pyinstaller.js";
+import { findSystems } from "./system.js";
 
-/** The last two take what the freezers have left. */
+/** The last three take what the freezers have left. */
 const FINDERS: readonly LayoutFinder[] = [
   findPyInstaller,
   findCxFreeze,
@@ -16,6 +17,7 @@ const FINDERS: readonly LayoutFinder[] = [
   findPy2app,
   findPex,
   findInstalled,
+  findSystems,
   findProject,
 ];
 

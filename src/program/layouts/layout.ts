@@ -1,4 +1,5 @@
 import type { Member } from "../../input/containers/members.js";
+import { prefixesOf } from "../paths.js";
 
 /**
  * What lies under a root. A `bundle` is a freezer's mix of everything, `site` holds installed packages, and `system`
@@ -26,6 +27,11 @@ export class Layout {
   readonly calls: Call[] = [];
   /** The names of the commands that are run, which an installed package may define. */
   readonly commands: string[] = [];
+
+  rootOf(name: string): string | undefined {
+    for (const prefix of prefixesOf(name)) if (this.roots.has(prefix)) return prefix;
+    return undefined;
+  }
 }
 
 export type LayoutFinder = (members: readonly Member[], layout: Layout) => void;

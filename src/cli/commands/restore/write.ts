@@ -9,7 +9,7 @@ import type { RestoreVerdict } from "../../../program/restore.js";
 import type { FileCommand } from "../../command.js";
 import type { Context } from "../../context.js";
 import { type Entry, identityOf } from "../../entry.js";
-import { aboutInput, FileError, UsageError } from "../../errors.js";
+import { FileError, UsageError } from "../../errors.js";
 import { runEntries } from "../../file-command.js";
 import { statOf, writeAtomically } from "../../files.js";
 import { type Job, type Outcome, runJob, type Settings } from "../../job.js";
@@ -56,8 +56,17 @@ function checkTargets(files: readonly ProjectFile[], output: string, force = fal
   if (twin) throw new FileError(`${safeName(twin.file)} differs from another name only in case; restore it on Linux`);
 }
 
-function copy({ kind, file, read }: ProjectFile, output: string): void {
-  const content = read();
+/** Or why it cannot be read. */
+function contentOf({ read }: ProjectFile): Uint8Array | string {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof PyckitError) return error.message;
+    throw error;
+  }
+}
+
+function copy({ kind, file }: ProjectFile, content: Uint8Array, output: string): void {
   const target = join(output, file);
   writeAtomically(target, content);
   // The program may start it, and most archives have not kept its mode.
@@ -76,19 +85,21 @@ export async function writeProject(
   const wanted = files.filter((file) => !isInPlace(file, places));
   checkTargets(wanted, output, force);
   const verdicts = new Map<ProjectFile, RestoreVerdict>(files.map((file) => [file, "copied"]));
-  for (const file of wanted.filter(({ kind }) => kind !== "bytecode")) {
-    try {
-      copy(file, output);
-    } catch (error) {
-      if (!(error instanceof PyckitError) || (error instanceof FileError && error.message.startsWith("cannot write")))
-        throw error;
-      context.warn(aboutInput(safeName(nameOf(file)), error.message));
+  const failures = new Map<string, ProjectFile[]>();
+  const compiled: ProjectFile[] = [];
+  for (const file of wanted) {
+    const content = contentOf(file);
+    if (typeof content === "string") {
       verdicts.set(file, "failed");
-    }
+      if (!failures.get(content)?.push(file)) failures.set(content, [file]);
+    } else if (file.kind === "bytecode") compiled.push(file);
+    else copy(file, content, output);
   }
-  const hasFailed = [...verdicts.values()].includes("failed");
+  for (const [reason, [first, ...others]] of failures) {
+    const more = others.length > 0 ? ` and ${counted(others.length, "other file")}` : "";
+    context.warn(`${safeName(nameOf(first))}${more}: ${reason}`);
+  }
 
-  const compiled = wanted.filter(({ kind }) => kind === "bytecode");
   for (const file of compiled) verdicts.set(file, "failed");
   const entries = compiled.map((file): Entry => {
     const name = nameOf(file);
@@ -112,5 +123,5 @@ export async function writeProject(
     const [verdict] = Object.keys(tallies);
     if (verdict) verdicts.set(compiled[index], verdict as RestoreVerdict);
   });
-  return { verdicts, status: status || Number(hasFailed) };
+  return { verdicts, status: status || Number(failures.size > 0) };
 }

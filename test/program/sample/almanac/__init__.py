@@ -1,0 +1,3 @@
+from .reading import read_tides
+
+__all__ = ["read_tides"]
