@@ -30,13 +30,14 @@ function styleWith({ bold, red, green, dim }: Context["colors"]): FormatComparis
   return (part, text) => ({ heading: bold, removed: red, added: green, gap: dim })[part](text);
 }
 
-function recordOf({ inputs, comparison: { verdict, functions }, optimize }: Compared): object {
+function recordOf({ inputs, comparison: { verdict, functions }, optimize, checkedWith }: Compared): object {
   return {
     file: inputs[0].name,
     other: inputs[1].name,
     verdict,
     python: inputs.map(({ code }) => code.version.name),
     optimize,
+    checkedWith,
     instructions: instructionCounts(functions),
     functions: functions.map(({ qualname, verdict, difference }) => ({ qualname, verdict, difference })),
   };
@@ -49,7 +50,8 @@ async function diffOne(
   context: Context,
 ): Promise<number> {
   const compared = await comparePair(entries, sides, context);
-  const { inputs, comparison, optimize } = compared;
+  const { inputs, comparison, optimize, checkedWith } = compared;
+  if (checkedWith && !options.json) context.warn(`the source was compiled with Python ${checkedWith}`);
   if (optimize) context.warn(`the source matches when it is compiled with -${"O".repeat(optimize)}`);
   if (!options.json)
     context.print(formatComparison(comparison, { full: options.full, style: styleWith(context.colors) }));

@@ -19,6 +19,8 @@ export interface Compared {
   readonly comparison: Comparison;
   /** The level of `-O` at which a source turned out to match the bytecode, where none was given. */
   readonly optimize?: number;
+  /** The release that compiled a source which faces bytecode. */
+  readonly checkedWith: string | undefined;
 }
 
 /** A folder with no bytecode stands for its source files here, so that a build can be held against them. */
@@ -65,7 +67,13 @@ export async function findPairs(
 const looksLikeSource = (spec: InputSpec): boolean =>
   spec.kind === "snippet" || spec.kind === "module" || SOURCE_NAME.test(spec.name);
 
-/** Source that faces bytecode is compiled as that was: on its version, and at whichever level of `-O` matches. */
+/** Another release may refuse source that the first one compiled. */
+function unlessRefused(error: unknown): undefined {
+  if (error instanceof Error && error.name === "PythonSyntaxError") return undefined;
+  throw error;
+}
+
+/** Source that faces bytecode is compiled as that was: on whichever release of its version and level of `-O` matches. */
 export async function comparePair(
   entries: readonly [Entry, Entry],
   options: readonly [InputOptions, InputOptions],
@@ -87,21 +95,26 @@ export async function comparePair(
     known.kind !== "source" &&
     (looksLikeSource(specs[second]) || (specs[second].kind === "bytes" && !BYTECODE_NAME.test(specs[second].name)));
   const python = options[second].python ?? (facesBytecode ? known.module.version.name : undefined);
-  const attempt = async (optimize: InputOptions["optimize"]): Promise<Compared> => {
+  const attempt = async (python: string | undefined, optimize: InputOptions["optimize"]): Promise<Compared> => {
     const other = await context.load(specs[second], { ...options[second], python, optimize });
     const inputs: [Input, Input] = first === 0 ? [known, other] : [other, known];
     return {
       inputs,
       comparison: compare(inputs[0].code, inputs[1].code, { ignoreNames: options[0].function !== options[1].function }),
+      checkedWith: facesBytecode && other.kind === "source" ? (await context.runtime(python)).release : undefined,
     };
   };
-  const plain = await attempt(options[second].optimize);
-  const mayBeOptimized =
-    facesBytecode && plain.inputs[second].kind === "source" && options[second].optimize === undefined;
-  if (!mayBeOptimized || plain.comparison.verdict !== "different") return plain;
-  for (const optimize of [1, 2] as const) {
-    const optimized = await attempt(optimize);
-    if (optimized.comparison.verdict !== "different") return { ...optimized, optimize };
+  const given = options[second].optimize;
+  const plain = await attempt(python, given);
+  const { version } = known.module;
+  if (!plain.checkedWith || plain.comparison.verdict !== "different") return plain;
+  if (plain.inputs[second].module.version !== version) return plain;
+  for await (const { release, path } of context.compilers(version, python)) {
+    const isFirst = release === plain.checkedWith;
+    for (const optimize of [given, ...(given === undefined ? ([1, 2] as const) : [])].slice(isFirst ? 1 : 0)) {
+      const tried = await attempt(isFirst ? python : path, optimize).catch(unlessRefused);
+      if (tried && tried.comparison.verdict !== "different") return optimize === given ? tried : { ...tried, optimize };
+    }
   }
   return plain;
 }
