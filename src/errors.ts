@@ -39,3 +39,8 @@ export class VersionError extends PyckitError {
 export class CodeError extends PyckitError {
   override readonly name: string = "CodeError";
 }
+
+/** A function was given a value of the wrong type. The message says what to pass. */
+export class ArgumentError extends PyckitError {
+  override readonly name: string = "ArgumentError";
+}

@@ -4,7 +4,7 @@ export * from "./decompile/index.js";
 export * from "./diff/index.js";
 export * from "./dis/index.js";
 export * from "./edit/index.js";
-export { CodeError, FormatError, type FormatProblem, PyckitError, VersionError } from "./errors.js";
+export { ArgumentError, CodeError, FormatError, type FormatProblem, PyckitError, VersionError } from "./errors.js";
 export * from "./formats/index.js";
 export * from "./graph/index.js";
 export * from "./input/index.js";

@@ -34,7 +34,8 @@ async function check(maker: Runtime, options: CorpusOptions & { python: string; 
     const { source } = decompile(code);
     for (const [judge, failures] of judges) {
       const found = await objection(judge, code, source);
-      if (found) failures.push(`${file.name}: ${found}${(await objection(maker, code, source)) ? " (by its maker too)" : ""}`);
+      if (found)
+        failures.push(`${file.name}: ${found}${(await objection(maker, code, source)) ? " (by its maker too)" : ""}`);
     }
   }
   const results = [...judges].map(([judge, failures]) =>

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError } from "../errors.js";
 import { Code, parameterNames } from "../ir/code.js";
 import { spanOf } from "../ir/edit.js";
@@ -119,6 +120,7 @@ function assembleOne(code: Code, options: AssembleOptions, problems: Problem[]):
  * `InstructionError` for what the version cannot hold, and a `VerifyError` for what could crash it.
  */
 export function assemble(code: Code, options: AssembleOptions = {}): CodeObject {
+  expectArgument("assemble", code, "code");
   const problems: Problem[] = [];
   const { result } = assembleOne(code, options, problems);
   if (problems.length > 0) throw new VerifyError(problems);
@@ -135,6 +137,7 @@ export function assembleWithOrigins(code: Code): { code: CodeObject; origins: Ma
 
 /** The offset that an instruction gets when its code is assembled, as a frame's `f_lasti` would give it. */
 export function offsetOf(code: Code, instruction: Instruction): number {
+  expectArgument("offsetOf", code, "code");
   const [at] = spanOf(code.instructions, [instruction]);
   // Assembling may split or rewrite instructions, and what it makes of one keeps that one's `offset`.
   const marked = code.mapInstructions((each, index) => ({ ...each, offset: index }));

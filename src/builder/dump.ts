@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { type ArgumentStyle, argumentText } from "../ir/argument-text.js";
 import { Code } from "../ir/code.js";
 import { type Handler, isInstruction, type Label } from "../ir/instruction.js";
@@ -40,6 +41,7 @@ function listing(code: Code): string[] {
 
 /** A short listing of code and the code nested in it, with labels and no offsets. A builder may be unfinished. */
 export function dump(source: Builder | Code | CodeObject): string {
+  expectArgument("dump", source, "builder", "code", "codeObject");
   const code = source instanceof Builder ? source.draft() : source instanceof Code ? source : lift(source);
   return [...code.walk()].map((each) => listing(each).join("\n")).join("\n\n");
 }

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError } from "../errors.js";
 import { ByteSink } from "../marshal/byte-sink.js";
 import { NO_BYTES } from "../marshal/code-object.js";
@@ -19,6 +20,7 @@ const sink = new ByteSink();
 
 /** The entries of an `exceptiontable`. As `dis` does, it leaves out a last entry that is cut short. */
 export function decodeExceptionTable(table: Uint8Array): ExceptionEntry[] {
+  expectArgument("decodeExceptionTable", table, "bytes");
   const entries: ExceptionEntry[] = [];
   let at = 0;
   const varint = (): number => {
@@ -52,6 +54,7 @@ function varint(value: number, firstBit: number): void {
 
 /** The `exceptiontable` for entries in the order of their offsets. */
 export function encodeExceptionTable(entries: readonly ExceptionEntry[]): Uint8Array {
+  expectArgument("encodeExceptionTable", entries, "array");
   if (entries.length === 0) return NO_BYTES;
   sink.length = 0;
   for (const { start, end, target, depth, lasti } of entries) {

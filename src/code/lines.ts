@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { firstWhere } from "../bisect.js";
 import { CodeError } from "../errors.js";
 import { ByteSink } from "../marshal/byte-sink.js";
@@ -47,12 +48,14 @@ function linesOfInstructions({ code, version, firstlineno }: CodeObject): Positi
  * where the optimiser removed the end of it.
  */
 export function decodePositions(code: CodeObject): PositionRange[] {
+  expectArgument("decodePositions", code, "codeObject");
   if (code.version.lineFormat === "instructions") return linesOfInstructions(code);
   return decodeTable(code.linetable, code.version, code.firstlineno, code.code.length);
 }
 
 /** The `linetable` for ranges that follow each other from offset 0. Before 3.11 it keeps their lines alone. */
 export function encodePositions(ranges: readonly PositionRange[], version: VersionLike, firstLine: number): Uint8Array {
+  expectArgument("encodePositions", ranges, "array");
   const { lineFormat, mergesLocations } = getVersion(version);
   let offset = 0;
   for (const { start, end, position } of ranges) {
@@ -71,6 +74,7 @@ export function encodePositions(ranges: readonly PositionRange[], version: Versi
 
 /** As `co_lines()`, on every version. Neighbours on one line are joined, as they are from 3.12. */
 export function lineRanges(code: CodeObject): LineRange[] {
+  expectArgument("lineRanges", code, "codeObject");
   const size = code.code.length;
   return mergeLines(decodePositions(code))
     .filter(({ start }) => start < size)
@@ -88,6 +92,7 @@ function rangesOf(code: CodeObject): readonly PositionRange[] {
 
 /** Where the instruction at a byte offset came from, as `PyCode_Addr2Location`. */
 export function positionAt(code: CodeObject, offset: number): Position | null {
+  expectArgument("positionAt", code, "codeObject");
   const ranges = rangesOf(code);
   const index = firstWhere(ranges.length, (at) => ranges[at].end > offset);
   return index < ranges.length && offset >= 0 ? ranges[index].position : null;
@@ -95,6 +100,7 @@ export function positionAt(code: CodeObject, offset: number): Position | null {
 
 /** As `PyCode_Addr2Line`: the line at a byte offset, the first line for a negative one, and `null` for none. */
 export function lineAt(code: CodeObject, offset: number): number | null {
+  expectArgument("lineAt", code, "codeObject");
   if (offset < 0) return code.firstlineno;
   const isLnotab = code.version.lineFormat === "lnotab" || code.version.lineFormat === "unsignedLnotab";
   // An lnotab has no end: its last line goes on.
@@ -104,6 +110,7 @@ export function lineAt(code: CodeObject, offset: number): number | null {
 
 /** As `co_lnotab`, which Python works out from the line table from 3.10 on. */
 export function lnotabOf(code: CodeObject): Uint8Array {
+  expectArgument("lnotabOf", code, "codeObject");
   if (code.version.lineFormat === "lnotab" || code.version.lineFormat === "unsignedLnotab") return code.linetable;
   const out = new ByteSink();
   encodeLnotab(out, decodePositions(code), code.firstlineno, true, true);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError, FormatError } from "../errors.js";
 import { ByteSink } from "../marshal/byte-sink.js";
 import { CodeObject } from "../marshal/code-object.js";
@@ -69,6 +70,7 @@ function headerCutShort(bytes: Uint8Array, file: string | undefined): FormatErro
 
 /** The version and the header of a `.pyc` file, without reading its code. */
 export function readPycHeader(bytes: Uint8Array, file?: string): Pick<Pyc, "version" | "header"> {
+  expectArgument("readPycHeader", bytes, "bytes");
   if (bytes.length < 4) throw headerCutShort(bytes, file);
   const word = uint32(bytes, 0);
   const magic = word & 0xffff;
@@ -96,6 +98,7 @@ export function readPycHeader(bytes: Uint8Array, file?: string): Pick<Pyc, "vers
 
 /** Reads a `.pyc` file of any supported version. `file` names it in the `FormatError` for bad input. */
 export function readPyc(bytes: Uint8Array, file?: string): Pyc {
+  expectArgument("readPyc", bytes, "bytes");
   const { version, header } = readPycHeader(bytes, file);
   const { value, end, layout } = readMarshal(bytes, version, { offset: version.headerSize, file });
   if (!(value instanceof CodeObject)) {
@@ -121,6 +124,7 @@ function appendHeader(out: ByteSink, header: PycHeader, version: Version): void 
 
 /** The bytes of a `.pyc` file. What `readPyc` gave comes back byte for byte. */
 export function writePyc(content: PycContent | CodeObject): Uint8Array {
+  expectArgument("writePyc", content, "codeObject", "file");
   const { code, header, trailing, layout }: PycContent = content instanceof CodeObject ? { code: content } : content;
   const out = new ByteSink(4096);
   appendHeader(out, header ?? { kind: "timestamp", mtime: 0 }, code.version);

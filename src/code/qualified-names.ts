@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
 import { InstructionCursor } from "./decode.js";
@@ -26,6 +27,7 @@ function prefixInside(code: CodeObject, qualname: string): string {
  * not store that, it is worked out from the nesting.
  */
 export function qualifiedNames(root: CodeObject): Map<CodeObject, string> {
+  expectArgument("qualifiedNames", root, "codeObject");
   const names = new Map<CodeObject, string>();
   const pending: [CodeObject, string][] = [[root, root.qualname]];
   for (let next = pending.pop(); next; next = pending.pop()) {

@@ -1,5 +1,7 @@
 // Two listings side by side.
+
 import { diffArrays } from "diff";
+import { expectArgument } from "../arguments.js";
 import { labelPlaces } from "../ir/compare.js";
 import { Label } from "../ir/instruction.js";
 import { LiftError, lift } from "../ir/lift.js";
@@ -93,6 +95,7 @@ function pairUp(left: readonly string[], right: readonly string[]): [number, num
 
 /** The instructions of two code objects, without nested code, with like ones in the same row. */
 export function align(left: CodeObject | undefined, right: CodeObject | undefined): AlignedRow[] {
+  for (const side of [left, right]) if (side !== undefined) expectArgument("align", side, "codeObject");
   const [ours, theirs] = [linesOf(left), linesOf(right)];
   const pairs = pairUp(
     ours.map(({ key }) => key),

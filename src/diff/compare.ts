@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { assemble } from "../assemble/index.js";
 import { decodePositions } from "../code/lines.js";
 import { qualifiedNames } from "../code/qualified-names.js";
@@ -116,6 +117,8 @@ function worstVerdict(verdicts: readonly Verdict[]): Verdict {
  * Code for two versions is always `different`, as two interpreters need not do the same with one instruction.
  */
 export function compare(left: CodeObject | Code, right: CodeObject | Code, options: CompareOptions = {}): Comparison {
+  expectArgument("compare", left, "codeObject", "code");
+  expectArgument("compare", right, "codeObject", "code");
   const [ours, theirs] = [left, right].map((code) => (code instanceof Code ? assemble(code) : code));
   const matcher = new Matcher(options.ignoreNames ?? false);
   const functions: FunctionComparison[] = [];

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { PyckitError } from "../errors.js";
 
 /** How two series of timings compare. */
@@ -38,6 +39,8 @@ function outliers(count: number): number {
 
 /** Compares timings that were taken in turn, so that `left[i]` and `right[i]` met the same load on the machine. */
 export function compareTimes(left: readonly number[], right: readonly number[]): SpeedComparison {
+  expectArgument("compareTimes", left, "iterable");
+  expectArgument("compareTimes", right, "iterable");
   if (left.length !== right.length || left.length < FEWEST_PAIRS || ![...left, ...right].every((time) => time > 0))
     throw new PyckitError(`comparing speeds takes at least ${FEWEST_PAIRS} pairs of positive times`);
   const ratios = ascending(left.map((time, at) => right[at] / time));

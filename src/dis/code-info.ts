@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { escapeControls, repr } from "../marshal/repr.js";
 import { flagsByName } from "../versions/flags.js";
@@ -15,6 +16,7 @@ function table(title: string, entries: readonly string[]): string[] {
 
 /** As `dis.code_info`: the fields and tables of one code object. 2.7, which lacks it, gets the same layout. */
 export function codeInfo(code: CodeObject): string {
+  expectArgument("codeInfo", code, "codeObject");
   const { version } = code;
   const constants = code.consts.map((value) => repr(value, version));
   const lines = [

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { decodeExceptionTable } from "../code/exception-table.js";
 import type { Position } from "../code/position.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -55,6 +56,7 @@ export interface InstructionOptions {
 
 /** As `dis.get_instructions`: the instructions of one code object, with `EXTENDED_ARG` and without caches. */
 export function getInstructions(code: CodeObject, options: InstructionOptions = {}): DisInstruction[] {
+  expectArgument("getInstructions", code, "codeObject");
   const labels = new Labels(code, options.labelHandlers ? decodeExceptionTable(code.exceptiontable) : []);
   const resolver = new ArgResolver(code, labels);
   const lines = new LineTracker(code);

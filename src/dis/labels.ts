@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { ExceptionEntry } from "../code/exception-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { ListingCursor } from "./cursor.js";
@@ -19,6 +20,7 @@ function jumpTargets(code: CodeObject, marks?: number[]): number[] {
 
 /** As `dis.findlabels`: the offsets that jumps lead to, in the order of the first jump to each. */
 export function findLabels(code: CodeObject): number[] {
+  expectArgument("findLabels", code, "codeObject");
   return [...new Set(jumpTargets(code))];
 }
 

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { decodePositions } from "../code/lines.js";
 import { LocationCursor } from "../code/location-table.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -26,6 +27,7 @@ function lineChanges(code: CodeObject): LineStart[] {
 
 /** As `dis.findlinestarts`. */
 export function findLineStarts(code: CodeObject): LineStart[] {
+  expectArgument("findLineStarts", code, "codeObject");
   const { showsMissingLines, dropsLinesPastEnd } = code.version.features;
   const starts: LineStart[] = [];
   let last: number | null | undefined;

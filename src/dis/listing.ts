@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { decodeExceptionTable, type ExceptionEntry } from "../code/exception-table.js";
 import type { Position } from "../code/position.js";
 import { CodeError } from "../errors.js";
@@ -299,11 +300,13 @@ function list(code: CodeObject, options: DisassembleOptions, depth = Number.POSI
 
 /** What that version's `dis.dis` prints: the code, then the code nested in it. Damaged instructions get a `!!` note. */
 export function dis(code: CodeObject, options: DisOptions = {}): string {
+  expectArgument("dis", code, "codeObject");
   return list(code, options, options.depth).finishText();
 }
 
 /** As `dis`, in UTF-8: the faster way to a file or a stream. */
 export function disToBytes(code: CodeObject, options: DisOptions = {}): Uint8Array {
+  expectArgument("disToBytes", code, "codeObject");
   return lendListing(code, options).slice();
 }
 
@@ -314,5 +317,6 @@ export function lendListing(code: CodeObject, options: DisOptions): Uint8Array {
 
 /** As `dis.disassemble`: one code object, without the code nested in it. */
 export function disassemble(code: CodeObject, options: DisassembleOptions = {}): string {
+  expectArgument("disassemble", code, "codeObject");
   return list(code, options, 0).finishText();
 }

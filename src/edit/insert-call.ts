@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError } from "../errors.js";
 import { callWith, loadCallable } from "../ir/calls.js";
 import type { Code } from "../ir/code.js";
@@ -56,6 +57,7 @@ function prologueLength(instructions: readonly Instruction[]): number {
 
 /** Makes the call each time this code starts to run, which for a generator is at its first step. */
 export function callAtEntry(code: Code, call: HookCall): Code {
+  expectArgument("callAtEntry", code, "code");
   const { instructions, body } = code;
   const length = prologueLength(instructions);
   // Before the labels, so that a loop at the very start does not repeat it.
@@ -100,11 +102,14 @@ function callAtOwnLines(given: Code, callFor: (line: number, code: Code) => Hook
  * such place, or `undefined` for none. The calls take the line's position, so a tracer sees the same lines as before.
  */
 export function callAtEachLine(code: Code, callFor: (line: number, code: Code) => HookCall | undefined): Code {
+  expectArgument("callAtEachLine", code, "code");
+  expectArgument("callAtEachLine", callFor, "function");
   return code.mapCode((each) => callAtOwnLines(each, callFor));
 }
 
 /** As `callAtEachLine`, for one line: a breakpoint. Throws a `CodeError` if no code is on that line. */
 export function callAtLine(code: Code, line: number, call: HookCall): Code {
+  expectArgument("callAtLine", code, "code");
   const edited = callAtEachLine(code, (each) => (each === line ? call : undefined));
   if (edited === code) throw new CodeError(`${code.qualname} has no code on line ${line}`);
   return edited;

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError } from "../errors.js";
 import type { Code } from "../ir/code.js";
 import { sameArg } from "../ir/compare.js";
@@ -10,6 +11,7 @@ import { CodeFlag } from "../versions/flags.js";
  * constants stay. The compiler's own uses count, such as the None that a function returns at its end.
  */
 export function replaceConstant(code: Code, old: Constant, replacement: Constant): Code {
+  expectArgument("replaceConstant", code, "code");
   return code.mapCode((each) =>
     each
       .mapConstants((constant) => (sameArg(constant, old) ? replacement : constant))
@@ -50,6 +52,9 @@ function usesOfGlobal(code: Code, name: string): Instruction[] {
 
 /** Renames a global where it is read, bound or deleted, in nested code too. Attributes and locals of that name stay. */
 export function renameGlobal(code: Code, old: string, name: string): Code {
+  expectArgument("renameGlobal", code, "code");
+  expectArgument("renameGlobal", old, "string");
+  expectArgument("renameGlobal", name, "string");
   return code.mapCode((each) => {
     const uses = new Set(usesOfGlobal(each, old));
     return each.mapInstructions((instruction) =>

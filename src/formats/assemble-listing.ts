@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { type AssembleOptions, assemble } from "../assemble/assemble.js";
 import type { PycContent } from "../code/pyc.js";
 import { InstructionError } from "../ir/flatten.js";
@@ -14,6 +15,7 @@ export interface AssembleListingOptions extends ReadListingOptions, AssembleOpti
  * and it is verified. Mistakes, also those that the assembler and the verifier find, are a `ListingError` with their places.
  */
 export function assembleListing(text: string, options: AssembleListingOptions = {}): PycContent {
+  expectArgument("assembleListing", text, "string");
   const reading = new Reading(text, options, true);
   const { source } = reading;
   const { code, header, trailing } = /^\s*[{[]/.test(source.text) ? readJson(reading) : readAssembly(reading);

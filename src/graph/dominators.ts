@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { type BasicBlock, type ControlFlowGraph, indexIn } from "./graph.js";
 import { depthFirst, type Search } from "./search.js";
 
@@ -58,6 +59,7 @@ function immediateDominators({ preorder, parents }: Search, blockCount: number):
 
 /** The dominator tree of a graph. Each question takes constant time. */
 export function findDominators(graph: ControlFlowGraph): Dominators {
+  expectArgument("findDominators", graph, "graph");
   const { blocks } = graph;
   const search = depthFirst(graph);
   const places = immediateDominators(search, blocks.length);

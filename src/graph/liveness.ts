@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { firstWhere } from "../bisect.js";
 import { unfuse } from "../ir/instruction.js";
 import { type BasicBlock, type ControlFlowGraph, type InstructionRef, indexIn } from "./graph.js";
@@ -92,6 +93,7 @@ function solve(graph: ControlFlowGraph, variables: readonly Variable[]): Int32Ar
 
 /** Which locals are live where. */
 export function findLiveness(graph: ControlFlowGraph): Liveness {
+  expectArgument("findLiveness", graph, "graph");
   const byName = findVariables(graph);
   const variables = [...byName.values()];
   const liveIn = solve(graph, variables);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { BasicBlock, ControlFlowGraph } from "./graph.js";
 
 export interface Search {
@@ -33,5 +34,6 @@ export function depthFirst(
 
 /** The reachable blocks, each before its successors except along the edges that close loops. */
 export function reversePostorder(graph: ControlFlowGraph): BasicBlock[] {
+  expectArgument("reversePostorder", graph, "graph");
   return depthFirst(graph).postorder.toReversed();
 }

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { sourceOf } from "./byte-source.js";
 import { CODE_KINDS, type Member, openContainer } from "./containers/members.js";
 
@@ -20,6 +21,7 @@ const isCode = (member: Member): member is Member & ArchiveMember => CODE_KINDS.
  * archives inside it. Gives `undefined` where the bytes are no archive, and throws a `PyckitError` for a bad one.
  */
 export function archiveMembers(bytes: Uint8Array): ArchiveMember[] | undefined {
+  expectArgument("archiveMembers", bytes, "bytes");
   return openContainer(sourceOf(bytes))
     ?.members.filter(isCode)
     .map(({ name, kind, size, read }) => ({ name, kind, size, read }));

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { PycContent } from "../code/pyc.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { openBytecode } from "./bytecode.js";
@@ -173,6 +174,7 @@ function asBytecode(bytes: Uint8Array, options: RecognizeOptions): Recognized | 
  * `archiveMembers`. Throws a `PyckitError` that names the cause and the next step where the file cannot be used.
  */
 export function recognize(bytes: Uint8Array, options: RecognizeOptions = {}): Recognized {
+  expectArgument("recognize", bytes, "bytes");
   const { name } = options;
   if (bytes.length === 0) {
     if (SOURCE_NAME.test(name ?? "")) return { kind: "source", text: "", bytes, notes: ["the file is empty"] };

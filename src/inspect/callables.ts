@@ -1,4 +1,5 @@
 // Python's functions on what can be called: `signature`, `getfullargspec` and `getcallargs`.
+import { expectArgument } from "../arguments.js";
 import { type Argument, type Keywords, keywordMap, refuseCall } from "./bind.js";
 import { getmro, isCertain, metaclassOf } from "./classes.js";
 import { addsNothing, isAssigned, ownMember } from "./members.js";
@@ -58,6 +59,7 @@ const hasNew = (type: unknown): boolean => type instanceof ClassInfo && type.sto
  * of its constructor. It is `undefined` where that is not known, as under a decorator, and for a property.
  */
 export function signature(definition: Definition): Signature | undefined {
+  expectArgument("signature", definition, "scope");
   if (isOverruled(definition)) return undefined;
   if (definition instanceof ClassInfo) return constructorOf(definition);
   const { role } = definition;
@@ -67,6 +69,7 @@ export function signature(definition: Definition): Signature | undefined {
 
 /** As `inspect.getfullargspec` of the function itself. */
 export function getfullargspec(target: FunctionInfo): FullArgSpec {
+  expectArgument("getfullargspec", target, "scope");
   const { parameters, returnAnnotation } = target.signature;
   const ofKind = (start: ParameterKind | "POSITIONAL"): Parameter[] =>
     parameters.filter(({ kind }) => kind.startsWith(start));
@@ -134,6 +137,7 @@ export function getcallargs<Value>(
   positional: readonly Value[] = [],
   keywords: Keywords<Value> = {},
 ): Map<string, Argument<Value>> {
+  expectArgument("getcallargs", target, "scope");
   const spec = getfullargspec(target);
   const { args, varargs, varkw, kwonlyargs } = spec;
   const named = keywordMap(keywords);

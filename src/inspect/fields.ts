@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { CodeFields, CodeObject } from "../marshal/code-object.js";
 import type { PyValue } from "../marshal/values.js";
 
@@ -6,6 +7,7 @@ export type FieldValue = number | string | Uint8Array | readonly PyValue[];
 
 /** The `co_*` fields that code of its version has, by their Python names. */
 export function codeFields(code: CodeObject): Map<string, FieldValue> {
+  expectArgument("codeFields", code, "codeObject");
   const { version } = code;
   const keys: (keyof CodeFields | false)[] = [
     "name",

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { getmro, metaclassOf } from "./classes.js";
 import { THE_END } from "./outline.js";
 import { boundValue, isMutable, type Member } from "./resolve.js";
@@ -59,6 +60,7 @@ export function getmembers(
   scope: ModuleInfo | ClassInfo,
   predicate?: (member: Member) => boolean | undefined,
 ): Map<string, Member> {
+  expectArgument("getmembers", scope, "scope");
   const names =
     scope.kind === "module"
       ? [...scope.storedNames, ...scope.reboundGlobals]

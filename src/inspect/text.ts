@@ -1,4 +1,5 @@
 // Docstrings, comments and source.
+import { expectArgument } from "../arguments.js";
 import type { Source } from "../source/source.js";
 import type { VersionLike } from "../versions/version.js";
 import { getmro } from "./classes.js";
@@ -22,6 +23,7 @@ function expandTabs(text: string): string {
 
 /** As `inspect.cleandoc` on that version, or on the newest. */
 export function cleandoc(doc: string, version?: VersionLike): string {
+  expectArgument("cleandoc", doc, "string");
   const { indentsWithSpaces, strIsBytes } = versionOr(version).features;
   const space = indentsWithSpaces ? /^ */ : strIsBytes ? ASCII_SPACE : WHITE_SPACE;
   const indentOf = (line: string): number => (space.exec(line) as RegExpExecArray)[0].length;
@@ -88,6 +90,7 @@ function inheritedDoc(scope: ScopeInfo): string | null | undefined {
 
 /** As `inspect.getdoc`: cleaned, and inherited if need be. It is `null` for none, and `undefined` if not known. */
 export function getdoc(scope: ScopeInfo): string | null | undefined {
+  expectArgument("getdoc", scope, "scope");
   const own = ownDoc(scope);
   const doc = own === null ? inheritedDoc(scope) : own;
   return typeof doc === "string" ? cleandoc(doc, scope.code.version) : doc;
@@ -98,11 +101,13 @@ export function getdoc(scope: ScopeInfo): string | null | undefined {
  * `inspectCode` got no source, or the definition is not at its line there.
  */
 export function getsourcelines(scope: ScopeInfo): Source | undefined {
+  expectArgument("getsourcelines", scope, "scope");
   return scope.shared.source?.textOf(scope.code);
 }
 
 /** As `inspect.getsource`, or `undefined` as for `getsourcelines`. */
 export function getsource(scope: ScopeInfo): string | undefined {
+  expectArgument("getsource", scope, "scope");
   return getsourcelines(scope)
     ?.lines.map((line) => `${line}\n`)
     .join("");
@@ -133,6 +138,7 @@ function commentsAbove(source: Source, line: number): string[] {
  * and `undefined` as for `getsourcelines`.
  */
 export function getcomments(scope: ScopeInfo): string | null | undefined {
+  expectArgument("getcomments", scope, "scope");
   const { source } = scope.shared;
   if (!source || !getsourcelines(scope)) return undefined;
   const comments = scope.kind === "module" ? leadingComments(source.lines) : commentsAbove(source, scope.line);

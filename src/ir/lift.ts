@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { decodePositions } from "../code/lines.js";
 import type { Position } from "../code/position.js";
 import { CodeError } from "../errors.js";
@@ -183,6 +184,7 @@ function liftBody(
 
 /** The symbolic form of a code object, and of all code nested in it. Throws a `LiftError` where there is none. */
 export function lift(code: CodeObject, options: LiftOptions = {}): Code {
+  expectArgument("lift", code, "codeObject");
   const fail: ReportAtOffset = (offset, rule, reason) => {
     throw new LiftError(code, offset, rule, reason);
   };

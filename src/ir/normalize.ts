@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Code } from "./code.js";
 import { usedLocals } from "./flatten.js";
@@ -53,5 +54,6 @@ function normalizeOne(code: Code): Code {
  * `EXTENDED_ARG`s, junk in unused bytes and labels that nothing refers to. Behaviour and positions stay.
  */
 export function normalize(code: Code): Code {
+  expectArgument("normalize", code, "code");
   return code.mapCode(normalizeOne);
 }

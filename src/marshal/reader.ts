@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { FormatError, type FormatProblem } from "../errors.js";
 import type { Features } from "../versions/features.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
@@ -445,6 +446,7 @@ export interface MarshalData {
 
 /** As `marshal.loads`. Byte strings in the result are views of `bytes`. Throws a `FormatError` for bad data. */
 export function readMarshal(bytes: Uint8Array, version: VersionLike, options: ReadMarshalOptions = {}): MarshalData {
+  expectArgument("readMarshal", bytes, "bytes");
   const dialect = getVersion(version);
   const { offset = 0, file } = options;
   if (!Number.isInteger(offset) || offset < 0) {

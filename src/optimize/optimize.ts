@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { assemble } from "../assemble/assemble.js";
 import { qualifiedNames } from "../code/qualified-names.js";
 import { Code } from "../ir/code.js";
@@ -156,6 +157,7 @@ class Optimizer {
  * `LiftError` for code that could crash CPython as it is.
  */
 export function optimize(given: CodeObject | Code, options: OptimizeOptions = {}): OptimizeResult {
+  expectArgument("optimize", given, "codeObject", "code");
   requireFullSupport(given.version, "optimising");
   const code = given instanceof Code ? assemble(given) : given;
   const optimizer = new Optimizer(code, options);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 
@@ -11,6 +12,7 @@ export interface CodeSize {
 
 /** Counts what the optimiser makes fewer. */
 export function codeSize(root: CodeObject): CodeSize {
+  expectArgument("codeSize", root, "codeObject");
   const size = { instructions: 0, constants: 0, names: 0 };
   for (const { code, version, consts, names } of root.walk()) {
     for (const cursor = new InstructionCursor(code, version); cursor.next(); ) size.instructions++;

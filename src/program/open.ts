@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { sourceOf } from "../input/byte-source.js";
 import { openContainer, openFolder } from "../input/containers/members.js";
 import { plainFile } from "../input/containers/stored-file.js";
@@ -19,6 +20,7 @@ export interface ProgramOptions {
  * `PyckitError` where the input cannot be opened.
  */
 export function openProgram(input: ProgramInput, { name }: ProgramOptions = {}): Program {
+  expectArgument("openProgram", input, "bytes", "map");
   if (!(input instanceof Uint8Array)) {
     return describeProgram(openFolder([...input].map(([path, bytes]) => plainFile(path, sourceOf(bytes)))));
   }

@@ -1,4 +1,5 @@
 // The files of the restored project, before anything is decompiled.
+import { expectArgument } from "../arguments.js";
 import { InputError, type InputProblem } from "../input/errors.js";
 import { foreignFile } from "../input/foreign.js";
 import { isMachineCode, LIBRARY_NAME } from "../input/names.js";
@@ -36,6 +37,7 @@ function generated(file: string, text: string): ProjectFile {
 
 /** What `restore` writes for a program. A `requirements.txt` that the program has is kept. */
 export function planProject(program: Program, { all = false }: ProjectOptions = {}): Project {
+  expectArgument("planProject", program, "program");
   const isWanted = ({ owner }: ProgramFile): boolean => owner === "own" || (all && owner === "library");
   const copyOf = ({ file, member, size, read }: ProgramFile, kind: ProjectFile["kind"]): ProjectFile => ({
     file,

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { type Compilers, decompileAndCheck } from "../decompile/check/index.js";
 import { decompile } from "../decompile/decompile.js";
 import type { DecompileVerdict } from "../decompile/result.js";
@@ -53,6 +54,7 @@ async function contentOf(
  * cannot be read does not stop the rest. Throws a `PyckitError` where there is nothing to restore.
  */
 export async function restore(input: ProgramInput | Program, options: RestoreOptions = {}): Promise<Restored> {
+  expectArgument("restore", input, "bytes", "map", "program");
   const program = "modules" in input ? input : openProgram(input, options);
   const project = planProject(program, options);
   checkRestorable(program, project, options.name);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { Source } from "../source/source.js";
 import { InterpreterError } from "./errors.js";
 import type { StandIn } from "./render-entry.js";
@@ -5,6 +6,7 @@ import type { TracebackEntry } from "./traceback.js";
 
 /** For the `standIn` option of `render`: decompiles the entry's code. It gives nothing for code that is not recovered. */
 export async function decompiledLines(entry: TracebackEntry): Promise<StandIn | undefined> {
+  expectArgument("decompiledLines", entry, "frame");
   const { decompile, spanAt } = await import("../decompile/decompile.js");
   try {
     const [code, instruction] = await Promise.all([entry.code(), entry.instruction()]);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { decodeExceptionTable, encodeExceptionTable } from "../code/exception-table.js";
 import { qualifiedNames } from "../code/qualified-names.js";
 import { CodeError } from "../errors.js";
@@ -70,6 +71,7 @@ function verifyOne(code: CodeObject, name: string, problems: Problem[], decode: 
 
 /** The problems of a code object and of all code nested in it. None is found in what CPython's compilers emit. */
 export function verify(code: CodeObject): Problem[] {
+  expectArgument("verify", code, "codeObject");
   const problems: Problem[] = [];
   for (const [each, name] of qualifiedNames(code)) verifyOne(each, name, problems, decodeFlat);
   return problems;

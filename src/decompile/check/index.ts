@@ -1,4 +1,5 @@
 // The check: compile the source again, and compare it with the input function by function.
+import { expectArgument } from "../../arguments.js";
 import { InstructionCursor } from "../../code/decode.js";
 import { compare } from "../../diff/compare.js";
 import { sameInstructions } from "../../diff/exact.js";
@@ -153,6 +154,7 @@ export async function decompileAndCheck(
   compile: Compilers,
   options: DecompileOptions = {},
 ): Promise<Decompiled> {
+  expectArgument("decompileAndCheck", code, "codeObject");
   const prepared = prepare(code, options);
   let best: Decompiled | undefined;
   for await (const compiler of ableToMake(code, compile)) {

@@ -1,3 +1,4 @@
+import { expectArgument } from "../../arguments.js";
 import type { PycHeader } from "../../code/pyc.js";
 import { getVersion, type Version } from "../../versions/version.js";
 import {
@@ -139,5 +140,6 @@ export function readAssembly(reading: Reading): CodeDocument {
 
 /** Reads `.pyasm` text as symbolic code. Throws a `ListingError` with the line and column of the first mistake. */
 export function fromAssembly(text: string, options: ReadListingOptions = {}): CodeDocument {
+  expectArgument("fromAssembly", text, "string");
   return readAssembly(new Reading(text, options, false));
 }

@@ -1,3 +1,4 @@
+import { expectArgument } from "../../arguments.js";
 import { type DrawOptions, describeBlocks, shownEdges } from "../describe.js";
 import type { ControlFlowGraph, Edge } from "../graph.js";
 import { layOutInColumn } from "./column.js";
@@ -18,6 +19,7 @@ const blocksCrossed = (edges: readonly Edge[]): number =>
 
 /** Where to draw each block and edge. */
 export function layoutGraph(graph: ControlFlowGraph, options: LayoutOptions = {}): GraphLayout {
+  expectArgument("layoutGraph", graph, "graph");
   const blocks = describeBlocks(graph, options).map(measure);
   const edges = shownEdges(graph.edges, options);
   const suitsLayers = blocks.length > 1 && blocks.length <= MAX_BLOCKS && blocksCrossed(edges) <= MAX_CROSSED;
