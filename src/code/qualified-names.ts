@@ -2,12 +2,18 @@ import { expectArgument } from "../arguments.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
 import { InstructionCursor } from "./decode.js";
+import { isModule } from "./kinds.js";
 
 const COMPREHENSION = /^<(listcomp|setcomp|dictcomp|genexpr)>$/;
 
-export function isClassBody({ flags, names }: CodeObject): boolean {
+export function isClassBody({ flags, names, code, version }: CodeObject): boolean {
+  if (!version.features.storesClassModule) return version.opcodes[code.at(-2) ?? 0].name === "LOAD_LOCALS";
   return !(flags & CodeFlag.OPTIMIZED) && names[0] === "__name__" && names[1] === "__module__";
 }
+
+/** Whether it has a namespace of its own, as a function does, and before 3.4 a class. Up to 1.2 no flag says so. */
+export const hasOwnLocals = (code: CodeObject): boolean =>
+  code.version.features.describesParameters ? (code.flags & CodeFlag.NEWLOCALS) !== 0 : !isModule(code);
 
 /** The names that this code binds with `global`: what it defines under such a name is not nested. */
 function globalsBound(code: CodeObject): Set<string> {
@@ -19,7 +25,7 @@ function globalsBound(code: CodeObject): Set<string> {
 
 function prefixInside(code: CodeObject, qualname: string): string {
   if (isClassBody(code) || COMPREHENSION.test(code.name)) return `${qualname}.`;
-  return code.flags & CodeFlag.NEWLOCALS ? `${qualname}.<locals>.` : "";
+  return hasOwnLocals(code) ? `${qualname}.<locals>.` : "";
 }
 
 /**

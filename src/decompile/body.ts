@@ -1,11 +1,10 @@
 // What inspection asks of the decompiler. It imports nothing else from this folder.
 
 import { isModule } from "../code/kinds.js";
-import { isClassBody } from "../code/qualified-names.js";
+import { hasOwnLocals, isClassBody } from "../code/qualified-names.js";
 import type { Decoded } from "../ir/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Arguments, Stmt } from "../syntax/ast.js";
-import { CodeFlag } from "../versions/flags.js";
 import type { Opcode } from "../versions/opcode.js";
 import { bodyOf } from "./build-tree.js";
 import { argumentsOf, plainFunction } from "./expressions/definitions.js";
@@ -17,8 +16,7 @@ import { takeTupleParameters } from "./nested-code.js";
  */
 export function readBody(code: CodeObject): Stmt[] {
   if (isClassBody(code)) return bodyOf(code, "class");
-  if (!isModule(code) && code.flags & CodeFlag.NEWLOCALS)
-    return bodyOf(code, code.name.startsWith("<") ? "expression" : "function");
+  if (!isModule(code) && hasOwnLocals(code)) return bodyOf(code, code.name.startsWith("<") ? "expression" : "function");
   const module = bodyOf(code, "module");
   // Code for `eval` has the name of a module.
   const expression = module[0]?.kind === "Unrecovered" ? bodyOf(code, "expression") : module;
@@ -54,7 +52,8 @@ export function readStatement(code: CodeObject, decoded: Decoded, joins: Uint8Ar
   if (!range) return undefined;
   const [first, last] = range;
   const bytes = code.code.subarray(decoded.starts[first], decoded.offsets[last] + decoded.opcodes[last].size);
-  const raise = code.version.opcode("RAISE_VARARGS") as Opcode;
+  const raise = code.version.opcode("RAISE_VARARGS");
+  if (!raise) return undefined;
   const alone = new Uint8Array(bytes.length + raise.size).fill(raise.code, bytes.length, bytes.length + 1);
   alone.set(bytes);
   const empty = new Uint8Array();
@@ -63,7 +62,7 @@ export function readStatement(code: CodeObject, decoded: Decoded, joins: Uint8Ar
 
 /** The parameters of a function, with the defaults and annotations of its `header`, and its tuples by their names. */
 export function readParameters(code: CodeObject, header: Arguments = argumentsOf(plainFunction(code))): Arguments {
-  const isPacked = header.positional.some(({ name, unpacked }) => name.startsWith(".") && !unpacked);
+  const isPacked = header.positional.some(({ name, unpacked }) => /^(\.|$)/.test(name) && !unpacked);
   if (isPacked && code.version.features.hasTupleParameters) takeTupleParameters(header, readBody(code));
   return header;
 }

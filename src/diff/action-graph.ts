@@ -39,6 +39,7 @@ const TRUTH_TESTS: Readonly<Record<string, { readonly on: boolean; readonly keep
   JUMP_IF_TRUE_OR_POP: { on: true, keeps: true },
   JUMP_IF_FALSE_OR_POP: { on: false, keeps: true },
 };
+const IDLE = new Set(["NOP", "NOT_TAKEN", "SET_LINENO"]);
 /** These cannot raise, and the compiler moves them across the edge of a protected range. */
 const IGNORES_HANDLER = new Set(["LOAD_CONST", "POP_TOP", "RETURN_VALUE", "SWAP", "COPY"]);
 
@@ -111,7 +112,7 @@ function actionsOf(code: CodeObject): Action[] {
     const target = arg instanceof Label ? place(places.get(arg)) : NOWHERE;
     // CONTINUE_LOOP also unwinds blocks.
     const isGoto = opcode.flow === "goto" && opcode.name !== "CONTINUE_LOOP";
-    const passes = isGoto || opcode.name === "NOP" || opcode.name === "NOT_TAKEN";
+    const passes = isGoto || IDLE.has(opcode.name);
     const op = passes ? PASS : (PLAIN_FORMS[opcode.name] ?? opcode.name);
     const handler = passes || IGNORES_HANDLER.has(op) ? null : instruction.handler;
     const following = opcode.flow === "exit" || opcode.flow === "goto" ? NOWHERE : place(at + 1);
@@ -126,6 +127,20 @@ function actionsOf(code: CodeObject): Action[] {
       instruction,
     };
   });
+}
+
+/** Up to 2.6 a test leaves its value, and a `POP_TOP` follows on one side or both. That is one of the later jumps. */
+function absorbPops(action: Action, actions: readonly Action[]): void {
+  if (!/^JUMP_IF_(TRUE|FALSE)$/.test(action.op) || actions[action.next]?.op !== "POP_TOP") return;
+  action.next = actions[action.next].next;
+  action.op = `${action.op}_OR_POP`;
+}
+
+/** A jump that keeps its value only to have it popped may as well pop it. */
+function dropKeptValue(action: Action, actions: readonly Action[]): void {
+  const test = TRUTH_TESTS[action.op];
+  if (!test?.keeps || actions[action.jump]?.op !== "POP_TOP") return;
+  [action.op, action.jump] = [test.on ? "POP_JUMP_IF_TRUE" : "POP_JUMP_IF_FALSE", actions[action.jump].next];
 }
 
 /** For each action, the first one from there on that does something. */
@@ -167,6 +182,10 @@ export function actionGraph(code: CodeObject): ActionGraph {
     action.next = land(action.next);
     action.jump = land(action.jump);
     action.handler = land(action.handler);
+  }
+  if (code.version.features.testsKeepValues) {
+    for (const action of actions) absorbPops(action, actions);
+    for (const action of actions) dropKeptValue(action, actions);
   }
   // These jumps go forwards, so going backwards finds each target threaded already.
   for (let at = actions.length - 1; at >= 0; at--) threadTruthTest(actions[at], actions);

@@ -101,7 +101,25 @@ const forgetJumpHandler: Rule = (at, { actions }) => {
   if (actions[at].op.startsWith("POP_JUMP_IF_")) Object.assign(actions[at], { unwind: NOWHERE, handler: NOWHERE });
 };
 
+/** Without `-O`, the test of whether assertions are on never jumps. */
+const dropAssertGuard: Rule = (at, { actions }) => {
+  if (actions[at].op !== "JUMP_IF_NOT_DEBUG") return;
+  drop(actions[at]);
+  actions[at].jump = NOWHERE;
+};
+
+/** A negative constant is the negation of a positive one. */
+const negateConstant: Rule = (at, { actions, above }) => {
+  const load = above(at);
+  const value = load?.instruction.arg;
+  if (actions[at].op !== "UNARY_NEGATIVE" || load?.op !== "LOAD_CONST" || typeof value !== "bigint") return;
+  load.operand = valueKey(load.operand === valueKey(value) ? -value : value);
+  drop(actions[at]);
+};
+
 const RULES: readonly (readonly [feature: keyof Version["features"], rule: Rule])[] = [
+  ["mayWrapHexLiterals", negateConstant],
+  ["mayGuardAsserts", dropAssertGuard],
   ["mayJoinNothing", loadEmptyString],
   ["mayPadFormatSpecs", dropEmptyTail],
   ["mayCallImportsAsMethods", callAsMethod],

@@ -1,4 +1,5 @@
 // A function's parameters from its code object, with the defaults and annotations from the code that defines it.
+import { isComprehension } from "../code/kinds.js";
 import { readParameters } from "../decompile/body.js";
 import type { Expr, Parameter as ParameterNode } from "../syntax/ast.js";
 import { textOf } from "./expressions.js";
@@ -9,14 +10,13 @@ import { Signature } from "./signature.js";
 import { type StaticValue, UNREADABLE } from "./values.js";
 
 export function signatureOf({ code, parent, header }: FunctionInfo): Signature {
-  const { version, name, varnames } = code;
+  const { version } = code;
   const definition = header?.node.kind === "ClassDef" ? undefined : header?.node;
-  const isComprehension = name[0] === "<" && name !== "<lambda>" && varnames[0] === ".0";
   const annotationOf = (node: Expr | null): StaticValue | undefined =>
     node && parent ? annotationValue(parent, node) : undefined;
   const defaultOf = (node: Expr | null, kind: ParameterKind): StaticValue | undefined => {
     if (parent && header) return node ? staticValue(parent, node, header.place) : undefined;
-    return isComprehension || kind.startsWith("VAR_") ? undefined : UNREADABLE;
+    return isComprehension(code) || kind.startsWith("VAR_") ? undefined : UNREADABLE;
   };
   const ofKind = (kind: ParameterKind, nodes: ParameterNode[] | ParameterNode | null): Parameter[] =>
     [nodes ?? []].flat().map(

@@ -1,5 +1,6 @@
 // A module and the classes and functions in it. Each part is worked out when it is first asked for.
-import { isClassBody, qualifiedNames } from "../code/qualified-names.js";
+import { isModule } from "../code/kinds.js";
+import { hasOwnLocals, isClassBody, qualifiedNames } from "../code/qualified-names.js";
 import { CodeError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { Source } from "../source/source.js";
@@ -364,6 +365,7 @@ export function inspectCode(code: CodeObject, { source }: InspectOptions = {}): 
     qualnames: qualifiedNames(code),
     source: typeof source === "string" ? new Source(source) : source,
   };
-  const isModule = code.name === "<module>" || !(isClassBody(code) || code.flags & CodeFlag.NEWLOCALS);
-  return isModule ? new ModuleInfo(code, undefined, shared) : define(code, undefined, shared);
+  return isModule(code) || !(isClassBody(code) || hasOwnLocals(code))
+    ? new ModuleInfo(code, undefined, shared)
+    : define(code, undefined, shared);
 }

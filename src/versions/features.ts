@@ -59,8 +59,8 @@ export const FEATURES = {
 
   /** `print` and `exec` are statements, and their names are keywords. */
   hasPrintStatement: "..2.7",
-  /** `True`, `False` and `None` are keywords; before, they are looked up as any name is. */
-  hasConstantKeywords: "3.0..",
+  /** `True`, `False` and `None` compile to constants; before, they are looked up as any name is. */
+  hasConstantKeywords: "3.4.., pypy 3.2..",
   /** `nonlocal` is a keyword. */
   hasNonlocal: "3.0..",
   /** `async def` exists, with its flags in `co_flags`. */
@@ -268,6 +268,12 @@ export const FEATURES = {
   starPrecedesKeywords: "3.5..",
   /** The common indentation is taken out of a docstring. */
   dedentsDocstrings: "3.13..",
+  /** The bit of `co_flags` that says that `-OO` may remove the docstring, or 0. */
+  removableDocstringBit: { "pypy 3.8..": 0x2000000, "pypy 3.7": 0x200000, "pypy 2.7, pypy 3.5..": 0x100000, "..": 0 },
+  /** A list or tuple that begins with a starred item gets an empty tuple before that. */
+  padsStarredDisplays: "pypy 3.7",
+  /** Only the peephole optimiser turns the names `True` and `False` into constants. */
+  foldsBooleanNames: "cpython 3.0..3.3",
   /** `"%s" % (a,)` compiles as an f-string does. */
   compilesPercentFormat: "cpython 3.11..",
   /** `a.f()` is not compiled as a method call where the module imports `a`. */
@@ -293,12 +299,16 @@ export const FEATURES = {
   /** Constants in a postponed annotation are folded before it is turned into text. */
   foldsAnnotations: "..3.8",
   /** The longest string that the compiler makes of `"-" * n` wherever that stands. */
-  longestRepeat: { "3.7..": 4096, "..": 0 },
+  longestRepeat: { "cpython 3.7..": 4096, "..": 0 },
 
   // Patch releases. diff/releases.ts says why each makes no difference to a program.
 
   /** An empty f-string or format spec is a constant in 3.6.0, and later a `BUILD_STRING 0`. */
   mayJoinNothing: "cpython 3.6",
+  /** A literal such as `0xFFFFFFFF` is a negative constant in a 32-bit build. */
+  mayWrapHexLiterals: "..2.3",
+  /** In the first releases, an `assert` begins with `JUMP_IF_NOT_DEBUG`. */
+  mayGuardAsserts: "pypy 3.5..3.6",
   /** Up to 3.8.2, the `FUTURE_…` bits of `co_flags` are where 3.7 has them. */
   mayHaveOldFutureBits: "cpython 3.8",
   /** In the first releases, a format spec that ends in a field gets an empty string after it. */

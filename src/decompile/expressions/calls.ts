@@ -58,7 +58,7 @@ function callUnpacked(machine: Machine, step: Step): void {
   if (sequence === undefined) machine.fail("a call has no arguments to unpack");
   let items = itemsOf(sequence);
   const stars = items?.filter(({ kind }) => kind === "Starred").length ?? 0;
-  if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK") && !machine.argumentDisplays.has(sequence))
+  if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK_WITH_CALL") && !machine.argumentDisplays.has(sequence))
     items = undefined;
   const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
   const isLong = machine.features.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;

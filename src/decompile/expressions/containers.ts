@@ -46,6 +46,7 @@ function display(kind: "Tuple" | "List" | "Set"): Operation {
 function unpackedDisplay(kind: "Tuple" | "List" | "Set"): Operation {
   return (machine, { pops, offset }) => {
     const parts = machine.popExprs(pops);
+    if (machine.features.padsStarredDisplays && parts.length > 1 && itemsOf(parts[0])?.length === 0) parts.shift();
     let followsRun = parts.length === 1;
     const elts = parts.flatMap((part) => {
       const items = followsRun ? undefined : itemsOf(part);

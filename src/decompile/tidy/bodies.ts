@@ -1,5 +1,6 @@
 // Docstrings, and the statements that leave next to no code.
 import { isDocstring } from "../../ir/docstring.js";
+import { sameValue } from "../../marshal/equality.js";
 import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
 import { CodeFlag } from "../../versions/flags.js";
@@ -10,6 +11,7 @@ import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.j
 
 function addFunctionDocstring({ body, code, decorators }: FunctionDef, lines: Lines): void {
   const { version, consts, flags } = code;
+  if (version.features.evaluatesDocstrings) return;
   if (isDocstring(consts[0], version) && (!version.hasDocstringFlag || flags & CodeFlag.HAS_DOCSTRING)) {
     // With nothing after a docstring, the `return` has the line of the `def` or of the docstring.
     if (body.length === 1 && body[0].kind === "Pass" && lines.at(body[0]).line <= code.firstlineno + decorators.length)
@@ -23,9 +25,14 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
   if (first?.kind !== "Assign" || first.targets.length !== 1 || first.value.kind !== "Constant") return;
   const [[target], { value }] = [first.targets, first.value];
   if (target.kind !== "Name" || target.id !== "__doc__" || !isDocstring(value, code.version)) return;
+  const { removableDocstringBit } = code.version.features;
+  if (removableDocstringBit && !(code.flags & removableDocstringBit)) return;
   const wouldChange =
     code.version.features.dedentsDocstrings && (typeof value !== "string" || indentDocstring(value, 0) === undefined);
-  if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
+  if (code.version.features.evaluatesDocstrings) {
+    if (body[1]?.kind === "Expr" && body[1].value.kind === "Constant" && sameValue(body[1].value.value, value))
+      body.shift();
+  } else if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
 }
 
 export function tidyBodies(tree: Tree): void {

@@ -1,4 +1,4 @@
-// 2.7 skips its peephole optimiser for code in which two lines are 255 or more apart, as they are around a long class.
+// Up to 3.5 Python skips its peephole optimiser for code in which two lines are 255 or more apart, as they are around a long class.
 // For the source to compile to the same bytecode, it must have such a gap exactly where the original had one.
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
@@ -7,7 +7,7 @@ import type { Gap, PrintOptions } from "../../syntax/print/index.js";
 import { blocksOf } from "../../syntax/walk.js";
 import { blocksIn, scopesOf } from "./scope-tree.js";
 
-const PADDING_NOTE = "pyckit: without the gap above, Python 2.7 would optimise the code, unlike the original.";
+const PADDING_NOTE = "pyckit: without the gap above, Python would optimise the code, unlike the original.";
 const TOO_FAR = 255;
 /** A gap's size is known only to within a wrapped header and its decorators. */
 const SLACK = 3;
@@ -19,20 +19,21 @@ export function endsInDeadCode({ code, version }: CodeObject): boolean {
   return version.features.hasFragilePeephole && version.opcodes[code[code.length - 1]]?.name !== "RETURN_VALUE";
 }
 
-/** Whether 2.7 left this code as it was compiled. */
+/** Whether the optimiser left this code as it was compiled. */
 export function skipsOptimizer(code: CodeObject): boolean {
   return code.linetable.includes(TOO_FAR) || code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code);
 }
 
 /** Whether the optimiser would have changed more than jumps. It errs towards yes. */
 export function isOptimizable({ code, names, version }: CodeObject): boolean {
-  if (names.includes("None")) return true;
+  const folded = version.features.foldsBooleanNames ? ["None", "True", "False"] : ["None"];
+  if (folded.some((name) => names.includes(name))) return true;
   const cursor = new InstructionCursor(code, version);
   for (let [last, constants] = ["", 0]; cursor.next(); last = cursor.opcode.name) {
     const { opcode, arg } = cursor;
     const { name } = opcode;
     const operands =
-      name === "BUILD_TUPLE" ? arg : name.startsWith("BINARY_") ? 2 : /^(UNARY|POP_JUMP)_/.test(name) ? 1 : -1;
+      name === "BUILD_TUPLE" ? arg : name.startsWith("BINARY_") ? 2 : /^(UNARY|POP_JUMP|JUMP_IF)_/.test(name) ? 1 : -1;
     if ((operands >= 0 && operands <= constants) || name === "UNARY_NOT") return true;
     if (last.startsWith("BUILD_") && (name === "UNPACK_SEQUENCE" || name === "COMPARE_OP")) return true;
     constants = name === "LOAD_CONST" ? constants + 1 : 0;

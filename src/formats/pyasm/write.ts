@@ -211,7 +211,9 @@ class BlockWriter {
   private printInstruction(instruction: Instruction): string {
     const { op, flags, index, prefixes, position } = instruction;
     const opcode = this.version.opcode(op) as Opcode;
-    let operands = argumentText(instruction, this.version, this.style) || (opcode.argKind === "choice" ? "''" : "");
+    let operands =
+      (opcode.hasArg ? argumentText(instruction, this.version, this.style) : String(instruction.arg ?? "")) ||
+      (opcode.argKind === "choice" ? "''" : "");
     if (flags !== 0) for (const name of argFlagNames(opcode, flags)) operands += ` +${name}`;
     if (index !== undefined) operands += ` index=${index}`;
     if (prefixes > 0) operands += `${operands && " "}prefixes=${prefixes}`;

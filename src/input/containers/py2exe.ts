@@ -53,7 +53,7 @@ function readScripts(data: Uint8Array, executable: Uint8Array): { scripts: CodeO
       return { scripts, notes: [`it does not name its Python; read its scripts as ${version}, the oldest that fits`] };
     }
   }
-  throw new InputError("unsupported", `its py2exe scripts are damaged, or not for CPython ${supportedRange}`);
+  throw new InputError("unsupported", `its py2exe scripts are damaged, or not for Python ${supportedRange}`);
 }
 
 export const py2exe: Container = {

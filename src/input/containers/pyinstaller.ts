@@ -113,7 +113,7 @@ export const pyinstaller: Container = {
     if (table.archiveStart < 0) throw damaged("its start is missing");
     const version = findVersion(table.python);
     if (!version) {
-      const reason = `PyInstaller built it with Python ${table.python}; pyckit reads CPython ${supportedRange}`;
+      const reason = `PyInstaller built it with Python ${table.python}; pyckit reads Python ${supportedRange}`;
       throw new InputError("unsupported", `${reason}, so use that Python's own dis module`);
     }
     const entries = source.read(table.start, Math.min(table.end, table.start + MAX_HELD_BYTES));
