@@ -18,7 +18,7 @@ import { aboutInput, fileError, UsageError } from "./errors.js";
 import { readStream, statOf } from "./files.js";
 
 /** Every file under a folder, sorted by name. Links are listed and not followed. `skipped` is not entered. */
-function folderFiles(root: string, skipped: Stats | undefined, prefix = ""): StoredFile[] {
+export function folderFiles(root: string, skipped: Stats | undefined, prefix = ""): StoredFile[] {
   let children: Dirent[];
   try {
     children = readdirSync(join(root, prefix), { withFileTypes: true });

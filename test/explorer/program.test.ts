@@ -341,6 +341,27 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
     expect(await (await runtimeFor(PYTHON)).eval(mode, { globals: { data: bytes } })).toBe(0o100755n);
   });
 
+  test("a pattern that would never end is refused, and the search goes on working", async () => {
+    await press("Control+Shift+F");
+    await page.getByLabel("Search the program").fill("(\\w+\\s*)+=;");
+    await soon(() => text("#view-search .summary")).toMatch(/^That pattern takes too long/);
+    await page.getByLabel("Search the program").fill("(pr)+int");
+    await soon(() => text("#view-search .summary")).toBe("4 results");
+  });
+
+  test("opens a folder, and shows the code that a wrapper in it hides, with the notes", async () => {
+    const hidden = Buffer.from(writeMarshal(await compile("def secret(): return 42"), PYTHON)).toString("base64");
+    const wrapper = `import base64, marshal\nexec(marshal.loads(base64.b64decode("${hidden}")))`;
+    await page.setInputFiles("#folder", join(scratch({ "app/packed.pyc": await pyc(wrapper) }), "app"));
+    await soon(() => text("#status")).toMatch(/base64[\s\S]*under app\/packed.pyc\//);
+    await soon(() => texts(".modules .name")).toContain("layer1.pyc");
+    await jump("secret", "secret");
+    await soon(() => text("#verdict")).toBe("verified");
+    await open("packed.py", strToU8(wrapper));
+    expect(await title()).toBe("Python 3.14 · packed.py/layer1.pyc");
+    expect((await texts(".note")).join()).toContain("base64");
+  });
+
   test("controls and marks that reorder text are drawn as escapes", async () => {
     const name = "safe\u202ecyp\x1b\u2068";
     const body = [
@@ -351,7 +372,6 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
       instr("RETURN_VALUE"),
     ];
     const code = writePyc(assemble(Code.create(PYTHON, { name, filename: name, body })));
-    // The edits are saved by now, so nothing is asked.
     await open("odd.zip", zipSync({ "a\u202eb.pyc": code }));
     for (const view of ["Strings", "Files", "Overview", "Graph", "Fields", "Assembly", "Compare", "Bytecode"]) {
       await tab(view);

@@ -3,6 +3,7 @@ import { byId, counted, messageOf, onKeys, say, visible } from "./dom.js";
 import type { Engine } from "./engine/engine.js";
 import type { Config, Place, Pointer } from "./engine/model.js";
 import type { ProgramEngine } from "./engine/program.js";
+import type { Folder } from "./folders.js";
 import type { OpenModule, Pythons } from "./open-module.js";
 import { OpenProgram } from "./open-program.js";
 import { SaveMenu } from "./saving.js";
@@ -94,6 +95,11 @@ export class Explorer implements Session {
   async open(bytes: Uint8Array, name: string): Promise<void> {
     this.notify(`Reading ${name}…`);
     await this.replaceProgram(this.engine.open(bytes, name), this.view);
+  }
+
+  async openFolder(folder: Folder): Promise<void> {
+    this.notify(`Reading ${folder.name}…`);
+    await this.replaceProgram(this.engine.openFolder(folder), this.view);
   }
 
   async go(place: Place, takesFocus = false): Promise<void> {

@@ -13,8 +13,8 @@ export const OWNER_TITLES: Readonly<Record<Owner, string>> = {
 /** The best comes first. */
 export const OUTCOMES: Readonly<Record<Outcome, { readonly sign: string; readonly meaning: string }>> = {
   verified: { sign: "✓", meaning: "The source compiles to equivalent code." },
-  source: { sign: "", meaning: "The archive holds the real source." },
-  rewritten: { sign: "≈", meaning: "The source is written another way, so its code cannot be compared." },
+  source: { sign: "", meaning: "It is source, and needs no decompiling." },
+  rewritten: { sign: "≈", meaning: "The source runs the same, and compiles to other code." },
   unchecked: { sign: "?", meaning: "The source was not compiled again." },
   differs: { sign: "≠", meaning: "The source compiles to other code." },
   partial: { sign: "!", meaning: "Some of it could not be decompiled." },

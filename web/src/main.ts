@@ -9,6 +9,7 @@ import type { Engine } from "./engine/engine.js";
 import type { Config } from "./engine/model.js";
 import { EXAMPLES } from "./examples.js";
 import { Explorer } from "./explorer.js";
+import { droppedFolder, pickedFolder } from "./folders.js";
 import { fromFragment } from "./state.js";
 import { setUpTheme } from "./theme.js";
 import { setUpSplitter } from "./widgets/splitter.js";
@@ -31,7 +32,7 @@ function setUpFiles(explorer: Explorer): void {
   const open = (file: File | undefined): void =>
     void file?.arrayBuffer().then(
       (buffer) => explorer.open(new Uint8Array(buffer), file.name),
-      () => explorer.notify(`${file.name}: it cannot be read; for a folder, drop a zip file of it`, true),
+      () => explorer.notify(`${file.name}: it cannot be read`, true),
     );
   const picker = byId<HTMLInputElement>("file");
   byId("open").addEventListener("click", () => picker.click());
@@ -39,12 +40,27 @@ function setUpFiles(explorer: Explorer): void {
     open(picker.files?.[0]);
     picker.value = "";
   });
+  const folderPicker = byId<HTMLInputElement>("folder");
+  byId("open-folder").addEventListener("click", () => folderPicker.click());
+  folderPicker.addEventListener("change", () => {
+    if (folderPicker.files?.length) void explorer.openFolder(pickedFolder([...folderPicker.files]));
+    folderPicker.value = "";
+  });
+  const drop = ({ items, files }: DataTransfer): void => {
+    const entry = items[0]?.webkitGetAsEntry();
+    if (!entry?.isDirectory) open(files[0]);
+    else
+      droppedFolder(entry as FileSystemDirectoryEntry).then(
+        (folder) => explorer.openFolder(folder),
+        () => explorer.notify(`${entry.name}: it cannot be read`, true),
+      );
+  };
   for (const type of ["dragover", "dragleave", "drop"] as const) {
     document.addEventListener(type, (event) => {
       if (!event.dataTransfer?.types.includes("Files")) return;
       event.preventDefault();
       document.body.classList.toggle("dropping", type === "dragover");
-      if (type === "drop") open(event.dataTransfer.files[0]);
+      if (type === "drop") drop(event.dataTransfer);
     });
   }
 }

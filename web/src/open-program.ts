@@ -6,7 +6,7 @@ import { OpenModule, type Pythons } from "./open-module.js";
 /** What is open: typed source, a file or an archive. Opening something else replaces all of it. */
 export class OpenProgram {
   readonly engine: Remote<ProgramEngine>;
-  readonly contents: Contents;
+  contents: Contents;
   /** By the module's place, as the work in the background gets to it. */
   readonly outcomes = new Map<number, Outcome>();
   /** The modules that were visited, by their place. */
@@ -23,6 +23,7 @@ export class OpenProgram {
     this.onChange = onChange;
   }
 
+  /** Also a file that hides code. */
   get isArchive(): boolean {
     return this.contents.overview !== undefined;
   }
@@ -67,8 +68,9 @@ export class OpenProgram {
 
   analyse(): Promise<void> {
     return this.engine.analyse(
-      proxy(({ indexed, outcomes }) => {
-        if (indexed === this.indexed && outcomes.length === 0) return;
+      proxy(({ indexed, outcomes, added }) => {
+        if (indexed === this.indexed && outcomes.length + added.length === 0) return;
+        if (added.length > 0) this.contents = { ...this.contents, modules: [...this.contents.modules, ...added] };
         this.indexed = indexed;
         for (const [place, outcome] of outcomes) this.outcomes.set(place, outcome);
         this.onChange();

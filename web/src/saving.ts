@@ -24,7 +24,7 @@ export class SaveMenu {
 
   private fill(): void {
     const { module, program } = this.session;
-    const { edits, isArchive, contents } = program;
+    const { edits, contents } = program;
     const item = (title: string, detail: string, action: () => unknown, isEnabled = true): HTMLElement => {
       const choose = (): void => {
         this.menu.hidePopover();
@@ -35,7 +35,7 @@ export class SaveMenu {
       return element;
     };
     const items = [item("Source of this module", `${module.stem}.py`, () => this.saveSource(), module.text !== "")];
-    if (isArchive) {
+    if (contents.isWhole) {
       items.push(item("Restored project", "Its own source and data, as a zip", () => this.saveProject(false)));
       if (contents.modules.some(({ owner }) => owner === "library"))
         items.push(item("Restored project with libraries", "Third-party packages too", () => this.saveProject(true)));

@@ -1,12 +1,10 @@
 import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import type { AddressInfo } from "node:net";
-import { basename, join } from "node:path";
-import { PyckitError } from "../../errors.js";
+import { join } from "node:path";
 import { plainCommand, wholeNumber } from "../command.js";
-import { aboutInput, UsageError } from "../errors.js";
-import { readInputFile, writeAtomically } from "../files.js";
-import type { Served } from "./ui/server.js";
+import { UsageError } from "../errors.js";
+import { writeAtomically } from "../files.js";
 import type { Site } from "./ui/site.js";
 
 interface Options {
@@ -20,27 +18,19 @@ function exportSite({ files, embedded, preferred }: Site, folder: string): void 
   writeAtomically(join(folder, "config.json"), JSON.stringify({ embedded, preferred, native: [] }));
 }
 
-function readGivenFile(path: string): Served["file"] {
-  try {
-    return { name: basename(path), bytes: readInputFile(path) };
-  } catch (error) {
-    if (error instanceof PyckitError) error.message = aboutInput(path, error.message);
-    throw error;
-  }
-}
-
 export default plainCommand<Options>({
-  summary: "Explore source, bytecode and control flow in a browser",
-  operands: "[FILE]",
-  examples: ["pyckit ui", "pyckit ui module.pyc", "pyckit ui --export site"],
+  summary: "Read a module or a whole program in a browser",
+  operands: "[FILE | FOLDER]",
+  examples: ["pyckit ui", "pyckit ui app.exe", "pyckit ui --export site"],
   options: [
     { flags: "--port <n>", help: "the port on 127.0.0.1 (default: any free one)", parse: wholeNumber(0, 65535) },
     { flags: "--no-open", help: "print the address, and start no browser" },
     { flags: "--export <dir>", help: "write the explorer as a static site, and serve nothing" },
   ],
   async run({ options, operands }, context): Promise<number> {
-    if (operands.length > (options.export ? 0 : 1)) throw new UsageError("ui takes one file, or none with --export");
-    const file = operands.length > 0 ? readGivenFile(operands[0]) : undefined;
+    if (operands.length > (options.export ? 0 : 1))
+      throw new UsageError("ui takes one file or folder, or none with --export");
+    const file = operands.length > 0 ? await (await import("./ui/given.js")).readGiven(operands[0]) : undefined;
     const pythons = await (await import("../../runtime/index.js")).findPythons();
     const { byVersion, describeSite } = await import("./ui/site.js");
     const site = describeSite(pythons);

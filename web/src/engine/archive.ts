@@ -80,7 +80,13 @@ export class Archive {
   async withModules(edited: ReadonlyMap<number, Uint8Array>): Promise<SavedFile> {
     const changes = new Map([...edited].map(([place, bytes]) => [this.members[place].name, bytes]));
     const bytes = await (await import("./rewrite-zip.js")).rewriteZip(this.bytes, changes);
-    if (bytes) return { name: this.name, bytes, note: "Its other files are as they were." };
+    // A folder has no extension.
+    if (bytes)
+      return {
+        name: this.name.includes(".") ? this.name : `${this.name}.zip`,
+        bytes,
+        note: "Its other files are as they were.",
+      };
     const files = [...this.program.data.map(({ member, read }) => ({ name: member, read })), ...this.members];
     return {
       name: `${stemOf(this.name)}-edited.zip`,

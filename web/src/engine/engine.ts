@@ -1,5 +1,7 @@
 import { type ProxyMarked, proxy, type Remote, wrap } from "comlink";
-import { recognize } from "pyckit";
+import { zipSync } from "fflate";
+import { PyckitError, recognize } from "pyckit";
+import type { Folder } from "../folders.js";
 import { openArchive } from "./archive.js";
 import { type CompileRequest, Compilers } from "./compilers.js";
 import { about } from "./errors.js";
@@ -7,6 +9,8 @@ import type { Config } from "./model.js";
 import type { ModuleSource, Tools } from "./module.js";
 import { ProgramEngine } from "./program.js";
 import type { Reader } from "./reader.js";
+
+const MAX_FOLDER_BYTES = 2 ** 30;
 
 const loneEntry = (file: string): ModuleSource["entry"] => ({
   file,
@@ -48,6 +52,16 @@ export class Engine {
       program.module(0).load();
       return proxy(program);
     });
+  }
+
+  /** A folder is opened as a zip file of it would be. */
+  async openFolder({ name, files }: Folder): Promise<ProgramEngine & ProxyMarked> {
+    const wanted = [...files].filter(([path]) => !path.includes("/.git/"));
+    if (wanted.reduce((sum, [, { size }]) => sum + size, 0) > MAX_FOLDER_BYTES)
+      throw new PyckitError(`${name}: it holds more than 1 GiB; open the part that has the program`);
+    const entries = new Map<string, Uint8Array>();
+    for (const [path, file] of wanted) entries.set(path, new Uint8Array(await file.arrayBuffer()));
+    return this.open(zipSync(Object.fromEntries(entries), { level: 0 }), name);
   }
 
   private startReader(): Promise<Remote<Reader>> {

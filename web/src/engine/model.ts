@@ -52,6 +52,7 @@ export interface Decompilation {
   readonly source: string;
   readonly verdict: DecompileVerdict;
   readonly isChecked: boolean;
+  readonly isCleaned: boolean;
   readonly listing: Listing;
 }
 
@@ -97,11 +98,13 @@ export interface Overview {
   readonly notes: readonly string[];
 }
 
-/** What was opened: an archive, which has an overview, or else one module. */
+/** What was opened: an archive or a file that hides code, which have an overview, or else one module. */
 export interface Contents {
   readonly name: string;
   readonly modules: readonly ModuleEntry[];
   readonly overview: Overview | undefined;
+  /** Whether it is an archive, and so can be restored and saved whole. */
+  readonly isWhole: boolean;
 }
 
 /** `source` is a module that needs no decompiling. */
@@ -110,6 +113,8 @@ export type Outcome = DecompileVerdict | "rewritten" | "source" | "unreadable";
 export interface Progress {
   /** How many modules the index has seen. */
   readonly indexed: number;
+  /** Modules that were found inside others since the last report. They take the next places. */
+  readonly added: readonly ModuleEntry[];
   /** Those that are new since the last report, by the module's place. */
   readonly outcomes: readonly (readonly [module: number, outcome: Outcome])[];
 }

@@ -21,6 +21,7 @@ import { asUtf8 } from "../source-file.js";
 import type { Compilers } from "./compilers.js";
 import { about } from "./errors.js";
 import { fieldsOf } from "./fields.js";
+import { findHidden, type Hidden } from "./hidden.js";
 import { buildListing } from "./listing.js";
 import { locateFunction, locateMention } from "./mentions.js";
 import type {
@@ -52,6 +53,8 @@ export interface ModuleSource {
   readonly entry: ModuleEntry;
   /** For messages. */
   readonly title: string;
+  /** It was found inside another module. */
+  readonly isHidden?: boolean;
   recognize(): Recognized;
 }
 
@@ -87,6 +90,8 @@ export class ModuleEngine {
   readonly entry: ModuleEntry;
   /** The last good code. */
   revision: Revision | undefined;
+  /** What it hides, once it is loaded. */
+  hidden: Hidden | undefined;
   private readonly source: ModuleSource;
   private readonly tools: Tools;
   private content: Content | undefined;
@@ -107,7 +112,8 @@ export class ModuleEngine {
     const { title, recognize } = this.source;
     this.content ??= about(title, () => {
       const found = recognize();
-      const { notes } = found;
+      this.hidden = findHidden(found, this.source);
+      const notes = [...found.notes, ...this.hidden.notes];
       if (found.kind === "source") return { notes, text: found.text.replace(/\r\n?/g, "\n") };
       const pyc = found.kind === "bytecode" ? found.pyc : assembleListing(found.text, { file: title, verify: false });
       this.original = this.revision = new Revision(pyc);
@@ -191,7 +197,9 @@ export class ModuleEngine {
 
   /** What takes the place of its file in a saved archive. */
   async editedFile({ assembly, source }: Edit): Promise<Uint8Array> {
-    const { title } = this.source;
+    const { title, isHidden } = this.source;
+    if (isHidden)
+      throw new PyckitError(`${title}: code cannot be put back into what hid it; save it alone, and revert it`);
     if (!this.original) {
       if (assembly === undefined) return new TextEncoder().encode(asUtf8(source?.text ?? ""));
       throw new PyckitError(
@@ -255,8 +263,8 @@ export class ModuleEngine {
 
   private decompilationOf(revision: Revision): Decompilation {
     const { code } = revision.pyc;
-    const { map, verdict, functions, isChecked } = revision.reading ?? revision.take(readUnchecked(code));
-    return { source: map.source, verdict, isChecked, listing: buildListing(code, map, functions) };
+    const { map, verdict, functions, isChecked, isCleaned } = revision.reading ?? revision.take(readUnchecked(code));
+    return { source: map.source, verdict, isChecked, isCleaned, listing: buildListing(code, map, functions) };
   }
 
   private finish(revision: Revision): Promise<Reading> {

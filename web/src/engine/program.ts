@@ -10,6 +10,7 @@ import {
   type Edit,
   type Hit,
   type Outcome,
+  type Overview,
   OWNERS,
   type Pointer,
   type Progress,
@@ -19,11 +20,14 @@ import {
 } from "./model.js";
 import { ModuleEngine, type ModuleSource, type Revision, type Tools } from "./module.js";
 import { checkerOf } from "./reader.js";
+import { refuseIfSlow } from "./slow-pattern.js";
 
 const KINDS: Readonly<Record<"names" | "strings", readonly MentionKind[]>> = {
   names: ["module", "class", "function", "parameter", "import", "write", "read", "keyword"],
   strings: ["string", "bytes"],
 };
+const SAMPLE_MODULES = 10;
+const SAMPLE_LENGTH = 10_000;
 /** In milliseconds. */
 const REPORT_INTERVAL = 250;
 const WORK_SLICE = 20;
@@ -41,15 +45,16 @@ export class ProgramEngine {
   private readonly name: string;
   private readonly archive: Archive | undefined;
   private readonly tools: Tools;
-  private readonly modules: readonly ModuleEngine[];
+  private readonly modules: ModuleEngine[];
   /** The places of the modules, the user's own first. */
-  private readonly order: readonly number[];
-  private readonly places: ReadonlyMap<string, number>;
+  private readonly order: number[];
+  private readonly places: Map<string, number>;
   private readonly index = new NameIndex();
   private readonly indexed = new Map<ModuleEngine, Revision>();
   /** Those that the page has opened, and so may have edited. */
   private readonly opened = new Set<ModuleEngine>();
   private indexing: Promise<void> | undefined;
+  private onAdded: (() => void) | undefined;
   private isClosed = false;
 
   constructor(name: string, sources: readonly ModuleSource[], tools: Tools, archive?: Archive) {
@@ -63,7 +68,9 @@ export class ProgramEngine {
   }
 
   contents(): Contents {
-    return { name: this.name, modules: this.modules.map(({ entry }) => entry), overview: this.archive?.overview };
+    const { name, archive } = this;
+    const overview = archive?.overview ?? this.overviewOfHidden();
+    return { name, modules: this.modules.map(({ entry }) => entry), overview, isWhole: archive !== undefined };
   }
 
   module(place: number): ModuleEngine & ProxyMarked {
@@ -80,16 +87,22 @@ export class ProgramEngine {
   async analyse(report: (progress: Progress) => void): Promise<void> {
     let indexed = 0;
     const outcomes: [number, Outcome][] = [];
-    const send = (): void => void report({ indexed, outcomes: outcomes.splice(0) });
+    let known = this.modules.length;
+    const send = (): void => {
+      report({ indexed, outcomes: outcomes.splice(0), added: this.modules.slice(known).map(({ entry }) => entry) });
+      known = this.modules.length;
+    };
+    this.onAdded = send;
     const timer = setInterval(send, REPORT_INTERVAL);
     this.indexing = this.indexAll(() => indexed++);
-    const wanted = this.archive?.overview.python ?? "";
+    const wanted = this.contents().overview?.python ?? "";
     const python = this.tools.compilers.has(wanted) ? wanted : this.tools.preferred;
     for (const place of this.order) {
       if (this.isClosed) break;
       const module = this.modules[place];
       // The page says why, once the module is opened.
       outcomes.push([place, await module.analyse(python).catch((): Outcome => "unreadable")]);
+      this.adopt(place);
       this.updateIndex(module);
     }
     await this.indexing;
@@ -97,10 +110,16 @@ export class ProgramEngine {
     send();
   }
 
-  search(query: Query): Results & ProxyMarked {
-    this.catchUp();
+  async search(query: Query): Promise<Results & ProxyMarked> {
     const { scope } = query;
     const pattern = patternOf(query);
+    await refuseIfSlow(pattern, () =>
+      this.order
+        .slice(0, SAMPLE_MODULES)
+        .map((place) => this.modules[place].text?.slice(0, SAMPLE_LENGTH))
+        .join("\n"),
+    );
+    this.catchUp();
     return proxy(new Results(scope === "source" ? this.inSource(pattern) : distinct(this.inIndex(pattern, scope))));
   }
 
@@ -151,6 +170,34 @@ export class ProgramEngine {
     });
   }
 
+  /** Adds the modules that one hides, to be worked on right after it. */
+  private adopt(place: number): void {
+    const sources = this.modules[place].hidden?.modules.filter(({ entry }) => !this.places.has(entry.file)) ?? [];
+    if (sources.length === 0) return;
+    const added = sources.map((source) => {
+      this.places.set(source.entry.file, this.modules.length);
+      return this.modules.push(new ModuleEngine(source, this.tools)) - 1;
+    });
+    this.order.splice(this.order.indexOf(place) + 1, 0, ...added);
+    this.onAdded?.();
+  }
+
+  /** A lone file that hides code is a small program, which starts at its innermost part. */
+  private overviewOfHidden(): Overview | undefined {
+    this.adopt(0);
+    if (this.modules.length === 1) return undefined;
+    const innermost = this.modules.findLast((module) => "pyc" in module.load());
+    return {
+      python: innermost?.revision?.pyc.code.version.name,
+      freezer: undefined,
+      entryPoints: [this.modules.length - 1],
+      command: undefined,
+      requirements: [],
+      data: [],
+      notes: this.modules[0].load().notes,
+    };
+  }
+
   private async indexAll(onEach: () => void): Promise<void> {
     let sliceStart = performance.now();
     for (const place of this.order) {
@@ -160,6 +207,7 @@ export class ProgramEngine {
       } catch {
         // `analyse` reports it.
       }
+      this.adopt(place);
       this.updateIndex(this.modules[place]);
       onEach();
       if (performance.now() - sliceStart < WORK_SLICE) continue;

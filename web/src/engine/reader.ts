@@ -22,6 +22,8 @@ export interface Reading {
   readonly functions: readonly { readonly verdict: DecompileVerdict; readonly reason: string | undefined }[];
   /** Whether it was compiled again. */
   readonly isChecked: boolean;
+  /** Whether obfuscation was taken out first. */
+  readonly isCleaned: boolean;
 }
 
 export type RemoteCompile = (source: string, request: CompileRequest) => Promise<Marshalled>;
@@ -34,6 +36,7 @@ function readingOf(module: CodeObject, decompiled: Decompiled, isChecked: boolea
     verdict,
     functions: [...qualifiedNames(module).keys()].map((code) => byCode.get(code) ?? { verdict, reason: undefined }),
     isChecked,
+    isCleaned: functions.some(({ cleaned }) => cleaned),
   };
 }
 

@@ -1,5 +1,5 @@
 import { button, counted, h } from "../dom.js";
-import { type Outcome, type Overview, OWNERS, type Owner } from "../engine/model.js";
+import { type Contents, type Outcome, type Overview, OWNERS, type Owner } from "../engine/model.js";
 import { OUTCOMES, OWNER_TITLES } from "../labels.js";
 import type { OpenProgram } from "../open-program.js";
 import type { Session, View } from "./view.js";
@@ -26,7 +26,7 @@ export class OverviewView implements View {
   private readonly session: Session;
   private readonly tallies = h("div", { class: "tallies" });
   private readonly troubles = h("div");
-  private program: OpenProgram | undefined;
+  private contents: Contents | undefined;
   /** By module, where its verdict goes. The links stay as they are, and so keep the focus. */
   private slots = new Map<number, HTMLElement>();
   private troubleCount = 0;
@@ -37,7 +37,7 @@ export class OverviewView implements View {
 
   refresh(): void {
     const { program } = this.session;
-    if (program !== this.program) this.build(program);
+    if (program.contents !== this.contents) this.build(program.contents);
     const { contents, outcomes } = program;
     this.tallies.replaceChildren(...OWNERS.flatMap((owner) => this.drawTally(program, owner)));
     for (const [place, slot] of this.slots) {
@@ -59,18 +59,18 @@ export class OverviewView implements View {
     return button(label, () => this.session.go({ module }, true), { class: "link" });
   }
 
-  private build(program: OpenProgram): void {
-    const { name, modules, overview } = program.contents;
+  private build(contents: Contents): void {
+    const { name, modules, overview } = contents;
     const { python, freezer, entryPoints, command, requirements, data, notes } = overview as Overview;
     const own = [...modules.keys()]
       .filter((place) => modules[place].owner === "own")
       .sort((a, b) => (modules[a].name < modules[b].name ? -1 : 1));
-    [this.program, this.slots, this.troubleCount] = [program, new Map(), 0];
+    [this.contents, this.slots, this.troubleCount] = [contents, new Map(), 0];
     const facts: [string, (HTMLElement | string)[] | false][] = [
       ["Python", [python ?? "not known, as there is no bytecode"]],
       ["Made with", freezer !== undefined && [freezer]],
       [
-        "Starts at",
+        contents.isWhole ? "Starts at" : "Its code",
         entryPoints.length > 0
           ? entryPoints.map((place) => this.link(place, modules[place].name))
           : ["no entry point is named"],

@@ -5,6 +5,8 @@ import type { OpenModule } from "../open-module.js";
 import { Editor } from "./editor.js";
 import { pythonOptions, type Session } from "./view.js";
 
+const CLEANED = "The code is obfuscated. The source and the verdict are of its cleaned form.";
+
 /** The pane with the module's source, typed or decompiled. */
 export class SourcePane {
   readonly editor: Editor<OpenModule>;
@@ -63,6 +65,10 @@ export class SourcePane {
     byId("discard").hidden = !module.canDiscard || entry.file === "";
     this.editor.show(module, module.text, kind !== "source");
     this.editor.mark(mark ? [mark] : []);
-    say(byId("status"), status.isError ? status.text : [...module.notes, status.text], status.isError);
+    say(
+      byId("status"),
+      status.isError ? status.text : [...module.notes, ...(decompiled?.isCleaned ? [CLEANED] : []), status.text],
+      status.isError,
+    );
   }
 }
