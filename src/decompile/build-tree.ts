@@ -5,7 +5,7 @@ import type { Expr, Stmt, StmtOf, Tree } from "../syntax/ast.js";
 import { blocksOf } from "../syntax/walk.js";
 import { functionDefinition, plainClass, plainFunction } from "./expressions/definitions.js";
 import { isName } from "./expressions/values.js";
-import { fail, Unreadable } from "./failure.js";
+import { Unreadable } from "./failure.js";
 import { NestedReader, soleExpression, takeTupleParameters, unrecovered } from "./nested-code.js";
 import { type BodyKind, type Observer, statementsOf } from "./pipeline.js";
 
@@ -30,9 +30,7 @@ class TreeBuilder {
 
   body(code: CodeObject, kind: BodyKind): Stmt[] {
     try {
-      const body = statementsOf(this.nested.jobFor(code, kind));
-      if (kind === "module" || kind === "class") refuseReturns(body);
-      return body;
+      return statementsOf(this.nested.jobFor(code, kind));
     } catch (error) {
       return [unrecovered(code, error)];
     }
@@ -73,16 +71,6 @@ class TreeBuilder {
     definition.body = this.body(definition.code, definition.kind === "ClassDef" ? "class" : "function");
     if (definition.kind === "ClassDef") dropPrologue(definition.body, definition);
     else takeTupleParameters(definition.args, definition.body);
-  }
-}
-
-function refuseReturns(body: Stmt[]): void {
-  const pending = [body];
-  for (let statements = pending.pop(); statements; statements = pending.pop()) {
-    for (const statement of statements) {
-      if (statement.kind === "Return") fail("a value is returned outside a function", statement);
-      for (const inner of blocksOf(statement)) pending.push(inner);
-    }
   }
 }
 

@@ -69,6 +69,7 @@ const PRINTERS: { readonly [Name in PassName]: (output: Outputs[Name], code: Cod
   copies: nodes,
   expressions: blocks,
   statements: sourceOf,
+  check: sourceOf,
 };
 
 export const PASS_NAMES = Object.keys(PRINTERS);

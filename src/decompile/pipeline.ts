@@ -13,7 +13,9 @@ import type { FlowNode } from "./frames/node.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
 import { withAnnotations } from "./statements/annotations.js";
+import { checkStatements } from "./statements/check.js";
 import { sortBlocks } from "./statements/order.js";
+import { searchStatements } from "./statements/search.js";
 import { structure } from "./statements/structure.js";
 import { collapseAnnotations } from "./steps/annotations.js";
 import { collapseIdioms, markEnds } from "./steps/idioms.js";
@@ -44,6 +46,8 @@ export interface Outputs {
   expressions: Block[];
   /** A block that tests `a` and leads to `f()` or past it becomes `if a: f()`. */
   statements: Stmt[];
+  /** `if a: f()` stays if the graph calls `f` exactly when `a` holds, under the same handlers. Else the reading fails. */
+  check: Stmt[];
 }
 
 export type PassName = keyof Outputs;
@@ -67,20 +71,28 @@ export interface Job {
 export interface Reading {
   readonly usesPositions: boolean;
   readonly merges: CopyOptions["merges"];
-  readonly prefersLoops: boolean;
-  readonly inventsLoops: boolean;
+  /** Takes a test whose outcome changes nothing for `a or True`, where the compiler dropped the constant. */
+  readonly joinsIdleTests?: true;
+  /** By the layout, taking a test at the head of a loop for a second loop or not; or by search, repeating code or not. */
+  readonly arranges: "layout" | "nestedLoops" | "search" | "repetition";
 }
 
 /** The likeliest first. Positions can mislead: generated code has odd ones, and stripped code none. */
 const READINGS: readonly Reading[] = [
-  { usesPositions: true, merges: "samePosition", prefersLoops: false, inventsLoops: false },
-  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: false },
-  { usesPositions: false, merges: "samePosition", prefersLoops: false, inventsLoops: false },
-  { usesPositions: true, merges: "samePosition", prefersLoops: true, inventsLoops: true },
-  { usesPositions: true, merges: "nothing", prefersLoops: false, inventsLoops: true },
-  { usesPositions: false, merges: "everything", prefersLoops: true, inventsLoops: true },
-  { usesPositions: false, merges: "nothing", prefersLoops: true, inventsLoops: true },
+  { usesPositions: true, merges: "samePosition", arranges: "layout" },
+  { usesPositions: true, merges: "samePosition", arranges: "nestedLoops" },
+  { usesPositions: false, merges: "samePosition", arranges: "layout", joinsIdleTests: true },
+  { usesPositions: false, merges: "needed", arranges: "layout" },
+  { usesPositions: true, merges: "samePosition", arranges: "search" },
+  { usesPositions: false, merges: "needed", arranges: "layout", joinsIdleTests: true },
+  { usesPositions: false, merges: "needed", arranges: "search" },
+  { usesPositions: false, merges: "needed", arranges: "search", joinsIdleTests: true },
+  { usesPositions: false, merges: "everything", arranges: "search", joinsIdleTests: true },
+  { usesPositions: false, merges: "needed", arranges: "repetition", joinsIdleTests: true },
 ];
+
+/** Code with more steps than this on one line, and no others, has had its lines stripped. */
+const LONGEST_LINE = 24;
 
 /** Runs a pass, and names it in whatever it throws. Anything but bad input or a full stack is a bug. */
 function run<Name extends PassName>(name: Name, { code, observer }: Job, pass: () => Outputs[Name]): Outputs[Name] {
@@ -130,7 +142,12 @@ export function withBlocks<Result>(
   const { copiesBlocks } = version.features;
   const steps = stepsOf(job);
   let failure: Unreadable | undefined;
+  const hasLines =
+    kind === "expression" ||
+    steps.length < LONGEST_LINE ||
+    steps.some(({ line, position }) => line !== steps[0].line || position?.column != null);
   for (const reading of READINGS) {
+    if (!hasLines && reading.merges === "samePosition") continue;
     try {
       const usesPositions = reading.usesPositions && kind !== "expression";
       const copying = { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks };
@@ -141,7 +158,7 @@ export function withBlocks<Result>(
       const machine = job.newMachine();
       machine.usesPositions = usesPositions;
       return finish(
-        run("expressions", job, () => buildBlocks(nodes, machine)),
+        run("expressions", job, () => buildBlocks(nodes, machine, reading.joinsIdleTests ?? false)),
         machine,
         reading,
       );
@@ -153,13 +170,21 @@ export function withBlocks<Result>(
   throw failure;
 }
 
+/** The statements of a body, checked against its graph. Throws `Unreadable` where every reading fails. */
 export function statementsOf(job: Job): Stmt[] {
-  return withBlocks(job, (blocks, machine, { usesPositions, prefersLoops, inventsLoops }) => {
-    const { features } = machine;
-    const options = { features, isFunction: job.kind === "function", prefersLoops, inventsLoops };
+  const { code, kind } = job;
+  const { features } = code.version;
+  return withBlocks(job, (blocks, machine, { usesPositions, arranges }) => {
+    const [isFunction, canReturn] = [kind === "function", kind === "function" || kind === "expression"];
+    const options = { features, isFunction, canReturn, prefersLoops: arranges === "nestedLoops" };
+    const sorted = sortBlocks(blocks, usesPositions && features.copiesBlocks);
+    const searches = arranges === "search" || arranges === "repetition";
     const body = run("statements", job, () =>
-      structure(sortBlocks(blocks, usesPositions && features.copiesBlocks), options),
+      searches ? searchStatements(sorted, options, arranges === "repetition") : structure(sorted, options),
     );
-    return withAnnotations(body, machine);
+    return run("check", job, () => {
+      checkStatements(body, sorted[0], options);
+      return withAnnotations(body, machine);
+    });
   });
 }

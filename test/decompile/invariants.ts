@@ -61,6 +61,7 @@ const INVARIANTS = {
   copies: graph,
   expressions: blocks,
   statements,
+  check: statements,
 };
 
 /** Decompiles a module, and lists each invariant that a pass broke. */

@@ -1,6 +1,7 @@
 import type { Expr, Stmt } from "../../syntax/ast.js";
+import type { Features } from "../../versions/features.js";
 import type { FlowNode, Frame, NodeOp } from "../frames/node.js";
-import type { Condition } from "./conditions.js";
+import { type Condition, type Wording, type Wordings, wordings } from "./conditions.js";
 import type { Value } from "./values.js";
 
 /** Statements that run one after the other, and how control leaves them. */
@@ -20,6 +21,8 @@ export class Block {
   jump: FlowNode | null = null;
   /** What a `BRANCH` tests. */
   condition: Condition | null = null;
+  /** The condition as an expression, and negated, once they are asked for. */
+  tests: Wordings | null = null;
   /** What any other exit takes: the value that is kept, iterated, entered or matched, or the class of a clause. */
   operand: Expr | null = null;
   /** The operator of a `KEEP`. */
@@ -47,6 +50,12 @@ export class Block {
   /** Whether it ends in a `continue` or `break` that the source spelled out. */
   get endsInJump(): boolean {
     return this.exit === "goto" && this.last.op === "PASS" && this.last.isJump;
+  }
+
+  /** The expression that is true when the condition has this outcome. */
+  test(outcome: boolean, features: Features): Wording {
+    this.tests ??= wordings(this.condition as Condition, features);
+    return this.tests[outcome ? 0 : 1];
   }
 
   leave(exit: Block["exit"], next: FlowNode | null, jump: FlowNode | null): void {

@@ -1,5 +1,6 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
+import type { Expr } from "../../syntax/ast.js";
 import { fail } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
 import type { FlowNode } from "../frames/node.js";
@@ -12,6 +13,11 @@ import { Reducer } from "./reduce.js";
 import { returnValue } from "./simple-statements.js";
 import { constant, HELD, type Value } from "./values.js";
 
+/** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
+function folded(value: Expr): Expr {
+  return { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset: value.offset };
+}
+
 class BlockBuilder {
   private readonly machine: Machine;
   private readonly reducer: Reducer;
@@ -19,9 +25,9 @@ class BlockBuilder {
   /** The block that the next node continues, if it does. */
   private open: Block | null = null;
 
-  constructor(machine: Machine) {
+  constructor(machine: Machine, joinsIdleTests: boolean) {
     this.machine = machine;
-    this.reducer = new Reducer(machine);
+    this.reducer = new Reducer(machine, joinsIdleTests);
   }
 
   build(nodes: readonly FlowNode[]): Block[] {
@@ -109,6 +115,8 @@ class BlockBuilder {
         this.openStatement(node, block);
         return;
       case "RETURN_VALUE":
+        if (node.carriesValue && machine.top()?.kind === "Constant" && machine.features.foldsTests)
+          machine.push(folded(machine.popExpr()));
         returnValue(machine);
         break;
       case "PASS":
@@ -165,6 +173,6 @@ class BlockBuilder {
 }
 
 /** `nodes` are in the order of flow, and so are the blocks. */
-export function buildBlocks(nodes: readonly FlowNode[], machine: Machine): Block[] {
-  return new BlockBuilder(machine).build(nodes);
+export function buildBlocks(nodes: readonly FlowNode[], machine: Machine, joinsIdleTests: boolean): Block[] {
+  return new BlockBuilder(machine, joinsIdleTests).build(nodes);
 }

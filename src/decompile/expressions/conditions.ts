@@ -15,7 +15,7 @@ export interface Signed {
 }
 
 /** A wording of a condition, and how awkward it is. */
-interface Wording {
+export interface Wording {
   readonly expr: Expr;
   readonly cost: number;
 }
@@ -31,6 +31,8 @@ function not(operand: Expr): Expr {
 }
 
 function costOfNot(value: Expr, { foldsNegations }: Features): number {
+  // `not 1` is folded.
+  if (value.kind === "Constant") return IMPOSSIBLE;
   if (value.kind !== "Compare") return Cost.NOT;
   if (value.ops.length > 1) return Cost.NOT;
   return foldsNegations && /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;
@@ -47,12 +49,12 @@ export function join(op: "and" | "or", left: Condition, right: Signed): Conditio
 }
 
 export function boolOp(op: "and" | "or", left: Expr, right: Expr): Expr {
-  const rest = right.kind === "BoolOp" && right.op === op ? right.values : [right];
-  return { kind: "BoolOp", op, values: [left, ...rest], offset: right.offset };
+  const values = [left, right].flatMap((side) => (side.kind === "BoolOp" && side.op === op ? side.values : side));
+  return { kind: "BoolOp", op, values, offset: right.offset };
 }
 
 /** Both wordings of a condition: as it is, and negated. */
-type Wordings = readonly [Wording, Wording];
+export type Wordings = readonly [Wording, Wording];
 
 function signedWordings({ condition, isNegated }: Signed, features: Features): Wordings {
   const [plain, negated] = wordings(condition, features);
@@ -105,7 +107,7 @@ function cheaper(left: Wording, right: Wording): Wording {
   return right.cost < left.cost ? right : left;
 }
 
-function wordings(condition: Condition, features: Features): Wordings {
+export function wordings(condition: Condition, features: Features): Wordings {
   switch (condition.kind) {
     case "value":
       return [

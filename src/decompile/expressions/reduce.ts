@@ -6,11 +6,13 @@ import type { FlowNode } from "../frames/node.js";
 import type { Block } from "./block.js";
 import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, phrase } from "./conditions.js";
 import type { Machine } from "./machine.js";
+import { constant } from "./values.js";
 
 /** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
 function soleSource(block: Block, extra: number): Block | undefined {
   const { incoming, isLoopHead } = block.first;
-  if (incoming?.length !== 1 || isLoopHead || block.statements.length > 0) return undefined;
+  if (!incoming || incoming.length > 2 || incoming[0] !== incoming.at(-1) || isLoopHead || block.statements.length > 0)
+    return undefined;
   const [source] = incoming;
   const depth = source.stack.length;
   if (source.frame !== block.frame || block.stack.length !== depth + extra) return undefined;
@@ -21,13 +23,25 @@ function otherTarget(branch: Block, taken: Block): FlowNode | null {
   return branch.next === taken.first ? branch.jump : branch.next;
 }
 
+/** Whether a block ends in a test that goes on in one place, whatever its outcome. */
+const isIdle = ({ exit, next, jump }: Block): boolean => exit === "BRANCH" && next === jump;
+
+/** Makes such a test `… or True`, which may then be given any way on for when it fails. */
+function makeTrue(test: Block, never: FlowNode | null): void {
+  const always: Condition = { kind: "value", value: constant(true) };
+  test.condition = join("or", test.condition as Condition, { condition: always, isNegated: false });
+  test.leave("BRANCH", test.next, never);
+}
+
 export class Reducer {
   private readonly machine: Machine;
   private readonly features: Features;
+  private readonly joinsIdleTests: boolean;
   /** Runs of one operator that more operands join. In `(a and b) and c` the brackets can show in the bytecode. */
   private readonly unfinished = new Set<Expr>();
 
-  constructor(machine: Machine) {
+  constructor(machine: Machine, joinsIdleTests: boolean) {
+    this.joinsIdleTests = joinsIdleTests;
     this.machine = machine;
     this.features = machine.features;
   }
@@ -43,6 +57,11 @@ export class Reducer {
   private joinTest(source: Block, block: Block): boolean {
     if (source.exit === "KEEP") return block.exit === "KEEP" && this.keepEither(source, block);
     if (source.exit !== "BRANCH") return false;
+    if (isIdle(source)) {
+      if (!this.joinsIdleTests) return false;
+      makeTrue(source, block.exit === "KEEP" ? block.next : block.jump);
+    } else if (this.joinsIdleTests && isIdle(block) && otherTarget(source, block) !== block.next)
+      makeTrue(block, otherTarget(source, block));
     return block.exit === "KEEP"
       ? this.keepBoth(source, block)
       : this.testBoth(source, block) || this.testEither(source, block);
@@ -179,6 +198,16 @@ export class Reducer {
       return this.replace(source, merge, whole, arm);
     }
     if (source?.exit !== "BRANCH") return false;
+    if (isIdle(source)) {
+      makeTrue(source, null);
+      const body = this.valueOf(arm);
+      return this.replace(
+        source,
+        merge,
+        { kind: "IfExp", test: this.wording(source, true), body, orelse: constant(null), offset: body.offset },
+        arm,
+      );
+    }
     const target = otherTarget(source, arm);
     const other = target?.block;
     if (other && other !== arm && other.exit === "goto" && other.next === merge && soleSource(other, 1) === source) {

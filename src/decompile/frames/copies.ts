@@ -4,9 +4,10 @@ import { stepAbove } from "../steps/step.js";
 import { sameOperation } from "./finally-copies.js";
 import { type FlowNode, inFlowOrder, type Slot } from "./node.js";
 
-/** Which equal code counts as copied. `returns` merges every return of a value, as in a lambda. */
 export interface CopyOptions {
-  readonly merges: "nothing" | "samePosition" | "everything";
+  /** Which equal code counts as copied. `needed` is the rest of an expression that has branched, or the test of a loop. */
+  readonly merges: "needed" | "samePosition" | "everything";
+  /** Every return of a value is merged, as in a lambda. */
   readonly mergesReturns: boolean;
   readonly copiesBlocks: boolean;
 }
@@ -32,6 +33,9 @@ class Copies {
   private readonly lastReturn = new Map<FlowNode, FlowNode>();
   /** What follows an `and` or `or` is a part of that expression, and so is no copy. */
   private readonly operands = new Set<FlowNode>();
+  private readonly arms = new Set<FlowNode>();
+  /** For the nodes from an `and` or `or` up to what takes its value, the first `KEEP`. */
+  private readonly keeps = new Map<FlowNode, FlowNode>();
 
   constructor(options: CopyOptions) {
     this.options = options;
@@ -40,7 +44,13 @@ class Copies {
   find(nodes: readonly FlowNode[]): Map<FlowNode, FlowNode> {
     const originals = new Map<FlowNode, FlowNode>();
     this.findSplitReturns(nodes);
+    if (this.options.merges === "needed") this.findKeptValues(nodes);
     for (let at = nodes.length - 1; at >= 0; at--) this.classify(nodes[at]);
+    // Without columns, the arms of `x if a else x` look like copies.
+    for (const { op, next, jump } of nodes) {
+      const areAlike = op === "BRANCH" && next && jump && this.twinsOf.get(next)?.members.includes(jump);
+      if (areAlike && next.step.position?.column == null) this.arms.add(next).add(jump);
+    }
     for (const twins of this.shared) this.choose(twins, originals);
     return originals;
   }
@@ -63,6 +73,14 @@ class Copies {
     }
   }
 
+  private findKeptValues(nodes: readonly FlowNode[]): void {
+    for (const node of nodes) {
+      const keep = this.keeps.get(node) ?? (node.op === "KEEP" ? node : undefined);
+      for (const next of keep ? [node.next, node.jump] : [])
+        if (next && (next.stack || node.jump)) this.keeps.set(next, keep as FlowNode);
+    }
+  }
+
   private twins(node: FlowNode): Twins {
     let twins = this.twinsOf.get(node);
     if (!twins) {
@@ -78,13 +96,12 @@ class Copies {
     // What is returned through a `finally` or a `with` has the position of that.
     const isOwnStep = node.step.op === node.op || (node.step.op === "POP_BLOCK" && node.frame.kind !== "with");
     if (isReturn && !isOwnStep && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
-    const isForced = isReturn && (this.options.mergesReturns || this.lastReturn.has(node));
-    if (!isForced && (this.options.merges === "nothing" || !(isReturn || this.options.copiesBlocks))) return;
+    if (!isReturn && !this.options.copiesBlocks) return;
     // Only what leads to a join, or to something copied, can be a copy itself.
     const { next, jump } = node;
     if (next && !jump && next.entries === 1 && !this.twinsOf.has(next)) return;
 
-    const ignoresPosition = this.options.merges === "everything" || (isReturn && this.options.mergesReturns);
+    const ignoresPosition = this.options.merges !== "samePosition" || (isReturn && this.options.mergesReturns);
     const place = this.lastReturn.get(node) ?? node;
     const key = (next ? this.twins(next).id : 0) * 2 ** 24 + (ignoresPosition ? 0 : place.step.line);
     const bucket = this.buckets.get(key) ?? [];
@@ -116,10 +133,20 @@ class Copies {
     twins.isLoopTest = members.some(
       (node) => closesLoop(node) || [node.next, node.jump].some((to) => to && this.twinsOf.get(to)?.isLoopTest),
     );
-    const groups = new Map<Slot | null | undefined, FlowNode[]>();
+    const groups = new Map<Slot | FlowNode | null | undefined, FlowNode[]>();
     for (const node of members) {
-      const key = node.stack?.below;
-      if ((twins.isLoopTest && node.stack) || (node.op === "PUSH_NULL" && node.step.isSecondHalf)) continue;
+      const isFree =
+        this.options.merges !== "needed" ||
+        twins.isLoopTest ||
+        (node.op === "RETURN_VALUE" && this.options.mergesReturns);
+      const key = isFree ? node.stack?.below : node.stack && (node.stack.below ?? this.keeps.get(node));
+      if (!isFree && !key) continue;
+      if (
+        this.arms.has(node) ||
+        (twins.isLoopTest && node.stack) ||
+        (node.op === "PUSH_NULL" && node.step.isSecondHalf)
+      )
+        continue;
       if (!groups.get(key)?.push(node)) groups.set(key, [node]);
     }
     for (const group of groups.values()) {

@@ -14,10 +14,10 @@ import {
   skipOptional,
   successor,
 } from "../steps/step.js";
-import { areCopies } from "./finally-copies.js";
+import { areCopies, isJumpingFinally } from "./finally-copies.js";
 import { Keywords, width } from "./keywords.js";
 import { FlowNode, Frame, type NodeOp, type Slot } from "./node.js";
-import { endsFinally, endsInReturn, leaves, skipUnwinding } from "./unwinding.js";
+import { endsInReturn, leaves, skipUnwinding } from "./unwinding.js";
 
 export interface EdgeOptions {
   /** Whether lines and columns are trusted to tell equal forms apart. */
@@ -67,7 +67,6 @@ export class Edges {
     let frame = startFrame;
     let jump: Step | undefined;
     let returnFrame: Frame | undefined;
-    let leftStarClause = false;
     let ranFinally = false;
     for (;;) {
       if (step === null) return fail("control runs off the end of the code", from.step);
@@ -91,8 +90,11 @@ export class Edges {
       if (stack !== null) {
         if (stack.below !== null) fail("a block ends in the middle of an expression", step);
         // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
-        if (frame.kind === "try" && matchRun(skipOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(frame);
-        else if (!endsInReturn(step, frame)) fail("a value is carried out of a block", step);
+        let last = frame;
+        while (last.kind === "try" && last.parent?.region && !isWithin(step.region, last.parent.region))
+          last = last.parent;
+        if (last.kind === "try" && matchRun(skipOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(last);
+        else if (!endsInReturn(step, frame, this.version)) fail("a value is carried out of a block", step);
         return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
@@ -100,11 +102,13 @@ export class Edges {
         return this.pass(step, frame);
       const next = skipUnwinding(step, frame, this.version);
       // A `continue` unwinds first, and then jumps.
-      const fallsOff = jump || this.features.unwindsBlocks || endsFinally(next);
+      const fallsOff =
+        jump ||
+        this.features.unwindsBlocks ||
+        (next === null && this.features.sharesFinally && frame.kind !== "guarded");
       if (from.op === "PASS" && next !== step && fallsOff) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
       if (frame.kind === "try" && skipIdle(next).line < firstClauseLine(frame)) returnFrame ??= frame;
-      leftStarClause ||= frame.opener?.step.arg === "*" && frame.kind === "clause";
       ranFinally ||= frame.kind === "guarded";
       step = next;
       frame = frame.parent as Frame;
@@ -127,7 +131,6 @@ export class Edges {
       if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
-      if (leftStarClause) returnFrame = undefined;
       if (returnFrame && this.options.usesPositions && !this.features.unwindsBlocks) {
         return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : successor(step));
       }
@@ -153,8 +156,18 @@ export class Edges {
     if (step.region !== frame.region) return this.entrance(step, frame, stack);
     const known = this.nodes[step.index];
     if (known && known.frame !== frame) fail("paths join with different blocks open", step);
-    this.nodes[step.index] = known ?? this.open(nodeOpOf(step, this.features), step, frame, stack);
+    this.nodes[step.index] = known ?? this.open(this.nodeOpOf(step), step, frame, stack);
     return this.nodes[step.index] as FlowNode;
+  }
+
+  private nodeOpOf({ op, arg, jump }: Step): NodeOp {
+    if (op !== "SETUP_FINALLY") return op === "SETUP_LOOP" ? "LOOP" : op === "SETUP_EXCEPT" ? "TRY" : op;
+    const isClause = matchRun(jump, "COPY") ?? matchRun(jump, "POP_TOP", "POP_TOP", "POP_TOP");
+    return isClause && !this.features.unwindsBlocks && arg !== "finally" && !this.onlyJumps(jump) ? "TRY" : "FINALLY";
+  }
+
+  private onlyJumps(handler: Step | null): boolean {
+    return this.options.usesPositions && !this.features.sharesFinally && isJumpingFinally(skipIdle(handler));
   }
 
   /** The `try` that the exception table implies before a step. */
@@ -167,8 +180,9 @@ export class Edges {
     let node = this.entrances.get(region);
     if (node && (node.frame !== frame || !areCopies(node.step, step))) fail("a try body has two entrances", step);
     if (!node) {
-      node = this.open(region.kind === "finally" ? "FINALLY" : "TRY", step, frame, null);
-      node.inner = new Frame(region.kind === "finally" ? "guarded" : "try", frame, node, region);
+      const isFinally = region.kind === "finally" || this.onlyJumps(region.handler);
+      node = this.open(isFinally ? "FINALLY" : "TRY", step, frame, null);
+      node.inner = new Frame(isFinally ? "guarded" : "try", frame, node, region);
       node.inner.handler = region.handler;
       this.entrances.set(region, node);
     }
@@ -206,6 +220,7 @@ export class Edges {
     let node = this.returns.get(step);
     if (node?.frame !== frame) {
       node = new FlowNode(stack ? "RETURN_VALUE" : "CONST", step, frame, stack);
+      node.carriesValue = stack !== null;
       if (!stack) node.next = new FlowNode("RETURN_VALUE", statement, frame, { below: null });
       this.returns.set(step, node);
     }
@@ -238,10 +253,4 @@ export class Edges {
       load.line < line || (load.line === line && (position?.column == null || samePosition(load.position, position)))
     );
   }
-}
-
-function nodeOpOf({ op, arg, jump }: Step, { unwindsBlocks }: Features): NodeOp {
-  if (op !== "SETUP_FINALLY") return op === "SETUP_LOOP" ? "LOOP" : op === "SETUP_EXCEPT" ? "TRY" : op;
-  const isClause = matchRun(jump, "COPY") ?? matchRun(jump, "POP_TOP", "POP_TOP", "POP_TOP");
-  return isClause && !unwindsBlocks && arg !== "finally" ? "TRY" : "FINALLY";
 }

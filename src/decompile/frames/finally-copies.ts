@@ -1,8 +1,9 @@
 // From 3.9 each way out of a `try` runs its own copy of the `finally` body. Only the handler's copy is decompiled.
+import { samePosition } from "../../code/position.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { fail } from "../failure.js";
-import { isWithin, type Step, skipIdle, skipOptional, successor } from "../steps/step.js";
+import { isWithin, matchRun, type Step, skipIdle, skipOptional, stepAbove, successor } from "../steps/step.js";
 
 export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
@@ -28,6 +29,33 @@ export function areCopies(one: Step, other: Step): boolean {
   return true;
 }
 
+/** What follows in a handler that begins by dropping its exception, as `except:` and `finally: return` both can. */
+export function skipDrop(handler: Step): Step | undefined {
+  const start = skipOptional(handler, "PUSH_EXC_INFO");
+  const drop =
+    matchRun(start, "POP_TOP", "POP_EXCEPT") ?? matchRun(start, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT");
+  return drop?.next ?? undefined;
+}
+
+/** Whether such a handler is a `finally`: the drop is a part of its one statement, which has a copy further up. */
+export function isJumpingFinally(handler: Step): boolean {
+  const pop = skipIdle(skipOptional(handler, "PUSH_EXC_INFO"));
+  const drop = skipDrop(handler)?.previous;
+  let copy = drop && samePosition(pop.position, drop.position) ? handler.previous : null;
+  while (copy && copy.line !== pop.line) copy = copy.previous;
+  return copy !== null && pop.line > 0;
+}
+
+/** Whether two steps do the same, as far as a short block goes. */
+export function beginAlike(one: Step, other: Step): boolean {
+  let [left, right] = [skipIdle(one), skipIdle(other)];
+  for (let count = 0; count < LONGEST_COPY && sameOperation(left, right); count++) {
+    if (left === right || !left.next || !right.next) return true;
+    [left, right] = [successor(left), successor(right)];
+  }
+  return sameOperation(left, right);
+}
+
 /**
  * Walks a copy and the handler side by side, up to where the handler raises again.
  * It is `null` if the body never gets there.
@@ -39,7 +67,9 @@ export function skipFinallyCopy(copy: Step, handler: Step): Step | null {
   const seen = new Set<Step>();
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
     const [ours, theirs, nesting] = pair;
-    if (theirs.op === "RERAISE" && nesting === 0) return ours;
+    // `except*` raises again after it has restored the exception before.
+    const endsStar = stepAbove(theirs)?.op === "POP_EXCEPT" && stepAbove(stepAbove(theirs))?.op === "SWAP";
+    if (theirs.op === "RERAISE" && nesting === 0 && !endsStar) return ours;
     if (seen.has(theirs) || (theirs.op === "POP_EXCEPT" && nesting === 0)) continue;
     seen.add(theirs);
     if (!sameOperation(ours, theirs)) {

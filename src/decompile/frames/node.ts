@@ -67,8 +67,12 @@ export class FlowNode {
   after: FlowNode | null = null;
   /** The frame that it opens. */
   inner: Frame | null = null;
+  /** For `TRY` and `FINALLY`, the frame of `jump`. */
+  handling: Frame | null = null;
   /** For a `PASS`: it can be a `continue`. For others: a jump leads here. */
   isJump = false;
+  /** For a return: its value was on the stack while frames were unwound. */
+  carriesValue = false;
 
   /** How many edges lead here, less those that close a loop. */
   entries = 0;

@@ -2,7 +2,7 @@
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
 import { isWithin, matchRun, type Step, skipIdle, skipOptional, skipRun, successor } from "../steps/step.js";
-import { skipFinallyCopy } from "./finally-copies.js";
+import { beginAlike, skipDrop, skipFinallyCopy } from "./finally-copies.js";
 import type { Frame, Slot } from "./node.js";
 
 const UNWINDING = new Set(["POP_BLOCK", "POP_EXCEPT", "POP_FINALLY"]);
@@ -51,13 +51,22 @@ function skipExitCall(start: Step): Step {
 const DROPS = /^(SWAP|ROT_N|POP_\w+|STORE|DELETE|CALL_FINALLY|END_FINALLY)$/;
 
 /** Whether the unwinding that begins here, with a value on the stack, does nothing else before it returns. */
-export function endsInReturn(start: Step, frame: Frame): boolean {
+export function endsInReturn(start: Step, frame: Frame, { features }: Version): boolean {
   // A `finally` on the way can do anything.
   for (let open: Frame | null = frame; open; open = open.parent) if (open.kind === "guarded") return true;
   let step = skipIdle(start);
-  while ((DROPS.test(step.op) || EXIT_CALL.has(step.op)) && step.next && successor(step).index > step.index)
-    step = successor(step);
-  return step.op === "RETURN_VALUE";
+  // How many values lie on the one to return.
+  for (let above = 0; step.op !== "RETURN_VALUE"; step = successor(step)) {
+    if (!(DROPS.test(step.op) || EXIT_CALL.has(step.op)) || !step.next || successor(step).index < step.index)
+      return false;
+    // The interpreter keeps it while a shared `finally` body runs.
+    if (features.sharesFinally) continue;
+    if (step.op === "SWAP") above = above === 0 ? step.arg - 1 : above === step.arg - 1 ? 0 : above;
+    else if (step.op === "ROT_N") above = above === 0 ? step.arg - 1 : above < step.arg ? above - 1 : above;
+    else if (step.op === "POP_TOP" && above === 0) return false;
+    else above += step.pushes - step.pops;
+  }
+  return true;
 }
 
 /** Where a `with` goes on after its handler, which is where the statement ends. */
@@ -74,27 +83,18 @@ function skipHandling(start: Step, version: Version): Step {
   return skipRun(skipPops(start, version.features.savesStateOnStack ? 3 : 1), "POP_EXCEPT");
 }
 
-function skipClause(start: Step, frame: Frame, version: Version): Step {
+function skipClause(start: Step, frame: Frame, version: Version): Step | null {
   if (!version.features.savesExceptionState) return start;
   if (!frame.isNamed) return skipRun(start, "POP_EXCEPT");
-  let step = skipOptional(start, "POP_BLOCK");
-  const restored = matchRun(step, "POP_EXCEPT");
-  step = restored?.next ?? step;
-  const called = matchRun(step, "CALL_FINALLY");
-  if (called) return called.next as Step;
+  const step = skipOptional(skipOptional(start, "POP_BLOCK"), "POP_EXCEPT");
   if (!version.features.sharesFinally) return skipRun(step, "CONST", "STORE", "DELETE");
-  step = skipRun(successor(skipIdle(step)), "CONST", "STORE", "DELETE", "END_FINALLY");
-  return restored ? step : skipRun(step, "POP_EXCEPT");
-}
-
-/** Whether the unwinding before a step ran to the end of a hidden `finally`, as on 3.8 that of no jump does. */
-export function endsFinally(next: Step | null): boolean {
-  const last = next?.previous?.op === "POP_EXCEPT" ? next.previous.previous : next?.previous;
-  return last?.op === "END_FINALLY";
+  const called = matchRun(step, "CALL_FINALLY");
+  if (!called) skipRun(successor(skipIdle(step)), "CONST", "STORE", "DELETE", "END_FINALLY");
+  return called?.next ?? null;
 }
 
 /** Where an `except*` statement ends, once its clauses have raised nothing. */
-function skipStarClauses(start: Step): Step {
+export function skipStarClauses(start: Step): Step {
   let step = skipIdle(start);
   while (step.op !== "PREP_RERAISE_STAR") {
     const next = skipIdle(step.op === "EXCEPT" ? step.jump : step.next);
@@ -118,13 +118,19 @@ export function skipUnwinding(step: Step, frame: Frame, version: Version): Step 
       return skipRun(step, "POP_BLOCK");
     case "try":
       return version.hasExceptionTable ? step : skipRun(step, "POP_BLOCK");
-    case "with":
-      return skipExitCall(step);
+    case "with": {
+      const next = skipExitCall(step);
+      return next.previous?.op === "END_FINALLY" ? null : next;
+    }
     case "clause":
-      return frame.opener?.step.arg === "*" ? skipStarClauses(frame.opener.step) : skipClause(step, frame, version);
+      return frame.opener?.step.arg === "*" ? null : skipClause(step, frame, version);
     case "guarded": {
       const start = version.hasExceptionTable ? step : skipRun(step, "POP_BLOCK");
-      if (!sharesFinally) return skipFinallyCopy(start, frame.handler as Step);
+      if (!sharesFinally) {
+        const jump = skipDrop(frame.handler as Step);
+        if (jump && !beginAlike(start, jump)) fail("the copies of a finally body differ", start);
+        return skipFinallyCopy(start, frame.handler as Step);
+      }
       const call = matchRun(start, "CALL_FINALLY");
       return call ? skipSpareSlot(call.next as Step, frame) : null;
     }

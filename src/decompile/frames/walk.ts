@@ -1,10 +1,12 @@
 // Builds the graph of the source from steps: block stacks and exception tables become the same frames.
+
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
 import { matchRun, newStep, type Step, skipIdle, skipOptional, skipRun, stepAbove, successor } from "../steps/step.js";
 import { type EdgeOptions, Edges } from "./edges.js";
+import { areCopies } from "./finally-copies.js";
 import { FlowNode, Frame, inFlowOrder, type Slot } from "./node.js";
-import { skipExhaustion, skipSpareSlot, skipWithHandler } from "./unwinding.js";
+import { skipExhaustion, skipSpareSlot, skipStarClauses, skipWithHandler } from "./unwinding.js";
 
 function change(stack: Slot | null, pops: number, pushes: number, step: Step): Slot | null {
   let top = stack;
@@ -70,15 +72,28 @@ class Walk {
           null,
         );
         break;
+      case "KEEP":
+        node.jump = edges.follow(node, step.jump, frame, node.stack);
+        node.next = this.lostOperand(node) ?? edges.follow(node, step.next, frame, change(node.stack, 1, 0, step));
+        break;
       case "BREAK_LOOP":
       case "CONTINUE_LOOP":
         break;
       default: {
         const stack = change(node.stack, step.pops, step.pushes, step);
         if (step.next) node.next = edges.follow(node, step.next, frame, stack);
-        if (step.jump) node.jump = edges.follow(node, step.jump, frame, step.op === "KEEP" ? node.stack : stack);
+        if (step.jump) node.jump = edges.follow(node, step.jump, frame, stack);
       }
     }
+  }
+
+  /** In the statement `a or 1` the optimiser can drop the constant, together with a copy of the pop. */
+  private lostOperand({ step, jump, frame, stack }: FlowNode): FlowNode | undefined {
+    if (jump?.op !== "POP_TOP" || !step.next || !jump.step.next || !areCopies(step.next, jump.step.next))
+      return undefined;
+    const load = newStep(step.index, step.offset, step.position);
+    load.become("CONST", null, 0, 1);
+    return Object.assign(new FlowNode("CONST", load, frame, stack?.below ?? null), { next: jump });
   }
 
   private openFor(node: FlowNode): void {
@@ -112,6 +127,7 @@ class Walk {
     node.next = this.edges.follow(node, isImplied ? step : step.next, body, null);
 
     const handling = new Frame(node.op === "TRY" ? "dispatch" : "finally", frame, node, body.handler.region);
+    node.handling = handling;
     handling.extra = body.extra;
     const start = skipOptional(body.handler, "PUSH_EXC_INFO");
     if (node.op === "FINALLY") node.jump = this.edges.follow(node, start, handling, null);
@@ -147,7 +163,11 @@ class Walk {
     clause.isNamed = bind.op === "STORE" && version.features.unbindsExceptTarget;
     if (!version.features.savesExceptionState)
       clause.handler = frame.handler ??= this.endOfClauses(frame.opener as FlowNode);
-    if (isStar) bind.region = inner;
+    if (isStar) {
+      bind.region = inner;
+      const statement = frame.opener as FlowNode;
+      statement.after ??= edges.follow(node, skipStarClauses(step), statement.frame, null);
+    }
     if (clause.isNamed && !version.hasExceptionTable) {
       clause.extra = matchRun(bind.next, "POP_TOP", "SETUP_FINALLY") ?? fail("a clause does not clear its name", bind);
       const cleared = matchRun(clause.extra.jump, "CONST", "STORE", "DELETE", "END_FINALLY");

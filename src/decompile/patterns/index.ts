@@ -1,10 +1,10 @@
 // Finds each `match`, and puts a `MATCH` step and a `CASE` step for each pattern in the place of the patterns' code.
-// A `match` with one case that only compares or only binds is the same bytecode as an `if` or an assignment.
 
 import type { Pattern } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
 import { areCopies } from "../frames/finally-copies.js";
-import { isIdle, newStep, type Step, skipIdle } from "../steps/step.js";
+import { width } from "../frames/keywords.js";
+import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
 import { type Guard, readGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
@@ -29,30 +29,29 @@ function readGuarded(code: CaseCode, version: Version): Case | undefined {
   return guard && { code, guard, isDead: false, following: guard.following };
 }
 
-/** From 3.12 the optimiser drops the `COPY` and `POP_TOP` of `case _ if guard`. This puts them back before the guard. */
-function restoreWildcard(guard: Step): Step {
-  const [copy, pop] = [0.5, 0.25].map((distance) => {
-    const step = newStep(guard.index - distance, guard.offset, guard.position);
-    step.region = guard.region;
-    return step;
-  });
-  copy.become("COPY", 1);
-  pop.become("POP_TOP", undefined);
-  copy.next = pop;
-  pop.next = guard;
-  return copy;
+/** A step that the optimiser left out, put back before `next`. */
+function restored(op: "COPY" | "SWAP" | "POP_TOP", next: Step): Step {
+  const step = newStep(next.index - 0.25, next.offset, next.position);
+  step.become(op, op === "POP_TOP" ? undefined : 1);
+  step.region = next.region;
+  step.next = next;
+  return step;
 }
 
-function readCases(start: Step, version: Version, taken: ReadonlySet<Step>): Case[] | undefined {
+function readCases(start: Step, version: Version, taken: ReadonlySet<Step>, isCertain: boolean): Case[] | undefined {
   const cases: Case[] = [];
   for (let first: Step | undefined = start; first; first = cases[cases.length - 1].following) {
     if (taken.has(first) || first.index < (cases.at(-1)?.code.first.index ?? -1) + 1) return undefined;
-    const code = readCase(takesSubject(first) ? first : restoreWildcard(first), version.has("COPY_DICT_WITHOUT_KEYS"));
+    // From 3.12 nothing is left of the pattern in `case _ if guard`.
+    const code = readCase(
+      takesSubject(first) ? first : restored("COPY", restored("POP_TOP", first)),
+      version.has("COPY_DICT_WITHOUT_KEYS"),
+    );
     const found = code && readGuarded(code, version);
     if (!found) return undefined;
     cases.push(found);
   }
-  return cases.length > 1 || cases[0].code.failure ? cases : undefined;
+  return isCertain || cases.length > 1 || cases[0].code.failure ? cases : undefined;
 }
 
 /** Whether two cases go on to one body, or to copies of it. */
@@ -134,6 +133,29 @@ function startFor(steps: readonly Step[], index: number): Step | undefined {
   return steps[load]?.pops > 0 ? steps[earlier(load, () => false)] : steps[load];
 }
 
+/**
+ * A lone case that only compares or binds is nearly the same bytecode as an `if` or an assignment, but stands below its
+ * subject. This is its first step, if `last` is the one that takes the subject.
+ */
+function loneCaseFor(steps: readonly Step[], last: Step): Step | undefined {
+  const { op, arg } = last;
+  const binds = op === "STORE" ? width(last) === arg.length : op === "POP_TOP" && width(last) === "_".length;
+  if (!binds && (last.position?.column == null || (op !== "COMPARE" && (op !== "BRANCH" || arg !== "None"))))
+    return undefined;
+  let first = last;
+  while (op === "COMPARE" && first.previous && (first === last || first.op === "LOAD_ATTR")) first = first.previous;
+  const subject = stepAbove(first);
+  if (
+    !subject?.position ||
+    subject.position.endLine >= last.line ||
+    subject.pushes !== 1 ||
+    subject.region !== last.region
+  )
+    return undefined;
+  const isTarget = steps.some((step) => (step.op === "WITH" || step.op === "FOR") && successor(step) === last);
+  return subject.next && successor(subject) === first && !isTarget ? first : undefined;
+}
+
 /** How far back from its first test the start of a guard is looked for. */
 const LONGEST_GUARD = 60;
 
@@ -158,8 +180,12 @@ function bareGuardFor(steps: readonly Step[], index: number, version: Version): 
 export function collapsePatterns(steps: Step[], version: Version): Step[] {
   const taken = new Set<Step>();
   for (let index = 0; index < steps.length; index++) {
-    const start = startFor(steps, index) ?? bareGuardFor(steps, index, version);
-    const cases = start && !taken.has(steps[index]) && readCases(start, version, taken);
+    const lone = taken.has(steps[index]) ? undefined : loneCaseFor(steps, steps[index]);
+    const start = lone ?? startFor(steps, index) ?? bareGuardFor(steps, index, version);
+    const cases =
+      start &&
+      !taken.has(steps[index]) &&
+      readCases(lone ? restored("SWAP", lone) : start, version, taken, lone !== undefined);
     if (!cases) continue;
     for (const { code } of cases) for (const step of code.steps) taken.add(step);
     rewrite(cases);

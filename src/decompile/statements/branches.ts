@@ -1,17 +1,14 @@
 // `if` and `assert`.
+
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { AWKWARD, type Condition, IMPOSSIBLE, phrase } from "../expressions/conditions.js";
+import { AWKWARD, IMPOSSIBLE } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
 import { constant, isName } from "../expressions/values.js";
 import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
-
-export function testOf({ options }: Structurer, branch: Block, outcome: boolean): { expr: Expr; cost: number } {
-  return phrase(branch.condition as Condition, outcome, options.features);
-}
 
 /** The outcome of a test that leads to what stands first in the source. */
 export function firstOutcome(branch: Block): boolean {
@@ -37,17 +34,28 @@ function assertionIn(failure: Block, branch: Block, features: Features): StmtOf<
     : undefined;
 }
 
-function readAssert(structurer: Structurer, branch: Block, body: Stmt[], bounds: Bounds): End[] | undefined {
+/** The `assert` that a branch is the test of, with the blocks that it leads to. */
+export function assertionAt(
+  branch: Block,
+  features: Features,
+): { statement: Stmt; passed: Block; failure: Block } | undefined {
   for (const passes of [true, false]) {
-    const failure = blockAt(passes ? branch.jump : branch.next);
-    const assertion = assertionIn(failure, branch, structurer.options.features);
-    const test = assertion && testOf(structurer, branch, passes);
-    if (!test || test.cost >= IMPOSSIBLE) continue;
-    failure.isPlaced = true;
-    body.push({ ...assertion, test: test.expr, offset: branch.last.step.offset });
-    return structurer.edge(body, blockAt(passes ? branch.next : branch.jump), bounds);
+    const [passed, failure] = (passes ? [branch.next, branch.jump] : [branch.jump, branch.next]).map(blockAt);
+    const assertion = assertionIn(failure, branch, features);
+    if (!assertion) continue;
+    const { expr, cost } = branch.test(passes, features);
+    if (cost < IMPOSSIBLE)
+      return { statement: { ...assertion, test: expr, offset: branch.last.step.offset }, passed, failure };
   }
   return undefined;
+}
+
+function readAssert(structurer: Structurer, branch: Block, body: Stmt[], bounds: Bounds): End[] | undefined {
+  const assertion = assertionAt(branch, structurer.options.features);
+  if (!assertion) return undefined;
+  assertion.failure.isPlaced = true;
+  body.push(assertion.statement);
+  return structurer.edge(body, assertion.passed, bounds);
 }
 
 /** Whether an edge can be a `continue` or `break` that was threaded away. In a handler's region it may differ from one. */
@@ -74,8 +82,8 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
   let ends = readAssert(structurer, branch, body, bounds);
   while (!ends) {
     let outcome = firstOutcome(branch);
-    let test = testOf(structurer, branch, outcome);
-    const opposite = test.cost >= AWKWARD ? testOf(structurer, branch, !outcome) : test;
+    let test = branch.test(outcome, structurer.options.features);
+    const opposite = test.cost >= AWKWARD ? branch.test(!outcome, structurer.options.features) : test;
     const mayJump =
       test.cost >= AWKWARD &&
       opposite.cost < AWKWARD &&

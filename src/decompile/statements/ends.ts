@@ -1,7 +1,6 @@
 // The open ends of the statements made so far: places where control goes on to a block that is not placed yet.
-import type { Expr, Stmt } from "../../syntax/ast.js";
+import type { Stmt } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
-import { constant } from "../expressions/values.js";
 import type { Frame } from "../frames/node.js";
 
 export interface End {
@@ -54,14 +53,6 @@ export function placeOf(block: Block): number {
 /** The bounds of a part of a statement, which stops where the parts before it go on. */
 export function upTo(bounds: Bounds, ends: readonly End[]): Bounds {
   return { ...bounds, limit: ends.reduce((limit, { target }) => Math.min(limit, placeOf(target)), bounds.limit) };
-}
-
-/** The constant that a block does nothing but return. Such a `return` is the same bytecode wherever it stands. */
-export function returnedConstant({ first, frame, statements }: Block): Expr | undefined {
-  if (frame.kind !== "root") return undefined;
-  if (first.op === "FRAME_END") return constant(null);
-  const [only] = statements;
-  return only?.kind === "Return" && only.value?.kind === "Constant" ? only.value : undefined;
 }
 
 export function addBreak(end: End, loop: Loop): void {

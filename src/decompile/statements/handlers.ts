@@ -1,13 +1,31 @@
 // `try` and `with`.
-import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+
+import type { ExceptHandler, Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
-import { type Bounds, type End, gather, isOutside, upTo } from "./ends.js";
+import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
+import { clausesOf, endOf, isStarClause } from "./graph.js";
 import type { Structurer } from "./structure.js";
 
-function tryStatement({ last }: Block): StmtOf<"Try"> {
+export function tryStatement({ last }: Block): StmtOf<"Try"> {
   return { kind: "Try", isStar: false, body: [], handlers: [], orelse: [], finalbody: [], offset: last.step.offset };
+}
+
+export function handlerOf({ operand, last }: Block): ExceptHandler {
+  return { type: operand, target: (last.inner as Frame).target, body: [], offset: last.step.offset };
+}
+
+export function withStatement({ operand, last: { inner, step } }: Block): StmtOf<"With"> {
+  const items = [{ context: operand as Expr, target: (inner as Frame).target }];
+  return { kind: "With", isAsync: step.arg === "async", items, body: [], offset: step.offset };
+}
+
+/** A `try` with clauses and a `finally` is compiled as one `try` inside another. */
+export function withFinally(block: Block, body: Stmt[], finalbody: Stmt[], mayJoin: boolean): StmtOf<"Try"> {
+  const [only] = body;
+  const hasClauses = body.length === 1 && only.kind === "Try" && only.handlers.length > 0;
+  const joins = mayJoin && hasClauses && only.finalbody.length === 0 && finalbody.length > 0;
+  return joins ? { ...only, finalbody } : { ...tryStatement(block), body, finalbody };
 }
 
 /** Where a block leads, if it is a lone `pass`, `break` or `continue` that one edge leads to. */
@@ -40,13 +58,6 @@ function unusedEnd(after: FlowNode | null, { loop }: Bounds): End[] {
   return [];
 }
 
-/** The block that tests the next clause. */
-function clauseAt(node: FlowNode): Block {
-  let block = blockAt(node);
-  while (block.exit === "goto" && block.statements.length === 0 && !block.next?.isLoopHead) block = blockAt(block.next);
-  return block.exit === "EXCEPT" && block.statements.length === 0 ? block : fail("a handler is no clause", node.step);
-}
-
 export function readTry(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
   const statement = tryStatement(block);
   body.push(statement);
@@ -54,70 +65,65 @@ export function readTry(structurer: Structurer, block: Block, body: Stmt[], boun
     statement.body,
     structurer.readFrame(statement.body, block.next, block.last.inner, bounds.loop),
   );
-  if (bodyEnds.length === 0) leaveBreakToElse(statement.body, block.after, bounds);
-  gather(bodyEnds, unusedEnd(block.after, bounds));
+  const clauses = clausesOf(block);
+  statement.isStar = isStarClause(clauses[0]);
+  if (!statement.isStar) {
+    if (bodyEnds.length === 0) leaveBreakToElse(statement.body, block.after, bounds);
+    gather(bodyEnds, unusedEnd(block.after, bounds));
+  }
   const clauseEnds: End[] = [];
   const isLast = bodyEnds.length === 1 && bodyEnds[0].target === bounds.loop?.head;
-  for (let node = block.jump; node; ) {
-    const clause = clauseAt(node);
-    const { inner, step } = clause.last;
-    const handler = { type: clause.operand, target: (inner as Frame).target, body: [], offset: step.offset };
+  for (const clause of clauses) {
+    const handler = handlerOf(clause);
     statement.handlers.push(handler);
-    statement.isStar = step.arg === "*";
-    const ends = structurer.readFrame(handler.body, clause.next, inner, bounds.loop);
-    gather(clauseEnds, isLast ? ends : structurer.spellOut(handler.body, ends));
-    gather(clauseEnds, unusedEnd(clause.after, bounds));
-    node = clause.jump;
+    const { inner } = clause.last;
+    const all = structurer.readFrame(handler.body, clause.next, inner, bounds.loop);
+    const ends = all.filter(({ target }) => target !== endOf(inner));
+    const bodies = all.find((end) => !ends.includes(end))?.bodies ?? [];
+    gather(clauseEnds, isLast || bodies.length > 0 ? ends : structurer.spellOut(handler.body, ends));
+    gather(
+      clauseEnds,
+      unusedEnd(clause.after, bounds).map((end) => ({ ...end, bodies })),
+    );
   }
-  if (statement.handlers.length === 0) fail("a try has no clause", block.last.step);
+  if (statement.isStar) {
+    const after = blockAt(block.after);
+    const ends = structurer.extend(statement.orelse, bodyEnds, {
+      ...bounds,
+      limit: Math.min(bounds.limit, placeOf(after)),
+    });
+    return structurer.edge(body, after, bounds, 1 + structurer.converge(ends, after, bounds));
+  }
   if (clauseEnds.length === 0) return bodyEnds;
-  const ends = structurer.extend(statement.orelse, bodyEnds, upTo(bounds, clauseEnds));
-  if (!statement.isStar || clauseEnds.length > 1) return gather(ends, clauseEnds);
-  // No jump can stand in an `except*` clause.
-  const [{ target, edges }] = clauseEnds;
-  return [{ target, bodies: [body], edges: edges + structurer.converge(ends, target, bounds) }];
+  return gather(structurer.extend(statement.orelse, bodyEnds, upTo(bounds, clauseEnds)), clauseEnds);
 }
 
 export function readFinally(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
-  const guarded = block.last.inner as Frame;
-  const final = blockAt(block.jump).frame.parent === block.frame ? blockAt(block.jump).frame : null;
-  let statement = tryStatement(block);
-  let ends = structurer.readFrame(statement.body, block.next, guarded, bounds.loop);
-  const finalEnds = structurer.readFrame(statement.finalbody, block.jump, final, bounds.loop);
-  structurer.converge(finalEnds, final?.end?.block, bounds);
+  const { inner, handling } = block.last;
+  const [guarded, finalbody]: Stmt[][] = [[], []];
+  let ends = structurer.readFrame(guarded, block.next, inner, bounds.loop);
+  structurer.converge(structurer.readFrame(finalbody, block.jump, handling, bounds.loop), endOf(handling), bounds);
 
   if (structurer.options.features.sharesFinally) {
-    structurer.converge(ends, guarded.end?.block, bounds);
+    structurer.converge(ends, endOf(inner), bounds);
     ends = [];
-  } else ends = ends.filter(({ target }) => target !== guarded.end?.block);
+  } else ends = ends.filter(({ target }) => target !== endOf(inner));
   // A jump at the end of the body does the same after the statement.
-  if (ends.length === 1 && ends[0].bodies.includes(statement.body)) ends[0].bodies = [body];
+  if (ends.length === 1 && ends[0].bodies.includes(guarded)) ends[0].bodies = [body];
 
-  const [only] = statement.body;
-  const hasClauses = statement.body.length === 1 && only.kind === "Try" && only.handlers.length > 0;
-  const isOpen = ends.some(({ bodies }) => bodies.includes(statement.body));
-  if (
-    hasClauses &&
-    structurer.options.features.joinsExceptAndFinally &&
-    only.finalbody.length === 0 &&
-    statement.finalbody.length > 0 &&
-    !isOpen
-  )
-    statement = Object.assign(only, { finalbody: statement.finalbody });
-  body.push(statement);
+  const isOpen = ends.some(({ bodies }) => bodies.includes(guarded));
+  body.push(withFinally(block, guarded, finalbody, structurer.options.features.joinsExceptAndFinally && !isOpen));
   return block.after ? structurer.edge(body, blockAt(block.after), bounds) : ends;
 }
 
 export function readWith(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
-  const { inner, step } = block.last;
-  const items = [{ context: block.operand as Expr, target: (inner as Frame).target }];
-  const statement: Stmt = { kind: "With", isAsync: step.arg === "async", items, body: [], offset: step.offset };
+  const statement = withStatement(block);
   body.push(statement);
+  const { inner } = block.last;
   const after = blockAt(block.after);
-  const edges = structurer.converge(
-    structurer.readFrame(statement.body, block.next, inner, bounds.loop),
-    after,
-    bounds,
-  );
-  return structurer.edge(body, after, bounds, edges + 1);
+  const ends = structurer.readFrame(statement.body, block.next, inner, bounds.loop);
+  if (!structurer.options.features.sharesFinally)
+    return structurer.edge(body, after, bounds, 1 + structurer.converge(ends, after, bounds));
+  structurer.converge(ends, endOf(inner), bounds);
+  return structurer.edge(body, after, bounds);
 }

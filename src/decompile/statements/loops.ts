@@ -1,15 +1,16 @@
 // `for` and `while`, with their `else`.
+
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
-import { blocksOf } from "../../syntax/walk.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { constant, lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
-import { firstOutcome, testOf } from "./branches.js";
-import { addBreak, type Bounds, type End, type Loop, placeOf, returnedConstant } from "./ends.js";
+import { firstOutcome } from "./branches.js";
+import { type Bounds, type End, type Loop, placeOf } from "./ends.js";
+import { returnedConstant } from "./graph.js";
 import { successors } from "./order.js";
-import type { Structurer } from "./structure.js";
+import type { StructureOptions, Structurer } from "./structure.js";
 
 type LoopStatement = StmtOf<"For" | "While">;
 
@@ -72,6 +73,19 @@ function finish(
   return structurer.edge(body, target, bounds, edges);
 }
 
+export function forStatement({ operand, last: { inner, step } }: Block): StmtOf<"For"> {
+  const target = inner?.target ?? fail("a for loop has no target", step);
+  return {
+    kind: "For",
+    isAsync: step.arg === "async",
+    target,
+    iter: operand as Expr,
+    body: [],
+    orelse: [],
+    offset: step.offset,
+  };
+}
+
 export function readFor(
   structurer: Structurer,
   block: Block,
@@ -79,26 +93,16 @@ export function readFor(
   bounds: Bounds,
   after: Block | null = null,
 ): End[] {
-  const { inner, step } = block.last;
-  const target = inner?.target ?? fail("a for loop has no target", step);
-  const iter = block.operand as Expr;
-  const statement: Stmt = {
-    kind: "For",
-    isAsync: step.arg === "async",
-    target,
-    iter,
-    body: [],
-    orelse: [],
-    offset: step.offset,
-  };
+  const { inner } = block.last;
+  const statement = forStatement(block);
   const loop = loopIn(inner as Frame);
   const ends = structurer.readFrame(statement.body, block.next, inner, loop);
   return finish(structurer, statement, { loop, ends, exit: blockAt(block.jump), after }, body, bounds);
 }
 
-function whileStatement(structurer: Structurer, head: Block, test: Expr | undefined): StmtOf<"While"> {
+export function whileStatement({ features }: StructureOptions, head: Block, test: Expr | undefined): StmtOf<"While"> {
   // On 2.7 `True` is a name like any other.
-  const forever = constant(structurer.options.features.hasConstantKeywords ? true : 1n);
+  const forever = constant(features.hasConstantKeywords ? true : 1n);
   return { kind: "While", test: test ?? forever, body: [], orelse: [], offset: head.first.step.offset };
 }
 
@@ -115,7 +119,7 @@ function isFailure({ statements }: Block): boolean {
 
 function loopTest(structurer: Structurer, head: Block, outcome: boolean): LoopTest | undefined {
   if (head.exit !== "BRANCH" || head.statements.length > 0) return undefined;
-  const { expr, cost } = testOf(structurer, head, outcome);
+  const { expr, cost } = head.test(outcome, structurer.options.features);
   const [start, exit] = (outcome ? [head.next, head.jump] : [head.jump, head.next]).map(blockAt);
   return cost < IMPOSSIBLE && !isFailure(exit) ? { test: expr, start, exit } : undefined;
 }
@@ -130,7 +134,7 @@ export function readLoopBlock(structurer: Structurer, block: Block, body: Stmt[]
   const outcome = head.exit !== "BRANCH" || blockAt(head.next).frame === frame;
   const found = isInside ? loopTest(structurer, head, outcome) : undefined;
   const tested = found && found.exit.frame !== frame ? found : undefined;
-  const statement = whileStatement(structurer, head, tested?.test);
+  const statement = whileStatement(structurer.options, head, tested?.test);
   const loop = loopIn(frame);
   const ends = structurer.readFrame(statement.body, (tested?.start ?? head).first, frame, loop);
   return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after }, body, bounds);
@@ -206,7 +210,7 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], bou
       : undefined;
   const isLeft = found && found.exit !== head && placeOf(found.exit) > lastJumpBack;
   const tested = isLeft ? found : undefined;
-  const statement = whileStatement(structurer, head, tested?.test);
+  const statement = whileStatement(structurer.options, head, tested?.test);
   const limit = tested
     ? Math.min(placeOf(tested.exit), structurer.blocks.length)
     : limitOfEndless(structurer, head, lastJumpBack);
@@ -224,34 +228,4 @@ export function readWhile(structurer: Structurer, head: Block, body: Stmt[], bou
     ends = structurer.extend(statement.body, first, inside);
   }
   return finish(structurer, statement, { loop, ends, exit: tested?.exit ?? null, after: null }, body, bounds);
-}
-
-/** Whether a statement has a `break` or `continue` of a loop around it. */
-function jumpsOut(statement: Stmt): boolean {
-  const pending = [statement];
-  for (let each = pending.pop(); each; each = pending.pop()) {
-    if (each.kind === "Break" || each.kind === "Continue") return true;
-    const bodies = each.kind === "For" || each.kind === "While" ? [each.orelse] : blocksOf(each);
-    for (const inner of bodies.flat()) pending.push(inner);
-  }
-  return false;
-}
-
-/**
- * A loop whose body always ends in `break` has no jump back. It shows where the last statement of `body` goes on in
- * two places: the nearer is the rest of the loop's body, and the other is where its `break`s go.
- */
-export function readSingleRound(structurer: Structurer, ends: End[], body: Stmt[], bounds: Bounds): End[] | undefined {
-  const open = ends.filter((end) => !structurer.canClose(end, bounds));
-  const [rest, broken] = open.sort((left, right) => Math.sign(placeOf(left.target) - placeOf(right.target)) || 0);
-  const first = lastOf(body);
-  if (open.length !== 2 || !first || !structurer.canTake(rest.target, rest.edges, bounds) || jumpsOut(first))
-    return undefined;
-  body.pop();
-  const statement: Stmt = { kind: "While", test: constant(true), body: [first], orelse: [] };
-  for (const end of ends) if (end !== rest && end !== broken) structurer.close(end, { ...bounds, loop: null });
-  const loop: Loop = { head: null, frame: bounds.frame, limit: placeOf(broken.target), breaks: [] };
-  addBreak({ ...broken, bodies: broken.bodies.map((each) => (each === body ? statement.body : each)) }, loop);
-  const left = structurer.extend(statement.body, [rest], { ...bounds, limit: loop.limit, loop });
-  return finish(structurer, statement, { loop, ends: left, exit: null, after: null }, body, bounds);
 }

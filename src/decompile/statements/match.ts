@@ -1,12 +1,13 @@
 // `match`, whose patterns have been read already.
 
 import type { Expr, MatchCase, Pattern, Stmt } from "../../syntax/ast.js";
+import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
+import { constant } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import { wildcard } from "../patterns/subject.js";
 import type { Step } from "../steps/step.js";
-import { testOf } from "./branches.js";
 import { type Bounds, type End, gather, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
@@ -17,7 +18,8 @@ interface Guard {
   readonly failed: Block;
 }
 
-const isWildcard = (pattern: Pattern): boolean => pattern.kind === "MatchAs" && !pattern.pattern && !pattern.name;
+export const isWildcard = (pattern: Pattern): boolean =>
+  pattern.kind === "MatchAs" && !pattern.pattern && !pattern.name;
 
 const patternOf = ({ last: { step } }: Block): Pattern => (step.op === "CASE" ? step.arg : fail("no case", step));
 
@@ -29,7 +31,7 @@ function standsInBody(test: Step, pattern: Step, body: Step): boolean {
 }
 
 /** The test that follows a pattern is its guard if it fails to where the pattern does. */
-function guardOf(structurer: Structurer, pattern: Block): Guard | undefined {
+function guardOf(pattern: Block, features: Features): Guard | undefined {
   const branch = blockAt(pattern.next);
   if (branch.exit !== "BRANCH" || branch.statements.length > 0 || branch.first.isLoopHead || branch.waiting !== 1)
     return undefined;
@@ -42,35 +44,55 @@ function guardOf(structurer: Structurer, pattern: Block): Guard | undefined {
     if (branch.first.step.line !== step.line && !isWildcard(patternOf(pattern))) return undefined;
     outcome = placeOf(blockAt(branch.next)) < placeOf(blockAt(branch.jump));
   } else if (!outcome && branch.next !== pattern.jump) return undefined;
-  const { expr, cost } = testOf(structurer, branch, outcome);
+  const { expr, cost } = branch.test(outcome, features);
   if (cost >= IMPOSSIBLE) return undefined;
-  branch.isPlaced = true;
   const [passed, failed] = outcome ? [branch.next, branch.jump] : [branch.jump, branch.next];
   return { test: expr, passed: blockAt(passed), failed: blockAt(failed) };
 }
 
-export function readMatch(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
-  const cases: MatchCase[] = [];
-  body.push({ kind: "Match", subject: block.operand as Expr, cases, offset: block.last.step.offset });
-  const ends: End[] = [];
-  let [rest, edges]: [Block | null, number] = [blockAt(block.next), 1];
-  while (rest?.exit === "CASE" && rest.statements.length === 0 && structurer.canTake(rest, edges, bounds)) {
+export const defaultCase = (): MatchCase => ({ pattern: wildcard(), guard: null, body: [] });
+
+interface Cases {
+  /** Each with the first block of its body, unless that is dead, and the block that is tried next. */
+  readonly cases: { readonly item: MatchCase; readonly start: Block | null; readonly next: Block | null }[];
+  /** Where control goes if no case matches, and by how many edges. */
+  readonly rest: Block | null;
+  readonly edges: number;
+  readonly needsDefault: boolean;
+}
+
+export function casesOf(match: Block, features: Features): Cases {
+  const cases: Cases["cases"] = [];
+  let [rest, edges]: [Block | null, number] = [blockAt(match.next), 1];
+  while (rest?.exit === "CASE" && rest.statements.length === 0 && !rest.first.isLoopHead) {
     const test: Block = rest;
-    const item: MatchCase = { pattern: patternOf(test), guard: null, body: [] };
-    cases.push(item);
-    test.isPlaced = true;
-    const guard = test.next ? guardOf(structurer, test) : undefined;
-    item.guard = guard?.test ?? (test.next ? null : { kind: "Constant", value: false });
+    const guard = test.next ? guardOf(test, features) : undefined;
+    const item: MatchCase = {
+      pattern: patternOf(test),
+      guard: guard?.test ?? (test.next ? null : constant(false)),
+      body: [],
+    };
     rest = guard?.failed ?? (test.jump && blockAt(test.jump));
     edges = guard && test.jump ? 2 : 1;
-    const limit = Math.min(bounds.limit, rest ? placeOf(rest) : Infinity);
-    if (test.next) gather(ends, structurer.read(item.body, guard?.passed.first ?? test.next, { ...bounds, limit }));
+    cases.push({ item, start: guard?.passed ?? (test.next && blockAt(test.next)), next: rest });
   }
-  const otherwise: MatchCase = { pattern: wildcard(), guard: null, body: [] };
-  const last = cases[cases.length - 1];
+  const last = cases.at(-1)?.item ?? fail("a match has no case", match.last.step);
   // A `_` with a case of its own in the bytecode was not the last.
   const needsDefault = cases.length > 1 && isWildcard(last.pattern);
-  if (needsDefault) last.guard ??= { kind: "Constant", value: true };
+  if (needsDefault) last.guard ??= constant(true);
+  return { cases, rest, edges, needsDefault };
+}
+
+export function readMatch(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
+  const { cases: found, rest, edges, needsDefault } = casesOf(block, structurer.options.features);
+  const cases = found.map(({ item }) => item);
+  body.push({ kind: "Match", subject: block.operand as Expr, cases, offset: block.last.step.offset });
+  const ends: End[] = [];
+  for (const { item, start, next } of found) {
+    const limit = Math.min(bounds.limit, next ? placeOf(next) : Infinity);
+    if (start) gather(ends, structurer.read(item.body, start.first, { ...bounds, limit }));
+  }
+  const otherwise = defaultCase();
   const target = rest;
   const isShared = ends.some((end) => end.target === target);
   // `case _:` leaves its line behind.

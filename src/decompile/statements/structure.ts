@@ -8,18 +8,19 @@ import { lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { readIf } from "./branches.js";
-import { addBreak, type Bounds, type End, gather, isOutside, type Loop, returnedConstant } from "./ends.js";
+import { addBreak, type Bounds, type End, gather, isOutside, type Loop } from "./ends.js";
+import { isDeadEnd, returnedConstant } from "./graph.js";
 import { readFinally, readTry, readWith } from "./handlers.js";
-import { readFor, readLoopBlock, readSingleRound, readWhile } from "./loops.js";
+import { readFor, readLoopBlock, readWhile } from "./loops.js";
 import { readMatch } from "./match.js";
 
 export interface StructureOptions {
   readonly features: Features;
   readonly isFunction: boolean;
+  /** A lambda, and code for `eval`, end in a `return` too. */
+  readonly canReturn: boolean;
   /** Takes a test at the head of a loop for a second loop wherever it can be one. */
   readonly prefersLoops: boolean;
-  /** Explains a jump out of nested statements by a loop that never comes round again. */
-  readonly inventsLoops: boolean;
 }
 
 type Reader = (structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds) => End[];
@@ -95,9 +96,6 @@ export class Structurer {
         threaded.map((each) => ({ ...each, bodies: [] })),
       );
     }
-    const wrapped =
-      this.options.inventsLoops && ends.length > 1 ? readSingleRound(this, ends, body, bounds) : undefined;
-    if (wrapped) return this.extend(body, wrapped, bounds);
     // Where all ways out of the last statement go to one place, one jump after it can stand for them.
     const used = ends.filter(({ bodies }) => bodies.length > 0);
     if (used.length === 1 && body.length > 0) used[0].bodies = [body];
@@ -147,7 +145,8 @@ export class Structurer {
 
   canClose({ target, bodies }: End, { loop }: Bounds): boolean {
     if (bodies.length === 0 || target === loop?.head) return true;
-    return this.options.isFunction && returnedConstant(target) !== undefined;
+    const { isFunction, features } = this.options;
+    return isFunction && (returnedConstant(target) !== undefined || isDeadEnd(target, features));
   }
 
   /** Makes an end say where it goes, as control does not fall there. */

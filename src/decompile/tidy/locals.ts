@@ -156,6 +156,9 @@ export function restoreLocals(usage: Usage): void {
     }
     if (EXITS.has(statement.kind) && visits[at].block.at(-1) === statement) lastExit = at;
   }
-  const unused = names.filter((name) => !metAt.has(name) && !uses.has(name));
+  // The table can give a handler to code that cannot raise, and then that handler is not in the tree.
+  const unused = names.filter(
+    (name) => !metAt.has(name) && !(uses.has(name) && (usage.locals.has(name) || usage.bound.has(name))),
+  );
   if (unused.length > 0) declareAtEnd(unused, usage);
 }

@@ -12,6 +12,13 @@ import { collectUsage, type Usage } from "./usage.js";
 /** Variables that the compiler makes by itself. */
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
 
+/** An alias and a bound are named as the variable is, and take no argument but, from 3.14, the format. */
+const evaluatesAnnotations = ({ name, parameterCount, varnames }: CodeObject): boolean =>
+  name === "__annotate__" ||
+  name.startsWith("<generic") ||
+  varnames[0] === ".format" ||
+  (parameterCount === 0 && !name.startsWith("<"));
+
 /** The globals and free variables that a code object's own instructions write, and the globals that they load. */
 function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded", Set<string>> {
   const found = { globals: new Set<string>(), free: new Set<string>(), loaded: new Set<string>() };
@@ -84,9 +91,10 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   const { code } = scope;
   if (scope.kind === "Module" || code.code.length === 0) return;
   const isOwn = (name: string): boolean => !IMPLICIT.test(name);
-  // The tree does not say which code objects evaluate annotations, and such versions keep no code that is dead.
+  // The tree does not say which code objects evaluate annotations.
   if (code.version.features.hasAnnotationScopes && code.localsplusnames.length > 0)
-    for (const child of code.children) for (const name of child.freevars) captured.add(name);
+    for (const child of code.children.filter(evaluatesAnnotations))
+      for (const name of child.freevars) captured.add(name);
   const unusedFree = code.freevars.filter(
     (name) =>
       (isOwn(name) || name === "__class__") && !usage.cells.has(name) && !captured.has(name) && !nonlocals.has(name),
