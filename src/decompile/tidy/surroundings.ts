@@ -38,6 +38,10 @@ export function enclose(module: Module): void {
   const { code } = module;
 
   const names = enclosingNames(code);
+  // A generic function is nested in the scope of its type parameters, which its name does not show. Nor does `global`.
+  const isHidden = (code.flags & CodeFlag.NESTED) !== 0 && !names.includes("<locals>") && !code.name.startsWith("<");
+  const outermost = names[0] ?? code.name;
+  if (isHidden) names.unshift("outer", "<locals>");
   let free = code.freevars.filter((name) => name !== "__class__");
   for (let part = names.pop(); part !== undefined; part = names.pop()) {
     const isFunction = part === "<locals>";
@@ -50,6 +54,7 @@ export function enclose(module: Module): void {
     };
     const body: Stmt[] = isFunction && free.length > 0 ? [bindToNone(free), ...module.body] : module.body;
     if (isFunction) free = [];
+    if (isFunction && isHidden) body.unshift({ kind: "Global", names: [outermost] });
     module.body = [
       isFunction
         ? { kind: "FunctionDef", ...shared, isAsync: false, args: noArguments(), returns: null, body }
