@@ -90,6 +90,8 @@ def decompile(
     **options: object,
 ) -> Decompiled:
     """Recovers source from a live object, a path or bytes, and checks it by compiling it again."""
+    if "dump" in options:
+        raise UsageError("only the command has --dump")
     if is_live(target) and function is None and python is None and not options:
         return decompile_object(_live.unwrap(target), check=check, keep_lines=keep_lines)
     options.update(check=check, keep_lines=keep_lines, function=function, python=python)
@@ -154,7 +156,8 @@ def diff(
     shared = {"full": full, "function": function, "python": python}
     record, _ = Command("diff", [a, b], {**options, **shared}).record()
     untimed = {name: value for name, value in options.items() if name not in ("time", "setup", "args")}
-    listing = listing_of([("", Command("diff", [a, b], {**untimed, **shared}))])
+    speed = f"{record['time']['summary']}\n" if "time" in record else ""
+    listing = listing_of([("", Command("diff", [a, b], {**untimed, **shared}))], speed)
     functions = [
         from_record(ComparedFunction, each, difference=each.get("difference", {}).get("message"))
         for each in record["functions"]

@@ -9,7 +9,11 @@ _HERE = os.path.dirname(os.path.abspath(__file__))
 _NODE = os.path.join(_HERE, "node", "bin", "node.exe" if sys.platform == "win32" else "node")
 _ENGINE = os.path.join(_HERE, "engine")
 
-COMMAND = (_NODE, os.path.join(_ENGINE, "dist", "cli", "main.js"))
+_SCRIPT = os.path.join(_ENGINE, "dist", "cli", "main.js")
+
+COMMAND = (_NODE, _SCRIPT)
+# The engine's requests are small, so most of its code would otherwise stay in V8's interpreter.
+ENGINE_COMMAND = (_NODE, "--always-sparkplug", "--no-lazy-feedback-allocation", _SCRIPT, "--engine")
 
 
 def environment() -> dict[str, str]:

@@ -106,10 +106,10 @@ def may_be_in_notebook() -> bool:
     return "IPython" in sys.modules
 
 
-def listing_of(sections: Sequence[tuple[str, Command]]) -> Listing:
+def listing_of(sections: Sequence[tuple[str, Command]], footer: str = "") -> Listing:
     """The output of commands, each under its heading."""
-    listing = Listing("\n".join(heading + command.text() for heading, command in sections))
+    listing = Listing("\n".join(heading + command.text() for heading, command in sections) + footer)
     if may_be_in_notebook():
         parts = ((heading and f"<b>{html.escape(heading)}</b>") + command.html() for heading, command in sections)
-        listing._html = "".join(parts)
+        listing._html = "".join(parts) + (footer and f"<pre>{html.escape(footer)}</pre>")
     return listing

@@ -20,7 +20,7 @@ class _Process:
     def __init__(self) -> None:
         try:
             self._popen = subprocess.Popen(
-                [*_bundle.COMMAND, "--engine"],
+                _bundle.ENGINE_COMMAND,
                 env=_bundle.environment(),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,

@@ -106,7 +106,11 @@ def module_code(namespace: dict[str, Any] | None) -> CodeType | None:
     known = _loaded.get(name)
     if not known or known[0] is not spec or known[1] is not loader:
         try:
-            code = loader.get_code(name)
+            # For a script, get_code would write a cache file that Python never does.
+            is_script = spec is None and isinstance(loader, importlib.machinery.SourceFileLoader)
+            code = (
+                loader.source_to_code(loader.get_data(loader.path), loader.path) if is_script else loader.get_code(name)
+            )
         except Exception:  # The file has gone or changed, and each loader has its own errors for that.
             code = None
         known = _loaded[name] = (spec, loader, code)

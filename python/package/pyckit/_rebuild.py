@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import collections
 import enum
 import functools
 import inspect
@@ -28,6 +29,14 @@ def _indent(source: str) -> str:
     return "\n".join(line if at in in_strings or not line else f"    {line}" for at, line in lines)
 
 
+def _joined(statements: Iterator[str]) -> str:
+    """A definition has a blank line on each side, which two of them share."""
+    text = ""
+    for statement in statements:
+        text += statement[1:] if statement.startswith("\n") and text.endswith("\n\n") else statement
+    return text.strip("\n")
+
+
 def _decorated(name: str, member: object) -> list[tuple[str, object]]:
     if isinstance(member, property):
         parts = [("@property\n", member.fget), (f"@{name}.setter\n", member.fset), (f"@{name}.deleter\n", member.fdel)]
@@ -37,17 +46,27 @@ def _decorated(name: str, member: object) -> list[tuple[str, object]]:
     return [("", member)]
 
 
+def _is_named_tuple(owner: object) -> bool:
+    return isinstance(owner, type) and owner.__bases__[0] is tuple and "_field_defaults" in vars(owner)
+
+
+def _is_own_method(member: object, owner: type | ModuleType) -> bool:
+    return isinstance(member, FunctionType) and member.__module__ == owner.__module__
+
+
 class Rebuilder:
     def __init__(self, function_source: Callable[[FunctionType], str]) -> None:
         self._function_source = function_source
 
     def source(self, owner: type | ModuleType) -> str:
         names = _live.namespace_of(owner) or {}
-        body = _NOTE + "".join(self._statements(owner, names)).strip("\n")
+        body = _NOTE + _joined(self._statements(owner, names))
         if isinstance(owner, ModuleType):
             return f"{body}\n"
         bases = [expression(base, names) for base in vars(owner).get("__orig_bases__", owner.__bases__)]
-        if all(type(owner) is not type(base) for base in owner.__bases__):
+        if _is_named_tuple(owner):
+            bases = ["NamedTuple" if "NamedTuple" in names else "typing.NamedTuple"]
+        elif all(type(owner) is not type(base) for base in owner.__bases__):
             bases.append(f"metaclass={expression(type(owner), names)}")
         header = owner.__name__ if bases == ["object"] else f"{owner.__name__}({', '.join(bases)})"
         return f"class {header}:\n{_indent(body + ('pass' if body == _NOTE else ''))}\n"
@@ -59,13 +78,22 @@ class Rebuilder:
             members.update({name: each.value for name, each in constants.items()})
         if isinstance(members.get("__doc__"), str):
             yield f"{members['__doc__']!r}\n"
-        yield from (f"{name}: {text}\n" for name, text in annotations_of(owner, names).items())
+        annotations = annotations_of(owner, names)
+        if _is_named_tuple(owner):
+            fields, defaults = members["_fields"], members["_field_defaults"]
+            annotations = {name: annotations.get(name, "object") for name in fields}
+            annotations.update(
+                {name: f"{annotations[name]} = {expression(each, names)}" for name, each in defaults.items()}
+            )
+            made = vars(collections.namedtuple("Sample", fields, rename=True))
+            members = {name: each for name, each in members.items() if name not in made or _is_own_method(each, owner)}
+        yield from (f"{name}: {text}\n" for name, text in annotations.items())
         # In a module, a name would stand for itself.
         outer = names if isinstance(owner, type) else {}
         for name, member in members.items():
             definition = self._definition(owner, name, member)
             if definition:
-                yield f"\n{definition}"
+                yield f"\n{definition}\n"
             elif _ADDED.fullmatch(name) or inspect.ismemberdescriptor(member) or not str(name).isidentifier():
                 continue
             elif isinstance(member, ModuleType) and isinstance(owner, ModuleType):

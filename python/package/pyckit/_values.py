@@ -4,6 +4,7 @@ from __future__ import annotations
 import __future__
 
 import ast
+import builtins
 import contextlib
 import inspect
 import math
@@ -20,6 +21,9 @@ def expression(value: object, names: Mapping[str, object]) -> str:
     """A name that the value has, or else its repr, or `...` where that is no expression."""
     if type(value) is float and not math.isfinite(value):
         return f'float("{value}")'
+    own_name = getattr(value, "__name__", "") if isinstance(value, type) or inspect.isroutine(value) else ""
+    if own_name and names.get(own_name, getattr(builtins, own_name, None)) is value:
+        return own_name
     if not _is_plain(value):
         for name, other in list(names.items()):
             if other is value and name.isidentifier() and name != "_":
@@ -54,7 +58,20 @@ def annotations_of(owner: object, names: Mapping[str, object], are_text: bool = 
         }
 
 
-def signature_of(function: FunctionType) -> dict[str, dict[str, str]]:
+def type_parameters_of(owner: object, names: Mapping[str, object]) -> list[str]:
+    texts = []
+    for each in getattr(owner, "__type_params__", ()):
+        text = {"TypeVarTuple": "*", "ParamSpec": "**"}.get(type(each).__name__, "") + each.__name__
+        with contextlib.suppress(Exception):  # A bound is evaluated only now.
+            if each.__constraints__:
+                text += f": ({', '.join(expression(constraint, names) for constraint in each.__constraints__)})"
+            elif each.__bound__:
+                text += f": {expression(each.__bound__, names)}"
+        texts.append(text)
+    return texts
+
+
+def signature_of(function: FunctionType) -> dict[str, object]:
     code = function.__code__
     names = dict(function.__globals__)
     for name, cell in zip(code.co_freevars, function.__closure__ or ()):
@@ -66,4 +83,5 @@ def signature_of(function: FunctionType) -> dict[str, dict[str, str]]:
     return {
         "defaults": {name: expression(value, names) for name, value in defaults.items()},
         "annotations": annotations_of(function, names, is_postponed),
+        "typeParameters": type_parameters_of(function, names),
     }

@@ -59,7 +59,7 @@ def test_dis_is_that_of_python():
         assert pyckit.dis(obj) == expected.getvalue()
     assert "PRINT_ITEM" in pyckit.dis(FIXTURES / "2.7" / "python2.pyc")
     assert pyckit.dis(add, format="asm").startswith(".pyasm 1")
-    assert "[stack +1]" in pyckit.dis(add, explain=True, show_offsets=True)
+    assert "# [stack " in pyckit.dis(add, explain=True, show_offsets=True)
     assert "assert" not in pyckit.decompile("assert x, 1", optimize=1).source
 
 

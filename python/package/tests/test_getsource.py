@@ -71,6 +71,20 @@ def test_a_function_from_exec_has_its_signature(source):
     assert tree(pyckit.getsource(function)) == tree(source.replace("os.path", "..."))
 
 
+@pytest.mark.skipif(sys.version_info < (3, 12), reason="needs type parameters")
+def test_a_generic_function():
+    source = "def f[T: int, *Ts](x: T) -> T:\n    return T(x)\n"
+    assert pyckit.getsource(executed(source)["f"]) == source
+
+
+def test_a_named_tuple():
+    pair = executed("import typing\nclass Pair(typing.NamedTuple):\n a: int\n b: str = 'b'\n def c(self): return 3")[
+        "Pair"
+    ]
+    rebuilt = executed(f"import typing\n{pyckit.getsource(pair)}")["Pair"]
+    assert (rebuilt(1), rebuilt(1).c(), rebuilt._fields) == ((1, "b"), 3, ("a", "b"))
+
+
 def test_a_closure_and_a_lambda_from_exec_come_alone():
     inner = executed("def outer(n):\n  def inner(x):\n    return x + n\n  return inner")["outer"](1)
     assert pyckit.getsource(inner) == "def inner(x):\n    return x + n\n"
@@ -82,7 +96,7 @@ def test_generated_methods():
     source = pyckit.getsource(point.__init__)
     assert tree(source) == tree("def __init__(self, x: int, y: int = 5) -> None:\n self.x = x\n self.y = y")
     assert "other.__class__ is self.__class__" in pyckit.getsource(point.__eq__)
-    assert "lambda" in pyckit.getsource(collections.namedtuple("Pair", "a b").__new__) or sys.version_info < (3, 9)
+    assert "_tuple_new(_cls, (a, b))" in pyckit.getsource(collections.namedtuple("Pair", "a b").__new__)
 
 
 CLASS = '''

@@ -2,6 +2,7 @@ import html
 import re
 
 import pytest
+from conftest import PROJECT
 
 manager = pytest.importorskip("jupyter_client.manager")
 
@@ -61,6 +62,11 @@ def test_the_magic_compares(run):
     cell = "%%pyckit diff --function a --function b\ndef a(): return 1\ndef b(): return 1"
     assert "equivalent" in run(cell)["text/plain"]
     assert "two parts" in run("%%pyckit diff\nx = 1")["evalue"]
+
+
+def test_the_example_in_the_manual(run):
+    cell = re.search(r"^%%pyckit[^`]*", (PROJECT / "docs" / "python.md").read_text(encoding="utf-8"), re.M)[0]
+    assert "\ntime: " in run(cell)["text/plain"]
 
 
 def test_a_class_from_a_cell(run):

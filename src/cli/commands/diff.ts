@@ -57,8 +57,9 @@ async function diffOne(
     context.print(formatComparison(comparison, { full: options.full, style: styleWith(context.colors) }));
   const timing = options.time ? await import("./diff/time.js") : undefined;
   const time = await timing?.timeInputs(inputs, sides, options, context);
-  if (options.json) context.printJson({ ...recordOf(compared), time });
-  else if (timing && time) context.print(timing.describeSpeed(time));
+  const summary = time && timing?.describeSpeed(time);
+  if (options.json) context.printJson({ ...recordOf(compared), time: time && { ...time, summary } });
+  else if (summary) context.print(summary);
   return comparison.verdict === "different" ? 1 : 0;
 }
 

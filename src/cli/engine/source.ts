@@ -14,6 +14,7 @@ type Texts = Readonly<Record<string, string>>;
 interface Signature {
   readonly defaults: Texts;
   readonly annotations: Texts;
+  readonly typeParameters: readonly string[];
 }
 
 export interface SourceRequest {
@@ -55,14 +56,15 @@ async function decompileRoot({ pyc, path, check, keepLines }: SourceRequest, con
 }
 
 /** The tree cannot hold text, so it gets a name of the same length for each. Returns the texts by those names. */
-function addSignature({ tree }: Decompiled, { defaults, annotations }: Signature): Map<string, string> {
+function addSignature({ tree }: Decompiled, { defaults, annotations, typeParameters }: Signature): Map<string, string> {
   const texts = new Map<string, string>();
-  const standIn = (given: Texts, name: string): Expr | null => {
-    if (!Object.hasOwn(given, name)) return null;
-    const id = `\u1e55${texts.size}`.padEnd(given[name].length, "_");
-    texts.set(id, given[name]);
-    return { kind: "Name", id, scope: "name" };
+  const nameFor = (text: string): string => {
+    const id = `\u1e55${texts.size}`.padEnd(text.length, "_");
+    texts.set(id, text);
+    return id;
   };
+  const standIn = (given: Texts, name: string): Expr | null =>
+    Object.hasOwn(given, name) ? { kind: "Name", id: nameFor(given[name]), scope: "name" } : null;
   walk(tree, (node) => {
     if ((node.kind !== "FunctionDef" && node.kind !== "Lambda") || codeOf(node) !== tree.code) return;
     const { positionalOnly, positional, vararg, keywordOnly, kwarg } = node.args;
@@ -70,7 +72,14 @@ function addSignature({ tree }: Decompiled, { defaults, annotations }: Signature
       parameter.default = standIn(defaults, parameter.name);
       if (node.kind === "FunctionDef") parameter.annotation = standIn(annotations, parameter.name);
     }
-    if (node.kind === "FunctionDef") node.returns = standIn(annotations, "return");
+    if (node.kind === "Lambda") return;
+    node.returns = standIn(annotations, "return");
+    node.typeParams = typeParameters.map((text) => ({
+      kind: "TypeVar",
+      name: nameFor(text),
+      bound: null,
+      default: null,
+    }));
   });
   return texts;
 }
