@@ -7,7 +7,7 @@ export const isModule = ({ name, version }: CodeObject): boolean =>
 
 /** Whether its locals are numbered, so that any other name is a global. Up to 1.2 no flag says so. */
 export const isOptimized = ({ flags, code, version }: CodeObject): boolean =>
-  (flags & CodeFlag.OPTIMIZED) !== 0 || version.opcodes[code[0]]?.name === "RESERVE_FAST";
+  (flags & CodeFlag.OPTIMIZED) !== 0 || [0, 3].some((at) => version.opcodes[code[at]]?.name === "RESERVE_FAST");
 
 /** Generator expressions count too. Their one parameter is the iterator. */
 export const isComprehension = ({ name, varnames }: CodeObject): boolean =>

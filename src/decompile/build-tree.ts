@@ -1,5 +1,6 @@
 // Decompiles a code object, and then the body of each function and class that it defines.
 import { isComprehension, isModule } from "../code/kinds.js";
+import { isClassBody } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf, Tree } from "../syntax/ast.js";
 import { blocksOf } from "../syntax/walk.js";
@@ -51,8 +52,7 @@ class TreeBuilder {
     if (isComprehension(code)) {
       return { kind: "Expr", value: this.nested.comprehension(code, { kind: "Name", id: "iterable", scope: "name" }) };
     }
-    const isClass = code.names[0] === "__name__" && code.names[1] === "__module__" && !(code.flags & 1);
-    return isClass ? plainClass(code) : functionDefinition(plainFunction(code));
+    return isClassBody(code) ? plainClass(code) : functionDefinition(plainFunction(code));
   }
 
   /** Gives each definition in a body, at any depth, its own body. */

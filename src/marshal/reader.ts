@@ -348,6 +348,7 @@ class Reader {
   }
 
   private asName(value: PyValue, field: string, at: number): string {
+    if (value === null && field === "co_name" && !this.features.describesParameters) return "<lambda>";
     if (this.features.marshalsNamesAsBytes) {
       if (value instanceof Uint8Array) return this.oldName(value);
     } else if (typeof value === "string") return value;

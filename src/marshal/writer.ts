@@ -262,7 +262,7 @@ class Writer {
     if (version.hasLocalsPlus) this.all([code.localsplusnames, code.localspluskinds]);
     else if (features.hasCells) this.all([names(code.varnames), names(code.freevars), names(code.cellvars)]);
     else if (features.describesParameters) this.value(names(code.varnames));
-    this.all([name(code.filename), name(code.name)]);
+    this.all([name(code.filename), features.leavesLambdaUnnamed && code.name === "<lambda>" ? null : name(code.name)]);
     if (version.hasQualname) this.value(code.qualname);
     if (!features.hasStackSize) return;
     this.count(code.firstlineno);

@@ -240,6 +240,8 @@ export const FEATURES = {
   storesClassLine: "3.13..",
   /** The code of a module is named `?`, not `<module>`. */
   leavesModuleUnnamed: "..2.4",
+  /** The code of a lambda has `None` for its name. pyckit calls it `<lambda>`, as later versions do. */
+  leavesLambdaUnnamed: "1.0",
   /** The compiler emits some of what decompile/steps/older-idioms.ts rewrites. */
   hasOlderIdioms: "..2.6, 3.0..3.3, pypy",
   /** A comprehension keeps its result in a hidden variable such as `_[1]`, and so does a `with` its values. */

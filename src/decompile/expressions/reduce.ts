@@ -103,10 +103,16 @@ export class Reducer {
       this.features.conditionsAreValues ||
       (!isNegatable(first.condition as Condition, this.features) &&
         !isNegatable(second.condition as Condition, this.features));
-    if ((isNegated && isUnsayable) || (this.machine.usesPositions && isAssertInIf(first, second))) return false;
+    if (
+      (isNegated && isUnsayable) ||
+      (this.machine.usesPositions && !this.features.testsKeepValues && isAssertInIf(first, second))
+    )
+      return false;
     // What is left of the test of `__debug__` marks where an `assert` begins.
     const followsGuard =
-      this.features.guardsAsserts && !this.features.testsKeepValues && second.first.step.previous?.op === "NOP";
+      this.features.guardsAsserts &&
+      !this.features.testsKeepValues &&
+      [second.first.step, second.first.step.previous].some((step) => step?.op === "NOP");
     if (followsGuard) return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;

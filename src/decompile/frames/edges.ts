@@ -200,6 +200,8 @@ export class Edges {
     const [before, own] = [from.step.position, step.position];
     if (from.op === "BRANCH" && own?.line === before?.endLine && (own?.column ?? 0) > (before?.endColumn ?? Infinity))
       return true;
+    if (this.features.testsKeepValues)
+      return step.op === "JUMP" && from.op === "BRANCH" && step.index === from.step.index + 2;
     // `if x: continue` on one line, where the compiler never splits a conditional jump itself.
     const isBehindTest = from.op === "BRANCH" && step.op === "JUMP" && step.index === from.step.index + 1;
     return isBehindTest && !this.features.copiesBlocks && (step.next?.index ?? 0) < step.index;

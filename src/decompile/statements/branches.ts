@@ -85,6 +85,7 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
     let test = branch.test(outcome, structurer.options.features);
     const opposite = test.cost >= AWKWARD ? branch.test(!outcome, structurer.options.features) : test;
     const mayJump =
+      !structurer.options.features.testsKeepValues &&
       test.cost >= AWKWARD &&
       opposite.cost < AWKWARD &&
       isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), bounds);

@@ -51,9 +51,23 @@ function takeParameters(body: Item[]): { names: string[]; isVariadic: boolean } 
   return { names, isVariadic };
 }
 
+/** From PyPy 3.11 a clause finds no class of the exception on the stack. This adds the pop that others have for it. */
+function withClassPops(body: readonly Item[]): Item[] {
+  const instructions = body.filter(isInstruction);
+  const clauses = new Set<unknown>(
+    instructions.flatMap(({ op, arg }) => (/^SETUP_EXCEPT$|_EXC_MATCH$/.test(op) ? [arg] : [])),
+  );
+  return body.flatMap((item, at) => {
+    if (!isInstruction(item)) return item;
+    const takesAny = item.op === "POP_TOP" && clauses.has(body[at - 1]);
+    return takesAny || item.op === "JUMP_IF_NOT_EXC_MATCH" ? [item, inPlaceOf(item, "POP_TOP")] : item;
+  });
+}
+
 /** The instructions of a code object, with no `SET_LINENO`, and with a name for each local. */
 export function instructionsOf(code: CodeObject): readonly Item[] {
   const { body } = liftAlone(code);
+  if (code.version.features.exceptSlots === 2) return withClassPops(body);
   if (!code.version.has("SET_LINENO")) return body;
   const named = withNamedLocals(body);
   takeParameters(named);

@@ -144,7 +144,7 @@ function rewrite(step: Step, steps: readonly Step[], { version, name }: CodeObje
       break;
     case "EXCEPT": {
       // PyPy drops the values that the clauses test, before it raises again.
-      const again = matchRun(step.jump, "POP_TOP", "POP_TOP", "RERAISE") ?? matchRun(step.jump, "POP_TOP", "RERAISE");
+      const again = matchRun(step.jump, "POP_TOP", "POP_TOP", "RERAISE");
       if (again) step.jump = again;
       break;
     }

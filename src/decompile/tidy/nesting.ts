@@ -46,11 +46,17 @@ function hasComparison(node: Expr | undefined): boolean {
 
 /** Makes two `if`s of one, from the inside out, wherever an operand of `and` stood as a test of its own. */
 export function splitConjunction(node: If, lines: Lines): void {
+  const { conditionsAreValues, testsKeepValues } = lines.code.version.features;
+  if (testsKeepValues) return;
   for (let depth = 0; depth < DEEPEST_SPLIT; depth++) {
     const { test, body, orelse, offset } = node;
     if (test.kind !== "BoolOp" || test.op !== "and" || orelse.length > 0 || body.length === 0) return;
     const at = lines.hasColumns ? splitByColumns(node, test.values, lines) : splitByLines(test.values, lines);
     if (at < 1) return;
+    // Where conditions are values, a `not` that is the whole test goes into the jump.
+    const isNegation = (part: Expr[]): boolean =>
+      part.length === 1 && part[0].kind === "UnaryOp" && part[0].op === "not";
+    if (conditionsAreValues && [test.values.slice(0, at), test.values.slice(at)].some(isNegation)) return;
     node.body = [{ kind: "If", test: conjunction(test.values.slice(at)), body, orelse: [], offset }];
     node.test = conjunction(test.values.slice(0, at));
     node.offset = lines.instructions.branchFrom(node.test.offset)?.offset;

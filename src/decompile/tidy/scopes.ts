@@ -1,5 +1,6 @@
 // Declarations, and whatever else it takes for the compiler to give each name the scope that it has in the bytecode.
 import { InstructionCursor } from "../../code/decode.js";
+import { isOptimized } from "../../code/kinds.js";
 import { firstCellSlot } from "../../ir/arguments.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt } from "../../syntax/ast.js";
@@ -62,7 +63,7 @@ function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>
     else if (scope.kind === "FunctionDef" && !code.localsplusnames.includes(name)) globals.add(name);
   }
   // Outside optimised functions, only a declaration makes the compiler look for a name among the globals alone.
-  if (!(code.flags & CodeFlag.OPTIMIZED)) {
+  if (!isOptimized(code)) {
     // The names in a deferred annotation or a type alias are in the tree too, but are loaded by other code.
     for (const name of usage.ownGlobals) if (loaded.has(name)) globals.add(name);
   }
@@ -108,7 +109,8 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   const variables = isFunction ? new Set([...usage.locals, ...code.cellvars]) : [];
   const uncaptured = (name: string): boolean =>
     (isFunction ? isOwn(name) : name === "__class__") && !captured.has(name);
-  const isGenerator = (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0;
+  const isGenerator =
+    (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0 && !(code.flags & CodeFlag.COROUTINE);
   addDeadCode(scope, {
     binds: [...variables].filter((name) => isUnbound(name) && !code.freevars.includes(name)),
     captures: code.cellvars.filter(uncaptured),
