@@ -15,14 +15,14 @@ import { removeDetours, restoreOrder } from "./layout.js";
 /** Junk can hide other junk. The limit keeps the time linear. */
 const MOST_ROUNDS = 8;
 
-/** Undoes the changes that no compiler's output could be taken for. */
-function untangle(draft: Draft): void {
+/** Undoes the changes that no compiler's output could be taken for. Gives whether there was a dispatch loop. */
+function untangle(draft: Draft): boolean {
   removeDetours(draft);
   const before = draft.notes.length;
   splitFused(draft);
   removeDispatchLoops(draft);
   joinFused(draft);
-  restoreOrder(draft, draft.notes.length > before);
+  return draft.notes.length > before;
 }
 
 export function clean(draft: Draft): void {
@@ -31,7 +31,7 @@ export function clean(draft: Draft): void {
   for (let [round, seen] = [0, -1]; draft.notes.length > seen && round < MOST_ROUNDS; round++) {
     seen = draft.notes.length;
     removeDecoys(draft);
-    untangle(draft);
+    restoreOrder(draft, untangle(draft));
   }
 }
 
@@ -84,7 +84,7 @@ function mayBeTangled({ code, version }: CodeObject): boolean {
   return hasStates && hasLoop;
 }
 
-/** Whether a code object has detours, blocks out of order or a dispatch loop. */
+/** Whether a code object has detours or a dispatch loop. */
 export function isTangled(code: CodeObject): boolean {
   return mayBeTangled(code) && hasJunk(code, untangle);
 }

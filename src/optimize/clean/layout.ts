@@ -1,5 +1,6 @@
 // Puts instructions back in the order in which they run. A chain is a run of them that only jumps can leave at its end.
 //   JUMP away; back: b; … away: a; JUMP back   becomes   a; b
+import { topologicalOrder } from "../../graph/orders.js";
 import type { Instruction } from "../../ir/instruction.js";
 import { counted, type Draft } from "../draft.js";
 import { findDead } from "../passes/unreachable.js";
@@ -80,44 +81,25 @@ export function removeDetours(draft: Draft): void {
   if (total > 0) draft.note(-1, `removed ${counted(total, "detour")}`);
 }
 
-/** No compiler jumps back to code that nothing else leads to. */
-function isOutOfOrder(draft: Draft): boolean {
-  const references = countReferences(draft);
-  const isDead = findDead(draft);
-  return draft.instructions.some((_, at) => {
-    const target = isGoto(draft, at) && !isDead[at] ? draft.targetOf(at) : at;
-    return target < at && target > 0 && references[target] === 1 && endsFlow(draft, target - 1);
+/** The instructions that can run, in the order of flow: what falls through comes first, and handlers last. */
+function byFlow(draft: Draft, followsHandlers: boolean): number[] {
+  const { instructions, opcodes } = draft;
+  return topologicalOrder(0, (at) => {
+    const { handler } = instructions[at];
+    const next = endsFlow(draft, at) ? [] : [at + 1];
+    if (opcodes[at].jump) next.push(draft.targetOf(at));
+    if (handler && followsHandlers) next.push(draft.placeOf(handler.target));
+    return next.filter((place) => place < instructions.length);
   });
 }
 
-/** Each instruction's rank in reverse postorder: what falls through comes first, and handlers last. */
-function rankByFlow(draft: Draft): Int32Array {
-  const { instructions, opcodes } = draft;
-  const ranks = new Int32Array(instructions.length + 1).fill(-1);
-  const successors = (at: number): number[] => {
-    const { handler } = instructions[at];
-    const next = endsFlow(draft, at) ? [] : [at + 1];
-    return [
-      ...next,
-      ...(opcodes[at].jump ? [draft.targetOf(at)] : []),
-      ...(handler ? [draft.placeOf(handler.target)] : []),
-    ];
-  };
-  let rank = instructions.length;
-  ranks[0] = ranks[instructions.length] = 0;
-  const path: [at: number, left: number[]][] = [[0, successors(0)]];
-  while (path.length > 0) {
-    const [at, left] = path[path.length - 1];
-    const next = left.pop();
-    if (next === undefined) {
-      ranks[at] = rank--;
-      path.pop();
-    } else if (ranks[next] < 0) {
-      ranks[next] = 0;
-      path.push([next, successors(next)]);
-    }
-  }
-  return ranks;
+/** A compiler jumps back to code that nothing else leads to only from a handler, which it has moved to the end. */
+function isOutOfOrder(draft: Draft): boolean {
+  const references = countReferences(draft);
+  return byFlow(draft, false).some((at) => {
+    const target = isGoto(draft, at) ? draft.targetOf(at) : at;
+    return target < at && target > 0 && references[target] === 1 && endsFlow(draft, target - 1);
+  });
 }
 
 /** Sends each jump past the jumps that it leads to, which leaves those with no use. */
@@ -142,7 +124,8 @@ export function restoreOrder(draft: Draft, isNeeded: boolean): void {
   if (!isNeeded && !isOutOfOrder(draft)) return;
   shortenChainsOfJumps(draft);
   draft.drop(findDead(draft));
-  const ranks = rankByFlow(draft);
+  const ranks = new Int32Array(draft.instructions.length);
+  for (const [rank, at] of byFlow(draft, true).entries()) ranks[at] = rank;
   const chains = findChains(draft);
   const before = [...draft.instructions];
   arrange(
