@@ -9,6 +9,7 @@ import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
 import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
+import { sortFoldedSet } from "./sets.js";
 
 /** The commonest step from a header to its body. An `if` counts for little, as it may be an `elif` or two `if`s. */
 function indentOf(scopes: readonly ScopeNode[], linesOf: (scope: ScopeNode) => Lines): number {
@@ -68,6 +69,7 @@ export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
   const linesOf = ({ code }: Pick<ScopeNode, "code">): Lines =>
     known.get(code) ?? (known.set(code, new Lines(code)).get(code) as Lines);
   walkInCode(tree, (node, code) => {
+    sortFoldedSet(node);
     if ("test" in node || node.kind === "Match") respellTests(node, linesOf({ code }));
     else if ("generators" in node)
       for (const each of node.generators)

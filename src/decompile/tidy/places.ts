@@ -1,7 +1,7 @@
 // Where each node stood in the original source, as far as the instructions that it came from tell.
 import { positionAt } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import { isText } from "../../marshal/values.js";
+import { isText, kindOf } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
 import { blocksOf, codeOf, forEachPart, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
@@ -33,7 +33,7 @@ function isLeaf(node: SyntaxNode): boolean {
 /** Whether an instruction loads just this constant, and not a tuple that it was taken from. */
 function loadsAlone({ offset, value }: ExprOf<"Constant">, code: CodeObject, instructions: Instructions): boolean {
   const load = instructions.at(offset);
-  return load?.opcode.argKind !== "const" || Object.is(code.consts[load.arg], value);
+  return load?.opcode.argKind !== "const" || kindOf(value) === "frozenset" || Object.is(code.consts[load.arg], value);
 }
 
 function ownPlace(node: SyntaxNode, code: CodeObject, instructions: Instructions): Place | undefined {

@@ -1,4 +1,4 @@
-import { isText, kindOf, type PyValue } from "../../marshal/values.js";
+import { isText, kindOf } from "../../marshal/values.js";
 import type { Comprehension, Expr, ExprOf, Unrecovered } from "../ast.js";
 import { printArguments, printParameters } from "./arguments.js";
 import { expressionFor, openSlice, openTuple, unrecoveredError } from "./constants.js";
@@ -21,6 +21,7 @@ import {
 import { isAnnotation, withEllipses } from "./embedded.js";
 import { percentForm, printFormatted } from "./fstrings.js";
 import { type NumberValue, printNumber } from "./numbers.js";
+import { widthAt } from "./options.js";
 import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
 import { DEEPEST_WRAP } from "./wrapped-page.js";
@@ -98,15 +99,18 @@ function printOnLines(elts: readonly Expr[], lines: readonly number[], context: 
   return spread(brackets("(", items, ")", { wrapping: "oneEach" }));
 }
 
-function printConstant(value: PyValue, level: number, context: PrintContext, isMask = false): Doc {
+function printConstant(node: ExprOf<"Constant">, level: number, context: PrintContext, isMask = false): Doc {
+  const { value } = node;
+  const place = context.placeOf(node);
   if (
     typeof value === "string" &&
     value.length <= context.features.longestRepeat &&
     level <= Level.TEST &&
+    !(widthAt(place) > value.length) &&
     /^([ -/:-@_~])\1{15,}$/.test(value)
   )
     return row([printString(value[0], context), ` * ${value.length}`]);
-  if (isText(value) || value instanceof Uint8Array) return printString(value, context);
+  if (isText(value) || value instanceof Uint8Array) return printString(value, context, place);
   if (value === null) return "None";
   if (typeof value === "boolean") return value ? "True" : "False";
   if (kindOf(value) === "Ellipsis") return context.features.hasEllipsisLiteral ? "..." : "Ellipsis";
@@ -117,7 +121,7 @@ function printConstant(value: PyValue, level: number, context: PrintContext, isM
     // What will never wrap takes far less memory as text.
     return --context.constantDepth >= DEEPEST_WRAP ? block(flatText(doc)) : doc;
   }
-  const [text, own] = printNumber(value as NumberValue, context, isMask);
+  const [text, own] = printNumber(value as NumberValue, context, isMask, widthAt(place));
   return own < level ? `(${text})` : text;
 }
 
@@ -126,7 +130,7 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext
   const isMask = own <= Level.BIT_AND;
   const operand = (each: Expr, wanted: number): Doc =>
     isMask && each.kind === "Constant"
-      ? context.mark(printConstant(each.value, wanted, context, true), each, "expression")
+      ? context.mark(printConstant(each, wanted, context, true), each, "expression")
       : printExpression(each, wanted, context);
   if (node.op === "**")
     return bracketed(row([operand(node.left, Level.AWAIT), " ** ", operand(node.right, Level.FACTOR)]), own, level);
@@ -261,7 +265,7 @@ function printUnmarked(node: Expr, level: number, context: PrintContext): Doc {
     case "Name":
       return context.name(node.id);
     case "Constant":
-      return printConstant(node.value, level, context);
+      return printConstant(node, level, context);
     case "Attribute":
     case "Call":
     case "Subscript":
@@ -318,7 +322,7 @@ function printUnmarked(node: Expr, level: number, context: PrintContext): Doc {
       return bracketed(row(["yield from ", printExpression(node.value, Level.TEST, context)]), Level.YIELD, level);
     case "JoinedStr": {
       const percent = percentForm(node, context);
-      if (!percent) return printFormatted("f", node.values, context);
+      if (!percent) return printFormatted("f", node.values, context, context.placeOf(node));
       const [format, fields] = percent.map((each) => printExpression(each, Level.FACTOR, context));
       return bracketed(chain([format, row(["% ", fields])], true), Level.TERM, level);
     }

@@ -2,11 +2,12 @@
 import { isText, type PyCodePoints } from "../../marshal/values.js";
 import type { Expr, ExprOf } from "../ast.js";
 import { type PrintContext, Unprintable } from "./context.js";
-import { block, type Doc, flatText, literal } from "./doc.js";
+import { block, chain, type Doc, flatText, literal } from "./doc.js";
 import { spellsSame } from "./embedded.js";
 import { printExpression } from "./expressions.js";
+import type { Place } from "./options.js";
 import { Level } from "./precedence.js";
-import { contentOf, escaped, isParagraph, QUOTES, type Quote, wordsOf } from "./strings.js";
+import { contentOf, escaped, hadTripleQuotes, isParagraph, QUOTES, type Quote, wordsOf } from "./strings.js";
 
 type Text = string | PyCodePoints;
 
@@ -50,7 +51,12 @@ export function percentForm(
   }
   // A tuple of constants is folded first, and then the format is left alone.
   if (fields.every(({ value }) => value.kind === "Constant")) return undefined;
-  if (!fields.some(({ conversion }) => conversion === "s") && canPrintFields(values, context)) return undefined;
+  // The field of a `%` format has the place of its value.
+  const [field, value] = [fields[0], fields[0].value].map((node) => context.placeOf(node));
+  const wasPercent =
+    field?.column === undefined || !value ? undefined : field.line === value.line && field.column === value.column;
+  if (!(wasPercent ?? fields.some(({ conversion }) => conversion === "s")) && canPrintFields(values, context))
+    return undefined;
   const elts = fields.map(({ value }) => value);
   return [
     { kind: "Constant", value: format },
@@ -109,13 +115,13 @@ function partText(part: Part, quote: Quote, isSpec: boolean, context: PrintConte
   return text.replace(/[{}]/g, (brace) => (isSpec ? `\\x${brace.charCodeAt(0).toString(16)}` : brace + brace));
 }
 
-function chooseQuote(parts: readonly Part[], context: PrintContext): Quote {
+function chooseQuote(parts: readonly Part[], context: PrintContext, isTriple: (text: string) => boolean): Quote {
   const heads = headsOf(parts).join(" ");
   const text = parts.map((part) => (typeof part === "string" ? part : isText(part) ? "\0" : "{}")).join("");
   const isNested = context.fieldDepth > 0;
   const order: readonly Quote[] = isNested ? ["'", '"', "'''", '"""'] : QUOTES;
   const mustSpanLines = heads.includes("\n") || (isNested && !context.features.freeFormFields && text.includes("\n"));
-  const spansLines = mustSpanLines || (!isNested && isParagraph(text));
+  const spansLines = mustSpanLines || (!isNested && isTriple(text));
   const usable = order.filter((quote) => !heads.includes(quote) && (quote.length === 3 || !spansLines));
   const needsNoEscape = (quote: Quote): boolean =>
     !text.includes(quote) && (isNested || quote.length === usable[0].length);
@@ -124,9 +130,58 @@ function chooseQuote(parts: readonly Part[], context: PrintContext): Quote {
   return quote;
 }
 
-export function printFormatted(prefix: "f" | "t", values: readonly Expr[], context: PrintContext): Doc {
+/** The line of each part. Up to 3.11 only the expression in a field has one of its own. */
+function linesOf(values: readonly Expr[], context: PrintContext): (number | undefined)[] {
+  return values.map((node) => {
+    if (node.kind === "Constant" && !context.features.freeFormFields) return undefined;
+    return context.placeOf("conversion" in node ? node.value : node)?.line;
+  });
+}
+
+/** Whether the line ends in the text, written out, take each part to its line. */
+function fitsLineEnds(
+  parts: readonly Part[],
+  lines: readonly (number | undefined)[],
+  place: Place | undefined,
+): boolean {
+  let line = place?.line ?? Number.NaN;
+  const isInStep = parts.every((part, at) => {
+    const fits = (lines[at] ?? line) === line;
+    if (typeof part === "string") line += part.split("\n").length - 1;
+    return fits;
+  });
+  return (
+    isInStep && line > (place?.line ?? 0) && line <= (place?.endLine ?? Math.max(...lines.map((each) => each ?? 0)))
+  );
+}
+
+/** Literals side by side, with a new one for each part that starts on a later line. */
+function inPieces(
+  texts: readonly string[],
+  lines: readonly (number | undefined)[],
+  start: number | undefined,
+  quoted: (body: string) => string,
+  context: PrintContext,
+): Doc {
+  const pieces = [{ body: "", line: start }];
+  for (const [at, text] of texts.entries()) {
+    const line = lines[at] ?? 0;
+    if (line > (pieces[pieces.length - 1].line ?? line)) pieces.push({ body: "", line });
+    pieces[pieces.length - 1].body += text;
+    pieces[pieces.length - 1].line ??= lines[at];
+  }
+  return chain(
+    pieces.map(({ body, line }) => context.pin(quoted(body), line)),
+    false,
+  );
+}
+
+export function printFormatted(prefix: "f" | "t", values: readonly Expr[], context: PrintContext, place?: Place): Doc {
   const parts = partsOf(values, context);
-  const quote = chooseQuote(parts, context);
+  const lines = context.options.keepLines && context.fieldDepth === 0 ? linesOf(values, context) : undefined;
+  const isTriple = (text: string): boolean =>
+    lines ? fitsLineEnds(parts, lines, place) : (hadTripleQuotes(text, place) ?? isParagraph(text));
+  const quote = chooseQuote(parts, context, isTriple);
   const texts = parts.map((part) => partText(part, quote, false, context));
   const text = prefix + quote + texts.join("") + quote;
   if (context.fieldDepth > 0) {
@@ -134,6 +189,8 @@ export function printFormatted(prefix: "f" | "t", values: readonly Expr[], conte
       throw new Unprintable("an f-string holds an f-string that needs a backslash");
     return block(text);
   }
+  if (lines && !text.includes("\n"))
+    return inPieces(texts, lines, place?.line, (body) => prefix + quote + body + quote, context);
   if (quote.length === 3 || text.length < 40 || text.includes("\n")) return block(text);
   const words = (): string[] => {
     const all: string[] = [];

@@ -3,6 +3,7 @@ import { reprFloat } from "../../marshal/repr.js";
 import { floatBits, type PyComplex, type PyFloat, type PyLong } from "../../marshal/values.js";
 import type { PrintContext } from "./context.js";
 import { Level } from "./precedence.js";
+import { floatSpellings, integerSpellings } from "./spellings.js";
 
 export type NumberValue = bigint | PyLong | PyFloat | PyComplex;
 
@@ -10,17 +11,25 @@ export type NumberText = readonly [text: string, level: number];
 
 /** From here on Python may refuse to read a decimal literal. */
 const TOO_LONG_FOR_DECIMAL = 10n ** 600n;
+const LONGEST_SPELLING = 80;
 const INFINITY = "1e999";
 
 const isNegative = (value: PyFloat): boolean => floatBits(value) >> 63n === 1n;
 const isNan = (value: PyFloat): boolean => typeof value !== "number" || Number.isNaN(value);
 
-/** With `isMask`, it is an operand of `&`, `|` or `^`. */
-function printInteger(value: bigint, suffix: string, isMask: boolean): NumberText {
+/** With `isMask`, it is an operand of `&`, `|` or `^`. `width` is that of the original, or NaN. */
+function printInteger(value: bigint, suffix: string, isMask: boolean, width: number): NumberText {
   const size = value < 0n ? -value : value;
   const isRound = size >= 0xffffffn && ((size & (size + 1n)) === 0n || (size & (size - 1n)) === 0n);
   const isHex = isRound || (isMask && size >= 127n) || size >= TOO_LONG_FOR_DECIMAL;
-  const digits = (isHex ? `0x${size.toString(16).toUpperCase()}` : String(size)) + suffix;
+  const usual = isHex ? `0x${size.toString(16).toUpperCase()}` : String(size);
+  const room = width - Number(value < 0n);
+  const others =
+    usual.length === room || !(room < LONGEST_SPELLING) || size >= TOO_LONG_FOR_DECIMAL
+      ? []
+      : [String(size), ...integerSpellings(size, isMask)];
+  const digits = (others.find(({ length }) => length === room) ?? usual) + suffix;
+  if (digits.includes("<<")) return value < 0n ? [`-${usual}`, Level.FACTOR] : [digits, Level.SHIFT];
   return value < 0n ? [`-${digits}`, Level.FACTOR] : [digits, Level.ATOM];
 }
 
@@ -34,9 +43,12 @@ function printNan(value: PyFloat, suffix: string): NumberText {
   return isNegative(value) ? [difference, Level.SUM] : [`-(${difference})`, Level.FACTOR];
 }
 
-function printFloat(value: PyFloat): NumberText {
+function printFloat(value: PyFloat, width = Number.NaN): NumberText {
   if (isNan(value)) return printNan(value, "");
-  const text = magnitude(value as number);
+  const usual = magnitude(value as number);
+  const room = width - Number(isNegative(value));
+  const others = room > 0 && Number.isFinite(value) ? floatSpellings(Math.abs(value as number), usual) : [];
+  const text = [usual, ...others].find(({ length }) => length === room) ?? usual;
   return isNegative(value) ? [`-${text}`, Level.FACTOR] : [text, Level.ATOM];
 }
 
@@ -64,9 +76,9 @@ function printComplex(real: PyFloat, imag: PyFloat, context: PrintContext): Numb
   return [sum(real, isDown ? "-" : "+"), Level.SUM];
 }
 
-export function printNumber(value: NumberValue, context: PrintContext, isMask: boolean): NumberText {
-  if (typeof value === "bigint") return printInteger(value, "", isMask);
-  if (typeof value === "number" || value.kind === "nan") return printFloat(value);
+export function printNumber(value: NumberValue, context: PrintContext, isMask: boolean, width: number): NumberText {
+  if (typeof value === "bigint") return printInteger(value, "", isMask, width);
+  if (typeof value === "number" || value.kind === "nan") return printFloat(value, width);
   if (value.kind === "complex") return printComplex(value.real, value.imag, context);
-  return printInteger(value.value, context.features.hasLongType ? "L" : "", isMask);
+  return printInteger(value.value, context.features.hasLongType ? "L" : "", isMask, width);
 }

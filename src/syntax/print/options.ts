@@ -31,3 +31,8 @@ export interface PrintOptions {
   /** Code whose definitions must take as few lines as they can. */
   readonly cramped?: ReadonlySet<CodeObject>;
 }
+
+/** NaN unless the node stood on one line, and has columns. */
+export function widthAt(place: Place | undefined): number {
+  return place?.endLine === place?.line ? (place?.endColumn ?? Number.NaN) - (place?.column ?? 0) : Number.NaN;
+}

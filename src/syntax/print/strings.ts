@@ -1,11 +1,12 @@
 // String and bytes literals.
 import { escapeCodePoint } from "../../marshal/repr.js";
-import { decodeLatin1, decodeText } from "../../marshal/text.js";
+import { decodeLatin1, decodeText, encodeText } from "../../marshal/text.js";
 import type { PyCodePoints } from "../../marshal/values.js";
 import { isPrintable } from "../../versions/printable.js";
 import { indentDocstring } from "../docstring.js";
 import { type PrintContext, Unprintable } from "./context.js";
 import { block, type Doc, literal } from "./doc.js";
+import { type Place, widthAt } from "./options.js";
 
 export type StringValue = string | Uint8Array | PyCodePoints;
 
@@ -152,15 +153,53 @@ function printRaw(content: Content, context: PrintContext): Doc | undefined {
   return undefined;
 }
 
-export function printString(value: StringValue, context: PrintContext): Doc {
+const byteLength = (text: string): number => encodeText(text).length;
+
+/** Whether the text had its line ends in triple quotes, if its place tells. */
+export function hadTripleQuotes(text: string, place: Place | undefined): boolean | undefined {
+  if (place?.endLine === undefined || place.endColumn === undefined) return undefined;
+  const lines = text.split("\n");
+  const lastWidth = byteLength(lines[lines.length - 1]) + '"""'.length;
+  return (
+    lines.length > 1 &&
+    place.endLine - place.line >= lines.length - 1 &&
+    (place.endColumn === lastWidth || lines[lines.length - 1].includes("{}"))
+  );
+}
+
+/** The spelling on one line that has the width of the original, if there is one. */
+function printAtWidth(content: Content, width: number, context: PrintContext): string | undefined {
+  const text = content.runs.join("");
+  const spelled = (quote: Quote): string =>
+    content.prefix + quote + escaped(content, quote).replaceAll("\n", "\\n") + quote;
+  const raw = (quote: Quote): string[] => {
+    const inner = text.includes("\\")
+      ? rawText(content, quote, context)
+      : /[[(^$*+?|]/.test(text)
+        ? verbatim(content, quote)
+        : undefined;
+    return inner === undefined || /[\t\n]/.test(inner) ? [] : [`${content.prefix}r${quote}${inner}${quote}`];
+  };
+  const quote = simpleQuote(text);
+  return [...raw(quote), spelled(quote), ...raw('"""'), spelled('"""')].find((each) => byteLength(each) === width);
+}
+
+export function printString(value: StringValue, context: PrintContext, place?: Place): Doc {
   const content = contentOf(value, context);
   if (context.fieldDepth > 0) return inField(content, context);
   const { prefix, runs } = content;
   const text = runs.length === 1 ? runs[0] : runs.join("");
   if (!context.features.hasDoubleQuotes) return `'${escaped(content, "'")}'`;
   const isPlain = PLAIN.test(text);
-  if (isPlain && text.length < WORTH_CUTTING) return `${prefix}"${text}"`;
-  if (isParagraph(text) && (prefix !== "b" || !/[^\0-~]/.test(text))) return tripleQuoted(content, context);
+  const width = widthAt(place);
+  const asItWas =
+    width > 0 && !(isPlain && width === prefix.length + text.length + 2)
+      ? printAtWidth(content, width, context)
+      : undefined;
+  if (asItWas !== undefined) return asItWas;
+  if (isPlain && (text.length < WORTH_CUTTING || width > text.length)) return `${prefix}"${text}"`;
+  if ((hadTripleQuotes(text, place) ?? isParagraph(text)) && (prefix !== "b" || !/[^\0-~]/.test(text)))
+    return tripleQuoted(content, context);
   const quote = simpleQuote(text);
   const raw = isPlain ? undefined : printRaw(content, context);
   if (raw !== undefined) return raw;
