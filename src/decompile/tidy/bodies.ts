@@ -1,6 +1,7 @@
 // Docstrings, and the statements that leave next to no code.
 import { isDocstring } from "../../ir/docstring.js";
 import { sameValue } from "../../marshal/equality.js";
+import { decodeLatin1 } from "../../marshal/text.js";
 import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
 import { CodeFlag } from "../../versions/flags.js";
@@ -9,15 +10,27 @@ import { Lines, type Span, UNKNOWN } from "./lines.js";
 import { tidyReturns } from "./returns.js";
 import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
 
-function addFunctionDocstring({ body, code, decorators }: FunctionDef, lines: Lines): void {
+/** With nothing after a docstring, the `return` has the line of the `def`, or up to 3.9 that of the docstring. */
+function isLineOfDocstring(line: number, { code, decorators }: FunctionDef): boolean {
+  const [text] = code.consts;
+  const header = code.firstlineno + decorators.length;
+  if (code.version.features.copiesBlocks) return line <= header;
+  const length =
+    [...(text instanceof Uint8Array ? decodeLatin1(text) : String(text))].filter((each) => each === "\n").length + 1;
+  return line !== header + length + 1;
+}
+
+function addFunctionDocstring(scope: FunctionDef, lines: Lines): void {
+  const { body, code } = scope;
   const { version, consts, flags } = code;
-  if (version.features.evaluatesDocstrings) return;
-  if (isDocstring(consts[0], version) && (!version.hasDocstringFlag || flags & CodeFlag.HAS_DOCSTRING)) {
-    // With nothing after a docstring, the `return` has the line of the `def` or of the docstring.
-    if (body.length === 1 && body[0].kind === "Pass" && lines.at(body[0]).line <= code.firstlineno + decorators.length)
-      body.pop();
-    body.unshift({ kind: "Expr", value: { kind: "Constant", value: consts[0] } });
-  }
+  if (!isDocstring(consts[0], version) || (version.hasDocstringFlag && !(flags & CodeFlag.HAS_DOCSTRING))) return;
+  const isAlone = body.length === 1 && body[0].kind === "Pass" && isLineOfDocstring(lines.at(body[0]).line, scope);
+  const offset = isAlone ? body.pop()?.offset : undefined;
+  body.unshift({
+    kind: "Expr",
+    value: { kind: "Constant", value: consts[0] },
+    offset: version.features.copiesBlocks ? undefined : offset,
+  });
 }
 
 function restoreStoredDocstring({ body, code }: Module | ClassDef): void {

@@ -55,10 +55,10 @@ export function countElseByTraces(
     const canChain = node.kind === "If" && next.kind === "If" && gap < 1 && ++links < LONGEST_CHAIN;
     if (!canChain && !(gap >= 1) && !(at === 0 && isElifBlock)) continue;
     const jump = jumpOverElse(node, lines);
-    const isSilent =
-      copiesBlocks ||
-      (node.kind !== "If" && node.kind !== "Try") ||
-      (node.kind === "If" && node.body.at(-1)?.kind === "Return");
+    const branches =
+      node.kind === "If" ? [node.body] : node.kind === "Try" ? node.handlers.map(({ body }) => body) : [];
+    const isSilent = copiesBlocks || branches.slice(-1).every((each) => lastStatement(each)?.kind === "Return");
+    if (branches.length === 0 && block.slice(0, at).some((each) => each.kind === "If" && takesElse(each))) continue;
     let count = 0;
     if (jump) {
       const { offset, target = 0 } = jump;

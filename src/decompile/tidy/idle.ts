@@ -157,7 +157,9 @@ export function spellTraces(block: Stmt[], lines: Lines, keepLines: boolean): vo
     const width = isTrace(node) ? widthOf(lines.at(node)) : "pass".length;
     const isNeeded =
       at === block.length - 1 &&
-      (kept === 0 || (block[kept - 1].kind === "If" && lines.code.version.features.losesHandlers));
+      (kept === 0 ||
+        (kept === 1 && !lines.hasColumns && block[0].offset === undefined) ||
+        (block[kept - 1].kind === "If" && lines.code.version.features.losesHandlers));
     if (width === "...".length)
       block[kept++] = { kind: "Expr", value: { kind: "Constant", value: ELLIPSIS }, offset: node.offset };
     else if (keepLines || isNeeded || width === "pass".length) block[kept++] = node;

@@ -1,82 +1,151 @@
 // Where each node stood in the original source, as far as the instructions that it came from tell.
 import { positionAt } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import { isText, kindOf } from "../../marshal/values.js";
-import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
+import { isText, isTuple, kindOf } from "../../marshal/values.js";
+import type { Expr, Stmt, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
-import { blocksOf, codeOf, forEachPart, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { Instructions } from "./instructions.js";
-import { firstOperand as firstInTest } from "./lines.js";
+import { firstOperand } from "./lines.js";
 
 /** A table that goes beyond this is false, and would only make the source huge. */
 const LAST_LINE = 2 ** 20;
 
-function placeAt(code: CodeObject, offset: number | undefined): Place | undefined {
-  const position = offset === undefined ? null : positionAt(code, offset);
-  if (!position || position.line < 1 || position.endLine > LAST_LINE) return undefined;
-  const { line, endLine, column, endColumn } = position;
-  return column === null || endColumn === null ? { line } : { line, endLine, column, endColumn };
+const isString = (node: SyntaxNode): boolean =>
+  node.kind === "Constant" && (isText(node.value) || node.value instanceof Uint8Array);
+
+function partsOf(node: SyntaxNode): SyntaxNode[] {
+  const parts: SyntaxNode[] = [];
+  forEachPart(node, (part) => parts.push(part));
+  return parts;
 }
 
 /** The operand that a node begins with. */
-function firstOperand(node: SyntaxNode): Expr | undefined {
+function leftmostPart(node: SyntaxNode): Expr | undefined {
   if (node.kind === "Attribute" || node.kind === "Subscript") return node.value;
   return node.kind === "Call" ? node.func : node.kind === "BinOp" ? node.left : undefined;
 }
 
-function isLeaf(node: SyntaxNode): boolean {
-  let hasParts = false;
-  forEachPart(node, () => (hasParts = true));
-  return !hasParts;
-}
+class Placer {
+  private readonly code: CodeObject;
+  private readonly instructions: Instructions;
 
-/** Whether an instruction loads just this constant, and not a tuple that it was taken from. */
-function loadsAlone({ offset, value }: ExprOf<"Constant">, code: CodeObject, instructions: Instructions): boolean {
-  const load = instructions.at(offset);
-  return load?.opcode.argKind !== "const" || kindOf(value) === "frozenset" || Object.is(code.consts[load.arg], value);
-}
-
-function ownPlace(node: SyntaxNode, code: CodeObject, instructions: Instructions): Place | undefined {
-  if (node.kind === "Module" || node.kind === "Expression") return undefined;
-  const { nodesKeepLines, attributesHaveOwnLines } = code.version.features;
-  const place = "offset" in node ? placeAt(code, node.offset) : undefined;
-  const made = codeOf(node);
-  if (made && "decorators" in node && node.decorators.length > 0) return nodesKeepLines ? place : undefined;
-  if (made) return made.firstlineno >= 1 && made.firstlineno <= LAST_LINE ? { line: made.firstlineno } : undefined;
-  if (!place) return undefined;
-  switch (node.kind) {
-    case "Constant":
-      if (!loadsAlone(node, code, instructions)) return undefined;
-      return nodesKeepLines ? place : { ...place, isLastLine: isText(node.value) || node.value instanceof Uint8Array };
-    case "Attribute":
-      if (attributesHaveOwnLines) return { ...place, nameLine: place.endLine ?? place.line };
-      break;
-    case "If":
-    case "While":
-      if (node.test.offset === undefined) return place;
-      return placeAt(code, instructions.branchFrom(firstInTest(node.test)[0].offset)?.offset);
+  constructor(code: CodeObject) {
+    this.code = code;
+    this.instructions = new Instructions(code);
   }
-  // Up to 3.7 the line of a node that is completed after its parts says nothing.
-  return nodesKeepLines || isLeaf(node) || blocksOf(node).length > 0 ? place : undefined;
+
+  at(offset: number | undefined): Place | undefined {
+    const position = offset === undefined ? null : positionAt(this.code, offset);
+    if (!position || position.line < 1 || position.endLine > LAST_LINE) return undefined;
+    const { line, endLine, column, endColumn } = position;
+    return column === null || endColumn === null ? { line } : { line, endLine, column, endColumn };
+  }
+
+  placeOf(node: Stmt | Expr): Place | undefined {
+    const { nodesKeepLines, attributesHaveOwnLines } = this.code.version.features;
+    const place = this.at(node.offset);
+    const made = codeOf(node);
+    if (made && "decorators" in node && node.decorators.length > 0) return nodesKeepLines ? place : undefined;
+    if (made) return made.firstlineno >= 1 && made.firstlineno <= LAST_LINE ? { line: made.firstlineno } : undefined;
+    if (!place || this.isFolded(node)) return undefined;
+    if (!nodesKeepLines) {
+      if (isString(node) || (node.kind === "Expr" && isString(node.value) && node.value.offset === undefined))
+        return { ...place, isLastLine: true };
+      // The line of a node that is completed after its parts says nothing.
+      if (blocksOf(node).length === 0) return partsOf(node).length === 0 ? place : undefined;
+    }
+    if (node.kind === "Attribute" && attributesHaveOwnLines) return { ...place, nameLine: place.endLine ?? place.line };
+    return this.at(this.firstOwnOffset(node)) ?? place;
+  }
+
+  /** The lines of the constants that a node's parts were folded from, which leave a `NOP` for each change of line. */
+  placeFoldedParts(node: SyntaxNode, places: Map<object, Place>): void {
+    const groups = new Map<number | undefined, SyntaxNode[]>();
+    for (const part of partsOf(node) as Expr[])
+      if (this.isFolded(part) && !groups.get(part.offset)?.push(part)) groups.set(part.offset, [part]);
+    const annotations = new Set<SyntaxNode | null>(node.kind === "FunctionDef" ? [node.returns] : []);
+    if (node.kind === "FunctionDef") for (const { annotation } of parametersOf(node.args)) annotations.add(annotation);
+    const hasAnnotationLines = [...groups].some(
+      ([offset, parts]) => annotations.has(parts[0]) && this.idleLinesBefore(offset).length > 0,
+    );
+    for (const [offset, parts] of groups) {
+      const own = this.at(offset)?.line;
+      let lines = this.idleLinesBefore(offset);
+      if (annotations.has(parts[0])) {
+        // Each annotation follows its parameter's name, which has the line of the `def`.
+        lines = lines.filter((line) => line !== own).sort((a, b) => a - b);
+        for (const [at, part] of parts.slice(parts.length - lines.length).entries())
+          if (lines[at]) places.set(part, { line: lines[at] });
+      } else if (lines.length > 0 && !this.followAnnotations(node, parts, hasAnnotationLines))
+        for (const [at, part] of parts.entries())
+          places.set(part, { line: lines[Math.floor((at * lines.length) / parts.length)] });
+    }
+  }
+
+  /** Whether each of these defaults stands behind an annotation whose line is known. */
+  private followAnnotations(node: SyntaxNode, parts: readonly SyntaxNode[], hasLines: boolean): boolean {
+    if (node.kind !== "FunctionDef") return false;
+    const owners = parametersOf(node.args).filter((each) => each.default && parts.includes(each.default));
+    return owners.every(({ annotation }) => annotation && (hasLines || !this.isFolded(annotation)));
+  }
+
+  private idleLinesBefore(offset: number | undefined): number[] {
+    const lines: number[] = [];
+    const first = this.at(offset)?.line ?? 0;
+    for (let back = -1; this.instructions.at(offset, back)?.opcode.name === "NOP"; back--) {
+      const line = this.at(this.instructions.at(offset, back)?.offset)?.line ?? 0;
+      if (line >= first) lines.unshift(line);
+    }
+    return lines;
+  }
+
+  /** Whether a node was taken from a tuple of constants, and has the offset of that. */
+  private isFolded(node: Stmt | Expr): boolean {
+    if (node.kind !== "Constant" && node.kind !== "AnnotationText") return false;
+    const load = this.instructions.at(node.offset);
+    const loaded = load?.opcode.argKind === "const" ? this.code.consts[load.arg] : undefined;
+    if (loaded === undefined || !(isTuple(loaded) || kindOf(loaded) === "frozenset")) return false;
+    return node.kind === "AnnotationText" || (loaded !== node.value && kindOf(node.value) !== "frozenset");
+  }
+
+  /** An instruction that has the node's own line, where the one that completes it need not. */
+  private firstOwnOffset(node: Stmt | Expr): number | undefined {
+    const { instructions } = this;
+    if (node.kind === "Assert" && node.test.offset !== undefined) return instructions.at(node.offset, 1)?.offset;
+    if (node.kind === "If" || node.kind === "While")
+      return instructions.branchFrom(firstOperand(node.test)[0].offset)?.offset;
+    if (node.kind === "BoolOp") return instructions.branchFrom(node.values[0].offset)?.offset;
+    const before = node.kind === "Tuple" ? instructions.at(node.elts[0]?.offset, -1) : undefined;
+    return before?.opcode.name.startsWith("UNPACK_") ? before.offset : undefined;
+  }
 }
 
-export function findPlaces(tree: Tree): Map<object, Place> {
+/** Unless lines are to be kept, only literals need places, for their widths. */
+export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
   const places = new Map<object, Place>();
-  const decoded = new Map<CodeObject, Instructions>();
+  const placers = new Map<CodeObject, Placer>();
   const nodes: SyntaxNode[] = [];
+  if (!keepLines && !tree.code.version.hasExceptionTable) return places;
   walkInCode(tree, (node, code) => {
-    if (!decoded.has(code)) decoded.set(code, new Instructions(code));
-    const place = ownPlace(node, code, decoded.get(code) as Instructions);
-    if (place) places.set(node, place);
+    if (!placers.has(code)) placers.set(code, new Placer(code));
+    const placer = placers.get(code) as Placer;
+    const field = node.kind === "FormattedValue" && !keepLines && placer.at(node.value.offset);
+    if (field) places.set(node.value, field);
+    if (!keepLines && !/^(Constant|JoinedStr|FormattedValue)$/.test(node.kind)) return;
+    const place = "offset" in node || codeOf(node) ? placer.placeOf(node as Stmt | Expr) : undefined;
+    if (place && node.kind !== "Module" && node.kind !== "Expression") places.set(node, place);
+    if (!keepLines) return;
+    if (/^(FunctionDef|Lambda|Call)$/.test(node.kind)) placer.placeFoldedParts(node, places);
     for (const handler of node.kind === "Try" ? node.handlers : []) {
-      const own = placeAt(code, handler.offset);
+      const own = placer.at(handler.offset);
       if (own) places.set(handler, own);
     }
     nodes.push(node);
   });
   // The call of a method has the line of the method's name, though it starts with its owner.
   for (const node of nodes.reverse()) {
-    const [own, first] = [places.get(node), places.get(firstOperand(node) as Expr)];
+    const [own, first] = [places.get(node), places.get(leftmostPart(node) as Expr)];
     if (own && first && first.line < own.line) places.set(node, { ...own, line: first.line });
   }
   return places;

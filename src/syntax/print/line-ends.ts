@@ -5,6 +5,9 @@ import { type Break, type Edge, type Group, isPinned, lineEndsIn, type Token } f
 /** Brackets with no pinned node in them wrap, if there is room, from this width on. */
 const WORTH_WRAPPING = LINE_WIDTH - 24;
 
+/** The constants among arguments and defaults are folded too, but leave a trace if they change lines. */
+const isLongDisplay = ({ doc }: Group): boolean => doc.wrapping !== "together" && doc.width > WORTH_WRAPPING;
+
 /** Strings keep their own line ends as far as there is room. Gives the room that is left, which can be negative. */
 function fitStrings(run: readonly Token[], room: number): number {
   let left = room;
@@ -44,7 +47,7 @@ function spend(run: readonly Token[], spare: number): number {
   }
   const closed = new Set(run.flatMap((token) => (token.kind === "close" ? [token.group] : [])));
   for (const group of opened)
-    if (closed.has(group) && (group.mustWrap || group.doc.width > WORTH_WRAPPING)) left -= wrap(group, left);
+    if (closed.has(group) && (group.mustWrap || isLongDisplay(group))) left -= wrap(group, left);
   return left;
 }
 

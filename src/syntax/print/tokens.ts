@@ -65,6 +65,7 @@ export function tokensOf(root: Doc): Token[] {
         if (at > 0 && doc.kind === "chain") addBreak("operator", " ");
         add(part, isRigid);
       }
+      if (doc.kind === "chain") addBreak("close", "");
     } else if (doc.kind === "brackets") addBrackets(doc, isRigid);
     else if (doc.kind === "rigid") add(doc.doc, true);
     else if (doc.kind === "mark") {
