@@ -79,7 +79,9 @@ export function definitionOf(machine: Machine, value: Value): Definition | undef
 export function annotationOf({ code }: Machine, value: Expr): Expr {
   const text = textOf(value);
   const isPostponed = text !== undefined && intendedFlags(code).includes("FUTURE_ANNOTATIONS");
-  return isPostponed ? { kind: "AnnotationText", text, offset: value.offset } : value;
+  return isPostponed
+    ? { kind: "AnnotationText", text, offset: value.offset, ...(value.within && { within: value.within }) }
+    : value;
 }
 
 function namedValues(machine: Machine, value: Value): [string, Expr][] {

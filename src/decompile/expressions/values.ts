@@ -74,7 +74,7 @@ export function isName(value: Value | null | undefined, id: string): boolean {
 export function itemsOf(value: Value): Expr[] | undefined {
   if (value.kind === "Tuple") return value.elts;
   if (value.kind !== "Constant" || !isTuple(value.value)) return undefined;
-  return value.value.map((item) => constant(item, value.offset));
+  return value.value.map((item) => ({ ...value, value: item }));
 }
 
 /** The text of a constant that holds a name: a string, or on 2.7 bytes. */

@@ -1,6 +1,7 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, Tree } from "../../syntax/ast.js";
 import { blocksOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { isRewrittenByPytest } from "../pytest/names.js";
 import { restoreElse } from "./branches.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
@@ -68,7 +69,10 @@ export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
   const known = new Map<object, Lines>();
   const linesOf = ({ code }: Pick<ScopeNode, "code">): Lines =>
     known.get(code) ?? (known.set(code, new Lines(code)).get(code) as Lines);
+  // pytest compiles the brackets and the `not`s of an assertion as they were written.
+  const keepsAssertions = isRewrittenByPytest(tree.code);
   walkInCode(tree, (node, code) => {
+    if (keepsAssertions && node.kind === "Assert") return;
     sortFoldedSet(node);
     if ("test" in node || node.kind === "Match") respellTests(node, linesOf({ code }));
     else if ("generators" in node)

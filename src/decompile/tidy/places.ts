@@ -116,13 +116,17 @@ class Placer {
     if (node.kind === "If" || node.kind === "While")
       return instructions.branchFrom(firstOperand(node.test)[0].offset)?.offset;
     if (node.kind === "BoolOp") return instructions.branchFrom(node.values[0].offset)?.offset;
+    // An inlined comprehension builds its display shortly before its loop.
+    const start = "generators" in node ? [-1, -2, -3, -4].map((back) => instructions.at(node.offset, back)) : [];
+    if ("generators" in node)
+      return start.find((each) => each?.opcode.name.startsWith("BUILD_") && each.arg === 0)?.offset;
     const before = node.kind === "Tuple" ? instructions.at(node.elts[0]?.offset, -1) : undefined;
     return before?.opcode.name.startsWith("UNPACK_") ? before.offset : undefined;
   }
 }
 
 /** Unless lines are to be kept, only literals need places, for their widths. */
-export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
+export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
   const places = new Map<object, Place>();
   const placers = new Map<CodeObject, Placer>();
   const nodes: SyntaxNode[] = [];

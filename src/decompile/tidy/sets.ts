@@ -4,7 +4,9 @@ import type { SyntaxNode } from "../../syntax/walk.js";
 
 function sorted<Item>(items: readonly Item[], valueOfItem: (item: Item) => PyValue | undefined): Item[] {
   const keys = items.map(valueOfItem);
-  const isSortable = keys.every((key) => typeof key === typeof keys[0] && /^(string|bigint)$/.test(typeof key));
+  const isSortable =
+    new Set(keys).size === keys.length &&
+    keys.every((key) => typeof key === typeof keys[0] && /^(string|bigint)$/.test(typeof key));
   const keyOf = (item: Item): string => valueOfItem(item) as string;
   return isSortable ? items.toSorted((a, b) => Number(keyOf(a) > keyOf(b)) - Number(keyOf(a) < keyOf(b))) : [...items];
 }
