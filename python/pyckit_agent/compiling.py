@@ -2,7 +2,7 @@
 import marshal
 
 from .streams import displayed
-from .support import PY2, Text, native, text, trusted
+from .support import PY2, Isolation, Text, native, text, trusted
 
 #: The names of sources that are in no file, and whose lines `linecache` was given.
 remembered = set()
@@ -18,9 +18,10 @@ def source_for_python2(source):
 
 
 def compile_code(source, filename, mode, optimize=0):
-    if PY2:  # Its level is fixed when it starts.
-        return compile(source_for_python2(source), native(filename), mode, 0, True)
-    return compile(source, filename, mode, 0, True, optimize)
+    with Isolation():  # The compiler imports `unicodedata`, and PYTHONPATH may lead into the working directory.
+        if PY2:  # Its level is fixed when it starts.
+            return compile(source_for_python2(source), native(filename), mode, 0, True)
+        return compile(source, filename, mode, 0, True, optimize)
 
 
 def add_source_line(error, source):
@@ -59,7 +60,8 @@ def remember_source(filename, source):
 def parses(source):
     only_syntax_tree = 0x400
     try:
-        compile(source_for_python2(source) if PY2 else source, "<string>", "exec", only_syntax_tree, True)
+        with Isolation():
+            compile(source_for_python2(source) if PY2 else source, "<string>", "exec", only_syntax_tree, True)
     except (SyntaxError, ValueError, TypeError, MemoryError, RuntimeError):
         return False
     return True

@@ -2,6 +2,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
 import { onPath } from "../runtime/candidates.js";
+import { withoutRelativePlaces } from "../runtime/environment.js";
 import { stderr, stdout } from "./terminal.js";
 
 type Data = string | Uint8Array;
@@ -37,7 +38,7 @@ class Pager {
   }
 
   #start(): void {
-    const env = { LESS: "FRX", LV: "-c", ...process.env };
+    const env = { LESS: "FRX", LV: "-c", ...withoutRelativePlaces(process.env) };
     const child = spawn(this.#command, { shell: true, env, stdio: ["pipe", "inherit", "inherit"] });
     this.#child = child;
     // Ctrl-C is a key of the pager's. Leaving before it would give the terminal to two programs.

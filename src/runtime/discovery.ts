@@ -116,7 +116,7 @@ export async function findPythons(options: Pick<LaunchOptions, "env" | "cwd"> = 
   const usual = defaultCandidate(env, options.cwd)?.path;
   const chosen =
     found.find(({ version, path }) => version && versions.includes(version) && path === usual) ??
-    found.find(({ version, kind }) => version && kind === "pyodide");
+    found.find(({ version, origin }) => version && origin === "pyodide");
   return found.map((python) => ({ ...python, isDefault: python === chosen }));
 }
 

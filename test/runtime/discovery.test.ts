@@ -1,5 +1,5 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
-import { join, relative } from "node:path";
+import { delimiter, join, relative } from "node:path";
 import { describe, expect, test } from "vitest";
 import { candidates, defaultCandidate, parseLauncherList } from "../../src/runtime/candidates.js";
 import { findPythons, openRuntime, PythonNotFoundError } from "../../src/runtime/index.js";
@@ -145,6 +145,12 @@ describe.skipIf(process.platform === "win32")("on mock folders", () => {
     expect(records.find(({ origin }) => origin === "PATH")).toMatchObject({ python: null, default: false });
     expect(records.find((record) => record.default)).toMatchObject({ python: "3.14", kind: "pyodide" });
   });
+});
+
+test("an empty entry in PYTHONPATH gives the compiler no module from the working directory", () => {
+  const cwd = scratch({ "unicodedata.py": 'open("ran", "w")' });
+  const { status } = pyckit(["dis", "-c", "é = 1"], { cwd, env: { PYTHONPATH: `${delimiter}${scratch()}` } });
+  expect([status, existsSync(join(cwd, "ran"))]).toEqual([0, false]);
 });
 
 test("reads each form of the Windows launcher's list", () => {

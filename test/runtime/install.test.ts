@@ -54,6 +54,7 @@ describe.skipIf(process.platform === "win32")("pythons --install", () => {
       { python: "3.12", kind: "pyodide" },
     ]);
     expect(calls()).toEqual([expect.stringMatching(/--ignore-scripts.* pyodide@0\.27$/)]);
+    expect(run("pythons").stdout).toMatch(/^\* 3\.14/m);
     expect(run("pythons", "--install", "3.9")).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("put uv or micromamba or conda on the PATH"),
