@@ -89,6 +89,8 @@ export interface Result {
   readonly status?: Status | undefined;
   /** Added up over a batch, and shown in its summary as `12 verified, 3 partial`. */
   readonly tallies?: Readonly<Record<string, number>> | undefined;
+  /** For standard error, as a note, where there is no batch to sum up. */
+  readonly summary?: string | undefined;
   /** For standard error, each after the input's name. */
   readonly messages?: readonly string[] | undefined;
 }

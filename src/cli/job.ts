@@ -105,6 +105,7 @@ export async function runJob(
     const input = await loadInput(spec, loadOptions(command, settings), context, common.quiet ? () => {} : say);
     const result = await command.run(input, settings.options, context);
     result.messages?.forEach(say);
+    if (result.summary && !settings.isBatch && !common.quiet && !common.json) say(result.summary);
     const output = typeof result.output === "string" ? withNewline(result.output) : result.output;
     const written = output === undefined ? undefined : target;
     if (written !== undefined) writeAtomically(written, output ?? "", thread);

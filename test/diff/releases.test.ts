@@ -2,7 +2,19 @@
 // release, and was made by its `py_compile`.
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { assemble, Code, compare, decompile, decompileAndCheck, instr, Label, readPyc } from "../../src/index.js";
+import {
+  assemble,
+  Code,
+  compare,
+  decompile,
+  decompileAndCheck,
+  instr,
+  Label,
+  readPyc,
+  writePyc,
+} from "../../src/index.js";
+import { findPythons, openRuntime } from "../../src/runtime/index.js";
+import { pyckit, scratch } from "../support/cli.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
 
 const FOLDER = new URL("releases/", import.meta.url);
@@ -98,4 +110,22 @@ describe("several compilers", () => {
     expect(result).toMatchObject({ verdict: "differs", checkedWith: "3.12.1" });
     expect(result.functions.map(({ exact }) => exact)).toEqual([true, false, true]);
   });
+});
+
+const [first, ...later] = (await findPythons()).filter(({ version }) => version?.name === "3.12");
+const isMended = ({ release }) => Number.parseInt(release.split(".")[2], 10) >= 4;
+const other = later.find((python) => isMended(python) !== isMended(first));
+
+// 3.12.4 stopped mangling private names in the bases of a generic class, which a program can see.
+test.runIf(other)("the commands try the other interpreters, and name the one that decides", async () => {
+  const source = "class C[T](__B):\n    pass\n";
+  const maker = await openRuntime(other.path);
+  const cwd = scratch({ "m.py": source, "m.pyc": writePyc(await maker.compile(source)) });
+  await maker.close();
+  const run = (...args) => pyckit(args, { cwd });
+  expect(run("decompile", "m.pyc").stderr).toContain(`verified; checked with Python ${maker.release}`);
+  expect(run("diff", "m.py", "m.pyc", "--json").records()).toMatchObject([{ checkedWith: maker.release }]);
+  expect(run("decompile", "m.pyc", "--json", "--python", first.path).records()).toMatchObject([
+    { verdict: "differs", checkedWith: first.release },
+  ]);
 });

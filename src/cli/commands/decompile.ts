@@ -120,6 +120,7 @@ export default fileCommand<Options>({
       },
       status: faults.length > 0 || verdict === "partial" ? 1 : 0,
       tallies: { [verdict]: 1, ...(checkedWith && { [CHECKED_WITH + checkedWith]: 1 }) },
+      summary: checkedWith && `${verdict}; ${CHECKED_WITH}${checkedWith}`,
       messages,
     };
   },
