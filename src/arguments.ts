@@ -15,6 +15,10 @@ interface KindRow {
 const isCodeObject = (value: unknown): boolean => (value as Shape | undefined)?.kind === "code";
 const isCode = (value: unknown): boolean => typeof (value as Shape | undefined)?.mapCode === "function";
 
+const isCollection = (value: Shape): boolean =>
+  (Symbol.iterator in value || Symbol.asyncIterator in value) &&
+  !(value instanceof String || value instanceof Uint8Array);
+
 /** A value is described by the first row that it fits. */
 const KINDS = {
   codeObject: {
@@ -29,31 +33,49 @@ const KINDS = {
     is: (it) => "parent" in it && "qualname" in it && isCodeObject(it.code),
     to: { codeObject: "$.code" },
   },
+  class: { words: "a ClassInfo", is: (it) => ["class", "builtin", "unknown"].includes(it.kind as string) },
+  definedFunction: { words: "a FunctionInfo", is: (it) => "signature" in it && "role" in it },
   file: {
     words: "the content of a file",
     is: (it) => isCodeObject(it.code),
     to: { codeObject: "$.code", bytes: "writePyc($)" },
   },
+  header: { words: "the result of readPyc or readPycHeader", is: (it) => it.header !== undefined && "version" in it },
+  version: { words: "a Version", is: (it) => "magic" in it && "features" in it },
   document: { words: "a document", is: (it) => isCode(it.code), to: { code: "$.code" } },
-  recognized: { words: "the result of recognize", is: (it) => it.kind === "bytecode", to: { file: "$.pyc" } },
+  recognized: {
+    words: "the result of recognize",
+    is: (it) => "kind" in it && Array.isArray(it.notes),
+    to: { file: "$.pyc" },
+  },
   builder: { words: "a Builder", is: (it) => typeof it.emit === "function" && "track" in it, to: { code: "$.code()" } },
   comparison: { words: "the result of compare", is: (it) => "verdict" in it && Array.isArray(it.functions) },
   program: { words: "a Program", is: (it) => "modules" in it && "entryPoints" in it },
-  runtime: { words: "a Runtime or a function that compiles", is: (it) => typeof it.compile === "function" },
+  runtime: { words: "a Runtime", is: (it) => typeof it.compile === "function" },
   source: { words: "a Source", is: (it) => typeof it.deindent === "function", to: { string: "String($)" } },
   frame: { words: "an entry of a traceback", is: (it) => typeof it.instruction === "function" },
   bytes: {
     words: "a Uint8Array",
     is: (it) => ArrayBuffer.isView(it) && it.BYTES_PER_ELEMENT === 1,
-    to: { file: "readPyc($)", program: "openProgram($)", string: "new TextDecoder().decode($)" },
+    to: {
+      file: "readPyc($)",
+      header: "readPyc($)",
+      recognized: "recognize($)",
+      program: "openProgram($)",
+      string: "new TextDecoder().decode($)",
+    },
   },
   buffer: { words: "an ArrayBuffer", is: (it) => it instanceof ArrayBuffer, to: { bytes: "new Uint8Array($)" } },
-  string: { words: "a string", is: (it) => it instanceof String, to: { bytes: "readFileSync($)" } },
+  string: {
+    words: "a string",
+    is: (it) => it instanceof String,
+    to: { bytes: "readFileSync($)", version: "getVersion($)" },
+  },
   promise: { words: "a promise", is: (it) => typeof it.then === "function" },
   function: { words: "a function", is: (it) => typeof it === "function" },
   array: { words: "an array", is: (it) => Array.isArray(it) },
   map: { words: "a Map", is: (it) => it instanceof Map },
-  iterable: { words: "a collection", is: (it) => Symbol.iterator in it || Symbol.asyncIterator in it },
+  iterable: { words: "a collection", is: isCollection },
 } as const satisfies Record<string, KindRow>;
 
 type Kind = keyof typeof KINDS;
@@ -78,10 +100,10 @@ function advice(found: string | undefined, wanted: readonly Kind[]): string {
   if (found === "promise") return "; await it";
   const expression = found && conversion(found, wanted);
   if (!expression) return "";
-  if (found !== "string") return `; pass ${expression}`;
+  if (found !== "string" || !expression.includes("readFileSync")) return `; pass ${expression}`;
   const fromSource = conversion("codeObject", wanted)?.replace("value", "await runtime.compile(value)");
   const forSource = wanted.includes("bytes") ? "new TextEncoder().encode(value)" : fromSource;
-  return `; pass ${expression} for a path, or ${forSource} for source`;
+  return `; pass ${expression} for a path${forSource ? `, or ${forSource} for source` : ""}`;
 }
 
 /** Throws an `ArgumentError` unless the value is of one of the kinds. `who` is the function that was called. */

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { assemble } from "../assemble/index.js";
 import { atLine } from "../code/position.js";
 import type { Comparison, UnaryOperator } from "../fold/index.js";
@@ -61,6 +62,7 @@ export class Builder {
 
   /** A builder with other code's version, names, signature, docstring, first line and free variables. */
   static like(model: Code | CodeObject, options: BuilderOptions & { readonly version?: VersionLike } = {}): Builder {
+    expectArgument("Builder.like", model, "code", "codeObject");
     const code = model instanceof Code ? model : lift(model);
     const { version = code.version, ...changes } = options;
     const { name, qualname } = code.with({ name: changes.name });

@@ -1,4 +1,5 @@
 // Operations on the stack whose opcodes differ between versions.
+import { expectArgument } from "../arguments.js";
 import type { BinaryOperator, Comparison, UnaryOperator } from "../fold/index.js";
 import type { Label } from "../ir/instruction.js";
 import { encodeName } from "../marshal/text.js";
@@ -74,6 +75,7 @@ export function unary(track: Track, operator: UnaryOperator): void {
 }
 
 export function binary(track: Track, operator: Operator): void {
+  expectArgument("binary", operator, "string");
   const name = OPERATOR_NAMES.get(String(operator).replace(/=$/, ""));
   if (!name) track.fail(`${JSON.stringify(operator)} is not a binary operator`);
   if (track.version.has("BINARY_OP")) track.put("BINARY_OP", operator);

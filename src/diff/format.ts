@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { type AlignedInstruction, type AlignedRow, align, countInstructions } from "./align.js";
 import type { Comparison, FunctionComparison } from "./compare.js";
 import { inert } from "./difference.js";
@@ -60,7 +61,9 @@ function describeFunction(compared: FunctionComparison, options: FormatCompariso
  * What `pyckit diff` prints: the two listings side by side for each function whose instructions or attributes
  * differ, then the verdict and the counts of instructions.
  */
-export function formatComparison({ verdict, functions }: Comparison, options: FormatComparisonOptions = {}): string {
+export function formatComparison(comparison: Comparison, options: FormatComparisonOptions = {}): string {
+  expectArgument("formatComparison", comparison, "comparison");
+  const { verdict, functions } = comparison;
   // One changed line moves all below it, so functions that are merely equivalent would bury those that differ.
   const listed = functions.filter((each) => options.full || (each.verdict === verdict && verdict !== "identical"));
   const parts = listed.map((each) => describeFunction(each, options));

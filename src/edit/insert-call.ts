@@ -24,7 +24,9 @@ const NEVER_BEFORE = /^(RESUME|NOT_TAKEN|END_FOR|PUSH_EXC_INFO|CLEANUP_THROW)$/;
 /** After these, the next instruction is part of a fixed sequence, or the stack is not as handlers expect it. */
 const NEVER_AFTER = /^(KW_NAMES|PRECALL|SEND|END_FOR|SWAP|COPY|ROT_.*)$/;
 
-function callInstructions({ name, module, args = [] }: HookCall, version: Version): Item[] {
+function callInstructions(call: HookCall, version: Version): Item[] {
+  expectArgument('a call such as { name: "print" }, as its name,', call?.name, "string");
+  const { name, module, args = [] } = call;
   const [first, ...attributes] = name.split(".");
   const fromList = [version.features.strIsBytes ? encodeName(first) : first];
   const callee =

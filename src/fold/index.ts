@@ -1,5 +1,6 @@
 // Python's operators on constants. Each function gives `undefined`, "no result", for whatever would raise, warn or
 // grow huge, and for whatever depends on the build or the options of the interpreter.
+import { expectArgument } from "../arguments.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
 import type { Version } from "../versions/version.js";
 import { contains, equal, identical, order } from "./comparisons.js";
@@ -42,6 +43,7 @@ const negated = (truth: boolean | undefined): boolean | undefined => (truth === 
 
 /** The result of a unary operator on a constant, or `undefined` where it is not sure. */
 export function foldUnary(operator: string, operand: PyValue, version: Version): PyValue | undefined {
+  expectArgument("foldUnary", version, "version");
   if (operator === "not") return negated(truthOf(operand));
   if (operator !== "+" && operator !== "-" && operator !== "~") return undefined;
   return isOperand(operand, version) ? signOperation(operator, operand, version) : undefined;
@@ -49,6 +51,8 @@ export function foldUnary(operator: string, operand: PyValue, version: Version):
 
 /** The result of an operator on constants. It takes every choice of `BINARY_OP`: `+=` is `+` on constants, and `[]` is a subscript. */
 export function foldBinary(operator: string, left: PyValue, right: PyValue, version: Version): PyValue | undefined {
+  expectArgument("foldBinary", operator, "string");
+  expectArgument("foldBinary", version, "version");
   if (operator === "[]") return foldSubscript(left, right, version);
   if (!isOperand(left, version) || !isOperand(right, version)) return undefined;
   const plain = operator.replace(/=$/, "");
@@ -57,11 +61,13 @@ export function foldBinary(operator: string, left: PyValue, right: PyValue, vers
 
 /** `container[key]`, where the key is an integer or a slice. */
 export function foldSubscript(container: PyValue, key: PyValue, version: Version): PyValue | undefined {
+  expectArgument("foldSubscript", version, "version");
   return isOperand(container, version) ? subscript(container, key, version) : undefined;
 }
 
 /** The result of a comparison of constants, or `undefined` where it is not sure. */
 export function foldCompare(operator: string, left: PyValue, right: PyValue, version: Version): boolean | undefined {
+  expectArgument("foldCompare", version, "version");
   if (!isOperand(left, version) || !isOperand(right, version)) return undefined;
   switch (operator) {
     case "==":

@@ -1,4 +1,5 @@
 // The words of a drawing, which every format shares. They hold no control characters.
+import { expectArgument } from "../arguments.js";
 import { argumentText } from "../ir/argument-text.js";
 import { type Arg, ArgFlag, type Instruction, type Label } from "../ir/instruction.js";
 import { escapeControls } from "../marshal/repr.js";
@@ -30,6 +31,13 @@ export interface BlockText {
 
 /** One graph or several, which a drawing then shows one after another. */
 export type Graphs = ControlFlowGraph | readonly ControlFlowGraph[];
+
+/** `who` is the public function that was given them. */
+export function listGraphs(who: string, graphs: Graphs): ControlFlowGraph[] {
+  const list = [graphs].flat();
+  for (const graph of list) expectArgument(who, graph, "graph");
+  return list;
+}
 
 const MAX_TEXT = 60;
 

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeError } from "../errors.js";
 import type { Code } from "../ir/code.js";
 import { inherit } from "../ir/edit.js";
@@ -139,8 +140,9 @@ export class ControlFlowGraph {
    * The graph of the code itself, not of code nested in it. Where a code object holds junk that control cannot reach,
    * its unreachable instructions are left out. Junk that can be reached is a `LiftError`.
    */
-  static from(code: Code | CodeObject, name: string = code.qualname): ControlFlowGraph {
-    return new ControlFlowGraph(code instanceof CodeObject ? liftAlone(code) : code, name);
+  static from(code: Code | CodeObject, name?: string): ControlFlowGraph {
+    expectArgument("ControlFlowGraph.from", code, "code", "codeObject");
+    return new ControlFlowGraph(code instanceof CodeObject ? liftAlone(code) : code, name ?? code.qualname);
   }
 
   get edges(): Edge[] {

@@ -6,6 +6,7 @@ import {
   EDGE_COLORS,
   edgeLabel,
   type Graphs,
+  listGraphs,
   shownEdges,
   titleOf,
 } from "./describe.js";
@@ -18,7 +19,7 @@ const joinLines = (lines: readonly string[]): string => `${lines.join("\n")}\n`;
 /** Each block with its instructions, and under them its edges. */
 export function graphToText(graphs: Graphs, options: DrawOptions = {}): string {
   const edgeText = (edge: Edge): string => blockName(edge.to) + (edgeLabel(edge) && ` (${edgeLabel(edge)})`);
-  const sections = [graphs].flat().map((graph) => {
+  const sections = listGraphs("graphToText", graphs).map((graph) => {
     const blocks = describeBlocks(graph, options).flatMap(({ block, heading, notes, lines }) => {
       const edges = shownEdges(block.successors, options).map(edgeText).join(", ");
       return [heading, ...[...notes, ...lines, ...(edges ? [`-> ${edges}`] : [])].map(indent)];
@@ -33,7 +34,7 @@ const escapeDot = (text: string): string => text.replace(/["\\]/g, "\\$&").repla
 
 /** One `digraph` for Graphviz, with a cluster for each graph. */
 export function graphToDot(graphs: Graphs, options: DrawOptions = {}): string {
-  const clusters = [graphs].flat().flatMap((graph, number) => {
+  const clusters = listGraphs("graphToDot", graphs).flatMap((graph, number) => {
     const nodes = describeBlocks(graph, options).map(({ block, heading, notes, lines }) => {
       // Graphviz limits the length of one quoted string, but joins several.
       const label = [heading, ...notes, ...lines].map((line) => `"${escapeDot(line)}\\l"`).join(" + ");
@@ -59,7 +60,7 @@ const escapeMermaid = (text: string): string =>
 
 /** One Mermaid flowchart, with a subgraph for each graph. */
 export function graphToMermaid(graphs: Graphs, options: DrawOptions = {}): string {
-  const subgraphs = [graphs].flat().flatMap((graph, number) => {
+  const subgraphs = listGraphs("graphToMermaid", graphs).flatMap((graph, number) => {
     const nodes = describeBlocks(graph, options).map(({ block, heading, notes, lines }) => {
       const label = [heading, ...notes, ...lines].map((line) => escapeMermaid(line.trimStart())).join("<br/>");
       return `${nodeId(number, block)}["${label}"]${block.isReachable ? "" : ":::unreachable"}`;

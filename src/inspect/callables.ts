@@ -69,7 +69,7 @@ export function signature(definition: Definition): Signature | undefined {
 
 /** As `inspect.getfullargspec` of the function itself. */
 export function getfullargspec(target: FunctionInfo): FullArgSpec {
-  expectArgument("getfullargspec", target, "scope");
+  expectArgument("getfullargspec", target, "definedFunction");
   const { parameters, returnAnnotation } = target.signature;
   const ofKind = (start: ParameterKind | "POSITIONAL"): Parameter[] =>
     parameters.filter(({ kind }) => kind.startsWith(start));
@@ -137,7 +137,8 @@ export function getcallargs<Value>(
   positional: readonly Value[] = [],
   keywords: Keywords<Value> = {},
 ): Map<string, Argument<Value>> {
-  expectArgument("getcallargs", target, "scope");
+  expectArgument("getcallargs", target, "definedFunction");
+  expectArgument("getcallargs", positional, "array");
   const spec = getfullargspec(target);
   const { args, varargs, varkw, kwonlyargs } = spec;
   const named = keywordMap(keywords);

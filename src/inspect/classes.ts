@@ -1,4 +1,5 @@
 // The order and the tree of classes, as far as their bases are known.
+import { expectArgument } from "../arguments.js";
 import { ClassInfo, type ClassReference } from "./scopes.js";
 import { isBuiltinClass, isUnknown, UNREADABLE } from "./values.js";
 
@@ -36,6 +37,7 @@ function orderOf(type: ClassReference): readonly ClassReference[] {
 
 /** As `inspect.getmro`. Where the rest depends on a class that is not known, the last item is `Unknown`. */
 export function getmro(type: ClassReference): readonly ClassReference[] {
+  expectArgument("getmro", type, "class");
   const pending = [type];
   const entered = new Set<ClassReference>();
   for (let next = pending.at(-1); next; next = pending.at(-1)) {
@@ -75,7 +77,9 @@ const nameOf = (type: ClassReference): string => (isUnknown(type) ? type.text : 
  * With `unique`, a class with several bases among `classes` is listed under the first only.
  */
 export function getclasstree(classes: Iterable<ClassInfo>, unique = false): ClassTree {
+  expectArgument("getclasstree", classes, "iterable");
   const given = new Set<ClassReference>(classes);
+  for (const type of given) expectArgument("getclasstree", type, "class");
   const unknowns = new Map<string, ClassReference>();
   const derived = new Map<ClassReference, Set<ClassReference>>();
   for (const type of given) {

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { Version, VersionLike } from "../versions/version.js";
 import { type BoundArguments, bindArguments, type Keywords } from "./bind.js";
 import { InspectError } from "./error.js";
@@ -44,6 +45,7 @@ export class Signature {
 
   /** Throws an `InspectError` where Python raises a `ValueError`. */
   constructor(parameters: Iterable<Parameter> = [], options: SignatureOptions = {}) {
+    expectArgument("Signature", parameters, "iterable");
     this.parameters = [...parameters];
     this.returnAnnotation = options.returnAnnotation;
     this.version = versionOr(options.version ?? this.parameters[0]?.version);

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import type { Pyc } from "../code/pyc.js";
 import { sourceHash } from "../code/source-hash.js";
 
@@ -13,9 +14,12 @@ export interface SourceState {
  * Python compiles a stale file again on import, unless its header is an `unchecked-hash`.
  */
 export function staleness(
-  { header, version }: Pick<Pyc, "header" | "version">,
-  { bytes, mtime }: SourceState,
+  pyc: Pick<Pyc, "header" | "version">,
+  source: SourceState,
 ): "size" | "mtime" | "hash" | undefined {
+  expectArgument("staleness", pyc, "header");
+  expectArgument("staleness, as the source's bytes,", source?.bytes, "bytes");
+  const [{ header, version }, { bytes, mtime }] = [pyc, source];
   if (header.kind !== "timestamp")
     return sourceHash(bytes, version).every((byte, at) => byte === header.hash[at]) ? undefined : "hash";
   if (header.sourceSize !== undefined && header.sourceSize !== bytes.length >>> 0) return "size";

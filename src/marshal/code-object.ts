@@ -111,7 +111,7 @@ export class CodeObject implements CodeFields {
    * Fields that are left out are zero or empty, but `nlocals` counts `varnames` and `qualname` is `name`.
    * The instructions are not checked: that is the verifier's job.
    */
-  static create(version: VersionLike, fields: Partial<CodeFields>): CodeObject {
+  static create(version: VersionLike, fields: Partial<CodeFields> = {}): CodeObject {
     return CodeObject.#fromFields(getVersion(version), fields, undefined);
   }
 

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { readMarshal } from "../marshal/reader.js";
 import type { PyValue } from "../marshal/values.js";
@@ -160,6 +161,7 @@ export class Runtime {
     if (!["exec", "eval", "single"].includes(mode))
       throw new InterpreterError(`the mode is exec, eval or single, not ${mode}`);
     if (![0, 1, 2].includes(optimize)) throw new InterpreterError(`optimize is 0, 1 or 2, not ${optimize}`);
+    expectArgument("runtime.compile", source, "string", "bytes", "source");
     const [text, filename] = this.#named(source, options.filename);
     const { code, problem } = await (this.#bare?.compile(
       text,
@@ -182,7 +184,8 @@ export class Runtime {
   }
 
   /** Whether this version's parser accepts the text. A `Source` is de-indented first. */
-  isParseable(source: SourceLike): Promise<boolean> {
+  async isParseable(source: SourceLike): Promise<boolean> {
+    expectArgument("runtime.isParseable", source, "string", "bytes", "source");
     return this.link.data("compiling.parses", [source instanceof Source ? `${source.deindent()}\n` : source]);
   }
 
@@ -205,12 +208,12 @@ export class Runtime {
    * The value of an expression, or what a code object returns. What marshal can hold is copied, and any other object
    * comes as a `Handle`. Throws a `PythonError` if the code raises.
    */
-  eval(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<PyValue> {
+  async eval(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<PyValue> {
     return this.link.value("running.evaluate", this.#program(expression, "eval", options, false), options);
   }
 
   /** As `eval`, but the value stays in the interpreter, whatever its type. */
-  evalHandle(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<Handle> {
+  async evalHandle(expression: SourceLike | CodeObject, options: ExecOptions = {}): Promise<Handle> {
     return this.link.handle("running.evaluate", this.#program(expression, "eval", options, true), options);
   }
 
@@ -235,6 +238,7 @@ export class Runtime {
   }
 
   #program(program: SourceLike | CodeObject, mode: string, options: ExecOptions, asHandle: boolean): Wire[] {
+    expectArgument(`runtime.${mode}`, program, "codeObject", "string", "bytes", "source");
     const [content, filename] = program instanceof CodeObject ? [program, ""] : this.#named(program, options.filename);
     return [live(content), filename, mode, namespaceOnWire(options.globals), asHandle];
   }

@@ -1,4 +1,5 @@
 import { readFile } from "node:fs/promises";
+import { expectArgument } from "../arguments.js";
 import { compareTimes, type SpeedComparison } from "../diff/speed.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { encodeText } from "../marshal/text.js";
@@ -47,6 +48,7 @@ async function prepare(
  * This runs the code, and is no sandbox. Throws a `PythonError` if either raises.
  */
 export async function compareSpeed(left: Timed, right: Timed): Promise<SpeedComparison> {
+  for (const side of [left, right]) expectArgument("compareSpeed, as each side's runtime,", side?.runtime, "runtime");
   const subjects = [await prepare(left, "left"), await prepare(right, "right")];
   let longest = 0;
   for (const subject of subjects) longest = Math.max(longest, await subject(`calibrate(${SAMPLE_SECONDS})`));

@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { firstWhere } from "../bisect.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { type LogicalLine, leadingSpace, logicalLines } from "./logical-lines.js";
@@ -26,6 +27,7 @@ export class Source {
   #logical: readonly LogicalLine[] | undefined;
 
   constructor(text: string | readonly string[] = "", firstLine = 1) {
+    expectArgument("Source", text, "string", "iterable");
     this.lines = typeof text === "string" ? splitLines(text) : [...text];
     this.firstLine = firstLine;
   }

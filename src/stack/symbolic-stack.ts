@@ -1,3 +1,4 @@
+import { expectArgument } from "../arguments.js";
 import { countBelow } from "../bisect.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { MOST_ORIGINS, type Origin, type Stack, StackOrigins, topOf, type Value } from "./origins.js";
@@ -31,6 +32,7 @@ export class SymbolicStack {
   readonly #phrases = new Map<Origin, Phrase>();
 
   constructor(code: CodeObject) {
+    expectArgument("SymbolicStack", code, "codeObject");
     this.#origins = new StackOrigins(code);
     // In this order a value's parts have their words before it, so nothing recurses.
     for (const at of this.#origins.order) {

@@ -171,6 +171,8 @@ export function getVersion(version: VersionLike): Version {
   if (version instanceof Version) return version;
   const found = typeof version === "string" ? findVersion(version) : undefined;
   if (found) return found;
+  if (typeof version === "object" && version !== null)
+    throw new VersionError('a version is a name such as "3.12", or a Version such as code.version');
   throw new VersionError(
     `${JSON.stringify(version)} is not a supported Python version; pyckit knows ${supportedRange}`,
   );

@@ -1,3 +1,4 @@
+import { expectArgument } from "../../arguments.js";
 import { sameValue } from "../../marshal/equality.js";
 import type { PyValue } from "../../marshal/values.js";
 import { type Version, versions } from "../../versions/version.js";
@@ -27,6 +28,8 @@ export function foldConstants(
   operands: readonly Emittable[],
   compute: (values: readonly PyValue[], version: Version) => PyValue | undefined,
 ): Node | undefined {
+  expectArgument("foldConstants", operands, "array");
+  expectArgument("foldConstants", compute, "function");
   const values = operands.map(constValue);
   if (values.includes(undefined)) return undefined;
   const [first, ...others] = versions.map((version) => compute(values as PyValue[], version));

@@ -1,3 +1,4 @@
+import { expectArgument } from "../../arguments.js";
 import { ArgFlag } from "../../ir/instruction.js";
 import type { Builder } from "../builder.js";
 import { defineNode, type Emittable } from "../node.js";
@@ -67,6 +68,7 @@ function importName(b: Builder, module: string, names: readonly string[] | null)
 /** `import module`, or `import module as alias`. It is absolute, also on 2.7. */
 export const Import = defineNode("Import", {
   emit(b, module: string, alias?: string) {
+    expectArgument("Import", module, "string");
     const [top, ...inner] = module.split(".");
     if (top === "") b.fail("a relative import needs ImportFrom");
     importName(b, module, null);

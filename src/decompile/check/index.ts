@@ -95,6 +95,7 @@ async function tryOn(compiler: Compiler, first: Draft, failures: Map<CodeObject,
 }
 
 function inOrder(compilers: Compilers): Iterable<Compiler> | AsyncIterable<Compiler> {
+  expectArgument("decompileAndCheck", compilers, "runtime", "function", "iterable");
   if (typeof compilers === "function") return [{ compile: compilers }];
   return "compile" in compilers ? [compilers] : compilers;
 }
@@ -102,6 +103,7 @@ function inOrder(compilers: Compilers): Iterable<Compiler> | AsyncIterable<Compi
 /** Only pytest can make again what it has rewritten. */
 async function* ableToMake(code: CodeObject, compilers: Compilers): AsyncGenerator<Compiler> {
   for await (const compiler of inOrder(compilers)) {
+    expectArgument("decompileAndCheck", compiler, "runtime");
     if (!isRewrittenByPytest(code)) yield compiler;
     else if (await compiler.compileWithPytest?.("")) {
       const compile = async (source: string): Promise<CodeObject> =>

@@ -1,4 +1,4 @@
-import { EDGE_COLORS, type Graphs, titleOf } from "../describe.js";
+import { EDGE_COLORS, type Graphs, listGraphs, titleOf } from "../describe.js";
 import {
   FONT_SIZE,
   LINE_HEIGHT,
@@ -72,7 +72,7 @@ const ARROWHEADS = Object.entries(EDGE_COLORS).map(
 /** One SVG picture with no scripts, styles or links, and with the graphs below each other. */
 export function graphToSvg(graphs: Graphs, options: LayoutOptions = {}): string {
   let [width, height] = [0, 0];
-  const groups = [graphs].flat().map((graph) => {
+  const groups = listGraphs("graphToSvg", graphs).map((graph) => {
     const layout = layoutGraph(graph, options);
     const title = titleOf(graph);
     height += TITLE_HEIGHT;

@@ -1,4 +1,5 @@
 // Works a renumbering out by laying modules beside the same modules from a standard interpreter.
+import { expectArgument } from "../../arguments.js";
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { OpcodeTable } from "./table.js";
@@ -49,6 +50,8 @@ export class OpcodeInference {
 
   /** `standard` is the same source, compiled by a standard interpreter. Gives the share of the functions that line up. */
   add(renumbered: CodeObject, standard: CodeObject): number {
+    expectArgument("OpcodeInference.add", renumbered, "codeObject");
+    expectArgument("OpcodeInference.add", standard, "codeObject");
     const twins = new Map<string, CodeObject[]>();
     for (const code of new Set(standard.walk())) twins.set(shapeOf(code), [...(twins.get(shapeOf(code)) ?? []), code]);
     const all = new Set(renumbered.walk());
@@ -69,6 +72,7 @@ export class OpcodeInference {
 
   /** Whether a module has nothing to add, as each of its opcodes is beyond doubt. */
   knowsAll(renumbered: CodeObject): boolean {
+    expectArgument("OpcodeInference.knowsAll", renumbered, "codeObject");
     const sizes: number[] = [];
     for (const [name, number] of Object.entries(this.table)) {
       const isSure = (this.#witnesses.get(number)?.get(name) ?? 0) >= ENOUGH_WITNESSES;

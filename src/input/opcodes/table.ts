@@ -1,4 +1,5 @@
 // The numbers that a modified interpreter gives to the opcodes, from JSON or from its own opcode module.
+import { expectArgument } from "../../arguments.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { decodeName } from "../../marshal/text.js";
 import { isTuple } from "../../marshal/values.js";
@@ -109,6 +110,7 @@ function pairsInText(bytes: Uint8Array): Pair[] {
  * other file.
  */
 export function readOpcodeTable(bytes: Uint8Array, python?: VersionLike): OpcodeTable {
+  expectArgument("readOpcodeTable", bytes, "bytes");
   const code = bytes.includes(0)
     ? readUnchecked(bytes, python === undefined ? undefined : getVersion(python), [])
     : undefined;

@@ -1,3 +1,4 @@
+import { expectArgument } from "../../arguments.js";
 import { lineAt } from "../../code/lines.js";
 import { PyckitError } from "../../errors.js";
 import { collectNames } from "./collect.js";
@@ -38,11 +39,13 @@ export class NameIndex {
   #resolver: Resolver | undefined;
 
   constructor(modules: Iterable<IndexedModule> = []) {
+    expectArgument("NameIndex", modules, "iterable");
     for (const module of modules) this.add(module);
   }
 
   /** It takes the place of a module with the same `file`. Of several with one `name`, imports lead to the first. */
   add(module: IndexedModule): void {
+    expectArgument("NameIndex, as a module's code,", module?.code, "codeObject");
     this.#modules.set(module.file, collectNames(module));
     this.#byName = this.#resolver = undefined;
   }
