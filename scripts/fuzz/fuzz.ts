@@ -1,12 +1,12 @@
 // Feeds damaged inputs to the readers, and what they accept to the tools. Only a result or a typed error may come out.
 import { runInNewContext } from "node:vm";
-import { zipSync } from "fflate";
+import { gzipSync, zipSync } from "fflate";
 import { writePyc } from "../../src/code/index.js";
 import { PyckitError } from "../../src/errors.js";
 import { assembleListing, toAssembly, toJson } from "../../src/formats/index.js";
 import { archiveMembers, recognize } from "../../src/input/index.js";
 import { type CodeObject, readMarshal, repr, writeMarshal } from "../../src/marshal/index.js";
-import { frozenProgram, pyzArchive } from "../../test/support/archives.js";
+import { frozenProgram, py2exeProgram, pyzArchive, tarArchive } from "../../test/support/archives.js";
 import { listFixtures } from "../../test/support/fixtures.js";
 import { mutateBytes, mutateCode, mutateText, Random } from "./mutate.js";
 import { TOOLS } from "./tools.js";
@@ -77,6 +77,14 @@ const FORMATS: Readonly<Record<string, Format>> = {
     },
     read: readArchive,
   },
+  tar: {
+    make(sample: CodeObject, random: Random): Uint8Array {
+      const tar = mutateBytes(tarArchive("m.pyc", writePyc(sample)), random);
+      return random.below(2) > 0 ? tar : mutateBytes(gzipSync(tar, { mtime: 0 }), random);
+    },
+    read: readArchive,
+  },
+  py2exe: { make: (sample, random) => mutateBytes(py2exeProgram([sample], "library.zip"), random), read: readArchive },
   pyinstaller: {
     make(sample: CodeObject, random: Random): Uint8Array {
       const pyz = pyzArchive(sample.version, { "pkg.": bare(sample) });

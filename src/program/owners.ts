@@ -128,7 +128,8 @@ export function findOwners(
   for (const unit of units) if (unit.distribution && ownRecords.has(unit.distribution)) unit.owner = "own";
   const owners = new Map(units.flatMap(({ files, owner }) => files.map((file) => [file, owner])));
   for (const each of distributions) {
-    for (const file of each.files) owners.set(file, ownRecords.has(each) || each.isLocal ? "own" : "library");
+    const isOwn = ownRecords.has(each) || (each.isLocal && !units.some(({ distribution }) => distribution === each));
+    for (const file of each.files) owners.set(file, isOwn ? "own" : "library");
   }
 
   let ownText: string | undefined;

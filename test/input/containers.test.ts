@@ -32,6 +32,19 @@ describe.each(["zlib", "gzip", "bzip2", "xz", "lzma", "zstd"])("%s", (name) => {
     expect(decompressWithin(fromHex(await python("bomb", name, 2n ** 22n)), name, 1000)).toBeUndefined();
   });
 
+  test("gives data or a typed error, whatever is changed", async () => {
+    const packed = await compressed(name, pyc);
+    const change = fc.tuple(fc.oneof(fc.nat(20), fc.nat(packed.length - 1)), fc.nat(255));
+    const property = fc.property(change, ([at, byte]) => {
+      try {
+        decompressWithin(packed.with(at, byte), name, 1e6);
+      } catch (error) {
+        expect(error).toBeInstanceOf(InputError);
+      }
+    });
+    fc.assert(property, { numRuns: 60 });
+  });
+
   test("refuses data that is cut short", async () => {
     const packed = await compressed(name, pyc);
     for (const size of [0, 3, 20, packed.length >> 1]) {

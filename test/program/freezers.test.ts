@@ -14,7 +14,12 @@ const having = (tool) => (ROOT ? readdirSync(ROOT) : []).filter((name) => exists
 
 function toolsOf(name) {
   const bin = join(ROOT, name, "bin");
-  const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };
+  const env = {
+    ...process.env,
+    PATH: bin + delimiter + process.env.PATH,
+    PYTHONDONTWRITEBYTECODE: "",
+    PYTEST_DISABLE_PLUGIN_AUTOLOAD: "1",
+  };
   const run = (cwd, tool, ...args) => execFileSync(join(bin, tool), args, { cwd, env, stdio: "pipe" }).toString();
   return { python: join(bin, "python"), run };
 }
@@ -75,7 +80,7 @@ test.each(having("cxfreeze"))("%s", (name) => {
   const folder = copyOf(SAMPLE);
   toolsOf(name).run(folder, "cxfreeze", "--script", "tides.py", "--target-dir", "dist", "--target-name", "Other");
   expectRestored(name, folder, "dist/Other", "cx_Freeze");
-  expect(pyckit(["dis", "--list", "dist"], { cwd: folder }).stdout).toMatch(/library.zip\/__main__other.pyc/);
+  expect(pyckit(["dis", "--list", "dist"], { cwd: folder }).stdout).toMatch(/library.zip\/__main__Other.pyc/);
 });
 
 test.each(having("pex"))("%s", (name) => {

@@ -1,4 +1,4 @@
-// Writes archives in the formats of PyInstaller and py2exe.
+// Writes archives in the formats of PyInstaller, py2exe and tar.
 import { zlibSync } from "fflate";
 import { NtExecutable, NtExecutableResource } from "pe-library";
 import { magicWord } from "../../src/code/pyc.js";
@@ -72,4 +72,13 @@ export function py2exeProgram(scripts: readonly CodeObject[], library: string, n
   resources.outputResource(executable);
   const loader = namesPython ? `python${version.major}${version.minor}.dll\0` : "";
   return Buffer.concat([new Uint8Array(executable.generate()), Buffer.from(loader)]);
+}
+
+/** A tar of one file, for where no interpreter can be waited for. */
+export function tarArchive(name: string, content: Uint8Array): Buffer {
+  const header = Buffer.alloc(512).fill(" ", 148, 156);
+  header.write(name);
+  header.write(content.length.toString(8), 124);
+  header.write(header.reduce((sum, byte) => sum + byte).toString(8), 148);
+  return Buffer.concat([header, content], 512 * (3 + Math.ceil(content.length / 512)));
 }
