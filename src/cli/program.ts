@@ -49,7 +49,7 @@ function fromFolder(folder: string, skipped: Stats | undefined): LocatedProgram 
   const files = folderFiles(folder, skipped);
   // A package keeps its name, which its modules import it by.
   const isPackage = files.some(({ name }) => /^(__pycache__\/)?__init__\.([^/]*\.)?py[co]?$/.test(name));
-  const prefix = isPackage ? `${basename(resolve(folder))}/` : "";
+  const prefix = isPackage ? `${basename(resolve(folder).replace(/.__pycache__$/, ""))}/` : "";
   const program = describeProgram(openFolder(files.map((file) => ({ ...file, name: prefix + file.name }))));
   return { program, pathOf: (member) => join(folder, member.slice(prefix.length)) };
 }

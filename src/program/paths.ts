@@ -1,4 +1,5 @@
 // A "prefix" is a folder with its last slash, or empty for the top.
+import { sourcePathOf } from "../input/names.js";
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf("/") + 1);
 
@@ -14,6 +15,10 @@ export function* prefixesOf(path: string): Generator<string> {
 
 /** The top-level module that a path under an import root belongs to: `numpy` for `numpy.libs/x.so`. */
 export const topOf = (path: string): string => /^[^/.]*/.exec(path)?.[0] ?? "";
+
+/** The path of a module's source. A cache loses its tag even where it was taken out of its `__pycache__`. */
+export const modulePath = (path: string, isSource: boolean): string =>
+  isSource ? path : sourcePathOf(path).replace(/\.(cpython|pypy)-?\d+[^/]*\.py$/, ".py");
 
 export const isIdentifier = (name: string): boolean => /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(name);
 

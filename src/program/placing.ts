@@ -1,9 +1,8 @@
 // Gives each member its path in the project, from the import root that it lies under.
 import type { Member } from "../input/containers/members.js";
-import { sourcePathOf } from "../input/names.js";
 import type { Layout, RootKind } from "./layouts/layout.js";
 import { factsOf, isModule } from "./module-facts.js";
-import { baseName, prefixesOf, prefixOf, topOf } from "./paths.js";
+import { baseName, modulePath, prefixesOf, prefixOf, topOf } from "./paths.js";
 
 export interface Placed {
   readonly member: Member;
@@ -21,7 +20,7 @@ const EXTENSION = /^(\w+(?:\.\w+)*?)((?:\.abi3t?|\.(?:cpython|pypy|cp\d)[\w-]*)?
 function place(member: Member, root: string, rootKind: RootKind): Placed {
   const path = member.name.slice(root.length);
   const at = (file: string, role: Placed["role"]): Placed => ({ member, file, top: topOf(file), root, rootKind, role });
-  if (isModule(member)) return at(member.kind === "source" ? path : sourcePathOf(path), "module");
+  if (isModule(member)) return at(modulePath(path, member.kind === "source"), "module");
   const [, name, suffix] = EXTENSION.exec(baseName(path)) ?? [];
   if (name === undefined || (suffix === ".so" && name.startsWith("lib"))) return at(path, "data");
   return at(prefixOf(path) + name.replaceAll(".", "/") + suffix, "extension");

@@ -1,11 +1,10 @@
 // Finds the import roots of code that no freezer has claimed: a folder, a zipapp or an archive of either.
 import type { Holder, Member } from "../../input/containers/members.js";
-import { sourcePathOf } from "../../input/names.js";
 import { factsOf, isModule } from "../module-facts.js";
-import { baseName, groupBy, isIdentifier, prefixOf } from "../paths.js";
+import { baseName, groupBy, isIdentifier, modulePath, prefixOf } from "../paths.js";
 import { insideOf, type Layout, type LayoutFinder } from "./layout.js";
 
-export const pathOf = ({ name, kind }: Member): string => (kind === "source" ? name : sourcePathOf(name));
+export const pathOf = ({ name, kind }: Member): string => modulePath(name, kind === "source");
 
 /** Whether a folder is the top of a project, and not a package with no `__init__.py`. `code` is what it holds. */
 function isProjectFolder(prefix: string, code: readonly Member[]): boolean {
