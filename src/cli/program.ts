@@ -59,10 +59,11 @@ function fromFile(source: ByteSource, name: string | undefined, path?: string, s
   const beside = opened?.members[0]?.holder.beside;
   const isPart = opened ? beside !== undefined : isMachineCode(source.read(0, 32));
   const folder = isPart && path !== undefined ? programFolder(path, beside) : undefined;
+  // cx_Freeze keeps only some of its modules in the zip.
+  const isLibrary = path !== undefined && /lib.library\.zip$/.test(resolve(path));
+  if (isLibrary) return fromFolder(join(path, "..", ".."), skipped);
   if (folder !== undefined) return fromFolder(folder, skipped);
-  if (!opened) return { program: loneModule(source.read(0, MAX_INPUT_BYTES), name) };
-  const missing = beside === undefined ? [] : [`${beside} is not beside it, so its other files are missing`];
-  return { program: describeProgram({ ...opened, notes: [...opened.notes, ...missing] }) };
+  return { program: opened ? describeProgram(opened) : loneModule(source.read(0, MAX_INPUT_BYTES), name) };
 }
 
 /** `output` is a folder that may lie inside the input, and is no part of it. */

@@ -65,3 +65,10 @@ export function knownDistribution(module: string, isPackage: boolean): string | 
   );
   return rows.get(module) ?? (isPackage ? rows.get(`${module}/`) : undefined);
 }
+
+const EVERYDAY_WORDS = `arrow attr attrs babel backoff bottle click dash decorator deprecated discord distro dns docker eel emoji
+executing faker falcon fire future git humanize inflection invoke jwt kafka keyboard lark markdown outcome packaging past
+redis regex rich rsa semver serial socks stripe telegram textual trio usb vine watchdog websocket webview wheel`;
+
+/** Whether somebody might well have given this name of a library to a module of their own. */
+export const isEverydayWord = (module: string): boolean => EVERYDAY_WORDS.split(/\s/).includes(module);

@@ -2,6 +2,7 @@ import { expectArgument } from "../arguments.js";
 import { sourceOf } from "../input/byte-source.js";
 import { openContainer, openFolder } from "../input/containers/members.js";
 import { plainFile } from "../input/containers/stored-file.js";
+import { InputError } from "../input/errors.js";
 import { recognize } from "../input/recognize.js";
 import type { Program } from "./model.js";
 import { baseName } from "./paths.js";
@@ -29,7 +30,11 @@ export function openProgram(input: ProgramInput, { name }: ProgramOptions = {}):
 }
 
 export function loneModule(input: Uint8Array, name: string | undefined): Program {
-  const isBytecode = recognize(input, { name }).kind === "bytecode";
+  const found = recognize(input, { name });
   const stem = baseName(name ?? "").split(".")[0] || "main";
-  return openProgram(new Map([[`${stem}.py${isBytecode ? "c" : ""}`, input]]));
+  if (found.kind === "bytecode") return openProgram(new Map([[`${stem}.pyc`, input]]));
+  if (found.kind !== "source")
+    throw new InputError("unsupported", "it is a listing, and no program; decompile reads it");
+  // A note means that the source was taken out of something, such as a notebook.
+  return openProgram(new Map([[`${stem}.py`, found.notes.length > 0 ? found.bytes : input]]));
 }

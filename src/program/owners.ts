@@ -2,7 +2,7 @@
 import { LIBRARY_NAME } from "../input/names.js";
 import type { Version } from "../versions/version.js";
 import { type Distribution, normalized } from "./distributions.js";
-import { knownDistribution } from "./known-libraries.js";
+import { isEverydayWord, knownDistribution } from "./known-libraries.js";
 import type { Owner } from "./model.js";
 import { factsOf, isModule, textOf } from "./module-facts.js";
 import { groupBy } from "./paths.js";
@@ -21,6 +21,8 @@ export interface Unit {
 
 /** Fewer modules of the standard library in a project are copies that somebody put there on purpose. */
 const FEWEST_OF_STDLIB = 5;
+/** In bytes, as stored. */
+const SMALLEST_LIBRARY = 3000;
 const INSTALLERS = ["pip", "setuptools", "wheel"];
 /** What freezers copy from the interpreter besides its modules. */
 const INTERPRETER_FILE =
@@ -59,6 +61,18 @@ function findUnits(placed: readonly Placed[], distributions: readonly Distributi
   const copies = units.filter(({ owner, files }) => owner === "stdlib" && files[0].rootKind === "project");
   if (copies.length < FEWEST_OF_STDLIB) for (const unit of copies) unit.owner = "own";
   return units;
+}
+
+/** A module that has only its name to show is no library if it is tiny, or if it imports the program's modules. */
+function reclaimNamesakes(units: readonly Unit[], scripts: readonly Placed[]): void {
+  const unknown = units.filter(({ owner }) => owner === "own");
+  const own = new Set([...(scripts.length > 0 ? reachedFrom(scripts, unknown) : unknown)].map(({ name }) => name));
+  for (const unit of units) {
+    const { name, files, owner, distribution } = unit;
+    if (owner !== "library" || distribution || !isEverydayWord(name) || wasInstalled(files)) continue;
+    const size = files.reduce((sum, { member }) => sum + member.size, 0);
+    if (size < SMALLEST_LIBRARY || [...importsOf(files)].some((each) => own.has(each))) unit.owner = "own";
+  }
 }
 
 /** The units among `among` that `start` imports, directly or through others of them. */
@@ -115,6 +129,7 @@ export function findOwners(
   for (const unit of units) {
     if (unit.owner === "library" && unit.knownAs === undefined && started.includes(unit.name)) unit.owner = "own";
   }
+  reclaimNamesakes(units, scripts);
   if (scripts.length > 0) disownDependencies(units, scripts);
   if (ownUnits().length === 0 && !scripts.some(({ rootKind }) => rootKind === "bundle")) {
     adoptOutermost(

@@ -6,6 +6,7 @@ import type { Version } from "../versions/version.js";
 import { distributionsIn } from "./distributions.js";
 import { findEntryPoints } from "./entry-points.js";
 import { findLayout } from "./layouts/index.js";
+import { asImported, notesOnMember, notesOnMissingParts } from "./members.js";
 import type { LeftOut, Owner, Program, ProgramFile, ProgramModule } from "./model.js";
 import { isModule, unlessUnreadable, versionOf } from "./module-facts.js";
 import { findOwners } from "./owners.js";
@@ -50,7 +51,8 @@ function asModule(file: ProgramFile, { kind }: Member): ProgramModule {
   return { ...file, name, isPackage, kind: kind === "bytecode" ? kind : "source" };
 }
 
-export function describeProgram({ members, notes: inputNotes }: Pick<Opened, "members" | "notes">): Program {
+export function describeProgram(opened: Opened): Program {
+  const members = opened.members.map(asImported);
   const layout = findLayout(members);
   const omitted: [LeftOut["reason"], Member][] = [];
   const placed = placeMembers(members, layout).filter(({ member, rootKind }) => {
@@ -67,7 +69,7 @@ export function describeProgram({ members, notes: inputNotes }: Pick<Opened, "me
   const owners = new Map(placed.map((each) => [each, ownerOf(each)]));
 
   // The program's own files choose their places first. What is never restored competes only with its own kind.
-  const notes = [...inputNotes];
+  const notes = [...opened.notes, ...notesOnMissingParts(members)];
   const chosen = new Set<Placed>();
   const taken = new Set<string>();
   const byOwner = groupBy(placed, (each) => owners.get(each));
@@ -95,9 +97,11 @@ export function describeProgram({ members, notes: inputNotes }: Pick<Opened, "me
   const isCode = ({ member, role }: Placed): boolean => isModule(member) || role === "script";
   const modules = kept.filter(isCode);
   const own = modules.filter((each) => owners.get(each) === "own");
+  for (const each of kept) if (owners.get(each) === "own") notes.push(...notesOnMember(each.member));
   const compiled = kept.filter((each) => each.role === "extension" && owners.get(each) === "own");
-  for (const { member } of compiled)
-    notes.push(`${member.name} is machine code, such as Cython makes, and has no source to recover`);
+  const machineCode = compiled.length > 1 ? `and ${compiled.length - 1} more are` : "is";
+  if (compiled.length > 0)
+    notes.push(`${compiled[0].member.name} ${machineCode} machine code, as Cython makes, with no source to recover`);
   const scripts = [...layout.scripts.keys()].flatMap(
     (script) => placed.find(({ member }) => member === script)?.file ?? [],
   );

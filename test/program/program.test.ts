@@ -78,6 +78,13 @@ describe("in a frozen program", () => {
     expect(generated(program, "requirements.txt")).toMatch(/^# deeper .*\n# obscure .*\nrequests==2.31.0\n$/);
   });
 
+  test("a module with the everyday name of a library may be the user's", async () => {
+    const large = `NOISE = "${fc.sample(fc.uuid(), 400)}"`;
+    const modules = { "serial.": "", "rich.": `import settings\n${large}`, "click.": large, settings: "" };
+    const program = openProgram(await frozen("import serial, rich, click, settings", modules));
+    expect(written(program)).toEqual(["main.py", "rich/__init__.py", "serial/__init__.py", "settings.py"]);
+  });
+
   test("extension modules and the shared libraries that the code names keep their places", async () => {
     const files = [
       ["libmine.so", "\x7fELF"],
@@ -96,6 +103,20 @@ describe("in a frozen program", () => {
     );
     expect(written(program)).toContain("shop/fast.cp314-win_amd64.pyd");
     expect(program.notes.join()).toMatch(/machine code/);
+  });
+
+  test("data keeps its name and content, whatever it looks like", async () => {
+    const files = [
+      ["plugin.dat", await pyc("x = 1")],
+      ["cut.zip", zip({ "a.py": "" }).subarray(0, 50)],
+      ["aux.txt", ""],
+    ];
+    const restored = await restore(await frozen("", {}, files));
+    for (const [file, content] of files.slice(0, 2))
+      expect(restored.files).toContainEqual(expect.objectContaining({ file, content: bytesOf(content) }));
+    expect(restored.program.notes.join("\n")).toMatch(
+      /not beside.*\ncut.zip is copied.*cut short.*\naux.txt is restored as aux_.txt/,
+    );
   });
 
   test("a record cannot put an option into requirements.txt", async () => {

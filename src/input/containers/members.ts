@@ -31,6 +31,8 @@ export interface Member {
   readonly name: string;
   /** The part of `name` that is inside its holder. */
   readonly path: string;
+  /** `path` before it was made safe. */
+  readonly storedName: string;
   readonly holder: Holder;
   /** An `archive` is followed by its own members. One that cannot be opened counts as `bytecode` that fails to read. */
   readonly kind: "bytecode" | "source" | "assembly" | "archive" | "link" | "data";
@@ -39,6 +41,8 @@ export interface Member {
   readonly size: number;
   readonly notes: readonly string[];
   readonly refusal: StoredFile["refusal"];
+  /** For an archive that cannot be opened: why, and the way to its own bytes. */
+  readonly unopened?: { readonly reason: string; read(): Uint8Array };
   head(): Uint8Array;
   /** Throws a `PyckitError` where it is damaged, encrypted or too large. */
   read(): Uint8Array;
@@ -108,11 +112,12 @@ class Collector implements Opened {
   #add(file: StoredFile, holder: Holder, depth: number): void {
     const path = safeRelativePath(file.name);
     const kind = kindOf(file);
-    const isCode = CODE_KINDS.includes(kind);
-    let isPaidFor = kind !== "data";
+    const isModule = kind === "bytecode" || kind === "source";
+    let isPaidFor = isModule || kind === "archive";
     const member: Member = {
       name: holder.member ? `${holder.member.name}/${path}` : path,
       path,
+      storedName: file.name,
       holder,
       kind,
       isScript: file.role === "script",
@@ -124,10 +129,10 @@ class Collector implements Opened {
         // Data counts only once it is read, which most commands never do.
         if (!isPaidFor) this.#allowance.spend(file.size);
         isPaidFor = true;
-        return file.read(isCode ? MAX_MODULE_BYTES : MAX_INPUT_BYTES);
+        return file.read(isModule ? MAX_MODULE_BYTES : MAX_INPUT_BYTES);
       },
     };
-    if (isCode && file.size <= MAX_MODULE_BYTES) this.#allowance.spend(file.size);
+    if (isModule && file.size <= MAX_MODULE_BYTES) this.#allowance.spend(file.size);
     if (kind === "archive") this.#addInner(file, member, depth + 1);
     else this.members.push(member);
   }
@@ -149,7 +154,7 @@ class Collector implements Opened {
       const read = (): never => {
         throw error;
       };
-      this.members.push({ ...member, kind: "bytecode", read });
+      this.members.push({ ...member, kind: "bytecode", read, unopened: { reason: error.message, read: member.read } });
       return;
     }
     const place = this.members.push(member);

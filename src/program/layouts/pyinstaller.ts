@@ -48,6 +48,13 @@ export const findPyInstaller: LayoutFinder = (members, layout) => {
       layout,
     );
   }
+  for (const { name } of members) {
+    // PyInstaller's working folder, and the folder of a program without its executable.
+    if (baseName(name) === "Analysis-00.toc") layout.roots.set(prefixOf(name), "freezer");
+    if (baseName(name) !== "base_library.zip" || layout.roots.has(prefixOf(name))) continue;
+    layout.freezer ??= "PyInstaller";
+    addBundle(prefixOf(name), members, layout);
+  }
   // What an extractor has unpacked no longer says which files are scripts, but the modules are in a folder apart.
   for (const { name, holder } of members) {
     if (baseName(name) !== "pyiboot01_bootstrap.pyc" || holder.format === "PyInstaller") continue;
