@@ -1,6 +1,6 @@
 // Restores what the real freezers build. PYCKIT_FREEZERS is a folder of conda environments, as `.ci/freezers` makes it.
 import { execFileSync } from "node:child_process";
-import { cpSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, test } from "vitest";
@@ -45,7 +45,7 @@ function expectRestored(name, folder, input, freezer) {
   pyckit(["restore", input, "-o", "all", "--all", "--no-check"], { cwd: folder });
   // With -S it has no site-packages.
   expect(run(folder, "python", "-ESB", "all/tides.py")).toBe(run(SAMPLE, "python", "-B", "tides.py"));
-  for (const path of ["own", "all"]) execFileSync("rm", ["-r", path], { cwd: folder });
+  for (const path of ["own", "all"]) rmSync(join(folder, path), { recursive: true });
 }
 
 test.skipIf(ROOT)("the real freezers are tried only with PYCKIT_FREEZERS", ({ skip }) => skip());
