@@ -69,6 +69,7 @@ function movesOf({ name }: Opcode, arg: number, pops: number, pushes: number): r
     case "COPY":
       return [arg];
     case "PUSH_EXC_INFO":
+    case "BUILD_LIST_FROM_ARG":
       return [0, 1];
     case "POP_FINALLY":
       return [1];

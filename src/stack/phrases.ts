@@ -23,6 +23,16 @@ const TEMPLATES: Readonly<Record<string, string | readonly string[]>> = {
   LOAD_ASSERTION_ERROR: "AssertionError",
   LOAD_BUILD_CLASS: "__build_class__",
   LOAD_LOCALS: "locals()",
+  LOAD_GLOBALS: "globals()",
+  UNARY_CALL: "%0()",
+  BINARY_CALL: "%0(*%1)",
+  FOR_LOOP: "%0[$1]",
+  BUILD_LIST_FROM_ARG: "[]",
+  INTRINSIC_IMPORT_STAR: "None",
+  INTRINSIC_PRINT: "None",
+  INTRINSIC_STOPITERATION_ERROR: "<exception, or RuntimeError for StopIteration>",
+  INTRINSIC_ASYNC_GEN_WRAP: "<wrapped $0>",
+  ASYNC_GEN_WRAP: "<wrapped $0>",
   LOAD_CLOSURE: "<cell $n>",
   LOAD_FAST_AND_CLEAR: "<saved $n>",
   LOAD_ATTR: "%0.$n",
@@ -180,10 +190,11 @@ function specialPhrase(origins: StackOrigins, origin: Origin, phraseOf: PhraseOf
     );
     return `${operand(phraseOf(call.callee))}(${args.join(", ")})`;
   }
-  if (name.startsWith("BUILD_")) return containerPhrase(origins, at, operands);
+  if (name.startsWith("BUILD_") && name !== "BUILD_FUNCTION") return containerPhrase(origins, at, operands);
   if (name.startsWith("UNPACK_")) return `<item ${count - 1 - slot} of ${operands[0].text}>`;
   switch (name) {
     case "MAKE_FUNCTION":
+    case "BUILD_FUNCTION":
     case "MAKE_CLOSURE": {
       const code = values.map((value) => constantIn(origins, value)).find((each) => each instanceof CodeObject);
       return `<function ${code?.name ?? "?"}>`;
@@ -200,6 +211,8 @@ function specialPhrase(origins: StackOrigins, origin: Origin, phraseOf: PhraseOf
       const [value, ...spec] = operands;
       return `format(${list([arg & 3 ? { text: `${CONVERTERS[arg & 3]}(${item(value)})` } : value, ...spec])})`;
     }
+    case "CLEANUP_THROW":
+      return slot < count - 1 ? "None" : `<result of ${operands[0].text}>`;
     case "BEGIN_FINALLY":
     case "CALL_FINALLY":
       return slot < count - 1 ? "<unused>" : name === "CALL_FINALLY" ? "<return address>" : "NULL";
@@ -241,6 +254,8 @@ export function phraseFor(origins: StackOrigins, origin: Origin, phraseOf: Phras
     : Array.isArray(found)
       ? found[slot]
       : found;
+  // Up to 1.2 a local has only a number.
+  if (opcode.name === "LOAD_FAST" && names.length === 0) return { text: `<local ${origins.flat.args[at]}>` };
   if (!template && names.length > 0 && opcode.name.includes("LOAD_"))
     return { text: loadsCell(origins, at, name) ? `<cell ${name}>` : name };
   const inputs = topOf(origins.before[at] ?? null, opcode.stackUse(origins.flat.args[at], false).needs);

@@ -84,6 +84,6 @@ export class SymbolicStack {
 
   #isEmptyContainer(at: number): boolean {
     const { opcodes, args } = this.#origins.flat;
-    return opcodes[at].name.startsWith("BUILD_") && args[at] === 0;
+    return opcodes[at].name.startsWith("BUILD_") && (args[at] === 0 || opcodes[at].name === "BUILD_LIST_FROM_ARG");
   }
 }

@@ -157,6 +157,12 @@ describe.skipIf(!browserPath).each(FORMS)("the explorer, %s", (_, serve) => {
     expect(await status()).toContain("and not run");
   });
 
+  test("Back leads to typed source that an example replaced", async () => {
+    await example("A loop with a handler", ["<module>", "total"]);
+    await page.goBack();
+    await soon(() => text("#editor .cm-content")).toContain("def linked(): pass");
+  });
+
   test("works by keyboard", async () => {
     await example("A loop with a handler", ["<module>", "total"]);
     await page.getByRole("tree", { name: "Functions" }).focus();

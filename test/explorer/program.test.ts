@@ -109,7 +109,7 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
       "1 module: 1 verified",
       "1 module: 1 verified",
     ]);
-    expect(await texts("[aria-label='Own code'] li")).toEqual(
+    expect(await texts("[aria-label='Own modules'] li")).toEqual(
       ["report", "shop", "shop.long", "shop.tax"].map((name) => `${name}verified`),
     );
     expect(await texts("[aria-label=Libraries] code, [aria-label=Data] code")).toEqual(["six", "shop/rates.csv"]);

@@ -1,8 +1,8 @@
-import { existsSync } from "node:fs";
+import { existsSync, symlinkSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
-import { readMarshal } from "../../src/index.js";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
+import { archiveMembers, readMarshal } from "../../src/index.js";
 import { serveExplorer } from "../support/browser.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
@@ -58,6 +58,15 @@ test("takes no form post, no path of an interpreter, and no path of a file", asy
   expect((await compile("1", "3.12", { "content-type": "text/plain" })).status).toBe(415);
   expect((await compile("1", process.execPath)).status).toBe(400);
   expect((await ask("/../../package.json")).status).toBe(404);
+});
+
+test("gives the page a folder as a zip file, without its links", async () => {
+  const folder = join(scratch({ "app/pkg/m.py": "x = 1\n" }), "app");
+  symlinkSync(join(folder, "pkg", "m.py"), join(folder, "link.py"));
+  const served = await serveExplorer(folder);
+  onTestFinished(async () => void (await served.stop()));
+  const bytes = new Uint8Array(await (await fetch(`${served.url}api/file`)).arrayBuffer());
+  expect(archiveMembers(bytes).map(({ name }) => name)).toEqual(["app/pkg/m.py"]);
 });
 
 test("says so when the port is taken or the file is missing", () => {

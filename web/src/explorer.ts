@@ -80,9 +80,12 @@ export class Explorer implements Session {
     this.trail = new Trail({
       here: () => ({ module: this.module, chosen: this.module.state.chosen, bookmark: this.source.editor.bookmark() }),
       goTo: (spot) => this.returnTo(spot),
-      leave: () => (location.hash.length > 1 ? followLink() : this.render()),
+      leave: () => {
+        window.clearTimeout(this.saving);
+        if (location.hash.length > 1) followLink();
+        else if (this.program) this.render();
+      },
     });
-    this.setUpCommands();
   }
 
   /** Shows typed source, in place of all that was there. */
@@ -135,16 +138,17 @@ export class Explorer implements Session {
     if (program !== this.program) return;
     this.notify("");
     const [first] = answer?.hits ?? [];
+    const yet = program.isDecompiled ? "" : ", as far as it has been read";
     if (!answer) this.notify("There is no name here. Put the cursor on one first.");
     else if (wanted === "definitions" && answer.hits.length === 1 && !first.isByName) await this.go(first.place, true);
     else if (first) this.sidebar.showReferences(answer, wanted);
     else if (answer.name.startsWith("builtins."))
       this.notify(`${answer.name.slice(9)} is built in, or is not defined.`);
-    else if (answer.isKnown) this.notify(`${answer.name} is not defined in this program.`);
-    else this.notify(`Nothing in this program defines ${answer.name}.`);
+    else if (answer.isKnown) this.notify(`${answer.name} is not defined in this program${yet}.`);
+    else this.notify(`Nothing in this program defines ${answer.name}${yet}.`);
   }
 
-  /** Errors stay until the next notice, or a click. */
+  /** Errors stay until the next notice, a click or Escape. */
   notify(text: string, isError = false): void {
     say(byId("notice"), text, isError);
     window.clearTimeout(this.noticing);
@@ -161,9 +165,9 @@ export class Explorer implements Session {
     return this.program.isArchive || this.module.kind !== "source" || this.module.isBytecode;
   }
 
-  /** Typed source is in the address, and so is not lost. */
+  /** Typed source has no file, and the browser's history keeps it. */
   private get unsaved(): OpenModule[] {
-    return this.program && this.isPrivate ? [...this.program.visited.values()].filter((each) => each.isUnsaved) : [];
+    return [...(this.program?.visited.values() ?? [])].filter(({ entry, isUnsaved }) => entry.file && isUnsaved);
   }
 
   private mayDiscard(): boolean {
@@ -187,7 +191,8 @@ export class Explorer implements Session {
       if (turn !== this.openings) return;
       this.notify("");
       if (!this.mayDiscard()) return void this.saveLink();
-      void this.program?.engine.close();
+      if (!this.program) this.setUpCommands();
+      else this.leaveProgram();
       this.program = program;
       this.module = module;
       this.trail.restart();
@@ -198,6 +203,14 @@ export class Explorer implements Session {
       if (!this.program) await this.start({});
       this.notify(messageOf(error), true);
     }
+  }
+
+  private leaveProgram(): void {
+    void this.program.engine.close();
+    // Back then leads to the typed source, unless it was the address that changed.
+    if (this.isPrivate || !this.trail.isAtAddress) return;
+    this.saveLink();
+    history.pushState(null, "");
   }
 
   private showView(view: State["view"]): void {
@@ -212,7 +225,9 @@ export class Explorer implements Session {
     this.source.editor.restore(bookmark);
   }
 
+  /** They all need a program, so the page is inert until it has its first. */
   private setUpCommands(): void {
+    for (const part of document.querySelectorAll<HTMLElement>("[inert]")) part.inert = false;
     const jump = new JumpDialog(this);
     const saveMenu = new SaveMenu(this);
     byId("back").addEventListener("click", () => history.back());
@@ -227,6 +242,9 @@ export class Explorer implements Session {
       "Ctrl+O": () => byId("open").click(),
       "Ctrl+S": () => saveMenu.open(),
     });
+    // The browser's own search suits the views that have none.
+    byId("result").addEventListener("keydown", (event) => event.key === "f" && event.stopPropagation());
+    window.addEventListener("keydown", ({ key }) => key === "Escape" && this.notify(""));
     const steps = {
       "Alt+ArrowLeft": () => this.trail.canGoBack && history.back(),
       "Alt+ArrowRight": () => this.trail.canGoForward && history.forward(),

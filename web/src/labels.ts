@@ -1,6 +1,9 @@
-// The words and signs for owners and verdicts.
+// The words and signs for versions, owners and verdicts.
 import { h } from "./dom.js";
 import type { Outcome, Owner } from "./engine/model.js";
+
+/** `3.12` is Python 3.12, and `pypy3.9` is PyPy 3.9. */
+export const pythonName = (version: string): string => `Python ${version}`.replace("Python pypy", "PyPy ");
 
 export const OWNER_TITLES: Readonly<Record<Owner, string>> = {
   own: "Own code",
@@ -18,7 +21,7 @@ export const OUTCOMES: Readonly<Record<Outcome, { readonly sign: string; readonl
   unchecked: { sign: "?", meaning: "The source was not compiled again." },
   differs: { sign: "≠", meaning: "The source compiles to other code." },
   partial: { sign: "!", meaning: "Some of it could not be decompiled." },
-  unreadable: { sign: "✕", meaning: "It could not be read; open it to see why." },
+  unreadable: { sign: "✕", meaning: "It could not be read or compiled; open it to see why." },
 };
 
 export function sign(outcome: Outcome | undefined, reason?: string): HTMLElement | undefined {

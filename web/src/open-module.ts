@@ -2,6 +2,7 @@ import type { Remote } from "comlink";
 import { coalesced, counted, messageOf } from "./dom.js";
 import type { Decompilation, Edit, Listing, Mark, ModuleEntry } from "./engine/model.js";
 import type { ModuleEngine } from "./engine/module.js";
+import { pythonName } from "./labels.js";
 import { initialState, type State } from "./state.js";
 
 export const describeMark = ({ line, message }: Mark): string => `Line ${line}: ${message}`;
@@ -118,7 +119,8 @@ export class OpenModule {
     this.turn++;
     this.kind = "source";
     this.decompiled = undefined;
-    this.notes = python === wanted ? notes : [...notes, `There is no Python ${wanted} here, so this is ${python}.`];
+    this.notes =
+      python === wanted ? notes : [...notes, `There is no ${pythonName(wanted)} here, so this is ${python}.`];
     Object.assign(this.state, given, { python });
     this.onChange();
     return this.compile();
@@ -157,7 +159,7 @@ export class OpenModule {
 
   private showDecompiled(decompiled: Decompilation): void {
     const { listing, verdict, isChecked } = decompiled;
-    const python = `Python ${listing.python}`;
+    const python = pythonName(listing.python);
     this.kind = "decompiled";
     this.decompiled = decompiled;
     if (isChecked && verdict === "unchecked")
@@ -192,7 +194,7 @@ export class OpenModule {
     const { turn } = this;
     const { source, python, optimize } = this.state;
     if (this.kind !== "source") return;
-    if (this.listing?.python !== python) this.report(`Starting Python ${python}…`);
+    if (this.listing?.python !== python) this.report(`Starting ${pythonName(python)}…`);
     try {
       const compiled = await this.engine.compile(source, python, optimize);
       if (turn !== this.turn) return;
@@ -200,7 +202,10 @@ export class OpenModule {
       if ("mark" in compiled) return this.report(describeMark(compiled.mark), true);
       const { rows, functions } = compiled.listing;
       const count = counted(rows.length - functions.length, "instruction");
-      this.showListing(compiled.listing, `${count}. Compiled by CPython ${python}, and not run.`);
+      this.showListing(
+        compiled.listing,
+        `${count}. Compiled by ${pythonName(python).replace("Python", "CPython")}, and not run.`,
+      );
     } catch (error) {
       if (turn === this.turn) this.fail(error);
     }

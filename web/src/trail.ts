@@ -30,6 +30,11 @@ export class Trail<Spot> {
     return this.at < this.spots.length - 1;
   }
 
+  /** False once the user has gone to another address. */
+  get isAtAddress(): boolean {
+    return (history.state as Entry | null)?.trail === this.id;
+  }
+
   restart(): void {
     this.id = String(Math.random());
     this.spots = [undefined];

@@ -11,7 +11,7 @@ import type { ModuleNames, Scope, Site, Term } from "./scope.js";
 
 /** Names that the compiler makes up or stores by itself. */
 const COMPILER_NAME =
-  /^(\.|_\[|__(classcell|classdict|classdictcell|conditional_annotations|annotate|annotate_func)__$)/;
+  /^(\.|_\[|__(locals|classcell|classdict|classdictcell|conditional_annotations|annotate|annotate_func)__$)/;
 const CLASS_PREAMBLE = /^__(module|qualname|firstlineno|static_attributes)__$/;
 const ATTRIBUTE_OPCODE = /_(ATTR|METHOD)$/;
 const MAX_PATH = 200;
@@ -187,8 +187,11 @@ class Collector {
     } else if (op === "IMPORT_FROM" && namesAt(origins, at)[0] !== "*") {
       const term = { kind: "attribute", of: from, name: namesAt(origins, at)[0] } as const;
       this.terms[at] = [term];
+      // Before 2.0 it stores the name itself.
+      if (origins.flat.opcodes[at].stackUse(0, false).pushes === 0)
+        this.bind("import", at, { kind: "variable", scope, name: term.name }, term);
       // Under its own name, the store that follows stands for it.
-      if (this.nextName(at) !== term.name) this.add("import", term.name, at, term);
+      else if (this.nextName(at) !== term.name) this.add("import", term.name, at, term);
     } else if (from?.kind === "module") scope.module.stars.push(from.name);
   }
 

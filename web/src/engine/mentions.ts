@@ -62,13 +62,15 @@ function wordAt(source: string, place: number): string {
 export function mentionAt(index: NameIndex, file: string, map: SourceMap, place: number): Mention | undefined {
   const word = wordAt(map.source, place);
   const lines = linesOf(map);
+  // A declaration has no instruction, so it stands for the next mention.
+  const isDeclaration = /^(global|nonlocal) /.test(map.source.slice(lines.whole(lines.lineAt(place)).from, place));
   let best: Mention | undefined;
   let least = Number.POSITIVE_INFINITY;
   for (const mention of word ? index.find(word, { files: [file] }) : []) {
     const isIt =
       spellings(mention.text).includes(word) || (mention.kind === "import" && mention.text.split(".").includes(word));
     const span = isIt && !isLiteral(mention) && mention.kind !== "module" && locateMention(map, mention);
-    if (!span || lines.lineAt(span.from) !== lines.lineAt(place)) continue;
+    if (!span || (isDeclaration ? span.from < place : lines.lineAt(span.from) !== lines.lineAt(place))) continue;
     // Before 3.11 all mentions on a line are placed at its first.
     const distance = Math.max(0, span.from - place, place - span.to);
     if (distance < least) [best, least] = [mention, distance];

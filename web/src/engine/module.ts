@@ -145,9 +145,12 @@ export class ModuleEngine {
   /** For the overview and the search. Source is compiled, so that the index can read it. */
   async analyse(python: string): Promise<Outcome> {
     const content = this.load();
-    if ("pyc" in content) return (await this.finish(this.original as Revision)).verdict;
-    if (this.requests === 0) await this.build(content.text, python, 0);
-    return "source";
+    if ("text" in content)
+      return this.requests === 0 && "mark" in (await this.build(content.text, python, 0)) ? "unreadable" : "source";
+    const revision = this.original as Revision;
+    // A compiler that fails is no fault of the module's.
+    const unchecked = async (): Promise<Reading> => revision.take(await this.tools.read(writePyc(revision.pyc), false));
+    return (await this.finish(revision).catch(unchecked)).verdict;
   }
 
   /** The text that the page shows, if there is any yet. */

@@ -13,6 +13,8 @@ const MEANINGS: Readonly<Record<Verdict, string>> = {
 };
 /** Further functions are drawn when they are opened. */
 const OPEN_AT_FIRST = 8;
+/** A long function is drawn in parts, so that the page stays responsive. */
+const ROWS_AT_ONCE = 200;
 
 function side(instruction: AlignedInstruction | undefined, change: string | undefined): HTMLElement {
   if (!instruction) return h("td");
@@ -30,14 +32,17 @@ function drawFunction({ qualname, verdict, reason, rows }: ComparedFunction, isO
   const details = h("details", { open: isOpen }, [
     h("summary", { title: reason }, [h("code", {}, qualname), badge(verdict), counts]),
   ]);
-  const draw = (): void => {
-    const lines = rows.map(({ left, right, isSame }) =>
-      h("tr", {}, [side(left, isSame ? undefined : "removed"), side(right, isSame ? undefined : "added")]),
-    );
-    details.append(h("table", {}, lines));
+  const draw = (from = 0): void => {
+    const lines = rows
+      .slice(from, from + ROWS_AT_ONCE)
+      .map(({ left, right, isSame }) =>
+        h("tr", {}, [side(left, isSame ? undefined : "removed"), side(right, isSame ? undefined : "added")]),
+      );
+    details.append(h("div", { class: "part" }, [h("table", {}, lines)]));
+    if (from + ROWS_AT_ONCE < rows.length) setTimeout(() => details.isConnected && draw(from + ROWS_AT_ONCE));
   };
   if (isOpen) draw();
-  else details.addEventListener("toggle", draw, { once: true });
+  else details.addEventListener("toggle", () => draw(), { once: true });
   return details;
 }
 

@@ -21,7 +21,7 @@ function section<Item>(title: string, items: readonly Item[], draw: (item: Item)
 /** What an archive is, and how far its decompiling has come. */
 export class OverviewView implements View {
   readonly title = "Overview";
-  private readonly body = h("div", { class: "report fill" });
+  private readonly body = h("div", { class: "report fill", tabindex: 0 });
   readonly element = h("div", {}, [this.body]);
   private readonly session: Session;
   private readonly tallies = h("div", { class: "tallies" });
@@ -94,7 +94,7 @@ export class OverviewView implements View {
       ),
       section("Notes", notes, (note) => h("li", { class: "note" }, note)),
       this.tallies,
-      section("Own code", own, drawModule),
+      section("Own modules", own, drawModule),
       section("Libraries", requirements, ({ name, version }) => pair(name, version ?? "version unknown")),
       section("Data", data, ({ file, size }) => pair(file, sizeOf(size))),
       this.troubles,

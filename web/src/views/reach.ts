@@ -22,7 +22,7 @@ function groupedBy<Item, Key>(items: readonly Item[], keyOf: (item: Item) => Key
 /** What the module reaches for: its imports, and its uses of code, processes, the network and files. */
 export class ReachView implements View {
   readonly title = "Reach";
-  private readonly body = h("div", { class: "report fill" });
+  private readonly body = h("div", { class: "report fill", tabindex: 0 });
   readonly element = h("div", {}, [this.body, h("p", { class: "status" }, LIMITS)]);
   readonly refresh = coalesced(() => this.update());
   private readonly session: Session;

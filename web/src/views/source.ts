@@ -1,6 +1,6 @@
 import { badge, byId, onKeys, say, visible } from "../dom.js";
 import type { Span } from "../engine/model.js";
-import { OUTCOMES } from "../labels.js";
+import { OUTCOMES, pythonName } from "../labels.js";
 import type { OpenModule } from "../open-module.js";
 import { Editor } from "./editor.js";
 import { pythonOptions, type Session } from "./view.js";
@@ -48,7 +48,8 @@ export class SourcePane {
     const { module, program, pythons } = this.session;
     const { kind, state, listing, decompiled, entry, status, mark } = module;
     const name = visible(entry.file);
-    const title = kind === "decompiled" ? `Python ${listing?.python} · ${name}` : name || "Source";
+    const python = pythonName(listing?.python ?? "");
+    const title = kind === "decompiled" ? `${python} · ${name}` : name || "Source";
     Object.assign(byId("source-title"), { textContent: title, title });
     const verdict = decompiled?.verdict;
     byId("verdict").replaceChildren(...(verdict ? [badge(verdict, OUTCOMES[verdict].meaning)] : []));
@@ -61,7 +62,7 @@ export class SourcePane {
     this.optimize.hidden = kind !== "source";
     this.edit.hidden = kind !== "decompiled";
     this.edit.disabled = lacksCompiler;
-    this.edit.title = lacksCompiler ? `That needs Python ${listing?.python}. You can edit the assembly.` : "";
+    this.edit.title = lacksCompiler ? `That needs ${python}. You can edit the assembly.` : "";
     byId("discard").hidden = !module.canDiscard || entry.file === "";
     this.editor.show(module, module.text, kind !== "source");
     this.editor.mark(mark ? [mark] : []);

@@ -1,4 +1,5 @@
 import type { Place, Pointer } from "../engine/model.js";
+import { pythonName } from "../labels.js";
 import type { OpenModule, Pythons } from "../open-module.js";
 import type { OpenProgram } from "../open-program.js";
 
@@ -28,4 +29,4 @@ export interface View {
 }
 
 export const pythonOptions = ({ all }: Pythons): HTMLOptionElement[] =>
-  all.map((python) => new Option(`Python ${python}`, python));
+  all.map((python) => new Option(pythonName(python), python));
