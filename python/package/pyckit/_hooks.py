@@ -21,6 +21,8 @@ from pyckit._source import Place, decompile_object, has_lines, real_source, this
 _Value = TypeVar("_Value")
 _Hook = Callable[..., Any]
 
+#: The modules of pdb and of IPython's tracebacks. They ask for lines by file name, but have the frame at hand.
+_FRAME_VIEWERS = ("bdb", "pdb", "executing.executing")
 #: For each hook: its owner, its name, what was there, and what replaced that.
 _installed: list[tuple[object, str, object, object]] = []
 _lock = threading.Lock()
@@ -86,12 +88,11 @@ def _is_named(code: CodeType, filename: str) -> bool:
 
 def _frame_in_question(filename: str, line: int | None) -> FrameType | None:
     """The frame whose line is asked for: the one that a debugger shows, or one that is at that line now."""
-    debuggers = getattr(sys.modules.get("bdb"), "Bdb", ())
     for frame, current_line in traceback.walk_stack(sys._getframe()):
-        if frame.f_code.co_varnames[:1] == ("self",) and frame.f_globals.get("__name__") in ("bdb", "pdb"):
-            debugger = frame.f_locals["self"]
-            shown = frame.f_locals.get("frame", getattr(debugger, "curframe", None))
-            if isinstance(debugger, debuggers) and isinstance(shown, FrameType) and _is_named(shown.f_code, filename):
+        if frame.f_globals.get("__name__") in _FRAME_VIEWERS:
+            variables = frame.f_locals
+            shown = variables.get("frame", getattr(variables.get("self"), "curframe", None))
+            if isinstance(shown, FrameType) and _is_named(shown.f_code, filename):
                 return shown
         elif current_line == line and frame.f_code.co_filename == filename:
             return frame

@@ -69,5 +69,10 @@ def test_the_example_in_the_manual(run):
     assert "\ntime: " in run(cell)["text/plain"]
 
 
+def test_tracebacks_get_recovered_lines(run):
+    run("pyckit.install(); exec('def fails(x):\\n return 1 // x')")
+    assert "return 1 // x" in re.sub(r"\x1b\[[\d;]*m", "", "".join(run("fails(0)")["traceback"]))
+
+
 def test_a_class_from_a_cell(run):
     assert "def area(self):" in run("class C:\n    def area(self): return 2\npyckit.getsource(C)")["text/plain"]
