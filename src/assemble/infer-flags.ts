@@ -30,6 +30,7 @@ export function inferFlags(flat: Flattened): number {
   flags = withBit(flags, CodeFlag.VARKEYWORDS, code.parameters.varkeywords !== null);
   if (version.hasNoFreeFlag) flags = withBit(flags, CodeFlag.NOFREE, code.cellvars.length + code.freevars.length === 0);
   if (version.hasDocstringFlag) flags = withBit(flags, CodeFlag.HAS_DOCSTRING, code.docstring !== undefined);
+  if (version.features.flagsCoroutinesAsGenerators && flags & CodeFlag.COROUTINE) return flags;
   // `types.coroutine` makes generators that await.
   return flags & CodeFlag.ITERABLE_COROUTINE
     ? flags

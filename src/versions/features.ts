@@ -244,8 +244,8 @@ export const FEATURES = {
   leavesLambdaUnnamed: "1.0",
   /** The compiler emits some of what decompile/steps/older-idioms.ts rewrites. */
   hasOlderIdioms: "..2.6, 3.0..3.3, pypy",
-  /** A comprehension keeps its result in a hidden variable such as `_[1]`, and so does a `with` its values. */
-  hidesVariables: "2.0..2.6, 3.0..3.1",
+  /** A comprehension keeps its result in a hidden variable with such a name, and so does a `with` its values. */
+  hiddenName: { "2.0": /^__\d+__$/, "2.1..2.6, 3.0..3.1": /^_\[\d+\]$/, "..": null },
   /** The loops of a generator expression have blocks, as those of statements do. */
   hasBlocksInGenerators: "2.4..2.6, 3.0",
   /** An `assert` begins by testing `__debug__`. */
@@ -450,7 +450,7 @@ export const PUBLIC_FEATURES = {
   /** A flag says whether the first constant is a docstring; before, any string there is one. */
   hasDocstringFlag: "3.14..",
   /** `CO_NOFREE` marks code with no cell or free variable. */
-  hasNoFreeFlag: "2.3..3.10, pypy",
+  hasNoFreeFlag: "cpython 2.3..3.10",
   /** List, set and dict comprehensions run in the frame around them, with locals of their own. */
   inlinesComprehensions: "3.12..",
   /** The kinds of variable slots say which are parameters. */

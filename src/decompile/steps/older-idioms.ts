@@ -4,11 +4,7 @@ import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { matchRun, type Step, skipIdle, stepAbove, successor } from "./step.js";
 
-/** The variables in which a comprehension keeps its result, and a `with` its values. */
-const HIDDEN = /^(_\[\d+\]|__\d+__)$/;
-
 const drop = (step: Step): void => step.skipTo(step.next);
-const isHidden = (step: Step | undefined): boolean => typeof step?.arg === "string" && HIDDEN.test(step.arg);
 
 /** `LOAD __debug__; TEST and; POP_TOP; …; LOAD AssertionError` becomes `…; LOAD_COMMON_CONSTANT AssertionError`. */
 function unguardAssert(guard: Step, steps: readonly Step[]): void {
@@ -66,7 +62,7 @@ function enterWith(copy: Step): void {
   copy.become("WITH", undefined, 1, 1);
   [copy.next, copy.jump] = [value, setup.jump];
   drop(setup);
-  if (isHidden(value)) drop(value);
+  if (value.op === "STORE") drop(value);
 }
 
 /** `LOAD _[1]; …; LIST_APPEND`, where up to 2.3 that is a call of `append`, and for 3.0's dicts a `STORE_SUBSCR`. */
@@ -92,8 +88,10 @@ const addsToDict = (load: Step, steps: readonly Step[]): boolean =>
   steps.some(({ op, arg }) => op === "LOAD" && arg === ".0");
 
 /** Inner comprehensions come first, so that what is left of the stretch after a `LOAD` is its own. */
-function dropHiddenVariables(steps: readonly Step[]): void {
-  const hidden = new Set(steps.filter((step) => /^(LOAD|STORE|DELETE)$/.test(step.op) && isHidden(step)));
+function dropHiddenVariables(steps: readonly Step[], hiddenName: RegExp): void {
+  const hidden = new Set(
+    steps.filter((step) => /^(LOAD|STORE|DELETE)$/.test(step.op) && hiddenName.test(String(step.arg))),
+  );
   for (const step of [...hidden].reverse()) {
     if (step.op === "LOAD" && !(step.next && hidden.has(step.next))) addToHidden(step, steps);
     else if (step.op === "STORE") {
@@ -103,6 +101,20 @@ function dropHiddenVariables(steps: readonly Step[]): void {
     }
     drop(step);
   }
+}
+
+/** PyPy 3.11 puts a `try` with no clauses around the body of every `try` with a `finally`. */
+function dropBlock(setup: Step): void {
+  const depths = new Map<Step | null, number>([[setup.next, 0]]);
+  for (const [step, depth] of depths) {
+    if (step?.op === "POP_BLOCK" && depth === 0) drop(step);
+    else if (step) {
+      const change = /^(SETUP_(EXCEPT|FINALLY|ASYNC_WITH)|WITH)$/.test(step.op) ? 1 : step.op === "POP_BLOCK" ? -1 : 0;
+      if (!depths.has(step.next)) depths.set(step.next, depth + change);
+      if (!depths.has(step.jump)) depths.set(step.jump, depth);
+    }
+  }
+  drop(setup);
 }
 
 /** The step before one that takes a constant or a tuple from it, which the later form does without. */
@@ -142,6 +154,9 @@ function rewrite(step: Step, steps: readonly Step[], { version, name }: CodeObje
       // The loops of a generator expression had blocks.
       if (/^<gen/.test(name) && version.features.hasBlocksInGenerators) drop(step);
       break;
+    case "SETUP_EXCEPT":
+      if (matchRun(step.jump, "POP_TOP", "POP_TOP", "RERAISE")) dropBlock(step);
+      break;
     case "EXCEPT": {
       // PyPy drops the values that the clauses test, before it raises again.
       const again = matchRun(step.jump, "POP_TOP", "POP_TOP", "RERAISE");
@@ -159,5 +174,6 @@ function rewrite(step: Step, steps: readonly Step[], { version, name }: CodeObje
 export function collapseOlderIdioms(steps: readonly Step[], code: CodeObject): void {
   for (const step of steps) rewrite(step, steps, code);
   resolveTests(steps, code.version.features);
-  if (code.version.features.hidesVariables) dropHiddenVariables(steps);
+  const { hiddenName } = code.version.features;
+  if (hiddenName) dropHiddenVariables(steps, hiddenName);
 }
