@@ -53,7 +53,10 @@ export function countElseByTraces(
     const rest = block.length - at - 1;
     const gap = lines.gap(node, next);
     const canChain = node.kind === "If" && next.kind === "If" && gap < 1 && ++links < LONGEST_CHAIN;
-    if (!canChain && !(gap >= 1) && !(at === 0 && isElifBlock)) continue;
+    if (at === 0 && isElifBlock) counts.set(node, rest);
+    // In `if a: return b` and `else: return c`, the `else` takes no line.
+    const isTerse = node.kind === "If" && lines.lastLine(node) === lines.firstLine(node);
+    if (counts.has(node) || !(canChain || gap >= 1 || isTerse)) continue;
     const jump = jumpOverElse(node, lines);
     const branches =
       node.kind === "If" ? [node.body] : node.kind === "Try" ? node.handlers.map(({ body }) => body) : [];
@@ -67,9 +70,8 @@ export function countElseByTraces(
     } else if (!isSilent) count = 0;
     else if (canChain)
       count = counts.has(next) || (next.kind === "If" && next.orelse.length > 0) || isElifBlock ? 1 : 0;
-    else if (gap >= 1 && owesElse) count = rest;
+    else if (owesElse) count = rest;
     else if (gap === 1 && isOpen && guessesElse && node.kind === "If" && rest === 1 && leaves([next])) count = 1;
-    if (at === 0 && isElifBlock && count === 0) count = rest;
     if (count === rest || (count > 0 && canChain)) owesElse = false;
     if (count > 0) counts.set(node, canChain ? ELIF : count);
     if (!canChain) links = 0;

@@ -8,6 +8,8 @@ import { type Lines, UNKNOWN, widthOf } from "./lines.js";
 import { returnsNone } from "./returns.js";
 import { blocksIn, lastBlockOf, lastStatement, type ScopeNode, tailBlocks } from "./scope-tree.js";
 
+/** The header of a definition leaves a trace for each line with a constant. */
+const LONGEST_RUN = 600;
 const LONGEST_STATEMENT = 10_000;
 
 const isTrace = (node: Stmt | undefined): node is Stmt => node?.kind === "Pass" && node.offset !== undefined;
@@ -92,10 +94,16 @@ function dropBorrowedLines(blocks: readonly Stmt[][], lines: Lines): void {
   }
   for (const block of blocks) {
     let kept = 0;
-    for (const node of block) {
+    for (const [at, node] of block.entries()) {
       const { line } = lines.at(node);
+      const next = mayBeBorrowed(node)
+        ? block.slice(at + 1, at + LONGEST_RUN).find((each) => !isTrace(each))
+        : undefined;
       const isBorrowed =
-        mayBeBorrowed(node) && (taken.has(line) || (kept > 0 && line < lines.lastLine(block[kept - 1])));
+        mayBeBorrowed(node) &&
+        (taken.has(line) ||
+          (next !== undefined && line >= lines.firstLine(next)) ||
+          (kept > 0 && line < lines.lastLine(block[kept - 1])));
       // In `if a: pass` the line is shared all the same.
       const isAlone =
         block.length === 1 && (node.kind === "Return" || !lines.hasColumns || widthOf(lines.at(node)) <= "pass".length);

@@ -76,8 +76,8 @@ export class Lines {
   }
 
   /** That of the one instruction that a node came from. */
-  at({ offset }: Origin): Span {
-    return offset === undefined ? UNKNOWN : spanOf(positionAt(this.code, offset));
+  at({ offset, within }: Origin): Span {
+    return offset === undefined ? UNKNOWN : spanOf(positionAt(within ?? this.code, offset));
   }
 
   /** From the first to the last of some expressions and their parts. */
@@ -85,9 +85,9 @@ export class Lines {
     let span = UNKNOWN;
     const pending = [...roots];
     for (let node = pending.pop(); node; node = pending.pop()) {
-      if ("within" in node) continue;
       // A jump in a test can have the position of the whole statement.
       if ("offset" in node && node.kind !== "BoolOp") span = union(span, this.ofNode(node));
+      if ("within" in node) continue;
       // The text between the fields of a `%` format has no position of its own.
       if (node.kind !== "JoinedStr" || !this.hasColumns)
         forEachPart(node, (part) => this.isOwn(node, part) && pending.push(part));
@@ -172,7 +172,7 @@ export class Lines {
   }
 
   /** A `return` has its own position, unless it returns a constant or leaves a `with`. */
-  private returnsDirectly(node: Stmt): boolean {
+  returnsDirectly(node: Stmt): boolean {
     if (node.kind !== "Return" || node.value?.kind === "Constant") return false;
     const [before, own] = [-1, 0].map((distance) => this.instructions.at(node.offset, distance)?.opcode.name);
     return own === "RETURN_VALUE" && before !== "POP_TOP";

@@ -5,8 +5,8 @@ import { isText, isTuple, kindOf } from "../../marshal/values.js";
 import type { Expr, Stmt, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
 import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
-import { Instructions } from "./instructions.js";
-import { firstOperand } from "./lines.js";
+import type { Instructions } from "./instructions.js";
+import { firstOperand, Lines } from "./lines.js";
 
 /** A table that goes beyond this is false, and would only make the source huge. */
 const LAST_LINE = 2 ** 20;
@@ -28,11 +28,13 @@ function leftmostPart(node: SyntaxNode): Expr | undefined {
 
 class Placer {
   private readonly code: CodeObject;
+  private readonly lines: Lines;
   private readonly instructions: Instructions;
 
   constructor(code: CodeObject) {
     this.code = code;
-    this.instructions = new Instructions(code);
+    this.lines = new Lines(code);
+    this.instructions = this.lines.instructions;
   }
 
   at(offset: number | undefined): Place | undefined {
@@ -43,13 +45,20 @@ class Placer {
   }
 
   placeOf(node: Stmt | Expr): Place | undefined {
-    const { nodesKeepLines, attributesHaveOwnLines } = this.code.version.features;
+    const { nodesKeepLines, attributesHaveOwnLines, buildsMapFromStack, foldsOnShortLines, hasFragilePeephole } =
+      this.code.version.features;
     const place = this.at(node.offset);
     const made = codeOf(node);
     if (made && "decorators" in node && node.decorators.length > 0) return nodesKeepLines ? place : undefined;
     if (made) return made.firstlineno >= 1 && made.firstlineno <= LAST_LINE ? { line: made.firstlineno } : undefined;
     if (!place || this.isFolded(node)) return undefined;
+    if (node.kind === "Return" && node.value && this.at(node.value.offset) && !this.lines.returnsDirectly(node))
+      return undefined;
     if (!nodesKeepLines) {
+      if (node.kind === "Dict" && !buildsMapFromStack) return place;
+      // A tuple that is folded in the finished bytecode takes the line of its last item.
+      if (node.kind === "Constant" && isTuple(node.value) && (foldsOnShortLines || hasFragilePeephole))
+        return { ...place, isLastLine: true };
       if (isString(node) || (node.kind === "Expr" && isString(node.value) && node.value.offset === undefined))
         return { ...place, isLastLine: true };
       // The line of a node that is completed after its parts says nothing.
@@ -115,7 +124,10 @@ class Placer {
     if (node.kind === "Assert" && node.test.offset !== undefined) return instructions.at(node.offset, 1)?.offset;
     if (node.kind === "If" || node.kind === "While")
       return instructions.branchFrom(firstOperand(node.test)[0].offset)?.offset;
-    if (node.kind === "BoolOp") return instructions.branchFrom(node.values[0].offset)?.offset;
+    const branch = node.kind === "BoolOp" ? instructions.branchFrom(node.values[0].offset) : undefined;
+    // Only where it gives a value. The jumps of a test can have the line of anything around it.
+    const copies = [-1, -2].some((back) => instructions.at(branch?.offset, back)?.opcode.name === "COPY");
+    if (branch) return copies || branch.opcode.name.endsWith("_OR_POP") ? branch.offset : undefined;
     // An inlined comprehension builds its display shortly before its loop.
     const start = "generators" in node ? [-1, -2, -3, -4].map((back) => instructions.at(node.offset, back)) : [];
     if ("generators" in node)

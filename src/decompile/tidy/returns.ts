@@ -1,7 +1,9 @@
 // `return None`, `return` and running off the end are the same bytecode. Widths and lines tell them apart.
 import type { FunctionDef, Stmt, StmtOf } from "../../syntax/ast.js";
+import { codeOf, walk } from "../../syntax/walk.js";
 import { type Lines, type Span, widthOf } from "./lines.js";
 import { blocksIn, tailBlocks } from "./scope-tree.js";
+import { skipsOptimizer } from "./spacing.js";
 
 type Return = StmtOf<"Return">;
 
@@ -49,16 +51,31 @@ function settleLastStatements({ body, code }: FunctionDef, start: Span, lines: L
   }
 }
 
+function mentionsNone({ body }: FunctionDef): boolean {
+  let found = false;
+  for (const statement of body)
+    walk(statement, (node) => {
+      found ||= node.kind === "Constant" && node.value === null;
+      return !codeOf(node) && !returnsNone(node as Stmt);
+    });
+  return found;
+}
+
 /** Where nothing tells, it is as PEP 8 has it: `return None` if the function returns values too. */
 export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void {
   const returnsIn = (): Return[] => blocksIn(scope).flatMap((block) => block.filter((node) => node.kind === "Return"));
   const returnsValues = returnsIn().some((node) => !returnsNone(node));
   settleLastStatements(scope, start, lines, returnsValues);
-  // On 2.7 `None` is a variable wherever the optimiser does not run.
-  const { hasConstantKeywords } = scope.code.version.features;
+  const { code } = scope;
+  // On 2.7 `None` is a name, which stays in the table when the optimiser makes it a constant.
+  const isName = !code.version.features.hasConstantKeywords;
+  const maySpellNone =
+    !isName || (code.names.includes("None") && code.version.features.hasFragilePeephole && !skipsOptimizer(code));
+  const isOnlyNone = isName && maySpellNone && !mentionsNone(scope);
   for (const node of returnsIn().filter(returnsNone)) {
     const width = widthOfReturn(node, lines);
-    const spellsNone = hasConstantKeywords && width !== "return".length && (width === "None".length || returnsValues);
+    const isLikely = returnsValues || (node.offset !== undefined && isOnlyNone);
+    const spellsNone = maySpellNone && width !== "return".length && (width === "None".length || isLikely);
     if (!spellsNone) node.offset = node.value?.offset ?? node.offset;
     node.value = spellsNone ? (node.value ?? { kind: "Constant", value: null }) : null;
   }

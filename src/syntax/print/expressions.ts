@@ -142,7 +142,9 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext
     const part = row([`${link.op} `, operand(link.right, own + 1)]);
     parts.push(link === node ? part : context.mark(part, link, "link"));
   }
-  return bracketed(chain(parts, parts.length === 2), own, level);
+  // Up to 3.7 an operator at the start of a line would lend that line to all before it.
+  const breaksAfter = context.options.keepLines && !context.features.nodesKeepLines;
+  return bracketed(breaksAfter ? joined(parts, " ") : chain(parts, parts.length === 2), own, level);
 }
 
 function printUnary({ op, operand }: ExprOf<"UnaryOp">, level: number, context: PrintContext): Doc {
@@ -191,6 +193,7 @@ function printIndex(slice: Expr, context: PrintContext): Doc {
       : brackets("[", [index], "]", { trailing: false });
   }
   const items = node.elts.map((part) => printIndexPart(part, false, context));
+  items[0] = context.pin(items[0], node === slice ? undefined : context.placeOf(slice)?.line);
   return items.length === 1 ? row(["[", items[0], isStarred(node.elts[0]) ? "]" : ",]"]) : brackets("[", items, "]");
 }
 

@@ -27,13 +27,13 @@ function lastBreak(run: readonly Token[]): Break | undefined {
 }
 
 /** Gives its items a line each, or as few to a line as the room allows. Returns the lines that it takes. */
-function wrap({ breaks }: Group, room: number): number {
+function wrap({ breaks }: Group, room: number, closesBelow = true): number {
   const items = breaks.length - 1;
   const rows = Math.min(items, room - 1);
   if (rows < 1) return 0;
   for (let row = 0; row < rows; row++) breaks[Math.floor((row * items) / rows)].lineEnds = 1;
-  breaks[items].lineEnds = 1;
-  return rows + 1;
+  breaks[items].lineEnds = Number(closesBelow);
+  return rows + Number(closesBelow);
 }
 
 /** Spends spare lines as a formatter would have. Gives those that are left. */
@@ -55,12 +55,15 @@ function spend(run: readonly Token[], spare: number): number {
 function reach(run: readonly Token[], edge: Edge, wanted: number): number {
   const spare = fitStrings(run, wanted);
   if (spare <= 0) return wanted - spare;
-  // A string that is pinned by its end is moved by its start.
+  // A literal that is pinned by its end is moved by its start.
   const start = edge.kind === "end" ? run.findLastIndex((token) => "mark" in token && token.mark === edge.mark) : -1;
   const before = start < 0 ? run : run.slice(0, start);
   const place = lastBreak(before) ?? (run[start] as Edge | undefined) ?? edge;
+  const own = start < 0 ? undefined : run.slice(start).find((token) => token.kind === "open");
+  const inside = own?.kind === "open" && isLongDisplay(own.group) ? wrap(own.group, spare + 1, false) : 0;
+  if (inside === spare) return wanted;
   place.lineEnds = 1;
-  const left = spend(before, spare - 1);
+  const left = spend(before, spare - inside - 1);
   place.lineEnds += left;
   return wanted;
 }

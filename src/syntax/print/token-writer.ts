@@ -37,6 +37,8 @@ export class TokenWriter {
   line = 1;
   column = 0;
   readonly spans: SourceSpan[] = [];
+  /** A last space waits for what follows, as a line should not end in one. */
+  private hasSpace = false;
   /** The indentation of the line that is being written. */
   private margin = 0;
   /** For each open bracket, the indentation of its line and of the lines in it. */
@@ -44,7 +46,10 @@ export class TokenWriter {
 
   put(text: string): void {
     const lines = text.split("\n");
-    this.text += text;
+    if (text === "") return;
+    const hadSpace = this.hasSpace;
+    this.hasSpace = text.endsWith(" ");
+    this.text += (hadSpace ? " " : "") + (this.hasSpace ? text.slice(0, -1) : text);
     this.line += lines.length - 1;
     this.column = (lines.length > 1 ? 0 : this.column) + (lines.at(-1) as string).length;
   }
@@ -89,8 +94,8 @@ export class TokenWriter {
 
   private continueBelow(count: number, isClosing: boolean, indent: number): void {
     const bracket = this.brackets.at(-1);
+    this.hasSpace = !bracket;
     if (!bracket) {
-      if (!this.text.endsWith(" ")) this.put(" ");
       this.moveDown(count, indent + 2 * INDENT, "\\\n");
       return;
     }
