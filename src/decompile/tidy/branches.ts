@@ -4,7 +4,7 @@
 //   return 2                         else: return 2
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
 import { blocksOf } from "../../syntax/walk.js";
-import { countElseByTraces } from "./else-traces.js";
+import { type BlockFacts, countElseByTraces } from "./else-traces.js";
 import type { Lines } from "./lines.js";
 import { leaves } from "./scope-tree.js";
 
@@ -31,6 +31,14 @@ export function takesElse(node: Stmt): node is Branching {
   return node.finalbody.length === 0 && node.handlers.every(({ body }) => leaves(body));
 }
 
+/** The last `elif` of a chain whose branches before it all leave. */
+export function endOfChain(first: Stmt): Stmt {
+  let last = first;
+  while (last.kind === "If" && last.orelse.length === 1 && last.orelse[0].kind === "If" && leaves(last.body))
+    [last] = last.orelse;
+  return last;
+}
+
 /** The test of an `elif` starts two columns further right than that of an `if`. */
 function isElif(above: Stmt, node: Stmt, column: number, lines: Lines): boolean {
   if (above.kind !== "If" || node.kind !== "If") return false;
@@ -52,15 +60,14 @@ function countElseByColumns(node: Branching, rest: readonly Stmt[], from: number
 }
 
 /** Moves statements into the `else` of the one before them. An `elif` counts as infinitely many, and takes one. */
-export function restoreElse(block: Stmt[], lines: Lines, isElifBlock: boolean, guessesElse: boolean): void {
-  const counts = lines.hasColumns ? undefined : countElseByTraces(block, lines, isElifBlock, guessesElse);
+export function restoreElse(block: Stmt[], lines: Lines, facts: BlockFacts): void {
+  const counts = lines.hasColumns ? undefined : countElseByTraces(block, lines, facts);
   let kept = 0;
   for (let at = 0; at < block.length; ) {
     let last = block[at++];
     block[kept++] = last;
     while (at < block.length) {
-      while (last.kind === "If" && last.orelse.length === 1 && leaves(last.body) && last.orelse[0].kind === "If")
-        [last] = last.orelse;
+      last = endOfChain(last);
       if (!takesElse(last)) break;
       const count = counts ? (counts.get(last) ?? 0) : countElseByColumns(last, block, at, lines);
       const isChained = count === Number.POSITIVE_INFINITY;

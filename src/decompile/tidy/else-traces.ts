@@ -1,6 +1,7 @@
 // Without columns, an `else` after a branch that leaves shows by the line that it took, and up to 3.9 by dead code.
-import type { Stmt } from "../../syntax/ast.js";
-import { type Branching, takesElse } from "./branches.js";
+import type { Stmt, StmtOf } from "../../syntax/ast.js";
+import { type Branching, endOfChain, takesElse } from "./branches.js";
+import { elifOdds, elseOdds, type Spacing } from "./else-odds.js";
 import type { RawInstruction } from "./instructions.js";
 import type { Lines } from "./lines.js";
 import { lastStatement, leaves } from "./scope-tree.js";
@@ -8,6 +9,8 @@ import { lastStatement, leaves } from "./scope-tree.js";
 /** No more than this many `if`s become one chain, which Python parses by recursion. */
 const LONGEST_CHAIN = 50;
 const ELIF = Number.POSITIVE_INFINITY;
+/** These get an `else` only where one is proven and no `if` is likelier to have had it. */
+const OTHER_ODDS = { Try: -0.5, For: -3, While: -4 } as const;
 
 function deadAfter(block: readonly Stmt[], lines: Lines): RawInstruction | undefined {
   return lines.code.version.features.copiesBlocks
@@ -25,56 +28,73 @@ function jumpOverElse(node: Branching, lines: Lines): RawInstruction | undefined
   return jump;
 }
 
-/** The optimiser removes what follows a `return`, unless that is where a statement around the `return` ends. */
-function endsInElse(block: readonly Stmt[], lines: Lines): boolean | undefined {
-  const last = block.at(-1);
-  if (lines.code.version.features.copiesBlocks || last?.kind !== "Return") return undefined;
-  return /^(JUMP_|LOAD_CONST)/.test(deadAfter(block, lines)?.opcode.name ?? "");
+/**
+ * The optimiser removes what follows a `return`, unless a statement around the `return` ends there. In a nested block
+ * that place can be live for other reasons.
+ */
+function endsInElse(block: readonly Stmt[], isNested: boolean, lines: Lines): boolean | undefined {
+  if (lines.code.version.features.copiesBlocks || block.at(-1)?.kind !== "Return") return undefined;
+  return /^(JUMP_|LOAD_CONST)/.test(deadAfter(block, lines)?.opcode.name ?? "") || (isNested ? undefined : false);
+}
+
+/** Whether an `else` after this statement would have left no jump. */
+function hidesJump(node: Branching, lines: Lines): boolean {
+  const branch = node.kind === "If" ? node.body : node.kind === "Try" ? node.handlers.at(-1)?.body : undefined;
+  return lines.code.version.features.copiesBlocks || !branch || lastStatement(branch)?.kind === "Return";
+}
+
+export interface BlockFacts {
+  /** The block is an `else` that was written as `elif`, so it held one statement. */
+  readonly isElif: boolean;
+  readonly isNested: boolean;
+  readonly spacing: Spacing;
 }
 
 /** For each statement of a block that had an `else`, how many of the statements after it stood there. */
-export function countElseByTraces(
-  block: readonly Stmt[],
-  lines: Lines,
-  isElifBlock: boolean,
-  guessesElse: boolean,
-): Map<Stmt, number> {
+export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: BlockFacts): Map<Stmt, number> {
   const counts = new Map<Stmt, number>();
-  const { copiesBlocks } = lines.code.version.features;
-  let owesElse = endsInElse(block, lines);
-  const isOpen = owesElse === undefined;
-  let links = 0;
-  for (let at = block.length - 2; at >= 0; at--) {
-    const next = block[at + 1];
-    let node = block[at];
-    while (node.kind === "If" && node.orelse.length === 1 && leaves(node.body) && node.orelse[0].kind === "If")
-      [node] = node.orelse;
-    if (!takesElse(node)) continue;
-    const rest = block.length - at - 1;
-    const gap = lines.gap(node, next);
-    const canChain = node.kind === "If" && next.kind === "If" && gap < 1 && ++links < LONGEST_CHAIN;
-    if (at === 0 && isElifBlock) counts.set(node, rest);
+  const owesElse = endsInElse(block, facts.isNested, lines);
+  const candidates: { node: Stmt; rest: number; odds: number }[] = [];
+  const guess = (node: Branching, at: number): number => {
+    const odds = node.kind === "If" ? elseOdds(node, { ...facts, block, at, lines }) : OTHER_ODDS[node.kind];
+    candidates.push({ node, rest: block.length - at - 1, odds });
+    if (odds <= 0 || owesElse === false) return 0;
+    const end = leaves(block)
+      ? -1
+      : block.findIndex((each, index) => index > at + 1 && lines.gap(block[index - 1], each) > 0);
+    return (end < 0 ? block.length : end) - at - 1;
+  };
+  const open = [...block.slice(0, -1).entries()].reverse().flatMap(([at, first]) => {
+    const node = endOfChain(first);
+    return takesElse(node) ? [{ at, node, gap: lines.gap(node, block[at + 1]) }] : [];
+  });
+  for (const { at, node, gap } of open) {
     // In `if a: return b` and `else: return c`, the `else` takes no line.
-    const isTerse = node.kind === "If" && lines.lastLine(node) === lines.firstLine(node);
-    if (counts.has(node) || !(canChain || gap >= 1 || isTerse)) continue;
+    const isTerse = owesElse && block[at + 1].kind !== "If" && lines.lastLine(node) === lines.firstLine(node);
+    if (!(gap >= 1 || isTerse)) continue;
     const jump = jumpOverElse(node, lines);
-    const branches =
-      node.kind === "If" ? [node.body] : node.kind === "Try" ? node.handlers.map(({ body }) => body) : [];
-    const isSilent = copiesBlocks || branches.slice(-1).every((each) => lastStatement(each)?.kind === "Return");
-    if (branches.length === 0 && block.slice(0, at).some((each) => each.kind === "If" && takesElse(each))) continue;
-    let count = 0;
-    if (jump) {
-      const { offset, target = 0 } = jump;
-      const end = block.findIndex((each, index) => index > at && target > offset && lines.firstOffset(each) >= target);
-      count = end < 0 ? rest : end - at - 1;
-    } else if (!isSilent) count = 0;
-    else if (canChain)
-      count = counts.has(next) || (next.kind === "If" && next.orelse.length > 0) || isElifBlock ? 1 : 0;
-    else if (owesElse) count = rest;
-    else if (gap === 1 && isOpen && guessesElse && node.kind === "If" && rest === 1 && leaves([next])) count = 1;
-    if (count === rest || (count > 0 && canChain)) owesElse = false;
-    if (count > 0) counts.set(node, canChain ? ELIF : count);
-    if (!canChain) links = 0;
+    const count = jump ? countBefore(jump, block, at, lines) : hidesJump(node, lines) ? guess(node, at) : 0;
+    if (count > 0) counts.set(node, count);
+  }
+  if (owesElse && !open.some(({ node, at }) => counts.get(node) === block.length - at - 1)) {
+    const [best] = candidates.sort((one, other) => other.odds - one.odds);
+    if (best) counts.set(best.node, best.rest);
+  }
+  let links = 0;
+  for (const { at, node, gap } of open) {
+    const next = block[at + 1];
+    links = node.kind === "If" && next.kind === "If" && gap < 1 ? links + 1 : 0;
+    if (at === 0 && facts.isElif) counts.set(node, block.length - 1);
+    if (links === 0 || links >= LONGEST_CHAIN || counts.has(node)) continue;
+    const isLikely = (): boolean =>
+      elifOdds(node as StmtOf<"If">, { ...facts, block, at, lines }, counts.has(next)) > 0;
+    if (jumpOverElse(node, lines) || (hidesJump(node, lines) && isLikely())) counts.set(node, ELIF);
   }
   return counts;
+}
+
+/** How many statements after the one at `at` a jump passes over. One that was threaded elsewhere passes over all. */
+function countBefore({ offset, target = 0 }: RawInstruction, block: readonly Stmt[], at: number, lines: Lines): number {
+  const end = block.findIndex((each, index) => index > at && target > offset && lines.firstOffset(each) >= target);
+  return (end < 0 ? block.length : end) - at - 1;
 }

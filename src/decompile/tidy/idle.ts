@@ -52,7 +52,7 @@ function isJump(trace: Stmt, lines: Lines): boolean | undefined {
   if (lines.code.version.features.copiesBlocks) return undefined;
   // After the `continue` in a handler comes the code that would have ended the handler.
   const isHandlerEnd = /^(POP_EXCEPT|POP_BLOCK)$/.test(lines.instructions.at(trace.offset)?.opcode.name ?? "");
-  return isHandlerEnd ? lines.instructions.deadAfter(trace.offset)?.opcode.name !== "END_FINALLY" : undefined;
+  return isHandlerEnd ? /^(POP_|JUMP_)/.test(lines.instructions.deadAfter(trace.offset)?.opcode.name ?? "") : undefined;
 }
 
 /** Gives a statement that only jumps the offset of the trace before it. */

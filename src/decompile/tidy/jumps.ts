@@ -20,7 +20,9 @@ function restoreBreak(loop: StmtOf<"While">, block: Stmt[], lines: Lines): void 
   const blocks = [loop.body];
   for (const each of blocks) {
     for (const node of each) if (node.kind === "If") blocks.push(node.body, node.orelse);
-    const at = each.findIndex((node) => node.kind === "Pass" && widthOf(lines.at(node)) === "break".length);
+    const at = each.findIndex(
+      (node) => node.kind === "Pass" && (!lines.hasColumns || widthOf(lines.at(node)) === "break".length),
+    );
     const rest = each.slice(at + 1);
     if (at < 0 || !leaves(rest) || rest.some((node) => node.kind === "Continue" || "body" in node)) continue;
     each.splice(at, each.length, { kind: "Break", offset: each[at].offset });

@@ -3,6 +3,7 @@ import type { Stmt, Tree } from "../../syntax/ast.js";
 import { blocksOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { restoreElse } from "./branches.js";
+import { type Spacing, spacingOf } from "./else-odds.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
 import { Lines } from "./lines.js";
@@ -32,13 +33,13 @@ function respellTests(node: SyntaxNode, lines: Lines): void {
   if (node.kind === "Match") for (const each of node.cases) each.guard &&= respell(each.guard, lines);
 }
 
-function restoreBlocks(scope: ScopeNode, lines: Lines, keepLines: boolean): void {
+function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLines: boolean): void {
   for (const block of blocksIn(scope)) restoreJumps(block, lines);
   for (const node of blocksIn(scope).flat().reverse()) if (node.kind === "If") splitConjunction(node, lines);
   const pending: [Stmt[], boolean][] = [[scope.body, false]];
   for (const [block, isElif] of pending) {
     mergeStatements(block, lines);
-    restoreElse(block, lines, isElif, true);
+    restoreElse(block, lines, { isElif, isNested: block !== scope.body, spacing });
     for (const node of block) {
       if (isDefinition(node)) continue;
       const first = node.kind === "If" && node.body.length > 0 ? node.orelse[0] : undefined;
@@ -81,11 +82,15 @@ export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
   });
   const scopes = scopesOf(tree);
   const indent = indentOf(scopes, linesOf);
+  const functions = scopes.filter((scope) => scope.kind === "FunctionDef" && !linesOf(scope).hasColumns);
+  const spacing = spacingOf(
+    functions.flatMap((scope) => blocksIn(scope).map((block) => [block, linesOf(scope)] as const)),
+  );
   const blankLines = new Map<Stmt, number>();
   for (const scope of scopes) {
     const lines = Object.assign(linesOf(scope), { indent });
     addBlankLines(scope, lines, blankLines);
-    restoreBlocks(scope, lines, keepLines);
+    restoreBlocks(scope, lines, spacing, keepLines);
   }
   return blankLines;
 }
