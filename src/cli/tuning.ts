@@ -1,7 +1,5 @@
 // Flags that make V8 quicker at a batch.
 import { setFlagsFromString } from "node:v8";
-import type { FileCommand } from "./command.js";
-import type { Entry } from "./entry.js";
 
 /** A newer V8 may lack the flags, and would say so on standard error. */
 const NEWEST_KNOWN_V8 = 14;
@@ -10,19 +8,10 @@ const NEWEST_KNOWN_V8 = 14;
  * that costs more than it saves, and with few cores the main thread waits for it.
  */
 const LESS_COMPILING = "--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling";
-/**
- * While little is alive, using the same few megabytes again is quicker than touching new ones, and collecting them is
- * quicker than waking threads to help.
- */
-const SMALL_YOUNG_GENERATION = "--semi-space-growth-factor=1 --no-parallel-scavenge";
-/** The objects of a larger file would be copied again and again. */
-const LARGEST_LIGHT_FILE = 2 ** 20;
 
-export function tuneForBroadCode({ keepsLittle }: FileCommand, entries: readonly Entry[]): void {
+export function tuneForBroadCode(): void {
   // Bun and Deno name a V8 too, but cannot set its flags.
   const { v8, bun, deno } = process.versions;
   if (bun || deno || Number.parseInt(v8, 10) > NEWEST_KNOWN_V8) return;
   setFlagsFromString(LESS_COMPILING);
-  if (keepsLittle && entries.every(({ size }) => size <= LARGEST_LIGHT_FILE))
-    setFlagsFromString(SMALL_YOUNG_GENERATION);
 }
