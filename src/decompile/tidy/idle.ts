@@ -147,6 +147,16 @@ function addLastTrace(scope: ScopeNode, lines: Lines): void {
   (block.length === 0 ? block : body).push({ kind: "Pass", offset: end.offset });
 }
 
+/** Up to 3.7 the `pass` of a clause lends its line to the end of the clause. */
+function addClauseTraces(node: Stmt, { instructions, code }: Lines): void {
+  if (node.kind !== "Try" || !code.version.features.unwindsBlocks) return;
+  for (const { body, offset } of node.handlers) {
+    const near = Array.from({ length: 8 }, (_, distance) => instructions.at(offset, distance));
+    const end = near.find((each) => /^(POP_EXCEPT|POP_BLOCK)$/.test(each?.opcode.name ?? ""));
+    if (body.length === 0 && end) body.push({ kind: "Pass", offset: end.offset });
+  }
+}
+
 export function settleIdleStatements(scope: ScopeNode, lines: Lines): void {
   const claimed = new Set<Stmt>();
   const blocks = blocksIn(scope);
@@ -155,6 +165,7 @@ export function settleIdleStatements(scope: ScopeNode, lines: Lines): void {
   dropBorrowedLines(blocks, lines);
   for (const node of blocks.flat())
     if (node.kind === "For" || node.kind === "While") restoreLastContinues(node.body, lines);
+  for (const node of blocks.flat()) addClauseTraces(node, lines);
   addLastTrace(scope, lines);
 }
 

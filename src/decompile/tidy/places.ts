@@ -2,9 +2,9 @@
 import { positionAt } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText, isTuple, kindOf } from "../../marshal/values.js";
-import type { Expr, Stmt, Tree } from "../../syntax/ast.js";
+import type { Comprehension, Expr, Stmt, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
-import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode, walk, walkInCode } from "../../syntax/walk.js";
 import type { Instructions } from "./instructions.js";
 import { firstOperand, Lines } from "./lines.js";
 
@@ -79,7 +79,10 @@ class Placer {
       ([offset, parts]) => annotations.has(parts[0]) && this.idleLinesBefore(offset).length > 0,
     );
     for (const [offset, parts] of groups) {
-      const own = this.at(offset)?.line;
+      const place = this.at(offset);
+      // Up to 3.7 the tuple has the line of its last item.
+      if (place && !this.code.version.features.nodesKeepLines) places.set(parts[parts.length - 1], place);
+      const own = place?.line;
       let lines = this.idleLinesBefore(offset);
       if (annotations.has(parts[0])) {
         // Each annotation follows its parameter's name, which has the line of the `def`.
@@ -137,8 +140,24 @@ class Placer {
   }
 }
 
+/** Up to 3.7 a comprehension has the line of its element, whose instructions come last and so have that of the loops. */
+function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<object, Place>): void {
+  const [element, ...others] = partsOf(node).filter(
+    (part) => !node.generators.some(({ iter, target, ifs }) => [iter, target, ...ifs].includes(part as Expr)),
+  );
+  let loopLine = 0;
+  for (const { target, ifs } of node.generators)
+    for (const part of [target, ...ifs])
+      walk(part, (each) => (loopLine = Math.max(loopLine, places.get(each)?.line ?? 0)));
+  for (const part of [element, ...others])
+    walk(part, (each) => void ((places.get(each)?.line ?? 0) <= loopLine && places.delete(each)));
+  const own = places.get(node);
+  places.delete(node);
+  if (own) places.set(element, own);
+}
+
 /** Unless lines are to be kept, only literals need places, for their widths. */
-export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
+export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
   const places = new Map<object, Place>();
   const placers = new Map<CodeObject, Placer>();
   const nodes: SyntaxNode[] = [];
@@ -161,6 +180,7 @@ export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
   });
   // The call of a method has the line of the method's name, though it starts with its owner.
   for (const node of nodes.reverse()) {
+    if ("generators" in node && node.code && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
     const [own, first] = [places.get(node), places.get(leftmostPart(node) as Expr)];
     if (own && first && first.line < own.line) places.set(node, { ...own, line: first.line });
   }

@@ -117,7 +117,9 @@ function printConstant(node: ExprOf<"Constant">, level: number, context: PrintCo
   const expression = expressionFor(value, context);
   if (expression) {
     context.constantDepth++;
-    const doc = printExpression(expression, level, context);
+    const open = printExpression(expression, level, context);
+    // Up to 3.7 a tuple has the line of its first item, so that stays by the bracket.
+    const doc = context.features.nodesKeepLines ? open : context.bare(open);
     // What will never wrap takes far less memory as text.
     return --context.constantDepth >= DEEPEST_WRAP ? block(flatText(doc)) : doc;
   }

@@ -26,14 +26,16 @@ function lastBreak(run: readonly Token[]): Break | undefined {
   return last.role !== "close" || last.group?.breaks[0].lineEnds ? last : undefined;
 }
 
-/** Gives its items a line each, or as few to a line as the room allows. Returns the lines that it takes. */
-function wrap({ breaks }: Group, room: number, closesBelow = true): number {
+/** Gives its items a line each, or as few to a line as the room allows. Returns the line ends that it takes. */
+function wrap({ breaks, isRigid, mustWrap }: Group, room: number): number {
   const items = breaks.length - 1;
-  const rows = Math.min(items, room - 1);
+  // The brackets get lines of their own, unless the first and the last item must keep theirs.
+  const own = isRigid && !mustWrap ? 0 : 1;
+  const rows = Math.min(items, room + 1 - 2 * own);
   if (rows < 1) return 0;
-  for (let row = 0; row < rows; row++) breaks[Math.floor((row * items) / rows)].lineEnds = 1;
-  breaks[items].lineEnds = Number(closesBelow);
-  return rows + Number(closesBelow);
+  for (let row = 1 - own; row < rows; row++) breaks[Math.floor((row * items) / rows)].lineEnds = 1;
+  breaks[items].lineEnds = own;
+  return rows - 1 + 2 * own;
 }
 
 /** Spends spare lines as a formatter would have. Gives those that are left. */
@@ -60,7 +62,7 @@ function reach(run: readonly Token[], edge: Edge, wanted: number): number {
   const before = start < 0 ? run : run.slice(0, start);
   const place = lastBreak(before) ?? (run[start] as Edge | undefined) ?? edge;
   const own = start < 0 ? undefined : run.slice(start).find((token) => token.kind === "open");
-  const inside = own?.kind === "open" && isLongDisplay(own.group) ? wrap(own.group, spare + 1, false) : 0;
+  const inside = own?.kind === "open" && isLongDisplay(own.group) ? wrap(own.group, spare) : 0;
   if (inside === spare) return wanted;
   place.lineEnds = 1;
   const left = spend(before, spare - inside - 1);

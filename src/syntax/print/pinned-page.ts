@@ -72,7 +72,8 @@ export class PinnedPage implements SourcePage {
         if (comments.length > 0) writer.put(`  ${comments.join("  ")}`);
         comments = [];
         // A statement with no line stays with the one above it, and `else:` with the one below.
-        const line = wanted ?? (isSimple || !Number.isFinite(latest) ? 0 : latest);
+        const isDecorated = previous?.indent === indent && !previous.isSimple;
+        const line = wanted ?? (isSimple || isDecorated || !Number.isFinite(latest) ? 0 : latest);
         writer.moveDown(Math.max(line - writer.line, previous ? 1 : 0), indent);
       }
       const first = writer.line;

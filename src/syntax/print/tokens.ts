@@ -16,6 +16,7 @@ export interface Group {
   /** The one after its opening bracket, those between its items, and the one before its closing bracket. */
   readonly breaks: Break[];
   readonly mustWrap: boolean;
+  readonly isRigid: boolean;
 }
 
 export interface Text {
@@ -47,7 +48,7 @@ export function tokensOf(root: Doc): Token[] {
     group?.breaks.push(token);
   };
   const addBrackets = (doc: Brackets, isRigid: boolean): void => {
-    const group: Group = { doc, breaks: [], mustWrap: isSpread(doc) };
+    const group: Group = { doc, breaks: [], mustWrap: isSpread(doc), isRigid };
     tokens.push({ kind: "open", group });
     for (const [at, item] of doc.items.entries()) {
       if (at > 0) tokens.push({ kind: "text", text: doc.separator });
