@@ -88,7 +88,8 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
     if (links === 0 || links >= LONGEST_CHAIN || counts.has(node)) continue;
     const isLikely = (): boolean =>
       elifOdds(node as StmtOf<"If">, { ...facts, block, at, lines }, counts.has(next)) > 0;
-    if (jumpOverElse(node, lines) || (hidesJump(node, lines) && isLikely())) counts.set(node, ELIF);
+    const jump = jumpOverElse(node, lines);
+    if (jump ? countBefore(jump, block, at, lines) > 0 : hidesJump(node, lines) && isLikely()) counts.set(node, ELIF);
   }
   return counts;
 }

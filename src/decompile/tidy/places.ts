@@ -157,7 +157,7 @@ function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<
 }
 
 /** Unless lines are to be kept, only literals need places, for their widths. */
-export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
+export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
   const places = new Map<object, Place>();
   const placers = new Map<CodeObject, Placer>();
   const nodes: SyntaxNode[] = [];

@@ -7,7 +7,7 @@ def f(a):
             if c:
                 d()
         yield e
-# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a test of two parts, copied to the bottom, with continue
+# --- [reworded] a test of two parts, copied to the bottom, with continue
 def f(a, b):
     while a and b != 1:
         try:
