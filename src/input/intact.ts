@@ -4,6 +4,7 @@ import { type Pyc, readPyc } from "../code/pyc.js";
 import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { FLAG_REF } from "../marshal/tags.js";
+import { oncePerVersion } from "../versions/once.js";
 import { fitsCompiler } from "./habits.js";
 import { checkFunctionSizes, MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
@@ -30,10 +31,23 @@ function isMeaningful(cursor: InstructionCursor, code: CodeObject): boolean {
   }
 }
 
+/** The size of each opcode that a look at a whole file can pass over, and 0 for those that can betray a neighbour. */
+const skippedSizes = oncePerVersion(({ opcodes }) =>
+  Uint8Array.from(opcodes, ({ isReal, argKind, jump, name, size }) =>
+    isReal && argKind !== "choice" && jump !== "absolute" && name !== "EXTENDED_ARG" ? size : 0,
+  ),
+);
+
 function isMeaningfulThroughout(code: CodeObject): boolean {
-  const cursor = new InstructionCursor(code.code, code.version);
-  while (cursor.next()) if (!isMeaningful(cursor, code)) return false;
-  return cursor.end === code.code.length;
+  const bytes = code.code;
+  const cursor = new InstructionCursor(bytes, code.version);
+  const sizes = skippedSizes(code.version);
+  while (cursor.end < bytes.length) {
+    const size = cursor.isPrefix ? 0 : sizes[bytes[cursor.end]];
+    if (size > 0) cursor.end += size;
+    else if (cursor.next() && !isMeaningful(cursor, code)) return false;
+  }
+  return cursor.end === bytes.length;
 }
 
 /** Whether the first instructions make sense. With remapped opcodes, or the wrong magic number, they seldom do. */

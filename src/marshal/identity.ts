@@ -8,18 +8,21 @@ import { isShareable, isTuple, type PyValue } from "./values.js";
  * compiler merges too, and otherwise what is one object here, or was marked as one.
  */
 export function identityKeys(): (value: PyValue) => unknown {
-  const keys = new Map<PyValue, unknown>();
+  const partKeys = new Map<PyValue, string>();
   /** A number stands for each part that has parts, so that no key repeats those of all the levels below it. */
   const numbers = new Map<unknown, number>();
 
   function partKey(part: PyValue, depth: number): string {
     if (typeof part !== "object" || part === null) return valueKey(part);
-    const key = keyOf(part, depth + 1);
-    if (!numbers.has(key)) numbers.set(key, numbers.size);
-    return `#${numbers.get(key)}`;
+    if (!partKeys.has(part)) {
+      const key = keyOf(part, depth + 1);
+      if (!numbers.has(key)) numbers.set(key, numbers.size);
+      partKeys.set(part, `#${numbers.get(key)}`);
+    }
+    return partKeys.get(part) as string;
   }
 
-  function newKey(value: PyValue & object, depth: number): unknown {
+  function keyOf(value: PyValue & object, depth: number): unknown {
     if (depth > MAX_DEPTH) throw new CodeError(TOO_DEEP);
     const joined = (kind: string, parts: readonly PyValue[]): string => {
       let key = `${kind}(`;
@@ -34,11 +37,5 @@ export function identityKeys(): (value: PyValue) => unknown {
     return value.kind === "code" ? value : valueKey(value);
   }
 
-  function keyOf(value: PyValue, depth: number): unknown {
-    if (typeof value !== "object" || value === null) return valueKey(value);
-    if (!keys.has(value)) keys.set(value, newKey(value, depth));
-    return keys.get(value);
-  }
-
-  return (value) => keyOf(value, 0);
+  return (value) => (typeof value !== "object" || value === null ? valueKey(value) : keyOf(value, 0));
 }
