@@ -24,6 +24,8 @@ class BlockBuilder {
   private readonly blocks: Block[] = [];
   /** The block that the next node continues, if it does. */
   private open: Block | null = null;
+  /** The assignment that each open comprehension is a part of. */
+  private readonly interrupted: Pick<Machine, "parallel" | "unswapped">[] = [];
 
   constructor(machine: Machine, joinsIdleTests: boolean) {
     this.machine = machine;
@@ -74,6 +76,7 @@ class BlockBuilder {
 
   private finishComprehension(loop: Block): Block {
     const made = readComprehension(loop, this.machine.features);
+    Object.assign(this.machine, this.interrupted.pop());
     const receiver = loop.stack.pop();
     if (`${receiver?.kind}Comp` !== made.kind) fail("a comprehension adds to another kind of display", made);
     loop.stack.push(made);
@@ -162,6 +165,10 @@ class BlockBuilder {
   private openStatement(node: FlowNode, block: Block): void {
     block.leave(node.op, node.next, node.jump);
     if (node.after) block.leadTo(node.after);
+    if (node.jump?.op !== "FOR_END") return;
+    const { parallel, unswapped } = this.machine;
+    this.interrupted.push({ parallel, unswapped });
+    this.machine.parallel = [];
   }
 
   private continues(block: Block, node: FlowNode, next: FlowNode): boolean {

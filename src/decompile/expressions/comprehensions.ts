@@ -4,7 +4,7 @@ import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { type Block, blockAt } from "./block.js";
-import { type Condition, phrase } from "./conditions.js";
+import { boolOp } from "./conditions.js";
 import { constant } from "./values.js";
 
 type ComprehensionKind = "ListComp" | "SetComp" | "DictComp" | "GeneratorExp";
@@ -69,10 +69,12 @@ export function readComprehension(outermost: Block, features: Features): Expr {
       if (!target) element = { kind: "Expr", value: { kind: "Yield", value: { kind: "Starred", value: iter } } };
       else generators.push({ isAsync: block.last.step.arg === "async", target, iter, ifs: [] });
       if (!target) break;
+    } else if (block.exit === "BRANCH" && block.next === block.jump) {
+      generators[generators.length - 1].ifs.push(boolOp("or", block.test(true, features).expr, constant(true)));
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
-      generators[generators.length - 1].ifs.push(phrase(block.condition as Condition, outcome, features).expr);
+      generators[generators.length - 1].ifs.push(block.test(outcome, features).expr);
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

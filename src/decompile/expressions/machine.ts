@@ -46,6 +46,7 @@ export class Machine {
   parallel: { target: Expr; value: Expr; rank: number; line: number }[] = [];
   /** The stack before the latest run of swaps, which has those values in the order of the source. */
   unswapped: Value[] | undefined;
+  private swappedSaved = false;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
   /** Up to 3.8, the tuples and dicts with starred items that are the arguments of a call. */
@@ -121,6 +122,9 @@ export class Machine {
     const { stack, unswapped } = this;
     if (stack.length > MOST_IN_PARALLEL) return;
     const values = stack.filter(({ kind }) => kind !== "$Saved");
+    // A comprehension in a target moves only its own values.
+    if (values.length < stack.length && unswapped?.includes(values[0]) && !this.swappedSaved) return;
+    this.swappedSaved = values.length < stack.length;
     if (!(unswapped && values.every((value) => unswapped.includes(value)))) this.unswapped = values;
   }
 

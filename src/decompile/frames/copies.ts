@@ -92,16 +92,18 @@ class Copies {
 
   private classify(node: FlowNode): void {
     const isReturn = node.op === "RETURN_VALUE";
-    if (node.inner || node.op === "FRAME_END" || this.operands.has(node)) return;
+    // The columns of a comprehension stand for all that its loop holds.
+    const isComprehension = node.jump?.op === "FOR_END" && node.step.position?.column != null;
+    if ((node.inner && !isComprehension) || node.op === "FRAME_END" || this.operands.has(node)) return;
     // What is returned through a `finally` or a `with` has the position of that.
     const isOwnStep = node.step.op === node.op || (node.step.op === "POP_BLOCK" && node.frame.kind !== "with");
     if (isReturn && !isOwnStep && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
     if (!isReturn && !this.options.copiesBlocks) return;
     // Only what leads to a join, or to something copied, can be a copy itself.
-    const { next, jump } = node;
+    const [next, jump] = [isComprehension ? null : node.next, node.jump];
     if (next && !jump && next.entries === 1 && !this.twinsOf.has(next)) return;
 
-    const ignoresPosition = this.options.merges !== "samePosition" || (isReturn && this.options.mergesReturns);
+    const ignoresPosition = this.options.merges === "everything" || (isReturn && this.options.mergesReturns);
     const place = this.lastReturn.get(node) ?? node;
     const key = (next ? this.twins(next).id : 0) * 2 ** 24 + (ignoresPosition ? 0 : place.step.line);
     const bucket = this.buckets.get(key) ?? [];

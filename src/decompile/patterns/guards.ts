@@ -1,5 +1,7 @@
 // The guard of a case that is not the last runs with the subject on the stack below it.
+
 import type { Version } from "../../versions/version.js";
+import { areCopies } from "../frames/finally-copies.js";
 import { skipExhaustion } from "../frames/unwinding.js";
 import { type Step, skipIdle } from "../steps/step.js";
 
@@ -59,10 +61,10 @@ function edgesUpTo(start: Step, end: number, version: Version): GuardEdge[] | un
   return edges;
 }
 
-/** A guard's ways out, with the pop before its body and the first step of the next case. */
+/** A guard's ways out, with the pop before its body, of which there can be copies, and the first step of the next case. */
 export interface Guard {
   readonly edges: readonly GuardEdge[];
-  readonly pop: Step;
+  readonly pops: readonly Step[];
   readonly following: Step;
 }
 
@@ -71,8 +73,10 @@ export function readGuard(start: Step, version: Version): Guard | undefined {
   const targetsOf = (edges: readonly GuardEdge[]): Step[] =>
     edges.map(({ target }) => target).sort((left, right) => left.index - right.index);
   // The next case can begin with a guard or a pop of its own, but the body comes before it.
-  const [pop] = targetsOf(edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? []);
-  const edges = pop?.op === "POP_TOP" ? edgesUpTo(start, pop.index, version) : undefined;
-  const following = edges && targetsOf(edges).at(-1);
-  return edges && following && following !== pop ? { edges, pop, following } : undefined;
+  const targets = targetsOf(edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? []);
+  const [first] = targets;
+  const pops = targets.filter((step) => step.line === first.line && areCopies(step, first));
+  const edges = first?.op === "POP_TOP" ? edgesUpTo(start, pops[pops.length - 1].index, version) : undefined;
+  const following = edges && targetsOf(edges).findLast((step) => !pops.includes(step));
+  return edges && following ? { edges, pops, following } : undefined;
 }

@@ -100,7 +100,7 @@ function rewrite(cases: readonly Case[]): void {
   for (const [at, { code, guard, isDead }] of cases.slice(0, count).entries()) {
     const following = cases[at + 1]?.code.first ?? null;
     for (const { branch, side, target } of guard?.edges ?? [])
-      branch[side] = target === guard?.pop ? target.next : following;
+      branch[side] = guard?.pops.includes(target) ? target.next : following;
     const step = at === 0 ? firstCase : code.first;
     if (at < count - 1) becomeCase(step, patterns[at], isDead ? null : code.success.step, following);
     else becomeCase(step, patterns[at], last.code.success.step, last.code.failure?.step ?? null);

@@ -8,6 +8,7 @@ import { constant } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import { wildcard } from "../patterns/subject.js";
 import type { Step } from "../steps/step.js";
+import { assertionAt } from "./branches.js";
 import { type Bounds, type End, gather, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
@@ -36,6 +37,7 @@ function guardOf(pattern: Block, features: Features): Guard | undefined {
   if (branch.exit !== "BRANCH" || branch.statements.length > 0 || branch.first.isLoopHead || branch.waiting !== 1)
     return undefined;
   const { step } = pattern.last;
+  if (assertionAt(branch, features) && pattern.jump?.op !== "CASE") return undefined;
   if (standsInBody(branch.first.step, step, blockAt(branch.next).first.step) && pattern.jump?.op !== "CASE")
     return undefined;
   let outcome = branch.jump === pattern.jump;

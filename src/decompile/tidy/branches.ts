@@ -28,6 +28,8 @@ export function takesElse(node: Stmt): node is Branching {
   if (!("orelse" in node) || node.orelse.length > 0) return false;
   if (node.kind === "If") return leaves(node.body);
   if (node.kind !== "Try") return !(node.kind === "While" && node.test.kind === "Constant") && !breaks(node.body);
+  // What follows `except*` is compiled to be reached from it, whatever its clauses do.
+  if (node.isStar || node.handlers.length === 0) return false;
   return node.finalbody.length === 0 && node.handlers.every(({ body }) => leaves(body));
 }
 

@@ -62,7 +62,7 @@ export function* tailBlocks(body: Stmt[], features: Features): Generator<[Stmt[]
 export function leaves(block: readonly Stmt[]): boolean {
   let last = block.at(-1);
   while (last?.kind === "If" && leaves(last.body)) last = last.orelse.at(-1);
-  if (last?.kind === "Try")
+  if (last?.kind === "Try" && !last.isStar)
     return (leaves(last.body) || leaves(last.orelse)) && last.handlers.every(({ body }) => leaves(body));
   if (last?.kind === "Assert") return last.test.kind === "Constant" && !last.test.value;
   return last !== undefined && /^(Return|Raise|Break|Continue)$/.test(last.kind);
