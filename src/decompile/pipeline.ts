@@ -158,7 +158,9 @@ export function withBlocks<Result>(
       const machine = job.newMachine();
       machine.usesPositions = usesPositions;
       return finish(
-        run("expressions", job, () => buildBlocks(nodes, machine, reading.joinsIdleTests ?? false)),
+        run("expressions", job, () =>
+          buildBlocks(nodes, machine, version.features.foldsTests && !!reading.joinsIdleTests),
+        ),
         machine,
         reading,
       );

@@ -46,10 +46,11 @@ class Copies {
     this.findSplitReturns(nodes);
     if (this.options.merges === "needed") this.findKeptValues(nodes);
     for (let at = nodes.length - 1; at >= 0; at--) this.classify(nodes[at]);
-    // Without columns, the arms of `x if a else x` look like copies.
+    // Without columns, the arms of `x if a else x` and of `(b and x) if a else x` look like copies.
     for (const { op, next, jump } of nodes) {
       const areAlike = op === "BRANCH" && next && jump && this.twinsOf.get(next)?.members.includes(jump);
       if (areAlike && next.step.position?.column == null) this.arms.add(next).add(jump);
+      if (op === "KEEP" && next) this.arms.add(next);
     }
     for (const twins of this.shared) this.choose(twins, originals);
     return originals;

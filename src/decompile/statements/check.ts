@@ -39,6 +39,9 @@ function arrive(place: Place, wanted: Place): void {
   if (place && place !== wanted) differ("go on elsewhere than the code", place);
 }
 
+const neverRuns = (node: Stmt): boolean =>
+  node.kind === "If" && node.offset === undefined && constantOf(node.test) === false && node.orelse.length === 0;
+
 const landingOrNull = (node: FlowNode | null): Place => node && landing(node);
 
 /** Where the block goes if the test holds, and where if not; `undefined` if it does not make that test. */
@@ -58,7 +61,7 @@ class Checker {
   body(body: readonly Stmt[], start: Place, around: Surroundings): Place {
     let [place, done] = [start, 0];
     for (const statement of body) {
-      if (statement.kind === "Pass") continue;
+      if (statement.kind === "Pass" || neverRuns(statement)) continue;
       const own = place?.frame === around.frame ? place.statements[done] : undefined;
       if (place && own?.kind === statement.kind && own.offset === statement.offset) {
         if (own.kind === "Return" && !around.canReturn) differ("return where Python does not allow it", place);

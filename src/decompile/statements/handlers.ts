@@ -1,11 +1,13 @@
 // `try` and `with`.
 
 import type { ExceptHandler, Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { blocksOf } from "../../syntax/walk.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import type { FlowNode, Frame } from "../frames/node.js";
+import { neverRun } from "../tidy/dead-code.js";
 import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import { clausesOf, endOf, isStarClause } from "./graph.js";
-import type { Structurer } from "./structure.js";
+import type { StructureOptions, Structurer } from "./structure.js";
 
 export function tryStatement({ last }: Block): StmtOf<"Try"> {
   return { kind: "Try", isStar: false, body: [], handlers: [], orelse: [], finalbody: [], offset: last.step.offset };
@@ -20,11 +22,34 @@ export function withStatement({ operand, last: { inner, step } }: Block): StmtOf
   return { kind: "With", isAsync: step.arg === "async", items, body: [], offset: step.offset };
 }
 
+function jumpsOut(body: readonly Stmt[], isInLoop = false): boolean {
+  return body.some((node) => {
+    if (node.kind === "Return" || node.kind === "Break" || node.kind === "Continue")
+      return node.kind === "Return" || !isInLoop;
+    const isLoop = node.kind === "For" || node.kind === "While";
+    return blocksOf(node).some((inner) => jumpsOut(inner, isInLoop || (isLoop && inner === node.body)));
+  });
+}
+
 /** A `try` with clauses and a `finally` is compiled as one `try` inside another. */
-export function withFinally(block: Block, body: Stmt[], finalbody: Stmt[], mayJoin: boolean): StmtOf<"Try"> {
+export function withFinally(
+  block: Block,
+  body: Stmt[],
+  finalbody: Stmt[],
+  options: StructureOptions,
+  isOpen = false,
+): StmtOf<"Try"> {
+  // 3.8 keeps its spare slot for a jump in dead code too.
+  if (block.last.inner?.extra && options.canReturn && !jumpsOut(finalbody))
+    finalbody.unshift(neverRun([{ kind: "Return", value: null }]));
   const [only] = body;
   const hasClauses = body.length === 1 && only.kind === "Try" && only.handlers.length > 0;
-  const joins = mayJoin && hasClauses && only.finalbody.length === 0 && finalbody.length > 0;
+  const joins =
+    options.features.joinsExceptAndFinally &&
+    !isOpen &&
+    hasClauses &&
+    only.finalbody.length === 0 &&
+    finalbody.length > 0;
   return joins ? { ...only, finalbody } : { ...tryStatement(block), body, finalbody };
 }
 
@@ -112,7 +137,7 @@ export function readFinally(structurer: Structurer, block: Block, body: Stmt[], 
   if (ends.length === 1 && ends[0].bodies.includes(guarded)) ends[0].bodies = [body];
 
   const isOpen = ends.some(({ bodies }) => bodies.includes(guarded));
-  body.push(withFinally(block, guarded, finalbody, structurer.options.features.joinsExceptAndFinally && !isOpen));
+  body.push(withFinally(block, guarded, finalbody, structurer.options, isOpen));
   return block.after ? structurer.edge(body, blockAt(block.after), bounds) : ends;
 }
 

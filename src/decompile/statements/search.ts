@@ -149,14 +149,17 @@ class Search {
   }
 
   /** The blocks that could follow the first statement, the likeliest first: that is one where paths meet. */
-  private followers(start: Block, { own, frame, next }: Context, isLoop: boolean): (Block | null)[] {
+  private followers(start: Block, { own, frame, next, loop }: Context, isLoop: boolean): (Block | null)[] {
     const blocks = [...own].filter((block) => block !== start && block.frame === frame && block.order < Infinity);
     blocks.sort((left, right) => left.order - right.order);
     const [reached, joins] = [new Set<Block>(), new Set<Block>()];
     for (const { first } of [...own].flatMap(successors))
       (reached.has(landing(first)) ? joins : reached).add(landing(first));
+    const jumps = [loop?.after, loop?.head].filter(
+      (block): block is Block => !!block && block !== next && reached.has(block),
+    );
     const isLikely = (block: Block): boolean => isLoop || joins.has(block);
-    return [...blocks.filter(isLikely), next, ...blocks.filter((block) => !isLikely(block))];
+    return [...blocks.filter(isLikely), next, ...blocks.filter((block) => !isLikely(block)), ...jumps];
   }
 
   private while(head: Block, context: Context, loops: number): Found {
@@ -233,7 +236,7 @@ class Search {
     const assertion = assertionAt(branch, features);
     if (assertion && !this.jumpTo(assertion.failure, context)) {
       const rest = this.body(landing(assertion.passed.first), context);
-      return rest && [assertion.statement, ...rest];
+      return rest && [assertion.statement, ...(rest.length > 0 ? rest : this.keepHandler(branch, context))];
     }
     const first =
       landing(branch.next) === context.next ? false : landing(branch.jump) === context.next || firstOutcome(branch);
@@ -248,9 +251,16 @@ class Search {
       orelse: [],
       offset: branch.last.step.offset,
     };
+    if (orelse.length === 0) return [statement, ...this.keepHandler(branch, context)];
     return /^(Return|Raise|Break|Continue)$/.test(body.at(-1)?.kind ?? "")
       ? [statement, ...orelse]
       : [{ ...statement, orelse }];
+  }
+
+  /** From 3.13 a test that jumps straight to the end of a loop's body loses its handler. A `pass` there prevents that. */
+  private keepHandler({ last: { step } }: Block, { next, loop }: Context): Stmt[] {
+    const isKept = this.options.features.losesHandlers && step.handler !== null && !step.lostHandler;
+    return isKept && next === loop?.head ? [{ kind: "Pass" }] : [];
   }
 
   /** `after` is where an edge can `break` to. */
@@ -310,7 +320,7 @@ class Search {
     const next = this.options.features.sharesFinally ? endOf(inner) : (endOf(inner) ?? context.next);
     const body = this.inFrame(block, inner, next, context);
     const finalbody = body && this.inFrame(block, handling, endOf(handling), context, block.jump);
-    return finalbody && [withFinally(block, body, finalbody, this.options.features.joinsExceptAndFinally)];
+    return finalbody && [withFinally(block, body, finalbody, this.options)];
   }
 
   private match(block: Block, context: Context): Found {

@@ -44,7 +44,7 @@ export function finalBlocks(node: Stmt, { sharesFinally }: Features): Stmt[][] {
   if (sharesFinally) return [];
   if (node.kind === "With") return [node.body];
   return node.kind === "Try"
-    ? [node.orelse.length > 0 ? node.orelse : node.body, ...node.handlers.map(({ body }) => body)]
+    ? [node.orelse.length > 0 ? node.orelse : node.body, ...(node.isStar ? [] : node.handlers.map(({ body }) => body))]
     : [];
 }
 
