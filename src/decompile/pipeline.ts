@@ -14,6 +14,7 @@ import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
 import { withAnnotations } from "./statements/annotations.js";
 import { checkStatements } from "./statements/check.js";
+import { keepHandlersOfTests } from "./statements/handler-loss.js";
 import { sortBlocks } from "./statements/order.js";
 import { searchStatements } from "./statements/search.js";
 import { structure } from "./statements/structure.js";
@@ -81,14 +82,14 @@ export interface Reading {
 const READINGS: readonly Reading[] = [
   { usesPositions: true, merges: "samePosition", arranges: "layout" },
   { usesPositions: true, merges: "samePosition", arranges: "nestedLoops" },
+  { usesPositions: true, merges: "needed", arranges: "layout" },
   { usesPositions: false, merges: "samePosition", arranges: "layout", joinsIdleTests: true },
-  { usesPositions: false, merges: "needed", arranges: "layout" },
   { usesPositions: true, merges: "samePosition", arranges: "search" },
   { usesPositions: false, merges: "needed", arranges: "layout", joinsIdleTests: true },
-  { usesPositions: false, merges: "needed", arranges: "search" },
+  { usesPositions: true, merges: "needed", arranges: "search" },
   { usesPositions: false, merges: "needed", arranges: "search", joinsIdleTests: true },
   { usesPositions: false, merges: "everything", arranges: "search", joinsIdleTests: true },
-  { usesPositions: false, merges: "needed", arranges: "repetition", joinsIdleTests: true },
+  { usesPositions: true, merges: "needed", arranges: "repetition", joinsIdleTests: true },
 ];
 
 /** Code with more steps than this on one line, and no others, has had its lines stripped. */
@@ -186,6 +187,7 @@ export function statementsOf(job: Job): Stmt[] {
     );
     return run("check", job, () => {
       checkStatements(body, sorted[0], options);
+      if (features.losesHandlers) keepHandlersOfTests(body, sorted, features);
       return withAnnotations(body, machine);
     });
   });

@@ -85,13 +85,22 @@ export function casesOf(match: Block, features: Features): Cases {
   return { cases, rest, edges, needsDefault };
 }
 
+/** Only columns tell where a case ends that cannot fail, if the others all leave: at the first block left of `case`. */
+function endOfLastCase({ blocks }: Structurer, match: Block, start: Block | null): number {
+  const columnOf = ({ first }: Block): number => first.step.position?.column ?? Number.NaN;
+  const margin = columnOf(blockAt(match.next)) - "case ".length;
+  for (let at = (start?.order ?? Infinity) + 1; at < blocks.length; at++)
+    if (blocks[at].frame === match.frame && columnOf(blocks[at]) <= margin) return at;
+  return Infinity;
+}
+
 export function readMatch(structurer: Structurer, block: Block, body: Stmt[], bounds: Bounds): End[] {
   const { cases: found, rest, edges, needsDefault } = casesOf(block, structurer.options.features);
   const cases = found.map(({ item }) => item);
   body.push({ kind: "Match", subject: block.operand as Expr, cases, offset: block.last.step.offset });
   const ends: End[] = [];
   for (const { item, start, next } of found) {
-    const limit = Math.min(bounds.limit, next ? placeOf(next) : Infinity);
+    const limit = Math.min(bounds.limit, next ? placeOf(next) : endOfLastCase(structurer, block, start));
     if (start) gather(ends, structurer.read(item.body, start.first, { ...bounds, limit }));
   }
   const otherwise = defaultCase();

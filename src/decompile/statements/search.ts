@@ -236,7 +236,7 @@ class Search {
     const assertion = assertionAt(branch, features);
     if (assertion && !this.jumpTo(assertion.failure, context)) {
       const rest = this.body(landing(assertion.passed.first), context);
-      return rest && [assertion.statement, ...(rest.length > 0 ? rest : this.keepHandler(branch, context))];
+      return rest && [assertion.statement, ...rest];
     }
     const first =
       landing(branch.next) === context.next ? false : landing(branch.jump) === context.next || firstOutcome(branch);
@@ -251,16 +251,9 @@ class Search {
       orelse: [],
       offset: branch.last.step.offset,
     };
-    if (orelse.length === 0) return [statement, ...this.keepHandler(branch, context)];
     return /^(Return|Raise|Break|Continue)$/.test(body.at(-1)?.kind ?? "")
       ? [statement, ...orelse]
       : [{ ...statement, orelse }];
-  }
-
-  /** From 3.13 a test that jumps straight to the end of a loop's body loses its handler. A `pass` there prevents that. */
-  private keepHandler({ last: { step } }: Block, { next, loop }: Context): Stmt[] {
-    const isKept = this.options.features.losesHandlers && step.handler !== null && !step.lostHandler;
-    return isKept && next === loop?.head ? [{ kind: "Pass" }] : [];
   }
 
   /** `after` is where an edge can `break` to. */

@@ -4,7 +4,6 @@
 import type { Stmt } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { readIf } from "./branches.js";
@@ -29,15 +28,12 @@ const READERS: { readonly [Exit in Block["exit"]]?: Reader } = {
   stop: () => [],
   goto(structurer, block, body, bounds) {
     const target = blockAt(block.next);
-    const { op, step } = block.last;
+    const { step } = block.last;
     const goesRound = target === bounds.loop?.head;
-    // Under a handler, it shows whether a statement stood between a test and the head of its loop.
-    const isTelling = goesRound && op === "PASS" && step.handler !== null && structurer.options.features.losesHandlers;
-    if (isTelling && !block.endsInJump && (lastOf(body)?.kind ?? "If") === "If") body.push({ kind: "Pass" });
     if (!block.endsInJump || !goesRound) return structurer.edge(body, target, bounds);
     const mayBeThreaded = !structurer.options.features.copiesBlocks && step.op === "JUMP";
     if (mayBeThreaded) return [{ target, bodies: [body], edges: 1, isSpelledOut: true }];
-    body.push({ kind: "Continue", offset: isTelling ? undefined : step.offset });
+    body.push({ kind: "Continue", offset: step.offset });
     return [];
   },
   BRANCH: readIf,

@@ -1,4 +1,5 @@
 // Declarations, and whatever else it takes for the compiler to give each name the scope that it has in the bytecode.
+
 import { InstructionCursor } from "../../code/decode.js";
 import { isOptimized } from "../../code/kinds.js";
 import { firstCellSlot } from "../../ir/arguments.js";
@@ -8,17 +9,17 @@ import { CodeFlag } from "../../versions/flags.js";
 import { addDeadCode } from "./dead-code.js";
 import { restoreLocals } from "./locals.js";
 import type { ScopeNode } from "./scope-tree.js";
+import { blocksIn } from "./scope-tree.js";
 import { collectUsage, type Usage } from "./usage.js";
 
 /** Variables that the compiler makes by itself. */
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
 
-/** An alias and a bound are named as the variable is, and take no argument but, from 3.14, the format. */
-const evaluatesAnnotations = ({ name, parameterCount, varnames }: CodeObject): boolean =>
-  name === "__annotate__" ||
-  name.startsWith("<generic") ||
-  varnames[0] === ".format" ||
-  (parameterCount === 0 && !name.startsWith("<"));
+/** Whether code is an annotation scope. That of an alias has the alias's name, and no other mark. */
+function evaluatesAnnotations({ name }: CodeObject, scope: ScopeNode): boolean {
+  const isAlias = (node: Stmt): boolean => node.kind === "TypeAlias" && node.name === name;
+  return name === "__annotate__" || name.startsWith("<generic") || blocksIn(scope).some((block) => block.some(isAlias));
+}
 
 /** The globals and free variables that a code object's own instructions write, and the globals that they load. */
 function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded", Set<string>> {
@@ -94,7 +95,9 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
   const isOwn = (name: string): boolean => !IMPLICIT.test(name);
   // The tree does not say which code objects evaluate annotations.
   if (code.version.features.hasAnnotationScopes && code.localsplusnames.length > 0)
-    for (const child of code.children.filter(evaluatesAnnotations))
+    for (const child of code.children.filter(
+      (each) => each.freevars.some((name) => !captured.has(name)) && evaluatesAnnotations(each, scope),
+    ))
       for (const name of child.freevars) captured.add(name);
   const unusedFree = code.freevars.filter(
     (name) =>
