@@ -43,7 +43,9 @@ const rows = names.map((name) => {
   const isBare = found.some(({ names }) => marksOf([names]).length < MARKS);
   const children = isBare ? [...new Set(found.toReversed().flatMap(({ children }) => children.toSorted()))] : [];
   const telling = name === "test" ? ["support", "test_support", "regrtest"] : children.slice(0, MOST_CHILDREN);
-  const marks = [...marksOf(found.map(({ names }) => names)), ...telling.map((child) => `.${child}`)];
+  const all = marksOf(found.map(({ names }) => names));
+  const common = all.filter((mark) => found.every(({ names }) => names.includes(mark)));
+  const marks = [...(isBare && common.length > 0 ? common : all), ...telling.map((child) => `.${child}`)];
   // The versions between 2.7 and 3.6, and those before, count as the next one that is known.
   const first = having[0] === "2.7" ? "1.0" : having[0] === "3.6" ? "3.0" : having[0];
   return [name, `${first}..${having.at(-1) === versions.at(-1) ? "" : having.at(-1)}`, ...marks].join(" ");

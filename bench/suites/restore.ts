@@ -30,7 +30,7 @@ export default function suite(bench: Bench): Figure[] {
   const [program, image] = ["program", "image.tar"].map((name) => join(bench.scratch(), name));
   writeProgram(bench, program);
   const [restoring, decompiling] = ["restore", "decompile"].map(
-    (command) => runBatch(bench, [command, program], 2).seconds,
+    (command) => runBatch(bench, [command, program], 2, true).seconds,
   );
   runPython(bench.python, "make_image.py", image, "500", bench.library.pycFolder);
   const { seconds, megabytes } = runBatch(bench, ["restore", image], 1);

@@ -68,7 +68,7 @@ _weakrefset 1.0.. _IterationGuard _weakref WeakSet GenericAlias
 abc 1.0.. abstractproperty abstractmethod property
 aifc 1.0..3.12 _AIFC_version _write_ushort _write_string
 annotationlib 3.14.. _template_to_ast_constructor _template_to_ast_literal call_evaluate_function
-antigravity 1.0.. webbrowser open geohash
+antigravity 1.0.. webbrowser open
 anydbm 1.0..2.7 _errors _defaultmod _mod
 argparse 1.0.. _UNRECOGNIZED_ARGS_ATTR RawDescriptionHelpFormatter RawTextHelpFormatter
 ast 1.0.. fix_missing_locations increment_lineno iter_child_nodes
@@ -87,7 +87,7 @@ cProfile 1.0.. Profiler _lsprof Profile runctx run
 calendar 1.0.. IllegalWeekdayError LocaleTextCalendar LocaleHTMLCalendar
 cgi 1.0..3.12 print_environ_usage MiniFieldStorage parse_multipart
 cgitb 1.0..3.12 scanvars handler strong
-chunk 1.0..3.12 Chunk _deprecated warnings
+chunk 1.0..3.12 Chunk
 cmd 1.0.. IDENTCHARS PROMPT ascii_letters Cmd
 code 1.0.. InteractiveInterpreter InteractiveConsole interact
 codecs 1.0.. BufferedIncrementalEncoder BufferedIncrementalDecoder getincrementalencoder
@@ -186,7 +186,7 @@ netrc 1.0.. NetrcParseError netrc shlex _netrclex
 new 1.0..2.7 instancemethod classobj function
 nntplib 1.0..3.12 NNTPTemporaryError NNTPPermanentError NNTPProtocolError
 ntpath 1.0.. _getfullpathname getwindowsversion supports_unicode_filenames _getvolumepathname
-nturl2path 1.0.. pathname2url url2pathname _DEPRECATED_MSG
+nturl2path 1.0.. pathname2url url2pathname
 numbers 1.0.. Integral Complex Real
 opcode 1.0.. hascompare hasconst haslocal
 operator 3.0.. methodcaller length_hint ifloordiv
