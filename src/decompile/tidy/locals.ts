@@ -121,7 +121,7 @@ export function restoreLocals(usage: Usage): void {
   if (scope.kind !== "FunctionDef" || code.varnames.length === code.parameterCount) return;
   // A comprehension orders its own variables, and the compiler's temporaries have names that no source has.
   const isOrdinary = (name: string): boolean =>
-    !/^\.|\[/.test(name) &&
+    !/^\.|\[|^@py_/.test(name) &&
     !code.version.features.hiddenName?.test(name) &&
     (usage.bound.has(name) || !usage.boundInComprehensions.has(name));
   const names = code.varnames.slice(code.parameterCount).filter(isOrdinary);

@@ -5,7 +5,7 @@ import { FormatError } from "../../errors.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import { readMarshal } from "../../marshal/reader.js";
 import { decodeLatin1 } from "../../marshal/text.js";
-import { findVersion, supportedRange, type Version, versions } from "../../versions/version.js";
+import { allVersions, findVersion, supportedRange, type Version, versions } from "../../versions/version.js";
 import { sourceOf } from "../byte-source.js";
 import { findLast, hasSignature, viewOf } from "../bytes.js";
 import { runsSoundly } from "../detect.js";
@@ -46,7 +46,7 @@ function scriptsAs(data: Uint8Array, version: Version): CodeObject[] | undefined
 function readScripts(data: Uint8Array, executable: Uint8Array): { scripts: CodeObject[]; notes: string[] } {
   const libraries = [...decodeLatin1(executable).matchAll(/python(\d)(\d+)\.dll/gi)];
   const named = libraries.flatMap(([, major, minor]) => findVersion(`${major}.${minor}`) ?? []);
-  for (const version of new Set([...named, ...versions])) {
+  for (const version of new Set([...named, ...versions, ...allVersions])) {
     const scripts = scriptsAs(data, version);
     if (scripts && named.includes(version)) return { scripts, notes: [] };
     if (scripts?.every((code) => runsSoundly(code))) {
