@@ -26,7 +26,7 @@ function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): v
   }
 }
 
-class TreeBuilder {
+export class TreeBuilder {
   readonly nested = new NestedReader();
 
   body(code: CodeObject, kind: BodyKind): Stmt[] {
@@ -67,8 +67,8 @@ class TreeBuilder {
     return body;
   }
 
-  private define(definition: Definition): void {
-    definition.body = this.body(definition.code, definition.kind === "ClassDef" ? "class" : "function");
+  define(definition: Definition, body?: Stmt[]): void {
+    definition.body = body ?? this.body(definition.code, definition.kind === "ClassDef" ? "class" : "function");
     if (definition.kind === "ClassDef") dropPrologue(definition.body, definition);
     else takeTupleParameters(definition.args, definition.body);
   }

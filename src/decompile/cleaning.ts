@@ -4,7 +4,7 @@ import { type Cleaned, cleanAll, hasJunk, isTangled } from "../optimize/clean/cl
 import type { SourceSpan } from "../syntax/print/index.js";
 import { codeOf, walk } from "../syntax/walk.js";
 import { isBulky } from "./bulk.js";
-import { type Draft, makeDraft } from "./draft.js";
+import { type Draft, makeDraft, Setbacks } from "./draft.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions } from "./result.js";
 
 class Cleaning {
@@ -45,8 +45,7 @@ class Cleaning {
 /** A draft, of the cleaned code if there is a `cleaning`. */
 export interface Prepared {
   readonly draft: Draft;
-  /** The code that `makeDraft` gave up. */
-  readonly failures: Map<CodeObject, string>;
+  readonly setbacks: Setbacks;
   readonly cleaning?: Cleaning;
 }
 
@@ -57,14 +56,16 @@ export function holdsJunk(troubled: Iterable<CodeObject>): boolean {
 
 export function prepareCleaned(root: CodeObject, options: DecompileOptions): Prepared {
   const cleaning = new Cleaning(root, options);
-  const failures = new Map<CodeObject, string>();
-  return { draft: makeDraft(cleaning.code, failures, cleaning.options), failures, cleaning };
+  const setbacks = new Setbacks();
+  return { draft: makeDraft(cleaning.code, setbacks, cleaning.options), setbacks, cleaning };
 }
 
 /** Drafts a module as it is, unless it shows signs of an obfuscator. */
 export function prepare(root: CodeObject, options: DecompileOptions): Prepared {
   for (const code of root.walk()) if (!isBulky(code) && isTangled(code)) return prepareCleaned(root, options);
-  const failures = new Map<CodeObject, string>();
-  const draft = makeDraft(root, failures, options);
-  return holdsJunk(draft.lost.keys()) ? prepareCleaned(root, options) : { draft, failures };
+  const setbacks = new Setbacks();
+  const draft = makeDraft(root, setbacks, options);
+  return holdsJunk([...draft.lost.keys(), ...draft.rewritten.keys()])
+    ? prepareCleaned(root, options)
+    : { draft, setbacks };
 }

@@ -5,12 +5,14 @@ import type { Stmt, Tree } from "../syntax/ast.js";
 import type { Printed, PrintOptions, SourceSpan } from "../syntax/print/index.js";
 import { codeOf, isLone, walk } from "../syntax/walk.js";
 import { buildTree } from "./build-tree.js";
+import { isBug, Rewriter } from "./fallback/tree.js";
 import { unrecovered } from "./nested-code.js";
 import { printSource } from "./print.js";
-import type { Decompiled, DecompiledFunction, DecompileOptions, DecompileVerdict } from "./result.js";
+import type { Decompiled, DecompiledFunction, DecompileOptions } from "./result.js";
 import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
 import { findPlaces } from "./tidy/places.js";
+import { noteOn, worstVerdict } from "./verdicts.js";
 
 /** Source that has no verdict yet. */
 export interface Draft {
@@ -21,14 +23,33 @@ export interface Draft {
   readonly isLone: boolean;
   /** The code that has no source, with the reasons. */
   readonly lost: ReadonlyMap<CodeObject, string>;
+  /** The code whose source is known to do the same and compile to other code, with the reasons. */
+  readonly rewritten: ReadonlyMap<CodeObject, string>;
+  /** The functions and classes that the source defines under another name. */
+  readonly renamed: ReadonlySet<CodeObject>;
 }
 
 /** What the check found for each code object that can run: its first difference, or `undefined` for none. */
 export type Findings = ReadonlyMap<CodeObject, string | undefined>;
 
+/** What has gone wrong with the source of some code. The first time it is rewritten, and the second time given up. */
+export class Setbacks {
+  readonly rejected: Map<CodeObject, string>;
+  readonly givenUp: Map<CodeObject, string>;
+
+  constructor(earlier?: Setbacks) {
+    this.rejected = new Map(earlier?.rejected);
+    this.givenUp = new Map(earlier?.givenUp);
+  }
+
+  add(code: CodeObject, reason: string): this {
+    (this.rejected.has(code) || isBug(reason) ? this.givenUp : this.rejected).set(code, reason);
+    return this;
+  }
+}
+
 /** Giving one function up can bring out the definitions in it, which can fail in turn. */
-const MOST_ROUNDS = 6;
-const WORST_FIRST = ["partial", "differs", "unchecked", "verified"] as const;
+const MOST_ROUNDS = 10;
 
 /** Source for a module that is nothing but its disassembly, for when all else fails. */
 export function emptyDraft(code: CodeObject, reason: string): Draft {
@@ -39,29 +60,45 @@ export function emptyDraft(code: CodeObject, reason: string): Draft {
     layout: {},
     isLone: false,
     lost: new Map([[code, reason]]),
+    rewritten: new Map(),
+    renamed: new Set(),
   };
 }
 
-/** Decompiles all but the code in `failures`, to which it adds whatever turns out not to be printable. */
-export function makeDraft(code: CodeObject, failures: Map<CodeObject, string>, options: DecompileOptions = {}): Draft {
+/** Decompiles with the `setbacks` so far, to which it adds whatever turns out not to be printable. */
+export function makeDraft(code: CodeObject, setbacks: Setbacks, options: DecompileOptions = {}): Draft {
   try {
-    return draftInRounds(code, failures, options);
+    return draftInRounds(code, setbacks, options);
   } catch (error) {
     return emptyDraft(code, unrecovered(code, error).reason);
   }
 }
 
-function draftInRounds(code: CodeObject, failures: Map<CodeObject, string>, { keepLines }: DecompileOptions): Draft {
+function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: DecompileOptions): Draft {
+  let needsFallback = setbacks.rejected.size > 0;
   for (let round = 0; round < MOST_ROUNDS; round++) {
     const tree = buildTree(code);
     const lone = isLone(tree);
-    const lost = tidy(tree, failures);
-    const layout = { blankLines: followLines(tree), places: findPlaces(tree), keepLines };
+    const rewriter = needsFallback ? new Rewriter(code, setbacks.rejected) : undefined;
+    rewriter?.mend(tree);
+    const lost = tidy(tree, setbacks.givenUp);
+    if (!rewriter && lost.size > 0) {
+      needsFallback = true;
+      continue;
+    }
+    const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
+    for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
+    const layout = {
+      blankLines: followLines(tree, keepLines),
+      places: findPlaces(tree, keepLines ?? false),
+      keepLines,
+    };
     const printed = printSource(tree, layout);
-    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost };
-    for (const [failed, error] of printed.failures) failures.set(failed, unrecovered(failed, error).reason);
+    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed };
+    for (const [failed, error] of printed.failures) setbacks.add(failed, unrecovered(failed, error).reason);
+    needsFallback = true;
   }
-  return emptyDraft(code, failures.get(code) ?? "too many of its parts failed");
+  return emptyDraft(code, setbacks.givenUp.get(code) ?? "too many of its parts failed");
 }
 
 /** The code objects that have a node in the tree. */
@@ -71,33 +108,56 @@ function shownCode(tree: Tree): Set<CodeObject | undefined> {
   return shown;
 }
 
-function judge({ tree, printed, lost }: Draft, findings: Findings | undefined): DecompiledFunction[] {
+/** The code that compiles to something else only because it, or code around it, has another name in the source. */
+function misnamed({ printed, renamed }: Draft): Set<CodeObject> {
+  const respelled = [...printed.respelled.keys()].flatMap(({ children }) =>
+    children.filter(({ name }) => !/^<?\w+>?$/.test(name)),
+  );
+  return new Set([...renamed, ...respelled].flatMap((code) => [...code.walk()]));
+}
+
+function judge(draft: Draft, findings: Findings | undefined): DecompiledFunction[] {
+  const { tree, printed, lost, rewritten, renamed } = draft;
   const reasons = new Map(lost);
-  const shown = lost.size > 0 ? shownCode(tree) : undefined;
+  const shown = lost.size + rewritten.size > 0 ? shownCode(tree) : undefined;
   for (const [code] of reasons)
     for (const child of code.children)
       if (!shown?.has(child) && !reasons.has(child)) reasons.set(child, `it is part of ${code.name}`);
+  const hasOtherName = misnamed(draft);
+  // The check pairs the code in a rewritten body by name alone, and so also meets that which never runs.
+  const unused = new Set(
+    [...rewritten.keys()]
+      .flatMap(({ children }) => children.filter((child) => !shown?.has(child)))
+      .flatMap((code) => [...code.walk()]),
+  );
   return [...qualifiedNames(tree.code)].flatMap(([code, qualname]): DecompiledFunction[] => {
     if (reasons.has(code)) return [{ qualname, code, verdict: "partial", reason: reasons.get(code) }];
+    const flaw = printed.inexact.get(code);
+    const difference = findings ? findings.get(code) : flaw;
+    const isMisnamed = renamed.has(code) || (hasOtherName.has(code) && difference !== undefined);
+    const change =
+      rewritten.get(code) ??
+      printed.respelled.get(code) ??
+      (isMisnamed ? "it is defined under another name" : undefined);
+    if (change !== undefined && flaw === undefined) return [{ qualname, code, verdict: "rewritten", reason: change }];
     // What the check did not meet is left over from dead code.
-    if (findings && !findings.has(code)) return [];
-    const reason = findings ? findings.get(code) : printed.inexact.get(code);
-    return [
-      { qualname, code, verdict: reason !== undefined ? "differs" : findings ? "verified" : "unchecked", reason },
-    ];
+    if (findings && (!findings.has(code) || (unused.has(code) && difference !== undefined))) return [];
+    const verdict = difference !== undefined ? "differs" : findings ? "verified" : "unchecked";
+    return [{ qualname, code, verdict, reason: difference }];
   });
 }
 
-/** A comment for each function that differs. One with no statement of its own is marked on the code around it. */
+/** A comment for each function that differs or is rewritten. One with no statement of its own is marked on the code around it. */
 function notesOn(tree: Tree, functions: readonly DecompiledFunction[]): Map<CodeObject, string[]> {
   const notes = new Map<CodeObject, string[]>();
   const shown = shownCode(tree);
   const hosts = new Map([[tree.code, tree.code]]);
-  for (const { code, qualname, verdict, reason } of functions) {
+  for (const each of functions) {
+    const { code } = each;
     const host = shown.has(code) ? code : (hosts.get(code) ?? tree.code);
     for (const child of code.children) hosts.set(child, host);
-    if (verdict === "differs")
-      notes.set(host, [...(notes.get(host) ?? []), `pyckit: ${qualname} differs from the bytecode: ${reason}`]);
+    const note = noteOn(each);
+    if (note !== undefined) notes.set(host, [...(notes.get(host) ?? []), note]);
   }
   return notes;
 }
@@ -142,9 +202,9 @@ export function finish(
   if (!tree) return undefined;
   const wanted = isWhole ? undefined : qualifiedNames(only);
   const functions = judge(draft, findings).filter(({ code }) => wanted?.has(code) ?? true);
-  const verdicts = new Set(functions.map(({ verdict }) => verdict));
-  const verdict: DecompileVerdict = WORST_FIRST.find((each) => verdicts.has(each)) ?? "unchecked";
-  const notes = findings && verdicts.has("differs") ? notesOn(tree, functions) : undefined;
+  const verdict = worstVerdict(functions.map((each) => each.verdict));
+  const noted = functions.some(({ verdict }) => verdict === "rewritten" || (findings && verdict === "differs"));
+  const notes = noted ? notesOn(tree, functions) : undefined;
   const { layout } = draft;
   let map: readonly SourceSpan[] | undefined;
   const result: Decompiled = {

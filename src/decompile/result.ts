@@ -3,17 +3,18 @@ import type { Tree } from "../syntax/ast.js";
 import type { SourceSpan } from "../syntax/print/index.js";
 
 /**
- * `verified`: the source compiles to equivalent code. `differs`: it does not. `partial`: code could not be
- * decompiled, and raises in the source. `unchecked`: the source was not compiled again.
+ * `verified`: the source compiles to equivalent code. `differs`: it does not. `rewritten`: no source does, and this
+ * one does the same by other means. `partial`: code could not be decompiled, and raises in the source. `unchecked`: the
+ * source was not compiled again.
  */
-export type DecompileVerdict = "verified" | "differs" | "partial" | "unchecked";
+export type DecompileVerdict = "verified" | "rewritten" | "differs" | "partial" | "unchecked";
 
 /** The verdict on one module, class, function, lambda or comprehension, without the code nested in it. */
 export interface DecompiledFunction {
   readonly qualname: string;
   readonly code: CodeObject;
   readonly verdict: DecompileVerdict;
-  /** For `differs` the first difference, and for `partial` the cause. */
+  /** For `differs` the first difference, and for `rewritten` and `partial` the cause. */
   readonly reason: string | undefined;
   /** After a check: whether the source compiles to the same instructions, and not only to equivalent ones. */
   readonly exact?: boolean;
@@ -27,7 +28,7 @@ export interface Decompiled {
   readonly tree: Tree;
   /** Which instruction each statement and expression of `source` came from. It is worked out on first use. */
   readonly map: readonly SourceSpan[];
-  /** The worst of the functions' verdicts: `partial`, then `differs`, then `unchecked`. */
+  /** The worst of the functions' verdicts: `partial`, then `differs`, `rewritten` and `unchecked`. */
   readonly verdict: DecompileVerdict;
   /** Parents come before the code nested in them. */
   readonly functions: readonly DecompiledFunction[];

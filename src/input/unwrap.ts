@@ -2,6 +2,7 @@
 import { writePyc } from "../code/pyc.js";
 import { decompile } from "../decompile/decompile.js";
 import type { Decompiled } from "../decompile/result.js";
+import { worstVerdict } from "../decompile/verdicts.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import type { ArchiveMember } from "./archive.js";
@@ -16,8 +17,6 @@ import { mayBeWrapper } from "./wrapper/suspect.js";
 
 /** The source of all that a file would run, with the verdicts on what was decompiled for it. */
 export type UnwrappedSource = Pick<Decompiled, "source" | "verdict" | "functions" | "checkedWith">;
-
-const WORST_FIRST = ["partial", "differs", "unchecked"] as const;
 
 export interface Unwrapped {
   /** A wrapper runs other code. `objects` are the functions and classes of a pickle or of a Keras model. */
@@ -77,7 +76,7 @@ function decompiler(
     ] as const;
     return {
       source: write(new Map(codes.map((code, at) => [code, results[at]]))),
-      verdict: WORST_FIRST.find((each) => verdicts.includes(each)) ?? verdicts[0],
+      verdict: worstVerdict(verdicts),
       functions: results.flatMap(({ functions }) => functions),
       checkedWith: results.find(({ checkedWith }) => checkedWith)?.checkedWith,
     };

@@ -174,6 +174,8 @@ export const FEATURES = {
   exitSlots: { pypy: 0, "3.14..": 3, "cpython 3.11..": 2, "..": 1 },
   /** `assert` does not look its exception up by name. */
   hasAssertOpcode: "3.9..",
+  /** There are the built-ins `aiter` and `anext`. */
+  hasAsyncIterBuiltins: "3.10..",
   /** `GET_AITER` gives something to await, not the iterator itself. */
   awaitsAsyncIterator: "..3.6, pypy 3.7",
   /** A generator's own code, not the interpreter, turns an escaping `StopIteration` into a `RuntimeError`. */

@@ -19,20 +19,17 @@ import { availableVersions, nativeVersions, runtimeFor } from "../support/python
 const VERSIONS = availableVersions.filter((name) => nativeVersions.includes(name) || name === "3.14");
 const verdicts = ({ functions }) => Object.fromEntries(functions.map(({ qualname, verdict }) => [qualname, verdict]));
 
-/** Makes one function something that no source compiles to: it raises a value that it has copied and swapped. */
+/** Makes one function something that cannot run: it raises two values, and has only one. */
 function spoil(code, name) {
-  const swap = code.version.has("SWAP") ? instr("SWAP", 2) : instr("ROT_TWO");
-  const odd = [
-    instr("LOAD_CONST", "coding: utf-7\nimport os"),
-    instr("LOAD_CONST", 1n),
-    swap,
-    instr("RAISE_VARARGS", 1),
-  ];
+  const odd = [instr("LOAD_CONST", "coding: utf-7\nimport os"), instr("RAISE_VARARGS", 2)];
   const edit = (each) => {
     const start = each.instructions.findIndex(({ op }) => !/^(MAKE_CELL|COPY_FREE_VARS|RESUME)$/.test(op));
     return each.with({ body: [...each.instructions.slice(0, start), ...odd], layout: { consts: each.layout.consts } });
   };
-  return assemble(lift(code).mapCode((each) => (each.name === name ? edit(each) : each)));
+  return assemble(
+    lift(code).mapCode((each) => (each.name === name ? edit(each) : each)),
+    { verify: false },
+  );
 }
 
 const PROGRAM = `def outer(a):

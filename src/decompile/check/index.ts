@@ -7,7 +7,7 @@ import { PyckitError } from "../../errors.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { holdsJunk, type Prepared, prepare, prepareCleaned } from "../cleaning.js";
 import { decompile } from "../decompile.js";
-import { type Draft, emptyDraft, type Findings, finish, makeDraft } from "../draft.js";
+import { type Draft, emptyDraft, type Findings, finish, makeDraft, Setbacks } from "../draft.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions } from "../result.js";
 
@@ -72,8 +72,8 @@ function findDifferences({ tree, isLone }: Draft, compiled: CodeObject): Pick<Tr
   return { findings, partners };
 }
 
-/** Compiles the draft. Each function that Python refuses is given up, and added to `failures`. */
-async function tryOn(compiler: Compiler, first: Draft, failures: Map<CodeObject, string>): Promise<Trial> {
+/** Compiles the draft. Each function that Python refuses is added to the `setbacks`, and drafted again. */
+async function tryOn(compiler: Compiler, first: Draft, setbacks: Setbacks): Promise<Trial> {
   const { code } = first.tree;
   let draft = first;
   for (let refusals = 0; ; refusals++) {
@@ -86,10 +86,10 @@ async function tryOn(compiler: Compiler, first: Draft, failures: Map<CodeObject,
       const { line = 0, reason = error.message } = error as Refusal;
       const cause = `Python does not compile its source (${reason})`;
       const holds = draft.printed.extents.filter((extent) => extent.line <= line && line <= extent.endLine);
-      const culprit = holds.find((extent) => !failures.has(extent.code))?.code ?? code;
-      if (failures.has(culprit) || refusals === MOST_REFUSALS)
+      const culprit = holds.find((extent) => !setbacks.givenUp.has(extent.code))?.code ?? code;
+      if (setbacks.givenUp.has(culprit) || refusals === MOST_REFUSALS)
         return { draft: emptyDraft(code, cause), findings: undefined, partners: new Map(), refusals: refusals + 1 };
-      draft = makeDraft(code, failures.set(culprit, cause), first.layout);
+      draft = makeDraft(code, setbacks.add(culprit, cause), first.layout);
     }
   }
 }
@@ -131,11 +131,11 @@ const differing = ({ functions }: Decompiled): CodeObject[] =>
 
 /** One compiler's verdict, and whether it refused any source or compiled any to other code. */
 async function judge(
-  { draft, failures, cleaning }: Prepared,
+  { draft, setbacks, cleaning }: Prepared,
   compiler: Compiler,
   options: DecompileOptions,
 ): Promise<{ result: Decompiled; isFaulted: boolean }> {
-  const trial = await tryOn(compiler, draft, new Map(failures));
+  const trial = await tryOn(compiler, draft, new Setbacks(setbacks));
   const { only, ...whole } = options;
   const shown = finish(trial.draft, trial.findings, cleaning?.options ?? options);
   const checked =
@@ -148,7 +148,7 @@ async function judge(
 
 /**
  * As `decompile`, and then compiles the source and compares it with `code`. A function that differs is marked by a
- * comment, and one that Python refuses to compile is given up. Nothing is run. Other errors of `compile` pass through.
+ * comment, and one that Python refuses to compile is rewritten, or else given up. Nothing is run. Other errors of `compile` pass through.
  * Patch releases do not always compile alike, so of several compilers, the one that verifies most gives the verdict.
  */
 export async function decompileAndCheck(

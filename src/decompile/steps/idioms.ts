@@ -5,7 +5,7 @@ import { isIdle, matchRun, type Step, skipIdle, skipOptional, skipRun, stepAbove
 type Idiom = (step: Step) => void;
 
 /** What follows the loop that drives an awaitable or a delegate, which begins at `start`. */
-function skipDelegation(start: Step | null): Step | undefined {
+export function skipDelegation(start: Step | null): Step | undefined {
   const driver = matchRun(start && skipOptional(start, "PUSH_NULL"), "CONST")?.next ?? null;
   const send = matchRun(driver, "SEND");
   if (send?.jump) return skipOptional(send.jump, "END_SEND");

@@ -2,6 +2,7 @@
 
 import { printSource } from "../../decompile/print.js";
 import type { Decompiled } from "../../decompile/result.js";
+import { noteOn } from "../../decompile/verdicts.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { InputError } from "../errors.js";
@@ -26,8 +27,7 @@ export function moduleSource(store: Store, results: ReadonlyMap<CodeObject, Deco
   const notes = new Map<CodeObject, string[]>();
   for (const each of survey.functions) {
     const code = survey.codeOf(each);
-    const faults = results.get(code)?.functions.filter(({ verdict }) => verdict === "differs") ?? [];
-    const remarks = faults.map(({ qualname, reason }) => `pyckit: ${qualname} differs from the bytecode: ${reason}`);
+    const remarks = results.get(code)?.functions.flatMap((inner) => noteOn(inner) ?? []) ?? [];
     notes.set(code, [...(each.origin === undefined ? [] : [each.origin]), ...remarks]);
   }
   const names = [...writer.futures].map((name) => ({ name, asname: null }));

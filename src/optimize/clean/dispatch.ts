@@ -44,7 +44,9 @@ function findShortcuts(draft: Draft, name: string): Shortcuts | undefined {
   const shortcuts: Shortcuts = { next: new Map(), jump: new Map() };
   const values = new Map<number, Tracked>();
   const pending: number[] = [];
-  const dispatched = new Set<Tracked>();
+  const loopHeads = new Set<number>();
+  // For each test of the variable, the places that it sends control to.
+  const dispatched = new Map<number, Set<number>>();
   const reach = (place: number, value: Tracked): void => {
     const known = values.get(place);
     if (known !== undefined && (known === UNKNOWN || isSame(known, value))) return;
@@ -53,11 +55,14 @@ function findShortcuts(draft: Draft, name: string): Shortcuts | undefined {
   };
   const follow = (from: number, start: number, given: Tracked): number => {
     let [place, value]: [number, Tracked] = [start, given];
+    let test: number | undefined;
     for (const stop of runAhead(draft, start, bound, { name, value })) {
       if (!stop.usedState || !stop.state) continue;
       [place, value] = [stop.place, stop.state.value];
-      if (stop.wentBack || start <= from) dispatched.add(value);
+      test = stop.firstRead;
+      if (test !== undefined && (stop.wentBack || start <= from)) loopHeads.add(test);
     }
+    if (test !== undefined) dispatched.set(test, (dispatched.get(test) ?? new Set<number>()).add(place));
     reach(place, value);
     return place;
   };
@@ -74,7 +79,7 @@ function findShortcuts(draft: Draft, name: string): Shortcuts | undefined {
     else if (jump) shortcuts.jump.set(at, follow(at, draft.targetOf(at), value));
     if (!endsFlow(draft, at)) shortcuts.next.set(at, follow(at, at + 1, value));
   }
-  return dispatched.size >= FEWEST_STATES ? shortcuts : undefined;
+  return [...loopHeads].some((test) => (dispatched.get(test)?.size ?? 0) >= FEWEST_STATES) ? shortcuts : undefined;
 }
 
 export function removeDispatchLoops(draft: Draft): void {

@@ -93,12 +93,12 @@ function byFlow(draft: Draft, followsHandlers: boolean): number[] {
   });
 }
 
-/** A compiler jumps back to code that nothing else leads to only from a handler, which it has moved to the end. */
+/** A compiler jumps back only to close a loop, or from a handler that it has moved to the end. */
 function isOutOfOrder(draft: Draft): boolean {
-  const references = countReferences(draft);
-  return byFlow(draft, false).some((at) => {
-    const target = isGoto(draft, at) ? draft.targetOf(at) : at;
-    return target < at && target > 0 && references[target] === 1 && endsFlow(draft, target - 1);
+  const ranks = new Map(byFlow(draft, false).map((at, rank) => [at, rank]));
+  return [...ranks].some(([at, rank]) => {
+    const target = draft.opcodes[at].jump ? draft.targetOf(at) : at;
+    return target < at && (ranks.get(target) ?? 0) > rank;
   });
 }
 

@@ -20,6 +20,8 @@ export interface Stop {
   readonly state: State | undefined;
   /** Whether the way there stored or read the variable. */
   readonly usedState: boolean;
+  /** Where it first read the variable. */
+  readonly firstRead: number | undefined;
   readonly tookBranch: boolean;
   readonly wentBack: boolean;
 }
@@ -66,6 +68,7 @@ function compute(draft: Draft, at: number, stack: Tracked[], bound: ReadonlySet<
 export function* runAhead(draft: Draft, start: number, bound: ReadonlySet<string>, given?: State): Generator<Stop> {
   const stack: Tracked[] = [];
   let state = given;
+  let firstRead: number | undefined;
   let [usedState, tookBranch, wentBack] = [false, false, false];
   for (let [at, steps] = [start, 0]; at < draft.instructions.length && steps < MOST_STEPS; steps++) {
     const { op, arg } = draft.instructions[at];
@@ -80,13 +83,16 @@ export function* runAhead(draft: Draft, start: number, bound: ReadonlySet<string
     } else if (state && arg === state.name && isStateAccess(op)) {
       const value = op.startsWith("LOAD") ? state.value : stack.pop();
       if (value === undefined || value === UNKNOWN) return;
-      if (op.startsWith("LOAD")) stack.push(value);
+      if (op.startsWith("LOAD")) {
+        stack.push(value);
+        firstRead ??= at;
+      }
       state = { name: state.name, value };
       usedState = true;
     } else if (!compute(draft, at, stack, bound) || stack.length > MOST_VALUES) return;
     wentBack ||= next <= at;
     at = next;
     if (stack.length === 0 && at < draft.instructions.length)
-      yield { place: at, state, usedState, tookBranch, wentBack };
+      yield { place: at, state, usedState, firstRead, tookBranch, wentBack };
   }
 }

@@ -30,6 +30,8 @@ export class PrintContext {
   private readonly notes: Map<CodeObject | Stmt, readonly string[]>;
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
   readonly inexact = new Map<CodeObject, string>();
+  /** Code in which a name had to be replaced, and which. */
+  readonly respelled = new Map<CodeObject, string>();
   /** Comments that wait for the next line. */
   readonly remarks: string[] = [];
   /** The code that is being printed. */
@@ -54,8 +56,8 @@ export class PrintContext {
   }
 
   /** Says, in a comment and in the verdict, that the source strays from the bytecode here. */
-  admit(reason: string): void {
-    if (!this.inexact.has(this.code)) this.inexact.set(this.code, reason);
+  admit(reason: string, record = this.inexact): void {
+    if (!record.has(this.code)) record.set(this.code, reason);
     const remark = `pyckit: ${reason}`;
     if (!this.remarks.includes(remark)) this.remarks.push(remark);
   }
@@ -122,7 +124,7 @@ export class PrintContext {
     if (this.isName(text)) return text;
     const spelled = text.replace(/[^A-Za-z0-9_]/gu, (character) => `_x${character.codePointAt(0)?.toString(16)}_`);
     const name = spelled === text || /^\d/.test(spelled) ? `_${spelled}_x` : spelled;
-    this.admit(`${name} stands for ${JSON.stringify(text)}, which is not a Python name`);
+    this.admit(`${name} stands for ${JSON.stringify(text)}, which is not a Python name`, this.respelled);
     return name;
   }
 

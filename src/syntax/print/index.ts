@@ -22,6 +22,8 @@ export interface Printed {
   readonly gaps: readonly Gap[];
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
   readonly inexact: ReadonlyMap<CodeObject, string>;
+  /** Code in which a name that is not Python's was replaced, in the same way everywhere. */
+  readonly respelled: ReadonlyMap<CodeObject, string>;
   /** Code whose tree is no Python program, and the error. The source is of no use unless this is empty. */
   readonly failures: ReadonlyMap<CodeObject, unknown>;
 }
@@ -51,7 +53,7 @@ export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEnco
     else printer.statements(tree.body, true);
   });
   const { text, spans, ranges } = page.finish(context.takeComments());
-  const { needsEncoding, inexact } = context;
+  const { needsEncoding, inexact, respelled } = context;
   // Where lines are kept, the declaration can only take an empty first line.
   if (needsEncoding && options.keepLines && !text.startsWith("\n")) return printTree(tree, options, false);
   const shift = needsEncoding && !options.keepLines ? 1 : 0;
@@ -62,6 +64,7 @@ export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEnco
     extents: printer.extents.map((each) => ({ ...each, line: lineOf(each.line, 0), endLine: lineOf(each.endLine, 1) })),
     gaps: printer.gaps.map((each) => ({ ...each, line: lineOf(each.line, 1), endLine: lineOf(each.endLine, 0) })),
     inexact,
+    respelled,
     failures: printer.failures,
   };
 }
