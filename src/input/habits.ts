@@ -25,9 +25,11 @@ function hasOwnLineTables(module: CodeObject): boolean {
   return isStripped;
 }
 
-function usesLoadMethod({ code, version }: CodeObject): boolean {
-  const cursor = new InstructionCursor(code, version);
-  while (cursor.next()) if (/^(LOAD|LOOKUP)_METHOD$/.test(cursor.opcode.name)) return true;
+/** Whether any function of a module has an opcode whose name matches. */
+export function usesOpcode(module: CodeObject, name: RegExp): boolean {
+  for (const { code, version } of module.walk())
+    for (const cursor = new InstructionCursor(code, version); cursor.next(); )
+      if (name.test(cursor.opcode.name)) return true;
   return false;
 }
 
@@ -51,8 +53,7 @@ function callsAttribute(code: CodeObject): boolean {
 
 function ignoresLoadMethod(module: CodeObject): boolean {
   if (!module.version.has("CALL_METHOD") || !module.version.has("CALL_FUNCTION")) return false;
-  const all = [...module.walk()];
-  return !all.some(usesLoadMethod) && all.some(callsAttribute);
+  return !usesOpcode(module, /^(LOAD|LOOKUP)_METHOD$/) && [...module.walk()].some(callsAttribute);
 }
 
 const hasOwnName = ({ name, version }: CodeObject): boolean =>

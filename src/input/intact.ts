@@ -5,7 +5,7 @@ import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { FLAG_REF } from "../marshal/tags.js";
 import { oncePerVersion } from "../versions/once.js";
-import { fitsCompiler } from "./habits.js";
+import { fitsCompiler, usesOpcode } from "./habits.js";
 import { checkFunctionSizes, MAX_MODULE_BYTES } from "./limits.js";
 import { startsWithMagic } from "./names.js";
 
@@ -78,14 +78,22 @@ function startsSensibly(code: CodeObject): boolean {
 export const looksOrdinary = (module: CodeObject): boolean =>
   startsSensibly(module) && module.children.slice(0, SAMPLED_FUNCTIONS).every(startsSensibly);
 
+/**
+ * Before wordcode, neighbours give many a number another meaning, which only the verifier notices. Python 2.7's
+ * conditional jumps have numbers that no other Python 2 uses, so its files seldom need that.
+ */
+function needsVerifier(module: CodeObject): boolean {
+  const { hasWordcode, features } = module.version;
+  return !hasWordcode && !(features.strIsBytes && usesOpcode(module, /^POP_JUMP_IF_/));
+}
+
 /** Whether nothing hints at another version. Neighbours may differ in one opcode, deep in one function. */
 export function suitsHeader(file: Uint8Array, module: CodeObject): boolean {
   const { version } = module;
   // PyPy gives some opcodes the numbers of others. It does not flag the module for references, as CPython's files do.
   const mayBePyPy = version.features.sharesNumbersWithPyPy && (file[version.headerSize] & FLAG_REF) === 0;
-  return (
-    !mayBePyPy && looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module)
-  );
+  if (mayBePyPy || needsVerifier(module)) return false;
+  return looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module);
 }
 
 /** The content of a `.pyc` file about which there is nothing to say, or else `undefined`. */

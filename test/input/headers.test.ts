@@ -1,28 +1,27 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { CodeObject, dis, getVersion, recognize, versions, writePyc } from "../../src/index.js";
+import { allVersions, CodeObject, getVersion, identifyMagic, recognize, versions, writePyc } from "../../src/index.js";
+import { agree } from "../../src/input/detect.js";
 import { readIntact } from "../../src/input/intact.js";
 import { pyckit, scratch } from "../support/cli.js";
 import { listFixtures, loadFixture } from "../support/fixtures.js";
 
 /** As an extractor writes it: the header of the Python that ran it, before the program's code. */
 function underHeader(name, { bytes, version }) {
-  const { magic, headerSize } = getVersion(name);
-  const header = Buffer.alloc(headerSize);
-  header.set([magic, magic >> 8, 13, 10]);
+  const header = writePyc(CodeObject.empty(name, "m.py", "m", 1)).subarray(0, getVersion(name).headerSize);
   return Buffer.concat([header, bytes.subarray(version.headerSize)]);
 }
 
+const HEADERS = allVersions.filter((version) => identifyMagic(version.magic)?.version === version);
+
 describe.each(versions.filter((version) => listFixtures(version).length > 0).map(String))("code of %s", (name) => {
   const fixture = loadFixture(name, "control_flow");
-  const listing = dis(fixture.code);
 
   test("is read as itself under the header of every other version", () => {
-    for (const header of versions.filter((version) => version !== fixture.version)) {
+    for (const header of HEADERS.filter((version) => version !== fixture.version)) {
       const bytes = underHeader(header, fixture);
       const { pyc, notes } = recognize(bytes);
-      const addresses = /0x[\da-f]+/g;
-      expect(dis(pyc.code).replace(addresses, ""), `${header}`).toBe(listing.replace(addresses, ""));
+      expect(agree([pyc, { code: fixture.code }]), `${header}`).toBe(true);
       expect(recognize(bytes, { python: name }).pyc.code.version, `${header}`).toBe(fixture.version);
       if (pyc.code.version === header) continue;
       expect(readIntact(bytes, "m.pyc"), `${header}`).toBeUndefined();
@@ -41,6 +40,14 @@ test("one opcode, deep in the last function, gives a neighbour away", () => {
   const module = leaf("<module>", [100, 0, 83, 0]).replace({ consts: [null, ...plain, usesIs] });
   const bytes = underHeader("3.8", { bytes: writePyc(module), version: module.version });
   expect(recognize(bytes).pyc.code.version.name).toBe("3.9");
+});
+
+test("so does a number whose meaning changed", () => {
+  // `a and b`, after a jump that ends the quick look. 2.6's JUMP_IF_FALSE is relative, and 2.7's absolute.
+  const code = Uint8Array.of(110, 0, 0, 101, 0, 0, 111, 4, 0, 1, 101, 1, 0, 83);
+  const module = CodeObject.create("2.6", { code, names: ["a", "b"], stacksize: 1, flags: 64 });
+  const bytes = underHeader("2.7", { bytes: writePyc(module), version: module.version });
+  expect(recognize(bytes).pyc.code.version.name).toBe("2.6");
 });
 
 test("a slip in editing does not make code that of another version", () => {
