@@ -2,9 +2,9 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { zipSync } from "fflate";
-import type { Page } from "playwright-core";
+import type { Browser, Page } from "playwright-core";
 import { browserPath, launchBrowser, serveExplorer } from "../../test/support/browser.js";
-import { type Bench, type Figure, median } from "../harness.js";
+import type { Bench, Figure } from "../harness.js";
 
 const QUERIES = [
   ["Source", "self.write", false],
@@ -16,8 +16,8 @@ const QUERIES = [
   ["Strings", "e", false],
   ["Strings", "https?://\\S+", true],
 ] as const;
-/** The largest modules of most versions. */
-const VISITS = ["_pydecimal", "turtle", "inspect"];
+/** The largest module, and two with the largest single functions. */
+const VISITS = ["_pydecimal", "html.entities", "locale"];
 
 /** The page's own record of its long tasks, and a stopwatch that starts at an event and stops at a change. */
 const PROBES = `
@@ -38,20 +38,57 @@ const PROBES = `
     }, { once: true, capture: true }));
   };`;
 
+interface TraceEvent {
+  readonly name: string;
+  readonly tid: number;
+  /** Microseconds of the thread's CPU time. */
+  readonly tdur?: number;
+  readonly args: { readonly name?: string };
+}
+
+interface Cost {
+  /** The CPU time of the page and its workers, and that of the longest task on its main thread. */
+  readonly cpu: number;
+  readonly longest: number;
+}
+
+type Lap = Cost & { readonly time: number };
+
+/** By Chromium's own trace, which a busy machine does not distort as it does the clock. In milliseconds. */
+async function costOf(page: Page, work: () => Promise<unknown>): Promise<Cost> {
+  const browser = page.context().browser() as Browser;
+  await browser.startTracing(page, { categories: ["toplevel"] });
+  await work();
+  const events: TraceEvent[] = JSON.parse(String(await browser.stopTracing())).traceEvents;
+  const threads = new Map(events.filter(({ name }) => name === "thread_name").map((it) => [it.tid, it.args.name]));
+  const tasksOn = (thread: RegExp): number[] =>
+    events.flatMap(({ name, tid, tdur = 0 }) =>
+      name === "ThreadControllerImpl::RunTask" && thread.test(threads.get(tid) ?? "") ? tdur / 1000 : [],
+    );
+  return {
+    cpu: tasksOn(/RendererMain|DedicatedWorker/).reduce((sum, time) => sum + time, 0),
+    longest: tasksOn(/RendererMain/).reduce((most, time) => Math.max(most, time), 0),
+  };
+}
+
 /** The milliseconds from the event that `action` causes until the element changes to a text that matches. */
 async function timed(
   page: Page,
   watch: [type: string, selector: string, text: string],
   action: () => Promise<unknown>,
-): Promise<number> {
+): Promise<Lap> {
+  let time = 0;
   await page.evaluate(`stopwatch(...${JSON.stringify(watch)})`);
-  await action();
-  return page.evaluate("lap");
+  const cost = await costOf(page, async () => {
+    await action();
+    time = await page.evaluate("lap");
+  });
+  return { ...cost, time };
 }
 
-async function searchTimes(page: Page): Promise<number[]> {
+async function searchTimes(page: Page): Promise<Lap[]> {
   const panel = page.locator("#view-search");
-  const times: number[] = [];
+  const times: Lap[] = [];
   await page.keyboard.press("Control+Shift+F");
   for (const [scope, text, isRegExp] of QUERIES) {
     const toggle = panel.getByLabel("Regular expression");
@@ -70,10 +107,12 @@ async function visitLargeModules(page: Page): Promise<void> {
     await page.keyboard.press("Control+p");
     await page.keyboard.insertText(name);
     await page.keyboard.press("Enter");
-    await page.locator("#source-title", { hasText: new RegExp(`Python .*${name}`) }).waitFor();
-    for (const tab of ["Strings", "Files", "Assembly", "Reach", "Fields", "Overview", "Bytecode"]) {
+    await page.locator("#source-title", { hasText: new RegExp(`Python .*${name.replace(".", "/")}`) }).waitFor();
+    for (const tab of ["Strings", "Files", "Assembly", "Reach", "Fields", "Graph", "Compare", "Overview", "Bytecode"]) {
       await page.getByRole("tab", { name: tab }).click();
       if (tab === "Assembly") await page.getByText("The verifier accepts this.").waitFor();
+      if (tab === "Graph") await page.locator(".picture svg").waitFor();
+      if (tab === "Compare") await page.locator(".outcome .badge").waitFor();
     }
   }
 }
@@ -94,37 +133,25 @@ export default async function explorer(bench: Bench): Promise<Figure[]> {
     await page.goto(site.url);
     await page.getByText("and not run").waitFor();
     await page.evaluate("longest = 0");
-    const start = performance.now();
     const first = await timed(page, ["change", "#source-title", "^Python "], () =>
       page.setInputFiles("#file", archive),
     );
-    await page.locator(".progress").waitFor({ state: "hidden" });
-    const seconds = ((performance.now() - start) / 1000).toFixed(0);
+    const background = await costOf(page, () => page.locator(".progress").waitFor({ state: "hidden" }));
     const searches = await searchTimes(page);
-    await visitLargeModules(page);
-    const longest = await page.evaluate<number>("longest");
+    const costs = [first, background, ...searches, await costOf(page, () => visitLargeModules(page))];
+    const figure = (name: string, value: number, atMost: number, cpu: number): Figure => ({
+      name,
+      value,
+      unit: "ms",
+      atMost,
+      detail: `${cpu.toFixed(0)} ms of CPU`,
+    });
+    const most = <Key extends string>(items: readonly Record<Key, number>[], key: Key): number =>
+      Math.max(...items.map((item) => item[key]));
     return [
-      {
-        name: "the first module shows",
-        value: first,
-        unit: "ms",
-        atMost: 2000,
-        detail: `all are checked after ${seconds} s`,
-      },
-      {
-        name: "the longest task on the main thread",
-        value: longest,
-        unit: "ms",
-        atMost: 200,
-        detail: "0 means under 50",
-      },
-      {
-        name: `the slowest of ${QUERIES.length} searches`,
-        value: Math.max(...searches),
-        unit: "ms",
-        atMost: 200,
-        detail: `the median is ${median(searches).toFixed(0)} ms`,
-      },
+      figure("the first module shows", first.time, 2000, first.cpu),
+      figure("the longest task on the main thread", await page.evaluate("longest"), 200, most(costs, "longest")),
+      figure(`the slowest of ${QUERIES.length} searches`, most(searches, "time"), 200, most(searches, "cpu")),
     ];
   } finally {
     await Promise.all([browser.close(), site.stop()]);

@@ -237,7 +237,7 @@ export function phraseFor(origins: StackOrigins, origin: Origin, phraseOf: Phras
   const opcode = origins.flat.opcodes[at];
   if (isBesideCallable(origins, origin)) {
     const receiver = origins.operands(at).at(-1);
-    return { text: receiver ? `<self: ${phraseOf(receiver).text}>` : "NULL" };
+    return { text: receiver ? `<self ${phraseOf(receiver).text}, or NULL>` : "NULL" };
   }
   const constant = constantAt(origins, at);
   if (constant !== undefined) return constantPhrase(constant, origins.code);

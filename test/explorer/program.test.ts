@@ -209,7 +209,7 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
     await press("ArrowDown", "Enter");
     await soon(lit).toBe("f149");
     await tab("Strings");
-    await soon(hits).toEqual(["report", "true", "https://example.test/prices"]);
+    await soon(hits).toEqual(["report", '"true"', '"https://example.test/prices"']);
   });
 
   test("goes to a definition through an import, and back and forward", async () => {

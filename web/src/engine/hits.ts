@@ -9,6 +9,12 @@ const MAX_PREVIEW = 200;
 /** How much of a long line stays before the match, so that a narrow list still shows it. */
 const LEAD = 10;
 
+const AROUND: Partial<Record<Mention["kind"], readonly [string, string]>> = {
+  module: ["module ", ""],
+  string: ['"', '"'],
+  bytes: ['b"', '"'],
+};
+
 /** Results that are worked out a page at a time. */
 export class Results {
   private readonly hits: Iterator<Hit>;
@@ -70,10 +76,11 @@ export function mentionHit(module: number, map: SourceMap | undefined, mention: 
   const common = { place: { module, mention }, line, detail: mention.kind === "module" ? "" : mention.function };
   if (map && line && !isLiteral(mention) && mention.kind !== "module")
     return { ...common, ...preview(map.source, linesOf(map).whole(line), span) };
-  const text =
-    { module: `module ${mention.path}`, bytes: `b'${mention.text}'` }[mention.kind as string] ?? mention.path;
-  const [found] = pattern ? text.matchAll(pattern) : [];
-  const match = found?.[0] ? { from: found.index, to: found.index + found[0].length } : undefined;
+  const [before, after] = AROUND[mention.kind] ?? ["", ""];
+  const text = before + mention.path + after;
+  const [found] = pattern ? mention.path.matchAll(pattern) : [];
+  const from = before.length + (found?.index ?? 0);
+  const match = found?.[0] ? { from, to: from + found[0].length } : undefined;
   return { ...common, ...preview(text, { from: 0, to: text.length }, match) };
 }
 

@@ -32,6 +32,8 @@ const SAMPLE_LENGTH = 10_000;
 const REPORT_INTERVAL = 250;
 const WORK_SLICE = 20;
 
+const byLine = (a: Mention, b: Mention): number => (a.line ?? 0) - (b.line ?? 0);
+
 /** Lets the page's requests in. A timer would be slowed to one a second in a hidden tab. */
 const pause = (): Promise<unknown> =>
   new Promise((resolve) => {
@@ -136,7 +138,9 @@ export class ProgramEngine {
     const name = this.index.fullName(mention);
     const rank = ({ match, file }: Reference): number =>
       (match === "name" ? OWNERS.length : 0) + OWNERS.indexOf(this.modules[this.placeOf(file)].entry.owner);
-    const found = this.index[wanted](mention).sort((a, b) => rank(a) - rank(b));
+    const found = this.index[wanted](mention).sort(
+      (a, b) => rank(a) - rank(b) || this.placeOf(a.file) - this.placeOf(b.file) || byLine(a, b),
+    );
     const hits = found.map((reference) => ({ ...this.hitOf(reference), isByName: reference.match === "name" }));
     return { name: name ?? `.${mention.text}`, isKnown: name !== undefined, hits: [...distinct(hits)] };
   }
@@ -232,8 +236,10 @@ export class ProgramEngine {
   }
 
   private *inIndex(pattern: RegExp, scope: keyof typeof KINDS): Generator<Hit, void> {
-    const files = this.order.map((place) => this.modules[place].entry.file);
-    for (const mention of this.index.find(pattern, { kinds: KINDS[scope], files })) yield this.hitOf(mention, pattern);
+    for (const place of this.order) {
+      const found = this.index.find(pattern, { kinds: KINDS[scope], files: [this.modules[place].entry.file] });
+      for (const mention of [...found].sort(byLine)) yield this.hitOf(mention, pattern);
+    }
   }
 
   private placeOf(file: string): number {

@@ -84,9 +84,16 @@ export class BytecodeView implements View {
       this.detail,
     ]);
     this.list.element.addEventListener("scroll", () => this.remember());
+    // A click holds the row, so that the pointer can travel to the stack.
+    let isHeld = false;
+    for (const type of ["pointerdown", "pointerleave"]) {
+      this.list.element.addEventListener(type, () => {
+        isHeld = type === "pointerdown";
+      });
+    }
     this.list.element.addEventListener("pointermove", (event) => {
       const row = this.list.rowAt(event);
-      if (row === undefined || row === this.list.current) return;
+      if (isHeld || row === undefined || row === this.list.current) return;
       this.list.select(row, false);
       this.moved();
     });

@@ -121,7 +121,10 @@ export class Editor<Owner extends object> {
         } else if (selectionSet) onPoint?.(state.selection.main.from);
       }),
       EditorView.domEventHandlers({
-        mousemove: (event, view) => void onPoint?.(this.characterAt(event, view)),
+        mousemove: (event, view) => {
+          parent.classList.toggle("following", onFollow !== undefined && (event.ctrlKey || event.metaKey));
+          onPoint?.(this.characterAt(event, view));
+        },
         mouseleave: () => void onPoint?.(undefined),
         mousedown: (event, view) => {
           const place = onFollow && (event.ctrlKey || event.metaKey) ? this.characterAt(event, view) : undefined;
@@ -194,6 +197,9 @@ export class Editor<Owner extends object> {
     this.view.dispatch({ selection: { anchor: span.from }, annotations: BY_PAGE });
     this.light(span, !isAtTop);
     if (isAtTop) this.scrollTo(span.from, 0);
+    const { scrollDOM, state, defaultCharacterWidth } = this.view;
+    const left = (span.from - state.doc.lineAt(span.from).from) * defaultCharacterWidth;
+    scrollDOM.scrollLeft = left > scrollDOM.clientWidth * 0.7 ? left - scrollDOM.clientWidth / 2 : 0;
   }
 
   light(span: Span | undefined, scroll = false): void {
@@ -226,6 +232,7 @@ export class Editor<Owner extends object> {
     this.current = text;
     this.marks = "";
     this.view.setState(state);
+    this.view.scrollDOM.scrollLeft = 0;
     this.restore(bookmark);
   }
 

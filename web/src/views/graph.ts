@@ -1,5 +1,6 @@
 import { button, h, messageOf, say } from "../dom.js";
 import type { Listing } from "../engine/model.js";
+import type { OpenModule } from "../open-module.js";
 import type { Session, View } from "./view.js";
 
 const ZOOM_STEP = 1.25;
@@ -20,6 +21,7 @@ export class GraphView implements View {
   private readonly exceptions = h("input", { type: "checkbox", checked: true, onchange: () => void this.refresh() });
   private readonly status = h("p", { class: "status" });
   private shown: { listing: Listing; key: string } | undefined;
+  private module: OpenModule | undefined;
   private camera = { x: 0, y: 0, scale: 1 };
 
   constructor(session: Session) {
@@ -44,12 +46,15 @@ export class GraphView implements View {
   }
 
   async refresh(): Promise<void> {
-    const { listing, state, engine } = this.session.module;
+    const { module } = this.session;
+    const { listing, state, engine } = module;
     const key = `${state.chosen} ${this.exceptions.checked}`;
     if (listing === this.shown?.listing && key === this.shown?.key) return;
     const shown = listing && { listing, key };
     this.shown = shown;
-    if (!shown) return this.picture.replaceChildren();
+    if (!shown || module !== this.module) this.picture.replaceChildren();
+    this.module = module;
+    if (!shown) return;
     try {
       // The library escapes every name in the picture.
       const text = await engine.graph(state.chosen, this.exceptions.checked);
