@@ -98,7 +98,14 @@ class Copies {
     if ((node.inner && !isComprehension) || node.op === "FRAME_END" || this.operands.has(node)) return;
     // What is returned through a `finally` or a `with` has the position of that.
     const isOwnStep = node.step.op === node.op || (node.step.op === "POP_BLOCK" && node.frame.kind !== "with");
-    if (isReturn && !isOwnStep && node.frame.kind !== "for" && node.frame.kind !== "clause") return;
+    if (
+      isReturn &&
+      !isOwnStep &&
+      !this.lastReturn.has(node) &&
+      node.frame.kind !== "for" &&
+      node.frame.kind !== "clause"
+    )
+      return;
     if (!isReturn && !this.options.copiesBlocks) return;
     // Only what leads to a join, or to something copied, can be a copy itself.
     const [next, jump] = [isComprehension ? null : node.next, node.jump];

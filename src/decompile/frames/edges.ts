@@ -14,10 +14,10 @@ import {
   skipOptional,
   successor,
 } from "../steps/step.js";
-import { areCopies, isJumpingFinally } from "./finally-copies.js";
+import { areCopies, isJumpingFinally, skipDrop } from "./finally-copies.js";
 import { Keywords, width } from "./keywords.js";
 import { FlowNode, Frame, type NodeOp, type Slot } from "./node.js";
-import { endsInReturn, leaves, skipUnwinding } from "./unwinding.js";
+import { fateOfValue, leaves, skipUnwinding } from "./unwinding.js";
 
 export interface EdgeOptions {
   /** Whether lines and columns are trusted to tell equal forms apart. */
@@ -89,12 +89,7 @@ export class Edges {
       if (!startsAgain && !leaves(step, frame, stack, this.version)) break;
       if (stack !== null) {
         if (stack.below !== null) fail("a block ends in the middle of an expression", step);
-        // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
-        let last = frame;
-        while (last.kind === "try" && last.parent?.region && !isWithin(step.region, last.parent.region))
-          last = last.parent;
-        if (last.kind === "try" && matchRun(skipOptional(step, "POP_BLOCK"), "POP_TOP")) this.misread.push(last);
-        else if (!endsInReturn(step, frame, this.version)) fail("a value is carried out of a block", step);
+        this.expectReturn(step, frame);
         return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
@@ -138,6 +133,22 @@ export class Edges {
     const node = this.nodeAt(step, frame, stack);
     if (jump) node.isJump = true;
     return node;
+  }
+
+  /** Only `return` carries a value out of a frame. A `finally` on the way can do anything with it. */
+  private expectReturn(step: Step, frame: Frame): void {
+    const fate = fateOfValue(step, this.version);
+    if (fate === "returned") return;
+    const around: Frame[] = [];
+    for (let open: Frame | null = frame; open && around.at(-1)?.kind !== "guarded"; open = open.parent)
+      around.push(open);
+    const isGuarded = around.at(-1)?.kind === "guarded";
+    // A `finally` that begins with `return` or `break` looks like a bare `except`, until it drops a value.
+    const suspects =
+      fate === "dropped" ? around.filter(({ handler, kind }) => kind !== "clause" && handler && skipDrop(handler)) : [];
+    const culprit = suspects.find(({ handler }) => isJumpingFinally(handler as Step)) ?? suspects.at(-1);
+    if (culprit?.kind === "try") this.misread.push(culprit);
+    else if (!isGuarded) fail("a value is carried out of a block", step);
   }
 
   endOf(frame: Frame, step: Step): FlowNode {

@@ -50,23 +50,21 @@ function skipExitCall(start: Step): Step {
 
 const DROPS = /^(SWAP|ROT_N|POP_\w+|STORE|DELETE|CALL_FINALLY|END_FINALLY)$/;
 
-/** Whether the unwinding that begins here, with a value on the stack, does nothing else before it returns. */
-export function endsInReturn(start: Step, frame: Frame, { features }: Version): boolean {
-  // A `finally` on the way can do anything.
-  for (let open: Frame | null = frame; open; open = open.parent) if (open.kind === "guarded") return true;
+/** What the unwinding that begins here does with the value on the stack, before anything else happens. */
+export function fateOfValue(start: Step, { features }: Version): "returned" | "dropped" | "kept" {
   let step = skipIdle(start);
   // How many values lie on the one to return.
   for (let above = 0; step.op !== "RETURN_VALUE"; step = successor(step)) {
     if (!(DROPS.test(step.op) || EXIT_CALL.has(step.op)) || !step.next || successor(step).index < step.index)
-      return false;
+      return "kept";
     // The interpreter keeps it while a shared `finally` body runs.
     if (features.sharesFinally) continue;
     if (step.op === "SWAP") above = above === 0 ? step.arg - 1 : above === step.arg - 1 ? 0 : above;
     else if (step.op === "ROT_N") above = above === 0 ? step.arg - 1 : above < step.arg ? above - 1 : above;
-    else if (step.op === "POP_TOP" && above === 0) return false;
+    else if (step.op === "POP_TOP" && above === 0) return "dropped";
     else above += step.pushes - step.pops;
   }
-  return true;
+  return "returned";
 }
 
 /** Where a `with` goes on after its handler, which is where the statement ends. */

@@ -210,5 +210,5 @@ export function walkFrames(steps: readonly Step[], version: Version, options: Ed
     if (region) region.kind = "finally";
     else (opener as FlowNode).step.become("SETUP_FINALLY", "finally");
   }
-  return inFlowOrder(misread.length > 0 ? new Walk(steps, version, options).fromEntry() : entry);
+  return misread.length > 0 ? walkFrames(steps, version, options) : inFlowOrder(entry);
 }

@@ -3,7 +3,7 @@
 import type { Version } from "../../versions/version.js";
 import { areCopies } from "../frames/finally-copies.js";
 import { skipExhaustion } from "../frames/unwinding.js";
-import { type Step, skipIdle } from "../steps/step.js";
+import { type Step, skipIdle, successor } from "../steps/step.js";
 
 /** An edge by which control leaves a guard. */
 export interface GuardEdge {
@@ -75,8 +75,11 @@ export function readGuard(start: Step, version: Version): Guard | undefined {
   // The next case can begin with a guard or a pop of its own, but the body comes before it.
   const targets = targetsOf(edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? []);
   const [first] = targets;
-  const pops = targets.filter((step) => step.line === first.line && areCopies(step, first));
-  const edges = first?.op === "POP_TOP" ? edgesUpTo(start, pops[pops.length - 1].index, version) : undefined;
+  const pops = targets.filter(
+    (step) => step.op === "POP_TOP" && areCopies(step, first) && successor(step).line === successor(first).line,
+  );
+  const edges = pops.length > 0 ? edgesUpTo(start, pops[pops.length - 1].index, version) : undefined;
   const following = edges && targetsOf(edges).findLast((step) => !pops.includes(step));
-  return edges && following ? { edges, pops, following } : undefined;
+  const isSound = following && edges.every(({ target }) => pops.includes(target) || areCopies(target, following));
+  return isSound ? { edges, pops, following } : undefined;
 }

@@ -1,8 +1,10 @@
 // Finds statements for a graph by trying each way to arrange them. It needs no help from the layout, and so reads what
 // `structure.ts` cannot: above all a loop whose body always ends in a jump, which leaves no trace but its `break`s.
+
 import type { Expr, MatchCase, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
+import { raisesAssertion } from "../expressions/reduce.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
 import { assertionAt, firstOutcome } from "./branches.js";
@@ -150,7 +152,13 @@ class Search {
 
   /** The blocks that could follow the first statement, the likeliest first: that is one where paths meet. */
   private followers(start: Block, { own, frame, next, loop }: Context, isLoop: boolean): (Block | null)[] {
-    const blocks = [...own].filter((block) => block !== start && block.frame === frame && block.order < Infinity);
+    const blocks = [...own].filter(
+      (block) =>
+        block !== start &&
+        block.frame === frame &&
+        block.order < Infinity &&
+        !(block.waiting === 1 && raisesAssertion(block.first)),
+    );
     blocks.sort((left, right) => left.order - right.order);
     const [reached, joins] = [new Set<Block>(), new Set<Block>()];
     for (const { first } of [...own].flatMap(successors))

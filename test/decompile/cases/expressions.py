@@ -29,7 +29,7 @@ def f(a, b):
     if a is b is not None:
         return 2
     return a < b < c
-# --- [reworded 3.6, 3.7, 3.8, 3.9] tests that cannot be negated
+# --- tests that cannot be negated
 def f(a):
     if a in b:
         pass
@@ -75,7 +75,7 @@ import a.b.c as d
 import a.b
 from . import e as g
 from h import *
-# --- [reworded] annotations (3.6+)
+# --- annotations (3.6+)
 x: int = 1
 if a:
     y: str
@@ -112,7 +112,7 @@ f(**{**a, "b": 1})
 a = b[:16 - 3]
 # --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a test of a constant that is left over
 a = ".py" + (__debug__ and "c" or "o")
-# --- [reworded] a postponed annotation with folded dots (3.7+)
+# --- [reworded 3.7, 3.8] a postponed annotation with folded dots (3.7+)
 from __future__ import annotations
 a: Callable[..., None]
 # --- [reworded 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a line continuation between two fields (3.6+)
@@ -173,7 +173,7 @@ a = -1
 b = [c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c, c]
 # --- [reworded] a half-folded list that is searched
 a = b in [0, 16, 16 | 32]
-# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13] not before a test of membership
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] not before a test of membership
 if a in b or not c in b:
     one()
 else:

@@ -126,7 +126,7 @@ def f():
         two()
     except* OSError:
         three()
-# --- [reworded] else: pass, in an arm of an if
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.11, 3.12, 3.13, 3.14, 3.15] else: pass, in an arm of an if
 if a:
     try:
         one()
@@ -136,7 +136,7 @@ if a:
         pass
 elif b:
     three()
-# --- [reworded] else: pass, which only some jumps are threaded past
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9] else: pass, which only some jumps are threaded past
 def f():
     if a:
         if b:

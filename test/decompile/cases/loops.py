@@ -7,7 +7,7 @@ def f(a):
             if c:
                 d()
         yield e
-# --- [reworded] a test of two parts, copied to the bottom, with continue
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] a test of two parts, copied to the bottom, with continue
 def f(a, b):
     while a and b != 1:
         try:
@@ -18,7 +18,7 @@ def f(a, b):
             continue
         a = None
     return b
-# --- [reworded 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a loop that never comes round again (not 3.8)
+# --- a loop that never comes round again (not 3.8)
 def f(a):
     while True:
         try:
@@ -57,7 +57,7 @@ def f(path):
 def f(a):
     while True:
         assert a
-# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] a loop with no body
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10, 3.11] a loop with no body
 def f():
     while 1:
         pass
@@ -71,7 +71,7 @@ def f(items):
                 raise F(error)
             continue
         other(item)
-# --- [reworded 2.7, 3.8] continue after a try in a clause
+# --- [reworded 2.7] continue after a try in a clause
 def f(items):
     for item in items:
         try:
@@ -96,7 +96,7 @@ def f(items):
             break
         except E:
             continue
-# --- [reworded 3.7, 3.8, 3.9, 3.10, 3.11, 3.12, 3.13, 3.14, 3.15] continue under or
+# --- continue under or
 def f(items):
     for item in items:
         if not a(item) or not b(item):
@@ -146,7 +146,7 @@ def f():
         while a:
             if not b():
                 break
-# --- [reworded 3.11, 3.12, 3.13, 3.14, 3.15] asynchronous loops (3.6+)
+# --- asynchronous loops (3.6+)
 async def f(a):
     async for x, y in a:
         if x:
@@ -158,7 +158,7 @@ async def f(a):
     else:
         await a
     return [i async for i in a if i], {await i for i in a}, (i async for i in a)
-# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12] else: pass at the end of a loop in a generator
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9] else: pass at the end of a loop in a generator
 def f(a):
     for b in a:
         if b:
@@ -199,7 +199,7 @@ for a in b:
     else:
         continue
     two()
-# --- [reworded] break through a finally, at the end of a function
+# --- [reworded 3.10] break through a finally, at the end of a function
 def f(a):
     while a:
         try:
@@ -230,13 +230,13 @@ def f(a):
             )
         ):
             yield b
-# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10, 3.11, 3.12] pass after an if, at the end of a loop in a generator
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] pass after an if, at the end of a loop in a generator
 def f(a):
     for b in a:
         if (yield):
             break
         pass
-# --- [reworded 3.9, 3.10, 3.11, 3.12] continue in a clause before a finally
+# --- [reworded 3.9, 3.10] continue in a clause before a finally
 while a:
     try:
         one()
@@ -244,7 +244,7 @@ while a:
         continue
     finally:
         two()
-# --- [reworded] a retry that breaks in its else
+# --- [reworded 3.9, 3.10] a retry that breaks in its else
 def f():
     while a:
         try:
@@ -262,7 +262,7 @@ def g():
         else:
             break
     three()
-# --- [reworded] a return on both sides of a test that begins with a branch
+# --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10] a return on both sides of a test that begins with a branch
 def f():
     for a in b:
         if all(c for c in a):

@@ -63,7 +63,7 @@ match x:
             match a:
                 case D.E(__p) as __q:
                     y = __q
-# --- [reworded] copies that are no patterns
+# --- [reworded 3.8, 3.9, 3.10] copies that are no patterns
 def f():
     a = b = g()
     if (c := g()) is None or (d := g()) == 1:

@@ -10,12 +10,12 @@ def f(T):
         x: T = 1
         y: int
         return lambda: y
-# --- [reworded] a global that a function declares and only reads
+# --- a global that a function declares and only reads
 x = 1
 def f():
     global x
     return x
-# --- [reworded] a global in a class, and at the top
+# --- a global in a class, and at the top
 global y
 y = 1
 class C:
