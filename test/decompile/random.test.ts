@@ -32,7 +32,7 @@ describe.each(availableVersions)("random programs on %s", (version) => {
   }
 
   test("behave the same once decompiled", async () => {
-    expect(await countFaithful(await compileAll())).toBeGreaterThan(0.8 * seeds.length);
+    expect(await countFaithful(await compileAll())).toBe(seeds.length);
   });
 
   test("do so without columns, and optimised", async () => {
