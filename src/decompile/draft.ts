@@ -184,8 +184,15 @@ export function excerpt(whole: Decompiled, only: CodeObject): Decompiled | undef
   const narrowed = narrow(whole.tree, only);
   if (!origin || narrowed?.kind !== "Module") return undefined;
   const tree = { ...narrowed, body: narrowed.body.slice(-1) };
-  const printed = printSource(tree, origin.draft.layout);
-  const part = finish({ ...origin.draft, tree, printed }, origin.findings, {}) as Decompiled;
+  const futures = narrowed.body.flatMap((node) =>
+    node.kind === "ImportFrom" ? node.names.map(({ name }) => name) : [],
+  );
+  const layout = { ...origin.draft.layout, futures };
+  const part = finish(
+    { ...origin.draft, tree, layout, printed: printSource(tree, layout) },
+    origin.findings,
+    {},
+  ) as Decompiled;
   const inside = qualifiedNames(only);
   const functions = whole.functions.filter(({ code }) => inside.has(code));
   return Object.assign(part, { functions, checkedWith: whole.checkedWith });

@@ -37,6 +37,16 @@ def test_the_parts_of_a_sourceless_module(shop):
     assert pyckit.getsource(shop.double) == "lambda value, by=2: value * by\n"
 
 
+def test_postponed_annotations(sourceless):
+    source = "def f(a: A | None) -> list[A]:\n    def g(b: B):\n        return b\n    return g"
+    sourceless("later", f"from __future__ import annotations\n{source}")
+    for function in (
+        importlib.import_module("later").f,
+        executed(f"from __future__ import annotations\n{source}")["f"],
+    ):
+        assert tree(pyckit.getsource(function)) == tree(source)
+
+
 def test_a_frame_and_a_traceback(shop):
     with pytest.raises(IndexError) as caught:
         _ = shop.Basket().first

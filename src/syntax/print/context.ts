@@ -50,7 +50,7 @@ export class PrintContext {
     this.version = code.version;
     this.features = code.version.features;
     this.keywords = keywordsOf(code.version);
-    this.futures = futures;
+    this.futures = new Set([...futures, ...(options.futures ?? [])]);
     this.options = options;
     this.notes = new Map(options.notes);
   }

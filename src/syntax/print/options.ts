@@ -18,6 +18,8 @@ export interface PrintOptions {
   readonly places?: ReadonlyMap<object, Place>;
   /** Whether to put each node on the line of its place. */
   readonly keepLines?: boolean | undefined;
+  /** For a part of a module: the features that the module imports from `__future__`. */
+  readonly futures?: readonly string[];
   /** Whether to fill `spans`. */
   readonly map?: boolean;
   /** Comments to put above a statement, or above the one that makes a code object. */
