@@ -52,6 +52,7 @@ const MOST_REFUSALS = 20;
 
 /** Code for the interactive prompt prints the value of each expression statement. */
 function isInteractive({ code, version }: CodeObject): boolean {
+  if (version.features.printsExpressions) return false;
   const cursor = new InstructionCursor(code, version);
   while (cursor.next())
     if (cursor.opcode.name === "PRINT_EXPR" || cursor.opcode.choices[cursor.arg] === "INTRINSIC_PRINT") return true;
