@@ -31,7 +31,7 @@ function asPython(cell: string): { text: string; hasMagics: boolean } {
   const isForeign = /^\s*%%/.test(cell) && !PYTHON_CELL.test(cell.trimStart());
   if (isForeign) return { text: lines.map((line) => `# ${line}`).join("\n"), hasMagics: true };
   // A shell command need not have balanced quotes, so such lines are left out of the search for statements.
-  const statements = logicalLines(lines.map((line) => (/^\s*(!(?!=)|%[a-z%])/i.test(line) ? "magic" : line)));
+  const statements = logicalLines(lines.map((line) => line.replace(/^(\s*)(!(?!=)|%[a-z%]).*/i, "$1magic")));
   const magics = statements.filter(({ start }) => FOR_IPYTHON.test(lines[start]));
   for (const { start, end, indent } of magics) {
     for (let at = start; at < end || (lines[at - 1].endsWith("\\") && at < lines.length); at++)

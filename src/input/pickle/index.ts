@@ -7,6 +7,7 @@ import { MAX_TEXT_BYTES, tooLarge } from "../limits.js";
 import type { Store, Stored } from "../stored/objects.js";
 import { resolveCodes } from "../stored/raw-code.js";
 import { inWords } from "../words.js";
+import { isPicklerPart } from "./known-calls.js";
 import { Loader } from "./loader.js";
 import { runPickle } from "./machine.js";
 import { PickleStream } from "./stream.js";
@@ -77,6 +78,10 @@ export function readPickle(given: Uint8Array, python: Version | undefined): Read
   const extra = bytes.subarray(stream.at).some((byte) => byte > 32)
     ? [`ignored ${bytes.length - stream.at} bytes after its end`]
     : [];
+  const others = imports.filter((name) => !isPicklerPart(name) && !name.startsWith("__main__"));
+  if (others.length > 0) extra.push(`loading it would import ${inWords(others, "and", Infinity)}`);
+  if (loader.absent.length > 0)
+    extra.push(`it only names ${inWords(loader.absent, "and")}, of the script that wrote it`);
   const store = { version, codes, roots, calls: [...loader.calls] };
   return { store, notes: ["read as a pickle, without loading it", note, ...loader.notes, ...extra] };
 }

@@ -26,6 +26,7 @@ type Meaning = (args: readonly (Stored | undefined)[], loader: Loader) => Stored
 
 /** What the enum machinery puts in a class. */
 const OF_EVERY_ENUM = /^(_[^_].*[^_]_|__new__|__new_member__|__classdictcell__)$/;
+const DILL_MODULE = /(^|\.)_?dill$/;
 const MOST_CELLS = 2 ** 16;
 
 const cellOf = (value: Stored | undefined): Cell => ({ kind: "cell", value: isEmptyMark(value) ? undefined : value });
@@ -90,7 +91,13 @@ function makeClass(
   const isUsual =
     metaclass === undefined ||
     (is(metaclass, "imported") && /^(builtins\.type|types\.ClassType)$/.test(`${metaclass.module}.${metaclass.name}`));
-  return { kind: "class", name: id, bases, metaclass: isUsual ? undefined : metaclass, members: loader.named(members) };
+  return loader.define({
+    kind: "class",
+    name: id,
+    bases,
+    metaclass: isUsual ? undefined : metaclass,
+    members: loader.named(members),
+  });
 }
 
 const enums = new WeakSet<StoredClass>();
@@ -99,7 +106,6 @@ function fillClass(made: Stored | undefined, members: Stored | undefined, loader
   if (!is(made, "class")) return undefined;
   for (const [key, value] of loader.named(members)) {
     if (!enums.has(made) || !OF_EVERY_ENUM.test(key)) made.members.set(key, value);
-    else loader.forget(value);
   }
   return made;
 }
@@ -109,6 +115,12 @@ const TYPES: Readonly<Record<string, Stored>> = {
   NoneType: callOf(builtin("type"), [null]),
   TypeType: builtin("type"),
   ObjectType: builtin("object"),
+  SuperType: builtin("super"),
+  PropertyType: builtin("property"),
+  StaticMethodType: builtin("staticmethod"),
+  ClassMethodType: builtin("classmethod"),
+  ItemGetterType: imported("operator", "itemgetter"),
+  AttrGetterType: imported("operator", "attrgetter"),
   PartialType: imported("functools", "partial"),
   ...Object.fromEntries(
     ["Int", "Long", "Float", "Dict", "List", "Tuple", "Slice", "Complex", "Unicode"].map((it) => [
@@ -129,7 +141,7 @@ const typeNamed: Meaning = ([name]) =>
         ? imported("types", id)
         : builtin(id),
   );
-const moduleNamed: Meaning = ([name]) => withName(name, (id) => imported(id === "__builtin__" ? "builtins" : id));
+const moduleNamed: Meaning = ([name], loader) => withName(name, (id) => loader.module(id));
 const loads: Meaning = ([data], loader) => {
   if (!(data instanceof Uint8Array)) return undefined;
   loader.spend(data.length >> 6);
@@ -137,7 +149,19 @@ const loads: Meaning = ([data], loader) => {
 };
 const unmarshal: Meaning = ([data], loader) =>
   data instanceof Uint8Array && startsWithCode(data) ? loader.code(data) : undefined;
-const attribute: Meaning = ([owner, name]) => withName(name, (id) => attributeOf(owner ?? null, id));
+const attribute: Meaning = ([owner = null, name], loader) =>
+  withName(name, (id) =>
+    is(owner, "imported") && owner.name === undefined ? loader.global(owner.module, id) : attributeOf(owner, id),
+  );
+
+/** A method of an instance is looked up on it, so that the function can stand in its class. */
+const boundMethod: Meaning = ([callee, instance], loader) => {
+  const cls = is(instance, "call") ? instance.args[0] : undefined;
+  const members = is(cls, "class") ? [...cls.members] : [];
+  loader.spend(members.length);
+  const key = members.find(([, member]) => member === callee)?.[0];
+  return key === undefined ? undefined : attributeOf(instance as Stored, key);
+};
 const collection =
   (kind: "set" | "frozenset"): Meaning =>
   ([items = []], loader) => {
@@ -204,10 +228,11 @@ const DILL: Readonly<Record<string, Meaning>> = {
   _import_module([name, isSafe], loader) {
     // With its flag it also finds a class or a function in a module.
     const [, module, member] = /^(.*)\.([^.]*)$/.exec(textOf(name) ?? "") ?? [];
-    return isSafe === true && /^[A-Z]/.test(member ?? "") ? imported(module, member) : moduleNamed([name], loader);
+    return isSafe === true && /^[A-Z]/.test(member ?? "") ? loader.global(module, member) : moduleNamed([name], loader);
   },
   // From 3.10 the first argument is an `lnotab`, for older versions that load the pickle.
-  _create_code: (args, loader) => loader.code(args.slice(typeof args[0] === "bigint" ? 0 : 1) as Stored[]),
+  _create_code: (args, loader) =>
+    loader.code(args.slice(args[0] instanceof Uint8Array || args[0] === null ? 1 : 0) as Stored[]),
   _unmarshal: unmarshal,
   _create_function: makeFunction,
   _create_cell: ([value]) => cellOf(value),
@@ -218,9 +243,10 @@ const DILL: Readonly<Record<string, Meaning>> = {
       [name, fields],
       itemsOf(defaults)?.length ? [["defaults", defaults]] : [],
     ),
-  _create_ftype: ([type = null, callee = null, args, keywords]) =>
-    callOf(type, [callee, ...(itemsOf(args) ?? [])], is(keywords, "dict") ? keywords.entries : []),
-  _get_attr: attribute,
+  _create_ftype: ([type = null, callee = null, args, keywords], loader) =>
+    loader.call(type, [callee, ...(itemsOf(args) ?? [])], is(keywords, "dict") ? keywords.entries : []),
+  _get_attr: ([owner, name], loader) =>
+    attribute([is(owner, "imported") ? owner : (moduleNamed([owner], loader) ?? owner), name], loader),
   _getattr: attribute,
   _eval_repr: ([text]) => withName(text, (id) => (Object.hasOwn(SIMPLE_REPRS, id) ? SIMPLE_REPRS[id] : undefined)),
   _setitems: ([target, source], loader) => update(target, source, loader),
@@ -242,7 +268,13 @@ const STANDARD: Readonly<Record<string, Meaning>> = {
   "types.CellType": ([value]) => cellOf(value),
   "types.ClassType": ([name, bases, members], loader) => makeClass(undefined, name, bases, members, loader),
   "builtins.type": ([name, bases, members], loader) => makeClass(undefined, name, bases, members, loader),
-  "builtins.getattr": (args, loader) => (args.length === 2 ? attribute(args, loader) : undefined),
+  "types.MethodType": boundMethod,
+  "builtins.getattr"(args, loader) {
+    // dill asks for a helper of its own, with the built-in function as the default.
+    const [owner, , fallback] = args;
+    if (args.length === 3) return is(owner, "imported") && DILL_MODULE.test(owner.module) ? fallback : undefined;
+    return attribute(args, loader);
+  },
   "builtins.setattr": setAttribute,
   "builtins.delattr"([target]) {
     if (!is(target, "cell")) return undefined;
@@ -274,7 +306,7 @@ const JOBLIB: Readonly<Record<string, Meaning>> = { _reconstruct_wrapper: loads 
 /** Other packages carry their own copies, such as `joblib.externals.cloudpickle` and `pyspark.cloudpickle`. */
 const PACKAGES: readonly (readonly [module: RegExp, Readonly<Record<string, Meaning>>])[] = [
   [/(^|\.)cloudpickle(_fast)?$/, CLOUDPICKLE],
-  [/(^|\.)_?dill$/, DILL],
+  [DILL_MODULE, DILL],
   [/(^|\.)cloudpickle_wrapper$/, JOBLIB],
 ];
 
@@ -283,6 +315,10 @@ const isUpdateOf = (callee: Stored): callee is Stored & { args: [Dict] } =>
   is(callee.callee, "imported") &&
   callee.callee.name === "getattr" &&
   callee.args[1] === "update";
+
+/** Whether a name belongs to the pickler, which pyckit stands in for. */
+export const isPicklerPart = (path: string): boolean =>
+  PACKAGES.some(([module]) => module.test(path.replace(/\.[^.]*$/, "")) || module.test(path));
 
 export function knownCall(callee: Stored, args: readonly Stored[], loader: Loader): Stored | undefined {
   if (isUpdateOf(callee)) return update(callee.args[0], args[0], loader);

@@ -13,6 +13,7 @@ import {
   namedEntries,
   type RawCode,
   type Stored,
+  type StoredClass,
 } from "../stored/objects.js";
 import { knownCall } from "./known-calls.js";
 import type { PickleStream } from "./stream.js";
@@ -38,6 +39,7 @@ export class Loader {
   /** Whether it has a `str` of Python 2, which only Python 2 writes. */
   hasOldStrings = false;
   readonly #run: (stream: PickleStream, loader: Loader) => Stored;
+  readonly #main = new Map<string, Stored>();
   #steps = 0;
   #depth = 0;
 
@@ -60,12 +62,32 @@ export class Loader {
     return value;
   }
 
+  module(name: string): Stored {
+    this.imports.add(name);
+    return imported(name === "__builtin__" ? "builtins" : name);
+  }
+
+  /** What it takes from the script that wrote it, and does not hold. */
+  get absent(): string[] {
+    return [...this.#main].flatMap(([name, value]) => (is(value, "imported") ? name : []));
+  }
+
   global(given: string, name: string): Stored {
     this.imports.add(`${given}.${name}`);
     const module = Object.hasOwn(RENAMED_MODULES, given) ? RENAMED_MODULES[given] : given;
     if (module === "builtins" && name === "Ellipsis") return ELLIPSIS;
     const renamed = this.hasOldStrings ? undefined : RENAMED_IN_PYTHON3[`${module}.${name}`];
-    return imported(module, renamed ?? name);
+    if (module !== "__main__") return imported(module, renamed ?? name);
+    if (!this.#main.has(name)) this.#main.set(name, imported(module, name));
+    return this.#main.get(name) as Stored;
+  }
+
+  /** An old dill names a class of `__main__` wherever its own methods use it, even before it is whole. */
+  define(made: StoredClass): StoredClass {
+    const named = this.#main.get(made.name);
+    const defined = is(named, "imported") ? Object.assign(named as object, made) : made;
+    this.#main.set(made.name, defined);
+    return defined;
   }
 
   code(form: RawCode["form"]): RawCode {

@@ -74,6 +74,7 @@ export class ModuleWriter extends ValueWriter {
   #definition(stored: StoredFunction, owner: string | undefined): Definition {
     const code = this.survey.codeOf(stored);
     const tree = this.#treeOf(code);
+    this.written.add(stored);
     for (const node of tree.kind === "Module" ? tree.body : [])
       if (node.kind === "ImportFrom" && node.module === "__future__")
         for (const alias of node.names) this.futures.add(alias.name);
@@ -170,7 +171,8 @@ export class ModuleWriter extends ValueWriter {
       const empty = [...captured.keys()].filter((key) => captured.get(key) === undefined);
       const args = given.map(([key, value]) => {
         if (!this.isBlocked(value)) return this.express(value);
-        lateCells.push([key, value]);
+        // The source of a function for annotations does not use this cell.
+        if (key !== "__classdict__") lateCells.push([key, value]);
         return NONE;
       });
       const body: Stmt[] = [
@@ -228,6 +230,7 @@ export class ModuleWriter extends ValueWriter {
       functions.some((each) => each !== null && this.survey.codeOf(each as StoredFunction).name === "<lambda>")
     )
       return undefined;
+    this.written.add(value);
     return functions.flatMap((each, at) => {
       if (!is(each, "function")) return [];
       this.#bindGlobals(each);

@@ -8,22 +8,25 @@ import type { Stmt } from "../../syntax/ast.js";
 import { InputError } from "../errors.js";
 import { ModuleWriter } from "./definitions.js";
 import { discard, stub } from "./nodes.js";
-import type { Store } from "./objects.js";
+import type { Store, Stored } from "./objects.js";
 import { Survey } from "./survey.js";
 
 /** `results` has the code of each function, decompiled. */
 export function moduleSource(store: Store, results: ReadonlyMap<CodeObject, Decompiled>): string {
   const survey = new Survey(store);
   const writer = new ModuleWriter(survey, (code) => (results.get(code) as Decompiled).tree);
-  for (const dropped of survey.dropped) {
-    const made = writer.express(dropped);
-    if (made.kind !== "Name") writer.body.push(discard(made));
+  const mention = (value: Stored): void => {
+    const made = writer.written.has(value) ? undefined : writer.express(value);
+    if (made && made.kind !== "Name") writer.body.push(discard(made));
     writer.finishPostponed();
-  }
+  };
+  survey.dropped.forEach(mention);
   for (const root of store.roots) {
     writer.bind(survey.nameOf(root), root);
     writer.finishPostponed();
   }
+  // Some attributes are left for Python to set, but no call and no code may be hidden in one.
+  [...store.calls, ...survey.functions].forEach(mention);
   const notes = new Map<CodeObject, string[]>();
   for (const each of survey.functions) {
     const code = survey.codeOf(each);

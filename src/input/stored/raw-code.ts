@@ -123,7 +123,12 @@ export function resolveCodes(raws: readonly RawCode[], given: Version | undefine
       `the code in it ${subject} (${cause?.message})${given ? "; change or drop --python" : ""}`,
     );
   }
-  const best = narrowed(narrowed(candidates, runsSoundly), fitsCompiler);
+  const sound = narrowed(candidates, runsSoundly);
+  // Some picklers store the line table in an older form, which must not make code pass for PyPy's.
+  const best = narrowed(
+    sound.filter(({ version }) => version.implementation === sound[0].version.implementation),
+    fitsCompiler,
+  );
   const { version, codes } = best[0];
   const others = rivalsOf(version, best);
   const basis = others.length > 0 ? ` (${inWords(others, "and")} would fit too; --python picks one)` : "";

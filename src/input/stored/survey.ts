@@ -96,7 +96,9 @@ export class Survey {
     return this.#taken.has(name);
   }
 
-  freshName(wish: string): string {
+  freshName(given: string): string {
+    // Inside a class, Python would mangle a name that starts with two underscores.
+    const wish = given.replace(/^__+/, "_");
     const plain = wish.replace(/[^\w]/g, "_").replace(/^(?=\d|$)/, "_");
     const base = this.isName(wish) ? wish : this.isName(plain) ? plain : `${plain}_`;
     let [name, suffix] = [base, this.#suffixes.get(base) ?? 1];

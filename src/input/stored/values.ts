@@ -36,6 +36,7 @@ export abstract class ValueWriter {
   /** Definitions that stand above the body. */
   readonly helpers: Stmt[] = [];
   readonly body: Stmt[] = [];
+  readonly written = new Set<Stored>();
   /** The values that are being made, and so cannot be referred to yet. */
   readonly #open = new Set<Stored>();
   readonly #bound = new Map<Stored, Expr>();
@@ -56,6 +57,7 @@ export abstract class ValueWriter {
     if (isAtom(value)) return { kind: "Constant", value: atomFor(value, this.version) };
     const known = this.#bound.get(value);
     if (known) return known;
+    this.written.add(value);
     if (this.#open.has(value))
       throw new InputError("unsupported", "an object in it is needed to make itself, which no source can say");
     if (++this.#depth > MOST_DEPTH)

@@ -28,12 +28,14 @@ export function decodeWith(
   host: Host,
 ): Uint8Array {
   host.step(name);
+  host.budget.spend(50);
   return decode(charactersOf(data, host)) ?? undecided(`its ${name} is malformed`);
 }
 
 /** A bomb is an error of the whole input, where damage only stops the unwrapping. */
 export function decompress(compression: Compression, data: Value | undefined, host: Host): Uint8Array {
   host.step(compression);
+  host.budget.spend(2000);
   let content: Uint8Array | undefined;
   try {
     content = decompressWithin(bytesOf(data, host), compression, MAX_MODULE_BYTES);
@@ -167,6 +169,7 @@ export function convert(
   host: Host,
 ): Value {
   const { strIsBytes } = host.version.features;
+  host.budget.spend(30);
   const name = encoding === undefined ? (strIsBytes ? "ascii" : "utf-8") : charactersOf(encoding, host);
   const codec = CODECS.find(({ names }) => names.test(name.toLowerCase().replace(/[-_ ]/g, "")));
   if (!codec?.[direction] || (isMethod && !strIsBytes && !codec.isForText))

@@ -81,6 +81,7 @@ export abstract class Evaluator implements Host {
   }
 
   unknown(reason: string): Unknown {
+    this.budget.spend(20);
     this.trace.hasEffects = true;
     return { kind: "unknown", reason };
   }

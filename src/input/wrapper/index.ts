@@ -48,8 +48,8 @@ function attempt(
   content: CodeObject | string,
   dialect: Version,
   likely: Version | undefined,
-): OpenedWrapper & { stops: number } {
-  const { root, stops, versionNotes } = new Unwrapper(content, dialect, likely).run();
+): OpenedWrapper & { isDoubtful: boolean } {
+  const { root, stops, versionNotes, isExhausted } = new Unwrapper(content, dialect, likely).run();
   const composer = new Composer(new Composer([]).layer(root, "").lateReads).layer(root, "");
   const sites = openedSites(composer, root);
   const { pieces } = composer;
@@ -68,8 +68,9 @@ function attempt(
       ({ layer, reason }) =>
         `${placeOf(layer)} hides code that cannot be worked out, and is shown as it stands: ${reason}`,
     );
+  const isDoubtful = !isExhausted && (stops.length > 0 || sites.length === 0);
   const notes = [...describeLayers(sites), ...doubts, ...rest, ...missing];
-  return { sites, pieces, notes, isComplete: !stops.some(({ hasData }) => hasData), dialect, stops: stops.length };
+  return { sites, pieces, notes, isComplete: !stops.some(({ hasData }) => hasData), dialect, isDoubtful };
 }
 
 /** Gives `undefined` for a program that hides no code. Throws an `InputError` for one that breaks a limit. */
@@ -78,7 +79,7 @@ export function openWrapper(content: CodeObject | string, python: Version | unde
   try {
     let best = attempt(content, likely ?? NEWEST, likely);
     // Source does not say which Python it is for, and only one of the two takes a str for bytes.
-    if (typeof content === "string" && (best.stops > 0 || best.sites.length === 0)) {
+    if (typeof content === "string" && best.isDoubtful) {
       const other = attempt(content, best.dialect.features.strIsBytes ? NEWEST : getVersion("2.7"), undefined);
       if (other.sites.length > best.sites.length) best = other;
     }

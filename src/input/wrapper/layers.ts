@@ -42,7 +42,7 @@ export interface Stop {
 
 const MOST_LAYERS = 2000;
 /** Each layer inside another takes a few dozen frames of the stack. */
-const MOST_DEPTH = 500;
+const MOST_DEPTH = 300;
 /** Other codecs, such as `unicode_escape`, can turn what looks like a comment into code. */
 const PLAIN_CODING = /^(utf.?8|(us.)?ascii|latin|iso|cp\d|windows|koi8|gb|big5|euc|shift|mac)/i;
 
@@ -65,6 +65,7 @@ export class Unwrapper extends Interpreter {
   readonly #made = new Map<Payload, Trace>();
   /** The version that the next bytecode is likely to have. */
   #likely: Version | undefined;
+  isExhausted = false;
   #layerCount = 0;
   #depth = 0;
   #isProbing = false;
@@ -83,6 +84,7 @@ export class Unwrapper extends Interpreter {
       this.#enter(this.root, new Scope());
     } catch (error) {
       if (!(error instanceof OutOfSteps)) throw error;
+      this.isExhausted = true;
     }
     return this;
   }

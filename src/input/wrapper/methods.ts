@@ -207,6 +207,7 @@ function ownMethod(self: Value, name: string, args: Args, host: Host): Value | u
 }
 
 export function callMethod(self: Value, name: string, args: Args, host: Host): Value {
+  host.budget.spend(name === "append" ? 1 : 10);
   const result = ownMethod(self, name, args, host);
   return result === undefined ? undecided(`the method ${name} of ${describe(self)} is not evaluated`) : result;
 }

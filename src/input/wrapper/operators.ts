@@ -170,6 +170,7 @@ export function slice(value: Value, bounds: readonly Value[], host: Host): Value
   const { from, step, length } =
     sliceRange({ kind: "slice", start, stop, step: stride } as PySlice, items.length) ??
     undecided("a slice is out of range");
+  host.budget.spend(step === 1 ? 4 : 30);
   if (step < 0) host.step("reversal");
   if (step === 1 && isString(items as Value))
     return typeof items === "string"
