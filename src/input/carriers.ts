@@ -55,7 +55,10 @@ function asJson(text: string, python: Version | undefined): Recognized | undefin
   if (!/^\s*\{/.test(text) || !/"(nbformat|class_name)"\s*:/.test(text)) return undefined;
   let json: unknown;
   try {
-    json = JSON.parse(text);
+    // Python writes these numbers, which JSON lacks.
+    json = JSON.parse(
+      text.replace(/"[^"\\]*(?:\\.[^"\\]*)*"|(-?Infinity|NaN)/g, (all, number) => (number ? "null" : all)),
+    );
   } catch {
     return undefined;
   }

@@ -45,6 +45,8 @@ export interface Candidate {
   /** The first 512 bytes, which are enough for most formats to decline. */
   readonly head: Uint8Array;
   readonly source: ByteSource;
+  /** Whether it is the input itself, and not a member. */
+  readonly isOutermost: boolean;
   /** Shared by all the containers of one input. A format spends from it what it unpacks beyond the stated sizes. */
   readonly allowance: Allowance;
 }

@@ -78,12 +78,12 @@ class Collector implements Opened {
     this.#allowance = new Allowance(maxUnpacked(inputSize));
   }
 
-  open(source: ByteSource, name: string | undefined): [format: string, Contents] | undefined {
+  open(source: ByteSource, name: string | undefined, isOutermost = false): [format: string, Contents] | undefined {
     const head = source.read(0, 512);
     // A .pyc file may well hold an archive as a constant.
     if (startsLikeBytecode(head) && !hasSignature(head, "ustar", 257)) return undefined;
     for (const container of CONTAINERS) {
-      const contents = container.open({ name, head, source, allowance: this.#allowance });
+      const contents = container.open({ name, head, source, isOutermost, allowance: this.#allowance });
       if (contents) return [contents.format ?? container.format, contents];
     }
     return undefined;
@@ -169,7 +169,7 @@ class Collector implements Opened {
 /** Gives `undefined` where the bytes are no container, and throws a `PyckitError` for a bad one. */
 export function openContainer(source: ByteSource, name?: string): Opened | undefined {
   const collector = new Collector(source.size);
-  const opened = collector.open(source, name);
+  const opened = collector.open(source, name, true);
   return opened && collector.addAll(...opened, undefined, 1);
 }
 

@@ -8,20 +8,28 @@ export type Piece = { readonly layer: Layer; readonly indent: string; readonly t
 
 const FUTURE_IMPORT = /^from __future__ import (\([^)]*\)|[^\n;]*)\n/gm;
 
+/** Ordinary programs do these to the text that they run too. */
+const EVERYDAY_STEPS = ["character codes", "reversal", "substitution", "escapes"];
+
 const traceOf = (layer: Layer, statement: Statement): Trace | undefined => layer.traces.get(statement);
 const sitesOf = (layer: Layer): Site[] =>
   layer.statements.flatMap((statement) => traceOf(layer, statement)?.sites ?? []);
 const isIdle = (trace: Trace | undefined): trace is Trace => trace !== undefined && !trace.hasEffects;
 
-/** Whether the text of a layer can be read in that of the one around it, so that nothing disguises it. */
-function isPlain({ layer, steps }: Site, outer: Layer): boolean {
-  const longest =
+/** Whether the text of a layer can be read in one of those around it, so that nothing disguises it. */
+function isPlain({ layer, steps }: Site, around: readonly Layer[]): boolean {
+  const words =
     layer.text
       .slice(0, 4096)
-      .match(/\w+/g)
-      ?.reduce((best, word) => (word.length > best.length ? word : best)) ?? "";
-  return steps.length === 0 && outer.text.includes(longest);
+      .match(/[A-Za-z_]{4,}/g)
+      ?.slice(0, 20) ?? [];
+  const visible = words.filter((word) => around.some(({ text }) => text.includes(word)));
+  return steps.every((step) => EVERYDAY_STEPS.includes(step)) && 2 * visible.length >= words.length;
 }
+
+/** Whether a site is disguised, or leads to one that is. */
+const hides = (site: Site, outer: Layer, root: Layer): boolean =>
+  !isPlain(site, [outer, root]) || sitesOf(site.layer).some((inner) => hides(inner, site.layer, root));
 
 /** Plans the result from the end to the start, since whether a statement is needed depends on what follows it. */
 export class Composer {
@@ -35,7 +43,10 @@ export class Composer {
   /** Those that the functions which are shown may read, whenever they are called. */
   readonly lateReads = new Set<string>();
 
-  constructor(live: Iterable<string>) {
+  readonly #root: Layer;
+
+  constructor(root: Layer, live: Iterable<string>) {
+    this.#root = root;
     this.#live = new Set(live);
   }
 
@@ -50,11 +61,7 @@ export class Composer {
       const isWrapper = layer.statements.every(
         (each) => isIdle(traceOf(layer, each)) && each.clauses[0].form.kind !== "def",
       );
-      sites = new Set(
-        sitesOf(layer).filter(
-          (site) => (isWrapper && site.isInline) || !isPlain(site, layer) || this.opened(site.layer).size > 0,
-        ),
-      );
+      sites = new Set(sitesOf(layer).filter((site) => (isWrapper && site.isInline) || hides(site, layer, this.#root)));
       this.#shown.set(layer, sites);
     }
     return sites;

@@ -54,6 +54,8 @@ export abstract class Evaluator implements Host {
   readonly #changers = new WeakMap<Mutable, Trace>();
   /** The functions of the library that the program has put others in the place of. */
   readonly #replaced = new Set<string>();
+  /** Whether each long literal looks encoded. */
+  readonly #literals = new WeakMap<object, boolean>();
   #calls = 0;
 
   constructor(budget: Budget) {
@@ -273,6 +275,7 @@ export abstract class Evaluator implements Host {
     if (vararg) scope.set(vararg.name, args.slice(positional.length), this.trace);
     if (kwarg) scope.set(kwarg.name, dictOf([], this), this.trace);
     if (this.#calls >= MOST_CALLS) undecided(`calls nest more than ${MOST_CALLS} deep`);
+    if (this.budget.isTiredOfGuessing) undecided("it lies in a branch that may not be taken, and takes too long");
     this.#calls++;
     try {
       return Array.isArray(body) ? this.runBody(body, scope) : this.evaluate(body as Expr, scope);
@@ -323,8 +326,17 @@ export abstract class Evaluator implements Host {
       if (node.kind !== "Starred") items.push(this.evaluate(node, scope));
       else for (const item of itemsOf(this.evaluate(node.value, scope), this)) items.push(item);
     }
-    if (looksEncoded(items)) this.trace.hasData = true;
+    this.#noteData(nodes, items);
     return items;
+  }
+
+  #noteData(literal: object, value: unknown): void {
+    if (((value as { length?: number } | null)?.length ?? 0) < 16) return;
+    if (!this.#literals.has(literal)) {
+      this.#literals.set(literal, looksEncoded(value));
+      if (looksEncoded(value)) this.budget.allowFor((value as string).length);
+    }
+    this.trace.hasData ||= this.#literals.get(literal) as boolean;
   }
 
   #test(node: Expr, scope: Scope): boolean {
@@ -367,7 +379,7 @@ export abstract class Evaluator implements Host {
   #evaluate(node: Expr, scope: Scope): Value {
     switch (node.kind) {
       case "Constant":
-        this.trace.hasData ||= looksEncoded(node.value);
+        this.#noteData(node, node.value);
         return node.value as Value;
       case "Name":
         return this.load(node.id, scope);

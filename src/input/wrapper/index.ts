@@ -50,7 +50,7 @@ function attempt(
   likely: Version | undefined,
 ): OpenedWrapper & { isDoubtful: boolean } {
   const { root, stops, versionNotes, isExhausted } = new Unwrapper(content, dialect, likely).run();
-  const composer = new Composer(new Composer([]).layer(root, "").lateReads).layer(root, "");
+  const composer = new Composer(root, new Composer(root, []).layer(root, "").lateReads).layer(root, "");
   const sites = openedSites(composer, root);
   const { pieces } = composer;
   const placeOf = (layer: Layer): string => {

@@ -173,7 +173,7 @@ export class Unwrapper extends Interpreter {
       const variables = new Map(module.variables);
       this.budget.spend(variables.size);
       this.trace = new Trace(layer);
-      this.call(closure, []);
+      this.budget.guessing(() => this.call(closure, []));
       for (const site of this.trace.sites) this.#attach(trace, site);
       this.trace.around = trace;
       module.variables = variables;
@@ -304,9 +304,10 @@ export class Unwrapper extends Interpreter {
         return this.#unmarshal(args[0]);
       case "types.CodeType":
       case "new.code": {
-        this.step("CodeType");
         for (const item of args.flat(1)) if (is(item, "payload")) this.#made.delete(item);
-        return this.#code(args.map((arg) => storedOf(arg as Value)));
+        const made = this.#code(args.map((arg) => storedOf(arg as Value)));
+        this.step("CodeType");
+        return made;
       }
       case "types.FunctionType":
       case "types.LambdaType":

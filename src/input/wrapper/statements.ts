@@ -78,7 +78,9 @@ export abstract class Interpreter extends Evaluator {
     for (const body of bodies) {
       this.budget.spend(before.size);
       scope.variables = new Map(before);
-      if (this.runBlock(body ?? [], scope) && !keepsKnown) this.#mayHaveLeft = true;
+      this.budget.guessing(() => {
+        if (this.runBlock(body ?? [], scope) && !keepsKnown) this.#mayHaveLeft = true;
+      });
       for (const [name, binding] of scope.variables) {
         if (binding === before.get(name)) continue;
         if (!merged.has(name)) merged.set(name, binding);
@@ -114,7 +116,8 @@ export abstract class Interpreter extends Evaluator {
       const hadEffects = trace.hasEffects;
       trace.hasEffects = false;
       const exit = goesOn ? this.runBlock(clauses[0].body ?? [], scope) : undefined;
-      const isLost = goesOn === undefined || (trace.hasEffects && exit !== "break" && typeof exit !== "object");
+      const isUnsure = trace.hasEffects || this.budget.isTiredOfGuessing;
+      const isLost = goesOn === undefined || (isUnsure && exit !== "break" && typeof exit !== "object");
       trace.hasEffects ||= hadEffects;
       if (isLost) {
         this.forget(names.binds, scope);

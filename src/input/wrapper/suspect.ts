@@ -1,11 +1,13 @@
 // A quick test that spares ordinary modules the evaluator, and the command the loading of it.
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { decodeLatin1 } from "../../marshal/text.js";
 
 const WAYS =
   "exec|eval|marshal|CodeType|FunctionType|__code__|func_code|__import__|import_module|__builtins?__|builtins";
 /** The names through which code is run or made, or by which those can be reached. */
 export const WAY_TO_CODE = new RegExp(`^(${WAYS}|compile|types|new|getattr|type|globals|vars)$`);
+const RUNNER = /^(exec|eval|marshal|CodeType)$/;
 const SURE_WAY = new RegExp(`^(${WAYS})$`);
 /** A name can be spelled in letters that Python normalises. */
 const WAY_IN_TEXT = new RegExp(`\\b(${WAYS})\\b|(?<![.\\w])compile\\b|[\\u{1d400}-\\u{1d7ff}\\uff21-\\uff5a]`, "u");
@@ -17,10 +19,9 @@ const FEW = 6;
 export function looksEncoded(value: unknown): boolean {
   if (Array.isArray(value)) return value.length >= 16 && typeof value[0] === "bigint";
   if ((typeof value !== "string" && !(value instanceof Uint8Array)) || value.length < 24) return false;
-  const size = Math.min(value.length, 256);
-  let spaces = 0;
-  for (let at = 0; at < size; at++) if (value[at] === " " || value[at] === 32) spaces++;
-  return spaces < size / 24;
+  const start = typeof value === "string" ? value.slice(0, 256) : decodeLatin1(value.subarray(0, 256));
+  const share = (pattern: RegExp): number => (start.length - start.replace(pattern, "").length) / start.length;
+  return /[\d\0-\b\x80-\uffff]/.test(start) && share(/ /g) < 1 / 24 && share(/[a-z_.]/g) < 0.65;
 }
 
 function hasExecStatement({ code, version }: CodeObject): boolean {
@@ -39,11 +40,19 @@ export function mayBeWrapper(content: CodeObject | string): boolean {
   const all = new Set([content]);
   for (const code of all) for (const child of code.children) all.add(child);
   const codes = [...all];
-  const runs = (code: CodeObject): boolean => code.names.some((name) => SURE_WAY.test(name)) || hasExecStatement(code);
-  if (codes.length <= FEW) return codes.some(runs);
-  const decodes = (code: CodeObject): boolean => code.names.some((name) => DECODER.test(name));
-  return (
-    codes.some((code) => (code === content || code.consts.some(isLongData)) && runs(code) && decodes(code)) ||
-    (content.consts.some(isLongData) && codes.some((code) => runs(code) && decodes(code)))
-  );
+  const uses =
+    (pattern: RegExp) =>
+    (code: CodeObject): boolean =>
+      code.names.some((name) => pattern.test(name));
+  const runs = (code: CodeObject): boolean => uses(RUNNER)(code) || hasExecStatement(code);
+  const hasData = (code: CodeObject): boolean => code.consts.some(isLongData);
+  const reaches = (code: CodeObject): boolean => runs(code) || uses(SURE_WAY)(code);
+  const decodes = uses(DECODER);
+  if (codes.length <= 2) return codes.some(reaches);
+  if (codes.length <= FEW)
+    return (
+      runs(content) || (codes.some(reaches) && codes.some((code) => hasData(code) || (decodes(code) && runs(code))))
+    );
+  if (hasData(content)) return runs(content) || codes.some((code) => reaches(code) && decodes(code));
+  return codes.some((code) => runs(code) && decodes(code) && hasData(code));
 }

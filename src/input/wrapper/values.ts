@@ -91,13 +91,38 @@ export const intOf = (value: number): bigint => SMALL_INTS[value] ?? BigInt(valu
 
 const MOST_STEPS = 20_000_000;
 const BYTES_PER_STEP = 64;
+const STEPS_FOR_GUESSES = 50_000;
+const STEPS_PER_DATUM = 100;
 
 /** What the evaluation of one input shares, over all its layers. Time is counted in steps, so the result never varies. */
 export class Budget {
   readonly unpacked = new Allowance(MAX_TEXT_BYTES, "unwrapped, it is");
   #steps = 0;
+  /** How many branches that may not be taken enclose the evaluation, and the steps that are left for such. */
+  #guesses = 0;
+  #stepsForGuesses = STEPS_FOR_GUESSES;
+
+  /** An ordinary program is mostly such branches, and is not worth many steps. */
+  get isTiredOfGuessing(): boolean {
+    return this.#guesses > 0 && this.#stepsForGuesses < 0;
+  }
+
+  /** Decoding takes steps in proportion to the data. */
+  allowFor(dataSize: number): void {
+    this.#stepsForGuesses += STEPS_PER_DATUM * dataSize;
+  }
+
+  guessing(work: () => void): void {
+    this.#guesses++;
+    try {
+      work();
+    } finally {
+      this.#guesses--;
+    }
+  }
 
   spend(steps: number): void {
+    if (this.#guesses > 0) this.#stepsForGuesses -= steps;
     this.#steps += steps;
     if (this.#steps > MOST_STEPS) throw new OutOfSteps(`it takes more than ${MOST_STEPS} steps, which is the limit`);
   }
