@@ -100,7 +100,7 @@ const CALLS = {
   instr: ["NOP"],
   isInstruction: [main.instr("NOP")],
   NameIndex: [[{ file: "m.pyc", name: "m", code: object }]],
-  unwrap: [],
+  unwrap: [main.recognize(bytes)],
   OpcodeInference: [],
   readOpcodeTable: [Buffer.from('{"NOP": 9}')],
   offsetOf: [code, code.instructions[0]],

@@ -2,14 +2,17 @@
 import { runInNewContext } from "node:vm";
 import { gzipSync, zipSync } from "fflate";
 import { writePyc } from "../../src/code/index.js";
+import { dis } from "../../src/dis/index.js";
 import { PyckitError } from "../../src/errors.js";
 import { assembleListing, toAssembly, toJson } from "../../src/formats/index.js";
-import { archiveMembers, recognize } from "../../src/input/index.js";
+import { archiveMembers, readOpcodeTable, recognize, unwrap } from "../../src/input/index.js";
 import { type CodeObject, readMarshal, repr, writeMarshal } from "../../src/marshal/index.js";
 import { frozenProgram, py2exeProgram, pyzArchive, tarArchive } from "../../test/support/archives.js";
 import { listFixtures } from "../../test/support/fixtures.js";
+import { kerasConfig, realPickles, renumber, shuffledTable } from "../../test/support/hidden.js";
 import { mutateBytes, mutateCode, mutateText, Random } from "./mutate.js";
 import { TOOLS } from "./tools.js";
+import { randomWrapper } from "./wrappers.js";
 
 /** Small samples make many cases a second, and most changes to them matter. */
 const MAX_SAMPLE_BYTES = 1500;
@@ -41,6 +44,21 @@ function readFile(input: Uint8Array): CodeObject[] {
   return [content.kind === "bytecode" ? content.pyc.code : assembleListing(content.text, { verify: false }).code];
 }
 
+function readHidden(input: Uint8Array): CodeObject[] {
+  const content = recognize(input);
+  unwrap(content)?.decompile();
+  return content.kind === "bytecode" ? [content.pyc.code] : [];
+}
+
+/** A text that carries code. */
+const carrier = (write: (sample: CodeObject, random: Random) => string): Format => ({
+  make: (sample, random) => Buffer.from(mutateText(write(sample, random), random)),
+  read: readHidden,
+});
+
+const PICKLES = realPickles().map(({ bytes }) => bytes);
+const inBase64 = (code: CodeObject): string => Buffer.from(bare(code)).toString("base64");
+
 const readArchive = (input: Uint8Array): CodeObject[] =>
   archiveMembers(input)?.flatMap((member) => readFile(member.read())) ?? readFile(input);
 
@@ -70,6 +88,24 @@ const FORMATS: Readonly<Record<string, Format>> = {
   code: { make: (sample, random) => writePyc(mutateCode(sample, random)), read: readFile },
   pyasm: textFormat(toAssembly),
   json: textFormat(toJson),
+  listing: carrier((sample) => dis(sample)),
+  wrapper: carrier(randomWrapper),
+  pasted: carrier((sample, random) =>
+    random.pick([inBase64(sample), repr(bare(sample), sample.version), Buffer.from(bare(sample)).toString("hex")]),
+  ),
+  keras: carrier(kerasConfig),
+  notebook: carrier((sample, random) =>
+    JSON.stringify({ nbformat: 4, cells: [{ cell_type: "code", source: ["!ls\n", randomWrapper(sample, random)] }] }),
+  ),
+  pickle: { make: (_, random) => mutateBytes(random.pick(PICKLES), random), read: readHidden },
+  renumbered: {
+    make: (sample, random) => mutateBytes(writePyc(renumber(sample, shuffledTable(sample.version, 1))), random),
+    read(input, { version }): CodeObject[] {
+      recognize(input, { opcodes: shuffledTable(version, 1) });
+      readOpcodeTable(input);
+      return [];
+    },
+  },
   zip: {
     make(sample: CodeObject, random: Random): Uint8Array {
       const inner = mutateBytes(zipSync({ "m.pyc": writePyc(sample) }, FIXED_TIME), random);

@@ -94,7 +94,7 @@ function memberEntries(archive: Entry, members: readonly Member[], { list }: Fil
 /** `inner` is the rest of a path that leads into the archive. */
 function planArchive(
   archive: Entry,
-  { members: all }: Opened,
+  { members: all, format }: Opened,
   options: FileOptions,
   reads: Reads,
   inner?: string,
@@ -103,6 +103,8 @@ function planArchive(
   const patterns = inner === undefined ? options.member : [inner];
   const named = patterns?.length === 1 ? members.filter(({ name }) => name === patterns[0]) : [];
   const wanted = named.length > 0 ? named : wantedMembers(members, reads);
+  // A model's one config stands for the model.
+  if (format === "Keras" && !patterns) return { entries: memberEntries(archive, members, options), isBatch: false };
   if (wanted.length > 0)
     return pickMembers(memberEntries(archive, wanted, { list: options.list || !!patterns }), patterns);
   throw nothingIn("archive", reads, members.find(({ head }) => isMachineCode(head()))?.name);

@@ -1,4 +1,5 @@
 // The code inside a wrapper, a pickle or a Keras model, as members and as one source.
+import { expectArgument } from "../arguments.js";
 import { writePyc } from "../code/pyc.js";
 import { decompile } from "../decompile/decompile.js";
 import type { Decompiled } from "../decompile/result.js";
@@ -122,6 +123,7 @@ function fromStore(store: Store): Unwrapped {
  * module, and throws an `InputError` where a limit is broken, as by a decompression bomb.
  */
 export function unwrap(content: Recognized, { python }: UnwrapOptions = {}): Unwrapped | undefined {
+  expectArgument("unwrap", content, "recognized");
   if (content.kind === "bytecode" && content.store) return fromStore(content.store);
   const program = content.kind === "bytecode" ? content.pyc.code : content.kind === "source" ? content.text : "";
   const opened = mayBeWrapper(program)

@@ -234,6 +234,9 @@ def main(folder):
                 result = repr(eval(probe, {"it": loads(pickled)}))
             except Exception:
                 continue
+            # An old dill only names some classes, so that the pickle loads nowhere else.
+            if name == "method" and tool.startswith("dill") and b"_create_type" not in pickled:
+                continue
             with open(os.path.join(folder, "%s.%s.pkl" % (name, tool)), "wb") as file:
                 file.write(pickled)
             expected["%s.%s" % (name, tool)] = [probe, result]

@@ -1,9 +1,9 @@
 import { groupBy } from "../../program/paths.js";
-import { plainCommand, wholeNumber } from "../command.js";
+import { type InputOptions, plainCommand, wholeNumber } from "../command.js";
 import { aboutInput, UsageError } from "../errors.js";
 import { safeName } from "../terminal.js";
 
-export interface RestoreFlags {
+export interface RestoreFlags extends Pick<InputOptions, "opcodes" | "saveOpcodes" | "opcodeTable"> {
   readonly output?: string;
   readonly all?: boolean;
   readonly check: boolean;
@@ -25,6 +25,11 @@ export default plainCommand<RestoreFlags>({
     { flags: "--no-check", help: "do not compile the source and compare it with the bytecode" },
     { flags: "--keep-lines", help: "put each statement on the line that it was on" },
     { flags: "--python <version|path>", help: "the interpreter that checks the source" },
+    {
+      flags: "--opcodes <file|infer>",
+      help: "undo a renumbering, by a table or from the standard library in the input",
+    },
+    { flags: "--save-opcodes <file>", help: "write that table as JSON" },
     { flags: "--force", help: "allow replacing files" },
     { flags: "--json", help: "print the overview, in full, as one line of JSON" },
     { flags: "-j, --jobs <n>", help: "threads (default: by the amount of work)", parse: wholeNumber(1, 256) },
@@ -48,7 +53,8 @@ export default plainCommand<RestoreFlags>({
     if (!quiet) for (const note of program.notes) context.warn(aboutInput(safeName(name), note));
     const project = planProject(program, options);
     checkRestorable(program, project, name);
-    const { verdicts, status } = await writeProject(project.files, { ...located, name, output }, options, context);
+    const all = { ...options, ...(await context.opcodeOptions(inputs, [], options)) };
+    const { verdicts, status } = await writeProject(project.files, { ...located, name, output }, all, context);
     const modules = project.files.filter(({ kind }) => kind === "bytecode" || kind === "source");
     if (json) {
       const records = modules.map((each) => ({ file: each.file, verdict: verdicts.get(each), member: each.member }));

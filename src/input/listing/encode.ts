@@ -72,7 +72,7 @@ export function encodeSection(section: Section, version: Version): Encoded {
     const opcode = opcodeOf(row, version);
     const offset = bytes.length;
     if (hasOffsets && row.numbers.at(-1) !== offset) {
-      const reason = `this instruction would be at offset ${offset} in Python ${version}`;
+      const reason = "this offset does not follow from the instructions before it";
       throw new Misfit(row.place, `${reason}, so some are missing; paste the listing whole`);
     }
     if (row.numbers.length > Number(hasOffsets)) lineStarts.push({ offset, line: row.numbers[0] });

@@ -25,9 +25,21 @@ export interface Tables {
 const MOST_HOLES = 4096;
 const NAME_NOTE = /^NULL(\|self)? \+ | \+ (NULL(\|self)?|lazy|eager)$/;
 
+const PART = String.raw`(?:[\d.]+(?:e[+-]\d+)?|inf|nan)`;
+const STRING_OR_COMPLEX = new RegExp(String.raw`'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"|\((-?${PART})([+-]${PART})j\)|(?<![\w.])(-?${PART})j`, "g");
+
+/** The `repr` of a complex number gives its two parts. Read as a sum, it would lose the sign of a zero. */
+function withComplexCalls(text: string): string {
+  if (!/[\dfn]j/.test(text) || /^[bu]?['"]/.test(text)) return text;
+  const asFloat = (part: string): string => (/^[+-]?\d+$/.test(part) ? `${part}.0` : part);
+  return text.replace(STRING_OR_COMPLEX, (all, real = "0", imag, alone) =>
+    (imag ?? alone) ? `complex(${asFloat(real)}, ${asFloat(imag ?? alone)})` : all,
+  );
+}
+
 function constantOf(text: string, { place }: Row, version: Version): PyValue {
   try {
-    const scanner = new Scanner(new Source(text, undefined));
+    const scanner = new Scanner(new Source(withComplexCalls(text), undefined));
     const value = readLiteral(scanner, version);
     scanner.endLine();
     return value;

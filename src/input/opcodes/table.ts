@@ -101,7 +101,8 @@ function pairsInText(bytes: Uint8Array): Pair[] {
       text.matchAll(DEFINITIONS),
       ([, call, key, macro, number]): Pair => [call ?? key ?? macro, Number(number)],
     );
-  return pairs.map(([name, number]): Pair => [respelled(name), number]).filter(([name]) => isOpname(name));
+  const isInC = pairs.some(([name]) => name === "SLICE");
+  return pairs.map(([name, number]): Pair => [isInC ? respelled(name) : name, number]).filter(([name]) => isOpname(name));
 }
 
 /**

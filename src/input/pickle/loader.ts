@@ -22,13 +22,33 @@ import type { PickleStream } from "./stream.js";
 const MOST_STEPS = 1_500_000;
 const MOST_NESTED = 20;
 
-/** Protocols below 3 write the names that modules had in Python 2. */
-const RENAMED_MODULES: Readonly<Record<string, string>> = { __builtin__: "builtins", exceptions: "builtins" };
-const RENAMED_IN_PYTHON3: Readonly<Record<string, string>> = {
-  "builtins.unicode": "str",
-  "builtins.long": "int",
-  "builtins.xrange": "range",
-};
+const BUILTINS = /^(__builtin__|exceptions)$/;
+/** Protocols below 3 write the names that things had in Python 2. */
+const IN_PYTHON3: ReadonlyMap<string, string> = new Map(
+  Object.entries({
+    "builtins.unicode": "builtins.str",
+    "builtins.long": "builtins.int",
+    "builtins.xrange": "builtins.range",
+    "builtins.unichr": "builtins.chr",
+    "builtins.reduce": "functools.reduce",
+    "builtins.intern": "sys.intern",
+    "itertools.izip": "builtins.zip",
+    "itertools.imap": "builtins.map",
+    "itertools.ifilter": "builtins.filter",
+    "itertools.ifilterfalse": "itertools.filterfalse",
+    "itertools.izip_longest": "itertools.zip_longest",
+    "UserDict.IterableUserDict": "collections.UserDict",
+    "UserList.UserList": "collections.UserList",
+    "UserString.UserString": "collections.UserString",
+    ConfigParser: "configparser",
+    Queue: "queue",
+    commands: "subprocess",
+    httplib: "http.client",
+    thread: "_thread",
+    urllib2: "urllib.request",
+    urlparse: "urllib.parse",
+  }),
+);
 
 export class Loader {
   /** Each `module.name` that the pickle asks for. */
@@ -74,10 +94,11 @@ export class Loader {
 
   global(given: string, name: string): Stored {
     this.imports.add(`${given}.${name}`);
-    const module = Object.hasOwn(RENAMED_MODULES, given) ? RENAMED_MODULES[given] : given;
+    const module = BUILTINS.test(given) ? "builtins" : given;
     if (module === "builtins" && name === "Ellipsis") return ELLIPSIS;
-    const renamed = this.hasOldStrings ? undefined : RENAMED_IN_PYTHON3[`${module}.${name}`];
-    if (module !== "__main__") return imported(module, renamed ?? name);
+    const renamed = (key: string): string | undefined => (this.hasOldStrings ? undefined : IN_PYTHON3.get(key));
+    const moved = renamed(`${module}.${name}`)?.split(".");
+    if (module !== "__main__") return moved ? imported(moved[0], moved[1]) : imported(renamed(module) ?? module, name);
     if (!this.#main.has(name)) this.#main.set(name, imported(module, name));
     return this.#main.get(name) as Stored;
   }

@@ -3,15 +3,31 @@ import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 
-const WAYS =
-  "exec|eval|marshal|CodeType|FunctionType|__code__|func_code|__import__|import_module|__builtins?__|builtins";
-/** The names through which code is run or made, or by which those can be reached. */
-export const WAY_TO_CODE = new RegExp(`^(${WAYS}|compile|types|new|getattr|type|globals|vars)$`);
-const RUNNER = /^(exec|eval|marshal|CodeType)$/;
-const SURE_WAY = new RegExp(`^(${WAYS})$`);
+const RUNNERS = ["exec", "eval"];
+const MAKERS = ["marshal", "CodeType"];
+/** The names by which those can be reached without being named. */
+const DETOURS = [
+  "FunctionType",
+  "__code__",
+  "func_code",
+  "__import__",
+  "import_module",
+  "__builtin__",
+  "__builtins__",
+  "builtins",
+];
+const WAYS = new Set([...RUNNERS, ...MAKERS, ...DETOURS]);
+const WAY_NAMES = [...WAYS].join("|");
+
+/** The names that make a statement worth evaluating. */
+export const WAY_TO_CODE = new RegExp(`^(${WAY_NAMES}|compile|types|new|getattr|type|globals|vars)$`);
 /** A name can be spelled in letters that Python normalises. */
-const WAY_IN_TEXT = new RegExp(`\\b(${WAYS})\\b|(?<![.\\w])compile\\b|[\\u{1d400}-\\u{1d7ff}\\uff21-\\uff5a]`, "u");
-const DECODER = /^(\w*(b|a|z)(16|32|64|85)\w*|base64|zlib|bz2|lzma|gzip|marshal|codecs|unhexlify|fromhex|chr|decode)$/;
+const WAY_IN_TEXT = new RegExp(
+  `\\b(${WAY_NAMES})\\b|(?<![.\\w])compile\\b|[\\u{1d400}-\\u{1d7ff}\\uff21-\\uff5a]`,
+  "u",
+);
+const DECODER = /^(\w*[abz](16|32|64|85)\w*|decompress|loads|unhexlify|fromhex)$/;
+const EVERYDAY_DECODER = /^(chr|decode)$/;
 /** A module with no more code objects than this is cheap to evaluate. */
 const FEW = 6;
 
@@ -31,28 +47,23 @@ function hasExecStatement({ code, version }: CodeObject): boolean {
   return false;
 }
 
-const isLongData = (value: unknown): boolean =>
-  looksEncoded(value) && (value as string).length >= (Array.isArray(value) ? 16 : 40);
+const hasData = ({ consts }: CodeObject): boolean =>
+  consts.some(
+    (value) => ((value as string | null)?.length ?? 0) >= (Array.isArray(value) ? 16 : 40) && looksEncoded(value),
+  );
+const runs = (code: CodeObject): boolean => code.names.some((name) => RUNNERS.includes(name)) || hasExecStatement(code);
+const reaches = (code: CodeObject): boolean => code.names.some((name) => WAYS.has(name)) || hasExecStatement(code);
+const decodes = (code: CodeObject): boolean =>
+  code.names.some((name) => DECODER.test(name) || (EVERYDAY_DECODER.test(name) && runs(code)));
 
-/** False only for code that is very unlikely to hide other code. */
+/** False only for code that is very unlikely to hide other code. The larger a module is, the more signs it takes. */
 export function mayBeWrapper(content: CodeObject | string): boolean {
   if (typeof content === "string") return WAY_IN_TEXT.test(content);
   const all = new Set([content]);
   for (const code of all) for (const child of code.children) all.add(child);
-  const codes = [...all];
-  const uses =
-    (pattern: RegExp) =>
-    (code: CodeObject): boolean =>
-      code.names.some((name) => pattern.test(name));
-  const runs = (code: CodeObject): boolean => uses(RUNNER)(code) || hasExecStatement(code);
-  const hasData = (code: CodeObject): boolean => code.consts.some(isLongData);
-  const reaches = (code: CodeObject): boolean => runs(code) || uses(SURE_WAY)(code);
-  const decodes = uses(DECODER);
-  if (codes.length <= 2) return codes.some(reaches);
-  if (codes.length <= FEW)
-    return (
-      runs(content) || (codes.some(reaches) && codes.some((code) => hasData(code) || (decodes(code) && runs(code))))
-    );
-  if (hasData(content)) return runs(content) || codes.some((code) => reaches(code) && decodes(code));
-  return codes.some((code) => runs(code) && decodes(code) && hasData(code));
+  const reaching = [...all].filter(reaches);
+  if (reaching.length === 0 || all.size <= 2) return reaching.length > 0;
+  if (all.size <= FEW) return runs(content) || reaching.some(decodes) || [...all].some(hasData);
+  if (runs(content) && hasData(content)) return true;
+  return reaching.some((code) => decodes(code) && (hasData(code) || (runs(code) && hasData(content))));
 }

@@ -77,7 +77,7 @@ function copy({ kind, file }: ProjectFile, content: Uint8Array, output: string):
 export async function writeProject(
   files: readonly ProjectFile[],
   places: Places,
-  { check, keepLines, python, jobs, quiet, force }: RestoreFlags,
+  { check, keepLines, python, jobs, quiet, force, opcodeTable }: RestoreFlags,
   context: Context,
 ): Promise<Written> {
   const { output } = places;
@@ -106,7 +106,7 @@ export async function writeProject(
     const open = (): Job["spec"] => ({ kind: "bytes", name, bytes: file.read() });
     return { name, relative: file.file, size: file.size, open, target: join(output, file.file) };
   });
-  const common = { output, python, jobs, quiet };
+  const common = { output, python, jobs, quiet, opcodeTable };
   const options = { ...common, check, keepLines };
   const settings: Settings = {
     commandName: "decompile",
