@@ -26,7 +26,10 @@ const MOST_HOLES = 4096;
 const NAME_NOTE = /^NULL(\|self)? \+ | \+ (NULL(\|self)?|lazy|eager)$/;
 
 const PART = String.raw`(?:[\d.]+(?:e[+-]\d+)?|inf|nan)`;
-const STRING_OR_COMPLEX = new RegExp(String.raw`'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"|\((-?${PART})([+-]${PART})j\)|(?<![\w.])(-?${PART})j`, "g");
+const STRING_OR_COMPLEX = new RegExp(
+  String.raw`'[^'\\]*(?:\\.[^'\\]*)*'|"[^"\\]*(?:\\.[^"\\]*)*"|\((-?${PART})([+-]${PART})j\)|(?<![\w.])(-?${PART})j`,
+  "g",
+);
 
 /** The `repr` of a complex number gives its two parts. Read as a sum, it would lose the sign of a zero. */
 function withComplexCalls(text: string): string {

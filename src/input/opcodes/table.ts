@@ -102,7 +102,9 @@ function pairsInText(bytes: Uint8Array): Pair[] {
       ([, call, key, macro, number]): Pair => [call ?? key ?? macro, Number(number)],
     );
   const isInC = pairs.some(([name]) => name === "SLICE");
-  return pairs.map(([name, number]): Pair => [isInC ? respelled(name) : name, number]).filter(([name]) => isOpname(name));
+  return pairs
+    .map(([name, number]): Pair => [isInC ? respelled(name) : name, number])
+    .filter(([name]) => isOpname(name));
 }
 
 /**

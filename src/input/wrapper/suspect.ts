@@ -4,18 +4,9 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 
 const RUNNERS = ["exec", "eval"];
-const MAKERS = ["marshal", "CodeType"];
+const MAKERS = ["marshal", "CodeType", "__code__", "func_code"];
 /** The names by which those can be reached without being named. */
-const DETOURS = [
-  "FunctionType",
-  "__code__",
-  "func_code",
-  "__import__",
-  "import_module",
-  "__builtin__",
-  "__builtins__",
-  "builtins",
-];
+const DETOURS = ["FunctionType", "__import__", "import_module", "__builtin__", "__builtins__", "builtins"];
 const WAYS = new Set([...RUNNERS, ...MAKERS, ...DETOURS]);
 const WAY_NAMES = [...WAYS].join("|");
 
@@ -63,7 +54,8 @@ export function mayBeWrapper(content: CodeObject | string): boolean {
   for (const code of all) for (const child of code.children) all.add(child);
   const reaching = [...all].filter(reaches);
   if (reaching.length === 0 || all.size <= 2) return reaching.length > 0;
-  if (all.size <= FEW) return runs(content) || reaching.some(decodes) || [...all].some(hasData);
+  const makes = content.names.some((name) => MAKERS.includes(name));
+  if (all.size <= FEW) return makes || runs(content) || reaching.some(decodes) || [...all].some(hasData);
   if (runs(content) && hasData(content)) return true;
   return reaching.some((code) => decodes(code) && (hasData(code) || (runs(code) && hasData(content))));
 }

@@ -121,7 +121,7 @@ function shortenChainsOfJumps(draft: Draft): void {
 
 /** `isNeeded` says that the order is known to be off. */
 export function restoreOrder(draft: Draft, isNeeded: boolean): void {
-  if (!isNeeded && !isOutOfOrder(draft)) return;
+  if (draft.instructions.length === 0 || (!isNeeded && !isOutOfOrder(draft))) return;
   shortenChainsOfJumps(draft);
   draft.drop(findDead(draft));
   const ranks = new Int32Array(draft.instructions.length);
