@@ -119,8 +119,8 @@ function graphOrFault(code: CodeObject): ActionGraph | LiftError {
 function localsDifference(left: CodeObject, right: CodeObject, { actions }: ActionGraph): Difference | undefined {
   if (!(left.flags & CodeFlag.NEWLOCALS)) return undefined;
   const showsOrder = readsOwnLocals(actions.map(({ instruction }) => instruction));
-  const [ours, theirs] = [left, right].map(({ varnames, parameterCount }) => {
-    const locals = varnames.slice(parameterCount);
+  const [ours, theirs] = [left, right].map(({ varnames, parameterCount, version }) => {
+    const locals = varnames.slice(parameterCount).filter((name) => !version.features.hiddenName?.test(name));
     return nameList(showsOrder ? locals : locals.sort());
   });
   return ours === theirs ? undefined : difference("locals", { text: `(${ours})` }, { text: `(${theirs})` });
