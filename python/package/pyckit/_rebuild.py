@@ -17,8 +17,8 @@ from pyckit import _live
 from pyckit._values import annotations_of, expression
 
 _NOTE = "# pyckit: rebuilt from its members, since the code that defined it is gone\n"
-#: What `type`, `abc` and `enum` add.
-_ADDED = re.compile(r"(?!__(slots|all|version)__)_.*[^_]__?|_abc_impl")
+#: What `type`, `abc`, `enum` and `typing` add.
+_ADDED = re.compile(r"(?!__(slots|all|version)__)_.*[^_]__?|_abc_impl|_field_types")
 
 
 def _indent(source: str) -> str:

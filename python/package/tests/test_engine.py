@@ -118,4 +118,5 @@ except KeyboardInterrupt:
     check(3)
     print("interrupted")
 """
-    assert python("-c", PRELUDE + script).stdout == "interrupted\n"
+    done = python("-c", PRELUDE + script)
+    assert (done.stdout, done.stderr) == ("interrupted\n", "")
