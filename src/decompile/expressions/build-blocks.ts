@@ -9,7 +9,7 @@ import { Block } from "./block.js";
 import { readComprehension } from "./comprehensions.js";
 import type { Machine } from "./machine.js";
 import { perform } from "./operations.js";
-import { Reducer } from "./reduce.js";
+import { isIdleTest, Reducer } from "./reduce.js";
 import { returnValue } from "./simple-statements.js";
 import { constant, HELD, type Value } from "./values.js";
 
@@ -35,16 +35,26 @@ class BlockBuilder {
   build(nodes: readonly FlowNode[]): Block[] {
     for (const node of nodes) {
       this.machine.step = node.step;
-      const block = this.open ?? this.blockFor(node);
+      const idle = this.idleTestBefore(node);
+      const block = idle ?? this.open ?? this.blockFor(node);
       this.machine.stack = block.stack;
       this.machine.statements = block.statements;
       this.open = null;
       block.last = node;
       this.execute(node, block);
+      if (idle) this.machine.push(this.reducer.afterIdleTest(idle, this.machine.popExpr()));
     }
     const blocks = this.blocks.filter((block) => !block.isAbsorbed);
     const unfinished = blocks.find(({ stack }) => stack.length > 0);
     return unfinished ? fail("the branches of an expression do not join", unfinished.last.step) : blocks;
+  }
+
+  /** A block that ends, in the middle of an expression, in a test that leads to this load whatever its outcome. */
+  private idleTestBefore({ op, stack, incoming, next }: FlowNode): Block | undefined {
+    const test = stack && incoming?.length === 2 && (op === "CONST" || op === "LOAD") ? incoming[0] : undefined;
+    if (!test || !isIdleTest(test) || next?.op === "PUSH_NULL") return undefined;
+    test.leave("stop", null, null);
+    return test;
   }
 
   private blockFor(node: FlowNode): Block {

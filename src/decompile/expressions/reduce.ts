@@ -24,7 +24,7 @@ function otherTarget(branch: Block, taken: Block): FlowNode | null {
 }
 
 /** Whether a block ends in a test that goes on in one place, whatever its outcome. */
-const isIdle = ({ exit, next, jump }: Block): boolean => exit === "BRANCH" && next === jump;
+export const isIdleTest = ({ exit, next, jump }: Block): boolean => exit === "BRANCH" && next === jump;
 
 /** Makes such a test `… or True`, which may then be given any way on for when it fails. */
 function makeTrue(test: Block, never: FlowNode | null): void {
@@ -57,10 +57,10 @@ export class Reducer {
   private joinTest(source: Block, block: Block): boolean {
     if (source.exit === "KEEP") return block.exit === "KEEP" && this.keepEither(source, block);
     if (source.exit !== "BRANCH") return false;
-    if (isIdle(source)) {
+    if (isIdleTest(source)) {
       if (!this.joinsIdleTests) return false;
       makeTrue(source, block.exit === "KEEP" ? block.next : block.jump);
-    } else if (this.joinsIdleTests && isIdle(block) && otherTarget(source, block) !== block.next)
+    } else if (this.joinsIdleTests && isIdleTest(block) && otherTarget(source, block) !== block.next)
       makeTrue(block, otherTarget(source, block));
     return block.exit === "KEEP"
       ? this.keepBoth(source, block)
@@ -70,6 +70,8 @@ export class Reducer {
   /** `a and b and …`: either can be the value. */
   private keepEither(first: Block, second: Block): boolean {
     if (first.keeps !== second.keeps || first.jump !== second.jump || first.next !== second.first) return false;
+    // A run in brackets begins, which is joined first.
+    if (!first.last.step.lostHandler && second.last.step.lostHandler) return false;
     const right = second.operand as Expr;
     first.operand = this.extended(first, right, this.unfinished.has(right));
     // Only the jumps of a run in brackets are threaded, so its last operand is the first that is not.
@@ -184,6 +186,12 @@ export class Reducer {
     return phrase(branch.condition as Condition, outcome, this.features).expr;
   }
 
+  /** `value if test or True else …`, of which the compiler left only the test and the value. */
+  afterIdleTest(test: Block, value: Expr): Expr {
+    const always = boolOp("or", this.wording(test, true), constant(true));
+    return { kind: "IfExp", test: always, body: value, orelse: constant(null), offset: value.offset };
+  }
+
   /** Folds the paths that bring a value to `merge`, as far as they go. */
   joinValues(merge: FlowNode): void {
     const incoming = merge.incoming as Block[];
@@ -204,16 +212,7 @@ export class Reducer {
       return this.replace(source, merge, whole, arm);
     }
     if (source?.exit !== "BRANCH") return false;
-    if (isIdle(source)) {
-      makeTrue(source, null);
-      const body = this.valueOf(arm);
-      return this.replace(
-        source,
-        merge,
-        { kind: "IfExp", test: this.wording(source, true), body, orelse: constant(null), offset: body.offset },
-        arm,
-      );
-    }
+    if (isIdleTest(source)) return this.replace(source, merge, this.afterIdleTest(source, this.valueOf(arm)), arm);
     const target = otherTarget(source, arm);
     const other = target?.block;
     if (other && other !== arm && other.exit === "goto" && other.next === merge && soleSource(other, 1) === source) {

@@ -21,14 +21,20 @@ function evaluatesAnnotations({ name }: CodeObject, scope: ScopeNode): boolean {
   return name === "__annotate__" || name.startsWith("<generic") || blocksIn(scope).some((block) => block.some(isAlias));
 }
 
-/** The globals and free variables that a code object's own instructions write, and the globals that they load. */
-function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded", Set<string>> {
-  const found = { globals: new Set<string>(), free: new Set<string>(), loaded: new Set<string>() };
+/** The globals and free variables that a code object's own instructions write, and the globals and names that they load. */
+function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded" | "looked", Set<string>> {
+  const found = {
+    globals: new Set<string>(),
+    free: new Set<string>(),
+    loaded: new Set<string>(),
+    looked: new Set<string>(),
+  };
   const cursor = new InstructionCursor(code.code, code.version);
   const firstFree = code.localsplusnames.length - code.freevars.length - firstCellSlot(code);
   while (cursor.next()) {
     const { opcode, arg } = cursor;
     if (opcode.name === "LOAD_GLOBAL") found.loaded.add(code.names[arg >> opcode.flagBits]);
+    else if (opcode.name === "LOAD_NAME") found.looked.add(code.names[arg]);
     else if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
       if (arg < code.names.length) found.globals.add(code.names[arg]);
     } else if ((opcode.name === "STORE_DEREF" || opcode.name === "DELETE_DEREF") && arg >= firstFree) {
@@ -88,7 +94,8 @@ function delegateGlobals(module: Usage, declared: ReadonlyMap<Usage, Declaration
 }
 
 /** Code that the compiler dropped still decided which names are local, which are cells, and what is a generator. */
-function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): void {
+function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations>): void {
+  const { globals, nonlocals } = declared.get(usage) as Declarations;
   const { scope, bound, captured } = usage;
   const { code } = scope;
   if (scope.kind === "Module" || code.code.length === 0) return;
@@ -109,7 +116,13 @@ function restoreDeadCode(usage: Usage, { globals, nonlocals }: Declarations): vo
     !bound.has(name) &&
     !globals.has(name) &&
     (!usage.boundInComprehensions.has(name) || usage.outsideComprehensions.has(name));
-  const variables = isFunction ? new Set([...usage.locals, ...code.cellvars]) : [];
+  // A class that looks a name up as its own would otherwise take it from the function around it.
+  const isShadowed = (name: string): boolean => isHidden(name, usage, declared);
+  const variables = isFunction
+    ? new Set([...usage.locals, ...code.cellvars])
+    : usage.parent?.parent
+      ? [...namesIn(code).looked].filter(isShadowed)
+      : [];
   const uncaptured = (name: string): boolean =>
     (isFunction ? isOwn(name) : name === "__class__") && !captured.has(name);
   const isGenerator =
@@ -142,7 +155,7 @@ export function declareScopes(module: ScopeNode): void {
   for (const usage of usages) declared.set(usage, declarationsOf(usage, declared));
   delegateGlobals(usages[0], declared);
   for (const [usage, declarations] of declared) {
-    restoreDeadCode(usage, declarations);
+    restoreDeadCode(usage, declared);
     declare(usage.scope, declarations);
   }
 }

@@ -21,6 +21,12 @@ function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
   values[0] = { kind: "BoolOp", op: op === "or" ? "and" : "or", values: [guard, values[0]] };
 }
 
+/** A constant is tested only where it ends a run in brackets, as in `(a and 1) and b`. */
+function keepOperandTested({ op, values }: ExprOf<"BoolOp">): void {
+  const at = values.slice(0, -1).findLastIndex((value) => value.kind === "Constant" && value.offset !== undefined);
+  if (at > 0) values.unshift({ kind: "BoolOp", op, values: values.splice(0, at + 1) });
+}
+
 /** The compiler turns `"%s" % (a,)` into an f-string. Where it did not, the source had an `f` on its format. */
 function keepPercent(node: ExprOf<"BinOp">): void {
   const { left, op, right } = node;
@@ -86,5 +92,6 @@ export function keepUnfolded(tree: Tree): void {
       keepTestUnfolded(node);
       guards.add(node.values[0]);
     }
+    if (node.kind === "BoolOp" && foldsTests) keepOperandTested(node);
   });
 }
