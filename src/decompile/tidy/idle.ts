@@ -22,6 +22,7 @@ function hasIdleHeader(node: Stmt | undefined, { code }: Lines): node is Stmt & 
 
 /** Gives `try` and `while True` their lines, from the traces before them or at the start of their bodies. */
 function claimHeaders(block: Stmt[], lines: Lines, claimed: Set<Stmt>): void {
+  if (!block.some((node) => hasIdleHeader(node, lines))) return;
   const isNop = (node: Stmt | undefined): boolean =>
     isTrace(node) && lines.instructions.at(node.offset)?.opcode.name === "NOP";
   const kept: Stmt[] = [];
@@ -85,6 +86,7 @@ function claimJumps(block: Stmt[], lines: Lines): void {
 /** The compiler's own instructions borrow the lines of other statements, and leave traces too. */
 function dropBorrowedLines(blocks: readonly Stmt[][], lines: Lines): void {
   const mayBeBorrowed = (node: Stmt): boolean => isTrace(node) || (returnsNone(node) && !lines.hasColumns);
+  if (!blocks.some((block) => block.some(mayBeBorrowed))) return;
   const taken = new Set([Number.NaN]);
   for (const node of blocks.flat()) {
     const { line, endLine } = mayBeBorrowed(node) ? UNKNOWN : lines.ofHeader(node);
@@ -133,9 +135,9 @@ function addLastTrace(scope: ScopeNode, lines: Lines): void {
   const { body } = scope;
   const last = body.at(-1);
   if (last?.kind === "Unrecovered") return;
-  const returns = lines.instructions.all.filter(
-    ({ opcode }) => opcode.name.startsWith("RETURN_") && opcode.flow !== "next",
-  );
+  const returns = lines.instructions.returns();
+  const endLine = returns.reduce((most, each) => Math.max(most, lines.at(each).line || 0), 0);
+  if (last && endLine <= lines.ofHeader(lastStatement(body) as Stmt).endLine) return;
   const lastLine = blocksIn(scope)
     .flat()
     .reduce((most, node) => Math.max(most, lines.ofHeader(node).endLine || 0), 0);

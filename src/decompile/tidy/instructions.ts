@@ -15,31 +15,35 @@ export interface RawInstruction {
 
 export class Instructions {
   private readonly code: CodeObject;
-  private decoded: RawInstruction[] | undefined;
-  private offsets: number[] | undefined;
+  /** Where each instruction starts, with its prefixes. */
+  private starts: number[] | undefined;
   private reachable: ReadonlySet<number> | undefined;
 
   constructor(code: CodeObject) {
     this.code = code;
   }
 
-  get all(): readonly RawInstruction[] {
-    if (this.decoded) return this.decoded;
-    this.decoded = [];
-    for (const cursor = new InstructionCursor(this.code.code, this.code.version); cursor.next(); ) {
-      const { offset, opcode, arg } = cursor;
-      if (!cursor.isPrefix) this.decoded.push({ offset, opcode, arg, target: opcode.jump ? cursor.target : undefined });
-    }
-    return this.decoded;
-  }
-
   /** The instruction at an offset, or the one that lies `distance` instructions after it. */
   at(offset: number | undefined, distance = 0): RawInstruction | undefined {
-    this.offsets ??= this.all.map((each) => each.offset);
-    return offset === undefined ? undefined : this.all[countBelow(this.offsets, offset) + distance];
+    if (offset === undefined) return undefined;
+    const cursor = new InstructionCursor(this.code.code, this.code.version);
+    if (!this.starts) for (this.starts = []; cursor.next(); ) if (!cursor.isPrefix) this.starts.push(cursor.start);
+    const start = this.starts[countBelow(this.starts, offset + 1) - 1 + distance];
+    if (start === undefined) return undefined;
+    for (cursor.end = start, cursor.isPrefix = false; cursor.next() && cursor.isPrefix; );
+    const { opcode, arg } = cursor;
+    return { offset: cursor.offset, opcode, arg, target: opcode.jump ? cursor.target : undefined };
   }
 
-  isDead({ offset }: RawInstruction): boolean {
+  returns(): { offset: number }[] {
+    const found: { offset: number }[] = [];
+    for (const cursor = new InstructionCursor(this.code.code, this.code.version); cursor.next(); )
+      if (cursor.opcode.flow === "exit" && cursor.opcode.name.startsWith("RETURN_"))
+        found.push({ offset: cursor.offset });
+    return found;
+  }
+
+  isDead({ offset }: { readonly offset: number }): boolean {
     this.reachable ??= new Set(decodeReachable(this.code, () => {}).offsets);
     return !this.reachable.has(offset);
   }

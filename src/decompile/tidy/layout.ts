@@ -3,6 +3,7 @@ import type { Stmt, Tree } from "../../syntax/ast.js";
 import { blocksOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { restoreElse } from "./branches.js";
+import { restoreLists, sortFoldedSet } from "./displays.js";
 import { type Spacing, spacingOf } from "./else-odds.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
@@ -11,13 +12,15 @@ import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
 import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
-import { sortFoldedSet } from "./sets.js";
+
+const ENOUGH_WEIGHT = 500;
 
 /** The commonest step from a header to its body. An `if` counts for little, as it may be an `elif` or two `if`s. */
 function indentOf(scopes: readonly ScopeNode[], linesOf: (scope: ScopeNode) => Lines): number {
   const weights = new Map<number, number>();
   for (const scope of scopes) {
     const lines = linesOf(scope);
+    if ([...weights.values()].some((weight) => weight >= ENOUGH_WEIGHT)) break;
     for (const node of lines.hasColumns ? blocksIn(scope).flat() : []) {
       const first = node.kind === "Match" ? undefined : blocksOf(node)[0]?.find(({ offset }) => offset !== undefined);
       if (!first) continue;
@@ -75,6 +78,7 @@ export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
   walkInCode(tree, (node, code) => {
     if (keepsAssertions && node.kind === "Assert") return;
     sortFoldedSet(node);
+    if (node.kind === "For" || node.kind === "Compare") restoreLists(node, linesOf({ code }));
     if ("test" in node || node.kind === "Match") respellTests(node, linesOf({ code }));
     else if ("generators" in node)
       for (const each of node.generators)

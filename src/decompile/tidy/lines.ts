@@ -1,5 +1,5 @@
 // Where the nodes of one code object stood in the source. What is not known is NaN, so that no comparison holds.
-import { decodePositions, positionAt } from "../../code/lines.js";
+import { positionAt } from "../../code/lines.js";
 import type { Position } from "../../code/position.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Name, Origin, Stmt } from "../../syntax/ast.js";
@@ -32,6 +32,9 @@ const KEYWORDS: Partial<Record<Stmt["kind"], string>> = {
   Delete: "del ",
 };
 
+/** The text between the fields of a `%` format has no position of its own, so those parts must not be asked. */
+const SPANS_ITS_PARTS = new Set(["JoinedStr", "Subscript", "BinOp", "List", "Dict", "Set"]);
+
 export const widthOf = ({ line, column, endLine, endColumn }: Span): number =>
   line === endLine ? endColumn - column : Number.NaN;
 
@@ -46,7 +49,8 @@ export function firstOperand(test: Expr): [operand: Expr, nots: number] {
 
 function spanOf(position: Position | null): Span {
   if (!position) return UNKNOWN;
-  return { ...position, column: position.column ?? Number.NaN, endColumn: position.endColumn ?? Number.NaN };
+  const { line, endLine, column, endColumn } = position;
+  return { line, column: column ?? Number.NaN, endLine, endColumn: endColumn ?? Number.NaN };
 }
 
 function union(one: Span, other: Span): Span {
@@ -61,18 +65,24 @@ function union(one: Span, other: Span): Span {
   return { line: first.line, column: first.column, endLine: last.endLine, endColumn: last.endColumn };
 }
 
+function hasColumns(code: CodeObject): boolean {
+  for (let offset = 0; code.version.hasExceptionTable && offset < code.code.length; offset += 2)
+    if (positionAt(code, offset)?.endColumn) return true;
+  return false;
+}
+
 export class Lines {
   readonly code: CodeObject;
   readonly instructions: Instructions;
   readonly hasColumns: boolean;
   /** By how much the author indented a block. */
   indent = 4;
+  private readonly headers = new Map<Stmt, Span>();
 
   constructor(code: CodeObject) {
     this.code = code;
     this.instructions = new Instructions(code);
-    this.hasColumns =
-      code.version.hasExceptionTable && decodePositions(code).some(({ position }) => position?.endColumn);
+    this.hasColumns = hasColumns(code);
   }
 
   /** That of the one instruction that a node came from. */
@@ -84,13 +94,14 @@ export class Lines {
   around(roots: readonly SyntaxNode[]): Span {
     let span = UNKNOWN;
     const pending = [...roots];
+    const add = (part: SyntaxNode): void => void pending.push(part);
     for (let node = pending.pop(); node; node = pending.pop()) {
       // A jump in a test can have the position of the whole statement.
       if ("offset" in node && node.kind !== "BoolOp") span = union(span, this.ofNode(node));
       if ("within" in node) continue;
-      // The text between the fields of a `%` format has no position of its own.
-      if (node.kind !== "JoinedStr" || !this.hasColumns)
-        forEachPart(node, (part) => this.isOwn(node, part) && pending.push(part));
+      if (this.hasColumns && SPANS_ITS_PARTS.has(node.kind) && "offset" in node && node.offset !== undefined) continue;
+      if (codeOf(node)) forEachPart(node, (part) => this.isOwn(node, part) && add(part));
+      else forEachPart(node, add);
     }
     return span;
   }
@@ -103,6 +114,13 @@ export class Lines {
 
   /** A statement without its blocks, as far as its instructions tell. */
   ofHeader(statement: Stmt): Span {
+    // The others are quick, or are still changed by the tidying.
+    if (!/^(Assign|Expr|AnnAssign|AugAssign|For)$/.test(statement.kind)) return this.findHeader(statement);
+    if (!this.headers.has(statement)) this.headers.set(statement, this.findHeader(statement));
+    return this.headers.get(statement) as Span;
+  }
+
+  private findHeader(statement: Stmt): Span {
     const own = this.at(statement);
     if (statement.kind === "Try") return { ...own, endLine: own.line };
     if (!(statement.kind in KEYWORDS)) return this.hasColumns ? own : this.around([statement]);
