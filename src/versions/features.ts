@@ -224,6 +224,8 @@ export const FEATURES = {
     "cpython 3.8": ["finally", "body", "except", "else"],
     "..": ["body", "except", "else", "finally"],
   },
+  /** The test of `while True` is among the constants, though nothing loads it. */
+  listsLoopTests: "3.10..3.11",
   /** The test of a `while` is repeated at the bottom of its body. */
   copiesLoopTests: "cpython 3.10..3.13",
   /** A condition is compiled as any other value, so that where a `not` stands can be seen in the bytecode. */

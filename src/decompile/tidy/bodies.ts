@@ -6,9 +6,10 @@ import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { settleIdleStatements } from "./idle.js";
-import { Lines, type Span, UNKNOWN } from "./lines.js";
+import { type Lines, type Span, UNKNOWN } from "./lines.js";
 import { tidyReturns } from "./returns.js";
 import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
+import { surveyOf } from "./survey.js";
 
 /** With nothing after a docstring, the `return` has the line of the `def`, or up to 3.9 that of the docstring. */
 function isLineOfDocstring(line: number, { code, decorators }: FunctionDef): boolean {
@@ -50,8 +51,10 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
 
 export function tidyBodies(tree: Tree): void {
   const starts = new Map<ScopeNode, Span>();
-  for (const scope of scopesOf(tree)) {
-    const lines = new Lines(scope.code);
+  const scopes = scopesOf(tree);
+  const linesOf = surveyOf(scopes);
+  for (const scope of scopes) {
+    const lines = linesOf(scope);
     for (const node of blocksIn(scope).flat()) if (isDefinition(node)) starts.set(node, lines.at(node));
     settleIdleStatements(scope, lines);
     if (scope.kind === "FunctionDef") {

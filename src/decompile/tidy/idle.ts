@@ -135,7 +135,7 @@ function addLastTrace(scope: ScopeNode, lines: Lines): void {
   const { body } = scope;
   const last = body.at(-1);
   if (last?.kind === "Unrecovered") return;
-  const returns = lines.instructions.returns();
+  const returns = lines.instructions.find(({ opcode }) => opcode.flow === "exit" && opcode.name.startsWith("RETURN_"));
   const endLine = returns.reduce((most, each) => Math.max(most, lines.at(each).line || 0), 0);
   if (last && endLine <= lines.ofHeader(lastStatement(body) as Stmt).endLine) return;
   const lastLine = blocksIn(scope)

@@ -35,11 +35,11 @@ export class Instructions {
     return { offset: cursor.offset, opcode, arg, target: opcode.jump ? cursor.target : undefined };
   }
 
-  returns(): { offset: number }[] {
+  /** The offsets of the instructions that pass a test. */
+  find(passes: (instruction: Pick<RawInstruction, "opcode" | "arg">) => boolean): { offset: number }[] {
     const found: { offset: number }[] = [];
     for (const cursor = new InstructionCursor(this.code.code, this.code.version); cursor.next(); )
-      if (cursor.opcode.flow === "exit" && cursor.opcode.name.startsWith("RETURN_"))
-        found.push({ offset: cursor.offset });
+      if (passes(cursor)) found.push({ offset: cursor.offset });
     return found;
   }
 

@@ -16,7 +16,7 @@ function restoreTryEnd(node: StmtOf<"Try">, lines: Lines): void {
 
 /** What follows `while True` is copied to its only `break`, where it ends the function. It keeps its later lines. */
 function restoreBreak(loop: StmtOf<"While">, block: Stmt[], lines: Lines): void {
-  if (loop.test.kind !== "Constant" || block.at(-1) !== loop || breaks(loop.body)) return;
+  if (block.at(-1) !== loop || breaks(loop.body)) return;
   const blocks = [loop.body];
   for (const each of blocks) {
     for (const node of each) if (node.kind === "If") blocks.push(node.body, node.orelse);
@@ -60,10 +60,22 @@ function dropInventedContinues(body: Stmt[], lines: Lines): void {
   }
 }
 
+/** `while 1` shows by its width, or by a constant that nothing loads, unless that came last and was trimmed. */
+function wasWhileOne(loop: StmtOf<"While">, lines: Lines): boolean {
+  const { consts, version } = lines.code;
+  if (!version.features.listsLoopTests) return widthOf(lines.at(loop)) === 1;
+  if (consts.includes(true) || !consts.includes(1n)) return false;
+  const last = lines.instructions.find(({ opcode, arg }) => opcode.argKind === "const" && arg === consts.length - 1)[0];
+  return last?.offset > (loop.offset ?? Number.NaN);
+}
+
 export function restoreJumps(block: Stmt[], lines: Lines): void {
   for (const node of block) {
     if (node.kind === "Try") restoreTryEnd(node, lines);
-    if (node.kind === "While") restoreBreak(node, block, lines);
+    if (node.kind === "While" && node.test.kind === "Constant") {
+      if (node.test.value === true && wasWhileOne(node, lines)) node.test.value = 1n;
+      restoreBreak(node, block, lines);
+    }
     if (node.kind === "While" || node.kind === "For") dropInventedContinues(node.body, lines);
   }
 }

@@ -7,29 +7,12 @@ import { restoreLists, sortFoldedSet } from "./displays.js";
 import { type Spacing, spacingOf } from "./else-odds.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
-import { Lines } from "./lines.js";
+import type { Lines } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
 import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
-
-const ENOUGH_WEIGHT = 500;
-
-/** The commonest step from a header to its body. An `if` counts for little, as it may be an `elif` or two `if`s. */
-function indentOf(scopes: readonly ScopeNode[], linesOf: (scope: ScopeNode) => Lines): number {
-  const weights = new Map<number, number>();
-  for (const scope of scopes) {
-    const lines = linesOf(scope);
-    if ([...weights.values()].some((weight) => weight >= ENOUGH_WEIGHT)) break;
-    for (const node of lines.hasColumns ? blocksIn(scope).flat() : []) {
-      const first = node.kind === "Match" ? undefined : blocksOf(node)[0]?.find(({ offset }) => offset !== undefined);
-      if (!first) continue;
-      const step = (isDefinition(node) ? linesOf(node) : lines).ofHeader(first).column - lines.ofHeader(node).column;
-      if (step > 0 && step <= 8) weights.set(step, (weights.get(step) ?? 0) + (node.kind === "If" ? 1 : 100));
-    }
-  }
-  return [...weights].sort((one, other) => other[1] - one[1])[0]?.[0] ?? 4;
-}
+import { surveyOf } from "./survey.js";
 
 function respellTests(node: SyntaxNode, lines: Lines): void {
   if ("test" in node) node.test = respell(node.test, lines);
@@ -70,9 +53,8 @@ function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, num
 
 /** Returns the number of blank lines above each statement where that is known. */
 export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
-  const known = new Map<object, Lines>();
-  const linesOf = ({ code }: Pick<ScopeNode, "code">): Lines =>
-    known.get(code) ?? (known.set(code, new Lines(code)).get(code) as Lines);
+  const scopes = scopesOf(tree);
+  const linesOf = surveyOf(scopes);
   // pytest compiles the brackets and the `not`s of an assertion as they were written.
   const keepsAssertions = isRewrittenByPytest(tree.code);
   walkInCode(tree, (node, code) => {
@@ -84,15 +66,13 @@ export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
       for (const each of node.generators)
         each.ifs = each.ifs.map((test) => respell(test, linesOf({ code: node.code ?? code })));
   });
-  const scopes = scopesOf(tree);
-  const indent = indentOf(scopes, linesOf);
   const functions = scopes.filter((scope) => scope.kind === "FunctionDef" && !linesOf(scope).hasColumns);
   const spacing = spacingOf(
     functions.flatMap((scope) => blocksIn(scope).map((block) => [block, linesOf(scope)] as const)),
   );
   const blankLines = new Map<Stmt, number>();
   for (const scope of scopes) {
-    const lines = Object.assign(linesOf(scope), { indent });
+    const lines = linesOf(scope);
     addBlankLines(scope, lines, blankLines);
     restoreBlocks(scope, lines, spacing, keepLines);
   }

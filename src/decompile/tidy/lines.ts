@@ -128,6 +128,12 @@ export class Lines {
     if (statement.kind === "Match") parts.push(statement.subject);
     else forEachPart(statement, (part) => parts.push(part));
     const inner = this.around(parts);
+    const first =
+      statement.kind === "Assign" && statement.targets[0].kind === "Tuple" ? statement.targets[0].elts[0] : undefined;
+    if (first && Number.isNaN(this.ofNode(first).column)) return { ...inner, column: Number.NaN };
+    // The `raise` of `assert False` can have the place of the `False`.
+    if (statement.kind === "Assert" && statement.test.offset === undefined && widthOf(own) <= "False".length)
+      return union(inner, { ...own, column: own.column - "assert ".length });
     const isWhole = statement.kind === "Assert" ? statement.test.offset === undefined : this.returnsDirectly(statement);
     if (Number.isNaN(inner.line) || (isWhole && own.line <= inner.line)) return union(inner, own);
     const nots = "test" in statement ? "not ".length * firstOperand(statement.test)[1] : 0;

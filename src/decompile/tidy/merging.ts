@@ -25,7 +25,7 @@ function restoreSameNames(node: StmtOf<"ImportFrom" | "Import">, lines: Lines): 
     node.names.length === 1 &&
     span.endLine === span.line + 2 &&
     span.column + width <= USUAL_WIDTH &&
-    span.column + fullWidth > USUAL_WIDTH;
+    span.column + fullWidth >= USUAL_WIDTH;
   if (widthOf(span) === fullWidth || isWrapped) for (const alias of plain) alias.asname = alias.name;
 }
 
@@ -53,13 +53,6 @@ export function mergeStatements(block: Stmt[], lines: Lines): void {
       node.items.push(...inner.items);
       node.body = inner.body;
     }
-    if (
-      node.kind === "While" &&
-      node.test.kind === "Constant" &&
-      node.test.value === true &&
-      widthOf(lines.at(node)) === 1
-    )
-      node.test = { kind: "Constant", value: 1n };
   }
   block.length = kept;
   for (const node of block) if (node.kind === "Import" || node.kind === "ImportFrom") restoreSameNames(node, lines);

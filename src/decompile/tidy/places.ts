@@ -54,6 +54,7 @@ class Placer {
     if (!place || this.isFolded(node)) return undefined;
     if (node.kind === "Return" && node.value && this.at(node.value.offset) && !this.lines.returnsDirectly(node))
       return undefined;
+    if ("generators" in node) return this.at(this.startOfDisplay(node.offset)) ?? place;
     if (!nodesKeepLines) {
       if (node.kind === "Dict" && !buildsMapFromStack) return place;
       // A tuple that is folded in the finished bytecode takes the line of its last item.
@@ -121,6 +122,15 @@ class Placer {
     return node.kind === "AnnotationText" || (loaded !== node.value && kindOf(node.value) !== "frozenset");
   }
 
+  /** An inlined comprehension builds its empty display before its loop: on 2.7, before it works out what to loop over. */
+  private startOfDisplay(loop: number | undefined): number | undefined {
+    for (let back = 1; back <= (this.code.version.inlinesComprehensions ? 4 : 100); back++) {
+      const each = this.instructions.at(loop, -back);
+      if (each && /^BUILD_(LIST|SET|MAP)$/.test(each.opcode.name) && each.arg === 0) return each.offset;
+    }
+    return undefined;
+  }
+
   /** An instruction that has the node's own line, where the one that completes it need not. */
   private firstOwnOffset(node: Stmt | Expr): number | undefined {
     const { instructions } = this;
@@ -131,10 +141,6 @@ class Placer {
     // Only where it gives a value. The jumps of a test can have the line of anything around it.
     const copies = [-1, -2].some((back) => instructions.at(branch?.offset, back)?.opcode.name === "COPY");
     if (branch) return copies || branch.opcode.name.endsWith("_OR_POP") ? branch.offset : undefined;
-    // An inlined comprehension builds its display shortly before its loop.
-    const start = "generators" in node ? [-1, -2, -3, -4].map((back) => instructions.at(node.offset, back)) : [];
-    if ("generators" in node)
-      return start.find((each) => each?.opcode.name.startsWith("BUILD_") && each.arg === 0)?.offset;
     const before = node.kind === "Tuple" ? instructions.at(node.elts[0]?.offset, -1) : undefined;
     return before?.opcode.name.startsWith("UNPACK_") ? before.offset : undefined;
   }
@@ -146,8 +152,8 @@ function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<
     (part) => !node.generators.some(({ iter, target, ifs }) => [iter, target, ...ifs].includes(part as Expr)),
   );
   let loopLine = 0;
-  for (const { target, ifs } of node.generators)
-    for (const part of [target, ...ifs])
+  for (const { target, iter, ifs } of node.generators)
+    for (const part of [target, iter, ...ifs])
       walk(part, (each) => (loopLine = Math.max(loopLine, places.get(each)?.line ?? 0)));
   for (const part of [element, ...others])
     walk(part, (each) => void ((places.get(each)?.line ?? 0) <= loopLine && places.delete(each)));
@@ -157,12 +163,15 @@ function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<
 }
 
 /** Unless lines are to be kept, only literals need places, for their widths. */
-export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
+export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
   const places = new Map<object, Place>();
   const placers = new Map<CodeObject, Placer>();
   const nodes: SyntaxNode[] = [];
+  // These are stored on the line of their `except`.
+  const clauseTargets = new Set<SyntaxNode | null>();
   if (!keepLines && !tree.code.version.hasExceptionTable) return places;
   walkInCode(tree, (node, code) => {
+    if (clauseTargets.has(node)) return;
     if (!placers.has(code)) placers.set(code, new Placer(code));
     const placer = placers.get(code) as Placer;
     const field = node.kind === "FormattedValue" && !keepLines && placer.at(node.value.offset);
@@ -175,12 +184,13 @@ export function findPlaces(tree: Tree, keepLines = true): Map<object, Place> {
     for (const handler of node.kind === "Try" ? node.handlers : []) {
       const own = placer.at(handler.offset);
       if (own) places.set(handler, own);
+      clauseTargets.add(handler.target);
     }
     nodes.push(node);
   });
   // The call of a method has the line of the method's name, though it starts with its owner.
   for (const node of nodes.reverse()) {
-    if ("generators" in node && node.code && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
+    if ("generators" in node && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
     const [own, first] = [places.get(node), places.get(leftmostPart(node) as Expr)];
     if (own && first && first.line < own.line) places.set(node, { ...own, line: first.line });
   }

@@ -22,10 +22,10 @@ function isLikelyReturn(before: readonly Stmt[], parent: Stmt | undefined, retur
   return returnsValues || !(previous.kind === "Assign" && previous.targets[0].kind === "Attribute");
 }
 
-/** `pass` is as wide as `None`, but leaves no room for `return` between its column and that of its block's header. */
-function isReturnByColumns(span: Span, headerColumn: number): boolean {
+/** `pass` is as wide as `None`, but stands where its block starts, with no room for `return` before it. */
+function isReturnByColumns(span: Span, blockColumn: number): boolean {
   if (widthOf(span) !== "None".length) return widthOf(span) === "return".length;
-  return span.column - headerColumn > "return ".length;
+  return span.column - blockColumn > "None".length;
 }
 
 function settleLastStatements({ body, code }: FunctionDef, start: Span, lines: Lines, returnsValues: boolean): void {
@@ -38,10 +38,11 @@ function settleLastStatements({ body, code }: FunctionDef, start: Span, lines: L
       if (last.kind === "Pass") block.push(last);
       continue;
     }
-    const header = parent ? lines.ofHeader(parent) : start;
-    const headerColumn = header.endLine === lines.at({ offset }).line ? header.endColumn + 1 : header.column;
+    const header = parent ? lines.ofHeader(parent) : { ...start, endLine: start.line, endColumn: Number.NaN };
+    const blockColumn =
+      header.endLine === lines.at({ offset }).line ? header.endColumn + ": ".length : header.column + lines.indent;
     const isWritten = lines.hasColumns
-      ? isReturnByColumns(lines.at({ offset }), headerColumn)
+      ? isReturnByColumns(lines.at({ offset }), blockColumn)
       : isLikelyReturn(block, parent, returnsValues);
     if (lines.hasColumns && block.length > 0 && lines.at({ offset }).line <= lines.lastLine(block[block.length - 1]))
       continue;

@@ -25,7 +25,13 @@ export function printArguments(args: readonly Expr[], keywords: readonly Keyword
     const names = keywords.flatMap(({ arg }) => arg ?? []);
     if (new Set(names).size < names.length) throw new Unprintable("a call repeats a keyword");
   }
-  const star = !context.features.keywordFollowsStar && args.at(-1)?.kind === "Starred" ? items.splice(-1) : [];
+  const last = args.at(-1);
+  const lineOf = (node: Expr | undefined): number =>
+    (context.options.keepLines && node && context.placeOf(node)?.line) || Number.NaN;
+  const comesLast =
+    last?.kind === "Starred" &&
+    (!context.features.keywordFollowsStar || lineOf(last.value) > lineOf(keywords[0]?.value));
+  const star = comesLast ? items.splice(-1) : [];
   for (const keyword of keywords)
     items.push(...(keyword.arg === null ? star.splice(0) : []), printKeyword(keyword, context));
   items.push(...star);

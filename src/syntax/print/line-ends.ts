@@ -20,10 +20,12 @@ function fitStrings(run: readonly Token[], room: number): number {
 }
 
 /** The break that the node after a run begins the line of, if nothing closes between them. */
-function lastBreak(run: readonly Token[]): Break | undefined {
+function lastBreak(run: readonly Token[], { mark, takesBrackets }: Edge): Break | undefined {
   const last = run.findLast((token) => token.kind === "break" || lineEndsIn(token) > 0);
   if (last?.kind !== "break") return undefined;
-  return last.role !== "close" || last.group?.breaks[0].lineEnds ? last : undefined;
+  if (last.role !== "close") return last;
+  // A node that can have no brackets of its own goes below with the one before it, as in `) -> int:`.
+  return last.group && (last.group.breaks[0].lineEnds > 0 || (mark.isExpression && !takesBrackets)) ? last : undefined;
 }
 
 /** Gives its items a line each, or as few to a line as the room allows. Returns the line ends that it takes. */
@@ -60,7 +62,7 @@ function reach(run: readonly Token[], edge: Edge, wanted: number): number {
   // A literal that is pinned by its end is moved by its start.
   const start = edge.kind === "end" ? run.findLastIndex((token) => "mark" in token && token.mark === edge.mark) : -1;
   const before = start < 0 ? run : run.slice(0, start);
-  const place = lastBreak(before) ?? (run[start] as Edge | undefined) ?? edge;
+  const place = lastBreak(before, edge) ?? (run[start] as Edge | undefined) ?? edge;
   const own = start < 0 ? undefined : run.slice(start).find((token) => token.kind === "open");
   const inside = own?.kind === "open" && isLongDisplay(own.group) ? wrap(own.group, spare) : 0;
   if (inside === spare) return wanted;

@@ -7,9 +7,10 @@ const grouped = (digits: string, size: number): string => digits.replace(new Reg
 export function integerSpellings(size: bigint, isMask: boolean): string[] {
   const digits = size.toString(16).toUpperCase();
   const [hex, octal, decimal] = [`0x${digits}`, `0o${size.toString(8)}`, grouped(String(size), 3)];
+  // The mode of a file.
+  if (/^0o[4-7][04-7]{2}$/.test(octal) && !isMask) return [octal];
   // Folded arithmetic has the width of the whole, as `60 * 60` or `1 << 4` has, so such values get no odd spelling.
   if (size % 10n === 0n && size >= 60n && !isMask) return size % 1000n === 0n ? [decimal] : [];
-  if (/^0o[4-7][04-7]{2}$/.test(octal) && !isMask) return [octal];
   const isPowerOfTwo = size > 0n && (size & (size - 1n)) === 0n;
   const shift = isPowerOfTwo ? [`1 << ${size.toString(2).length - 1}`] : [];
   const padded = [2, 4, 8, 16].map((count) => `0x${digits.padStart(count, "0")}`);
