@@ -102,6 +102,15 @@ const FORMATS: Readonly<Record<string, Format>> = {
     make: (sample, random) => mutateBytes(writePyc(renumber(sample, shuffledTable(sample.version, 1))), random),
     read(input, { version }): CodeObject[] {
       recognize(input, { opcodes: shuffledTable(version, 1) });
+      return [];
+    },
+  },
+  "opcode table": {
+    make(sample: CodeObject, random: Random): Uint8Array {
+      const json = JSON.stringify(shuffledTable(sample.version, 1));
+      return random.below(2) > 0 ? Buffer.from(mutateText(json, random)) : mutateBytes(writePyc(sample), random);
+    },
+    read(input): CodeObject[] {
       readOpcodeTable(input);
       return [];
     },

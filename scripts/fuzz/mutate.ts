@@ -71,6 +71,7 @@ export function mutateText(text: string, random: Random): string {
   const pieces = byLines ? text.split(/(?<=\n)/) : (text.match(/\s*(?:"[^"\n]*"|[\w.+-]+|\S)|\s+/g) ?? []);
   const isNumber = (piece: string): boolean => /^\s*-?\d+$/.test(piece);
   random.repeat(undefined, () => {
+    if (pieces.length === 0) return undefined;
     const at = random.below(pieces.length);
     const numberAt = pieces.findIndex((piece, index) => index >= at && isNumber(piece));
     random.pick([
