@@ -8,7 +8,8 @@ class Subject(object):
 
     def __init__(self, statement, setup, code, module):
         self.statement, self.setup = statement, setup
-        self.namespace = {"__name__": "__timed__", "_code": code}
+        # Before 3.10, a function gets no built-ins unless its globals name them.
+        self.namespace = {"__name__": "__timed__", "__builtins__": __builtins__, "_code": code}
         if code is not None:
             eval(compile(setup, "<setup>", "exec"), self.namespace)
             self.setup = "pass"
