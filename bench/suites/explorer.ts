@@ -109,8 +109,9 @@ async function visitLargeModules(page: Page): Promise<void> {
     await page.keyboard.press("Enter");
     await page.locator("#source-title", { hasText: new RegExp(`Python .*${name.replace(".", "/")}`) }).waitFor();
     for (const tab of ["Strings", "Files", "Assembly", "Reach", "Fields", "Graph", "Compare", "Overview", "Bytecode"]) {
-      await page.getByRole("tab", { name: tab }).click();
-      if (tab === "Assembly") await page.getByText("The verifier accepts this.").waitFor();
+      // A search by role would walk the whole page, on its main thread.
+      await page.locator(`#tab-${tab.toLowerCase()}`).click();
+      if (tab === "Assembly") await page.locator("#view-assembly .status", { hasText: "accepts" }).waitFor();
       if (tab === "Graph") await page.locator(".picture svg").waitFor();
       if (tab === "Compare") await page.locator(".outcome .badge").waitFor();
     }

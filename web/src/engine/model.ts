@@ -108,7 +108,7 @@ export interface Contents {
 }
 
 /** `source` is a module that needs no decompiling. */
-export type Outcome = DecompileVerdict | "rewritten" | "source" | "unreadable";
+export type Outcome = DecompileVerdict | "source" | "unreadable";
 
 export interface Progress {
   /** How many modules the index has seen. */

@@ -1,8 +1,9 @@
-import type { AlignedInstruction, Verdict } from "pyckit";
+import type { AlignedInstruction, AlignedRow, Verdict } from "pyckit";
 import { badge, coalesced, h, messageOf, say } from "../dom.js";
 import type { ComparedFunction, Rival } from "../engine/model.js";
 import { describeMark, type OpenModule } from "../open-module.js";
 import type { State } from "../state.js";
+import { appendInParts } from "../widgets/parts.js";
 import { Editor } from "./editor.js";
 import { pythonOptions, type Session, type View } from "./view.js";
 
@@ -13,8 +14,6 @@ const MEANINGS: Readonly<Record<Verdict, string>> = {
 };
 /** Further functions are drawn when they are opened. */
 const OPEN_AT_FIRST = 8;
-/** A long function is drawn in parts, so that the page stays responsive. */
-const ROWS_AT_ONCE = 200;
 
 function side(instruction: AlignedInstruction | undefined, change: string | undefined): HTMLElement {
   if (!instruction) return h("td");
@@ -32,17 +31,11 @@ function drawFunction({ qualname, verdict, reason, rows }: ComparedFunction, isO
   const details = h("details", { open: isOpen }, [
     h("summary", { title: reason }, [h("code", {}, qualname), badge(verdict), counts]),
   ]);
-  const draw = (from = 0): void => {
-    const lines = rows
-      .slice(from, from + ROWS_AT_ONCE)
-      .map(({ left, right, isSame }) =>
-        h("tr", {}, [side(left, isSame ? undefined : "removed"), side(right, isSame ? undefined : "added")]),
-      );
-    details.append(h("div", { class: "part" }, [h("table", {}, lines)]));
-    if (from + ROWS_AT_ONCE < rows.length) setTimeout(() => details.isConnected && draw(from + ROWS_AT_ONCE));
-  };
+  const drawRow = ({ left, right, isSame }: AlignedRow): HTMLElement =>
+    h("tr", {}, [side(left, isSame ? undefined : "removed"), side(right, isSame ? undefined : "added")]);
+  const draw = (): HTMLElement => appendInParts(details, rows, (part) => h("table", {}, part.map(drawRow)));
   if (isOpen) draw();
-  else details.addEventListener("toggle", () => draw(), { once: true });
+  else details.addEventListener("toggle", draw, { once: true });
   return details;
 }
 

@@ -1,6 +1,7 @@
 import { button, h, messageOf, say } from "../dom.js";
 import type { Listing } from "../engine/model.js";
 import type { OpenModule } from "../open-module.js";
+import { GraphLabels } from "./graph-labels.js";
 import type { Session, View } from "./view.js";
 
 const ZOOM_STEP = 1.25;
@@ -22,6 +23,7 @@ export class GraphView implements View {
   private readonly status = h("p", { class: "status" });
   private shown: { listing: Listing; key: string } | undefined;
   private module: OpenModule | undefined;
+  private labels: GraphLabels | undefined;
   private camera = { x: 0, y: 0, scale: 1 };
 
   constructor(session: Session) {
@@ -59,7 +61,9 @@ export class GraphView implements View {
       // The library escapes every name in the picture.
       const text = await engine.graph(state.chosen, this.exceptions.checked);
       if (shown !== this.shown) return;
-      this.picture.replaceChildren(new DOMParser().parseFromString(text, "image/svg+xml").documentElement);
+      const drawing = new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+      this.labels = new GraphLabels(drawing);
+      this.picture.replaceChildren(drawing);
       say(this.status, HINT);
       this.fit(0.75);
     } catch (error) {
@@ -108,5 +112,6 @@ export class GraphView implements View {
   private move(x: number, y: number, scale: number): void {
     this.camera = { x, y, scale };
     this.picture.style.transform = `translate(${x}px, ${y}px) scale(${scale})`;
+    this.labels?.show(-y, innerHeight, scale);
   }
 }
