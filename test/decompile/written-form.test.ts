@@ -182,7 +182,7 @@ def loops(items):
     else:
         use(value)
     while 1:
-        if poll():
+        if poll("now"):
             break
     return value
 `;
