@@ -41,12 +41,13 @@ async function rewritten(code: CodeObject): Promise<string | undefined> {
   return lost[0] ?? (difference ? JSON.stringify(difference) : undefined);
 }
 
-async function built(seed: number, version: string): Promise<string | undefined> {
+async function built(seed: number, runtime: Runtime): Promise<string | undefined> {
+  const version = runtime.version.name;
   const { node } = randomProgram(seed, version, { depth: 2 + (seed % 3), unwinding: seed % 4 > 0 });
   const code = assemble(build(version, node));
   const result = decompile(code);
   if (result.verdict === "partial") return lossIn(result);
-  const [expected, actual] = await runPrograms(version, [code, result.source]);
+  const [expected, actual] = await runPrograms(version, [code, await runtime.compile(result.source)]);
   return expected === actual ? undefined : `${result.verdict} source behaves differently`;
 }
 
@@ -73,7 +74,7 @@ export default function sweep(args: string[]): Promise<boolean> {
         await attempt("random programs, with every body rewritten", sources),
         await attempt(
           "the builder's random programs",
-          seeds.map((seed) => [`seed ${seed}`, () => built(seed, runtime.version.name)]),
+          seeds.map((seed) => [`seed ${seed}`, () => built(seed, runtime)]),
         ),
         await attempt(
           "library files after optimize --aggressive",

@@ -12,6 +12,7 @@ import {
   type Step,
   skipIdle,
   skipOptional,
+  stepAbove,
   successor,
 } from "../steps/step.js";
 import { areCopies, isJumpingFinally, skipDrop } from "./finally-copies.js";
@@ -206,6 +207,10 @@ export class Edges {
     // The second of the two jumps that the compiler made of one.
     if (from.step.lostHandler && step.op === "JUMP" && step.handler === null) return false;
     if (step.startsLine && step.line > from.step.line) return true;
+    // A test that jumped back by itself would have lost its handler, so this is a `continue`.
+    const isJumpBack = step.op === "JUMP" && (step.next?.index ?? 0) < step.index && stepAbove(step) === from.step;
+    if (isJumpBack && from.op === "BRANCH" && this.features.losesHandlers && step.handler && !from.step.lostHandler)
+      return true;
     // The line of `while True`, which keeps the loop apart from one that its body begins with.
     if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.features.copiesLoopTests) return true;
     const [before, own] = [from.step.position, step.position];

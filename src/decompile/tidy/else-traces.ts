@@ -70,7 +70,8 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
   });
   for (const { at, node, gap } of open) {
     // In `if a: return b` and `else: return c`, the `else` takes no line.
-    const isTerse = owesElse && block[at + 1].kind !== "If" && lines.lastLine(node) === lines.firstLine(node);
+    const isTerse =
+      owesElse && node.kind === "If" && block[at + 1].kind !== "If" && lines.lastLine(node) === lines.firstLine(node);
     if (!(gap >= 1 || isTerse)) continue;
     const jump = jumpOverElse(node, lines);
     const count = jump ? countBefore(jump, block, at, lines) : hidesJump(node, lines) ? guess(node, at) : 0;

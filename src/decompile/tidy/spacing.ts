@@ -2,6 +2,7 @@
 // For the source to compile to the same bytecode, it must have such a gap exactly where the original had one.
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { isTuple } from "../../marshal/values.js";
 import type { Stmt, Tree } from "../../syntax/ast.js";
 import type { Gap, PrintOptions } from "../../syntax/print/index.js";
 import { blocksOf } from "../../syntax/walk.js";
@@ -21,7 +22,22 @@ export function endsInDeadCode({ code, version }: CodeObject): boolean {
 
 /** Whether the optimiser left this code as it was compiled. */
 export function skipsOptimizer(code: CodeObject): boolean {
-  return code.linetable.includes(TOO_FAR) || code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code);
+  if (code.linetable.includes(TOO_FAR) || code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code)) return true;
+  return code.version.features.hasFragilePeephole && code.linetable.length === 0 && isPlainlyUnoptimized(code);
+}
+
+/** Where the lines have been stripped, a lookup of `None` or a tuple of constants tells that there was a gap. */
+function isPlainlyUnoptimized({ code, names, consts, version }: CodeObject): boolean {
+  const cursor = new InstructionCursor(code, version);
+  // A tuple of tuples is left unfolded anyway.
+  const loadsLiteral = (): boolean => cursor.opcode.name === "LOAD_CONST" && !isTuple(consts[cursor.arg]);
+  for (let constants = 0; cursor.next(); constants = loadsLiteral() ? constants + 1 : 0) {
+    const { opcode, arg } = cursor;
+    if (/^LOAD_(NAME|GLOBAL)$/.test(opcode.name) && names[arg] === "None") return true;
+    // Short code can have no lines because it stood on one, and its constants may be half folded.
+    if (opcode.name === "BUILD_TUPLE" && arg <= constants && (arg === 0 || code.length > TOO_FAR)) return true;
+  }
+  return false;
 }
 
 /** Whether the optimiser would have changed more than jumps. It errs towards yes. */
