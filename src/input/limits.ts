@@ -17,7 +17,7 @@ export const MAX_HELD_BYTES = 64 * MIB;
 /** How far back compressed data may refer. `zstd` itself refuses more unless it is asked. */
 export const MAX_WINDOW_BYTES = 128 * MIB;
 /** What is kept of the small files that pass in a stream. */
-const MAX_KEPT_BYTES = 96 * MIB;
+const MAX_KEPT_BYTES = 64 * MIB;
 export const MAX_ARCHIVE_DEPTH = 4;
 export const MAX_MEMBERS = 200_000;
 

@@ -75,6 +75,15 @@ test("other commands take the folder or the executable, and a folder of source",
   expect(pyckit(["dis", "--list", "."], { cwd: scratch({ "a.py": "", "b.txt": "" }) }).stdout).toBe("a.py\n");
 });
 
+test("find --own leaves out what belongs to the system", () => {
+  const cwd = scratch({ "etc/hosts": "", "usr/share/tool.pyc": pyc, "app/main.pyc": pyc });
+  expect(
+    pyckit(["find", ".", ".", "--own", "--json"], { cwd })
+      .records()
+      .map(({ module }) => module),
+  ).toEqual(["main"]);
+});
+
 test("decompile gives the plain name to the cache of the newest source, and names the other", () => {
   const at = (name, mtime) =>
     writePyc({ code: readPyc(loadFixture(name, "walrus").bytes).code, header: { kind: "timestamp", mtime } });

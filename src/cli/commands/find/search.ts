@@ -33,7 +33,8 @@ function nameFromPath(path: string): string {
 async function knownModules(spec: InputSpec): Promise<Map<string, Known>> {
   try {
     const located = spec.kind === "path" ? await readProgram(spec) : undefined;
-    return new Map(located?.program.modules.map((module) => [nameFromPath(module.member), module]));
+    // A whole module would keep what was unpacked for it in memory.
+    return new Map(located?.program.modules.map(({ member, name, owner }) => [nameFromPath(member), { name, owner }]));
   } catch (error) {
     if (error instanceof PyckitError) return new Map();
     throw error;
@@ -86,12 +87,14 @@ export async function search(
     if (options.json) context.printJson({ file, error: message });
   };
   for (const spec of specs) {
+    const modules = await knownModules(spec);
     const plan = await planInputs([spec], options).catch((error: unknown) => fail(spec.name, error));
-    const known = plan && (plan.isBatch || options.member) ? await knownModules(spec) : new Map<string, Known>();
+    const known = plan && (plan.isBatch || options.member) ? modules : new Map<string, Known>();
     for (const entry of plan?.entries ?? []) {
       const {
         name: module = spec.kind === "module" ? spec.name : nameFromPath(entry.relative || entry.name),
-        owner = "own",
+        // What has no place in a known program is the system's.
+        owner = known.size === 0 ? "own" : undefined,
       } = lookUp(known, spec, entry) ?? {};
       if (stdout.isClosed || (options.own && owner !== "own")) continue;
       try {
