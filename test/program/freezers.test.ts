@@ -104,7 +104,9 @@ test.each(having("pytest"))("the caches of pytest in %s", (name) => {
   const folder = copyOf(TESTS);
   run(folder, "pytest", "--collect-only", "-W", "ignore");
   const restored = pyckit(["restore", "__pycache__", "-o", "out", "--json", "--python", python], { cwd: folder });
-  expect(restored.records()[0].modules).toMatchObject([{ file: "test_asserts.py", verdict: "verified" }]);
+  expect(restored.records()[0].modules).toMatchObject([
+    { file: "test_asserts.py", verdict: "verified", checkedWith: expect.stringMatching(/^3\./) },
+  ]);
   const [found, original] = ["out/test_asserts.py", "test_asserts.py"].map((path) =>
     readFileSync(join(folder, path), "utf8"),
   );

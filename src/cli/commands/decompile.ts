@@ -16,7 +16,8 @@ interface Options {
 /** More than these are left to the comments in the source. */
 const MOST_MESSAGES = 10;
 
-const CHECKED_WITH = "checked with Python ";
+/** The start of the name of the tally that counts an interpreter's verdicts. */
+export const CHECKED_WITH = "checked with Python ";
 
 /** The versions whose missing interpreter has been explained in this thread. */
 const explained = new Set<string>();

@@ -54,10 +54,15 @@ export default plainCommand<RestoreFlags>({
     const project = planProject(program, options);
     checkRestorable(program, project, name);
     const all = { ...options, ...(await context.opcodeOptions(inputs, [], options)) };
-    const { verdicts, status } = await writeProject(project.files, { ...located, name, output }, all, context);
+    const { verdicts, judges, status } = await writeProject(project.files, { ...located, name, output }, all, context);
     const modules = project.files.filter(({ kind }) => kind === "bytecode" || kind === "source");
     if (json) {
-      const records = modules.map((each) => ({ file: each.file, verdict: verdicts.get(each), member: each.member }));
+      const records = modules.map((each) => ({
+        file: each.file,
+        verdict: verdicts.get(each),
+        checkedWith: judges.get(each),
+        member: each.member,
+      }));
       context.printJson({ file: name, ...overviewRecord(program, project), modules: records });
     } else if (!quiet) {
       const counts = [...groupBy(modules, (each) => verdicts.get(each))].map(

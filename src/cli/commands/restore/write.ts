@@ -15,7 +15,7 @@ import { statOf, writeAtomically } from "../../files.js";
 import { type Job, type Outcome, runJob, type Settings } from "../../job.js";
 import type { LocatedProgram } from "../../program.js";
 import { counted, safeName } from "../../terminal.js";
-import decompile from "../decompile.js";
+import decompile, { CHECKED_WITH } from "../decompile.js";
 import type { RestoreFlags } from "../restore.js";
 
 interface Places extends Pick<LocatedProgram, "pathOf"> {
@@ -26,6 +26,8 @@ interface Places extends Pick<LocatedProgram, "pathOf"> {
 
 interface Written {
   readonly verdicts: ReadonlyMap<ProjectFile, RestoreVerdict>;
+  /** The release that gave each verdict. */
+  readonly judges: ReadonlyMap<ProjectFile, string>;
   readonly status: number;
 }
 
@@ -119,9 +121,11 @@ export async function writeProject(
   };
   const command = decompile as FileCommand;
   const runHere = (job: Job): Promise<Outcome> => runJob(job, command, settings, context, 0);
+  const judges = new Map<ProjectFile, string>();
   const { status } = await runEntries(entries, command, settings, runHere, ({ tallies = {} }, index) => {
-    const [verdict] = Object.keys(tallies);
+    const [verdict, judge] = Object.keys(tallies);
+    if (judge) judges.set(compiled[index], judge.slice(CHECKED_WITH.length));
     if (verdict) verdicts.set(compiled[index], verdict as RestoreVerdict);
   });
-  return { verdicts, status: status || Number(failures.size > 0) };
+  return { verdicts, judges, status: status || Number(failures.size > 0) };
 }
