@@ -112,7 +112,7 @@ function compareMember(ours: inspect.Member, theirs: MemberFacts, version: Versi
   const predicates = inspect as unknown as Record<string, (member: inspect.Member) => boolean | undefined>;
   const pairs = Object.entries(theirs.predicates).map(([name, holds]): Pair => [name, predicates[name](ours), holds]);
   pairs.push(["getdoc", inspect.getdoc(ours), theirs.doc]);
-  if (!version.isPython2) pairs.push(["signature", exactText(inspect.signature(ours)), theirs.signature]);
+  if (version.major > 2) pairs.push(["signature", exactText(inspect.signature(ours)), theirs.signature]);
   if (ours.kind === "class") {
     const known = inspect
       .getmro(ours)
@@ -121,7 +121,7 @@ function compareMember(ours: inspect.Member, theirs: MemberFacts, version: Versi
     if (inspect.isclass(ours)) pairs.push(["getmro", known, isWhole ? theirs.mro : theirs.mro?.slice(0, known.length)]);
   } else if (theirs.line === ours.line && theirs.source !== null && ours.role !== "unknown") {
     // 2.7 leaves out a comment at the end of a body.
-    if (!version.isPython2 && ours.name !== "<lambda>")
+    if (version.major > 2 && ours.name !== "<lambda>")
       pairs.push(["getsource", inspect.getsource(ours), theirs.source]);
     pairs.push(["getcomments", inspect.getcomments(ours), theirs.comments]);
   }

@@ -1,4 +1,4 @@
-import { type Instruction, Label } from "../ir/instruction.js";
+import { type Instruction, Label, nameIn } from "../ir/instruction.js";
 import type { Opcode } from "../versions/opcode.js";
 import { explainMissingChoice, explainMissingOpcode } from "../versions/replacements.js";
 import type { Version } from "../versions/version.js";
@@ -36,8 +36,8 @@ export function instructionFault({ op, arg, flags, handler }: Instruction, versi
   if (!opcode) return explainMissingOpcode(op, version);
   const wanted = wantedArgument(opcode, arg);
   if (wanted) return `${op} takes ${wanted}`;
-  if (opcode.argKind === "choice" && !opcode.choices.includes(arg as string)) {
-    return explainMissingChoice(op, arg as string, version);
+  if (opcode.argKind === "choice" && !opcode.choices.includes(nameIn(arg))) {
+    return explainMissingChoice(op, String(arg), version);
   }
   if (flags >>> opcode.flagBits !== 0) return `${op} has no flag ${flags} in Python ${version}`;
   return handler && !version.hasExceptionTable ? `Python ${version} has no exception table` : undefined;

@@ -1,5 +1,5 @@
 import { atLine, type Position } from "../code/position.js";
-import { type Arg, type Handler, type Instruction, type Item, instr, Label } from "../ir/instruction.js";
+import { type Arg, type Handler, type Instruction, type Item, instr, Label, numberIn } from "../ir/instruction.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { instructionFault, opcodeFor } from "./check-instruction.js";
@@ -69,7 +69,7 @@ export class Track {
     const { op, flags, position = this.position } = instruction;
     let { arg, handler = this.handler } = instruction;
     const opcode = opcodeFor(op, this.version) as Opcode;
-    const number = opcode.argKind === "number" ? (arg as number) : flags;
+    const number = opcode.argKind === "number" ? numberIn(arg) : flags;
     const depthAfter = (jumping: boolean): number => {
       const { needs, pops, pushes } = opcode.stackUse(number, jumping);
       if (needs > this.depth) this.#underflow(op, needs);

@@ -1,7 +1,7 @@
 // One module or function being built. Its variables are resolved when the outermost one is finished.
 import { atLine } from "../code/position.js";
 import { type Code, parameterNames } from "../ir/code.js";
-import { type Instruction, type Item, instr, isInstruction, Label, unfuse } from "../ir/instruction.js";
+import { type Instruction, type Item, instr, isInstruction, Label, nameIn, unfuse } from "../ir/instruction.js";
 import { makeFunction } from "../ir/make-function.js";
 import { CodeFlag } from "../versions/flags.js";
 import { Gap, Track } from "./track.js";
@@ -65,10 +65,10 @@ export class Unit {
   /** As in Python, an assignment makes a local and a yield makes a generator even where they cannot run. */
   note(instruction: Instruction): void {
     for (const { op, arg } of unfuse(instruction)) {
-      if (op === "MAKE_CELL") this.#cellsMadeByHand.add(arg as string);
+      if (op === "MAKE_CELL") this.#cellsMadeByHand.add(nameIn(arg));
       if (op === "COPY_FREE_VARS") for (const name of this.nonlocals) this.#cellsMadeByHand.add(name);
-      if (op === "STORE_FAST" || op === "DELETE_FAST" || op === "MAKE_CELL") this.#bound.add(arg as string);
-      else if (op === "STORE_DEREF") this.#storedInCells.add(arg as string);
+      if (op === "STORE_FAST" || op === "DELETE_FAST" || op === "MAKE_CELL") this.#bound.add(nameIn(arg));
+      else if (op === "STORE_DEREF") this.#storedInCells.add(nameIn(arg));
       else if (op === "YIELD_VALUE" || op === "YIELD_FROM") this.#yields = true;
     }
   }
@@ -84,7 +84,7 @@ export class Unit {
     });
     const [cells, free] = [new Set<string>(), new Set(this.nonlocals)];
     for (const { op, arg } of items.filter(isInstruction).flatMap(unfuse)) {
-      const name = arg as string;
+      const name = nameIn(arg);
       if (op === "LOAD_CLOSURE" || header.version.opcode(op)?.argKind === "free")
         (own.has(name) ? cells : free).add(name);
       else if (CELL_OPS.has(op) && !own.has(name) && outer.has(name)) free.add(name);
@@ -111,7 +111,7 @@ export class Unit {
   #resolve(instruction: Instruction, own: ReadonlySet<string>, shared: ReadonlySet<string>): Instruction[] {
     const halves = unfuse(instruction);
     const resolved = halves.map((half) => {
-      const [name, cellOp] = [half.arg as string, CELL_OPS.get(half.op)];
+      const [name, cellOp] = [nameIn(half.arg), CELL_OPS.get(half.op)];
       if (cellOp === undefined) return half;
       if (!shared.has(name)) return own.has(name) || !this.automatic.has(name) ? half : { ...half, op: "LOAD_GLOBAL" };
       if (this.header.version.has(cellOp)) return { ...half, op: cellOp };

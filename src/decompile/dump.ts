@@ -8,6 +8,7 @@ import { buildTree } from "./build-tree.js";
 import type { Block } from "./expressions/block.js";
 import { phrase } from "./expressions/conditions.js";
 import { Unreadable } from "./failure.js";
+import { Rewriter } from "./fallback/tree.js";
 import type { FlowNode, Frame } from "./frames/node.js";
 import type { Outputs, PassName } from "./pipeline.js";
 import type { Region, Step } from "./steps/step.js";
@@ -72,18 +73,24 @@ const PRINTERS: { readonly [Name in PassName]: (output: Outputs[Name], code: Cod
   check: sourceOf,
 };
 
-export const PASS_NAMES = Object.keys(PRINTERS);
+export const PASS_NAMES = [...Object.keys(PRINTERS), "fallback"];
 
 /** What one pass, or `all`, makes of `only` and the code in it, under each reading that is tried. */
 export function dumpPasses(module: CodeObject, wanted: string, only = module): string {
   const [qualnames, shown] = [qualifiedNames(module), qualifiedNames(only)];
   const sections: string[] = [];
-  buildTree(module, (name, output, code) => {
+  const tree = buildTree(module, (name, output, code) => {
     const isFailure = output instanceof Unreadable;
     if (!shown.has(code) || (wanted !== "all" && wanted !== name && !isFailure)) return;
     sections.push(
       `== ${name}: ${qualnames.get(code)}\n${isFailure ? `failed: ${output.message}` : PRINTERS[name](output, code)}\n`,
     );
   });
+  if (wanted === "all" || wanted === "fallback") {
+    new Rewriter(module, new Map(), (code, body) => {
+      const text = body instanceof Unreadable ? `failed: ${body.message}` : sourceOf(body, code);
+      if (shown.has(code)) sections.push(`== fallback: ${qualnames.get(code)}\n${text}\n`);
+    }).mend(tree);
+  }
   return sections.join("\n");
 }

@@ -1,10 +1,11 @@
 // Bytecode as a graph of actions, with everything that the layout of the source decides taken out.
+
 import { labelPlaces } from "../ir/compare.js";
-import { type Instruction, inPlaceOf, Label, unfuse } from "../ir/instruction.js";
+import { valueIn } from "../ir/constants.js";
+import { type Instruction, inPlaceOf, Label, numberIn, unfuse } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { valueKey } from "../marshal/equality.js";
-import type { PyValue } from "../marshal/values.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { type Action, NOWHERE, PASS } from "./action.js";
@@ -46,7 +47,7 @@ const IGNORES_HANDLER = new Set(["LOAD_CONST", "POP_TOP", "RETURN_VALUE", "SWAP"
 function simplify(instruction: Instruction): Instruction[] {
   const { op, arg } = instruction;
   if (op === "RETURN_CONST") return [inPlaceOf(instruction, "LOAD_CONST", arg), inPlaceOf(instruction, "RETURN_VALUE")];
-  if (op === "LOAD_SMALL_INT") return [inPlaceOf(instruction, "LOAD_CONST", BigInt(arg as number))];
+  if (op === "LOAD_SMALL_INT") return [inPlaceOf(instruction, "LOAD_CONST", BigInt(numberIn(arg)))];
   const halves = unfuse(instruction);
   if (halves.length === 1) return halves;
   const pair = instruction.index as number;
@@ -76,7 +77,7 @@ export function operandOf(
     case "jump":
       return "";
     case "const":
-      return arg instanceof CodeObject ? "code" : valueKey(arg as PyValue);
+      return arg instanceof CodeObject ? "code" : valueKey(valueIn(arg));
     case "local":
     case "free":
       return slots[index as number];

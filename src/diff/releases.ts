@@ -1,6 +1,6 @@
 // What the patch releases of one version compile differently, to the same effect. Each rule rewrites one release's
 // form into the other's. A difference that comes from a mended bug of the compiler has no rule, and is reported.
-import { ArgFlag } from "../ir/instruction.js";
+import { ArgFlag, numberIn } from "../ir/instruction.js";
 import { valueKey } from "../marshal/equality.js";
 import type { Version } from "../versions/version.js";
 import { type Action, NOWHERE, PASS } from "./action.js";
@@ -31,7 +31,7 @@ function isIteratorAlready(start: number, { above }: Listing): boolean {
   if (above(start)?.op === "GET_ITER" || is(start, /^LOAD_FAST$/, ".0")) return true;
   if (!is(start, /^SWAP$/, 2) || !is(start - 1, /^BUILD_(LIST|SET|MAP)$/, 0)) return false;
   let at = start - 2;
-  let saved = above(at)?.op === "SWAP" ? (above(at--)?.instruction.arg as number) - 1 : 0;
+  let saved = above(at)?.op === "SWAP" ? numberIn(above(at--)?.instruction.arg) - 1 : 0;
   for (; /^(LOAD_FAST_AND_CLEAR|MAKE_CELL)$/.test(above(at)?.op ?? ""); at--)
     if (above(at)?.op === "LOAD_FAST_AND_CLEAR") saved--;
   return saved === 0 && above(at)?.op === "GET_ITER";
@@ -47,10 +47,10 @@ const dropSecondGetIter: Rule = (at, listing) => {
 /** In `f"{x:{width}}"`, an empty string after the last field adds nothing to the format spec. */
 const dropEmptyTail: Rule = (at, { actions, above }) => {
   const { op, instruction } = actions[at];
-  if (op !== "FORMAT_VALUE" || !((instruction.arg as number) & HAS_FORMAT_SPEC)) return;
+  if (op !== "FORMAT_VALUE" || !(numberIn(instruction.arg) & HAS_FORMAT_SPEC)) return;
   const [join, tail, field] = [above(at), above(at - 1), above(at - 2)];
   if (join?.op !== "BUILD_STRING" || tail?.op !== "LOAD_CONST" || tail.instruction.arg !== "") return;
-  const parts = (join.instruction.arg as number) - 1;
+  const parts = numberIn(join.instruction.arg) - 1;
   if (field?.op !== "FORMAT_VALUE" || parts < 1) return;
   drop(tail);
   if (parts === 1) drop(join);

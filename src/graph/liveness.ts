@@ -1,6 +1,6 @@
 import { expectArgument } from "../arguments.js";
 import { firstWhere } from "../bisect.js";
-import { unfuse } from "../ir/instruction.js";
+import { nameIn, unfuse } from "../ir/instruction.js";
 import { type BasicBlock, type ControlFlowGraph, type InstructionRef, indexIn } from "./graph.js";
 import { depthFirst } from "./search.js";
 
@@ -35,7 +35,7 @@ function findVariables({ code, instructions }: ControlFlowGraph): Map<string, Va
     const kind = code.version.opcode(instruction.op)?.argKind;
     if (kind !== "local" && kind !== "localPair") continue;
     for (const { op, arg } of unfuse(instruction)) {
-      const name = arg as string;
+      const name = nameIn(arg);
       if (cells.has(name)) continue;
       if (!variables.has(name)) variables.set(name, { name, bit: variables.size, accesses: [] });
       variables.get(name)?.accesses.push({ at, reads: op !== "STORE_FAST" });

@@ -4,7 +4,7 @@ import { CodeFlag } from "../versions/flags.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { sameCode } from "./compare.js";
 import { findMatches, inherit, type Pattern, spanOf } from "./edit.js";
-import { type Constant, type Instruction, type Item, isInstruction, Label } from "./instruction.js";
+import { type Constant, constantIn, type Instruction, type Item, isInstruction, Label } from "./instruction.js";
 
 /** The names in a signature. Defaults and annotations belong to the function, not to its code. */
 export interface Parameters {
@@ -265,7 +265,7 @@ export class Code implements CodeAttributes {
     };
     const code = this.mapInstructions((instruction) => {
       if (this.version.opcode(instruction.op)?.argKind !== "const") return undefined;
-      const arg = edited(instruction.arg as Constant);
+      const arg = edited(constantIn(instruction.arg) ?? null);
       return Object.is(arg, instruction.arg) ? undefined : { ...instruction, arg };
     });
     const table = this.layout.consts ?? [];

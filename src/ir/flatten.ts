@@ -4,7 +4,7 @@ import { explainMissingChoice, explainMissingOpcode } from "../versions/replacem
 import { impliedBits } from "./arguments.js";
 import type { Code } from "./code.js";
 import type { Flat, FlatHandler } from "./flat.js";
-import { ArgFlag, type Constant, type Handler, type Instruction, Label, unfuse } from "./instruction.js";
+import { ArgFlag, type Constant, type Handler, type Instruction, Label, pairIn, unfuse } from "./instruction.js";
 import { canEncodeJump, legalize } from "./legalize.js";
 import { Slots } from "./slots.js";
 import { constantTable, nameTable, type Table } from "./tables.js";
@@ -178,7 +178,7 @@ class Flattener {
       }
       case "choice": {
         const choice = opcode.choices.indexOf(this.text(instruction, arg, "an operator or another choice"));
-        if (choice < 0) this.fail(instruction, explainMissingChoice(op, arg as string, version));
+        if (choice < 0) this.fail(instruction, explainMissingChoice(op, String(arg), version));
         return (choice << opcode.flagBits) | (flags ^ impliedBits(opcode, choice));
       }
       default:
@@ -218,7 +218,7 @@ function splitWideFusions(code: Code): Code {
   const slots = new Slots(code, code.version);
   return code.mapInstructions((instruction) => {
     const isFused = code.version.opcode(instruction.op)?.argKind === "localPair" && Array.isArray(instruction.arg);
-    const isWide = isFused && (instruction.arg as string[]).some((name) => slots.find(name, false, false) > 15);
+    const isWide = isFused && pairIn(instruction.arg).some((name) => slots.find(name, false, false) > 15);
     return isWide ? unfuse(instruction) : undefined;
   });
 }

@@ -80,6 +80,12 @@ export function inPlaceOf({ position, handler, offset }: Instruction, op: string
   return { op, arg, flags, position, handler, offset, index: undefined, prefixes: 0 };
 }
 
+// An argument by its kind, where the opcode says which that is. Any other gives a value that matches nothing.
+export const nameIn = (arg: Arg): string => (typeof arg === "string" ? arg : "");
+export const numberIn = (arg: Arg): number => (typeof arg === "number" || typeof arg === "bigint" ? Number(arg) : 0);
+export const pairIn = (arg: Arg): string[] => (Array.isArray(arg) ? arg.map(nameIn) : []);
+export const constantIn = (arg: Arg): Constant | undefined => (arg instanceof Label ? undefined : arg);
+
 /** Tells an instruction from a label. */
 export function isInstruction(item: Item): item is Instruction {
   return !(item instanceof Label);
@@ -95,6 +101,6 @@ export const FUSED_OPS: ReadonlyMap<string, readonly [string, string]> = new Map
 
 /** A fused instruction as its two halves; any other as itself. */
 export function unfuse(instruction: Instruction): Instruction[] {
-  const names = instruction.arg as readonly string[];
+  const names = pairIn(instruction.arg);
   return FUSED_OPS.get(instruction.op)?.map((op, half) => inPlaceOf(instruction, op, names[half])) ?? [instruction];
 }

@@ -2,7 +2,7 @@ import { expectArgument } from "../arguments.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Code } from "./code.js";
 import { usedLocals } from "./flatten.js";
-import { ArgFlag, type Instruction, type Item, isInstruction, Label } from "./instruction.js";
+import { ArgFlag, type Instruction, type Item, isInstruction, Label, nameIn } from "./instruction.js";
 import { readsOwnLocals } from "./own-locals.js";
 import { Slots } from "./slots.js";
 
@@ -18,7 +18,7 @@ function slotNumbersMatter(code: Code): boolean {
     code.version.opcode(op)?.argKind === "free" &&
     index !== undefined &&
     names[index] === arg &&
-    slots.find(arg as string, true, flags === ArgFlag.FREE) !== index;
+    slots.find(nameIn(arg), true, flags === ArgFlag.FREE) !== index;
   return groups.some((group) => new Set(group).size < group.length) || code.instructions.some(meansOtherSlot);
 }
 

@@ -1,4 +1,4 @@
-import { ArgFlag } from "../ir/instruction.js";
+import { ArgFlag, numberIn } from "../ir/instruction.js";
 import { type Draft, sameHandler } from "./draft.js";
 
 /** A call of a name with positional arguments, and with no jump in it. All are places of instructions. */
@@ -30,7 +30,7 @@ export function callOf(draft: Draft, load: number): CallSite | undefined {
     const { op, arg, flags } = instructions[at];
     if (opcodes[at].flow !== "next" || !sameHandler(instructions[load], instructions[at])) return undefined;
     const { needs, pops, pushes } = opcodes[at].stackUse(
-      opcodes[at].argKind === "number" ? (arg as number) : flags,
+      opcodes[at].argKind === "number" ? numberIn(arg) : flags,
       false,
     );
     if (needs > depth) {

@@ -53,7 +53,8 @@ export class Draft {
   }
 
   targetOf(jump: number): number {
-    return this.placeOf(this.instructions[jump].arg as Label);
+    const { arg } = this.instructions[jump];
+    return arg instanceof Label ? this.placeOf(arg) : -1;
   }
 
   /** The last instruction other than a NOP that always runs just before this one, or -1. */

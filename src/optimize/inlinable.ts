@@ -1,6 +1,7 @@
 import { ControlFlowGraph } from "../graph/graph.js";
 import { parameterNames } from "../ir/code.js";
 import type { Instruction, Item } from "../ir/instruction.js";
+import { nameIn } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag, SUSPENDING_FLAGS } from "../versions/flags.js";
 import { callOf } from "./calls.js";
@@ -39,7 +40,7 @@ function callsOnlyBuiltins(draft: Draft, module: ModuleFacts): boolean {
   const calls = draft.instructions.filter(({ op }) => op.startsWith("CALL"));
   const pureCalls = draft.instructions.filter(
     ({ op, arg }, at) =>
-      op === "LOAD_GLOBAL" && PURE_BUILTINS.has(arg) && !module.isAssigned(arg as string) && callOf(draft, at),
+      op === "LOAD_GLOBAL" && PURE_BUILTINS.has(arg) && !module.isAssigned(nameIn(arg)) && callOf(draft, at),
   );
   return calls.length === pureCalls.length;
 }
@@ -65,7 +66,7 @@ function examine(code: CodeObject, module: ModuleFacts): Inlinable | undefined {
     parameters: parameterNames(draft.code.parameters),
     body: locals.graph.code.body,
     instructions: instructions.filter(({ op }) => op !== "RESUME" && op !== "NOP"),
-    assigned: new Set(instructions.filter(({ op }) => op === "STORE_FAST").map(({ arg }) => arg as string)),
+    assigned: new Set(instructions.filter(({ op }) => op === "STORE_FAST").map(({ arg }) => nameIn(arg))),
   };
 }
 

@@ -1,9 +1,10 @@
 // What the aggressive passes need to know about local variables.
+
 import { ControlFlowGraph } from "../graph/graph.js";
 import { findLiveness, type Liveness } from "../graph/liveness.js";
 import { parameterNames } from "../ir/code.js";
 import { usedLocals } from "../ir/flatten.js";
-import { FUSED_OPS, inPlaceOf, unfuse } from "../ir/instruction.js";
+import { FUSED_OPS, inPlaceOf, nameIn, unfuse } from "../ir/instruction.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { CodeFlag } from "../versions/flags.js";
 import type { Draft } from "./draft.js";
@@ -43,9 +44,9 @@ export class Locals {
     this.maybeUnbound = this.liveness.liveIn(this.graph.entry);
     for (const name of parameters) this.maybeUnbound.delete(name);
     for (const { op, arg } of draft.instructions) {
-      if (op === "DELETE_FAST") this.maybeUnbound.add(arg as string);
+      if (op === "DELETE_FAST") this.maybeUnbound.add(nameIn(arg));
       // An inlined comprehension saves its variable and stores it again, though it may hold nothing.
-      else if (op === "LOAD_FAST_AND_CLEAR") this.special.add(arg as string);
+      else if (op === "LOAD_FAST_AND_CLEAR") this.special.add(nameIn(arg));
     }
   }
 
@@ -58,7 +59,7 @@ export class Locals {
     const { op, arg } = this.graph.instructions[at] ?? {};
     if (!LOCAL_LOADS.has(op)) return false;
     if (!this.graph.code.version.opcode(op)?.canRaise) return true;
-    return !this.special.has(arg as string) && !this.maybeUnbound.has(arg as string);
+    return !this.special.has(nameIn(arg)) && !this.maybeUnbound.has(nameIn(arg));
   }
 }
 
@@ -78,7 +79,7 @@ export function joinFused(draft: Draft): void {
     const [first, second] = [instructions[at - 1], instructions[at]];
     const fused = first.offset === second.offset && !draft.entries[at] && FUSIONS.get(`${first.op},${second.op}`);
     if (!fused) continue;
-    draft.put(at - 1, inPlaceOf(first, fused, [first.arg as string, second.arg as string]));
+    draft.put(at - 1, inPlaceOf(first, fused, [nameIn(first.arg), nameIn(second.arg)]));
     isDropped[at++] = 1;
   }
   draft.drop(isDropped);

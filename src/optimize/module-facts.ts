@@ -2,6 +2,7 @@ import { InstructionCursor } from "../code/decode.js";
 import { findDominators } from "../graph/dominators.js";
 import { ControlFlowGraph } from "../graph/graph.js";
 import type { Instruction } from "../ir/instruction.js";
+import { nameIn } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import type { PyValue } from "../marshal/values.js";
 import { CodeFlag } from "../versions/flags.js";
@@ -73,7 +74,7 @@ export class ModuleFacts {
 
   /** The definition of the global that an instruction reads, unless the instruction is seen to run before it. */
   definitionFor(code: CodeObject, load: Instruction): Definition | undefined {
-    const definition = this.readsGlobal(code, load) ? this.definitions.get(load.arg as string) : undefined;
+    const definition = this.readsGlobal(code, load) ? this.definitions.get(nameIn(load.arg)) : undefined;
     if (!definition || this.deferred.has(code)) return definition;
     const { store } = definition;
     const isLater = (load.position?.line ?? 0) >= (store.position?.line ?? 0);
@@ -128,7 +129,7 @@ export class ModuleFacts {
     const lastStarLine = Math.max(0, ...draft.instructions.filter(isStarImport).map((it) => it.position?.line ?? 0));
     const definitions = new Map<string, Definition>();
     for (const [at, store] of draft.instructions.entries()) {
-      if (!/^STORE_(NAME|GLOBAL)$/.test(store.op) || this.assignments.get(store.arg as string) !== 1) continue;
+      if (!/^STORE_(NAME|GLOBAL)$/.test(store.op) || this.assignments.get(nameIn(store.arg)) !== 1) continue;
       const source = draft.before(at);
       const isName = draft.opAt(source) === "LOAD_NAME";
       const constant = isName ? this.booleanNamed(draft.instructions[source].arg) : draft.constantAt(source);
@@ -136,7 +137,7 @@ export class ModuleFacts {
       const block = graph.blockOf(at);
       if (value === undefined || block.handler || (store.position?.line ?? 0) <= lastStarLine) continue;
       if (returns.every((end) => dominators.dominates(block, end)))
-        definitions.set(store.arg as string, { store, value });
+        definitions.set(nameIn(store.arg), { store, value });
     }
     return definitions;
   }

@@ -35,10 +35,12 @@ export class Rewriter implements Surroundings {
   /** The code to rewrite even if it has an ordinary reading, with the reasons. */
   private readonly rejected: ReadonlyMap<CodeObject, string>;
   private readonly rewritable = new Map<CodeObject, boolean>();
+  private readonly observer: ((code: CodeObject, made: Stmt[] | Unreadable) => void) | undefined;
   private readonly bound: ReadonlySet<string>;
   private readonly mentioned: ReadonlySet<string>;
 
-  constructor(root: CodeObject, rejected: ReadonlyMap<CodeObject, string>) {
+  constructor(root: CodeObject, rejected: ReadonlyMap<CodeObject, string>, observer?: Rewriter["observer"]) {
+    this.observer = observer;
     const all = [...root.walk()];
     this.rejected = rejected;
     this.bound = new Set(all.flatMap(boundNames));
@@ -105,12 +107,17 @@ export class Rewriter implements Surroundings {
     if (fault === undefined || isBug(fault)) return;
     const kind = scope.kind === "Module" ? "module" : scope.kind === "ClassDef" ? "class" : "function";
     try {
-      const body = this.builder.fill(rewrite(this.nested.jobFor(code, kind), this));
+      const body = rewrite(this.nested.jobFor(code, kind), this);
+      this.observer?.(code, body);
+      this.builder.fill(body);
       if (scope.kind === "Module") scope.body = body;
       else this.builder.define(scope, body);
       this.rewritten.set(code, fault);
     } catch (error) {
-      if (error instanceof Unreadable) error.pass = "fallback";
+      if (error instanceof Unreadable) {
+        error.pass = "fallback";
+        this.observer?.(code, error);
+      }
       const failure = unrecovered(code, error);
       if (isLost || this.rejected.has(code) || isBug(failure.reason)) scope.body = [failure];
     }

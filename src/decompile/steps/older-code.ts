@@ -1,4 +1,5 @@
 // Takes out of old code what later compilers keep elsewhere: line numbers, the names of locals, and the parameters.
+import { valueIn } from "../../ir/constants.js";
 import { type Instruction, type Item, inPlaceOf, isInstruction } from "../../ir/instruction.js";
 import { liftAlone } from "../../ir/lift.js";
 import type { CodeObject } from "../../marshal/code-object.js";
@@ -22,7 +23,7 @@ function withNamedLocals(body: readonly Item[]): Item[] {
   let names = new Map<unknown, string>();
   return body.flatMap((item) => {
     if (!isInstruction(item)) return item;
-    if (item.op === "RESERVE_FAST") names = fastNames(item.arg as PyValue);
+    if (item.op === "RESERVE_FAST") names = fastNames(valueIn(item.arg));
     else if (item.op.endsWith("_FAST") && names.has(item.arg)) return { ...item, arg: names.get(item.arg) };
     return item.op === "SET_LINENO" || item.op === "RESERVE_FAST" ? [] : item;
   });

@@ -395,7 +395,7 @@ export abstract class Evaluator implements Host {
         const args = this.#items(node.args, scope);
         const keywords =
           node.keywords.length > 0
-            ? new Map(node.keywords.map(({ arg, value }) => [arg as string, this.evaluate(value, scope)]))
+            ? new Map(node.keywords.map(({ arg, value }) => [arg ?? "", this.evaluate(value, scope)]))
             : NO_KEYWORDS;
         return this.call(callee, args, keywords, scope);
       }

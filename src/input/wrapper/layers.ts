@@ -305,7 +305,7 @@ export class Unwrapper extends Interpreter {
       case "types.CodeType":
       case "new.code": {
         for (const item of args.flat(1)) if (is(item, "payload")) this.#made.delete(item);
-        const made = this.#code(args.map((arg) => storedOf(arg as Value)));
+        const made = this.#code((args as Value[]).map((value) => storedOf(value)));
         this.step("CodeType");
         return made;
       }

@@ -1,5 +1,6 @@
 // Removes values that are pushed only to be popped, and branches on constants with the junk behind them.
 //   LOAD_CONST 1; POP_JUMP_IF_TRUE real; junk; real: LOAD_FAST x   becomes   LOAD_FAST x
+import { nameIn } from "../../ir/instruction.js";
 import { counted, type Draft } from "../draft.js";
 import { findDead } from "../passes/unreachable.js";
 import { countReferences, dropJumpsToNext, endsFlow } from "./layout.js";
@@ -10,7 +11,7 @@ export function alwaysBound({ code, instructions }: Draft): Set<string> {
   const { positionalOnly, positional, keywordOnly } = code.parameters;
   const bound = new Set([...positionalOnly, ...positional, ...keywordOnly]);
   for (const { op, arg } of instructions)
-    if (op === "DELETE_FAST" || op === "LOAD_FAST_AND_CLEAR") bound.delete(arg as string);
+    if (op === "DELETE_FAST" || op === "LOAD_FAST_AND_CLEAR") bound.delete(nameIn(arg));
   return bound;
 }
 

@@ -1,6 +1,6 @@
 // Undoes control-flow flattening: a loop that picks the next block by a variable, which every block sets to a constant.
 //   state = 2; JUMP loop; … loop: if state == 2: JUMP second   becomes   JUMP second
-import { type Instruction, inPlaceOf, type Label } from "../../ir/instruction.js";
+import { type Instruction, inPlaceOf, type Label, nameIn } from "../../ir/instruction.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { escapeControls } from "../../marshal/repr.js";
@@ -24,8 +24,7 @@ function candidates(draft: Draft): string[] {
   const stores = new Map<string, number>();
   for (const [at, { op, arg }] of draft.instructions.entries()) {
     const isOwn = op === "STORE_FAST" || (op === "STORE_NAME" && draft.code.name === "<module>");
-    if (isOwn && draft.constantAt(at - 1) !== undefined)
-      stores.set(arg as string, (stores.get(arg as string) ?? 0) + 1);
+    if (isOwn && draft.constantAt(at - 1) !== undefined) stores.set(nameIn(arg), (stores.get(nameIn(arg)) ?? 0) + 1);
   }
   const nested = (draft.code.layout.consts ?? []).flatMap((each) =>
     each instanceof CodeObject ? [...each.walk()] : [],

@@ -1,4 +1,5 @@
 // Follows code for as long as it only computes with constants. Whatever it passes could be replaced by one jump.
+import { nameIn, numberIn } from "../../ir/instruction.js";
 import type { PyValue } from "../../marshal/values.js";
 import type { Draft } from "../draft.js";
 import { branchOutcome } from "../passes/branches.js";
@@ -42,9 +43,9 @@ function compute(draft: Draft, at: number, stack: Tracked[], bound: ReadonlySet<
   const constant = draft.constantAt(at);
   if (constant !== undefined) stack.push(constant);
   else if (op === "DUP_TOP" || op === "COPY") {
-    const place = stack.length - (op === "COPY" ? (arg as number) : 1);
+    const place = stack.length - (op === "COPY" ? numberIn(arg) : 1);
     stack.push(place < 0 ? UNKNOWN : stack[place]);
-  } else if (/^LOAD_FAST(_BORROW)?$/.test(op) && bound.has(arg as string)) stack.push(UNKNOWN);
+  } else if (/^LOAD_FAST(_BORROW)?$/.test(op) && bound.has(nameIn(arg))) stack.push(UNKNOWN);
   else if (op === "POP_TOP") return stack.pop() !== undefined;
   else if (op === "ROT_TWO" || (op === "SWAP" && arg === 2)) {
     if (stack.length < 2) return false;
@@ -52,7 +53,7 @@ function compute(draft: Draft, at: number, stack: Tracked[], bound: ReadonlySet<
   } else if (op !== "NOP" && op !== "NOT_TAKEN") {
     const isDisplay = op === "BUILD_TUPLE" || op === "BUILD_LIST";
     const folder = folderOf(instruction);
-    const count = folder?.count ?? (arg as number);
+    const count = folder?.count ?? numberIn(arg);
     if ((!folder && !isDisplay) || count > stack.length) return false;
     const operands = stack.splice(stack.length - count);
     const result = operands.includes(UNKNOWN)

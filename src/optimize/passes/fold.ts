@@ -1,6 +1,7 @@
 import { foldBinary, foldCompare, foldSubscript, foldUnary, truthOf } from "../../fold/index.js";
 import { isOperand } from "../../fold/operands.js";
 import type { Instruction } from "../../ir/instruction.js";
+import { nameIn, numberIn } from "../../ir/instruction.js";
 import type { PyValue } from "../../marshal/values.js";
 import { OPERATOR_SIGNS } from "../../versions/operators.js";
 import type { Version } from "../../versions/version.js";
@@ -22,11 +23,11 @@ const unary = (operator: string): Folder => ({
 });
 const binary = (operator?: string): Folder => ({
   count: 2,
-  fold: ([left, right], { arg }, version) => foldBinary(operator ?? (arg as string), left, right, version),
+  fold: ([left, right], { arg }, version) => foldBinary(operator ?? nameIn(arg), left, right, version),
 });
 const comparison: Folder = {
   count: 2,
-  fold: ([left, right], { arg }, version) => foldCompare(arg as string, left, right, version),
+  fold: ([left, right], { arg }, version) => foldCompare(nameIn(arg), left, right, version),
 };
 
 function sliced(
@@ -92,7 +93,7 @@ export function foldConstants(draft: Draft): void {
     if (op === "NOP") continue;
     if (followsConstant) {
       const folder = folderOf(instruction);
-      const operands = folder && draft.constantOperands(at, folder.count ?? (arg as number));
+      const operands = folder && draft.constantOperands(at, folder.count ?? numberIn(arg));
       if (operands) replace(draft, operands.places, at, folder.fold(operands.values, instruction, version));
       else if (op === "BUILD_SLICE") foldSlice(draft, at);
     }
@@ -109,7 +110,7 @@ export function simplifyMembership(draft: Draft): void {
     const display = draft.before(at);
     const op = draft.opAt(display);
     if (op !== "BUILD_LIST" && op !== "BUILD_SET") continue;
-    const count = instructions[display].arg as number;
+    const count = numberIn(instructions[display].arg);
     const members = draft.constantOperands(display, count);
     if (members && isOperand(members.values, version)) {
       for (const member of members.places) draft.erase(member);

@@ -1,5 +1,5 @@
 import { usedLocals } from "../../ir/flatten.js";
-import { type Arg, type Instruction, type Item, inPlaceOf, Label } from "../../ir/instruction.js";
+import { type Arg, type Instruction, type Item, inPlaceOf, Label, nameIn } from "../../ir/instruction.js";
 import { type CallSite, callOf } from "../calls.js";
 import type { Draft } from "../draft.js";
 import { asInlinable, type Inlinable } from "../inlinable.js";
@@ -98,7 +98,7 @@ export function inlineCalls(draft: Draft, context: PassContext): void {
       replacements.set(place, [inPlaceOf(draft.instructions[place], "NOP")]);
     }
     const call = site.call[site.call.length - 1];
-    replacements.set(call, copyOf(load.arg as string, callee, passing, draft.instructions[call]));
+    replacements.set(call, copyOf(nameIn(load.arg), callee, passing, draft.instructions[call]));
     draft.note(call, `inlined ${load.arg}`);
   }
   if (replacements.size === 0) return;

@@ -1,4 +1,5 @@
 import { parameterNames } from "../../ir/code.js";
+import { nameIn } from "../../ir/instruction.js";
 import type { Draft } from "../draft.js";
 import { LOCAL_LOADS, Locals, ownsLocals } from "../locals.js";
 import type { PassContext } from "../pass.js";
@@ -40,7 +41,7 @@ export function forwardTemporaries(draft: Draft, { original }: PassContext): voi
     const store = storeBefore(draft, at);
     if (store < 0 || isSoonRead(draft, at)) continue;
     locals ??= new Locals(draft);
-    if (!locals.isDeadAfter(at, arg as string) || draft.instructions[store].handler !== draft.instructions[at].handler)
+    if (!locals.isDeadAfter(at, nameIn(arg)) || draft.instructions[store].handler !== draft.instructions[at].handler)
       continue;
     draft.erase(store, at);
     draft.note(at, `left ${arg} on the stack`);
@@ -64,7 +65,7 @@ export function removeDeadStores(draft: Draft, { original }: PassContext): void 
     if (isSure && draft.instructions[source].arg === arg) {
       draft.erase(source, at);
       draft.note(at, `removed ${arg} = ${arg}`);
-    } else if (locals.isDeadAfter(at, arg as string)) {
+    } else if (locals.isDeadAfter(at, nameIn(arg))) {
       if (isSure || draft.constantAt(source) !== undefined) draft.erase(source, at);
       else draft.set(at, "POP_TOP");
       draft.note(at, `removed a store to ${arg}`);

@@ -1,5 +1,6 @@
 import { atLine, type Position } from "../../code/position.js";
 import { isDocstring } from "../../ir/docstring.js";
+import { nameIn } from "../../ir/instruction.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { counted, type Draft } from "../draft.js";
 
@@ -7,7 +8,7 @@ import { counted, type Draft } from "../draft.js";
 const PROLOGUE = /^__(module|qualname|firstlineno|type_params|annotate|conditional_annotations)__$/;
 
 function stripStoredDocstring(draft: Draft): void {
-  const at = draft.instructions.findIndex(({ op, arg }) => op === "STORE_NAME" && !PROLOGUE.test(arg as string));
+  const at = draft.instructions.findIndex(({ op, arg }) => op === "STORE_NAME" && !PROLOGUE.test(nameIn(arg)));
   const source = draft.before(at);
   if (draft.instructions[at]?.arg !== "__doc__" || !isDocstring(draft.constantAt(source), draft.version)) return;
   draft.erase(source, at);
