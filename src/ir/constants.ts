@@ -1,3 +1,4 @@
+import type { PyValue } from "../marshal/values.js";
 import type { Version } from "../versions/version.js";
 import { Code } from "./code.js";
 import type { Constant, Instruction } from "./instruction.js";
