@@ -68,9 +68,18 @@ function instructionRows(code: CodeObject, owner: number, firstRow: number, map:
 /** Decompiled source has lines of its own, so the rows get those, and keep the bytecode's as `originalLine`. */
 function renumbered(rows: readonly Row[], map: SourceMap): Row[] {
   const lines = linesOf(map);
+  // An instruction with no text of its own has that of the next. At the end of a line, that lies on another line.
+  const isBorrowed = new Array<boolean>(rows.length).fill(false);
+  for (let at = rows.length - 2; at >= 0; at--) {
+    const [{ span, line }, next] = [rows[at], rows[at + 1]];
+    const isSame = span?.from === next.span?.from && span?.to === next.span?.to;
+    isBorrowed[at] = isSame && (line !== next.line || isBorrowed[at + 1]);
+  }
   let last: number | undefined;
-  return rows.map((row) => {
-    const line = row.span && lines.lineAt(row.span.from);
+  return rows.map((row, at) => {
+    const span = (at === 0 && isBorrowed[0] && row.owner > 0 && spanOf(map, row.owner, -1)) || row.span;
+    const staysOnLine = isBorrowed[at] && rows[at - 1]?.line === row.line;
+    const line = staysOnLine ? last : span && lines.lineAt(span.from);
     const startsLine = line !== undefined && line !== last;
     last = line;
     return { ...row, line, startsLine, originalLine: row.line };
