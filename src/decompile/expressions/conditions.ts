@@ -30,9 +30,9 @@ function not(operand: Expr): Expr {
   return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
 }
 
-function costOfNot(value: Expr, { foldsNegations }: Features): number {
+function costOfNot(value: Expr, { foldsNegations, conditionsAreValues }: Features): number {
   // `not 1` is folded.
-  if (value.kind === "Constant") return IMPOSSIBLE;
+  if (value.kind === "Constant" && !conditionsAreValues) return IMPOSSIBLE;
   if (value.kind !== "Compare") return Cost.NOT;
   if (value.ops.length > 1) return Cost.NOT;
   return foldsNegations && /^(is|in|not)/.test(value.ops[0]) ? IMPOSSIBLE : Cost.NOT_COMPARISON;

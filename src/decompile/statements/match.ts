@@ -88,9 +88,15 @@ export function casesOf(match: Block, features: Features): Cases {
 /** Only columns tell where a case ends that cannot fail, if the others all leave: at the first block left of `case`. */
 function endOfLastCase({ blocks }: Structurer, match: Block, start: Block | null): number {
   const columnOf = ({ first }: Block): number => first.step.position?.column ?? Number.NaN;
+  const followsJump = ({ first }: Block): boolean => !!first.incoming?.some(({ last }) => last.step.lostHandler);
   const margin = columnOf(blockAt(match.next)) - "case ".length;
   for (let at = (start?.order ?? Infinity) + 1; at < blocks.length; at++)
-    if (blocks[at].frame === match.frame && columnOf(blocks[at]) <= margin) return at;
+    // The jump that ends a case can cost a test its handler. What follows may then begin with a keyword.
+    if (
+      blocks[at].frame === match.frame &&
+      columnOf(blocks[at]) <= margin + (followsJump(blocks[at]) ? "return".length : 0)
+    )
+      return at;
   return Infinity;
 }
 

@@ -166,6 +166,8 @@ class Search {
     const jumps = [loop?.after, loop?.head].filter(
       (block): block is Block => !!block && block !== next && reached.has(block),
     );
+    // The start of the default is a join too, but what follows a `match` comes after that.
+    if (start.exit === "MATCH") return [next, ...blocks.reverse(), ...jumps];
     const isLikely = (block: Block): boolean => isLoop || joins.has(block);
     return [...blocks.filter(isLikely), next, ...blocks.filter((block) => !isLikely(block)), ...jumps];
   }
@@ -336,7 +338,8 @@ class Search {
       ...item,
       body: (starts[at] && bodies.shift()) ?? [],
     }));
-    if (!needsDefault && items[items.length - 1].body.length === 0) items.pop();
+    // `case _: pass` leaves its line behind.
+    if (!needsDefault && rest?.first.op !== "PASS" && items[items.length - 1].body.length === 0) items.pop();
     return [{ kind: "Match", subject: block.operand as Expr, cases: items, offset: block.last.step.offset }];
   }
 }

@@ -45,6 +45,10 @@ export function addDeadCode({ body, code }: FunctionDef | ClassDef, { binds, cap
   const last = body.at(-1);
   if (dead.length > 0) body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead));
   const isUnoptimized = last?.kind !== "Unrecovered" && endsInDeadCode(code) && isOptimizable(code);
+  // After a `finally` that returns the compiler adds no `return`, and the optimiser wants one at the end.
+  const endsInFinally = last?.kind === "Try" && last.finalbody.at(-1)?.kind === "Return";
+  if (endsInFinally && code.version.features.hasFragilePeephole && !endsInDeadCode(code))
+    body.push({ kind: "Return", value: null });
   if (!yields && !isUnoptimized) return;
   const hasExit = isUnoptimized ? body.at(-1)?.kind === "Return" : last?.kind === "Raise" || last?.kind === "Return";
   if (!hasExit) body.push({ kind: "Return", value: null });

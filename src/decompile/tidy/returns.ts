@@ -70,8 +70,10 @@ export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void
   const { code } = scope;
   // On 2.7 `None` is a name, which stays in the table when the optimiser makes it a constant.
   const isName = !code.version.features.hasConstantKeywords;
+  const forbidsValue = code.flagNames.includes(isName ? "GENERATOR" : "ASYNC_GENERATOR");
   const maySpellNone =
-    !isName || (code.names.includes("None") && code.version.features.hasFragilePeephole && !skipsOptimizer(code));
+    !forbidsValue &&
+    (!isName || (code.names.includes("None") && code.version.features.hasFragilePeephole && !skipsOptimizer(code)));
   const isOnlyNone = isName && maySpellNone && !mentionsNone(scope);
   for (const node of returnsIn().filter(returnsNone)) {
     const width = widthOfReturn(node, lines);
