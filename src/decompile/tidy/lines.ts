@@ -128,8 +128,7 @@ export class Lines {
     if (statement.kind === "Match") parts.push(statement.subject);
     else forEachPart(statement, (part) => parts.push(part));
     const inner = this.around(parts);
-    const first =
-      statement.kind === "Assign" && statement.targets[0].kind === "Tuple" ? statement.targets[0].elts[0] : undefined;
+    const first = parts[0]?.kind === "Tuple" ? parts[0].elts[0] : undefined;
     if (first && Number.isNaN(this.ofNode(first).column)) return { ...inner, column: Number.NaN };
     // The `raise` of `assert False` can have the place of the `False`.
     if (statement.kind === "Assert" && statement.test.offset === undefined && widthOf(own) <= "False".length)
