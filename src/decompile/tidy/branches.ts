@@ -3,25 +3,11 @@
 //   if a: return 1         becomes   if a: return 1
 //   return 2                         else: return 2
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
-import { blocksOf } from "../../syntax/walk.js";
 import { type BlockFacts, countElseByTraces } from "./else-traces.js";
 import type { Lines } from "./lines.js";
-import { leaves } from "./scope-tree.js";
+import { breaks, leaves } from "./scope-tree.js";
 
 export type Branching = StmtOf<"If" | "Try" | "For" | "While">;
-
-/** Whether the body of a loop has a `break` of that loop. */
-export function breaks(block: readonly Stmt[]): boolean {
-  const blocks = [block];
-  for (const each of blocks) {
-    for (const node of each) {
-      if (node.kind === "Break") return true;
-      if (node.kind === "For" || node.kind === "While") blocks.push(node.orelse);
-      else if (!("code" in node)) for (const inner of blocksOf(node)) blocks.push(inner);
-    }
-  }
-  return false;
-}
 
 /** Whether a statement has no `else`, and one would hold just what runs after it. */
 export function takesElse(node: Stmt): node is Branching {

@@ -1,17 +1,27 @@
 // Jumps that the structure has in one place, and the source had in another.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
-import { breaks } from "./branches.js";
 import { type Lines, widthOf } from "./lines.js";
-import { leaves, tailBlocks } from "./scope-tree.js";
+import { breaks, leaves, tailBlocks } from "./scope-tree.js";
 
 const cannotRaise = (node: Stmt): boolean =>
   /^(Pass|Break|Continue)$/.test(node.kind) ||
   (node.kind === "Return" && (node.value?.kind ?? "Constant") === "Constant");
 
-/** A `break` at the end of a `try` body runs outside its handler, as if it stood in the `else`. */
-function restoreTryEnd(node: StmtOf<"Try">, lines: Lines): void {
-  if (node.isStar || !node.orelse.every(cannotRaise) || !node.orelse[0]) return;
-  if (lines.firstLine(node.orelse[0]) < lines.at(node.handlers[0]).line) node.body.push(...node.orelse.splice(0));
+/** A jump at the end of a `try` body runs outside its handler, so only its line says on which side it stood. */
+function restoreTryEnd(node: StmtOf<"Try">, block: Stmt[], lines: Lines): void {
+  if (node.isStar || node.handlers.length === 0) return;
+  const clauseLine = lines.at(node.handlers[0]).line;
+  // Then what runs after the body can as well stand after the statement.
+  const isOpen =
+    node.finalbody.length === 0 && node.orelse.length === 0 && node.handlers.every(({ body }) => leaves(body));
+  const [next, last] = [block[block.length - 1], node.body[node.body.length - 1]];
+  if (node.orelse.length > 0) {
+    if (node.orelse.every(cannotRaise) && lines.firstLine(node.orelse[0]) < clauseLine)
+      node.body.push(...node.orelse.splice(0));
+  } else if (isOpen && block.at(-2) === node && cannotRaise(next) && lines.firstLine(next) < clauseLine)
+    node.body.push(...block.splice(-1));
+  else if (isOpen && next === node && node.body.length > 1 && cannotRaise(last) && lines.firstLine(last) > clauseLine)
+    block.push(...node.body.splice(-1));
 }
 
 /** What follows `while True` is copied to its only `break`, where it ends the function. It keeps its later lines. */
@@ -19,7 +29,10 @@ function restoreBreak(loop: StmtOf<"While">, block: Stmt[], lines: Lines): void 
   if (block.at(-1) !== loop || breaks(loop.body)) return;
   const blocks = [loop.body];
   for (const each of blocks) {
-    for (const node of each) if (node.kind === "If") blocks.push(node.body, node.orelse);
+    for (const node of each) {
+      if (node.kind === "If") blocks.push(node.body, node.orelse);
+      else if (node.kind === "Try" && node.finalbody.length === 0) blocks.push(node.orelse);
+    }
     const at = each.findIndex(
       (node) => node.kind === "Pass" && (!lines.hasColumns || widthOf(lines.at(node)) === "break".length),
     );
@@ -69,9 +82,18 @@ function wasWhileOne(loop: StmtOf<"While">, lines: Lines): boolean {
   return last?.offset > (loop.offset ?? Number.NaN);
 }
 
+/** The test of `assert 0` leaves no instruction, but took its room. */
+function wasAssertZero(node: StmtOf<"Assert">, lines: Lines): boolean {
+  const own = lines.at(node);
+  const message = lines.around(node.msg ? [node.msg] : []);
+  const room = message.line === own.line ? message.column - own.column - ", ".length : widthOf(own);
+  return node.test.kind === "Constant" && node.test.value === false && (room === 1 || room === "assert 0".length);
+}
+
 export function restoreJumps(block: Stmt[], lines: Lines): void {
   for (const node of block) {
-    if (node.kind === "Try") restoreTryEnd(node, lines);
+    if (node.kind === "Assert" && wasAssertZero(node, lines)) node.test = { kind: "Constant", value: 0n };
+    if (node.kind === "Try") restoreTryEnd(node, block, lines);
     if (node.kind === "While" && node.test.kind === "Constant") {
       if (node.test.value === true && wasWhileOne(node, lines)) node.test.value = 1n;
       restoreBreak(node, block, lines);

@@ -15,7 +15,10 @@ import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.j
 import { surveyOf } from "./survey.js";
 
 function respellTests(node: SyntaxNode, lines: Lines): void {
-  if ("test" in node) node.test = respell(node.test, lines);
+  if ("test" in node)
+    node.test = respell(node.test, lines, () =>
+      node.kind === "If" && node.body[0] ? lines.column(node.body[0]) : Number.NaN,
+    );
   if (node.kind === "Match") for (const each of node.cases) each.guard &&= respell(each.guard, lines);
 }
 

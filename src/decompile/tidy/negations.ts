@@ -46,8 +46,10 @@ const isFused = (node: ExprOf<"Compare">): boolean =>
 function spanOf(node: Expr, lines: Lines): Span {
   const span = lines.around([node]);
   if (!isReversible(node) || !isFused(node)) return span;
-  const { endLine, endColumn } = lines.at(lines.instructions.at(node.left.offset, 1) ?? {});
-  return { ...span, endLine, endColumn };
+  const jump = lines.at(lines.instructions.at(node.left.offset, 1) ?? {});
+  // In a comprehension the jump can have the position of the element.
+  const isOwn = jump.line === span.line && jump.column === span.column;
+  return isOwn ? jump : { ...span, endColumn: Number.NaN };
 }
 
 /** Whether the room between the sides of a comparison is that of the opposite operator. */
@@ -123,7 +125,10 @@ class Speller {
   private operand({ value, isNegated, followsNot }: Operand, isFlipped: boolean, isFirst: boolean): Wording {
     const hasNot = isNegated !== isFlipped;
     const isFree =
-      hasNot && isReversible(value) && isFused(value) && followsNot === undefined && !this.lines.hasColumns;
+      hasNot &&
+      isReversible(value) &&
+      isFused(value) &&
+      !(this.lines.hasColumns && widthOf(spanOf(value, this.lines)) > 0);
     const showsNot = (hasNot && !isFree) || isFirst || (value.kind === "UnaryOp" && value.op === "not");
     const doubt = followsNot === undefined || followsNot === showsNot ? 0 : Cost.AGAINST_COLUMNS;
     if (isFree) return { expr: reversed(value), cost: doubt };
@@ -142,8 +147,8 @@ function joined(op: "and" | "or", values: Expr[]): Expr {
   return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
 }
 
-/** The likeliest spelling of a test. `followsNot` is for its first operand. */
-export function respell(test: Expr, lines: Lines, followsNot?: boolean): Expr {
+/** The likeliest spelling of a test. `bodyColumn` is that of the block that it guards. */
+export function respell(test: Expr, lines: Lines, bodyColumn = (): number => Number.NaN): Expr {
   if (lines.code.version.features.conditionsAreValues || "within" in test) return test;
   const operands: Operand[] = [];
   const formula = formulaOf(test, false, lines, operands);
@@ -156,7 +161,10 @@ export function respell(test: Expr, lines: Lines, followsNot?: boolean): Expr {
   for (const [at, operand] of operands.entries()) {
     const room =
       at > 0 && spans[at].line === spans[at - 1].endLine ? spans[at].column - spans[at - 1].endColumn : Number.NaN;
-    operand.followsNot = at === 0 ? followsNot : !(room > 0) ? undefined : room >= " or not ".length;
+    // In brackets that hang, each line starts where the block does, with an operand or with `and` or `or`.
+    const hangs = at > 0 && spans[at].line > spans[at - 1].endLine && spans[0].column === bodyColumn();
+    if (room > 0) operand.followsNot = room >= " or not ".length;
+    else if (hangs && spans[at].column - spans[0].column <= "and ".length) operand.followsNot = false;
   }
   const { expr, cost } = new Speller(lines).spell(formula, false, false);
   return cost < Cost.IMPOSSIBLE ? expr : test;

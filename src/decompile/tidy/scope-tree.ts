@@ -64,6 +64,20 @@ export function leaves(block: readonly Stmt[]): boolean {
   while (last?.kind === "If" && leaves(last.body)) last = last.orelse.at(-1);
   if (last?.kind === "Try" && !last.isStar)
     return (leaves(last.body) || leaves(last.orelse)) && last.handlers.every(({ body }) => leaves(body));
+  if (last?.kind === "While") return last.test.kind === "Constant" && Boolean(last.test.value) && !breaks(last.body);
   if (last?.kind === "Assert") return last.test.kind === "Constant" && !last.test.value;
   return last !== undefined && /^(Return|Raise|Break|Continue)$/.test(last.kind);
+}
+
+/** Whether the body of a loop has a `break` of that loop. */
+export function breaks(block: readonly Stmt[]): boolean {
+  const blocks = [block];
+  for (const each of blocks) {
+    for (const node of each) {
+      if (node.kind === "Break") return true;
+      if (node.kind === "For" || node.kind === "While") blocks.push(node.orelse);
+      else if (!("code" in node)) for (const inner of blocksOf(node)) blocks.push(inner);
+    }
+  }
+  return false;
 }
