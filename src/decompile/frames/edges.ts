@@ -209,7 +209,7 @@ export class Edges {
     if (step.startsLine && step.line > from.step.line) return true;
     // A test that jumped back by itself would have lost its handler, so this is a `continue`.
     const isJumpBack = step.op === "JUMP" && (step.next?.index ?? 0) < step.index && stepAbove(step) === from.step;
-    if (isJumpBack && from.op === "BRANCH" && this.features.losesHandlers && step.handler && !from.step.lostHandler)
+    if (isJumpBack && from.op === "BRANCH" && this.features.losesHandlers && step.handler && !step.lostHandler)
       return true;
     // The line of `while True`, which keeps the loop apart from one that its body begins with.
     if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.features.copiesLoopTests) return true;

@@ -25,7 +25,10 @@ function restoreLostHandlers(steps: readonly Step[]): void {
       step.lostHandler = step.handler !== null;
     }
     const branch = step.op === "JUMP" && step.handler === null ? stepAbove(step) : undefined;
-    if (branch?.op === "BRANCH" && branch.line === step.line) step.handler = branch.handler;
+    if (branch?.op === "BRANCH" && branch.line === step.line) {
+      step.handler = branch.handler;
+      step.lostHandler = step.handler !== null;
+    }
   }
 }
 
