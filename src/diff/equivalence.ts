@@ -120,7 +120,9 @@ function localsDifference(left: CodeObject, right: CodeObject, { actions }: Acti
   if (!(left.flags & CodeFlag.NEWLOCALS)) return undefined;
   const showsOrder = readsOwnLocals(actions.map(({ instruction }) => instruction));
   const [ours, theirs] = [left, right].map(({ varnames, parameterCount, version }) => {
-    const locals = varnames.slice(parameterCount).filter((name) => !version.features.hiddenName?.test(name));
+    // pytest's temporaries stay in the table even where their `assert` is dead code.
+    const isHidden = (name: string): boolean => name.startsWith("@py_") || !!version.features.hiddenName?.test(name);
+    const locals = varnames.slice(parameterCount).filter((name) => !isHidden(name));
     return nameList(showsOrder ? locals : locals.sort());
   });
   return ours === theirs ? undefined : difference("locals", { text: `(${ours})` }, { text: `(${theirs})` });
