@@ -294,6 +294,8 @@ export const FEATURES = {
   foldsArithmetic: "2.5..",
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */
   foldsOnShortLines: "3.6",
+  /** Tuples and arithmetic are folded in the flow graph, and no longer in the syntax tree. */
+  foldsInFlowGraph: "3.14..",
   /** The constants before the first starred item of a display are folded into a tuple. */
   foldsBeforeStar: "3.14..",
   /** In a test, `not a in b` is compiled as `a not in b`, and so is `not a is b`. */

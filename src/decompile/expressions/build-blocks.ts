@@ -1,6 +1,8 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
+import { isTuple } from "../../marshal/values.js";
 import type { Expr } from "../../syntax/ast.js";
+import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
 import type { FlowNode } from "../frames/node.js";
@@ -11,10 +13,14 @@ import type { Machine } from "./machine.js";
 import { perform } from "./operations.js";
 import { isIdleTest, Reducer } from "./reduce.js";
 import { returnValue } from "./simple-statements.js";
-import { constant, HELD, type Value } from "./values.js";
+import { constant, constantOf, HELD, type Value } from "./values.js";
 
 /** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
-function folded(value: Expr): Expr {
+function folded(value: Expr, { foldsInFlowGraph }: Features): Expr {
+  const known = constantOf(value) ?? null;
+  const isNegative = (typeof known === "bigint" || typeof known === "number") && known < 0;
+  // A tuple or a negative number is no literal to a compiler that folds it only later.
+  if (foldsInFlowGraph && (isTuple(known) || isNegative)) return value;
   return { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset: value.offset };
 }
 
@@ -129,7 +135,7 @@ class BlockBuilder {
         return;
       case "RETURN_VALUE":
         if (node.carriesValue && machine.top()?.kind === "Constant" && machine.features.foldsTests)
-          machine.push(folded(machine.popExpr()));
+          machine.push(folded(machine.popExpr(), machine.features));
         returnValue(machine);
         break;
       case "PASS":

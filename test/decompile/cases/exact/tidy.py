@@ -136,3 +136,12 @@ def f():
             break
         one()
     return c
+
+# --- folded constants returned from a clause
+def f(a):
+    try:
+        return a()
+    except KeyError:
+        return None, None
+    except OSError:
+        return -1
