@@ -94,6 +94,11 @@ async function toBytecode(
   options: LoadOptions,
   context: Context,
 ): Promise<PycContent> {
+  if (content.kind === "bytecode" && content.isFromListing && options.verify) {
+    const { verify, VerifyError } = await import("../verify/verify.js");
+    const problems = verify(content.pyc.code);
+    if (problems.length > 0) throw new VerifyError(problems);
+  }
   if (content.kind === "bytecode") return content.pyc;
   if (content.kind === "source") return { code: await compileSource(content, filename, options, context) };
   const { assembleListing } = await import("../formats/assemble-listing.js");
@@ -196,7 +201,7 @@ export async function loadInput(spec: InputSpec, options: LoadOptions, context: 
   return {
     name: spec.name,
     path: spec.kind === "path" ? spec.name : undefined,
-    kind: content.kind,
+    kind: content.kind === "bytecode" && content.isFromListing ? "assembly" : content.kind,
     code: selected?.code ?? pyc.code,
     module: pyc.code,
     qualname: selected?.qualname,

@@ -46,9 +46,8 @@ export function asPickle(bytes: Uint8Array, name: string, python: Version | unde
 
 function asListing(text: string, python: Version | undefined): Recognized {
   const { roots, notes } = readListing(text, python);
-  return roots.length === 1
-    ? { kind: "bytecode", pyc: { code: roots[0] }, notes }
-    : fromStore({ store: storeOf(roots), notes });
+  if (roots.length > 1) return fromStore({ store: storeOf(roots), notes });
+  return { kind: "bytecode", pyc: { code: roots[0] }, notes, isFromListing: true };
 }
 
 function asJson(text: string, python: Version | undefined): Recognized | undefined {

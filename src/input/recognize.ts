@@ -38,6 +38,8 @@ export type Recognized = { readonly notes: readonly string[] } & (
       readonly pyc: PycContent;
       /** @internal */
       readonly store?: Store;
+      /** @internal It was put together from the text of a disassembly. */
+      readonly isFromListing?: boolean;
     }
   | {
       readonly kind: "source";

@@ -4,7 +4,7 @@ import { getVersion, type Version, versions } from "../../versions/version.js";
 import { compressionOf, decompressStart, decompressWithin, isZlib } from "../compression/decompress.js";
 import { InputError } from "../errors.js";
 import { MAX_TEXT_BYTES, tooLarge } from "../limits.js";
-import type { Store, Stored } from "../stored/objects.js";
+import { is, type Store, type Stored } from "../stored/objects.js";
 import { resolveCodes } from "../stored/raw-code.js";
 import { inWords } from "../words.js";
 import { isPicklerPart } from "./known-calls.js";
@@ -78,10 +78,13 @@ export function readPickle(given: Uint8Array, python: Version | undefined): Read
   const extra = bytes.subarray(stream.at).some((byte) => byte > 32)
     ? [`ignored ${bytes.length - stream.at} bytes after its end`]
     : [];
-  const others = imports.filter((name) => !isPicklerPart(name) && !name.startsWith("__main__"));
+  const others = imports.filter((name) => !isPicklerPart(name) && !name.includes("__main__"));
   if (others.length > 0) extra.push(`loading it would import ${inWords(others, "and", Infinity)}`);
   if (loader.absent.length > 0)
     extra.push(`it only names ${inWords(loader.absent, "and")}, of the script that wrote it`);
-  const store = { version, codes, roots, calls: [...loader.calls] };
-  return { store, notes: ["read as a pickle, without loading it", note, ...loader.notes, ...extra] };
+  const isSession = loader.session.entries.length > 0;
+  if (loader.namesGlobals && !isSession) extra.push("the globals of some functions are not in it: dill stores them only with recurse=True");
+  const isScript = (root: Stored): boolean => is(root, "imported") && root.module === "__main__" && root.name === undefined;
+  const store = { version, codes, roots: isSession ? [...roots.filter((root) => !isScript(root)), loader.session] : roots, calls: [...loader.calls] };
+  return { store, notes: ["read as a pickle, without loading it", note, ...extra] };
 }

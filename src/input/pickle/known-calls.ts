@@ -47,9 +47,7 @@ function update(target: Stored | undefined, source: Stored | undefined, loader: 
 
 const makeFunction: Meaning = ([code, globals, name, defaults, closure, attributes, keywordDefaults], loader) => {
   if (!is(code, "rawCode")) return undefined;
-  if (is(globals, "imported"))
-    loader.notes.add("the globals of some functions are not in it: dill stores them only with recurse=True");
-  const made = functionOf(code, is(globals, "dict") ? globals : undefined);
+  const made = functionOf(code, is(globals, "dict") ? globals : is(globals, "imported") ? loader.globalsOf(globals) : undefined);
   made.cells = (itemsOf(closure) ?? []).map((cell) => (is(cell, "cell") ? cell : cellOf(undefined)));
   const given = { __name__: name, __defaults__: defaults, __kwdefaults__: keywordDefaults };
   for (const [key, value] of Object.entries(given)) if (isGiven(value)) made.attributes.set(key, value);

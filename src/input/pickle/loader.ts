@@ -6,7 +6,9 @@ import {
   builtin,
   type Call,
   callOf,
+  type Dict,
   type Entry,
+  type Imported,
   imported,
   is,
   isSequence,
@@ -55,7 +57,10 @@ export class Loader {
   readonly imports = new Set<string>();
   readonly calls = new Set<Call>();
   readonly codes: RawCode[] = [];
-  readonly notes = new Set<string>();
+  /** The globals of the script that wrote it, as far as it holds them. */
+  readonly session: Dict = { kind: "dict", entries: [] };
+  /** Whether some function only names the module whose globals it has. */
+  namesGlobals = false;
   /** Whether it has a `str` of Python 2, which only Python 2 writes. */
   hasOldStrings = false;
   readonly #run: (stream: PickleStream, loader: Loader) => Stored;
@@ -111,6 +116,11 @@ export class Loader {
     return defined;
   }
 
+  globalsOf({ name }: Imported): Dict | undefined {
+    this.namesGlobals = true;
+    return name === "__main__" ? this.session : undefined;
+  }
+
   code(form: RawCode["form"]): RawCode {
     const code: RawCode = { kind: "rawCode", form };
     this.codes.push(code);
@@ -143,6 +153,10 @@ export class Loader {
       const own = target.kind === "function" ? target.attributes : target.members;
       for (const part of isSequence(state) ? state : [state])
         for (const [key, value] of this.named(part)) own.set(key, value);
+    } else if (is(target, "imported") && target.module === "__main__" && target.name === undefined && is(state, "dict")) {
+      // dill's dump of a session.
+      this.spend(state.entries.length);
+      for (const entry of state.entries) this.session.entries.push(entry);
     } else this.call(attributeOf(this.call(builtin("vars"), [target]), "update"), [state]);
   }
 }
