@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { deflateSync } from "node:zlib";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { dis, recognize, repr, writeMarshal, writePyc } from "../../src/index.js";
+import { decompileAndCheck, dis, readPyc, recognize, repr, writeMarshal, writePyc } from "../../src/index.js";
 import { filesUnder, pyckit, scratch } from "../support/cli.js";
 import { loadFixture } from "../support/fixtures.js";
 import { kerasConfig, opnamesIn, renumber, shuffledTable } from "../support/hidden.js";
@@ -84,6 +84,16 @@ test("--opcodes infer works from the library in an archive, and its table can be
   expect([stdout, stderr]).toEqual([dis(own), expect.stringMatching(/never seen.* MATCH_CLASS/)]);
   const saved = JSON.parse(readFileSync(join(cwd, "t.json"), "utf8"));
   expect(saved).toEqual(Object.fromEntries([...opnamesIn(library)].map((name) => [name, table[name]])));
+});
+
+test("a disassembly is verified as source, and assembles to code that runs", async () => {
+  const python = await runtimeFor("3.14");
+  const { stdout: input } = await python.exec("import dis\ndis.dis('def f(a): return a + 1\\nprint(f(1))')", {
+    globals: {},
+  });
+  const { pyc } = recognize(Buffer.from(input));
+  expect((await decompileAndCheck(pyc.code, python)).verdict).toBe("verified");
+  expect((await python.exec(readPyc(pyckit(["asm", "-"], { input }).bytes).code, { globals: {} })).stdout).toBe("2\n");
 });
 
 test("-m names one function, also through an import", () => {

@@ -83,8 +83,15 @@ export function readPickle(given: Uint8Array, python: Version | undefined): Read
   if (loader.absent.length > 0)
     extra.push(`it only names ${inWords(loader.absent, "and")}, of the script that wrote it`);
   const isSession = loader.session.entries.length > 0;
-  if (loader.namesGlobals && !isSession) extra.push("the globals of some functions are not in it: dill stores them only with recurse=True");
-  const isScript = (root: Stored): boolean => is(root, "imported") && root.module === "__main__" && root.name === undefined;
-  const store = { version, codes, roots: isSession ? [...roots.filter((root) => !isScript(root)), loader.session] : roots, calls: [...loader.calls] };
+  if (loader.namesGlobals && !isSession)
+    extra.push("the globals of some functions are not in it: dill stores them only with recurse=True");
+  const isScript = (root: Stored): boolean =>
+    is(root, "imported") && root.module === "__main__" && root.name === undefined;
+  const store = {
+    version,
+    codes,
+    roots: isSession ? [...roots.filter((root) => !isScript(root)), loader.session] : roots,
+    calls: [...loader.calls],
+  };
   return { store, notes: ["read as a pickle, without loading it", note, ...extra] };
 }

@@ -47,7 +47,10 @@ function update(target: Stored | undefined, source: Stored | undefined, loader: 
 
 const makeFunction: Meaning = ([code, globals, name, defaults, closure, attributes, keywordDefaults], loader) => {
   if (!is(code, "rawCode")) return undefined;
-  const made = functionOf(code, is(globals, "dict") ? globals : is(globals, "imported") ? loader.globalsOf(globals) : undefined);
+  const made = functionOf(
+    code,
+    is(globals, "dict") ? globals : is(globals, "imported") ? loader.globalsOf(globals) : undefined,
+  );
   made.cells = (itemsOf(closure) ?? []).map((cell) => (is(cell, "cell") ? cell : cellOf(undefined)));
   const given = { __name__: name, __defaults__: defaults, __kwdefaults__: keywordDefaults };
   for (const [key, value] of Object.entries(given)) if (isGiven(value)) made.attributes.set(key, value);

@@ -153,7 +153,12 @@ export class Loader {
       const own = target.kind === "function" ? target.attributes : target.members;
       for (const part of isSequence(state) ? state : [state])
         for (const [key, value] of this.named(part)) own.set(key, value);
-    } else if (is(target, "imported") && target.module === "__main__" && target.name === undefined && is(state, "dict")) {
+    } else if (
+      is(target, "imported") &&
+      target.module === "__main__" &&
+      target.name === undefined &&
+      is(state, "dict")
+    ) {
       // dill's dump of a session.
       this.spend(state.entries.length);
       for (const entry of state.entries) this.session.entries.push(entry);
