@@ -6,6 +6,7 @@ import { type Instruction, inPlaceOf, Label, numberIn, unfuse } from "../ir/inst
 import { lift } from "../ir/lift.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { valueKey } from "../marshal/equality.js";
+import { SlotKind } from "../marshal/locals-plus.js";
 import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { type Action, NOWHERE, PASS } from "./action.js";
@@ -54,11 +55,14 @@ function simplify(instruction: Instruction): Instruction[] {
   return halves.map((half, at) => ({ ...half, index: at === 0 ? pair >> 4 : pair & 15 }));
 }
 
+/** `types.CodeType` leaves out the bits that describe a parameter, and signatures are compared apart. */
+const STORAGE_KINDS = SlotKind.HIDDEN | SlotKind.LOCAL | SlotKind.CELL | SlotKind.FREE;
+
 /** A name for each variable slot that does not depend on the order of the slots, even where names repeat. */
 export function slotKeys({ localsplusnames, localspluskinds }: CodeObject): string[] {
   const seen = new Map<string, number>();
   return localsplusnames.map((name, slot) => {
-    const key = `${localspluskinds[slot]}:${name}`;
+    const key = `${localspluskinds[slot] & STORAGE_KINDS}:${name}`;
     const earlier = seen.get(key) ?? 0;
     seen.set(key, earlier + 1);
     return `${earlier}:${key}`;
