@@ -5,3 +5,11 @@ def report(name, (low, high)):
     if not second:
         raise ValueError, "no second"
     print
+
+def find(items):
+    for item in items:
+        if item:
+            return item
+
+    print "none"
+    return 0
