@@ -66,6 +66,8 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
   };
   const open = [...block.slice(0, -1).entries()].reverse().flatMap(([at, first]) => {
     const node = endOfChain(first);
+    // A `SETUP_LOOP` says where its `else` ends, so there is nothing to guess.
+    if ((node.kind === "For" || node.kind === "While") && lines.code.version.has("SETUP_LOOP")) return [];
     return takesElse(node) ? [{ at, node, gap: lines.gap(node, block[at + 1]) }] : [];
   });
   for (const { at, node, gap } of open) {
