@@ -1,4 +1,5 @@
-// The passes that take one code object to its statements, in order. `tidy/` and the printer then work on the whole tree.
+// The passes that take one code object to its statements, in order. Before them, `cleaning.ts` takes out what an obfuscator
+// added. Where they fail, `fallback/` writes the body. `tidy/` and the printer then work on the whole tree.
 
 import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
