@@ -17,30 +17,28 @@ describe.each(availableVersions)("random programs on %s", (version) => {
     return Promise.all(texts.map(({ source }) => runtime.compile(source)));
   };
 
-  /** How many were recovered. With no check to fall back on, those must behave as their bytecode does. */
-  async function countFaithful(modules) {
-    const recovered = modules
-      .map((code) => ({ code, ...decompile(code) }))
-      .filter(({ verdict }) => verdict === "unchecked");
-    const expected = await runPrograms(
-      version,
-      recovered.map(({ code }) => code),
-    );
-    const observed = await runPrograms(version, await compileAll(recovered));
-    for (const [at, { source }] of recovered.entries()) expect(observed[at], source).toEqual(expected[at]);
-    return recovered.length;
+  /** With no check to fall back on, each must have one of these verdicts, and behave as its bytecode does. */
+  async function expectRecovered(modules, verdicts) {
+    const results = modules.map((code) => decompile(code));
+    for (const { verdict, source } of results) expect(verdicts, source).toContain(verdict);
+    const expected = await runPrograms(version, modules);
+    const observed = await runPrograms(version, await compileAll(results));
+    for (const [at, { source }] of results.entries()) expect(observed[at], source).toEqual(expected[at]);
   }
 
   test("behave the same once decompiled", async () => {
-    expect(await countFaithful(await compileAll())).toBe(seeds.length);
+    await expectRecovered(await compileAll(), ["unchecked"]);
   });
 
   test("do so without columns, and optimised", async () => {
     const modules = (await compileAll()).map((code) => optimize(code, { strip: true, aggressive: true }).code);
-    expect(await countFaithful(modules)).toBeGreaterThan(0.5 * seeds.length);
+    await expectRecovered(modules, ["unchecked", "rewritten"]);
   });
 
   test("do so where the builder made them", async () => {
-    expect(await countFaithful(programs.map(({ node }) => assemble(build(version, node))))).toBeGreaterThan(0);
+    await expectRecovered(
+      programs.map(({ node }) => assemble(build(version, node))),
+      ["unchecked", "rewritten"],
+    );
   });
 });
