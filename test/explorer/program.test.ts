@@ -11,6 +11,7 @@ import { runtimeFor } from "../support/pythons.js";
 import { FORMS, soon, useExplorer } from "./support.js";
 
 const PYTHON = "3.14";
+const SHEBANG = "#!/usr/bin/env python3\n";
 const SOURCES = {
   report: `import os
 from shop.tax import Rate as R
@@ -292,8 +293,18 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
     expect([project.name, strFromU8(files["report.py"])]).toEqual(["report-restored.zip", SOURCES.report]);
   });
 
+  test("saves an edited executable as a zip of its files, and says so", async () => {
+    await button("Edit as source").press("Enter");
+    await type("Python source", "print('patched')");
+    const { name, bytes } = await save(3);
+    const files = unzipSync(bytes);
+    expect([name, await printed(files["PYZ.pyz/shop/tax.pyc"])]).toEqual(["report-edited.zip", "patched\n"]);
+    expect(strFromU8(files["shop/rates.csv"])).toBe("de,19\n");
+    expect(await text("#notice")).toContain("cannot write the format of report.exe");
+  });
+
   test("each module is under its own folder, whatever the order in the archive", async () => {
-    await open("app.zip", zip);
+    await open("app.zip", Buffer.concat([strToU8(SHEBANG), zip]));
     expect(await texts(".modules .name")).toEqual(["a/", "m.pyc", "two.pyc", "b/", "one.pyc", "lib.zip/", "inner.pyc"]);
   });
 
@@ -329,6 +340,7 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
 
   test("saves the archive with its edited modules, and all else as it was", async () => {
     const { name, bytes } = await save(2);
+    expect(strFromU8(bytes.subarray(0, SHEBANG.length))).toBe(SHEBANG);
     const [before, after] = [unzipSync(zip), unzipSync(bytes)];
     expect([name, Object.keys(after)]).toEqual(["app.zip", Object.keys(before)]);
     expect(await printed(after["a/two.pyc"])).toBe("assembled\n");
