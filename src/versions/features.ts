@@ -85,6 +85,8 @@ export const FEATURES = {
   hasRawStrings: "1.5..",
   /** `\x` takes two digits; before, all that follow it. */
   limitsHexEscapes: "2.0..",
+  /** A comment can declare the encoding of the source. */
+  readsSourceEncoding: "2.3..",
   /** Strings can stand in double and triple quotes, and neighbours are joined. */
   hasDoubleQuotes: "1.1..",
   /** `yield` is a keyword. */

@@ -65,7 +65,7 @@ describe.each(list("fixtures"))("%s", (version) => {
   });
 
   test.each(samplesOf(version))("%s decompiles to its source", (name) => {
-    const plain = (source: string) => source.replaceAll("'", '"').replace(/\n+/g, "\n");
+    const plain = (source: string) => source.replace(/'|"""/g, '"').replace(/\n+/g, "\n");
     expect(plain(decompile(readPyc(fixture(version, name)).code).source)).toBe(plain(text(`samples/${name}.py`)));
   });
 
@@ -167,4 +167,10 @@ test.skipIf(compilers.length === 0)("an interpreter that only compiles checks a 
   const { functions } = await decompileAndCheck(await runtime.compile("def f(x):\n    return x and 1\n"), runtime);
   expect(functions.map(({ verdict }) => verdict)).toEqual(["verified", "verified"]);
   await expect(runtime.eval("1")).rejects.toThrow(/running code is not supported/);
+});
+
+test("a string beyond ASCII is escaped where source has no encoding", () => {
+  const { code } = readPyc(fixture("2.2"));
+  const consts = code.consts.map((each) => (each === 2.5 ? "é" : each));
+  expect(decompile(code.replace({ consts })).source).toContain('u"\\xe9"');
 });

@@ -24,6 +24,7 @@ function isLineOfDocstring(line: number, { code, decorators }: FunctionDef): boo
 function addFunctionDocstring(scope: FunctionDef, lines: Lines): void {
   const { body, code } = scope;
   const { version, consts, flags } = code;
+  if (version.features.evaluatesDocstrings) return;
   if (!isDocstring(consts[0], version) || (version.hasDocstringFlag && !(flags & CodeFlag.HAS_DOCSTRING))) return;
   const isAlone = body.length === 1 && body[0].kind === "Pass" && isLineOfDocstring(lines.at(body[0]).line, scope);
   const offset = isAlone ? body.pop()?.offset : undefined;

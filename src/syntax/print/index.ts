@@ -44,7 +44,7 @@ function futuresOf(tree: Tree): Set<string> {
 /** The source of a tidied tree. */
 export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEncoding = true): Printed {
   const context = new PrintContext(tree.code, futuresOf(tree), options);
-  context.canDeclareEncoding = canDeclareEncoding;
+  context.canDeclareEncoding = canDeclareEncoding && tree.code.version.features.readsSourceEncoding;
   const page = options.keepLines ? new PinnedPage() : new WrappedPage();
   const printer = new StatementPrinter(context, page);
   printer.body(tree.code, "module", () => {

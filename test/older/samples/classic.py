@@ -7,6 +7,7 @@ def report(name, (low, high)):
     print
 
 def find(items):
+    "The first that is true."
     for item in items:
         if item:
             return item
