@@ -45,6 +45,7 @@ describe.each([nativeVersions.includes("3.8") ? "3.8" : "3.12", "3.13"])("on %s"
       plain: (text) => text,
       indented: (text) => text.replace(/^/gm, "    "),
       "fenced, in a question": (text) => `Why is this slow?\n\n\`\`\`text\n${text}\`\`\`\n\nThanks.\n`,
+      "in colour": (text) => text.replace(/[A-Z_]{6,}/g, "\x1b[1;34m$&\x1b[0m"),
       quoted: (text) => text.replace(/^/gm, "> "),
       "after a prompt": (text) => `>>> import dis\n>>> dis.dis(source)\n${text}>>> \n`,
       "with its spaces run together": (text) => text.replace(/ +/g, " "),

@@ -48,7 +48,12 @@ test.each(nativeVersions.length > 0 ? nativeVersions : ["3.14"])(
         .opcodes.filter(({ isReal }) => isReal)
         .map(({ name }) => [name, table[name]]);
     const compiled = writePyc(renumber(await runtime.compile(bytes), shuffledTable(getVersion(name), 2)));
-    for (const file of [bytes, compiled, Buffer.from(JSON.stringify(opmap))])
+    for (const file of [
+      bytes,
+      compiled,
+      Buffer.from(JSON.stringify(opmap)),
+      Buffer.from(JSON.stringify(opmap).replaceAll('"', "'")),
+    ])
       expect(real(readOpcodeTable(file))).toEqual(real(opmap));
   },
 );

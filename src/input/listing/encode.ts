@@ -89,6 +89,9 @@ export function encodeSection(section: Section, version: Version): Encoded {
 }
 
 export function encodeLines({ lineStarts, code }: Encoded, version: Version, firstLine: number): Uint8Array {
+  // From 3.13 the line 0 of an empty module is not shown.
+  if (lineStarts.length === 0 && version.features.showsMissingLines)
+    return encodePositions([{ start: 0, end: code.length, position: atLine(0) }], version, firstLine);
   const unmarked = { offset: 0, line: lineStarts.length > 0 && version.features.copiesBlocks ? null : firstLine };
   const starts = lineStarts[0]?.offset === 0 ? lineStarts : [unmarked, ...lineStarts];
   const ranges = starts.map(

@@ -21,7 +21,7 @@ export interface ReadListing {
 /** Addresses and the order of a set's members vary from run to run. */
 const sameRow = (left: Row, right: Row | undefined): boolean =>
   left.label === right?.label &&
-  (left.numbers.length > 1 || left.numbers.length === right?.numbers.length || left.numbers.length === 0) &&
+  (left.numbers.length > 1 || left.numbers.length === right?.numbers.length) &&
   (left.detail === right?.detail || /^<code object |frozenset\(/.test(left.detail ?? ""));
 
 const withoutProblems = (part: ListingPart, text: string): string => (part === "problem" ? "" : text);
@@ -84,5 +84,18 @@ export function readListing(text: string, given: Version | undefined): ReadListi
   }
   const best = bestOf(readings);
   const chosen = best[0];
-  return { roots: chosen.roots, notes: notesOn(chosen, best, given !== undefined) };
+  const notes = notesOn(chosen, best, given !== undefined);
+  const [module, ...others] = chosen.roots.filter(({ name }) => name === "<module>");
+  if (others.length > 0)
+    throw new InputError("ambiguous", `it lists ${others.length + 1} modules or snippets; give one at a time`);
+  const unused = chosen.roots.filter((code) => code !== module);
+  if (!module || unused.length === 0) return { roots: chosen.roots, notes };
+  // Dead code can leave a function among the constants.
+  notes.push(
+    `no instruction loads ${inWords(
+      unused.map(({ name }) => name),
+      "or",
+    )}, so only dis shows that code`,
+  );
+  return { roots: [module.replace({ consts: [...module.consts, ...unused] })], notes };
 }

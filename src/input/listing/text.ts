@@ -41,18 +41,20 @@ export interface CodeReference {
 const OPNAME = /(?<![^\s:>])([A-Z][A-Z_\d]{2,}(?:\+\d)?|<\d+>)(?:\s+(-?\d+)L?(?:\s+\((.*)\))?)?$/s;
 const FIRST_WORD = /[A-Z][A-Z_]|<\d/;
 const COLUMN = /^(?:(\d+|--|\?)(?::[\d?]+-[\d?]+:[\d?]+)?|(L\d+):|-->|>+|[#|])$/;
-const HEADING = /^Disassembly of (.+):$/s;
+const HEADING = /^Disassembly\sof\s(.+):$/s;
 const HANDLER = /^(L?\d+) to (L?\d+) -> (L?\d+) \[(\d+)\]( lasti)?$/;
 const CODE_REFERENCE = /^<code object (.+?) at (?:0x)?[\da-fA-F.]+L?, file ["'](.*)["'], line (-?\d+)>$/s;
 const DIS_CALL = /\bdis(?:assemble)?\((?:\w+\.)*?([A-Za-z_]\w*)(?:\.(?:__code__|func_code))?[,)]/;
 const DECORATION = /^(```|~~~|#|<\/?(pre|code)\b|$)/;
 const PROMPT = /^(>>>|In \[\d+\]:|\$) /;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colours start with an escape
+const COLOUR = /\x1b\[[\d;]*m/g;
 const ENTITIES: Readonly<Record<string, string>> = { lt: "<", gt: ">", amp: "&", quot: '"', "#39": "'", "#x27": "'" };
 /** How far down the first instruction may stand, below a question and its source. */
 const MOST_LEADING_LINES = 200;
 
 export function parseCodeReference(text: string | undefined): CodeReference | undefined {
-  const found = text?.startsWith("<code object ") ? CODE_REFERENCE.exec(text) : null;
+  const found = text?.startsWith("<code") ? CODE_REFERENCE.exec(text.replaceAll("\xa0", " ")) : null;
   return found ? { name: found[1], filename: found[2], firstLine: Number(found[3]) } : undefined;
 }
 
@@ -86,7 +88,7 @@ function withoutEntities(text: string): string {
  * string in source can hold such lines. So other text may stand above only where `mayHaveProse`.
  */
 export function isDisassembly(text: string, mayHaveProse: boolean): boolean {
-  for (const line of text.split("\n", MOST_LEADING_LINES).map((each) => each.trim())) {
+  for (const line of text.split("\n", MOST_LEADING_LINES).map((each) => each.replace(COLOUR, "").trim())) {
     const row = line.startsWith("#") ? undefined : parseRow(line, 0);
     if (row && (row.numbers.length > 0 || row.detail !== undefined) && /_|^RESUME$|^NOP$/.test(row.opname)) return true;
     if (PROMPT.test(line)) mayHaveProse = true;
@@ -112,7 +114,7 @@ export function parseSections(text: string): Section[] {
   let subject: string | undefined;
   let current: Section | undefined;
   let strayPlace = 0;
-  for (const [index, untrimmed] of withoutEntities(text).split("\n").entries()) {
+  for (const [index, untrimmed] of withoutEntities(text.replace(COLOUR, "")).split("\n").entries()) {
     const line = untrimmed.trim();
     const place = index + 1;
     const row = parseRow(line, place);
@@ -135,7 +137,7 @@ export function parseSections(text: string): Section[] {
     if (handler && current) {
       const [, start, end, target, depth, lasti] = handler;
       current.handlers.push({ place, places: [start, end, target], depth: Number(depth), lasti: lasti !== undefined });
-    } else if (HEADING.test(bare)) [current, heading] = [undefined, HEADING.exec(bare)?.[1]];
+    } else if (HEADING.test(bare)) [current, heading] = [undefined, HEADING.exec(bare)?.[1].replaceAll("\xa0", " ")];
     else if (PROMPT.test(line) || DIS_CALL.test(line)) [current, subject] = [undefined, DIS_CALL.exec(line)?.[1]];
     else if (bare !== "" && bare !== "ExceptionTable:" && !DECORATION.test(line)) strayPlace ||= place;
   }

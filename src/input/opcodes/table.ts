@@ -15,7 +15,7 @@ type Pair = readonly [name: string, number: number];
 
 /** `def_op('POP_TOP', 1)`, an item of a dict, and `#define POP_TOP 1`. */
 const DEFINITIONS =
-  /^[ \t]*(?:\w+_op\(\s*["']([\w+]+)["']\s*,|["']([\w+]+)["']\s*:|#\s*define\s+([\w+]+)\s)\s*(0x[\da-f]+|\d+)\b/gim;
+  /(?:^[ \t]*\w+_op\(\s*["']([\w+]+)["']\s*,|["']([\w+]+)["']\s*:|^[ \t]*#\s*define\s+([\w+]+)\s)\s*(0x[\da-f]+|\d+)\b/gim;
 const NOT_A_TABLE =
   "it holds no table of opcodes; give JSON of names to numbers, or the program's opcode.py or opcode.pyc (from 3.13, _opcode_metadata)";
 
