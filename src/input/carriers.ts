@@ -6,7 +6,7 @@ import { compressionOf, decompressWithin, isZlib } from "./compression/decompres
 import { isKerasConfig, readKeras } from "./keras.js";
 import { MAX_MODULE_BYTES, tooLarge } from "./limits.js";
 import { readListing } from "./listing/index.js";
-import { isDisassembly } from "./listing/text.js";
+import { COLOUR, isDisassembly } from "./listing/text.js";
 import { SOURCE_NAME, startsLikeBytecode } from "./names.js";
 import { isNotebook, readNotebook } from "./notebook.js";
 import { type PastedValue, pastedValues } from "./pasted.js";
@@ -64,6 +64,12 @@ function asJson(text: string, python: Version | undefined): Recognized | undefin
   if (!isNotebook(json)) return isKerasConfig(json) ? fromStore(readKeras(json, python)) : undefined;
   const notebook = readNotebook(json);
   return sourceContent(notebook.text, notebook.notes);
+}
+
+/** A terminal's colours can be so many that the text passes for binary data. */
+export function asColouredListing(bytes: Uint8Array, python: Version | undefined): Recognized | undefined {
+  const text = bytes.includes(0) ? "" : new TextDecoder().decode(bytes).replace(COLOUR, "");
+  return isDisassembly(text, true) ? asListing(text, python) : undefined;
 }
 
 /** A disassembly, a Keras model or a notebook. */

@@ -2,7 +2,7 @@ import { expectArgument } from "../arguments.js";
 import type { PycContent } from "../code/pyc.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { openBytecode } from "./bytecode.js";
-import { asOtherText, asPickle, pastedCode } from "./carriers.js";
+import { asColouredListing, asOtherText, asPickle, pastedCode } from "./carriers.js";
 import { InputError } from "./errors.js";
 import { foreignFile } from "./foreign.js";
 import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
@@ -145,6 +145,8 @@ export function recognizeSnippet(pasted: string, options: RecognizeOptions = {})
 
 function asText(bytes: Uint8Array, options: RecognizeOptions): Recognized {
   const decoded = decodeFileText(bytes);
+  const coloured = decoded ? undefined : asColouredListing(bytes, versionIn(options));
+  if (coloured) return coloured;
   if (!decoded) throw foreignFile(bytes);
   if (decoded.text.startsWith("version https://git-lfs.")) {
     throw new InputError("missing", "it is only a Git LFS pointer to the file; fetch the file with git lfs pull");

@@ -63,6 +63,11 @@ test("a call whose result is dropped is shown", () => {
   expect(recognize(changed).notes.join()).toContain("os.system");
 });
 
+test("a long string that is used again and again is written once", () => {
+  const bytes = Buffer.from(`cbuiltins\neval\n(V${"a".repeat(1e5)}\n${"2".repeat(3000)}tR.`);
+  expect(recognize(bytes).text.length).toBeLessThan(3e5);
+});
+
 test("a pickle that is cut short says so", () => {
   expect(() => recognize(fromHex("8004 9505000000 00000000 8c05 6162"))).toThrow(/cut short/);
 });

@@ -71,7 +71,7 @@ export function readTables(steps: readonly Step[], version: Version): Tables {
       throw new Misfit(place, `${opcode.name} lacks its value in brackets, so the listing is not one of a code object`);
     } else if (opcode.argKind === "localPair") [locals[arg >> 4], locals[arg & 15]] = detail.split(", ");
     else if (opcode.argKind !== "const") (opcode.argKind === "free" ? cells : locals)[index] = detail;
-    else if (parseCodeReference(detail)) tables.nested.set(index, detail.replaceAll("\xa0", " "));
+    else if (parseCodeReference(detail)) tables.nested.set(index, detail.replace(/\xa0 ?/g, " "));
     else if (tables.consts[index] === undefined || tables.hidesKeywords)
       tables.consts[index] = constantOf(detail, row, version);
   }

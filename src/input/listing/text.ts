@@ -41,20 +41,20 @@ export interface CodeReference {
 const OPNAME = /(?<![^\s:>])([A-Z][A-Z_\d]{2,}(?:\+\d)?|<\d+>)(?:\s+(-?\d+)L?(?:\s+\((.*)\))?)?$/s;
 const FIRST_WORD = /[A-Z][A-Z_]|<\d/;
 const COLUMN = /^(?:(\d+|--|\?)(?::[\d?]+-[\d?]+:[\d?]+)?|(L\d+):|-->|>+|[#|])$/;
-const HEADING = /^Disassembly\sof\s(.+):$/s;
+const HEADING = /^Disassembly\s+of\s+(<code.*>|[^\s:]+)(?::|$)/s;
 const HANDLER = /^(L?\d+) to (L?\d+) -> (L?\d+) \[(\d+)\]( lasti)?$/;
 const CODE_REFERENCE = /^<code object (.+?) at (?:0x)?[\da-fA-F.]+L?, file ["'](.*)["'], line (-?\d+)>$/s;
 const DIS_CALL = /\bdis(?:assemble)?\((?:\w+\.)*?([A-Za-z_]\w*)(?:\.(?:__code__|func_code))?[,)]/;
 const DECORATION = /^(```|~~~|#|<\/?(pre|code)\b|$)/;
 const PROMPT = /^(>>>|In \[\d+\]:|\$) /;
 // biome-ignore lint/suspicious/noControlCharactersInRegex: a terminal's colours start with an escape
-const COLOUR = /\x1b\[[\d;]*m/g;
+export const COLOUR = /\x1b\[[\d;]*m/g;
 const ENTITIES: Readonly<Record<string, string>> = { lt: "<", gt: ">", amp: "&", quot: '"', "#39": "'", "#x27": "'" };
 /** How far down the first instruction may stand, below a question and its source. */
 const MOST_LEADING_LINES = 200;
 
 export function parseCodeReference(text: string | undefined): CodeReference | undefined {
-  const found = text?.startsWith("<code") ? CODE_REFERENCE.exec(text.replaceAll("\xa0", " ")) : null;
+  const found = text?.startsWith("<code") ? CODE_REFERENCE.exec(text.replace(/\xa0 ?/g, " ")) : null;
   return found ? { name: found[1], filename: found[2], firstLine: Number(found[3]) } : undefined;
 }
 
@@ -137,7 +137,7 @@ export function parseSections(text: string): Section[] {
     if (handler && current) {
       const [, start, end, target, depth, lasti] = handler;
       current.handlers.push({ place, places: [start, end, target], depth: Number(depth), lasti: lasti !== undefined });
-    } else if (HEADING.test(bare)) [current, heading] = [undefined, HEADING.exec(bare)?.[1].replaceAll("\xa0", " ")];
+    } else if (HEADING.test(bare)) [current, heading] = [undefined, HEADING.exec(bare)?.[1].replace(/\xa0 ?/g, " ")];
     else if (PROMPT.test(line) || DIS_CALL.test(line)) [current, subject] = [undefined, DIS_CALL.exec(line)?.[1]];
     else if (bare !== "" && bare !== "ExceptionTable:" && !DECORATION.test(line)) strayPlace ||= place;
   }

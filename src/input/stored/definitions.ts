@@ -250,7 +250,10 @@ export class ModuleWriter extends ValueWriter {
       const bases = stored.bases.map((base) => this.express(base));
       const metaclass = stored.metaclass === undefined ? undefined : this.express(stored.metaclass);
       const doc = stored.members.get("__doc__");
-      const body: Stmt[] = textOf(doc) === undefined ? [] : [{ kind: "Expr", value: this.express(doc as Stored) }];
+      const body: Stmt[] =
+        textOf(doc) === undefined
+          ? []
+          : [{ kind: "Expr", value: { kind: "Constant", value: doc as string | Uint8Array } }];
       if (metaclass && version.features.hasClassicClasses) body.push(assign(name("__metaclass__"), metaclass));
       const slots = stored.members.get("__slots__");
       const slotNames = (itemsOf(slots) ?? [slots]).map(textOf);

@@ -95,6 +95,14 @@ export const isAtom = (value: Stored): value is Atom =>
   !isSequence(value) &&
   !is(value, "list", "set", "frozenset", "dict", "imported", "call", "rawCode", "cell", "function", "class");
 
+/** About how many characters it takes to write an atom. */
+export function sizeOf(atom: Atom): number {
+  if (typeof atom === "string" || atom instanceof Uint8Array) return atom.length;
+  if (typeof atom === "bigint") return BigInt.asIntN(64, atom) === atom ? 1 : atom.toString(16).length;
+  if (typeof atom !== "object" || atom === null) return 1;
+  return atom.kind === "long" ? sizeOf(atom.value) : atom.kind === "codepoints" ? atom.points.length : 1;
+}
+
 /** A name, which Python 2 stores as bytes. */
 export const textOf = (value: Stored | undefined): string | undefined =>
   value instanceof Uint8Array ? decodeName(value) : typeof value === "string" ? value : undefined;

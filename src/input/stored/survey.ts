@@ -21,6 +21,10 @@ const NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
 /** The importing module has its own. */
 const OWN_GLOBALS = /^__(name|builtins|package|doc|loader|spec)__$/;
 
+/** One that is written once, however often it is used. */
+const isLongString = (value: Stored): boolean =>
+  (typeof value === "string" || value instanceof Uint8Array) && value.length > 1000;
+
 function globalNamesOf(root: CodeObject): Set<string> {
   const names = new Set<string>();
   for (const code of new Set(root.walk())) {
@@ -129,7 +133,7 @@ export class Survey {
   #count(root: Stored): void {
     const pending = [root];
     for (let value = pending.pop(); value !== undefined; value = pending.pop()) {
-      if (isAtom(value)) continue;
+      if (isAtom(value) && !isLongString(value)) continue;
       const count = (this.#references.get(value) ?? 0) + 1;
       this.#references.set(value, count);
       if (count > 1) continue;

@@ -3,8 +3,10 @@ import { writeMarshal } from "../../marshal/writer.js";
 import type { Expr, Keyword, Stmt } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
 import { InputError } from "../errors.js";
+import { MAX_MODULE_BYTES, tooLarge } from "../limits.js";
 import { assign, attribute, call, discard, name, text } from "./nodes.js";
 import {
+  type Atom,
   type Call,
   type Collection,
   type Dict,
@@ -19,6 +21,7 @@ import {
   type Stored,
   type StoredClass,
   type StoredFunction,
+  sizeOf,
   textOf,
 } from "./objects.js";
 import { atomFor } from "./raw-code.js";
@@ -43,6 +46,7 @@ export abstract class ValueWriter {
   readonly #importedNames = new Map<string, Expr>();
   #postponed: (() => void)[] = [];
   #depth = 0;
+  #size = 0;
   #setState: string | undefined;
 
   constructor(survey: Survey) {
@@ -54,9 +58,9 @@ export abstract class ValueWriter {
 
   /** An expression for a value. The statements that it needs are added to the body first. */
   express(value: Stored): Expr {
-    if (isAtom(value)) return { kind: "Constant", value: atomFor(value, this.version) };
     const known = this.#bound.get(value);
     if (known) return known;
+    if (isAtom(value)) return this.#constant(value);
     this.written.add(value);
     if (this.#open.has(value))
       throw new InputError("unsupported", "an object in it is needed to make itself, which no source can say");
@@ -118,6 +122,16 @@ export abstract class ValueWriter {
   protected setAttribute(owner: Expr, key: string, value: Expr): Stmt {
     if (this.survey.isName(key)) return assign(attribute(owner, key), value);
     return discard(call(this.#builtin("setattr"), [owner, text(key, this.version), value]));
+  }
+
+  #constant(value: Atom): Expr {
+    this.#size += sizeOf(value);
+    if (this.#size > MAX_MODULE_BYTES) throw tooLarge(MAX_MODULE_BYTES, "as source, its data is");
+    const constant: Expr = { kind: "Constant", value: atomFor(value, this.version) };
+    if (!this.survey.isShared(value)) return constant;
+    const id = name(this.survey.freshName("_shared"));
+    this.body.push(assign(id, constant));
+    return this.remember(value, id);
   }
 
   #make(value: Exclude<Stored, null>): Expr {
