@@ -46,6 +46,8 @@ function hidesJump(node: Branching, lines: Lines): boolean {
 export interface BlockFacts {
   /** The block is an `else` that was written as `elif`, so it held one statement. */
   readonly isElif: boolean;
+  /** It is any `else`, which explains the dead code after it. */
+  readonly isElse: boolean;
   readonly isNested: boolean;
   readonly spacing: Spacing;
 }
@@ -53,7 +55,7 @@ export interface BlockFacts {
 /** For each statement of a block that had an `else`, how many of the statements after it stood there. */
 export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: BlockFacts): Map<Stmt, number> {
   const counts = new Map<Stmt, number>();
-  const owesElse = endsInElse(block, facts.isNested, lines);
+  const owesElse = facts.isElse ? undefined : endsInElse(block, facts.isNested, lines);
   const candidates: { node: Stmt; rest: number; odds: number }[] = [];
   const guess = (node: Branching, at: number): number => {
     const odds = node.kind === "If" ? elseOdds(node, { ...facts, block, at, lines }) : OTHER_ODDS[node.kind];

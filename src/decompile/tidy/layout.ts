@@ -25,10 +25,10 @@ function respellTests(node: SyntaxNode, lines: Lines): void {
 function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLines: boolean): void {
   for (const block of blocksIn(scope)) restoreJumps(block, lines);
   for (const node of blocksIn(scope).flat().reverse()) if (node.kind === "If") splitConjunction(node, lines);
-  const pending: [Stmt[], boolean][] = [[scope.body, false]];
-  for (const [block, isElif] of pending) {
+  const pending: [Stmt[], isElif: boolean, isElse: boolean][] = [[scope.body, false, false]];
+  for (const [block, isElif, isElse] of pending) {
     mergeStatements(block, lines);
-    restoreElse(block, lines, { isElif, isNested: block !== scope.body, spacing });
+    restoreElse(block, lines, { isElif, isElse, isNested: block !== scope.body, spacing });
     for (const node of block) {
       if (isDefinition(node)) continue;
       const first = node.kind === "If" && node.body.length > 0 ? node.orelse[0] : undefined;
@@ -36,7 +36,8 @@ function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLin
         first?.kind === "If" &&
         !lines.hasColumns &&
         lines.gap((node as Stmt & { body: Stmt[] }).body.at(-1) as Stmt, first) < 1;
-      for (const inner of blocksOf(node)) pending.push([inner, hasElif && inner[0] === first]);
+      for (const inner of blocksOf(node))
+        pending.push([inner, hasElif && inner[0] === first, "orelse" in node && inner === node.orelse]);
     }
   }
   for (const [block] of pending) spellTraces(block, lines, keepLines);

@@ -145,3 +145,15 @@ def f(a):
         return None, None
     except OSError:
         return -1
+
+# --- [reworded] a gap after a loop, in the else of a try that returns
+def f(lines):
+    try:
+        one()
+    except E:
+        return None
+    else:
+        for line in lines:
+            two(line)
+
+        return lines
