@@ -207,10 +207,11 @@ export class Edges {
     // The second of the two jumps that the compiler made of one.
     if (from.step.lostHandler && step.op === "JUMP" && step.handler === null) return false;
     if (step.startsLine && step.line > from.step.line) return true;
-    // A test that jumped back by itself would have lost its handler, so this is a `continue`.
+    // A test that jumped back by itself would have lost its handler, so this is a `continue`. Some patch releases
+    // keep the handler, so where there are columns, they decide.
     const isJumpBack = step.op === "JUMP" && (step.next?.index ?? 0) < step.index && stepAbove(step) === from.step;
-    if (isJumpBack && from.op === "BRANCH" && this.features.losesHandlers && step.handler && !step.lostHandler)
-      return true;
+    const keepsHandler = this.features.losesHandlers && step.handler && !step.lostHandler;
+    if (isJumpBack && from.op === "BRANCH" && keepsHandler && step.position?.column == null) return true;
     // The line of `while True`, which keeps the loop apart from one that its body begins with.
     if (step.op === "NOP" && step.isJumpedBackTo && step.startsLine && !this.features.copiesLoopTests) return true;
     const [before, own] = [from.step.position, step.position];
