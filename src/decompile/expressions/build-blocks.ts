@@ -10,8 +10,8 @@ import { type Step, skipIdle } from "../steps/step.js";
 import { Block } from "./block.js";
 import { readComprehension } from "./comprehensions.js";
 import type { Machine } from "./machine.js";
-import { perform } from "./operations.js";
 import { isIdleTest, Reducer } from "./reduce.js";
+import { ShuffleGuard } from "./shuffles.js";
 import { returnValue } from "./simple-statements.js";
 import { constant, constantOf, HELD, type Value } from "./values.js";
 
@@ -27,6 +27,7 @@ function folded(value: Expr, { foldsInFlowGraph }: Features): Expr {
 class BlockBuilder {
   private readonly machine: Machine;
   private readonly reducer: Reducer;
+  private readonly guard: ShuffleGuard;
   private readonly blocks: Block[] = [];
   /** The block that the next node continues, if it does. */
   private open: Block | null = null;
@@ -36,6 +37,7 @@ class BlockBuilder {
   constructor(machine: Machine, joinsIdleTests: boolean) {
     this.machine = machine;
     this.reducer = new Reducer(machine, joinsIdleTests);
+    this.guard = new ShuffleGuard(machine);
   }
 
   build(nodes: readonly FlowNode[]): Block[] {
@@ -147,7 +149,7 @@ class BlockBuilder {
       case "END_FINALLY":
         break;
       default:
-        perform(machine, step);
+        this.guard.perform(step);
     }
     const { next } = node;
     if (next === null) block.exit = "stop";
@@ -157,6 +159,7 @@ class BlockBuilder {
 
   private branch({ step, next, jump }: FlowNode, block: Block): void {
     const tested = this.machine.pop();
+    this.guard.expectLastUse(tested, this.machine.stack);
     if (tested.kind !== "$Chain" || step.arg !== "None") {
       block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: this.machine.expr(tested) };
       block.leave("BRANCH", next, jump);

@@ -50,6 +50,11 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   });
   if (machine.holdsValues()) return;
   machine.parallel = [];
+  const inOrder = pairs.every((pair, at) => at === 0 || pairs[at - 1].rank <= pair.rank);
+  const names = pairs.map((pair) => (pair.target.kind === "Name" ? pair.target.id : undefined));
+  const mayReorder =
+    !names.includes(undefined) && (machine.features.reordersStores || new Set(names).size === names.length);
+  if (!inOrder && !mayReorder) machine.fail("values are stored out of order");
   pairs.sort((left, right) => left.rank - right.rank);
   const targets: Expr[] = [
     targetTuple(
@@ -68,6 +73,16 @@ function finishUnpacking(machine: Machine, { source, targets, lines, isList }: U
   store(machine, isList ? { kind: "List", elts: targets } : targetTuple(machine, targets, lines), source);
 }
 
+/** Whether the target of a store is what was loaded. Parts that are copies of one value have the same offset. */
+function isSamePlace(stored: Expr, loaded: Expr): boolean {
+  if (stored.kind === "Name") return isName(loaded, stored.id);
+  if (stored.kind === "Attribute")
+    return loaded.kind === "Attribute" && loaded.attr === stored.attr && loaded.value.offset === stored.value.offset;
+  if (stored.kind !== "Subscript" || loaded.kind !== "Subscript") return false;
+  const isSameIndex = stored.slice.kind === "Slice" || stored.slice.offset === loaded.slice.offset;
+  return isSameIndex && loaded.value.offset === stored.value.offset;
+}
+
 export function store(machine: Machine, target: Expr, value: Value): void {
   if (machine.isGenerated && target.kind === "Name" && target.id.startsWith(".")) return;
   switch (value.kind) {
@@ -78,12 +93,14 @@ export function store(machine: Machine, target: Expr, value: Value): void {
       value.frame.target = target;
       return;
     case "$Item":
+      if (!machine.features.reordersStores && value.index !== value.unpacking.size - value.unpacking.missing)
+        machine.fail("values are stored out of order");
       value.unpacking.targets[value.index] = value.isStarred ? { kind: "Starred", value: target } : target;
       value.unpacking.lines[value.index] = machine.step?.line ?? 0;
       if (--value.unpacking.missing === 0) finishUnpacking(machine, value.unpacking);
       return;
     case "$InPlace":
-      if (target.kind !== value.target.kind) machine.fail("the result of an in-place operator goes elsewhere");
+      if (!isSamePlace(target, value.target)) machine.fail("the result of an in-place operator goes elsewhere");
       machine.emit({ kind: "AugAssign", target, op: value.op, value: value.value });
       return;
     case "$Module": {

@@ -65,9 +65,10 @@ function chain(step: Step, compare: Step<"COMPARE"> | undefined): void {
   // The way out for a false link is dropped: it leads where the last link's does.
   const keep = matchRun(compare.next, "COPY", "BRANCH", "POP_TOP");
   const test = keep ?? matchRun(compare.next, "KEEP") ?? matchRun(compare.next, "BRANCH");
-  if (!test) return;
+  const cleanup = test?.op === "BRANCH" ? matchRun(test.jump, "POP_TOP") : null;
+  if (!test || cleanup === undefined) return;
   step.become("CHAIN", compare.arg, 2, 1);
-  step.whenFalse = test.op === "BRANCH" ? (matchRun(test.jump, "POP_TOP")?.next ?? null) : null;
+  step.whenFalse = cleanup?.next ?? null;
   step.next = test.next;
 }
 
@@ -140,10 +141,13 @@ function dropWithPop(step: Step): void {
   step.skipTo(skipRun(step.next, "POP_TOP"));
 }
 
+/** After these an iterator is a value like any other, which no syntax makes. */
+const KEEP_ITERATOR: ReadonlySet<Op> = new Set<Op>(["STORE", "RETURN_VALUE", "POP_TOP", "LOAD_ATTR", "BUILD_TUPLE"]);
+
 const IDIOMS: ReadonlyMap<Op, Idiom> = new Map<Op, Idiom>([
   ["GET_AWAITABLE", delegation("AWAIT")],
   ["GET_YIELD_FROM_ITER", delegation("DELEGATE")],
-  ["GET_ITER", delegation("DELEGATE")],
+  ["GET_ITER", (step) => !KEEP_ITERATOR.has(successor(step).op) && delegation("DELEGATE")(step)],
   ["GET_AITER", delegation("NOP")],
   ["GET_ANEXT", asyncFor],
   ["SETUP_EXCEPT", asyncForInBlock],
