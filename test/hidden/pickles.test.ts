@@ -94,3 +94,24 @@ describe("Keras", () => {
     );
   });
 });
+
+test("a variable that two functions share and one assigns gets a note", async () => {
+  // As dill stores them: one cell in the closures of both.
+  const program = `
+import marshal, pickle
+def counter(count):
+    def add():
+        nonlocal count
+        count += 1
+    return add, lambda: count
+def pickled(function):
+    code = marshal.dumps(function.__code__)
+    return b"ctypes\\nFunctionType\\n(cmarshal\\nloads\\n(B" + len(code).to_bytes(4, "little") + code + b"tR}NN(g1\\nttR"
+data = b"\\x80\\x04ctypes\\nCellType\\n(I0\\ntRp1\\n0(" + b"".join(map(pickled, counter(0))) + b"t."
+add, read = pickle.loads(data)
+add()
+assert read() == 1
+`;
+  const bytes = await runtime.eval("exec(program, globals()) or data", { globals: { program } });
+  expect(sourceOf(bytes).match(/it shares count with another function/g)).toHaveLength(2);
+});
