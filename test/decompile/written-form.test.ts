@@ -120,7 +120,8 @@ test("notes go at the end of a line or of the file, and one function keeps its l
   const renamed = code.replace({ names: code.names.map((name) => (name === "x" ? "no name" : name)) });
   const lines = decompile(renamed, { keepLines: true }).source.split("\n");
   expect(lines[0]).toMatch(/^\w+ = 1 {2}# pyckit: /);
-  expect(lines.slice(1)).toEqual(["", "def f():", "    return 2", "y = 3", ""]);
+  expect(lines.slice(1, 5)).toEqual(["", "def f():", "    return 2", "y = 3"]);
+  expect(lines.at(-2)).toMatch(/^# pyckit: .*not a Python name$/);
   for (const options of [{ only: code.children[0] }, {}])
     expect(decompile(options.only ? code : code.children[0], { ...options, keepLines: true }).source).toBe(
       "\n\ndef f():\n    return 2\n",

@@ -179,7 +179,7 @@ export function spellTraces(block: Stmt[], lines: Lines, keepLines: boolean): vo
     const isNeeded =
       at === block.length - 1 &&
       (kept === 0 ||
-        (kept === 1 && !lines.hasColumns && block[0].offset === undefined) ||
+        (kept === 1 && !lines.hasColumns && block[0].kind === "Expr" && block[0].offset === undefined) ||
         (block[kept - 1].kind === "If" && lines.code.version.features.losesHandlers));
     if (width === "...".length)
       block[kept++] = { kind: "Expr", value: { kind: "Constant", value: ELLIPSIS }, offset: node.offset };
