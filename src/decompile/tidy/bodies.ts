@@ -4,6 +4,7 @@ import { sameValue } from "../../marshal/equality.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
+import { isLone } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { settleIdleStatements } from "./idle.js";
 import { type Lines, type Span, UNKNOWN } from "./lines.js";
@@ -57,7 +58,8 @@ export function tidyBodies(tree: Tree): void {
   for (const scope of scopes) {
     const lines = linesOf(scope);
     for (const node of blocksIn(scope).flat()) if (isDefinition(node)) starts.set(node, lines.at(node));
-    settleIdleStatements(scope, lines);
+    // The module around a lone function has the code of that function, and no lines of its own.
+    if (scope !== tree || !isLone(tree)) settleIdleStatements(scope, lines);
     if (scope.kind === "FunctionDef") {
       tidyReturns(scope, starts.get(scope) ?? UNKNOWN, lines);
       addFunctionDocstring(scope, lines);
