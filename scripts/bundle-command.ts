@@ -1,8 +1,8 @@
-// Bundles the command into one CommonJS script, which starts faster than ES modules or chunks do. A module that is
-// imported with `await import()` still runs only then.
-import { readdirSync, writeFileSync } from "node:fs";
+// Bundles the command. What is imported with `await import()` goes into chunks, so a start reads only the code it runs.
+// esbuild splits only ES modules, and CommonJS loads faster, so the chunks are converted.
+import { mkdirSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { build, type Plugin, transform } from "esbuild";
 
 export interface Manifest {
   readonly version: string;
@@ -39,28 +39,45 @@ const noSubprocesses: Plugin = {
   },
 };
 
-const BANNER = `#!/usr/bin/env node
-"use strict";
-const __url = require("node:url").pathToFileURL(__filename).href;`;
+const PRELUDE = '"use strict";const __url = require("node:url").pathToFileURL(__filename).href;';
+
+/** esbuild exports getters, which slow every call between chunks. No module exports a variable that changes. */
+const PLAIN_EXPORTS = "module.exports = { ...module.exports };\n";
+
+async function asCommonJs(chunk: string): Promise<string> {
+  // Packages keep their `import()`, since some are only ES modules.
+  const required = chunk.replaceAll(/\bimport\(("\.\/[\w-]+\.js")\)/g, "Promise.resolve().then(() => require($1))");
+  const { code } = await transform(required, {
+    format: "cjs",
+    target: "node20",
+    minifyWhitespace: true,
+    minifySyntax: true,
+  });
+  return (code.includes("__url") ? PRELUDE : '"use strict";') + code + PLAIN_EXPORTS;
+}
 
 export async function bundleCommand(root: string, { version, dependencies }: Manifest): Promise<void> {
   // At the depth of dist/runtime/, so that `../../python` is the same folder from both.
   const outdir = join(root, "dist", "cli");
-  await build({
+  const { outputFiles } = await build({
     absWorkingDir: root,
     entryPoints: { main: "src/cli/main.ts" },
     outdir,
     bundle: true,
     platform: "node",
     target: "node20",
-    format: "cjs",
-    minifyWhitespace: true,
-    minifySyntax: true,
-    banner: { js: BANNER },
+    format: "esm",
+    splitting: true,
+    write: false,
     define: { "import.meta.url": "__url" },
     external: Object.keys(dependencies).filter((name) => !BUNDLED_PACKAGES.includes(name)),
     plugins: [registry(join(root, "src", "cli", "commands"), version), noSubprocesses],
     logLevel: "warning",
   });
+  mkdirSync(outdir, { recursive: true });
+  for (const { path, text } of outputFiles) {
+    const shebang = path === join(outdir, "main.js") ? "#!/usr/bin/env node\n" : "";
+    writeFileSync(path, shebang + (await asCommonJs(text)));
+  }
   writeFileSync(join(outdir, "package.json"), '{ "type": "commonjs" }\n');
 }
