@@ -81,6 +81,12 @@ export function removeDetours(draft: Draft): void {
   if (total > 0) draft.note(-1, `removed ${counted(total, "detour")}`);
 }
 
+/** Where a test cannot jump back, it is inverted to skip a jump. Its target is then what would fall through. */
+function skipsOneJump(draft: Draft, at: number): boolean {
+  const jump = draft.instructions[at + 1]?.op === "NOT_TAKEN" ? at + 2 : at + 1;
+  return draft.targetOf(at) === jump + 1 && isGoto(draft, jump);
+}
+
 /** The instructions that can run, in the order of flow: what falls through comes first, and handlers last. */
 function byFlow(draft: Draft, followsHandlers: boolean): number[] {
   const { instructions, opcodes } = draft;
@@ -88,6 +94,7 @@ function byFlow(draft: Draft, followsHandlers: boolean): number[] {
     const { handler } = instructions[at];
     const next = endsFlow(draft, at) ? [] : [at + 1];
     if (opcodes[at].jump) next.push(draft.targetOf(at));
+    if (next.length === 2 && skipsOneJump(draft, at)) next.reverse();
     if (handler && followsHandlers) next.push(draft.placeOf(handler.target));
     return next.filter((place) => place < instructions.length);
   });
