@@ -9,7 +9,9 @@ const divide = code.children.find(({ name }) => name === "divide");
 
 test("all passes are shown in order, and one alone on request", () => {
   const headings = (text) => text.match(/^== .*/gm);
-  expect(headings(dumpPasses(code, "all", divide))).toEqual(PASS_NAMES.map((name) => `== ${name}: divide`));
+  // The fallback runs only after a failure.
+  const passes = PASS_NAMES.filter((name) => name !== "fallback");
+  expect(headings(dumpPasses(code, "all", divide))).toEqual(passes.map((name) => `== ${name}: divide`));
   const text = dumpPasses(code, "expressions", divide);
   expect(headings(text)).toEqual(["== expressions: divide"]);
   expect(text).toMatch(/EXCEPT ZeroDivisionError +next \d+, jump \d+ +\/root\/guarded\/dispatch/);

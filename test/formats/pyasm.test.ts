@@ -156,7 +156,7 @@ describe("mistakes", () => {
     [".file a\n.file b", 2, 1, "already has"],
     [".flags GENERATR", 1, 8, "did you mean GENERATOR?"],
     ["NOP\n.python 3.9", 2, 1, "at the start"],
-    [".python 3.3", 1, 9, "not a supported"],
+    [".python 2.9", 1, 9, "not a supported"],
     [".header checked-hash 12", 1, 9, "16 hexadecimal digits"],
     ["# nothing\n", 2, 1, "no instructions"],
     ["RESUME 0\r\n  LOAD_DEREF x", 2, 3, "cellvars or freevars"],

@@ -61,7 +61,7 @@ function lambdas(version) {
 
 describe.each(availableVersions)("on %s", (name) => {
   const version = getVersion(name);
-  const samples = Object.keys(SAMPLES).filter((each) => version.since(SAMPLES[each]));
+  const samples = Object.keys(SAMPLES).filter((each) => version.isIn(`${SAMPLES[each]}..`));
 
   test.each(version.isPython2 ? [...samples, "python2"] : samples)("%s is what inspect says it is", async (file) => {
     const runtime = await runtimeFor(name);

@@ -16,7 +16,7 @@ describe.each(edgeVersions)("on %s", (version) => {
     const runtime = await runtimeFor(version);
     const len = await runtime.evalHandle("len");
     await expect(len.call("ab")).rejects.toThrow(/arguments of a call go in an array/);
-    await expect(runtime.exec(lift(await runtime.compile("x = 1")))).rejects.toThrow(/assemble\(code\)/);
+    await expect(runtime.exec(lift(await runtime.compile("x = 1")))).rejects.toThrow(/pass assemble\(/);
     const loop = {};
     loop.self = loop;
     await expect(len.call([loop])).rejects.toMatchObject({ name: "CodeError" });
