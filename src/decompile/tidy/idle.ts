@@ -2,10 +2,8 @@
 //
 //   pass (line 3); try: …      becomes   try: … (line 3)
 //   pass (line 5); break       becomes   break (line 5)
-
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
-import { isLone } from "../../syntax/walk.js";
 import { type Lines, UNKNOWN, widthOf } from "./lines.js";
 import { returnsNone } from "./returns.js";
 import { blocksIn, lastBlockOf, lastStatement, type ScopeNode, tailBlocks } from "./scope-tree.js";
@@ -136,7 +134,7 @@ function restoreLastContinues(body: Stmt[], lines: Lines): void {
 function addLastTrace(scope: ScopeNode, lines: Lines): void {
   const { body } = scope;
   const last = body.at(-1);
-  if (last?.kind === "Unrecovered" || (scope.kind === "Module" && isLone(scope))) return;
+  if (last?.kind === "Unrecovered") return;
   const returns = lines.instructions.find(({ opcode }) => opcode.flow === "exit" && opcode.name.startsWith("RETURN_"));
   const endLine = returns.reduce((most, each) => Math.max(most, lines.at(each).line || 0), 0);
   if (last && endLine <= lines.ofHeader(lastStatement(body) as Stmt).endLine) return;
