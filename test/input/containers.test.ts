@@ -1,4 +1,4 @@
-import { crc32 } from "node:zlib";
+import { crc32, deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
@@ -63,6 +63,19 @@ test.each(["gz", "bz2", "xz"])("a changed bit in a tar.%s is noticed", async (co
   const tar = await tarOf({ noise, "m.py": "x = 1\n" }, compression);
   tar[30_000] ^= 4;
   expect(() => archiveMembers(tar)).toThrow(/damaged/);
+});
+
+test("zlib data is refused if a byte has changed, and not for bytes after its end", () => {
+  fc.assert(
+    fc.property(fc.uint8Array({ minLength: 1, maxLength: 500 }), fc.nat(), (data, place) => {
+      const packed = Uint8Array.from(deflateSync(data, { level: 0 }));
+      for (const extra of [[], [1, 2, 3]])
+        expect(decompressWithin(Uint8Array.of(...packed, ...extra), "zlib", 1000)).toEqual(data);
+      packed[packed.length - 5 - (place % data.length)] ^= 4;
+      expect(() => decompressWithin(packed, "zlib", 1000)).toThrow(/checksum/);
+    }),
+    { seed: 1 },
+  );
 });
 
 describe("tar", () => {

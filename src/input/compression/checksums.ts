@@ -45,3 +45,15 @@ function makeTable(polynomial: bigint): Int32Array {
   }
   return table;
 }
+
+const ADLER_MODULUS = 65521;
+
+/** zlib's checksum of some data, given that of the data before it. */
+export function adler32(bytes: Uint8Array, earlier = 1): number {
+  let [low, high] = [earlier & 0xffff, earlier >>> 16];
+  for (let at = 0; at < bytes.length; at++) {
+    low = (low + bytes[at]) % ADLER_MODULUS;
+    high = (high + low) % ADLER_MODULUS;
+  }
+  return high * 0x10000 + low;
+}

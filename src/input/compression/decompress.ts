@@ -2,10 +2,10 @@
 import { Gunzip, Inflate } from "fflate";
 import { PyckitError } from "../../errors.js";
 import { ByteReader, type ByteSource, piecesOf, sliceOf, sourceOf } from "../byte-source.js";
-import { concat, hasSignature } from "../bytes.js";
+import { concat, findLast, hasSignature } from "../bytes.js";
 import { InputError } from "../errors.js";
 import { bzip2Pieces } from "./bzip2.js";
-import { Crc } from "./checksums.js";
+import { adler32, Crc } from "./checksums.js";
 import { lzmaPieces, xzPieces, zipLzmaPieces } from "./xz.js";
 import { zstdPieces } from "./zstd.js";
 
@@ -63,6 +63,19 @@ function* gzipPieces(source: ByteSource): Generator<Uint8Array> {
   if (isOneStream && !isPadded && !crc.matches(tail)) throw new RangeError("it fails its checksum");
 }
 
+function* zlibPieces(source: ByteSource): Generator<Uint8Array> {
+  if (source.size < 6 || !isZlib(source.read(0, 2))) throw new RangeError("no zlib header");
+  let checksum = 1;
+  for (const piece of inflatedPieces(sliceOf(source, 2, source.size - 2), new Inflate())) {
+    checksum = adler32(piece, checksum);
+    yield piece;
+  }
+  const stored = String.fromCharCode(...[24, 16, 8, 0].map((shift) => (checksum >>> shift) & 255));
+  if (hasSignature(source.read(source.size - stored.length, source.size), stored)) return;
+  // Python ignores bytes after the checksum, and the decoder does not say where it stopped.
+  if (findLast(source.read(0, source.size), stored, 2, () => true) < 0) throw new RangeError("it fails its checksum");
+}
+
 function decoderFor(source: ByteSource, compression: Compression): Iterable<Uint8Array> {
   switch (compression) {
     case "stored":
@@ -70,8 +83,7 @@ function decoderFor(source: ByteSource, compression: Compression): Iterable<Uint
     case "deflate":
       return inflatedPieces(source, new Inflate());
     case "zlib":
-      if (source.size < 6 || !isZlib(source.read(0, 2))) throw new RangeError("no zlib header");
-      return inflatedPieces(sliceOf(source, 2, source.size - 2), new Inflate());
+      return zlibPieces(source);
     case "gzip":
       return gzipPieces(source);
     case "bzip2":
