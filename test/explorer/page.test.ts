@@ -36,6 +36,7 @@ describe.skipIf(!browserPath).each(FORMS)("the explorer, %s", (_, serve) => {
     releasePyodide();
     await soon(() => text("#verdict")).not.toBe("unchecked");
     expect(await text("#verdict")).toBe("verified");
+    expect(await text("#status")).toMatch(/Compiled again with Python 3\.14\.\d+/);
     expect(await page.locator(".functions .sign.verified").count()).toBe(
       [...loadFixture("3.14", "control_flow").code.walk()].length,
     );

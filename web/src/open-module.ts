@@ -158,13 +158,14 @@ export class OpenModule {
   }
 
   private showDecompiled(decompiled: Decompilation): void {
-    const { listing, verdict, isChecked } = decompiled;
+    const { listing, verdict, isChecked, checkedWith } = decompiled;
     const python = pythonName(listing.python);
+    const judge = checkedWith ? `Python ${checkedWith}` : python;
     this.kind = "decompiled";
     this.decompiled = decompiled;
     if (isChecked && verdict === "unchecked")
       this.showListing(listing, "It cannot be checked here; `pyckit decompile` says why.");
-    else if (isChecked) this.showListing(listing, `Compiled again with ${python}, and compared function by function.`);
+    else if (isChecked) this.showListing(listing, `Compiled again with ${judge}, and compared function by function.`);
     else if (this.pythons.all.includes(listing.python)) {
       this.showListing(listing, `Checking with ${python}…`);
       void this.check();

@@ -68,7 +68,9 @@ export default plainCommand<RestoreFlags>({
       const counts = [...groupBy(modules, (each) => verdicts.get(each))].map(
         ([word, { length }]) => `${length} ${word}`,
       );
-      context.print(overviewText(program, project, output, counts.join(", ")));
+      const releases = [...new Set(judges.values())].sort().join(", ");
+      const checked = releases && `; checked with Python ${releases}`;
+      context.print(overviewText(program, project, output, counts.join(", ") + checked));
     }
     return status;
   },

@@ -11,7 +11,12 @@ export interface CompileRequest {
 
 /** What a `PythonSyntaxError` holds. An error that is sent to another worker keeps only its name and message. */
 export type Refusal = Pick<PythonSyntaxError, "name" | "message" | "typeName" | "reason" | "line" | "column">;
-export type Marshalled = { readonly bytes: Uint8Array } | { readonly refusal: Refusal };
+interface Compiled {
+  readonly bytes: Uint8Array;
+  /** That of the interpreter, such as `"3.12.15"`. */
+  readonly release: string;
+}
+export type Marshalled = Compiled | { readonly refusal: Refusal };
 
 /** What the server of `pyckit ui` accepts. */
 const MAX_FILENAME = 200;
@@ -53,7 +58,7 @@ export class Compilers {
 
   async compileToMarshal(source: string, request: CompileRequest): Promise<Marshalled> {
     try {
-      return { bytes: await this.ask(source, request) };
+      return await this.ask(source, request);
     } catch (error) {
       if (!(error instanceof Error) || error.name !== "PythonSyntaxError") throw error;
       const { name, message, typeName, reason, line, column } = error as PythonSyntaxError;
@@ -61,19 +66,23 @@ export class Compilers {
     }
   }
 
-  private async ask(source: string, request: CompileRequest): Promise<Uint8Array> {
+  private async ask(source: string, request: CompileRequest): Promise<Compiled> {
     const { python, optimize = 0, mode = "exec", filename = "<explorer>" } = request;
     if (!this.has(python))
       throw new PyckitError(`there is no Python ${python} here; \`pyckit ui\` offers the interpreters on your machine`);
     const options = { optimize, mode, filename: filename.slice(-MAX_FILENAME) };
-    if (!this.config.native.includes(python)) return (await this.embedded(python)).compileToMarshal(source, options);
+    if (!this.config.native.includes(python)) {
+      const runtime = await this.embedded(python);
+      return { bytes: await runtime.compileToMarshal(source, options), release: runtime.release };
+    }
     const response = await fetch(new URL("api/compile", this.base), {
       method: "POST",
       headers: { "content-type": "application/json" },
       body: JSON.stringify({ source, python, ...options }),
     }).catch(() => Promise.reject(new PyckitError(`Python ${python} needs \`pyckit ui\`, which is no longer running`)));
     if (!response.ok) throw Object.assign(new PyckitError(), await response.json());
-    return new Uint8Array(await response.arrayBuffer());
+    const release = response.headers.get("x-python-release") ?? python;
+    return { bytes: new Uint8Array(await response.arrayBuffer()), release };
   }
 
   private embedded(python: string): Promise<Runtime> {

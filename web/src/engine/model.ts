@@ -52,6 +52,7 @@ export interface Decompilation {
   readonly source: string;
   readonly verdict: DecompileVerdict;
   readonly isChecked: boolean;
+  readonly checkedWith: string | undefined;
   readonly isCleaned: boolean;
   readonly listing: Listing;
 }

@@ -266,8 +266,16 @@ export class ModuleEngine {
 
   private decompilationOf(revision: Revision): Decompilation {
     const { code } = revision.pyc;
-    const { map, verdict, functions, isChecked, isCleaned } = revision.reading ?? revision.take(readUnchecked(code));
-    return { source: map.source, verdict, isChecked, isCleaned, listing: buildListing(code, map, functions) };
+    const { map, verdict, functions, isChecked, checkedWith, isCleaned } =
+      revision.reading ?? revision.take(readUnchecked(code));
+    return {
+      source: map.source,
+      verdict,
+      isChecked,
+      checkedWith,
+      isCleaned,
+      listing: buildListing(code, map, functions),
+    };
   }
 
   private finish(revision: Revision): Promise<Reading> {

@@ -22,6 +22,8 @@ export interface Reading {
   readonly functions: readonly { readonly verdict: DecompileVerdict; readonly reason: string | undefined }[];
   /** Whether it was compiled again. */
   readonly isChecked: boolean;
+  /** The release of the interpreter that did so. */
+  readonly checkedWith?: string | undefined;
   /** Whether obfuscation was taken out first. */
   readonly isCleaned: boolean;
 }
@@ -61,6 +63,13 @@ export class Reader {
   async read(pyc: Uint8Array, checks: boolean): Promise<Reading> {
     const { code } = readPyc(pyc);
     if (!checks) return readUnchecked(code);
-    return readingOf(code, await decompileAndCheck(code, checkerOf(code.version, this.compile)), true);
+    let checkedWith: string | undefined;
+    const checker = checkerOf(code.version, async (source, request) => {
+      const result = await this.compile(source, request);
+      if ("release" in result) checkedWith = result.release;
+      return result;
+    });
+    const decompiled = await decompileAndCheck(code, checker);
+    return { ...readingOf(code, decompiled, true), checkedWith };
   }
 }

@@ -13,7 +13,7 @@ export interface Served {
   readonly file: { readonly name: string; readonly bytes: Uint8Array } | undefined;
 }
 
-type Answer = readonly [status: number, type: string, body: Uint8Array | string];
+type Answer = readonly [status: number, type: string, body: Uint8Array | string, headers?: Record<string, string>];
 
 const MAX_REQUEST = 16 * 2 ** 20;
 const BINARY = "application/octet-stream";
@@ -70,7 +70,9 @@ async function compile(request: IncomingMessage, { native }: Served): Promise<An
   if (!open) return refusal(400, "the request is malformed, or names no interpreter that is on offer");
   try {
     const { source, filename, mode, optimize } = data;
-    return [200, BINARY, await (await open()).compileToMarshal(source, { filename, mode, optimize })];
+    const runtime = await open();
+    const bytes = await runtime.compileToMarshal(source, { filename, mode, optimize });
+    return [200, BINARY, bytes, { "x-python-release": runtime.release }];
   } catch (error) {
     if (!(error instanceof PythonSyntaxError)) throw error;
     const { name, message, typeName, reason, line, column } = error;
@@ -96,10 +98,11 @@ async function answer(request: IncomingMessage, served: Served): Promise<Answer>
 
 export function createExplorerServer(served: Served): Server {
   return createServer(async (request: IncomingMessage, response: ServerResponse) => {
-    const [status, type, body] = await answer(request, served).catch((error: unknown) =>
+    const [status, type, body, headers] = await answer(request, served).catch((error: unknown) =>
       refusal(500, describeError(error)),
     );
     response.writeHead(status, {
+      ...headers,
       "content-type": type,
       "cache-control": "no-store",
       "x-content-type-options": "nosniff",
