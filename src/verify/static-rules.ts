@@ -67,6 +67,24 @@ export function checkArguments({ code, flat, report }: Subject): void {
   }
 }
 
+/** Whether every path passes the `RETURN_GENERATOR` at `start` once, unless it raises first. */
+function startsGenerator({ opcodes }: Flat, { fallsThrough, jumps, handlers }: Flow, start: number): boolean {
+  const before = new Set([0]);
+  let isComplete = false;
+  for (const at of before) {
+    const name = opcodes[at]?.name;
+    if (!name || handlers[at] || /^(YIELD_VALUE|SEND|RETURN_(VALUE|CONST))$/.test(name)) return false;
+    // A frame is not complete until a `RESUME`, which from 3.15 comes first in a generator expression.
+    isComplete ||= name === "RESUME";
+    if (jumps[at] >= 0 && !isComplete) return false;
+    if (jumps[at] >= 0) before.add(jumps[at]);
+    if (fallsThrough[at] && at !== start) before.add(at + 1);
+  }
+  const leadsBack = (at: number): boolean =>
+    (fallsThrough[at] && before.has(at + 1)) || before.has(jumps[at]) || before.has(handlers[at]?.target ?? -1);
+  return before.has(start) && !opcodes.some((_, at) => (at === start || !before.has(at)) && leadsBack(at));
+}
+
 /** Checks instructions that the interpreter runs or inspects as a group, and those that depend on the flags. */
 export function checkSequences(subject: Subject, flow: Flow): void {
   const { code, flat, hasPrefix, report } = subject;
@@ -136,12 +154,7 @@ export function checkSequences(subject: Subject, flow: Flow): void {
         break;
       case "RETURN_GENERATOR": {
         demandSuspending(at);
-        const isFirstAndStraight =
-          !hasGenerator &&
-          opcodes
-            .slice(0, at + 1)
-            .every((_, before) => flow.jumps[before] < 0 && !flow.handlers[before] && !isEntered(before));
-        demand(isFirstAndStraight, at, "must run once, before any jump or handler");
+        demand(!hasGenerator && startsGenerator(flat, flow, at), at, "must run once, before any yield or handler");
         demand(opcodes[at + 1]?.name === "POP_TOP", at, "must be followed by POP_TOP");
         hasGenerator = true;
         break;

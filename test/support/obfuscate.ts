@@ -7,7 +7,7 @@ export type Trick = (code: Code, random: Random) => Code;
 
 /** The interpreter needs some instructions to be neighbours, so only these are parted from the one before. */
 const canPart = (item: Item): item is Instruction =>
-  isInstruction(item) && /^(LOAD|STORE)_(FAST|GLOBAL|NAME|ATTR)$/.test(item.op) && item.arg !== ".0";
+  isInstruction(item) && /^(LOAD|STORE)_(FAST|GLOBAL|NAME|ATTR)$/.test(item.op);
 const near = ({ position, handler }: Instruction, op: string, arg?) => instr(op, arg, { position, handler });
 const equals = (code: Code, at: Instruction) => ({
   ...near(at, "COMPARE_OP", "=="),

@@ -275,3 +275,12 @@ test.skipIf(process.platform === "win32").each(nativeVersions)(
     expect(crashes).toEqual([]);
   },
 );
+
+test.each([
+  ["JUMP a; b: RETURN_GENERATOR; POP_TOP; LOAD_CONST 0; RETURN_VALUE; a: JUMP b", true],
+  ["a: NOP; RETURN_GENERATOR; POP_TOP; JUMP a", false],
+  ["LOAD_FAST x; POP_JUMP_IF_NONE a; RETURN_GENERATOR; POP_TOP; a: LOAD_CONST 0; RETURN_VALUE", false],
+])("a generator starts once on every path: %s", (text, isValid) => {
+  const rules = rulesOf(build("3.15", text, { flags: CodeFlag.GENERATOR | 3 }));
+  expect(rules.includes("sequence")).toBe(!isValid);
+});
