@@ -16,8 +16,15 @@ const SHUFFLED = {
   "an in-place result goes to another attribute": `${F}; COPY 1; LOAD_ATTR a; LOAD_CONST 1; BINARY_OP +=; SWAP 2; STORE_ATTR b`,
   "an in-place result goes to another variable": "LOAD_NAME a; LOAD_CONST 1; BINARY_OP +=; STORE_NAME b",
   "a tested value is used again": `${F}; COPY 1; POP_JUMP_IF_FALSE end; LOAD_ATTR a; end:; STORE_NAME x`,
+  "one variable is stored twice, from the right": `${F}; ${G}; STORE_NAME x; STORE_NAME x`,
   "attributes are stored from the right": `${F}; ${G}; LOAD_NAME a; STORE_ATTR y; LOAD_NAME a; STORE_ATTR x`,
 };
+
+test("a value that is popped before a store is not taken for the one that is stored", () => {
+  const listing =
+    ".python 3.13\n.def f(a)\nRESUME 0\nLOAD_FAST a\nLOAD_CONST 42\nPOP_TOP\nSTORE_FAST b\nLOAD_FAST b\nRETURN_VALUE\n.end";
+  expect(decompile(assembleListing(listing).code).source).toMatch(/^def f\(a\):\s+b = a\s+return b\n$/);
+});
 
 describe("copies and swaps that no compiler makes", () => {
   test.each(Object.entries(SHUFFLED))("%s", async (_, listing) => {

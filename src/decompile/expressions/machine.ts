@@ -43,7 +43,7 @@ export class Machine {
   /** The step that runs. */
   step: Step | undefined;
   /** The stores so far of `a, b = c, d`, which builds no tuple. */
-  parallel: { target: Expr; value: Expr; rank: number; line: number }[] = [];
+  parallel: { target: Expr; value: Expr; rank: number; line: number; isDropped: boolean }[] = [];
   /** The stack before the latest run of swaps, which has those values in the order of the source. */
   unswapped: Value[] | undefined;
   private swappedSaved = false;

@@ -38,6 +38,23 @@ function targetTuple({ features, step }: Machine, elts: Expr[], lines: number[])
   return { kind: "Tuple", elts, offset: step?.offset, ...(isSpread && { lines }) };
 }
 
+type Pair = Machine["parallel"][number];
+
+/** Whether the stores, which are in the order in which they run, leave the same in the order of their values. */
+function mayReorder(pairs: readonly Pair[]): boolean {
+  const stores = pairs.filter(({ isDropped }) => !isDropped);
+  const isSameVariable = ({ target }: Pair, other: Pair): boolean =>
+    target.kind === "Name" && isName(other.target, target.id);
+  const commute = (one: Pair, other: Pair): boolean =>
+    one.target.kind === "Name" && other.target.kind === "Name" && !isSameVariable(one, other);
+  const isOverwritten = (pair: Pair): boolean =>
+    stores.some((each) => each.rank > pair.rank && isSameVariable(pair, each));
+  return (
+    stores.every((pair, at) => stores.slice(0, at).every((each) => each.rank <= pair.rank || commute(each, pair))) &&
+    pairs.every((pair) => !pair.isDropped || isOverwritten(pair))
+  );
+}
+
 /** `a, b = c, d` builds no tuple, and its stores may be reordered. The values are still worked out from the left. */
 function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   const pairs = machine.parallel;
@@ -47,14 +64,11 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
     value: machine.expr(value),
     rank: rank < 0 ? machine.stack.length : rank,
     line: machine.step?.line ?? 0,
+    isDropped: machine.step?.op === "POP_TOP" && target.kind === "Name",
   });
   if (machine.holdsValues()) return;
   machine.parallel = [];
-  const inOrder = pairs.every((pair, at) => at === 0 || pairs[at - 1].rank <= pair.rank);
-  const names = pairs.map((pair) => (pair.target.kind === "Name" ? pair.target.id : undefined));
-  const mayReorder =
-    !names.includes(undefined) && (machine.features.reordersStores || new Set(names).size === names.length);
-  if (!inOrder && !mayReorder) machine.fail("values are stored out of order");
+  if (!mayReorder(pairs)) machine.fail("values are stored out of order");
   pairs.sort((left, right) => left.rank - right.rank);
   const targets: Expr[] = [
     targetTuple(
