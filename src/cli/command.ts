@@ -116,7 +116,7 @@ export interface FileCommand<Own = object> extends Described {
   /** Whether a batch on standard output names each file above its text. The default is true. */
   readonly headings?: boolean;
   /** Its time is spread over hundreds of functions, and not spent in a few loops. A batch then tunes V8 for that. */
-  readonly isBroad?: boolean;
+  readonly runsManyFunctions?: boolean;
   /** Where the options ask about the inputs as wholes, this answers in place of `run`, and gives the exit status. */
   runWhole?(inputs: readonly InputSpec[], options: Own & FileOptions, context: Context): Promise<number> | undefined;
   /** Runs once, first. It may refuse the options with a `UsageError`, or give more inputs. */

@@ -84,7 +84,7 @@ export default fileCommand<Options>({
     { flags: "--keep-lines", help: "put each statement and expression on the line that it had" },
     { flags: "--dump <pass>", help: "show what a pass makes, in place of the source", choices: [...PASS_NAMES, "all"] },
   ],
-  isBroad: true,
+  runsManyFunctions: true,
   extension: ({ dump }) => (dump ? ".txt" : ".py"),
   async run(input, options, context): Promise<Result> {
     if (options.dump) {

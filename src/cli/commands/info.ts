@@ -40,7 +40,7 @@ export default fileCommand<Options>({
     { flags: "-a, --all", help: "all three of these" },
     { flags: "--summary", help: "a few lines on a whole program: version, freezer, entry point, libraries" },
   ],
-  isBroad: true,
+  runsManyFunctions: true,
   extension: ({ json }) => (json ? ".json" : ".txt"),
   runWhole(inputs, options, context): Promise<number> | undefined {
     if (!options.summary) return undefined;
