@@ -1,6 +1,6 @@
 // Walks over the syntax tree. None of them recurses, as chains of `elif` and of operators are thousands deep.
 import type { CodeObject } from "../marshal/code-object.js";
-import type { Arguments, Comprehension, Expr, Pattern, Stmt, Tree, TypeParam } from "./ast.js";
+import type { Arguments, ClassDef, Comprehension, Expr, FunctionDef, Pattern, Stmt, Tree, TypeParam } from "./ast.js";
 
 /** Anything in the tree that has a `kind`, except a type parameter. */
 export type SyntaxNode = Tree | Stmt | Expr | Pattern;
@@ -33,6 +33,9 @@ function inTypeParams(typeParams: readonly TypeParam[], visit: Visit): void {
 function inGenerators(generators: readonly Comprehension[], visit: Visit): void {
   for (const { iter, target, ifs } of generators) each([iter, target, ...ifs], visit);
 }
+
+export const isDefinition = (node: SyntaxNode): node is Stmt & (ClassDef | FunctionDef) =>
+  node.kind === "FunctionDef" || node.kind === "ClassDef";
 
 /** The lists of statements that a node holds directly. */
 export function blocksOf(node: SyntaxNode): Stmt[][] {

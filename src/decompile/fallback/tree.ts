@@ -2,7 +2,7 @@
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { ClassDef, FunctionDef, Module, Stmt, Tree, Unrecovered } from "../../syntax/ast.js";
-import { codeOf, forEachPart, isLone, type SyntaxNode, walk } from "../../syntax/walk.js";
+import { codeOf, forEachPart, isDefinition, isLone, type SyntaxNode, walk } from "../../syntax/walk.js";
 import { TreeBuilder } from "../build-tree.js";
 import { functionDefinition, plainFunction } from "../expressions/definitions.js";
 import { Unreadable } from "../failure.js";
@@ -14,9 +14,6 @@ type Scope = Module | FunctionDef | ClassDef;
 
 /** A bug is reported, and not worked round. */
 export const isBug = (reason: string): boolean => reason.startsWith("internal error");
-
-const isDefinition = (node: SyntaxNode): node is Stmt & (FunctionDef | ClassDef) =>
-  node.kind === "FunctionDef" || node.kind === "ClassDef";
 
 function boundNames(code: CodeObject): readonly string[] {
   const names = [...code.localsplusnames];

@@ -4,12 +4,12 @@ import { sameValue } from "../../marshal/equality.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
-import { isLone } from "../../syntax/walk.js";
+import { isDefinition, isLone } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { settleIdleStatements } from "./idle.js";
 import { type Lines, type Span, UNKNOWN } from "./lines.js";
 import { tidyReturns } from "./returns.js";
-import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
+import { blocksIn, type ScopeNode, scopesOf } from "./scope-tree.js";
 import { surveyOf } from "./survey.js";
 
 /** With nothing after a docstring, the `return` has the line of the `def`, or up to 3.9 that of the docstring. */

@@ -1,6 +1,6 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, Tree } from "../../syntax/ast.js";
-import { blocksOf, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { blocksOf, isDefinition, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { restoreElse } from "./branches.js";
 import { restoreLists, sortFoldedSet } from "./displays.js";
@@ -11,7 +11,7 @@ import type { Lines } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
-import { blocksIn, isDefinition, type ScopeNode, scopesOf } from "./scope-tree.js";
+import { blocksIn, type ScopeNode, scopesOf } from "./scope-tree.js";
 import { surveyOf } from "./survey.js";
 
 function respellTests(node: SyntaxNode, lines: Lines): void {

@@ -1,12 +1,9 @@
 // The scopes of a tree, and the blocks of a scope.
 import type { ClassDef, FunctionDef, Module, Stmt, Tree } from "../../syntax/ast.js";
-import { blocksOf } from "../../syntax/walk.js";
+import { blocksOf, isDefinition } from "../../syntax/walk.js";
 import type { Features } from "../../versions/features.js";
 
 export type ScopeNode = Module | ClassDef | FunctionDef;
-
-export const isDefinition = (node: Stmt): node is Stmt & (ClassDef | FunctionDef) =>
-  node.kind === "FunctionDef" || node.kind === "ClassDef";
 
 /** The blocks of a scope, outer ones first, but not those of the scopes in it. */
 export function blocksIn(scope: ScopeNode): Stmt[][] {

@@ -1,8 +1,8 @@
 // The lines of all code in a file, with the step by which its author indented.
 import type { CodeObject } from "../../marshal/code-object.js";
-import { blocksOf } from "../../syntax/walk.js";
+import { blocksOf, isDefinition } from "../../syntax/walk.js";
 import { Lines } from "./lines.js";
-import { blocksIn, isDefinition, type ScopeNode } from "./scope-tree.js";
+import { blocksIn, type ScopeNode } from "./scope-tree.js";
 
 export type Survey = (holder: { readonly code: CodeObject }) => Lines;
 

@@ -3,6 +3,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText } from "../../marshal/values.js";
 import type { ExceptHandler, Expr, Origin, Stmt, StmtOf, WithItem } from "../ast.js";
+import { isDefinition } from "../walk.js";
 import { printAnnotation, printArguments, printParameters, printTypeParams } from "./arguments.js";
 import { openTuple } from "./constants.js";
 import { type PrintContext, Unprintable } from "./context.js";
@@ -29,7 +30,6 @@ export interface Gap extends Extent {
 /** Python's tokenizer takes no more. */
 const DEEPEST_INDENT = 99 * INDENT;
 
-const isDefinition = (node: Stmt): boolean => node.kind === "FunctionDef" || node.kind === "ClassDef";
 const isImport = (node: Stmt): boolean => node.kind === "Import" || node.kind === "ImportFrom";
 
 function docstringOf(node: Stmt, context: PrintContext): StringValue | undefined {
