@@ -95,11 +95,11 @@ def main():
         ("printableRuns", " ".join(map(str, printable_runs()))),
     ]
     print("// Generated from CPython %s by `npm run tables`. Do not edit." % sys.version.split()[0])
-    print('import type { VersionTable } from "../table.js";\n')
-    print("export const table: VersionTable = {")
+    print('import type { GeneratedTable, OpcodeRow } from "../table.js";\n')
+    print("export const table: GeneratedTable = {")
     for key, value in fields:
         print("  %s: %s," % (key, json.dumps(value)))
-    print("  opcodes: [")
+    print("  opcodes: (): OpcodeRow[] => [")
     for name, code in sorted(dis.opmap.items(), key=lambda item: item[1]):
         print("    %s," % json.dumps(describe(name, code)))
     print("  ],\n};")

@@ -35,7 +35,7 @@ export class Context {
   runtime(python?: string): Promise<Runtime> {
     let runtime = this.#runtimes.get(python);
     if (!runtime) {
-      runtime = import("../runtime/index.js").then(({ openRuntime }) => openRuntime(python));
+      runtime = import("../runtime/discovery.js").then(({ openRuntime }) => openRuntime(python));
       this.#runtimes.set(python, runtime);
     }
     return runtime;

@@ -57,18 +57,28 @@ const NEVER_RAISES = new RegExp(
 const FUSED = /_FAST_.*_FAST/;
 
 function choicesOf(name: string, table: VersionTable): readonly string[] {
-  const choices: Record<string, readonly string[]> = {
-    COMPARE_OP: table.comparisons.filter((operator) => operator !== "BAD"),
-    BINARY_OP: table.binaryOperators,
-    IS_OP: ["is", "is not"],
-    CONTAINS_OP: ["in", "not in"],
-    CONVERT_VALUE: ["", "str", "repr", "ascii"],
-    CALL_INTRINSIC_1: table.unaryIntrinsics,
-    CALL_INTRINSIC_2: table.binaryIntrinsics,
-    LOAD_SPECIAL: table.specialMethods,
-    LOAD_COMMON_CONSTANT: table.commonConstants,
-  };
-  return choices[name] ?? [];
+  switch (name) {
+    case "COMPARE_OP":
+      return table.comparisons.filter((operator) => operator !== "BAD");
+    case "BINARY_OP":
+      return table.binaryOperators;
+    case "IS_OP":
+      return ["is", "is not"];
+    case "CONTAINS_OP":
+      return ["in", "not in"];
+    case "CONVERT_VALUE":
+      return ["", "str", "repr", "ascii"];
+    case "CALL_INTRINSIC_1":
+      return table.unaryIntrinsics;
+    case "CALL_INTRINSIC_2":
+      return table.binaryIntrinsics;
+    case "LOAD_SPECIAL":
+      return table.specialMethods;
+    case "LOAD_COMMON_CONSTANT":
+      return table.commonConstants;
+    default:
+      return [];
+  }
 }
 
 function flagBitsOf(name: string, version: Version): number {

@@ -18,29 +18,47 @@ export type Resolved<Rows> = {
   readonly [Name in keyof Rows]: Rows[Name] extends string ? boolean : Widened<Rows[Name][keyof Rows[Name]]>;
 };
 
-const RANGE = /(?:(cpython|pypy) ?)?(?:(\d+)\.(\d+))?(\.\.)?(?:(\d+)\.(\d+))?(?:, |$)/gy;
+const RANGE =
+  /^(?<maker>cpython|pypy)? ?(?:(?<major>\d+)\.(?<minor>\d+))?(?<dots>\.\.)?(?:(?<lastMajor>\d+)\.(?<lastMinor>\d+))?$/;
 
-const parsed = new Map<string, readonly { implementation: string | undefined; first: number; last: number }[]>();
+interface Range {
+  readonly maker: Implementation | undefined;
+  readonly first: number;
+  readonly last: number;
+}
+
+const MAKERS: Readonly<Record<string, Implementation>> = { cpython: "CPython", pypy: "PyPy" };
+
+const parsed = new Map<string, readonly Range[]>();
+
+function parse(text: string): readonly Range[] {
+  const ranges = text.split(", ").map((part): Range => {
+    const found = RANGE.exec(part)?.groups;
+    if (!found) throw new Error(`"${text}" is not a range of versions`);
+    const { maker, major, minor, dots, lastMajor, lastMinor } = found;
+    const first = major ? Number(major) * 100 + Number(minor) : 0;
+    const last = lastMajor ? Number(lastMajor) * 100 + Number(lastMinor) : major && !dots ? first : Infinity;
+    return { maker: MAKERS[maker], first, last };
+  });
+  parsed.set(text, ranges);
+  return ranges;
+}
 
 /** Whether a version is in any of the ranges, such as `"..2.7, pypy 3.5.."`. */
-export function isIn(ranges: string, { implementation, major, minor }: Release): boolean {
-  if (!parsed.has(ranges)) {
-    const found = [...ranges.matchAll(RANGE)].filter(([text]) => text !== "");
-    if (found.map(([text]) => text).join("") !== ranges) throw new Error(`"${ranges}" is not a range of versions`);
-    parsed.set(
-      ranges,
-      found.map(([, implementation, major, minor, dots, lastMajor, lastMinor]) => {
-        const first = major ? Number(major) * 100 + Number(minor) : 0;
-        const last = lastMajor ? Number(lastMajor) * 100 + Number(lastMinor) : major && !dots ? first : Infinity;
-        return { implementation, first, last };
-      }),
-    );
-  }
+export function isIn(text: string, { implementation, major, minor }: Release): boolean {
+  const ranges = parsed.get(text) ?? parse(text);
   const rank = major * 100 + minor;
-  const maker = implementation === "PyPy" ? "pypy" : "cpython";
-  return !!parsed
-    .get(ranges)
-    ?.some((it) => rank >= it.first && rank <= it.last && (it.implementation ?? maker) === maker);
+  for (let at = 0; at < ranges.length; at++) {
+    const { maker = implementation, first, last } = ranges[at];
+    if (rank >= first && rank <= last && maker === implementation) return true;
+  }
+  return false;
+}
+
+function valueIn(row: Row, release: Release): unknown {
+  if (typeof row === "string") return isIn(row, release);
+  for (const ranges in row) if (isIn(ranges, release)) return row[ranges];
+  return undefined;
 }
 
 export function resolve<Rows extends Readonly<Record<string, Row>>>(
@@ -48,10 +66,8 @@ export function resolve<Rows extends Readonly<Record<string, Row>>>(
   release: Release,
   overrides: Readonly<Record<string, unknown>> = {},
 ): Resolved<Rows> {
-  const read = (row: Row): unknown =>
-    typeof row === "string" ? isIn(row, release) : Object.entries(row).find(([ranges]) => isIn(ranges, release))?.[1];
+  const values: Record<string, unknown> = Object.create(null);
+  for (const name in rows) values[name] = overrides[name] ?? valueIn(rows[name], release);
   // A copy, because V8 keeps a large object that grew key by key in a slow dictionary.
-  return {
-    ...Object.fromEntries(Object.entries(rows).map(([name, row]) => [name, overrides[name] ?? read(row)])),
-  } as Resolved<Rows>;
+  return { ...values } as Resolved<Rows>;
 }

@@ -37,6 +37,11 @@ export interface VersionTable {
   readonly opcodes: readonly OpcodeRow[];
 }
 
+/** A table as its file has it. The rows wait in a function, so that a start builds only those of the version in use. */
+export interface GeneratedTable extends Omit<VersionTable, "opcodes"> {
+  readonly opcodes: () => readonly OpcodeRow[];
+}
+
 export function evaluateEffect(formula: EffectFormula, arg: number): number {
   if (typeof formula === "number") return formula;
   const { base, perArg = 0, perBit = [], when } = formula;

@@ -110,7 +110,9 @@ export class Version {
 }
 
 /** The versions that every tool supports, the builder, the optimiser and the live API included, oldest first. */
-export const versions: readonly Version[] = tables.map((table) => new Version({ ...table, table: () => table }));
+export const versions: readonly Version[] = tables.map(
+  (each) => new Version({ ...each, table: () => ({ ...each, opcodes: each.opcodes() }) }),
+);
 
 const derived = DERIVATIONS.map(
   (each) => new Version({ ...each, table: () => deriveTable(each, getVersion(each.base).table) }),

@@ -29,7 +29,7 @@ export default plainCommand<Options>({
   ],
   async run({ options }, context): Promise<number> {
     if (options.install !== undefined) return install(options.install, options, context);
-    const { findPythons } = await import("../../runtime/index.js");
+    const { findPythons } = await import("../../runtime/discovery.js");
     // The sort is stable, so the first of each version is the one that `--python` takes.
     const pythons = (await findPythons()).sort(byRelease);
     const width = Math.max(...pythons.map(({ release }) => release.length));

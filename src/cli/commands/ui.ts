@@ -31,7 +31,7 @@ export default plainCommand<Options>({
     if (operands.length > (options.export ? 0 : 1))
       throw new UsageError("ui takes one file or folder, or none with --export");
     const file = operands.length > 0 ? await (await import("./ui/given.js")).readGiven(operands[0]) : undefined;
-    const pythons = await (await import("../../runtime/index.js")).findPythons();
+    const pythons = await (await import("../../runtime/discovery.js")).findPythons();
     const { byVersion, describeSite } = await import("./ui/site.js");
     const site = describeSite(pythons);
     if (options.export) {

@@ -1,7 +1,7 @@
 // Generated from CPython 2.7.18 by `npm run tables`. Do not edit.
-import type { VersionTable } from "../table.js";
+import type { GeneratedTable, OpcodeRow } from "../table.js";
 
-export const table: VersionTable = {
+export const table: GeneratedTable = {
   name: "2.7",
   magic: 62211,
   haveArgument: 90,
@@ -13,7 +13,7 @@ export const table: VersionTable = {
   specialMethods: [],
   commonConstants: [],
   printableRuns: "32 95",
-  opcodes: [
+  opcodes: (): OpcodeRow[] => [
     {"name": "STOP_CODE", "code": 0},
     {"name": "POP_TOP", "code": 1},
     {"name": "ROT_TWO", "code": 2},
