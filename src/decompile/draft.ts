@@ -11,6 +11,7 @@ import { printSource } from "./print.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions } from "./result.js";
 import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
+import { Survey } from "./tidy/lines.js";
 import { findPlaces } from "./tidy/places.js";
 import { noteOn, worstVerdict } from "./verdicts.js";
 
@@ -81,7 +82,8 @@ function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: Deco
     const lone = isLone(tree);
     const rewriter = needsFallback ? new Rewriter(code, setbacks.rejected) : undefined;
     rewriter?.mend(tree);
-    const lost = tidy(tree, setbacks.givenUp);
+    const survey = new Survey();
+    const lost = tidy(tree, setbacks.givenUp, survey);
     if (!rewriter && lost.size > 0) {
       needsFallback = true;
       continue;
@@ -89,8 +91,8 @@ function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: Deco
     const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
     for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
     const layout = {
-      blankLines: followLines(tree, keepLines),
-      places: findPlaces(tree, keepLines ?? false),
+      blankLines: followLines(tree, survey, keepLines),
+      places: findPlaces(tree, survey, keepLines),
       keepLines,
     };
     const printed = printSource(tree, layout);
@@ -176,11 +178,16 @@ function narrow(tree: Tree, only: CodeObject): Tree | undefined {
   return found && { kind: "Module", code: only, body: [...futures, found] };
 }
 
-const origins = new WeakMap<Decompiled, { readonly draft: Draft; readonly findings: Findings | undefined }>();
+/** The key of what a result was made from. A WeakMap would keep every tree alive through one more collection. */
+const ORIGIN = Symbol("origin");
+
+interface Finished extends Decompiled {
+  readonly [ORIGIN]?: { readonly draft: Draft; readonly findings: Findings | undefined };
+}
 
 /** The definition of some code in a result, printed anew and with nothing around it. */
-export function excerpt(whole: Decompiled, only: CodeObject): Decompiled | undefined {
-  const origin = origins.get(whole);
+export function excerpt(whole: Finished, only: CodeObject): Decompiled | undefined {
+  const origin = whole[ORIGIN];
   const narrowed = narrow(whole.tree, only);
   if (!origin || narrowed?.kind !== "Module") return undefined;
   const tree = { ...narrowed, body: narrowed.body.slice(-1) };
@@ -224,6 +231,5 @@ export function finish(
       return map;
     },
   };
-  origins.set(result, { draft, findings });
-  return result;
+  return Object.defineProperty(result, ORIGIN, { value: { draft, findings } });
 }

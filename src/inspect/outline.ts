@@ -6,7 +6,7 @@ import { type Decoded, decodeFlat } from "../ir/decode.js";
 import { decodeReachable } from "../ir/decode-reachable.js";
 import { CodeObject } from "../marshal/code-object.js";
 import type { Expr, ExprOf, Stmt, StmtOf } from "../syntax/ast.js";
-import { forEachPart, parametersOf, type SyntaxNode, targetsOf, walk } from "../syntax/walk.js";
+import { parametersOf, partsOf, type SyntaxNode, targetsOf, walk } from "../syntax/walk.js";
 import { findStores, type Stores } from "./stores.js";
 
 /** Where the body has run to its end. */
@@ -173,7 +173,7 @@ export class Outline {
       const earlier = node.kind === "Lambda" ? this.#headers.get(node.code) : undefined;
       const isShared = earlier === null || (earlier && [earlier.node, node].some(hasDefaults));
       this.#headers.set(node.code, isShared ? null : { node, place: placeOf(node) });
-      forEachPart(node, (part) => part !== node.body && this.#readHeaders(part, placeOf));
+      for (const part of partsOf(node)) if (part !== node.body) this.#readHeaders(part, placeOf);
       return false;
     });
   }

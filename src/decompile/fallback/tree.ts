@@ -2,7 +2,7 @@
 import { InstructionCursor } from "../../code/decode.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { ClassDef, FunctionDef, Module, Stmt, Tree, Unrecovered } from "../../syntax/ast.js";
-import { codeOf, forEachPart, isDefinition, isLone, type SyntaxNode, walk } from "../../syntax/walk.js";
+import { codeOf, isDefinition, isLone, partsOf, type SyntaxNode, walk } from "../../syntax/walk.js";
 import { TreeBuilder } from "../build-tree.js";
 import { functionDefinition, plainFunction } from "../expressions/definitions.js";
 import { Unreadable } from "../failure.js";
@@ -61,7 +61,7 @@ export class Rewriter implements Surroundings {
     let fault: string | undefined;
     const visit = (node: SyntaxNode): boolean => {
       const code = codeOf(node);
-      if (isDefinition(node)) forEachPart(node, (part) => walk(part, visit));
+      if (isDefinition(node)) for (const part of partsOf(node)) walk(part, visit);
       else if (node.kind !== "Unrecovered") fault ??= code && this.rejected.get(code);
       else if (fault === undefined && this.canRewrite(node)) fault = node.reason;
       return !isDefinition(node);

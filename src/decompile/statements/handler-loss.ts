@@ -39,7 +39,7 @@ export function keepHandlersOfTests(body: Stmt[], blocks: readonly Block[], feat
     if (tests && last.step.handler) for (const { expr } of tests) steps.set(expr, last.step);
   const pending = steps.size > 0 ? [...body] : [];
   for (let node = pending.pop(); node; node = pending.pop()) {
-    for (const inner of blocksOf(node).flat()) pending.push(inner);
+    for (const block of blocksOf(node)) for (const inner of block) pending.push(inner);
     for (let tail of jumpingBodies(node, features)) {
       for (let last = tail.at(-1); last; last = tail.at(-1)) {
         // The trace of a `return` or `break` that now follows the `match` would be tidied away.

@@ -4,13 +4,14 @@ import { sameValue } from "../../marshal/equality.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 import type { ClassDef, FunctionDef, Module, Tree } from "../../syntax/ast.js";
 import { indentDocstring } from "../../syntax/docstring.js";
-import { isDefinition, isLone } from "../../syntax/walk.js";
+import { isLone } from "../../syntax/walk.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { settleIdleStatements } from "./idle.js";
-import { type Lines, type Span, UNKNOWN } from "./lines.js";
+import { indentOf } from "./indentation.js";
+import type { Lines, Survey } from "./lines.js";
 import { tidyReturns } from "./returns.js";
-import { blocksIn, type ScopeNode, scopesOf } from "./scope-tree.js";
-import { surveyOf } from "./survey.js";
+import { type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
+import { type Span, UNKNOWN } from "./spans.js";
 
 /** With nothing after a docstring, the `return` has the line of the `def`, or up to 3.9 that of the docstring. */
 function isLineOfDocstring(line: number, { code, decorators }: FunctionDef): boolean {
@@ -51,13 +52,13 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
   } else if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
 }
 
-export function tidyBodies(tree: Tree): void {
+export function tidyBodies(tree: Tree, survey: Survey): void {
   const starts = new Map<ScopeNode, Span>();
   const scopes = scopesOf(tree);
-  const linesOf = surveyOf(scopes);
+  survey.indent = indentOf(scopes, survey);
   for (const scope of scopes) {
-    const lines = linesOf(scope);
-    for (const node of blocksIn(scope).flat()) if (isDefinition(node)) starts.set(node, lines.at(node));
+    const lines = survey.of(scope.code);
+    for (const node of statementsIn(scope)) if (node.kind === "FunctionDef") starts.set(node, lines.at(node));
     // The module around a lone function has the code of that function, and no lines of its own.
     if (scope !== tree || !isLone(tree)) settleIdleStatements(scope, lines);
     if (scope.kind === "FunctionDef") {

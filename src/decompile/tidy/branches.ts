@@ -3,15 +3,18 @@
 //   if a: return 1         becomes   if a: return 1
 //   return 2                         else: return 2
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
+import { elseOf } from "../../syntax/walk.js";
 import { type BlockFacts, countElseByTraces } from "./else-traces.js";
 import type { Lines } from "./lines.js";
 import { breaks, leaves } from "./scope-tree.js";
 
 export type Branching = StmtOf<"If" | "Try" | "For" | "While">;
 
+const isBranching = (node: Stmt): node is Branching => elseOf(node) !== undefined;
+
 /** Whether a statement has no `else`, and one would hold just what runs after it. */
 export function takesElse(node: Stmt): node is Branching {
-  if (!("orelse" in node) || node.orelse.length > 0) return false;
+  if (!isBranching(node) || node.orelse.length > 0) return false;
   if (node.kind === "If") return leaves(node.body);
   if (node.kind !== "Try") return !(node.kind === "While" && node.test.kind === "Constant") && !breaks(node.body);
   // What follows `except*` is compiled to be reached from it, whatever its clauses do.
@@ -23,7 +26,7 @@ export function takesElse(node: Stmt): node is Branching {
 export function endOfChain(first: Stmt): Stmt {
   let last = first;
   while (last.kind === "If" && last.orelse.length === 1 && last.orelse[0].kind === "If" && leaves(last.body))
-    [last] = last.orelse;
+    last = last.orelse[0];
   return last;
 }
 
@@ -62,7 +65,7 @@ export function restoreElse(block: Stmt[], lines: Lines, facts: BlockFacts): voi
       last.orelse = block.slice(at, isChained ? at + 1 : at + count);
       at += last.orelse.length;
       if (!isChained) break;
-      [last] = last.orelse;
+      last = last.orelse[0];
     }
   }
   block.length = kept;

@@ -1,10 +1,11 @@
 // Displays that the compiler changed: it folds sets, and makes a tuple of a list after `in`.
-import { isTuple, kindOf, type PyCollection, type PyValue } from "../../marshal/values.js";
+import { kindOf, type PyCollection, type PyValue } from "../../marshal/values.js";
 import type { Expr } from "../../syntax/ast.js";
 import { textWidth } from "../../syntax/print/index.js";
 import type { SyntaxNode } from "../../syntax/walk.js";
 import { itemsOf } from "../expressions/values.js";
-import { type Lines, widthOf } from "./lines.js";
+import type { Lines } from "./lines.js";
+import { widthOf } from "./spans.js";
 
 function sorted<Item>(items: readonly Item[], valueOfItem: (item: Item) => PyValue | undefined): Item[] {
   const keys = items.map(valueOfItem);
@@ -17,7 +18,7 @@ function sorted<Item>(items: readonly Item[], valueOfItem: (item: Item) => PyVal
 
 /** A folded set has lost the order of its items, and people mostly write them sorted. */
 export function sortFoldedSet(node: SyntaxNode): void {
-  if (node.kind === "Constant" && !isTuple(node.value) && kindOf(node.value) === "frozenset") {
+  if (node.kind === "Constant" && typeof node.value === "object" && kindOf(node.value) === "frozenset") {
     const set = node.value as PyCollection;
     node.value = { ...set, items: sorted(set.items, (item) => item) };
   } else if (node.kind === "Set" && node.elts.every(({ offset }) => offset === node.elts[0].offset))
@@ -26,8 +27,9 @@ export function sortFoldedSet(node: SyntaxNode): void {
 
 /** A tuple of one item needs a comma, so its width tells it from a list. Longer ones are alike. */
 function asWritten(node: Expr, lines: Lines): Expr {
-  const [item, second] = itemsOf(node) ?? [];
-  if (!item || second || item.kind === "Starred") return node;
+  const items = itemsOf(node);
+  if (items?.length !== 1 || items[0].kind === "Starred") return node;
+  const item = items[0];
   const own = node.kind === "Tuple" ? item : { ...item, offset: undefined };
   const width = node.kind === "Tuple" ? widthOf(lines.around([item])) : textWidth(own, lines.code);
   return widthOf(lines.at(node)) === width + "[]".length ? { kind: "List", elts: [own], offset: node.offset } : node;

@@ -4,9 +4,18 @@
 //   pass (line 5); break       becomes   break (line 5)
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
-import { type Lines, UNKNOWN, widthOf } from "./lines.js";
+import type { Lines } from "./lines.js";
 import { returnsNone } from "./returns.js";
-import { blocksIn, lastBlockOf, lastStatement, type ScopeNode, tailBlocks } from "./scope-tree.js";
+import {
+  blocksIn,
+  hasOwnCode,
+  lastBlockOf,
+  lastStatement,
+  type ScopeNode,
+  statementsIn,
+  tailBlocks,
+} from "./scope-tree.js";
+import { widthOf } from "./spans.js";
 
 /** The header of a definition leaves a trace for each line with a constant. */
 const LONGEST_RUN = 600;
@@ -58,6 +67,7 @@ function isJump(trace: Stmt, lines: Lines): boolean | undefined {
 
 /** Gives a statement that only jumps the offset of the trace before it. */
 function claimJumps(block: Stmt[], lines: Lines): void {
+  if (!block.some((node) => node.kind === "Pass" || node.kind === "Try")) return;
   let kept = 0;
   for (const [at, node] of block.entries()) {
     const next: Stmt | undefined = block[at + 1];
@@ -88,24 +98,29 @@ function dropBorrowedLines(blocks: readonly Stmt[][], lines: Lines): void {
   const mayBeBorrowed = (node: Stmt): boolean => isTrace(node) || (returnsNone(node) && !lines.hasColumns);
   if (!blocks.some((block) => block.some(mayBeBorrowed))) return;
   const taken = new Set([Number.NaN]);
-  for (const node of blocks.flat()) {
-    const { line, endLine } = mayBeBorrowed(node) ? UNKNOWN : lines.ofHeader(node);
-    taken.add(line).add(endLine);
-    for (let each = line; each < Math.min(endLine, line + LONGEST_STATEMENT); each++) taken.add(each);
-    for (const handler of node.kind === "Try" ? node.handlers : []) taken.add(lines.at(handler).line);
+  for (const block of blocks) {
+    for (const node of block) {
+      if (mayBeBorrowed(node)) continue;
+      const { line, endLine } = lines.ofHeader(node);
+      taken.add(line).add(endLine);
+      for (let each = line; each < Math.min(endLine, line + LONGEST_STATEMENT); each++) taken.add(each);
+      if (node.kind === "Try") for (const handler of node.handlers) taken.add(lines.at(handler).line);
+    }
   }
   for (const block of blocks) {
     let kept = 0;
-    for (const [at, node] of block.entries()) {
+    for (let at = 0; at < block.length; at++) {
+      const node = block[at];
+      if (!mayBeBorrowed(node)) {
+        block[kept++] = node;
+        continue;
+      }
       const { line } = lines.at(node);
-      const next = mayBeBorrowed(node)
-        ? block.slice(at + 1, at + LONGEST_RUN).find((each) => !isTrace(each))
-        : undefined;
+      const next = block.slice(at + 1, at + LONGEST_RUN).find((each) => !isTrace(each));
       const isBorrowed =
-        mayBeBorrowed(node) &&
-        (taken.has(line) ||
-          (next !== undefined && line >= lines.firstLine(next)) ||
-          (kept > 0 && line < lines.lastLine(block[kept - 1])));
+        taken.has(line) ||
+        (next !== undefined && line >= lines.firstLine(next)) ||
+        (kept > 0 && line < lines.lastLine(block[kept - 1]));
       // In `if a: pass` the line is shared all the same.
       const isAlone =
         block.length === 1 && (node.kind === "Return" || !lines.hasColumns || widthOf(lines.at(node)) <= "pass".length);
@@ -136,22 +151,20 @@ function addLastTrace(scope: ScopeNode, lines: Lines): void {
   const last = body.at(-1);
   if (last?.kind === "Unrecovered") return;
   const returns = lines.instructions.find(({ opcode }) => opcode.flow === "exit" && opcode.name.startsWith("RETURN_"));
-  const endLine = returns.reduce((most, each) => Math.max(most, lines.at(each).line || 0), 0);
+  const endLine = returns.reduce((most, each) => Math.max(most, lines.atOffset(each.offset).line || 0), 0);
   if (last && endLine <= lines.ofHeader(lastStatement(body) as Stmt).endLine) return;
-  const lastLine = blocksIn(scope)
-    .flat()
-    .reduce((most, node) => Math.max(most, lines.ofHeader(node).endLine || 0), 0);
+  const lastLine = statementsIn(scope).reduce((most, node) => Math.max(most, lines.ofHeader(node).endLine || 0), 0);
   const end = returns.findLast((each) => lines.at(each).line > lastLine && !lines.instructions.isDead(each));
   if (!end) return;
   let block = body;
-  for (let inner = body.at(-1); inner && !("code" in inner) && lastBlockOf(inner); inner = block.at(-1))
+  for (let inner = body.at(-1); inner && !hasOwnCode(inner) && lastBlockOf(inner); inner = block.at(-1))
     block = lastBlockOf(inner) as Stmt[];
   (block.length === 0 ? block : body).push({ kind: "Pass", offset: end.offset });
 }
 
 /** Up to 3.7 the `pass` of a clause lends its line to the end of the clause. */
-function addClauseTraces(node: Stmt, { instructions, code }: Lines): void {
-  if (node.kind !== "Try" || !code.version.features.unwindsBlocks) return;
+function addClauseTraces(node: Stmt, { instructions }: Lines): void {
+  if (node.kind !== "Try") return;
   for (const { body, offset } of node.handlers) {
     const near = Array.from({ length: 8 }, (_, distance) => instructions.at(offset, distance));
     const end = near.find((each) => /^(POP_EXCEPT|POP_BLOCK)$/.test(each?.opcode.name ?? ""));
@@ -165,14 +178,16 @@ export function settleIdleStatements(scope: ScopeNode, lines: Lines): void {
   for (const block of blocks) claimHeaders(block, lines, claimed);
   for (const block of blocks) claimJumps(block, lines);
   dropBorrowedLines(blocks, lines);
-  for (const node of blocks.flat())
+  const statements = statementsIn(scope);
+  for (const node of statements)
     if (node.kind === "For" || node.kind === "While") restoreLastContinues(node.body, lines);
-  for (const node of blocks.flat()) addClauseTraces(node, lines);
+  if (lines.code.version.features.unwindsBlocks) for (const node of statements) addClauseTraces(node, lines);
   addLastTrace(scope, lines);
 }
 
 /** Writes `...` where that was. Of the other traces, those that may have been a string stay only to keep their lines. */
 export function spellTraces(block: Stmt[], lines: Lines, keepLines: boolean): void {
+  if (!block.some(isTrace)) return;
   let kept = 0;
   for (const [at, node] of block.entries()) {
     const width = isTrace(node) ? widthOf(lines.at(node)) : "pass".length;

@@ -3,6 +3,7 @@ import type { Tree } from "../../syntax/ast.js";
 import { isLone } from "../../syntax/walk.js";
 import { restoreAsserts } from "../pytest/asserts.js";
 import { tidyBodies } from "./bodies.js";
+import type { Survey } from "./lines.js";
 import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
 import { salvage } from "./salvage.js";
@@ -14,13 +15,13 @@ import { keepUnfolded } from "./unfolded.js";
  * Turns the raw tree into what a person would write, in place. The code in `failures` is given up.
  * Returns all code that the tree has no statements for, with the reasons.
  */
-export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>): Map<CodeObject, string> {
+export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>, survey: Survey): Map<CodeObject, string> {
   const lost = salvage(tree, failures);
   keepPeepholeTraces(tree);
   keepUnfolded(tree);
   if (tree.kind === "Expression") return lost;
   restoreAsserts(tree);
-  tidyBodies(tree);
+  tidyBodies(tree, survey);
   const { code } = tree;
   const lone = isLone(tree);
   if (lone) enclose(tree);

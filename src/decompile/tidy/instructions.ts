@@ -17,20 +17,22 @@ export class Instructions {
   private readonly code: CodeObject;
   /** Where each instruction starts, with its prefixes. */
   private starts: number[] | undefined;
+  private readonly cursor: InstructionCursor;
   private reachable: ReadonlySet<number> | undefined;
 
   constructor(code: CodeObject) {
     this.code = code;
+    this.cursor = new InstructionCursor(code.code, code.version);
   }
 
   /** The instruction at an offset, or the one that lies `distance` instructions after it. */
   at(offset: number | undefined, distance = 0): RawInstruction | undefined {
     if (offset === undefined) return undefined;
-    const cursor = new InstructionCursor(this.code.code, this.code.version);
+    const { cursor } = this;
     if (!this.starts) for (this.starts = []; cursor.next(); ) if (!cursor.isPrefix) this.starts.push(cursor.start);
-    const start = this.starts[countBelow(this.starts, offset + 1) - 1 + distance];
-    if (start === undefined) return undefined;
-    for (cursor.end = start, cursor.isPrefix = false; cursor.next() && cursor.isPrefix; );
+    const index = countBelow(this.starts, offset + 1) - 1 + distance;
+    if (index < 0 || index >= this.starts.length) return undefined;
+    for (cursor.end = this.starts[index], cursor.isPrefix = false; cursor.next() && cursor.isPrefix; );
     const { opcode, arg } = cursor;
     return { offset: cursor.offset, opcode, arg, target: opcode.jump ? cursor.target : undefined };
   }

@@ -1,7 +1,8 @@
 // Jumps that the structure has in one place, and the source had in another.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
-import { type Lines, widthOf } from "./lines.js";
+import type { Lines } from "./lines.js";
 import { breaks, leaves, tailBlocks } from "./scope-tree.js";
+import { widthOf } from "./spans.js";
 
 const cannotRaise = (node: Stmt): boolean =>
   /^(Pass|Break|Continue)$/.test(node.kind) ||

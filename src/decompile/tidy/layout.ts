@@ -1,46 +1,77 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
-import type { Stmt, Tree } from "../../syntax/ast.js";
-import { blocksOf, isDefinition, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import type { Stmt, StmtOf, Tree } from "../../syntax/ast.js";
+import { blocksOf, elseOf, isComprehension, isDefinition, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { restoreElse } from "./branches.js";
 import { restoreLists, sortFoldedSet } from "./displays.js";
 import { type Spacing, spacingOf } from "./else-odds.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
-import type { Lines } from "./lines.js";
+import type { Lines, Survey } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
-import { blocksIn, type ScopeNode, scopesOf } from "./scope-tree.js";
-import { surveyOf } from "./survey.js";
+import { blocksIn, type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
 
-function respellTests(node: SyntaxNode, lines: Lines): void {
-  if ("test" in node)
-    node.test = respell(node.test, lines, () =>
-      node.kind === "If" && node.body[0] ? lines.column(node.body[0]) : Number.NaN,
-    );
-  if (node.kind === "Match") for (const each of node.cases) each.guard &&= respell(each.guard, lines);
+function respellExpressions(tree: Tree, survey: Survey): void {
+  // pytest compiles the brackets and the `not`s of an assertion as they were written.
+  const keepsAssertions = isRewrittenByPytest(tree.code);
+  walkInCode(tree, (node, code) => {
+    switch (node.kind) {
+      case "Name":
+      case "Attribute":
+      case "Call":
+        break;
+      case "Constant":
+      case "Set":
+        sortFoldedSet(node);
+        break;
+      case "For":
+      case "Compare":
+        restoreLists(node, survey.of(code));
+        break;
+      case "If":
+        node.test = respell(node.test, survey.of(code), node.body[0]);
+        break;
+      case "While":
+      case "IfExp":
+      case "Assert":
+        if (!(keepsAssertions && node.kind === "Assert")) node.test = respell(node.test, survey.of(code));
+        break;
+      case "Match":
+        for (const each of node.cases) each.guard &&= respell(each.guard, survey.of(code));
+        break;
+      default:
+        if (!isComprehension(node)) break;
+        for (const each of node.generators)
+          each.ifs = each.ifs.map((test) => respell(test, survey.of(node.code ?? code)));
+    }
+  });
+}
+
+/** Whether an `else` that begins with an `if` left no line for its own keyword. */
+function hasElif({ body, orelse }: StmtOf<"If">, lines: Lines): boolean {
+  if (lines.hasColumns || body.length === 0 || orelse[0]?.kind !== "If") return false;
+  return lines.gap(body[body.length - 1], orelse[0]) < 1;
 }
 
 function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLines: boolean): void {
   for (const block of blocksIn(scope)) restoreJumps(block, lines);
-  for (const node of blocksIn(scope).flat().reverse()) if (node.kind === "If") splitConjunction(node, lines);
-  const pending: [Stmt[], isElif: boolean, isElse: boolean][] = [[scope.body, false, false]];
-  for (const [block, isElif, isElse] of pending) {
-    mergeStatements(block, lines);
-    restoreElse(block, lines, { isElif, isElse, isNested: block !== scope.body, spacing });
-    for (const node of block) {
+  for (const node of statementsIn(scope).reverse()) if (node.kind === "If") splitConjunction(node, lines);
+  const pending = [{ block: scope.body, isElif: false, isElse: false, isNested: false, spacing }];
+  for (const facts of pending) {
+    mergeStatements(facts.block, lines);
+    restoreElse(facts.block, lines, facts);
+    for (const node of facts.block) {
       if (isDefinition(node)) continue;
-      const first = node.kind === "If" && node.body.length > 0 ? node.orelse[0] : undefined;
-      const hasElif =
-        first?.kind === "If" &&
-        !lines.hasColumns &&
-        lines.gap((node as Stmt & { body: Stmt[] }).body.at(-1) as Stmt, first) < 1;
-      for (const inner of blocksOf(node))
-        pending.push([inner, hasElif && inner[0] === first, "orelse" in node && inner === node.orelse]);
+      for (const block of blocksOf(node)) {
+        const isElse = block === elseOf(node);
+        const isElif = isElse && node.kind === "If" && hasElif(node, lines);
+        pending.push({ block, isElif, isElse, isNested: true, spacing });
+      }
     }
   }
-  for (const [block] of pending) spellTraces(block, lines, keepLines);
+  for (const { block } of pending) spellTraces(block, lines, keepLines);
 }
 
 /** A gap may have held comments too, so it counts for no more blank lines than is usual. */
@@ -56,20 +87,10 @@ function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, num
 }
 
 /** Returns the number of blank lines above each statement where that is known. */
-export function followLines(tree: Tree, keepLines = false): Map<Stmt, number> {
+export function followLines(tree: Tree, survey: Survey, keepLines = false): Map<Stmt, number> {
+  respellExpressions(tree, survey);
   const scopes = scopesOf(tree);
-  const linesOf = surveyOf(scopes);
-  // pytest compiles the brackets and the `not`s of an assertion as they were written.
-  const keepsAssertions = isRewrittenByPytest(tree.code);
-  walkInCode(tree, (node, code) => {
-    if (keepsAssertions && node.kind === "Assert") return;
-    sortFoldedSet(node);
-    if (node.kind === "For" || node.kind === "Compare") restoreLists(node, linesOf({ code }));
-    if ("test" in node || node.kind === "Match") respellTests(node, linesOf({ code }));
-    else if ("generators" in node)
-      for (const each of node.generators)
-        each.ifs = each.ifs.map((test) => respell(test, linesOf({ code: node.code ?? code })));
-  });
+  const linesOf = ({ code }: ScopeNode): Lines => survey.of(code);
   const functions = scopes.filter((scope) => scope.kind === "FunctionDef" && !linesOf(scope).hasColumns);
   const spacing = spacingOf(
     functions.flatMap((scope) => blocksIn(scope).map((block) => [block, linesOf(scope)] as const)),

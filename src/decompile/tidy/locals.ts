@@ -10,10 +10,11 @@ import { LiftError, lift } from "../../ir/lift.js";
 import { readsOwnLocals } from "../../ir/own-locals.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { ExceptHandler, Expr, Stmt } from "../../syntax/ast.js";
-import { blocksOf, codeOf, forEachPart, type SyntaxNode } from "../../syntax/walk.js";
+import { addParts, blocksOf, codeOf, type SyntaxNode } from "../../syntax/walk.js";
 import { bindToNone, neverRun } from "./dead-code.js";
+import { isExit } from "./scope-tree.js";
 import { endsInDeadCode } from "./spacing.js";
-import { noteBindings, Usage } from "./usage.js";
+import { addBindings, type Usage } from "./usage.js";
 
 /** A statement, and the locals that no statement above it mentions. */
 interface Visit {
@@ -24,9 +25,7 @@ interface Visit {
   readonly anchor: number;
 }
 
-const EXITS: ReadonlySet<string | undefined> = new Set(["Return", "Raise", "Break", "Continue"]);
-
-function blocksAsCompiled(statement: Stmt, { version }: CodeObject): Stmt[][] {
+function blocksAsCompiled(statement: Stmt, { version }: CodeObject): readonly Stmt[][] {
   if (statement.kind !== "Try") return codeOf(statement) ? [] : blocksOf(statement);
   const clauses: Record<string, Stmt[][]> = {
     body: [statement.body],
@@ -37,34 +36,62 @@ function blocksAsCompiled(statement: Stmt, { version }: CodeObject): Stmt[][] {
   return version.features.tryOrder.flatMap((clause) => clauses[clause]);
 }
 
-/** The statements of a function in the order in which the compiler meets them. */
-function visitsOf({ scope, parent }: Usage, table: ReadonlyMap<string, number>): Visit[] {
-  const own = new Usage(scope, parent);
-  const seen = new Set<string>();
-  const visits: Visit[] = [];
-  const clauses = new Map<Stmt, readonly [handler: ExceptHandler, anchor: number]>();
-  const inOrder = (block: Stmt[]): [Stmt[], Stmt][] => block.map((statement) => [block, statement]);
-  const pending = inOrder(scope.body).reverse();
-  for (let next = pending.pop(); next; next = pending.pop()) {
-    const [block, statement] = next;
-    // The variable of an `except` clause is met with the first statement of that clause.
-    const [clause, anchor = visits.length] = clauses.get(statement) ?? [];
-    const parts: SyntaxNode[] = statement.kind === "Try" ? [] : [statement];
-    if (clause) parts.push(...[clause.type, clause.target].filter((part) => part !== null));
-    if (statement.kind === "Try")
-      for (const handler of statement.handlers) clauses.set(handler.body[0], [handler, visits.length]);
-    for (const part of parts) {
-      if (part.kind === "Name" && part.scope === "fast") own.bound.add(part.id);
-      else if (part === statement || !codeOf(part)) {
-        noteBindings(part, own);
-        forEachPart(part, (child) => parts.push(child));
+/** Keeps those of the names that it is given which are in the table, and are given for the first time. */
+class FreshNames {
+  private readonly unseen: Set<string>;
+  private fresh: string[] = [];
+
+  constructor(names: readonly string[]) {
+    this.unseen = new Set(names);
+  }
+
+  add(name: string): void {
+    if (this.unseen.delete(name)) this.fresh.push(name);
+  }
+
+  /** Those of a statement's own parts. */
+  takeFrom(parts: SyntaxNode[], statement: Stmt, className: string | undefined): string[] {
+    for (let at = 0; at < parts.length && this.unseen.size > 0; at++) {
+      const part = parts[at];
+      const { kind } = part;
+      if (kind === "Name") {
+        if (part.scope === "fast") this.add(part.id);
+      } else if (kind !== "Constant" && (part === statement || !codeOf(part))) {
+        addBindings(part, className, this);
+        addParts(part, parts);
       }
     }
-    const fresh = [...own.bound].filter((name) => table.has(name) && !seen.has(name));
-    for (const name of fresh) seen.add(name);
-    own.bound.clear();
-    visits.push({ block, statement, fresh, anchor });
-    for (const inner of blocksAsCompiled(statement, scope.code).flatMap(inOrder).reverse()) pending.push(inner);
+    const { fresh } = this;
+    this.fresh = [];
+    return fresh;
+  }
+}
+
+/** The statements of a function in the order in which the compiler meets them. */
+function visitsOf({ scope, className }: Usage, table: readonly string[]): Visit[] {
+  const names = new FreshNames(table);
+  const visits: Visit[] = [];
+  const clauses = new Map<Stmt, { readonly handler: ExceptHandler; readonly anchor: number }>();
+  const open = [{ block: scope.body, done: 0 }];
+  while (open.length > 0) {
+    const top = open[open.length - 1];
+    const { block } = top;
+    if (top.done === block.length) {
+      open.pop();
+      continue;
+    }
+    const statement = block[top.done++];
+    const parts: SyntaxNode[] = statement.kind === "Try" ? [] : [statement];
+    // The variable of an `except` clause is met with the first statement of that clause.
+    const clause = clauses.get(statement);
+    if (clause?.handler.type) parts.push(clause.handler.type);
+    if (clause?.handler.target) parts.push(clause.handler.target);
+    if (statement.kind === "Try")
+      for (const handler of statement.handlers) clauses.set(handler.body[0], { handler, anchor: visits.length });
+    const fresh = names.takeFrom(parts, statement, className);
+    visits.push({ block, statement, fresh, anchor: clause?.anchor ?? visits.length });
+    const blocks = blocksAsCompiled(statement, scope.code);
+    for (let at = blocks.length - 1; at >= 0; at--) open.push({ block: blocks[at], done: 0 });
   }
   return visits;
 }
@@ -108,7 +135,7 @@ function declarations(names: readonly string[], usage: Usage): Stmt[] {
 function declareAtEnd(names: readonly string[], usage: Usage): void {
   const { body, code } = usage.scope;
   const { compilesDeadBranches, hasFragilePeephole } = code.version.features;
-  const hasExit = EXITS.has(body.at(-1)?.kind);
+  const hasExit = isExit(body.at(-1));
   const dead = declarations(names, usage);
   if (compilesDeadBranches && !hasExit) body.push(neverRun(dead));
   else body.push(...(hasExit ? [] : [{ kind: "Return", value: null } satisfies Stmt]), ...dead);
@@ -126,10 +153,16 @@ export function restoreLocals(usage: Usage): void {
     (usage.bound.has(name) || !usage.boundInComprehensions.has(name));
   const names = code.varnames.slice(code.parameterCount).filter(isOrdinary);
   const table = new Map(names.map((name, at) => [name, at]));
-  const visits = visitsOf(usage, table);
+  const visits = visitsOf(usage, names);
   if (isInTableOrder(visits, table) || visits.some(({ statement }) => statement.kind === "Unrecovered")) return;
   const live = liveCode(code);
-  if (!live) return;
+  if (live) declareLost(usage, live, visits, table);
+}
+
+/** Puts each name that the statements meet too late, or never, into code that does not run. */
+function declareLost(usage: Usage, live: Code, visits: readonly Visit[], table: ReadonlyMap<string, number>): void {
+  const { code } = usage.scope;
+  const names = [...table.keys()];
   const uses = new Map([...usedLocals(live)].map((name, at) => [name, at]));
   const showsOrder = readsOwnLocals(live.instructions);
 
@@ -156,7 +189,7 @@ export function restoreLocals(usage: Usage): void {
       if (compilesDeadBranches) block.splice(block.indexOf(neighbour), 0, neverRun(dead));
       else block.push(...dead);
     }
-    if (EXITS.has(statement.kind) && visits[at].block.at(-1) === statement) lastExit = at;
+    if (isExit(statement) && visits[at].block.at(-1) === statement) lastExit = at;
   }
   // The table can give a handler to code that cannot raise, and then that handler is not in the tree.
   const unused = names.filter(

@@ -1,6 +1,7 @@
 // `del a, b`, `import a, b` and `with a, b` are the same bytecode as two statements, but for their positions.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
-import { type Lines, widthOf } from "./lines.js";
+import type { Lines } from "./lines.js";
+import { widthOf } from "./spans.js";
 
 const USUAL_WIDTH = 79;
 
@@ -31,6 +32,8 @@ function restoreSameNames(node: StmtOf<"ImportFrom" | "Import">, lines: Lines): 
 
 /** Joins the statements of a block that were one. */
 export function mergeStatements(block: Stmt[], lines: Lines): void {
+  if (!block.some(({ kind }) => kind === "Delete" || kind === "Import" || kind === "ImportFrom" || kind === "With"))
+    return;
   const isOne = (one: Stmt, other: Stmt): boolean =>
     lines.at(one).line === lines.at(other).line &&
     (other.kind === "Delete" || !(lines.at(one).column < lines.at(other).column));

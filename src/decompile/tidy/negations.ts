@@ -1,8 +1,9 @@
 // Where the `not`s of a test stood. From 3.7 a test is only jumps, which are the same under De Morgan's laws.
 //
 //   not (a and b)   becomes   not a or not b,   unless there is no room for a `not` between `a` and `b`
-import type { CompareOperator, Expr, ExprOf } from "../../syntax/ast.js";
-import { type Lines, type Span, widthOf } from "./lines.js";
+import type { CompareOperator, Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import type { Lines } from "./lines.js";
+import { type Span, widthOf } from "./spans.js";
 
 /** A test with its `not`s pushed down to the operands. */
 type Formula = Operand | { readonly op: "and" | "or"; readonly parts: readonly Formula[] };
@@ -34,7 +35,7 @@ const other = (op: "and" | "or"): "and" | "or" => (op === "and" ? "or" : "and");
 
 /** `a is b` or `a in b` or their opposites, which the compiler folds a `not` into. */
 function isReversible(node: Expr): node is ExprOf<"Compare"> {
-  return node.kind === "Compare" && node.ops.length === 1 && node.ops[0] in OPPOSITES;
+  return node.kind === "Compare" && node.ops.length === 1 && OPPOSITES[node.ops[0]] !== undefined;
 }
 
 const reversed = (node: ExprOf<"Compare">): Expr => ({ ...node, ops: [OPPOSITES[node.ops[0]] as CompareOperator] });
@@ -46,19 +47,21 @@ const isFused = (node: ExprOf<"Compare">): boolean =>
 function spanOf(node: Expr, lines: Lines): Span {
   const span = lines.around([node]);
   if (!isReversible(node) || !isFused(node)) return span;
-  const jump = lines.at(lines.instructions.at(node.left.offset, 1) ?? {});
+  const jump = lines.atOffset(lines.instructions.at(node.left.offset, 1)?.offset);
   // In a comprehension the jump can have the position of the element.
   const isOwn = jump.line === span.line && jump.column === span.column;
-  return isOwn ? jump : { ...span, endColumn: Number.NaN };
+  return isOwn ? jump : span.endingAt(span.endLine, Number.NaN);
 }
 
 /** Whether the room between the sides of a comparison is that of the opposite operator. */
 function wasReversed(node: ExprOf<"Compare">, lines: Lines): boolean {
-  const [left, whole] = [lines.around([node.left]), spanOf(node, lines)];
-  const [last] = node.comparators;
+  if (!lines.hasColumns) return false;
+  const left = lines.around([node.left]);
+  const last = node.comparators[0];
   const text = isFused(node) ? "None" : last.kind === "Name" ? last.id : undefined;
-  const right = text ? { line: whole.endLine, column: whole.endColumn - text.length } : lines.around([last]);
-  const room = widthOf({ line: left.endLine, column: left.endColumn, endLine: right.line, endColumn: right.column });
+  const whole = text ? spanOf(node, lines) : undefined;
+  const right = text && whole ? whole.startingAt(whole.endLine, whole.endColumn - text.length) : lines.around([last]);
+  const room = left.endLine === right.line ? right.column - left.endColumn : Number.NaN;
   return node.ops[0].includes("not")
     ? room > 0 && room < " not in ".length
     : isFused(node) && room === " is not ".length;
@@ -147,25 +150,29 @@ function joined(op: "and" | "or", values: Expr[]): Expr {
   return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
 }
 
-/** The likeliest spelling of a test. `bodyColumn` is that of the block that it guards. */
-export function respell(test: Expr, lines: Lines, bodyColumn = (): number => Number.NaN): Expr {
-  if (lines.code.version.features.conditionsAreValues || "within" in test) return test;
-  const operands: Operand[] = [];
-  const formula = formulaOf(test, false, lines, operands);
-  // A constant is folded with its `not`, and with what follows it.
-  if (operands.length > MOST_OPERANDS || operands.some(({ value }) => /^(Constant|IfExp)$/.test(value.kind)))
-    return test;
+/** Reads from the room between the operands which of them stood behind a `not`. */
+function findNots(operands: readonly Operand[], lines: Lines, guarded: Stmt | undefined): void {
   const spans = operands.map(({ value }) =>
     spanOf(value.kind === "UnaryOp" && value.op === "not" ? value.operand : value, lines),
   );
-  for (const [at, operand] of operands.entries()) {
-    const room =
-      at > 0 && spans[at].line === spans[at - 1].endLine ? spans[at].column - spans[at - 1].endColumn : Number.NaN;
+  for (let at = 1; at < operands.length; at++) {
+    const room = spans[at].line === spans[at - 1].endLine ? spans[at].column - spans[at - 1].endColumn : Number.NaN;
     // In brackets that hang, each line starts where the block does, with an operand or with `and` or `or`.
-    const hangs = at > 0 && spans[at].line > spans[at - 1].endLine && spans[0].column === bodyColumn();
-    if (room > 0) operand.followsNot = room >= " or not ".length;
-    else if (hangs && spans[at].column - spans[0].column <= "and ".length) operand.followsNot = false;
+    const hangs = spans[at].line > spans[at - 1].endLine && guarded && spans[0].column === lines.column(guarded);
+    if (room > 0) operands[at].followsNot = room >= " or not ".length;
+    else if (hangs && spans[at].column - spans[0].column <= "and ".length) operands[at].followsNot = false;
   }
+}
+
+/** The likeliest spelling of a test. `guarded` is the first statement of the block that it guards. */
+export function respell(test: Expr, lines: Lines, guarded?: Stmt): Expr {
+  if (lines.code.version.features.conditionsAreValues || test.within) return test;
+  const operands: Operand[] = [];
+  const formula = formulaOf(test, false, lines, operands);
+  // A constant is folded with its `not`, and with what follows it.
+  const isFolded = ({ value }: Operand): boolean => value.kind === "Constant" || value.kind === "IfExp";
+  if (operands.length > MOST_OPERANDS || operands.some(isFolded)) return test;
+  if (operands.length > 1) findNots(operands, lines, guarded);
   const { expr, cost } = new Speller(lines).spell(formula, false, false);
   return cost < Cost.IMPOSSIBLE ? expr : test;
 }

@@ -1,24 +1,26 @@
 // Where each node stood in the original source, as far as the instructions that it came from tell.
-import { positionAt } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText, isTuple, kindOf } from "../../marshal/values.js";
 import type { Comprehension, Expr, Stmt, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
-import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode, walk, walkInCode } from "../../syntax/walk.js";
+import {
+  blocksOf,
+  codeOf,
+  isComprehension,
+  parametersOf,
+  partsOf,
+  type SyntaxNode,
+  walk,
+  walkInCode,
+} from "../../syntax/walk.js";
 import type { Instructions } from "./instructions.js";
-import { firstOperand, Lines } from "./lines.js";
+import { firstOperand, type Lines, type Survey } from "./lines.js";
 
 /** A table that goes beyond this is false, and would only make the source huge. */
 const LAST_LINE = 2 ** 20;
 
 const isString = (node: SyntaxNode): boolean =>
   node.kind === "Constant" && (isText(node.value) || node.value instanceof Uint8Array);
-
-function partsOf(node: SyntaxNode): SyntaxNode[] {
-  const parts: SyntaxNode[] = [];
-  forEachPart(node, (part) => parts.push(part));
-  return parts;
-}
 
 /** The operand that a node begins with. */
 function leftmostPart(node: SyntaxNode): Expr | undefined {
@@ -31,17 +33,20 @@ class Placer {
   private readonly lines: Lines;
   private readonly instructions: Instructions;
 
-  constructor(code: CodeObject) {
-    this.code = code;
-    this.lines = new Lines(code);
-    this.instructions = this.lines.instructions;
+  constructor(lines: Lines) {
+    this.code = lines.code;
+    this.lines = lines;
+    this.instructions = lines.instructions;
   }
 
   at(offset: number | undefined): Place | undefined {
-    const position = offset === undefined ? null : positionAt(this.code, offset);
-    if (!position || position.line < 1 || position.endLine > LAST_LINE) return undefined;
-    const { line, endLine, column, endColumn } = position;
-    return column === null || endColumn === null ? { line } : { line, endLine, column, endColumn };
+    const span = this.lines.atOffset(offset);
+    if (!(span.line >= 1 && span.endLine <= LAST_LINE)) return undefined;
+    return Number.isNaN(span.column + span.endColumn) ? { line: span.line } : span;
+  }
+
+  ofLiteral(node: Expr): Place | undefined {
+    return this.isFolded(node) ? undefined : this.at(node.offset);
   }
 
   placeOf(node: Stmt | Expr): Place | undefined {
@@ -54,7 +59,7 @@ class Placer {
     if (!place || this.isFolded(node)) return undefined;
     if (node.kind === "Return" && node.value && this.at(node.value.offset) && !this.lines.returnsDirectly(node))
       return undefined;
-    if ("generators" in node) return this.at(this.startOfDisplay(node.offset)) ?? place;
+    if (isComprehension(node)) return this.at(this.startOfDisplay(node.offset)) ?? place;
     if (!nodesKeepLines) {
       if (node.kind === "Dict" && !buildsMapFromStack) return place;
       // A tuple that is folded in the finished bytecode takes the line of its last item.
@@ -162,25 +167,35 @@ function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<
   if (own) places.set(element, own);
 }
 
-/** Unless lines are to be kept, only literals need places, for their widths. */
-export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
+/** Where lines are not kept, only literals need places, for their widths. */
+function placeLiterals(tree: Tree, survey: Survey): Map<object, Place> {
   const places = new Map<object, Place>();
-  const placers = new Map<CodeObject, Placer>();
+  if (!tree.code.version.hasExceptionTable) return places;
+  walkInCode(tree, (node, code) => {
+    if (node.kind !== "Constant" && node.kind !== "JoinedStr" && node.kind !== "FormattedValue") return;
+    if (node.kind === "Constant" && (node.value === null || typeof node.value === "boolean")) return;
+    const placer = new Placer(survey.of(code));
+    const field = node.kind === "FormattedValue" && placer.at(node.value.offset);
+    if (field) places.set(node.value, field);
+    const place = placer.ofLiteral(node);
+    if (place) places.set(node, place);
+  });
+  return places;
+}
+
+export function findPlaces(tree: Tree, survey: Survey, keepLines = false): Map<object, Place> {
+  if (!keepLines) return placeLiterals(tree, survey);
+  const places = new Map<object, Place>();
   const nodes: SyntaxNode[] = [];
   // These are stored on the line of their `except`.
   const clauseTargets = new Set<SyntaxNode | null>();
-  if (!keepLines && !tree.code.version.hasExceptionTable) return places;
   walkInCode(tree, (node, code) => {
     if (clauseTargets.has(node)) return;
-    if (!placers.has(code)) placers.set(code, new Placer(code));
-    const placer = placers.get(code) as Placer;
-    const field = node.kind === "FormattedValue" && !keepLines && placer.at(node.value.offset);
-    if (field) places.set(node.value, field);
-    if (!keepLines && !/^(Constant|JoinedStr|FormattedValue)$/.test(node.kind)) return;
-    const place = "offset" in node || codeOf(node) ? placer.placeOf(node as Stmt | Expr) : undefined;
+    const placer = new Placer(survey.of(code));
+    const place = placer.placeOf(node as Stmt | Expr);
     if (place && node.kind !== "Module" && node.kind !== "Expression") places.set(node, place);
-    if (!keepLines) return;
-    if (/^(FunctionDef|Lambda|Call)$/.test(node.kind)) placer.placeFoldedParts(node, places);
+    if (node.kind === "FunctionDef" || node.kind === "Lambda" || node.kind === "Call")
+      placer.placeFoldedParts(node, places);
     for (const handler of node.kind === "Try" ? node.handlers : []) {
       const own = placer.at(handler.offset);
       if (own) places.set(handler, own);
@@ -190,7 +205,7 @@ export function findPlaces(tree: Tree, keepLines = false): Map<object, Place> {
   });
   // The call of a method has the line of the method's name, though it starts with its owner.
   for (const node of nodes.reverse()) {
-    if ("generators" in node && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
+    if (isComprehension(node) && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
     const [own, first] = [places.get(node), places.get(leftmostPart(node) as Expr)];
     if (own && first && first.line < own.line) places.set(node, { ...own, line: first.line });
   }

@@ -1,9 +1,9 @@
 // Inside `class C`, the compiler turns `__x` into `_C__x`.
-import { qualifiedNames } from "../../code/qualified-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple } from "../../marshal/values.js";
 import type { ClassDef, Tree } from "../../syntax/ast.js";
-import { blocksOf, forEachPart, parametersOf, type SyntaxNode, walkWith } from "../../syntax/walk.js";
+import { parametersOf, partsOf, type SyntaxNode, walk } from "../../syntax/walk.js";
+import { scopesOf } from "./scope-tree.js";
 
 const prefixOf = (className: string): string => `_${className.replace(/^_+/, "")}`;
 const isPrivate = (name: string): boolean => name.startsWith("__") && !name.endsWith("__") && !name.includes(".");
@@ -24,10 +24,9 @@ function unmanglerFor({ name: className, code }: ClassDef): Unmangle | undefined
   const prefix = prefixOf(className);
   const mangled = `${prefix}__`;
   const hasMangled = (names: readonly string[]): boolean => names.some((name) => name.startsWith(mangled));
-  if (
-    prefix === "_" ||
-    ![...qualifiedNames(code).keys()].some((each) => hasMangled(each.names) || hasMangled(each.localsplusnames))
-  )
+  const codes = new Set([code]);
+  for (const each of codes) for (const child of each.children) codes.add(child);
+  if (prefix === "_" || ![...codes].some((each) => hasMangled(each.names) || hasMangled(each.localsplusnames)))
     return undefined;
   const spelledOut = new Set(staticAttributes(code));
   return (name: string): string => {
@@ -72,23 +71,23 @@ function unmangleNode(node: SyntaxNode, unmangle: Unmangle): void {
   }
 }
 
-export function unmangleNames(tree: Tree): void {
-  walkWith<Unmangle | undefined>(tree, undefined, (node, unmangle, descend) => {
-    if (unmangle) {
-      unmangleNode(node, unmangle);
-      forEachPart(node, (child) => descend(child, unmangle));
-    }
-    const inner = node.kind === "ClassDef" ? unmanglerFor(node) : unmangle;
-    for (const block of blocksOf(node)) for (const statement of block) descend(statement, inner);
+/** The bodies of the classes in it have private names of their own. */
+function respellInside(root: SyntaxNode, respell: Unmangle): void {
+  walk(root, (node) => {
+    unmangleNode(node, respell);
+    if (node.kind === "ClassDef") for (const part of partsOf(node)) respellInside(part, respell);
+    return node.kind !== "ClassDef";
   });
+}
+
+export function unmangleNames(tree: Tree): void {
+  for (const scope of scopesOf(tree)) {
+    const unmangle = scope.kind === "ClassDef" ? unmanglerFor(scope) : undefined;
+    if (unmangle) for (const statement of scope.body) respellInside(statement, unmangle);
+  }
 }
 
 /** Spells the private names out again, in a definition that is taken out of its class. */
 export function remangleNames(definition: SyntaxNode, className: string): void {
-  walkWith<boolean>(definition, true, (node, isInside, descend) => {
-    if (!isInside) return;
-    unmangleNode(node, (name) => mangle(name, className));
-    forEachPart(node, (child) => descend(child, true));
-    for (const block of blocksOf(node)) for (const statement of block) descend(statement, node.kind !== "ClassDef");
-  });
+  respellInside(definition, (name) => mangle(name, className));
 }

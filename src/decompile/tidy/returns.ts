@@ -1,9 +1,10 @@
 // `return None`, `return` and running off the end are the same bytecode. Widths and lines tell them apart.
 import type { FunctionDef, Stmt, StmtOf } from "../../syntax/ast.js";
 import { codeOf, walk } from "../../syntax/walk.js";
-import { type Lines, type Span, widthOf } from "./lines.js";
-import { blocksIn, tailBlocks } from "./scope-tree.js";
+import type { Lines } from "./lines.js";
+import { statementsIn, tailBlocks } from "./scope-tree.js";
 import { skipsOptimizer } from "./spacing.js";
+import { type Span, widthOf } from "./spans.js";
 
 type Return = StmtOf<"Return">;
 
@@ -34,18 +35,17 @@ function settleLastStatements({ body, code }: FunctionDef, start: Span, lines: L
     if (!returnsNone(last) && last?.kind !== "Pass") continue;
     block.pop();
     const { offset } = last.kind === "Return" && last.value?.offset !== undefined ? last.value : last;
-    if (Number.isNaN(lines.at({ offset }).line)) {
+    const span = lines.atOffset(offset);
+    if (Number.isNaN(span.line)) {
       if (last.kind === "Pass") block.push(last);
       continue;
     }
-    const header = parent ? lines.ofHeader(parent) : { ...start, endLine: start.line, endColumn: Number.NaN };
-    const blockColumn =
-      header.endLine === lines.at({ offset }).line ? header.endColumn + ": ".length : header.column + lines.indent;
+    const header = parent ? lines.ofHeader(parent) : start.endingAt(start.line, Number.NaN);
+    const blockColumn = header.endLine === span.line ? header.endColumn + ": ".length : header.column + lines.indent;
     const isWritten = lines.hasColumns
-      ? isReturnByColumns(lines.at({ offset }), blockColumn)
+      ? isReturnByColumns(span, blockColumn)
       : isLikelyReturn(block, parent, returnsValues);
-    if (lines.hasColumns && block.length > 0 && lines.at({ offset }).line <= lines.lastLine(block[block.length - 1]))
-      continue;
+    if (lines.hasColumns && block.length > 0 && span.line <= lines.lastLine(block[block.length - 1])) continue;
     block.push(
       !isWritten ? { kind: "Pass", offset } : last.kind === "Return" ? last : { kind: "Return", value: null, offset },
     );
@@ -64,9 +64,11 @@ function mentionsNone({ body }: FunctionDef): boolean {
 
 /** Where nothing tells, it is as PEP 8 has it: `return None` if the function returns values too. */
 export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void {
-  const returnsIn = (): Return[] => blocksIn(scope).flatMap((block) => block.filter((node) => node.kind === "Return"));
+  const returnsIn = (): Return[] => statementsIn(scope).filter((node) => node.kind === "Return");
   const returnsValues = returnsIn().some((node) => !returnsNone(node));
   settleLastStatements(scope, start, lines, returnsValues);
+  const returnsOfNone = returnsIn().filter(returnsNone);
+  if (returnsOfNone.length === 0) return;
   const { code } = scope;
   // On 2.7 `None` is a name, which stays in the table when the optimiser makes it a constant.
   const isName = !code.version.features.hasConstantKeywords;
@@ -75,7 +77,7 @@ export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void
     !forbidsValue &&
     (!isName || (code.names.includes("None") && code.version.features.hasFragilePeephole && !skipsOptimizer(code)));
   const isOnlyNone = isName && maySpellNone && !mentionsNone(scope);
-  for (const node of returnsIn().filter(returnsNone)) {
+  for (const node of returnsOfNone) {
     const width = widthOfReturn(node, lines);
     const isLikely = returnsValues || (node.offset !== undefined && isOnlyNone);
     const spellsNone = maySpellNone && width !== "return".length && (width === "None".length || isLikely);

@@ -1,6 +1,6 @@
 // The scopes of a tree, and the blocks of a scope.
 import type { ClassDef, FunctionDef, Module, Stmt, Tree } from "../../syntax/ast.js";
-import { blocksOf, isDefinition } from "../../syntax/walk.js";
+import { blocksOf, elseOf, isDefinition } from "../../syntax/walk.js";
 import type { Features } from "../../versions/features.js";
 
 export type ScopeNode = Module | ClassDef | FunctionDef;
@@ -13,30 +13,44 @@ export function blocksIn(scope: ScopeNode): Stmt[][] {
   return blocks;
 }
 
+/** The statements in those blocks. */
+export function statementsIn(scope: ScopeNode): Stmt[] {
+  const statements = scope.body.slice();
+  for (const node of statements)
+    if (!isDefinition(node)) for (const block of blocksOf(node)) for (const inner of block) statements.push(inner);
+  return statements;
+}
+
 /** A module and all classes and functions in it, outer ones first. */
 export function scopesOf(tree: Tree): ScopeNode[] {
   const scopes: ScopeNode[] = tree.kind === "Module" ? [tree] : [];
-  for (const scope of scopes) for (const node of blocksIn(scope).flat()) if (isDefinition(node)) scopes.push(node);
+  for (const scope of scopes) for (const node of statementsIn(scope)) if (isDefinition(node)) scopes.push(node);
   return scopes;
 }
 
 /** The block that is written last in a statement. It is empty where it holds only `pass`. */
 export function lastBlockOf(node: Stmt): Stmt[] | undefined {
   const blocks = blocksOf(node);
-  const isOptional = (block: Stmt[]): boolean =>
-    "orelse" in node && (block === node.orelse || (node.kind === "Try" && block === node.finalbody));
-  return blocks.findLast((block) => block.length > 0 || !isOptional(block));
+  for (let at = blocks.length - 1; at >= 0; at--) {
+    const block = blocks[at];
+    if (block.length > 0 || !(block === elseOf(node) || (node.kind === "Try" && block === node.finalbody)))
+      return block;
+  }
+  return undefined;
 }
+
+/** Whether a statement is a definition, or stands for a body that was lost. */
+export const hasOwnCode = (node: Stmt): boolean => isDefinition(node) || node.kind === "Unrecovered";
 
 /** The simple statement that a block ends in. */
 export function lastStatement(block: readonly Stmt[]): Stmt | undefined {
   let last = block.at(-1);
-  for (let inner = last; inner && !("code" in inner); inner = lastBlockOf(inner)?.at(-1)) last = inner;
+  for (let inner = last; inner && !hasOwnCode(inner); inner = lastBlockOf(inner)?.at(-1)) last = inner;
   return last;
 }
 
 /** The blocks of a statement after which it ends, and from which a jump is the same bytecode as going on. */
-export function finalBlocks(node: Stmt, { sharesFinally }: Features): Stmt[][] {
+export function finalBlocks(node: Stmt, { sharesFinally }: Features): readonly Stmt[][] {
   if (node.kind === "If" || node.kind === "Match") return blocksOf(node);
   if (sharesFinally) return [];
   if (node.kind === "With") return [node.body];
@@ -55,6 +69,11 @@ export function* tailBlocks(body: Stmt[], features: Features): Generator<[Stmt[]
   }
 }
 
+export function isExit(node: Stmt | undefined): boolean {
+  const kind = node?.kind;
+  return kind === "Return" || kind === "Raise" || kind === "Break" || kind === "Continue";
+}
+
 /** Whether control never gets to the end of a block. */
 export function leaves(block: readonly Stmt[]): boolean {
   let last = block.at(-1);
@@ -63,7 +82,7 @@ export function leaves(block: readonly Stmt[]): boolean {
     return (leaves(last.body) || leaves(last.orelse)) && last.handlers.every(({ body }) => leaves(body));
   if (last?.kind === "While") return last.test.kind === "Constant" && Boolean(last.test.value) && !breaks(last.body);
   if (last?.kind === "Assert") return last.test.kind === "Constant" && !last.test.value;
-  return last !== undefined && /^(Return|Raise|Break|Continue)$/.test(last.kind);
+  return isExit(last);
 }
 
 /** Whether the body of a loop has a `break` of that loop. */
@@ -73,7 +92,7 @@ export function breaks(block: readonly Stmt[]): boolean {
     for (const node of each) {
       if (node.kind === "Break") return true;
       if (node.kind === "For" || node.kind === "While") blocks.push(node.orelse);
-      else if (!("code" in node)) for (const inner of blocksOf(node)) blocks.push(inner);
+      else if (!hasOwnCode(node)) for (const inner of blocksOf(node)) blocks.push(inner);
     }
   }
   return false;

@@ -6,7 +6,7 @@ import { isTuple } from "../../marshal/values.js";
 import type { Stmt, Tree } from "../../syntax/ast.js";
 import type { Gap, PrintOptions } from "../../syntax/print/index.js";
 import { blocksOf } from "../../syntax/walk.js";
-import { blocksIn, scopesOf } from "./scope-tree.js";
+import { scopesOf, statementsIn } from "./scope-tree.js";
 
 const PADDING_NOTE = "pyckit: without the gap above, Python would optimise the code, unlike the original.";
 const TOO_FAR = 255;
@@ -64,9 +64,7 @@ export function longStatements(tree: Tree): Set<Stmt> {
     const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
     if (!steps.includes(TOO_FAR)) continue;
     const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);
-    const later = blocksIn(scope)
-      .flat()
-      .filter((node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0);
+    const later = statementsIn(scope).filter((node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0);
     found.add(later.sort((one, other) => (one.offset as number) - (other.offset as number))[0]);
   }
   return found;

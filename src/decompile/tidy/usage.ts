@@ -1,13 +1,16 @@
 // What each module, class and function does with names.
-import type { Expr } from "../../syntax/ast.js";
+import type { Expr, Name } from "../../syntax/ast.js";
 import {
+  addParts,
   blocksOf,
   codeOf,
-  forEachPart,
+  isComprehension,
+  isDefinition,
+  isInnerPart,
   parametersOf,
+  partsOf,
   type SyntaxNode,
   targetsOf,
-  walkWith,
 } from "../../syntax/walk.js";
 import { mangle } from "./private-names.js";
 import type { ScopeNode } from "./scope-tree.js";
@@ -39,86 +42,104 @@ export class Usage {
     this.parent = parent;
     this.className = scope.kind === "ClassDef" ? scope.name : parent?.className;
   }
-
-  bind(name: string | null): void {
-    if (name !== null) this.bound.add(mangle(name, this.className));
-  }
 }
 
 /** Where a node stands: in the scope's own code, in a comprehension that is inlined or not, or in a lambda. */
 type Place = "own" | "inlined" | "comprehension" | "lambda";
 
-function addTargets(target: Expr | null | undefined, names: Set<string>): void {
+interface Names {
+  add(name: string): unknown;
+}
+
+function addTargets(target: Expr | null | undefined, names: Names): void {
   if (target?.kind === "Name") names.add(target.id);
   else if (target?.kind === "Starred") addTargets(target.value, names);
   else if (target?.kind === "Tuple" || target?.kind === "List") for (const item of target.elts) addTargets(item, names);
 }
 
-export function noteBindings(node: SyntaxNode, usage: Usage): void {
-  for (const target of targetsOf(node)) addTargets(target, usage.bound);
+/** Adds the names that a statement or a pattern binds, as the class around it mangles them. */
+export function addBindings(node: SyntaxNode, className: string | undefined, names: Names): void {
   switch (node.kind) {
     case "Import":
     case "ImportFrom":
-      for (const { name, asname } of node.names) usage.bind(asname ?? name.split(".")[0]);
+      for (const { name, asname } of node.names) names.add(mangle(asname ?? name.split(".")[0], className));
       break;
     case "FunctionDef":
     case "ClassDef":
     case "TypeAlias":
     case "MatchAs":
     case "MatchStar":
-      usage.bind(node.name);
+      if (node.name !== null) names.add(mangle(node.name, className));
       break;
     case "MatchMapping":
-      usage.bind(node.rest);
+      if (node.rest !== null) names.add(mangle(node.rest, className));
       break;
+    default:
+      for (const target of targetsOf(node)) addTargets(target, names);
   }
 }
 
-function collect(usage: Usage, inner: Usage[]): void {
-  const { scope } = usage;
-  if (scope.kind === "FunctionDef") {
-    for (const { name, unpacked } of parametersOf(scope.args)) {
-      usage.bound.add(name);
-      addTargets(unpacked, usage.bound);
+const isOwnCode = (place: Place): boolean => place === "own" || place === "inlined";
+
+function noteName({ id, scope }: Name, place: Place, usage: Usage): void {
+  if (scope === "global") {
+    usage.globals.add(id);
+    if (place === "own") usage.ownGlobals.add(id);
+  }
+  if (!isOwnCode(place)) return;
+  if (scope === "fast") {
+    usage.locals.add(id);
+    if (place === "own") usage.outsideComprehensions.add(id);
+  } else if (scope === "deref") usage.cells.add(id);
+  if (id === "super") usage.cells.add("__class__");
+}
+
+/** The place of what a lambda or comprehension holds. */
+function enter(node: SyntaxNode, place: Place, usage: Usage): Place {
+  if (!isComprehension(node)) return "lambda";
+  // 2.7's list comprehensions have no scope at all.
+  const leaks = !node.code && usage.scope.code.version.features.leaksListVariables;
+  if (!node.code && isOwnCode(place))
+    for (const { target } of node.generators) addTargets(target, leaks ? usage.bound : usage.boundInComprehensions);
+  return leaks || !isOwnCode(place) ? place : node.code ? "comprehension" : "inlined";
+}
+
+/** Notes what some nodes and all in them do, and adds a usage to `inner` for each definition among them. */
+function collect(pending: SyntaxNode[], place: Place, usage: Usage, inner: Usage[]): void {
+  for (let node = pending.pop(); node; node = pending.pop()) {
+    const { kind } = node;
+    if (kind === "Name") noteName(node, place, usage);
+    else if (kind === "Attribute" || kind === "Call") addParts(node, pending);
+    else if (kind !== "Constant") {
+      const code = codeOf(node);
+      if (code && isOwnCode(place)) for (const name of code.freevars) usage.captured.add(name);
+      addBindings(node, usage.className, usage.bound);
+      if (kind === "Yield" || kind === "YieldFrom") usage.yields ||= isOwnCode(place);
+      else if (kind === "NamedExpr" && place !== "lambda") {
+        usage.bound.add(node.target.id);
+        if (place !== "own") usage.namedInComprehensions.add(node.target.id);
+      }
+      if (kind === "Lambda" || isComprehension(node)) {
+        const inside: SyntaxNode[] = [];
+        for (const part of partsOf(node)) (isInnerPart(node, part) ? inside : pending).push(part);
+        collect(inside, enter(node, place, usage), usage, inner);
+      } else addParts(node, pending);
+      if (isDefinition(node)) inner.push(new Usage(node, usage));
+      else for (const block of blocksOf(node)) for (let at = block.length - 1; at >= 0; at--) pending.push(block[at]);
     }
   }
-  walkWith<Place>({ kind: "Module", body: scope.body, code: scope.code }, "own", (node, place, descend) => {
-    const isOwnCode = place === "own" || place === "inlined";
-    if (node.kind === "Name") {
-      if (node.scope === "global") usage.globals.add(node.id);
-      if (node.scope === "global" && place === "own") usage.ownGlobals.add(node.id);
-      if (node.scope === "fast" && place === "own") usage.outsideComprehensions.add(node.id);
-      if (node.scope === "fast" && isOwnCode) usage.locals.add(node.id);
-      if (node.scope === "deref" && isOwnCode) usage.cells.add(node.id);
-      if (node.id === "super" && isOwnCode) usage.cells.add("__class__");
-      return;
-    }
-    if (node.kind === "Constant") return;
-    const code = node.kind === "Module" ? undefined : codeOf(node);
-    if (code && isOwnCode) for (const name of code.freevars) usage.captured.add(name);
-    noteBindings(node, usage);
-    if (node.kind === "Yield" || node.kind === "YieldFrom") usage.yields ||= isOwnCode;
-    else if (node.kind === "NamedExpr" && place !== "lambda") {
-      usage.bound.add(node.target.id);
-      if (place !== "own") usage.namedInComprehensions.add(node.target.id);
-    }
-    if (node.kind === "Lambda") forEachPart(node, (child) => descend(child, child === node.body ? "lambda" : place));
-    else if ("generators" in node) {
-      // 2.7's list comprehensions have no scope at all.
-      const leaks = !code && scope.code.version.features.leaksListVariables;
-      const inside = leaks || !isOwnCode ? place : code ? "comprehension" : "inlined";
-      if (!code && isOwnCode)
-        for (const { target } of node.generators) addTargets(target, leaks ? usage.bound : usage.boundInComprehensions);
-      forEachPart(node, (child) => descend(child, child === node.generators[0]?.iter ? place : inside));
-    } else forEachPart(node, (child) => descend(child, place));
-    if (node.kind === "FunctionDef" || node.kind === "ClassDef") inner.push(new Usage(node, usage));
-    else for (const block of blocksOf(node)) for (let at = block.length - 1; at >= 0; at--) descend(block[at], place);
-  });
 }
 
 /** The usage of a scope and of each scope in it, outer ones first. */
 export function collectUsage(root: ScopeNode): Usage[] {
   const usages = [new Usage(root, undefined)];
-  for (const usage of usages) collect(usage, usages);
+  for (const usage of usages) {
+    const { scope, bound } = usage;
+    for (const { name, unpacked } of scope.kind === "FunctionDef" ? parametersOf(scope.args) : []) {
+      bound.add(name);
+      addTargets(unpacked, bound);
+    }
+    collect(scope.body.toReversed(), "own", usage, usages);
+  }
   return usages;
 }

@@ -4,7 +4,7 @@ import { remangleNames } from "../../decompile/tidy/private-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import type { Expr, ExprOf, Parameter, Stmt, StmtOf, Tree } from "../../syntax/ast.js";
-import { blocksOf, codeOf, forEachPart, parametersOf, type SyntaxNode } from "../../syntax/walk.js";
+import { addParts, blocksOf, codeOf, parametersOf, type SyntaxNode } from "../../syntax/walk.js";
 import { assign, attribute, call, define, NONE, name, stub } from "./nodes.js";
 import {
   is,
@@ -47,7 +47,7 @@ function findDefinition(
 ): [Definition, string | undefined] | undefined {
   if ((node.kind === "FunctionDef" || node.kind === "Lambda") && codeOf(node) === code) return [node, className];
   const children: SyntaxNode[] = blocksOf(node).flat();
-  if (node.kind === "Expr") forEachPart(node, (child) => children.push(child));
+  if (node.kind === "Expr") addParts(node, children);
   for (const child of children) {
     const found = findDefinition(child, code, node.kind === "ClassDef" ? node.name : className);
     if (found) return found;
