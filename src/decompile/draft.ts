@@ -13,6 +13,7 @@ import { tidy } from "./tidy/index.js";
 import { followLines } from "./tidy/layout.js";
 import { Survey } from "./tidy/lines.js";
 import { findPlaces } from "./tidy/places.js";
+import { refitTests } from "./tidy/refit.js";
 import { noteOn, worstVerdict } from "./verdicts.js";
 
 /** Source that has no verdict yet. */
@@ -28,6 +29,8 @@ export interface Draft {
   readonly rewritten: ReadonlyMap<CodeObject, string>;
   /** The functions and classes that the source defines under another name. */
   readonly renamed: ReadonlySet<CodeObject>;
+  /** The code with a test that no source was found to give the handler that it has. */
+  readonly unfit: readonly CodeObject[];
 }
 
 /** What the check found for each code object that can run: its first difference, or `undefined` for none. */
@@ -63,6 +66,7 @@ export function emptyDraft(code: CodeObject, reason: string): Draft {
     lost: new Map([[code, reason]]),
     rewritten: new Map(),
     renamed: new Set(),
+    unfit: [],
   };
 }
 
@@ -90,13 +94,11 @@ function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: Deco
     }
     const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
     for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
-    const layout = {
-      blankLines: followLines(tree, survey, keepLines),
-      places: findPlaces(tree, survey, keepLines),
-      keepLines,
-    };
+    const blankLines = followLines(tree, survey, keepLines);
+    const unfit = refitTests(tree, survey, rewritten);
+    const layout = { blankLines, places: findPlaces(tree, survey, keepLines), keepLines };
     const printed = printSource(tree, layout);
-    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed };
+    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed, unfit };
     for (const [failed, error] of printed.failures) setbacks.add(failed, unrecovered(failed, error).reason);
     needsFallback = true;
   }
@@ -140,7 +142,8 @@ function judge(draft: Draft, findings: Findings | undefined): DecompiledFunction
     const change =
       rewritten.get(code) ??
       printed.respelled.get(code) ??
-      (isMisnamed ? "it is defined under another name" : undefined);
+      (isMisnamed ? "it is defined under another name" : undefined) ??
+      (draft.unfit.includes(code) && (!findings || difference) ? "a jump has another handler" : undefined);
     if (change !== undefined && flaw === undefined) return [{ qualname, code, verdict: "rewritten", reason: change }];
     // What the check did not meet is left over from dead code.
     if (findings && (!findings.has(code) || (unused.has(code) && difference !== undefined))) return [];

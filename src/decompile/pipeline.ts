@@ -15,7 +15,6 @@ import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
 import { withAnnotations } from "./statements/annotations.js";
 import { checkStatements } from "./statements/check.js";
-import { keepHandlersOfTests } from "./statements/handler-loss.js";
 import { sortBlocks } from "./statements/order.js";
 import { searchStatements } from "./statements/search.js";
 import { structure } from "./statements/structure.js";
@@ -189,7 +188,6 @@ export function statementsOf(job: Job): Stmt[] {
     );
     return run("check", job, () => {
       checkStatements(body, sorted[0], options);
-      if (features.losesHandlers) keepHandlersOfTests(body, sorted, features);
       return withAnnotations(body, machine);
     });
   });

@@ -70,7 +70,11 @@ export function readComprehension(outermost: Block, features: Features): Expr {
       else generators.push({ isAsync: block.last.step.arg === "async", target, iter, ifs: [] });
       if (!target) break;
     } else if (block.exit === "BRANCH" && block.next === block.jump) {
-      generators[generators.length - 1].ifs.push(boolOp("or", block.test(true, features).expr, constant(true)));
+      // A test that fails to the next round either way is followed by a false constant, unless its handler says otherwise.
+      const { expr } = block.test(true, features);
+      const { handler, lostHandler } = block.last.step;
+      const isPlain = isSkip(blockAt(next)) && (!handler || lostHandler || !features.losesHandlers);
+      generators[generators.length - 1].ifs.push(isPlain ? expr : boolOp("or", expr, constant(true)));
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);

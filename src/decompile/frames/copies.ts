@@ -29,7 +29,7 @@ class Copies {
   private readonly twinsOf = new Map<FlowNode, Twins>();
   private readonly buckets = new Map<number, Twins[]>();
   private readonly shared: Twins[] = [];
-  /** Returns that belong to one statement, because an `and` or `or` before them jumps to the last. */
+  /** Returns or pops that belong to one statement, because an `and` or `or` before them jumps to the last. */
   private readonly lastReturn = new Map<FlowNode, FlowNode>();
   /** What follows an `and` or `or` is a part of that expression, and so is no copy. */
   private readonly operands = new Set<FlowNode>();
@@ -59,7 +59,7 @@ class Copies {
   private findSplitReturns(nodes: readonly FlowNode[]): void {
     for (let at = 0; at < nodes.length; at++) {
       const { op, next, jump, step } = nodes[at];
-      if (op !== "KEEP" || jump?.op !== "RETURN_VALUE") continue;
+      if (op !== "KEEP" || (jump?.op !== "RETURN_VALUE" && jump?.op !== "POP_TOP")) continue;
       if (next?.op === "CONST") this.operands.add(next);
       if (this.lastReturn.has(jump)) continue;
       this.lastReturn.set(jump, jump);
@@ -68,8 +68,9 @@ class Copies {
       for (let node = pending.pop(); node !== undefined; node = pending.pop()) {
         if (node === null || seen.has(node) || node.step.index < step.index) continue;
         seen.add(node);
-        if (node.op === "RETURN_VALUE") this.lastReturn.set(node, jump);
-        else pending.push(node.next, node.jump);
+        if (node.op === jump.op && node.stack?.below === jump.stack?.below) this.lastReturn.set(node, jump);
+        else if (node.stack || node === next || jump.op === "RETURN_VALUE" || node.step.index < jump.step.index)
+          pending.push(node.next, node.jump);
       }
     }
   }
@@ -103,6 +104,7 @@ class Copies {
       !isOwnStep &&
       !this.lastReturn.has(node) &&
       node.frame.kind !== "for" &&
+      node.frame.kind !== "finally" &&
       node.frame.kind !== "clause"
     )
       return;

@@ -41,7 +41,7 @@ function pairCaptures(stack: readonly Entry[], known: readonly Entry[]): void {
 }
 
 /** The pattern whose code begins at `first`, with its subject on the stack; `undefined` if that is no pattern. */
-export function readCase(first: Step, pushesOutcome: boolean): CaseCode | undefined {
+export function readCase(first: Step, pushesOutcome: boolean, following?: Step): CaseCode | undefined {
   const subject = new Subject();
   const stacks = new Map<Step, readonly Entry[]>();
   const paths: Path[] = [{ step: first, stack: [subject], isFailing: false }];
@@ -56,7 +56,7 @@ export function readCase(first: Step, pushesOutcome: boolean): CaseCode | undefi
       const isAlone = stack.length === 1 && stack[0] === subject && step !== first;
       const isDone = path.isFailing
         ? step.op !== "POP_TOP"
-        : subject.copies.length > 0 && !FINISHES_PATTERN.test(step.op);
+        : subject.copies.length > 0 && (step === following || !FINISHES_PATTERN.test(step.op));
       if (stack.length === 0 || (isAlone && isDone)) {
         const exit = { step: path.step, holdsSubject: isAlone };
         if (path.isFailing) failure = later(failure, exit);
@@ -81,5 +81,8 @@ export function readCase(first: Step, pushesOutcome: boolean): CaseCode | undefi
   };
 
   for (let path = paths.pop(); path; path = paths.pop()) if (!follow(path)) return undefined;
+  // With a guard that is constant and false, the pattern runs into the next case whether it matches or not.
+  const next = failure?.holdsSubject ? skipIdle(failure.step) : undefined;
+  if (next && !following && stacks.has(next) && next.op === "STORE") return readCase(first, pushesOutcome, next);
   return success && { first, subject, steps: [...stacks.keys()], success, failure };
 }

@@ -181,7 +181,8 @@ class Search {
       const { expr, cost } = head.test(outcome, this.options.features);
       const [start, exit] = (outcome ? [head.next, head.jump] : [head.jump, head.next]).map(landing);
       const rest = new Set(this.jumpTo(exit, context) ? [] : this.reach(exit, context));
-      if (cost >= IMPOSSIBLE || rest.has(head)) return undefined;
+      if (cost >= IMPOSSIBLE || rest.has(head) || assertionAt(head, this.options.features)?.failure === exit)
+        return undefined;
       const body = this.body(start, {
         ...inside,
         own: this.repeats ? own : new Set([...own].filter((block) => !rest.has(block))),

@@ -1,0 +1,194 @@
+// From 3.13 a test that jumps straight to the jump at the end of a loop's body or a case is sent on from there, and
+// loses its handler. This works out which tests of a tree would, to compare that with the bytecode.
+import { decodeExceptionTable, type ExceptionEntry } from "../../code/exception-table.js";
+import type { CodeObject } from "../../marshal/code-object.js";
+import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { walk } from "../../syntax/walk.js";
+import { isWildcard } from "../statements/match.js";
+import type { Instructions } from "./instructions.js";
+import type { Lines } from "./lines.js";
+
+/** What comes after a statement: a `jump` that tests are sent on from, what is `copied` in the place of a jump to it, or other `code`. */
+type Landing = "jump" | "copied" | "code";
+
+/** A statement, with those around it. */
+export interface Place {
+  readonly block: Stmt[];
+  readonly node: Stmt;
+  /** Whether the next round of a loop begins where the block ends. */
+  readonly continues: boolean;
+  /** How many instructions a `return` needs to leave the statements around it. */
+  readonly unwinding: number;
+  readonly parent: Place | undefined;
+}
+
+/** The compiler copies a block that leaves the function if it has at most this many instructions. */
+const LONGEST_COPY = 4;
+/** How far from an operand its jump can be, as after an `await`. */
+const FARTHEST_JUMP = 12;
+
+/** About how many instructions work out an expression with no jump. */
+function sizeOf(value: Expr | null): number {
+  let size = 0;
+  if (value)
+    walk(value, (node) => {
+      const isPlainCall = node.kind === "Call" && node.func.kind !== "Attribute";
+      size += node.kind === "BoolOp" || node.kind === "IfExp" ? LONGEST_COPY : isPlainCall ? 2 : 1;
+      return size <= LONGEST_COPY;
+    });
+  return size;
+}
+
+/** Whether the statements after one are copied, as they leave the function at once. */
+function leavesSoon({ block, node, unwinding, parent }: Place): boolean {
+  const from = block.indexOf(node) + 1;
+  let size = 0;
+  for (const next of block.slice(from, from + LONGEST_COPY)) {
+    if (next.kind === "Raise") return size + sizeOf(next.exc) + sizeOf(next.cause) < LONGEST_COPY;
+    if (next.kind === "Return") {
+      const isConstant = !next.value || next.value.kind === "Constant";
+      return size + (isConstant ? 2 : sizeOf(next.value)) + unwinding < LONGEST_COPY;
+    }
+    if (next.kind === "Pass" || (next.kind === "Expr" && next.value.kind === "Constant")) size++;
+    else if (next.kind === "Expr" || next.kind === "Assign") size += sizeOf(next.value) + 1;
+    else return false;
+  }
+  return !parent && size + 2 <= LONGEST_COPY;
+}
+
+function unwindingOf(node: Stmt, block: Stmt[]): number {
+  if (node.kind === "For") return Number(block === node.body);
+  if (node.kind !== "Try") return node.kind === "With" ? LONGEST_COPY : 0;
+  return node.finalbody.length === 0 && block === node.orelse
+    ? 0
+    : node.finalbody.length === 0 && block === node.body
+      ? 1
+      : LONGEST_COPY;
+}
+
+export class LostHandlers {
+  private readonly code: CodeObject;
+  private readonly instructions: Instructions;
+  private readonly entries: readonly ExceptionEntry[];
+  private readonly jumps = new Map<number, boolean | undefined>();
+  private misfits: Place[] = [];
+  /** How many statements have been looked at. */
+  work = 0;
+
+  constructor({ code, instructions }: Lines) {
+    this.code = code;
+    this.instructions = instructions;
+    this.entries = decodeExceptionTable(code.exceptiontable);
+  }
+
+  /** The statement of each test that would lose a handler that it has, or keep one that it has lost. */
+  misfitsIn(body: Stmt[]): Place[] {
+    this.misfits = [];
+    this.block(body, "copied", false, undefined);
+    return this.misfits;
+  }
+
+  private block(block: Stmt[], end: Landing, continues: boolean, parent: Place | undefined): void {
+    this.work += block.length;
+    const unwinding = parent ? parent.unwinding + unwindingOf(parent.node, block) : 0;
+    for (const [at, node] of block.entries()) {
+      const isLast = at === block.length - 1;
+      if ("test" in node || "cases" in node || ("body" in node && !("code" in node)))
+        this.statement({ block, node, continues, unwinding, parent }, isLast ? end : "code", isLast && continues);
+    }
+  }
+
+  private statement(place: Place, after: Landing, continues: boolean): void {
+    const { node } = place;
+    switch (node.kind) {
+      case "Assert":
+        this.test(node.test, true, after, place);
+        break;
+      case "If":
+        this.test(node.test, false, node.orelse.length > 0 ? "code" : after, place);
+        this.block(node.body, node.orelse.length > 0 ? "copied" : after, continues, place);
+        this.block(node.orelse, after, continues, place);
+        break;
+      case "While":
+      case "For": {
+        const testsAgain = node.kind === "While" && this.code.version.features.copiesLoopTests;
+        if (node.kind === "While") this.test(node.test, false, node.orelse.length > 0 ? "code" : after, place);
+        this.block(node.body, testsAgain ? "code" : "jump", true, place);
+        this.block(node.orelse, after, continues, place);
+        break;
+      }
+      case "With":
+        this.block(node.body, "code", false, place);
+        break;
+      case "Try": {
+        const hasMore = node.handlers.length === 0 || node.orelse.length > 0;
+        this.block(node.body, hasMore ? "code" : "copied", false, place);
+        for (const block of [...node.handlers.map(({ body }) => body), node.orelse, node.finalbody])
+          this.block(block, "copied", false, place);
+        break;
+      }
+      case "Match":
+        this.match(node, place, after, continues);
+    }
+  }
+
+  private match({ cases }: StmtOf<"Match">, place: Place, after: Landing, continues: boolean): void {
+    const isCopied = after !== "code" || (place.block.at(-1) !== place.node && leavesSoon(place));
+    for (const [at, { pattern, guard, body }] of cases.entries()) {
+      const isLast = at === cases.length - 1;
+      if (isLast && pattern.kind === "MatchValue") this.test(pattern.value, false, after, place);
+      if (guard) this.test(guard, false, isLast ? after : "code", place);
+      const isDefault = isLast && at > 0 && isWildcard(pattern);
+      this.block(body, isDefault ? after : isCopied ? "copied" : "jump", continues, place);
+    }
+  }
+
+  /** A test that jumps to `landing` on one outcome, and goes on with the code after it on the other. */
+  private test(test: Expr, outcome: boolean, landing: Landing, place: Place): void {
+    if (test.kind === "UnaryOp" && test.op === "not") this.test(test.operand, !outcome, landing, place);
+    else if (test.kind === "BoolOp") {
+      const decides = (test.op === "or") === outcome;
+      for (const [at, value] of test.values.entries()) {
+        const isLast = at === test.values.length - 1;
+        this.test(value, isLast ? outcome : test.op === "or", isLast || decides ? landing : "code", place);
+      }
+    } else if (test.kind === "IfExp") {
+      this.test(test.test, false, "code", place);
+      this.test(test.body, outcome, landing, place);
+      this.test(test.orelse, outcome, landing, place);
+    } else {
+      const isLost = this.isLost(test);
+      if (isLost !== undefined && isLost !== (landing === "jump")) this.misfits.push(place);
+    }
+  }
+
+  /** Whether the jump that tests an operand has lost its handler, if it had one and that is known. */
+  private isLost(operand: Expr): boolean | undefined {
+    const { offset } = operand;
+    // These have the offset of an instruction that other jumps follow.
+    const isEarly =
+      ("generators" in operand && operand.generators[0].isAsync) ||
+      (operand.kind === "Compare" && operand.ops.length > 1 && operand.comparators.at(-1)?.offset === undefined);
+    if (offset === undefined || isEarly) return undefined;
+    if (!this.jumps.has(offset)) this.jumps.set(offset, this.hasHandler(offset) ? this.isLostAfter(offset) : undefined);
+    return this.jumps.get(offset);
+  }
+
+  private isLostAfter(offset: number): boolean | undefined {
+    const { instructions } = this;
+    let each = instructions.at(offset);
+    for (let count = 0; each && !each.opcode.name.startsWith("POP_JUMP"); count++) {
+      if (count === FARTHEST_JUMP) return undefined;
+      each = each.target === undefined ? instructions.at(each.offset, 1) : instructions.at(each.target);
+    }
+    if (!each) return undefined;
+    const [isLost, target] = [!this.hasHandler(each.offset), instructions.at(each.target)];
+    // Where only some releases lose handlers, one that was kept says nothing, unless something stood in the jump's way.
+    const isShielded = target?.opcode.name === "NOP" || target?.opcode.flow === "goto";
+    return isLost || isShielded || !this.code.version.features.mayLoseJumpHandlers ? isLost : undefined;
+  }
+
+  private hasHandler(offset: number): boolean {
+    return this.entries.some(({ start, end }) => start <= offset && offset < end);
+  }
+}
