@@ -8,6 +8,7 @@ import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions
 import { type FunctionValue, isName, isNone, type Value } from "./expressions/values.js";
 import { fail, Unreadable } from "./failure.js";
 import { type BodyKind, type Job, type Observer, statementsOf, withBlocks } from "./pipeline.js";
+import { withLostVariables } from "./tidy/dead-code.js";
 
 /** Compilers load a code object in a few places at most. Made-up input could load each one twice, at every level. */
 const MOST_VISITS = 200;
@@ -66,7 +67,8 @@ export class NestedReader implements NestedCode {
     try {
       const body = statementsOf(this.jobFor(code));
       takeTupleParameters(args, body);
-      return { kind: "Lambda", args, body: soleExpression(body), code, offset };
+      const value = soleExpression(body);
+      return { kind: "Lambda", args, body: withLostVariables(value, [value], code), code, offset };
     } catch (error) {
       return { kind: "Lambda", args, body: unrecovered(code, error), code, offset };
     }
@@ -78,6 +80,14 @@ export class NestedReader implements NestedCode {
         entry.exit === "FOR" ? readComprehension(entry, features) : soleExpression(entry.statements),
       );
       if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
+      const parts = made.generators.flatMap(({ target, iter, ifs }) => [
+        target,
+        ...(iter === iterable ? [] : [iter]),
+        ...ifs,
+      ]);
+      if (made.kind === "DictComp")
+        made.value = withLostVariables(made.value, [...parts, made.key ?? made.value, made.value], code);
+      else made.elt = withLostVariables(made.elt, [...parts, made.elt], code);
       return { ...made, code, offset: iterable.offset };
     } catch (error) {
       return unrecovered(code, error);

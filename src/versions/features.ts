@@ -264,6 +264,8 @@ export const FEATURES = {
   evaluatesDocstrings: "..1.4",
   /** A constant that stands as a statement leaves no code, unless it is what an expression was folded to. */
   dropsConstantStatements: "cpython 2.5..3.9",
+  /** A constant that is loaded and popped within one block is dropped. */
+  dropsPoppedConstants: "cpython 3.12..",
   /** The `if` of a statement that ends in `POP_TOP` jumps to that, in place of a pop of its own. */
   sharesStatementPops: "3.0",
   /** The body of a class starts by storing `__module__`. */
@@ -292,6 +294,10 @@ export const FEATURES = {
   hasFragilePeephole: "cpython 2.4..3.5",
   /** Constants are folded however they are nested; before, only where they stand side by side in the bytecode. */
   foldsNestedConstants: "3.3.., pypy",
+  /** Constants are folded in the syntax tree, or later; before, only in the finished bytecode. */
+  foldsInSyntaxTree: "cpython 3.7..",
+  /** Constants are folded in the value of `:=` too. */
+  foldsNamedValues: "..3.7, 3.10..",
   /** Arithmetic on constants is folded. */
   foldsArithmetic: "2.5..",
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */

@@ -111,7 +111,7 @@ class Copies {
     if (!isReturn && !this.options.copiesBlocks) return;
     // Only what leads to a join, or to something copied, can be a copy itself.
     const [next, jump] = [isComprehension ? null : node.next, node.jump];
-    if (next && !jump && next.entries === 1 && !this.twinsOf.has(next)) return;
+    if (next && !jump && next.entries === 1 && !this.twinsOf.has(next) && !this.lastReturn.has(node)) return;
 
     const ignoresPosition = this.options.merges === "everything" || (isReturn && this.options.mergesReturns);
     const place = this.lastReturn.get(node) ?? node;

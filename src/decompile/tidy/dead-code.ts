@@ -1,6 +1,8 @@
 // Statements that never run, and stand in for those that the compiler dropped after they had shaped the scope.
 import { CodeObject } from "../../marshal/code-object.js";
-import type { Arguments, ClassDef, Expr, FunctionDef, Stmt } from "../../syntax/ast.js";
+import type { Arguments, Expr, Stmt } from "../../syntax/ast.js";
+import { walk } from "../../syntax/walk.js";
+import type { ScopeNode } from "./scope-tree.js";
 import { endsInDeadCode, isOptimizable } from "./spacing.js";
 
 export interface Traces {
@@ -8,6 +10,10 @@ export interface Traces {
   readonly binds: readonly string[];
   /** Cells that no nested code uses. */
   readonly captures: readonly string[];
+  /** Cells that belong to an inlined comprehension, of which nothing is left. */
+  readonly iterates: readonly string[];
+  /** Whether it is a class with a cell for its namespace, which no annotation uses. */
+  readonly annotates: boolean;
   /** Free variables that nothing uses. */
   readonly reads: readonly string[];
   /** Whether it is a generator with no `yield`. */
@@ -34,23 +40,61 @@ export function neverRun(body: Stmt[]): Stmt {
   return { kind: "If", test: { kind: "Constant", value: false }, body, orelse: [] };
 }
 
-export function addDeadCode({ body, code }: FunctionDef | ClassDef, { binds, captures, reads, yields }: Traces): void {
-  const dead: Stmt[] = [];
+function capture(names: readonly string[], { version, filename, firstlineno }: CodeObject): Expr {
+  const code = CodeObject.empty(version, filename, "<lambda>", firstlineno);
+  return { kind: "Lambda", args: noArguments(), body: mention(names), code };
+}
+
+/** A comprehension that gives the code a slot for a variable, and a cell if it has one, but binds no name. */
+export function iterate(id: string, code: CodeObject): Stmt {
+  const target: Expr = { kind: "Name", id, scope: "fast" };
+  const generators = [{ isAsync: false, target, iter: { kind: "Tuple", elts: [] } satisfies Expr, ifs: [] }];
+  const elt = code.cellvars.includes(id) ? capture([id], code) : { ...target };
+  return { kind: "Expr", value: { kind: "ListComp", elt, generators, code: null } };
+}
+
+/** The value of a lambda or the element of a comprehension, with the variables that only its dead parts used. */
+export function withLostVariables(value: Expr, whole: readonly Expr[], code: CodeObject): Expr {
+  if (code.freevars.length + code.cellvars.length === 0) return value;
+  const [read, captured] = [new Set<string>(), new Set<string>()];
+  for (const part of whole)
+    walk(part, (node) => {
+      if (node.kind === "Name") read.add(node.id === "super" ? "__class__" : node.id);
+      for (const name of "code" in node ? (node.code?.freevars ?? []) : []) captured.add(name);
+    });
+  const isOwn = (name: string): boolean => !name.startsWith(".") && name !== "__classdict__" && !captured.has(name);
+  const [reads, captures] = [
+    code.freevars.filter((name) => isOwn(name) && !read.has(name)),
+    code.cellvars.filter(isOwn),
+  ];
+  if (reads.length + captures.length === 0 || value.kind === "Starred") return value;
+  const orelse = captures.length > 0 ? capture([...reads, ...captures], code) : mention(reads);
+  return { kind: "IfExp", test: { kind: "Constant", value: true }, body: value, orelse, offset: value.offset };
+}
+
+/** Whether the last block of code holds a `return`, so that the compiler adds none, though more follows that. */
+function endsInFinally(body: readonly Stmt[]): boolean {
+  const last = body.at(-1);
+  return last?.kind === "Try" && (last.finalbody.at(-1)?.kind === "Return" || endsInFinally(last.finalbody));
+}
+
+export function addDeadCode({ body, code }: ScopeNode, traces: Traces): void {
+  const { binds, captures, iterates, annotates, reads, yields } = traces;
+  const dead = iterates.map((name) => iterate(name, code));
   if (binds.length > 0) dead.push(bindToNone(binds));
-  if (captures.length > 0) {
-    const standIn = CodeObject.empty(code.version, code.filename, "<lambda>", code.firstlineno);
-    dead.push({ kind: "Expr", value: { kind: "Lambda", args: noArguments(), body: mention(captures), code: standIn } });
-  }
+  if (captures.length > 0) dead.push({ kind: "Expr", value: capture(captures, code) });
+  if (annotates) dead.push({ kind: "TypeAlias", name: "_", typeParams: [], value: { kind: "Constant", value: null } });
   if (reads.length > 0) dead.push({ kind: "Expr", value: mention(reads) });
   const last = body.at(-1);
   if (dead.length > 0) body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead));
   const isUnoptimized = last?.kind !== "Unrecovered" && endsInDeadCode(code) && isOptimizable(code);
-  // After a `finally` that returns the compiler adds no `return`, and the optimiser wants one at the end.
-  const endsInFinally = last?.kind === "Try" && last.finalbody.at(-1)?.kind === "Return";
-  if (endsInFinally && code.version.features.hasFragilePeephole && !endsInDeadCode(code))
-    body.push({ kind: "Return", value: null });
+  // The optimiser wants a `return` at the end.
+  const needsReturn = code.version.features.hasFragilePeephole && !endsInDeadCode(code);
+  if (needsReturn && endsInFinally(body)) body.push({ kind: "Return", value: null });
   if (!yields && !isUnoptimized) return;
-  const hasExit = isUnoptimized ? body.at(-1)?.kind === "Return" : last?.kind === "Raise" || last?.kind === "Return";
+  const hasExit =
+    body.at(-1)?.kind === "Return" || (!isUnoptimized && (last?.kind === "Raise" || last?.kind === "Return"));
   if (!hasExit) body.push({ kind: "Return", value: null });
   body.push({ kind: "Expr", value: yields ? { kind: "Yield", value: null } : { kind: "Constant", value: null } });
+  if (needsReturn) body.push({ kind: "Return", value: null });
 }

@@ -8,7 +8,7 @@ import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
 import { salvage } from "./salvage.js";
 import { declareScopes } from "./scopes.js";
-import { enclose, importFutures, mentionImports } from "./surroundings.js";
+import { enclose, hasUnusedNames, importFutures, mentionImports } from "./surroundings.js";
 import { keepUnfolded } from "./unfolded.js";
 
 /**
@@ -25,7 +25,7 @@ export function tidy(tree: Tree, failures: ReadonlyMap<CodeObject, string>, surv
   const { code } = tree;
   const lone = isLone(tree);
   if (lone) enclose(tree);
-  if (lone || lost.has(code)) mentionImports(tree);
+  if (lone || lost.has(code) || hasUnusedNames(code)) mentionImports(tree);
   importFutures(tree);
   declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
   unmangleNames(tree);

@@ -9,9 +9,9 @@ import { usedLocals } from "../../ir/flatten.js";
 import { LiftError, lift } from "../../ir/lift.js";
 import { readsOwnLocals } from "../../ir/own-locals.js";
 import type { CodeObject } from "../../marshal/code-object.js";
-import type { ExceptHandler, Expr, Stmt } from "../../syntax/ast.js";
+import type { ExceptHandler, Stmt } from "../../syntax/ast.js";
 import { addParts, blocksOf, codeOf, type SyntaxNode } from "../../syntax/walk.js";
-import { bindToNone, neverRun } from "./dead-code.js";
+import { bindToNone, iterate, neverRun } from "./dead-code.js";
 import { isExit } from "./scope-tree.js";
 import { endsInDeadCode } from "./spacing.js";
 import { addBindings, type Usage } from "./usage.js";
@@ -121,15 +121,12 @@ function declarations(names: readonly string[], usage: Usage): Stmt[] {
     code.version.inlinesComprehensions &&
     !usage.bound.has(name) &&
     (usage.globals.has(name) ||
+      code.cellvars.includes(name) ||
       [...code.walk()].some((each) => each.freevars.includes(name) || (each !== code && each.names.includes(name))));
   const [borrowed, plain] = [names.filter(meansOther), names.filter((name) => !meansOther(name))];
   for (const name of plain) usage.bound.add(name);
-  const comprehensions = borrowed.map((id): Stmt => {
-    const target: Expr = { kind: "Name", id, scope: "fast" };
-    const generators = [{ isAsync: false, target, iter: { kind: "Tuple", elts: [] } satisfies Expr, ifs: [] }];
-    return { kind: "Expr", value: { kind: "ListComp", elt: { ...target }, generators, code: null } };
-  });
-  return [...(plain.length > 0 ? [bindToNone(plain)] : []), ...comprehensions];
+  for (const name of borrowed) usage.boundInDeadComprehensions.add(name);
+  return [...(plain.length > 0 ? [bindToNone(plain)] : []), ...borrowed.map((name) => iterate(name, code))];
 }
 
 function declareAtEnd(names: readonly string[], usage: Usage): void {

@@ -17,8 +17,11 @@ const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
 
 /** Whether code is an annotation scope. That of an alias has the alias's name, and no other mark. */
 function evaluatesAnnotations({ name }: CodeObject, scope: ScopeNode): boolean {
-  const isAlias = (node: Stmt): boolean => node.kind === "TypeAlias" && node.name === name;
-  return name === "__annotate__" || name.startsWith("<generic") || blocksIn(scope).some((block) => block.some(isAlias));
+  // The code of a definition in a handler that nothing reaches is still there.
+  const makesIt = (node: Stmt): boolean =>
+    (node.kind === "TypeAlias" && node.name === name) ||
+    ("typeParams" in node && node.typeParams.length > 0 && name === `<generic parameters of ${node.name}>`);
+  return name === "__annotate__" || blocksIn(scope).some((block) => block.some(makesIt));
 }
 
 /** The globals and free variables that a code object's own instructions write, and the globals and names that they load. */
@@ -54,7 +57,8 @@ function isHidden(name: string, { parent }: Usage, declared: ReadonlyMap<Usage, 
   for (let outer = parent; outer; outer = outer.parent) {
     if (outer.scope.kind !== "FunctionDef") continue;
     if (declared.get(outer)?.globals.has(name)) return false;
-    if (outer.bound.has(name) || outer.scope.code.cellvars.includes(name)) return true;
+    if (outer.bound.has(name) || outer.outsideComprehensions.has(name) || outer.scope.code.cellvars.includes(name))
+      return true;
   }
   return false;
 }
@@ -98,7 +102,7 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
   const { globals, nonlocals } = declared.get(usage) as Declarations;
   const { scope, bound, captured } = usage;
   const { code } = scope;
-  if (scope.kind === "Module" || code.code.length === 0) return;
+  if ((scope.kind === "Module" && code.cellvars.length === 0) || code.code.length === 0) return;
   const isOwn = (name: string): boolean => !IMPLICIT.test(name);
   // The tree does not say which code objects evaluate annotations.
   if (code.version.features.hasAnnotationScopes && code.localsplusnames.length > 0)
@@ -111,11 +115,14 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
       (isOwn(name) || name === "__class__") && !usage.cells.has(name) && !captured.has(name) && !nonlocals.has(name),
   );
   const isFunction = scope.kind === "FunctionDef";
+  const unusedCells = code.cellvars.filter((name) => !captured.has(name) && !usage.boundInDeadComprehensions.has(name));
   const isUnbound = (name: string): boolean =>
     isOwn(name) &&
     !bound.has(name) &&
     !globals.has(name) &&
-    (!usage.boundInComprehensions.has(name) || usage.outsideComprehensions.has(name));
+    (usage.boundInDeadComprehensions.has(name)
+      ? usage.cells.has(name) || captured.has(name)
+      : !usage.boundInComprehensions.has(name) || usage.outsideComprehensions.has(name) || unusedCells.includes(name));
   // A class that looks a name up as its own would otherwise take it from the function around it.
   const isShadowed = (name: string): boolean => isHidden(name, usage, declared);
   const variables = isFunction
@@ -123,13 +130,15 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
     : usage.parent?.parent
       ? [...namesIn(code).looked].filter(isShadowed)
       : [];
-  const uncaptured = (name: string): boolean =>
-    (isFunction ? isOwn(name) : name === "__class__") && !captured.has(name);
+  const defers = (node: Stmt): boolean =>
+    code.version.features.defersAnnotations && (node.kind === "FunctionDef" || node.kind === "AnnAssign");
   const isGenerator =
     (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0 && !(code.flags & CodeFlag.COROUTINE);
   addDeadCode(scope, {
     binds: [...variables].filter((name) => isUnbound(name) && !code.freevars.includes(name)),
-    captures: code.cellvars.filter(uncaptured),
+    captures: unusedCells.filter((name) => (isFunction ? isOwn(name) : name === "__class__")),
+    iterates: isFunction || scope.body.at(-1)?.kind === "Unrecovered" ? [] : unusedCells.filter(isOwn),
+    annotates: unusedCells.includes("__classdict__") && !blocksIn(scope).some((block) => block.some(defers)),
     reads: unusedFree,
     yields: isGenerator && !usage.yields && scope.body.at(-1)?.kind !== "Unrecovered",
   });

@@ -1,5 +1,6 @@
 // What code needs around it to compile as it did, where the module that it came from is not there to say.
 
+import { InstructionCursor } from "../../code/decode.js";
 import { ArgFlag } from "../../ir/instruction.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Module, Name, Stmt } from "../../syntax/ast.js";
@@ -8,6 +9,7 @@ import { CodeFlag } from "../../versions/flags.js";
 import { intendedFlags } from "../../versions/moved-flags.js";
 
 import { bindToNone, neverRun, noArguments } from "./dead-code.js";
+import { statementsIn } from "./scope-tree.js";
 
 const MANY_ARGUMENTS = 29;
 
@@ -69,6 +71,15 @@ function loadsMethod({ code, version }: CodeObject, offset: number): boolean {
     : (code[offset + 1] & ArgFlag.METHOD) !== 0;
 }
 
+/** Dead code leaves its names in the table, and so does an import in it. */
+export function hasUnusedNames({ code, names, version }: CodeObject): boolean {
+  if (!version.features.callsImportsPlainly) return false;
+  const used = new Set<number>();
+  for (const cursor = new InstructionCursor(code, version); cursor.next(); )
+    if (cursor.opcode.argKind === "name") used.add(cursor.arg >> cursor.opcode.flagBits);
+  return used.size < names.length;
+}
+
 /** A call on a name that the module imports is other bytecode, even if the import never runs. */
 export function mentionImports(module: Module): void {
   if (!module.code.version.features.callsImportsPlainly) return;
@@ -81,6 +92,14 @@ export function mentionImports(module: Module): void {
     if (unpacks || args.length + keywords.length >= MANY_ARGUMENTS || func.offset === undefined) return;
     if (!loadsMethod(code, func.offset)) imported.add((func.value as Name).id);
   });
+  for (const node of statementsIn(module))
+    if (node.kind === "Import" || node.kind === "ImportFrom")
+      for (const { name, asname } of node.names) imported.delete(asname ?? name.split(".")[0]);
   const names = [...imported].sort().map((name) => ({ name, asname: null }));
-  if (names.length > 0) module.body.unshift(neverRun([{ kind: "Import", names, isLazy: false }]));
+  // A docstring and `from __future__` must come first.
+  const isFirst = (node: Stmt, at: number): boolean =>
+    (at === 0 && node.kind === "Expr" && node.value.kind === "Constant") ||
+    (node.kind === "ImportFrom" && node.module === "__future__");
+  const at = module.body.findIndex((node, index) => !isFirst(node, index));
+  if (names.length > 0) module.body.splice(at, 0, neverRun([{ kind: "Import", names, isLazy: false }]));
 }

@@ -5,6 +5,7 @@ import type { Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
 import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
 import { constant, constantOf, itemsOf } from "../expressions/values.js";
+import { keepOperands, lateConstant } from "./unfolded-operands.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
 function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
@@ -55,12 +56,14 @@ function keepDropped(node: Stmt, version: Version): void {
   if (node.kind === "Expr" && node.value.kind === "Constant") {
     const { value: body } = node;
     const isLiteral = body.value !== null && typeof body.value !== "boolean" && !isTuple(body.value);
-    if (typeof body.value === "string" && version.has("BUILD_STRING"))
+    if (typeof body.value === "string" && version.has("BUILD_STRING") && !version.features.dropsPoppedConstants)
       node.value = { kind: "JoinedStr", values: [body] };
     else if (isLiteral && version.features.dropsConstantStatements)
       node.value = { kind: "IfExp", test: constant(1n), body, orelse: constant(0n) };
+    else if (version.features.foldsTests && body.offset !== undefined) node.value = lateConstant(body, version);
   }
-  if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
+  if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1 || version.features.dropsPoppedConstants)
+    return;
   const [[one], [other]] = [node.body, node.orelse];
   if (
     one.kind === "Expr" &&
@@ -80,7 +83,7 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
 
 export function keepUnfolded(tree: Tree): void {
   const { version } = tree.code;
-  const { foldsNestedConstants, foldsSlices, foldsTests, compilesPercentFormat } = version.features;
+  const { foldsNestedConstants, foldsInSyntaxTree, foldsSlices, foldsTests, compilesPercentFormat } = version.features;
   if (!foldsNestedConstants && !version.features.dropsConstantStatements) return;
   const guards = new Set<SyntaxNode>();
   walk(tree, (node) => {
@@ -93,5 +96,6 @@ export function keepUnfolded(tree: Tree): void {
       guards.add(node.values[0]);
     }
     if (node.kind === "BoolOp" && foldsTests) keepOperandTested(node);
+    if (foldsInSyntaxTree) keepOperands(node, version, guards);
   });
 }

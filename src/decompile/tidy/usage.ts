@@ -23,6 +23,7 @@ export class Usage {
   readonly className: string | undefined;
   readonly bound = new Set<string>();
   readonly boundInComprehensions = new Set<string>();
+  readonly boundInDeadComprehensions = new Set<string>();
   /** The variables that it uses outside comprehensions. */
   readonly outsideComprehensions = new Set<string>();
   /** The targets of `:=` in its comprehensions. */

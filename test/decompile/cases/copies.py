@@ -41,3 +41,10 @@ def f(a):
 # --- a conditional as the last statement
 def f(a):
     a.close() if a else None
+
+# --- [reworded] the pop after an `and` is copied with the jump back
+def f(a, b):
+    for x in a:
+        a and b
+    while b:
+        b or a

@@ -188,3 +188,17 @@ a = {128 // 4: "md5", 160 // 4: "sha1"}
 a = b and (c and d) and e
 # --- [reworded 3.6, 3.7, 3.8, 3.9, 3.10] a format with an f and no field (3.6+)
 a = f"%s and %s" % (b, c)
+
+# --- [reworded] operands that become constants too late to be folded (3.8+)
+x = [1 if 1 else a, 3, 4], (2 if 1 else a, 3), -(2 if 1 else a), 1 + (2 if 1 else a)
+y = (c := ())
+
+# --- [reworded] a constant that is loaded and dropped (3.10+)
+if a:
+    () or 2
+else:
+    () if b else 0
+
+# --- [reworded] a comprehension whose last test is false
+def f():
+    yield [a for j in y if h and ()]

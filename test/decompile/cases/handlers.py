@@ -149,3 +149,58 @@ def f():
     elif e:
         three()
     four()
+
+# --- [reworded] tests that keep and lose their handlers at the end of a loop
+def f():
+    with a:
+        for x in y:
+            if x:
+                b: T
+            else:
+                g()
+        while a:
+            if b:
+                continue
+            elif c:
+                g()
+
+# --- [reworded] a test that ends a case loses its handler, and its guard does not (3.10+)
+async def f():
+    match a:
+        case x if a:
+            assert h or c, a
+    g()
+    match b := h:
+        case 1:
+            match a:
+                case 1:
+                    g()
+    g()
+
+# --- [reworded] what follows a case that cannot fail (3.10+)
+with g:
+    match h:
+        case z:
+            a
+    while a:
+        pass
+
+# --- [reworded] a test at the end of a copy of a finally body, before a break
+with g:
+    while a:
+        try:
+            break
+        finally:
+            assert a
+    g()
+
+# --- [reworded] a function that ends in a return in two finally bodies
+def f():
+    try:
+        x = None
+    finally:
+        try:
+            g()
+        finally:
+            return 1
+    return

@@ -87,3 +87,10 @@ def f(a):
             z=_,
         ):
             return b, c, d
+
+# --- [reworded] a false guard before a capture (3.10+)
+match a:
+    case 1 if None:
+        g()
+    case y:
+        g()

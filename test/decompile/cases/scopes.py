@@ -55,3 +55,46 @@ def g(a: T): pass
 # --- a comprehension's variable with the name of a type parameter (3.13+)
 def f[T]():
     return [lambda: T for T in T.__name__]
+
+# --- [reworded] a closure in dead code over the variable of a comprehension
+def f():
+    assert [a for x in h]
+    return g
+    x = lambda: x
+
+
+def g():
+    return i
+    y = [lambda: i for i in y]
+
+# --- [reworded] closures in the dead parts of a lambda and a generator (3.8+)
+def f(b, c):
+    return (g if True else b for j in a), lambda d: 1 if True else lambda: (c, d)
+
+# --- [reworded] dead code that gives cells to a module and a class (3.12+)
+class C:
+    raise E
+    type A = a
+
+
+raise E
+x = [lambda: i for i in y]
+
+# --- [reworded] a generic alias in a handler that nothing reaches (3.12+)
+def f(b):
+    try:
+        return
+    except E:
+        type A[T] = b
+
+# --- [reworded] an import in dead code changes a call
+x.m()
+raise E
+import m.n as x
+
+# --- [reworded] a generator with a dead yield keeps its folded constants
+def f():
+    x = ()
+    return
+    yield
+    return
