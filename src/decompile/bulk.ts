@@ -1,6 +1,6 @@
 // A few bytes of code can use one huge constant or name again and again, and so stand for gigabytes of text.
 import { InstructionCursor } from "../code/decode.js";
-import type { CodeObject } from "../marshal/code-object.js";
+import { CodeObject } from "../marshal/code-object.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
 
 /** docs/decompiler.md states this. */
@@ -11,8 +11,8 @@ export const TOO_BULKY = "its constants and names, each time that they are used,
 function sizeOf(value: PyValue): number {
   if (typeof value === "string" || value instanceof Uint8Array) return value.length;
   if (typeof value === "bigint") return value === BigInt.asIntN(64, value) ? 1 : value.toString(16).length;
-  if (typeof value !== "object" || value === null) return 1;
-  if ("points" in value) return value.points.length;
+  if (typeof value !== "object" || value === null || value instanceof CodeObject) return 1;
+  if (!isTuple(value) && "points" in value) return value.points.length;
   const items = isTuple(value) ? value : "items" in value ? value.items : [];
   let size = 1;
   for (const item of items) size += sizeOf(item);
@@ -21,11 +21,11 @@ function sizeOf(value: PyValue): number {
 
 /** Whether spelling out the operands of a code object's own instructions would take too much text. */
 export function isBulky({ code, consts, names, version }: CodeObject): boolean {
-  const sizes = consts.map(sizeOf);
   let largest = 0;
-  for (const size of sizes) largest = Math.max(largest, size);
+  for (const value of consts) largest = Math.max(largest, sizeOf(value));
   for (const { length } of names) largest = Math.max(largest, length);
   if (largest * code.length <= MOST_TEXT) return false;
+  const sizes = consts.map(sizeOf);
   let total = 0;
   for (const cursor = new InstructionCursor(code, version); cursor.next(); ) {
     const { opcode, arg } = cursor;

@@ -1,6 +1,6 @@
 // Obfuscated code is cleaned first, and decompiled in its place. The result then refers to the code that was given.
 import type { CodeObject } from "../marshal/code-object.js";
-import { type Cleaned, cleanAll, hasJunk, isTangled } from "../optimize/clean/clean.js";
+import { type Cleaned, cleanAll, hasJunk, isTangled, mayBeTangled } from "../optimize/clean/clean.js";
 import type { SourceSpan } from "../syntax/print/index.js";
 import { codeOf, walk } from "../syntax/walk.js";
 import { isBulky } from "./bulk.js";
@@ -62,7 +62,8 @@ export function prepareCleaned(root: CodeObject, options: DecompileOptions): Pre
 
 /** Drafts a module as it is, unless it shows signs of an obfuscator. */
 export function prepare(root: CodeObject, options: DecompileOptions): Prepared {
-  for (const code of root.walk()) if (!isBulky(code) && isTangled(code)) return prepareCleaned(root, options);
+  for (const code of root.walk())
+    if (mayBeTangled(code) && !isBulky(code) && isTangled(code)) return prepareCleaned(root, options);
   const setbacks = new Setbacks();
   const draft = makeDraft(root, setbacks, options);
   return holdsJunk([...draft.lost.keys(), ...draft.rewritten.keys()])

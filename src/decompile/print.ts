@@ -21,8 +21,9 @@ function explain({ code, reason }: Unrecovered, shown: ReadonlySet<CodeObject | 
 }
 
 export function printSource(tree: Tree, given: PrintOptions): Printed {
-  const options = { ...given, explain, unwrapped: longStatements(tree) };
+  const measuresGaps = !given.keepLines && tree.code.version.features.hasFragilePeephole;
+  const options = { ...given, explain, measuresGaps, unwrapped: longStatements(tree) };
   const printed = printTree(tree, options);
-  const spaced = !given.keepLines && tree.code.version.features.hasFragilePeephole && withGaps(options, printed.gaps);
+  const spaced = measuresGaps && withGaps(options, printed.gaps);
   return spaced ? printTree(tree, spaced) : printed;
 }

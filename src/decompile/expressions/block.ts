@@ -4,13 +4,19 @@ import type { FlowNode, Frame, NodeOp } from "../frames/node.js";
 import { type Condition, type Wording, type Wordings, wordings } from "./conditions.js";
 import type { Value } from "./values.js";
 
+/** A line that left only a `PASS` node. */
+export interface Trace {
+  /** How many statements come before it. */
+  readonly at: number;
+  readonly offset: number;
+}
+
 /** Statements that run one after the other, and how control leaves them. */
 export class Block {
   readonly first: FlowNode;
   readonly frame: Frame;
   readonly statements: Stmt[] = [];
-  /** The lines that left only a `PASS` node: how many statements come before each, and its offset. */
-  readonly traces: [at: number, offset: number][] = [];
+  readonly traces: Trace[] = [];
   /** What is left on the stack at its end. */
   stack: Value[];
   /** `goto` and `stop`, or the operation of the node that ends it. */

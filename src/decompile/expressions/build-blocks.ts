@@ -141,7 +141,8 @@ class BlockBuilder {
         returnValue(machine);
         break;
       case "PASS":
-        if (step.line > machine.code.firstlineno) block.traces.push([block.statements.length, step.offset]);
+        if (step.line > machine.code.firstlineno)
+          block.traces.push({ at: block.statements.length, offset: step.offset });
         break;
       case "SPIN":
       case "FOR_END":

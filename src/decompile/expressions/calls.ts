@@ -34,6 +34,7 @@ function call(machine: Machine, callee: Value, args: readonly Value[], keywords:
   return { kind: "Call", func: machine.expr(callee), args: args.map((arg) => machine.expr(arg)), keywords, offset };
 }
 
+/** What is called, and then its arguments. */
 function popCall(machine: Machine, count: number): Value[] {
   const values = machine.popMany(count).filter((value) => value !== NULL);
   return values.length > 0 ? values : machine.fail("nothing is called");

@@ -7,7 +7,7 @@ import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
 import type { Op } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
-import { type FunctionValue, isExpr, itemsOf, textOf, type Value } from "./values.js";
+import { type FunctionValue, isExpr, itemsOf, textOf, type Unfinished, type Value } from "./values.js";
 
 export interface DeferredAnnotation {
   readonly name: string;
@@ -97,7 +97,7 @@ export class Machine {
   }
 
   top(): Value | undefined {
-    return this.stack[this.stack.length - 1];
+    return this.stack.at(-1);
   }
 
   replaceTop(value: Value): void {
@@ -129,7 +129,10 @@ export class Machine {
   }
 
   expr(value: Value): Expr {
-    if (isExpr(value)) return value;
+    return isExpr(value) ? value : this.finish(value);
+  }
+
+  private finish(value: Unfinished): Expr {
     if (value.kind === "$Function" && value.code.name === "<lambda>") return this.nested.lambda(value);
     // The annotation of `*args: *Ts` is the one item of `Ts`.
     if (value.kind === "$Item" && value.unpacking.size === 1)

@@ -7,7 +7,7 @@ import type { Machine } from "./machine.js";
 import { perform } from "./operations.js";
 import { isExpr, type Value } from "./values.js";
 
-const SHUFFLES: ReadonlySet<Op> = new Set<Op>(["COPY", "DUP_TOPX", "SWAP", "ROT_N"]);
+const shuffles = (op: Op): boolean => op === "COPY" || op === "SWAP" || op === "DUP_TOPX" || op === "ROT_N";
 const STORES: ReadonlySet<Op> = new Set<Op>(["STORE", "STORE_ATTR", "STORE_SUBSCR"]);
 /** Compilers do copy and swap the operands of these. */
 const TAKE_ANY_ORDER: ReadonlySet<Op> = new Set<Op>(["PRINT_ITEM_TO", "EXEC_STMT"]);
@@ -26,11 +26,10 @@ export class ShuffleGuard {
     const { stack } = machine;
     if (stack.length === 0 && ranks.size > 0) ranks.clear();
     let rank: number | undefined;
-    if (SHUFFLES.has(step.op)) for (const value of stack) this.place(value, ranks.size);
+    if (shuffles(step.op)) for (const value of stack) this.place(value, ranks.size);
     else if (ranks.size > 0 && !this.takesAnyOrder(step)) rank = this.rankOfOperands(step);
     perform(machine, step);
-    const made = machine.top();
-    if (rank !== undefined && made && step.pushes > 0) this.place(made, rank);
+    if (rank !== undefined && step.pushes > 0 && machine.stack.length > 0) this.place(machine.top() as Value, rank);
   }
 
   /** Fails if `rest` holds a copy of the value, or something made of one. */

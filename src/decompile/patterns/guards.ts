@@ -13,18 +13,22 @@ export interface GuardEdge {
   readonly target: Step;
 }
 
-const INSPECTS_TOP = /^(MATCH_SEQUENCE|MATCH_MAPPING)$/;
-const LOADS = /^(CONST|LOAD|LOAD_ATTR|LOAD_LOCALS)$/;
+const loads = ({ op }: Step): boolean => op === "CONST" || op === "LOAD" || op === "LOAD_ATTR" || op === "LOAD_LOCALS";
 
 /** How many values a step looks at. */
 function reach({ op, arg, pops }: Step): number {
-  return op === "COPY" || op === "SWAP" || op === "ROT_N" ? arg : INSPECTS_TOP.test(op) ? 1 : pops;
+  return op === "COPY" || op === "SWAP" || op === "ROT_N"
+    ? arg
+    : op === "MATCH_SEQUENCE" || op === "MATCH_MAPPING"
+      ? 1
+      : pops;
 }
 
 /** Whether the code from here takes the subject at once, as a pattern does and no part of a guard can. */
 export function takesSubject(start: Step): boolean {
-  let [step, depth] = [start, 0];
-  for (let count = 0; LOADS.test(step.op) && count < 100; count++) {
+  let step = start;
+  let depth = 0;
+  for (let count = 0; loads(step) && count < 100; count++) {
     if (step.pops > depth) return true;
     depth += step.pushes - step.pops;
     step = skipIdle(step.next);
@@ -73,7 +77,9 @@ export function readGuard(start: Step, version: Version): Guard | undefined {
   const targetsOf = (edges: readonly GuardEdge[]): Step[] =>
     edges.map(({ target }) => target).sort((left, right) => left.index - right.index);
   // The next case can begin with a guard or a pop of its own, but the body comes before it.
-  const targets = targetsOf(edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? []);
+  const all = edgesUpTo(start, Number.POSITIVE_INFINITY, version);
+  if (!all) return undefined;
+  const targets = targetsOf(all);
   const [first] = targets;
   const pops = targets.filter(
     (step) => step.op === "POP_TOP" && areCopies(step, first) && successor(step).line === successor(first).line,

@@ -4,6 +4,7 @@ import type { Pattern } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
 import { areCopies } from "../frames/finally-copies.js";
 import { width } from "../frames/keywords.js";
+import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
 import { type Guard, readGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
@@ -121,16 +122,18 @@ function startFor(steps: readonly Step[], index: number): Step | undefined {
   const step = steps[index];
   if (step.op === "MATCH_SEQUENCE" || step.op === "MATCH_MAPPING") return step;
   if (step.op !== "MATCH_CLASS" && (step.op !== "COPY" || step.arg !== 1)) return undefined;
-  const earlier = (from: number, isSkipped: (each: Step) => boolean): number => {
-    let at = from - 1;
-    while (at > 0 && (isIdle(steps[at]) || isSkipped(steps[at]))) at--;
-    return at;
-  };
   // `except*` tests copies for None too.
   if (step.op === "COPY")
-    return /^(EXCEPT|PREP_RERAISE_STAR)$/.test(steps[earlier(index, () => false)]?.op) ? undefined : step;
-  const load = earlier(index, ({ op }) => op === "CONST" || op === "LOAD_ATTR");
-  return steps[load]?.pops > 0 ? steps[earlier(load, () => false)] : steps[load];
+    return /^(EXCEPT|PREP_RERAISE_STAR)$/.test(steps[earlier(steps, index)]?.op) ? undefined : step;
+  const load = earlier(steps, index, "CONST", "LOAD_ATTR");
+  return steps[load]?.pops > 0 ? steps[earlier(steps, load)] : steps[load];
+}
+
+/** The index of the last step before `from` that does something, and is none of the `skipped`. */
+function earlier(steps: readonly Step[], from: number, ...skipped: Op[]): number {
+  let at = from - 1;
+  while (at > 0 && (isIdle(steps[at]) || skipped.includes(steps[at].op))) at--;
+  return at;
 }
 
 /**
@@ -163,16 +166,22 @@ const LONGEST_GUARD = 60;
 function bareGuardFor(steps: readonly Step[], index: number, version: Version): Step | undefined {
   const { op, next, jump } = steps[index];
   if (op !== "BRANCH" || (skipIdle(next).op !== "POP_TOP" && skipIdle(jump).op !== "POP_TOP")) return undefined;
-  const before = (at: number): Step | undefined =>
-    steps.slice(Math.max(0, at - 3), at).findLast((step) => !isIdle(step));
+  return guardEndingAt(steps, index, version);
+}
+
+function guardEndingAt(steps: readonly Step[], index: number, version: Version): Step | undefined {
+  const before = (at: number): Step | undefined => {
+    for (let back = at - 1; back >= Math.max(0, at - 3); back--) if (!isIdle(steps[back])) return steps[back];
+    return undefined;
+  };
   // This is what is left of an `and`, an `or` or a chain of comparisons.
   if (/^(KEEP|BRANCH|COPY)$/.test(before(index)?.op ?? "")) return undefined;
   let found: Step | undefined;
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
     const followsValue = subject?.pushes === 1 && !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
-    if (followsValue && subject.next && skipIdle(subject.next) === steps[at] && readGuard(steps[at], version))
-      found = steps[at];
+    const mayBegin = followsValue && subject.next && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
+    if (mayBegin && readGuard(steps[at], version)) found = steps[at];
   }
   return found;
 }
@@ -180,12 +189,10 @@ function bareGuardFor(steps: readonly Step[], index: number, version: Version): 
 export function collapsePatterns(steps: Step[], version: Version): Step[] {
   const taken = new Set<Step>();
   for (let index = 0; index < steps.length; index++) {
-    const lone = taken.has(steps[index]) ? undefined : loneCaseFor(steps, steps[index]);
+    if (taken.size > 0 && taken.has(steps[index])) continue;
+    const lone = loneCaseFor(steps, steps[index]);
     const start = lone ?? startFor(steps, index) ?? bareGuardFor(steps, index, version);
-    const cases =
-      start &&
-      !taken.has(steps[index]) &&
-      readCases(lone ? restored("SWAP", lone) : start, version, taken, lone !== undefined);
+    const cases = start && readCases(lone ? restored("SWAP", lone) : start, version, taken, lone !== undefined);
     if (!cases) continue;
     for (const { code } of cases) for (const step of code.steps) taken.add(step);
     rewrite(cases);

@@ -12,14 +12,15 @@ import type { Structurer } from "./structure.js";
 
 /** The outcome of a test that leads to what stands first in the source. */
 export function firstOutcome(branch: Block): boolean {
-  const [whenTrue, whenFalse] = [placeOf(blockAt(branch.next)), placeOf(blockAt(branch.jump))];
+  const whenTrue = placeOf(blockAt(branch.next));
+  const whenFalse = placeOf(blockAt(branch.jump));
   return whenTrue === whenFalse ? !branch.last.step.isInverted : whenTrue < whenFalse;
 }
 
 /** The `assert` whose failure a block is, if it is one. */
 function assertionIn(failure: Block, branch: Block, features: Features): StmtOf<"Assert"> | undefined {
-  const [only] = failure.statements;
   if (failure.waiting !== 1 || failure.frame !== branch.frame || !raisesAssertion(failure.first)) return undefined;
+  const [only] = failure.statements;
   // One that fails on a later line is an `assert False` of its own.
   if (only?.kind === "Assert") return failure.first.step.line > branch.last.step.line ? undefined : only;
   // Up to 3.8 `assert` loads a global, even at the top of a module, and has no line of its own for the raise.
@@ -40,7 +41,8 @@ export function assertionAt(
   features: Features,
 ): { statement: Stmt; passed: Block; failure: Block } | undefined {
   for (const passes of [true, false]) {
-    const [passed, failure] = (passes ? [branch.next, branch.jump] : [branch.jump, branch.next]).map(blockAt);
+    const passed = blockAt(passes ? branch.next : branch.jump);
+    const failure = blockAt(passes ? branch.jump : branch.next);
     const assertion = assertionIn(failure, branch, features);
     if (!assertion) continue;
     const { expr, cost } = branch.test(passes, features);
@@ -78,7 +80,9 @@ function isElif(structurer: Structurer, block: Block, bounds: Bounds): boolean {
 /** Reads a chain of `elif`s in a loop, as it can be thousands long. */
 export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], outerBounds: Bounds): End[] {
   const levels: Level[] = [];
-  let [branch, body, bounds] = [start, outerBody, outerBounds];
+  let branch = start;
+  let body = outerBody;
+  let bounds = outerBounds;
   let ends = readAssert(structurer, branch, body, bounds);
   while (!ends) {
     let outcome = firstOutcome(branch);
@@ -99,16 +103,18 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
       offset: branch.last.step.offset,
     };
     body.push(statement);
-    const [taken, otherwise] = outcome ? [branch.next, blockAt(branch.jump)] : [branch.jump, blockAt(branch.next)];
+    const taken = outcome ? branch.next : branch.jump;
+    const otherwise = blockAt(outcome ? branch.jump : branch.next);
     const limit = isSwapped ? bounds.limit : Math.min(bounds.limit, placeOf(otherwise));
-    let bodyEnds = structurer.read(statement.body, taken, { ...bounds, limit });
+    let bodyEnds = structurer.read(statement.body, taken, { frame: bounds.frame, limit, loop: bounds.loop });
     if (mayJump) bodyEnds = bodyEnds.map((end) => ({ ...end, isSpelledOut: true }));
     if (otherwise !== bounds.loop?.head) bodyEnds = structurer.spellOut(statement.body, bodyEnds);
     if (bodyEnds.length === 0) {
       ends = structurer.edge(body, otherwise, bounds);
       break;
     }
-    [body, bounds] = [statement.orelse, upTo(bounds, bodyEnds)];
+    body = statement.orelse;
+    bounds = upTo(bounds, bodyEnds);
     levels.push({ statement, ends: bodyEnds, bounds });
     if (isElif(structurer, otherwise, bounds)) {
       branch = otherwise;

@@ -59,7 +59,8 @@ class Checker {
   }
 
   body(body: readonly Stmt[], start: Place, around: Surroundings): Place {
-    let [place, done] = [start, 0];
+    let place = start;
+    let done = 0;
     for (const statement of body) {
       if (statement.kind === "Pass" || neverRuns(statement)) continue;
       const own = place?.frame === around.frame ? place.statements[done] : undefined;

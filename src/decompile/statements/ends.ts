@@ -35,7 +35,8 @@ export function gather(ends: End[], more: readonly End[]): End[] {
     const at = ends.findIndex(({ target }) => target === end.target);
     if (at < 0) ends.push(end);
     else {
-      const [large, small] = ends[at].bodies.length < end.bodies.length ? [end, ends[at]] : [ends[at], end];
+      const large = ends[at].bodies.length < end.bodies.length ? end : ends[at];
+      const small = large === end ? ends[at] : end;
       for (const body of small.bodies) large.bodies.push(body);
       large.edges += small.edges;
       large.isSpelledOut ||= small.isSpelledOut;
@@ -51,8 +52,8 @@ export function placeOf(block: Block): number {
 }
 
 /** The bounds of a part of a statement, which stops where the parts before it go on. */
-export function upTo(bounds: Bounds, ends: readonly End[]): Bounds {
-  return { ...bounds, limit: ends.reduce((limit, { target }) => Math.min(limit, placeOf(target)), bounds.limit) };
+export function upTo({ frame, limit, loop }: Bounds, ends: readonly End[]): Bounds {
+  return { frame, limit: ends.reduce((least, { target }) => Math.min(least, placeOf(target)), limit), loop };
 }
 
 export function addBreak(end: End, loop: Loop): void {

@@ -2,7 +2,11 @@ import { type Block, blockAt } from "../expressions/block.js";
 import type { FlowNode } from "../frames/node.js";
 
 export function successors({ next, jump, after }: Block): Block[] {
-  return [next, jump, after].filter((node) => node !== null).map(blockAt);
+  const blocks: Block[] = [];
+  if (next) blocks.push(blockAt(next));
+  if (jump) blocks.push(blockAt(jump));
+  if (after) blocks.push(blockAt(after));
+  return blocks;
 }
 
 /** The text at the start of a `%` format has no line of its own. */
@@ -16,7 +20,7 @@ function firstLine({ step, next }: FlowNode): number {
  */
 export function sortBlocks(blocks: readonly Block[], byLine: boolean): Block[] {
   const keys = blocks.map(({ first }) => (byLine ? firstLine(first) * 2 ** 24 : 0) + first.step.index);
-  for (const [at, block] of blocks.entries()) block.order = at;
+  for (let at = 0; at < blocks.length; at++) blocks[at].order = at;
   for (const block of blocks) {
     for (const target of successors(block)) {
       if (target.order <= block.order) continue;
@@ -24,10 +28,10 @@ export function sortBlocks(blocks: readonly Block[], byLine: boolean): Block[] {
       keys[target.order] = Math.max(keys[target.order], keys[block.order]);
     }
   }
-  const sorted = blocks
-    .filter(({ first }) => first.op !== "FRAME_END")
-    .sort((left, right) => keys[left.order] - keys[right.order] || left.order - right.order);
+  const sorted = blocks.filter(({ first }) => first.op !== "FRAME_END");
+  if (sorted.some((block, at) => at > 0 && keys[block.order] < keys[sorted[at - 1].order]))
+    sorted.sort((left, right) => keys[left.order] - keys[right.order] || left.order - right.order);
   for (const block of blocks) block.order = Infinity;
-  for (const [at, block] of sorted.entries()) block.order = at;
+  for (let at = 0; at < sorted.length; at++) sorted[at].order = at;
   return sorted;
 }

@@ -3,7 +3,7 @@
 
 import type { Stmt } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
-import { type Block, blockAt } from "../expressions/block.js";
+import { type Block, blockAt, type Trace } from "../expressions/block.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { readIf } from "./branches.js";
@@ -50,7 +50,7 @@ export class Structurer {
   readonly blocks: readonly Block[];
   readonly options: StructureOptions;
   /** The lines that left no statement. They go into their bodies last, so that they do not sway the structure. */
-  readonly traces: [body: Stmt[], at: number, offset: number][] = [];
+  readonly traces: (Trace & { readonly body: Stmt[] })[] = [];
 
   constructor(blocks: readonly Block[], options: StructureOptions) {
     this.blocks = blocks;
@@ -79,18 +79,17 @@ export class Structurer {
   extend(body: Stmt[], open: End[], bounds: Bounds): End[] {
     let ends = open;
     for (let end = this.choose(ends, bounds); end; end = this.choose(ends, bounds)) {
-      const threaded = this.continuesAtEnd(end.target, bounds)
-        ? ends.filter(({ target }) => target === bounds.loop?.head)
-        : [];
-      for (const other of ends) if (other !== end && !threaded.includes(other)) this.close(other, bounds);
+      const head = this.continuesAtEnd(end.target, bounds) ? bounds.loop?.head : undefined;
+      let threaded: End | undefined;
+      for (const other of ends) {
+        if (other.target === head) threaded = other;
+        else if (other !== end) this.close(other, bounds);
+      }
       ends = end.target.first.isLoopHead
         ? readWhile(this, end.target, body, bounds)
         : this.place(end.target, body, bounds);
       // They fall into the `continue`, and need none of their own.
-      gather(
-        ends,
-        threaded.map((each) => ({ ...each, bodies: [] })),
-      );
+      if (threaded) gather(ends, [{ ...threaded, bodies: [] }]);
     }
     // Where all ways out of the last statement go to one place, one jump after it can stand for them.
     const used = ends.filter(({ bodies }) => bodies.length > 0);
@@ -115,7 +114,7 @@ export class Structurer {
   /** Adds a block's own statements, and the one that it opens. */
   place(block: Block, body: Stmt[], bounds: Bounds): End[] {
     block.isPlaced = true;
-    for (const [at, offset] of block.traces) this.traces.push([body, body.length + at, offset]);
+    for (const { at, offset } of block.traces) this.traces.push({ body, at: body.length + at, offset });
     for (const statement of block.statements) body.push(statement);
     const reader = READERS[block.exit] ?? fail(`no statement begins with ${block.exit}`, block.last.step);
     return reader(this, block, body, bounds);
@@ -169,11 +168,11 @@ export class Structurer {
 /** `blocks` are in the order of the source. */
 export function structure(blocks: readonly Block[], options: StructureOptions): Stmt[] {
   const structurer = new Structurer(blocks, options);
-  const [entry] = blocks;
+  const entry = blocks[0];
   const bounds: Bounds = { frame: entry.frame, limit: Infinity, loop: null };
   const body: Stmt[] = [];
   const ends = structurer.extend(body, [{ target: entry, bodies: [body], edges: 0 }], bounds);
   structurer.converge(ends, entry.frame.end?.block, bounds);
-  for (const [inner, at, offset] of structurer.traces.reverse()) inner.splice(at, 0, { kind: "Pass", offset });
+  for (const { body, at, offset } of structurer.traces.reverse()) body.splice(at, 0, { kind: "Pass", offset });
   return body;
 }

@@ -27,8 +27,10 @@ function counting(op: Kept<"number">): Rewrite {
   return (step, { arg }) => step.become(op, Number(arg ?? 0));
 }
 
+/** They pass through the keys of an object, which interns them, so that comparing operations compares no text. */
 function namesOf<Type extends keyof typeof KEPT_NAMES>(type: Type): Kept<Type>[] {
-  return KEPT_NAMES[type].join(" ").split(" ") as Kept<Type>[];
+  const names = KEPT_NAMES[type].join(" ").split(" ");
+  return Object.keys(Object.fromEntries(names.map((name) => [name, true]))) as Kept<Type>[];
 }
 
 const comparison: Rewrite = (step, { arg }) =>
@@ -134,7 +136,8 @@ class Translator {
   private readonly version: Version;
   private readonly rewrites: Rewrite[];
   private readonly labelled = new Map<Label, number>();
-  readonly jumps: [Step, Label][] = [];
+  readonly jumps: Step[] = [];
+  private readonly targets: Label[] = [];
   private readonly handlers: (Label | undefined)[] = [];
   private readonly exits: Step[] = [];
   private readonly closureLoads = new Set<number>();
@@ -148,7 +151,8 @@ class Translator {
   translate(body: readonly Item[]): void {
     for (const item of body) {
       if (item instanceof Label) this.labelled.set(item, this.steps.length);
-      else if (FUSED_OPS.has(item.op)) for (const half of unfuse(item)) this.instruction(half);
+      else if (typeof item.arg === "object" && FUSED_OPS.has(item.op))
+        for (const half of unfuse(item)) this.instruction(half);
       else this.instruction(item);
     }
     this.link();
@@ -179,7 +183,10 @@ class Translator {
     step.flags = flags;
     this.rewrites[opcode.code] ??= rewriteFor(opcode, version);
     this.rewrites[opcode.code](step, instruction);
-    if (arg instanceof Label && opcode.flow !== "reference") this.jumps.push([step, arg]);
+    if (arg instanceof Label && opcode.flow !== "reference") {
+      this.jumps.push(step);
+      this.targets.push(arg);
+    }
 
     if (isMethod || (hasNull && version.nullFollowsCallable)) this.add("PUSH_NULL", instruction, 0, 1);
     else if (op === "YIELD_VALUE" && pushes === 0) this.add("POP_TOP", instruction, 1, 0);
@@ -207,35 +214,38 @@ class Translator {
     for (let index = 0; index < steps.length; index++) {
       const step = steps[index];
       const handler = handlers[index];
-      step.next = steps[index + 1] ?? null;
+      step.next = index + 1 < steps.length ? steps[index + 1] : null;
       step.previous = index > 0 ? steps[index - 1] : null;
       if (handler) step.handler = index > 0 && handler === handlers[index - 1] ? steps[index - 1].handler : at(handler);
     }
     for (const step of this.exits) step.next = null;
-    for (const [step, label] of this.jumps) {
-      const target = at(label);
+    for (let index = 0; index < this.jumps.length; index++) {
+      const step = this.jumps[index];
+      const target = at(this.targets[index]);
       if (target) {
         target.isTarget = true;
         target.isJumpedBackTo ||= target.index < step.index && target.line <= step.line;
       }
       if (step.op === "JUMP") step.next = target;
-      else if (step.isInverted) [step.next, step.jump] = [target, step.next];
-      else step.jump = target;
+      else if (step.isInverted) {
+        step.jump = step.next;
+        step.next = target;
+      } else step.jump = target;
     }
   }
 }
 
 /** Puts a `SPIN` in each cycle of steps that do nothing, so that skipping such steps always ends. */
-function breakIdleCycles(steps: readonly Step[]): void {
-  const visitedFrom = new Int32Array(steps.length).fill(-1);
-  for (const start of steps) {
+function breakIdleCycles(jumps: readonly Step[]): void {
+  const visitedFrom = new Map<Step, Step>();
+  for (const start of jumps) {
     if (start.op !== "JUMP") continue;
     let step: Step | null = start;
-    while (step !== null && (step.op === "JUMP" || step.op === "NOP") && visitedFrom[step.index] < 0) {
-      visitedFrom[step.index] = start.index;
+    while (step !== null && (step.op === "JUMP" || step.op === "NOP") && !visitedFrom.has(step)) {
+      visitedFrom.set(step, start);
       step = step.next;
     }
-    if (step !== null && visitedFrom[step.index] === start.index) step.become("SPIN", undefined);
+    if (step !== null && visitedFrom.get(step) === start) step.become("SPIN", undefined);
   }
 }
 
@@ -243,6 +253,6 @@ function breakIdleCycles(steps: readonly Step[]): void {
 export function neutralise(body: readonly Item[], version: Version): Step[] {
   const translator = new Translator(version);
   translator.translate(body);
-  if (translator.jumps.length > 0) breakIdleCycles(translator.steps);
+  breakIdleCycles(translator.jumps);
   return translator.steps;
 }

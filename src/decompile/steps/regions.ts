@@ -33,6 +33,7 @@ function restoreLostHandlers(steps: readonly Step[]): void {
 }
 
 export function assignRegions(steps: Step[]): Step[] {
+  if (!steps.some(({ handler }) => handler)) return steps;
   const regions = new Map<Step, Region | null>();
   const regionOf = (target: Step | null, depth: number): Region | null => {
     if (target === null) return null;

@@ -65,11 +65,13 @@ export function hasJunk(code: CodeObject, pass = clean): boolean {
 }
 
 /** A look at the bytes that spares most code from being lifted: a jump back to just after a jump, or many constant stores. */
-function mayBeTangled({ code, version }: CodeObject): boolean {
+export function mayBeTangled({ code, version }: CodeObject): boolean {
   const cursor = new InstructionCursor(code, version);
   const afterJumps = new Set<number>();
   const stores: number[] = [];
-  let [followsConstant, hasStates, hasLoop] = [false, false, false];
+  let followsConstant = false;
+  let hasStates = false;
+  let hasLoop = false;
   while (cursor.next()) {
     const { flow, name, argKind } = cursor.opcode;
     if (flow === "goto" && afterJumps.has(cursor.target)) return true;
@@ -86,7 +88,7 @@ function mayBeTangled({ code, version }: CodeObject): boolean {
 
 /** Whether a code object has detours or a dispatch loop. */
 export function isTangled(code: CodeObject): boolean {
-  return mayBeTangled(code) && hasJunk(code, untangle);
+  return hasJunk(code, untangle);
 }
 
 export interface Cleaned {

@@ -14,27 +14,38 @@ function printKeyword({ arg, value }: Keyword, context: PrintContext): Doc {
   return row(["**{", printString(arg, context), ": ", doc, "}"]);
 }
 
+/** The `last` positional argument goes behind the named ones if it is starred, and must stand or stood there. */
+function addKeywords(items: Doc[], last: Expr | undefined, keywords: readonly Keyword[], context: PrintContext): void {
+  const names = new Set<string | null>();
+  const lineOf = (node: Expr): number => (context.options.keepLines && context.placeOf(node)?.line) || Number.NaN;
+  const comesLast =
+    last?.kind === "Starred" &&
+    (!context.features.keywordFollowsStar || lineOf(last.value) > lineOf(keywords[0].value));
+  let star = comesLast ? items.pop() : undefined;
+  for (const keyword of keywords) {
+    if (keyword.arg !== null && names.has(keyword.arg)) throw new Unprintable("a call repeats a keyword");
+    names.add(keyword.arg);
+    if (keyword.arg === null && star !== undefined) {
+      items.push(star);
+      star = undefined;
+    }
+    items.push(printKeyword(keyword, context));
+  }
+  if (star !== undefined) items.push(star);
+}
+
 /** A call's brackets and what is in them. */
 export function printArguments(args: readonly Expr[], keywords: readonly Keyword[], context: PrintContext): Doc {
   if (args.length === 1 && keywords.length === 0 && args[0].kind === "GeneratorExp")
     return printExpression(args[0], Level.ATOM, context);
-  const items = args.map((node) =>
-    node.kind === "Starred" ? row(["*", printExpression(node.value, Level.TEST, context)]) : printNamed(node, context),
-  );
-  if (keywords.length > 1) {
-    const names = keywords.flatMap(({ arg }) => arg ?? []);
-    if (new Set(names).size < names.length) throw new Unprintable("a call repeats a keyword");
-  }
-  const last = args.at(-1);
-  const lineOf = (node: Expr | undefined): number =>
-    (context.options.keepLines && node && context.placeOf(node)?.line) || Number.NaN;
-  const comesLast =
-    last?.kind === "Starred" &&
-    (!context.features.keywordFollowsStar || lineOf(last.value) > lineOf(keywords[0]?.value));
-  const star = comesLast ? items.splice(-1) : [];
-  for (const keyword of keywords)
-    items.push(...(keyword.arg === null ? star.splice(0) : []), printKeyword(keyword, context));
-  items.push(...star);
+  const items: Doc[] = [];
+  for (const node of args)
+    items.push(
+      node.kind === "Starred"
+        ? row(["*", printExpression(node.value, Level.TEST, context)])
+        : printNamed(node, context),
+    );
+  if (keywords.length > 0) addKeywords(items, args.at(-1), keywords, context);
   // 2.7 takes no comma after a starred argument.
   const hasStar =
     !context.features.commaFollowsStarArgument && (args.at(-1)?.kind === "Starred" || keywords.at(-1)?.arg === null);
@@ -82,11 +93,12 @@ export function printParameters(args: Arguments, context: PrintContext): Doc[] {
 const TYPE_PARAMETER_STARS = { TypeVar: "", TypeVarTuple: "*", ParamSpec: "**" } as const;
 
 export function printTypeParams(typeParams: readonly TypeParam[], context: PrintContext): Doc {
+  if (typeParams.length === 0) return "";
   const items = typeParams.map((parameter) => {
     const parts: Doc[] = [TYPE_PARAMETER_STARS[parameter.kind] + context.name(parameter.name)];
     if (parameter.bound) parts.push(": ", printExpression(parameter.bound, Level.TEST, context));
     if (parameter.default) parts.push(" = ", printAnnotation(parameter.default, context));
     return row(parts);
   });
-  return items.length > 0 ? brackets("[", items, "]") : "";
+  return brackets("[", items, "]");
 }

@@ -15,6 +15,7 @@ export class Unprintable extends PyckitError {
   override readonly name: string = "Unprintable";
 }
 
+const NO_COMMENTS: readonly string[] = [];
 const ASCII_NAME = /^[A-Za-z_]\w*$/;
 const UNICODE_NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
 
@@ -28,6 +29,8 @@ export class PrintContext {
   readonly options: PrintOptions;
   /** Those that have not been written yet. */
   private readonly notes: Map<CodeObject | Stmt, readonly string[]>;
+  /** Texts that are known to be names. Most occur many times. */
+  private readonly names = new Set<string>();
   /** Code whose source is known not to say exactly what the bytecode does, and why. */
   readonly inexact = new Map<CodeObject, string>();
   /** Code in which a name had to be replaced, and which. */
@@ -64,6 +67,7 @@ export class PrintContext {
 
   /** Queues the notes on a code object or a statement. */
   remarkOn(subject: CodeObject | Stmt): void {
+    if (this.notes.size === 0) return;
     for (const note of this.notes.get(subject) ?? []) this.remarks.push(note);
     this.notes.delete(subject);
   }
@@ -73,7 +77,8 @@ export class PrintContext {
     for (const line of this.options.explain?.(node, new Set(shown.map(codeOf))) ?? []) this.remarks.push(line);
   }
 
-  takeComments(): string[] {
+  takeComments(): readonly string[] {
+    if (this.remarks.length === 0) return NO_COMMENTS;
     return this.remarks.splice(0).map((remark) => comment(remark, this.version));
   }
 
@@ -112,6 +117,13 @@ export class PrintContext {
   }
 
   isName(text: string): boolean {
+    if (this.names.has(text)) return true;
+    const isName = this.spellsName(text);
+    if (isName) this.names.add(text);
+    return isName;
+  }
+
+  private spellsName(text: string): boolean {
     if (ASCII_NAME.test(text))
       return !this.keywords.has(text) || (text === "print" && this.futures.has("print_function"));
     // The parser normalises names, so one in another form would come back changed.
@@ -121,7 +133,10 @@ export class PrintContext {
 
   /** The text if it is a name, and else a name made from it. */
   name(text: string): string {
-    if (this.isName(text)) return text;
+    return this.isName(text) ? text : this.respell(text);
+  }
+
+  private respell(text: string): string {
     const spelled = text.replace(/[^A-Za-z0-9_]/gu, (character) => `_x${character.codePointAt(0)?.toString(16)}_`);
     const name = spelled === text || /^\d/.test(spelled) ? `_${spelled}_x` : spelled;
     this.admit(`${name} stands for ${JSON.stringify(text)}, which is not a Python name`, this.respelled);

@@ -74,38 +74,43 @@ const WIDER_THAN_ANY_LINE = 2 ** 30;
 export const widthOf = (doc: Doc): number => (typeof doc === "string" ? doc.length : doc.width);
 export const headOf = (doc: Doc): number => (typeof doc === "string" ? -1 : doc.head);
 
-function measure(parts: readonly Doc[], gap: number): Measured {
+function totalWidth(parts: readonly Doc[], gap: number): number {
   let width = -gap;
-  let head = -1;
-  for (const part of parts) {
-    width += gap;
-    if (head < 0 && headOf(part) >= 0) head = width + headOf(part);
-    width += widthOf(part);
+  for (let at = 0; at < parts.length; at++) width += gap + widthOf(parts[at]);
+  return Math.max(width, 0);
+}
+
+function firstHead(parts: readonly Doc[], gap: number): number {
+  for (let at = 0, before = 0; at < parts.length; at++) {
+    const head = headOf(parts[at]);
+    if (head >= 0) return before + head;
+    before += widthOf(parts[at]) + gap;
   }
-  return { width: Math.max(width, 0), head };
+  return -1;
 }
 
 export function row(parts: readonly Doc[]): Doc {
   if (parts.length === 1) return parts[0];
+  for (let at = 0; at < parts.length; at++)
+    if (typeof parts[at] !== "string")
+      return { kind: "row", parts, width: totalWidth(parts, 0), head: firstHead(parts, 0) };
   let text = "";
-  for (const part of parts) {
-    if (typeof part !== "string") {
-      const { width, head } = measure(parts, 0);
-      return { kind: "row", parts, width, head };
-    }
-    text += part;
-  }
+  for (let at = 0; at < parts.length; at++) text += parts[at];
   return text;
 }
 
 export function joined(docs: readonly Doc[], separator: string): Doc {
-  return row(docs.flatMap((doc, at) => (at > 0 ? [separator, doc] : [doc])));
+  const parts: Doc[] = [];
+  for (const doc of docs) {
+    if (parts.length > 0) parts.push(separator);
+    parts.push(doc);
+  }
+  return row(parts);
 }
 
 /** With `hugs`, wrapping the brackets of its last operand is better than wrapping before the operator. */
 export function chain(parts: readonly Doc[], hugs: boolean): Doc {
-  const { width, head } = measure(parts, 1);
-  return { kind: "chain", parts, hugs, width, head };
+  return { kind: "chain", parts, hugs, width: totalWidth(parts, 1), head: firstHead(parts, 1) };
 }
 
 export function rigid(doc: Doc): Doc {
@@ -133,9 +138,9 @@ export function brackets(
 ): Doc {
   if (items.length === 0) return open + close;
   const { separator = ",", trailing = true, wrapping = "together", isOptional = false } = style;
-  const inner = measure(items, separator.length + 1).width;
+  const inner = totalWidth(items, separator.length + 1);
   const width = isOptional ? inner : inner + open.length + close.length;
-  const head = inner < TOO_SHORT_TO_WRAP && !items.some((item) => headOf(item) >= 0) ? -1 : open.length;
+  const head = inner < TOO_SHORT_TO_WRAP && firstHead(items, 0) < 0 ? -1 : open.length;
   return { kind: "brackets", open, close, items, separator, trailing, wrapping, isOptional, width, head };
 }
 

@@ -26,6 +26,9 @@ import { BINARY_LEVELS, Level } from "./precedence.js";
 import { printString } from "./strings.js";
 import { DEEPEST_WRAP } from "./wrapped-page.js";
 
+/** A string of one character is written as a product from this length on. */
+const SHORTEST_REPEAT = 16;
+
 const bracketed = (doc: Doc, own: number, wanted: number): Doc => (own < wanted ? parenthesized(doc) : doc);
 const isNone = (node: Expr | null): boolean => node?.kind === "Constant" && node.value === null;
 const isStarred = (node: Expr): boolean => node.kind === "Starred";
@@ -46,13 +49,15 @@ export function printResult(node: Expr, context: PrintContext): Doc {
   return printExpression(node, needsBrackets ? Level.TEST : Level.TUPLE, context);
 }
 
+const isConstantName = (name: string): boolean => name === "None" || name === "__debug__";
+
 function checkTarget(node: Expr): void {
   if (node.kind === "Tuple" || node.kind === "List") {
     if (node.elts.filter(isStarred).length > 1) throw new Unprintable("a target has two stars");
     for (const item of node.elts) checkTarget(item.kind === "Starred" ? item.value : item);
   } else if (node.kind !== "Name" && node.kind !== "Attribute" && node.kind !== "Subscript")
     throw new Unprintable(`${node.kind} is assigned to`);
-  else if (node.kind !== "Subscript" && /^(None|__debug__)$/.test(node.kind === "Name" ? node.id : node.attr))
+  else if (node.kind !== "Subscript" && isConstantName(node.kind === "Name" ? node.id : node.attr))
     throw new Unprintable("a constant is assigned to");
 }
 
@@ -101,18 +106,19 @@ function printOnLines(elts: readonly Expr[], lines: readonly number[], context: 
 
 function printConstant(node: ExprOf<"Constant">, level: number, context: PrintContext, isMask = false): Doc {
   const { value } = node;
+  if (value === null) return "None";
+  if (typeof value === "boolean") return value ? "True" : "False";
   const place = context.placeOf(node);
   if (
     typeof value === "string" &&
+    value.length >= SHORTEST_REPEAT &&
     value.length <= context.features.longestRepeat &&
     level <= Level.TEST &&
     !(widthAt(place) > value.length) &&
-    /^([ -/:-@_~])\1{15,}$/.test(value)
+    /^([ -/:-@_~])\1+$/.test(value)
   )
     return row([printString(value[0], context), ` * ${value.length}`]);
   if (isText(value) || value instanceof Uint8Array) return printString(value, context, place);
-  if (value === null) return "None";
-  if (typeof value === "boolean") return value ? "True" : "False";
   if (kindOf(value) === "Ellipsis") return context.features.hasEllipsisLiteral ? "..." : "Ellipsis";
   const expression = expressionFor(value, context);
   if (expression) {
@@ -199,11 +205,20 @@ function printIndex(slice: Expr, context: PrintContext): Doc {
   return items.length === 1 ? row(["[", items[0], isStarred(node.elts[0]) ? "]" : ",]"]) : brackets("[", items, "]");
 }
 
+type Trailer = ExprOf<"Call" | "Attribute" | "Subscript">;
+
+function printTrailer(node: Trailer, context: PrintContext): Doc {
+  if (node.kind === "Call") return printArguments(node.args, node.keywords, context);
+  if (node.kind === "Subscript") return printIndex(node.slice, context);
+  const text = `.${context.name(node.attr)}`;
+  return context.options.keepLines ? context.pin(text, context.placeOf(node)?.nameLine) : text;
+}
+
 /** A run of calls, attributes and subscripts. */
-function printTrailers(node: Expr, context: PrintContext): Doc {
-  const trailers: ExprOf<"Call" | "Attribute" | "Subscript">[] = [];
-  let base = node;
-  for (; base.kind === "Call" || base.kind === "Attribute" || base.kind === "Subscript"; ) {
+function printTrailers(node: Trailer, _level: number, context: PrintContext): Doc {
+  const trailers: Trailer[] = [];
+  let base: Expr = node;
+  while (base.kind === "Call" || base.kind === "Attribute" || base.kind === "Subscript") {
     trailers.push(base);
     base = base.kind === "Call" ? base.func : base.value;
   }
@@ -212,15 +227,9 @@ function printTrailers(node: Expr, context: PrintContext): Doc {
   if (base.kind === "Constant" && trailers.at(-1)?.kind === "Attribute" && /^\d/.test(flatText(first)))
     first = parenthesized(first);
   const parts = [first];
-  for (const trailer of trailers.reverse()) {
-    const part =
-      trailer.kind === "Attribute"
-        ? context.pin(`.${context.name(trailer.attr)}`, context.placeOf(trailer)?.nameLine)
-        : trailer.kind === "Call"
-          ? printArguments(trailer.args, trailer.keywords, context)
-          : printIndex(trailer.slice, context);
-    parts.push(trailer === node ? part : context.mark(part, trailer, "link"));
-  }
+  for (let at = trailers.length - 1; at > 0; at--)
+    parts.push(context.mark(printTrailer(trailers[at], context), trailers[at], "link"));
+  parts.push(printTrailer(node, context));
   return row(parts);
 }
 
@@ -265,88 +274,79 @@ function printUnrecovered(node: Unrecovered, context: PrintContext): Doc {
   return free.length === 0 ? raises : brackets("[", [raises, ...free], "]");
 }
 
-function printUnmarked(node: Expr, level: number, context: PrintContext): Doc {
-  switch (node.kind) {
-    case "Name":
-      return context.name(node.id);
-    case "Constant":
-      return printConstant(node, level, context);
-    case "Attribute":
-    case "Call":
-    case "Subscript":
-      return printTrailers(node, context);
-    case "BinOp":
-      return printBinary(node, level, context);
-    case "UnaryOp":
-      return printUnary(node, level, context);
-    case "BoolOp": {
-      const own = node.op === "or" ? Level.OR : Level.AND;
-      const parts = node.values.map((value, at) =>
-        row([at > 0 ? `${node.op} ` : "", printExpression(value, own + 1, context)]),
-      );
-      return bracketed(chain(parts, false), own, level);
-    }
-    case "Compare": {
-      const parts = [printExpression(node.left, Level.BIT_OR, context)];
-      for (const [at, operand] of node.comparators.entries())
-        parts.push(row([`${node.ops[at]} `, printExpression(operand, Level.BIT_OR, context)]));
-      return bracketed(chain(parts, parts.length === 2), Level.COMPARE, level);
-    }
-    case "IfExp":
-      return bracketed(printConditional(node, context), Level.TEST, level);
-    case "Lambda":
-      return bracketed(printLambda(node, context), Level.TEST, level);
-    case "NamedExpr": {
-      const value = printExpression(node.value, Level.TEST, context);
-      return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
-    }
-    case "Tuple":
-      return node.lines && !context.options.keepLines
-        ? printOnLines(node.elts, node.lines, context)
-        : printTuple(node.elts, level, context);
-    case "List":
-      return printDisplay("[", node.elts, "]", context);
-    case "Set":
-      return node.elts.length > 0 ? printDisplay("{", node.elts, "}", context) : "{*()}";
-    case "Dict": {
-      const entries = node.values.map((value, at) => printEntry(node.keys[at], value, context));
-      return brackets("{", entries, "}", { wrapping: "oneEach" });
-    }
-    case "ListComp":
-    case "SetComp":
-    case "GeneratorExp":
-    case "DictComp":
-      return printComprehension(node, context);
-    case "Await":
-      return bracketed(row(["await ", printExpression(node.value, Level.ATOM, context)]), Level.AWAIT, level);
-    case "Yield": {
-      const doc = !node.value || isNone(node.value) ? "yield" : row(["yield ", printResult(node.value, context)]);
-      return bracketed(doc, Level.YIELD, level);
-    }
-    case "YieldFrom":
-      return bracketed(row(["yield from ", printExpression(node.value, Level.TEST, context)]), Level.YIELD, level);
-    case "JoinedStr": {
-      const percent = percentForm(node, context);
-      if (!percent) return printFormatted("f", node.values, context, context.placeOf(node));
-      const [format, fields] = percent.map((each) => printExpression(each, Level.FACTOR, context));
-      return bracketed(chain([format, row(["% ", fields])], true), Level.TERM, level);
-    }
-    case "FormattedValue":
-      return printUnmarked({ kind: "JoinedStr", values: [node] }, level, context);
-    case "TemplateStr":
-      return printFormatted("t", node.values, context);
-    case "Repr":
-      return row(["`", printExpression(node.value, Level.TEST, context), "`"]);
-    case "AnnotationText":
-      if (context.futures.has("annotations") && isAnnotation(node.text, context.keywords))
-        return context.features.foldsAnnotations ? withEllipses(node.text) : node.text;
-      context.admit("this annotation is kept as text, which is not known to be an expression");
-      return printString(node.text, context);
-    case "Unrecovered":
-      return printUnrecovered(node, context);
-    case "Starred":
-    case "Slice":
-    case "Interpolation":
-      throw new Unprintable(`${node.kind} stands where it cannot`);
-  }
+type Printer<Kind extends Expr["kind"]> = (node: ExprOf<Kind>, level: number, context: PrintContext) => Doc;
+
+const comprehension: Printer<ComprehensionNode["kind"]> = (node, _, context) => printComprehension(node, context);
+
+const misplaced: Printer<"Starred" | "Slice" | "Interpolation"> = ({ kind }) => {
+  throw new Unprintable(`${kind} stands where it cannot`);
+};
+
+const PRINTERS: { readonly [Kind in Expr["kind"]]: Printer<Kind> } = {
+  Name: ({ id }, _, context) => context.name(id),
+  Constant: printConstant,
+  Attribute: printTrailers,
+  Call: printTrailers,
+  Subscript: printTrailers,
+  BinOp: printBinary,
+  UnaryOp: printUnary,
+  BoolOp({ op, values }, level, context) {
+    const own = op === "or" ? Level.OR : Level.AND;
+    const parts = values.map((value, at) => row([at > 0 ? `${op} ` : "", printExpression(value, own + 1, context)]));
+    return bracketed(chain(parts, false), own, level);
+  },
+  Compare({ left, ops, comparators }, level, context) {
+    const parts = [printExpression(left, Level.BIT_OR, context)];
+    for (let at = 0; at < comparators.length; at++)
+      parts.push(row([`${ops[at]} `, printExpression(comparators[at], Level.BIT_OR, context)]));
+    return bracketed(chain(parts, parts.length === 2), Level.COMPARE, level);
+  },
+  IfExp: (node, level, context) => bracketed(printConditional(node, context), Level.TEST, level),
+  Lambda: (node, level, context) => bracketed(printLambda(node, context), Level.TEST, level),
+  NamedExpr(node, level, context) {
+    const value = printExpression(node.value, Level.TEST, context);
+    return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
+  },
+  Tuple: ({ elts, lines }, level, context) =>
+    lines && !context.options.keepLines ? printOnLines(elts, lines, context) : printTuple(elts, level, context),
+  List: ({ elts }, _, context) => printDisplay("[", elts, "]", context),
+  Set: ({ elts }, _, context) => (elts.length > 0 ? printDisplay("{", elts, "}", context) : "{*()}"),
+  Dict({ keys, values }, _, context) {
+    const entries = values.map((value, at) => printEntry(keys[at], value, context));
+    return brackets("{", entries, "}", { wrapping: "oneEach" });
+  },
+  ListComp: comprehension,
+  SetComp: comprehension,
+  GeneratorExp: comprehension,
+  DictComp: comprehension,
+  Await: ({ value }, level, context) =>
+    bracketed(row(["await ", printExpression(value, Level.ATOM, context)]), Level.AWAIT, level),
+  Yield: ({ value }, level, context) =>
+    bracketed(!value || isNone(value) ? "yield" : row(["yield ", printResult(value, context)]), Level.YIELD, level),
+  YieldFrom: ({ value }, level, context) =>
+    bracketed(row(["yield from ", printExpression(value, Level.TEST, context)]), Level.YIELD, level),
+  JoinedStr(node, level, context) {
+    const percent = percentForm(node, context);
+    if (!percent) return printFormatted("f", node.values, context, context.placeOf(node));
+    const [format, fields] = percent.map((each) => printExpression(each, Level.FACTOR, context));
+    return bracketed(chain([format, row(["% ", fields])], true), Level.TERM, level);
+  },
+  FormattedValue: (node, level, context) => PRINTERS.JoinedStr({ kind: "JoinedStr", values: [node] }, level, context),
+  TemplateStr: ({ values }, _, context) => printFormatted("t", values, context),
+  Repr: ({ value }, _, context) => row(["`", printExpression(value, Level.TEST, context), "`"]),
+  AnnotationText({ text }, _, context) {
+    if (context.futures.has("annotations") && isAnnotation(text, context.keywords))
+      return context.features.foldsAnnotations ? withEllipses(text) : text;
+    context.admit("this annotation is kept as text, which is not known to be an expression");
+    return printString(text, context);
+  },
+  Unrecovered: (node, _, context) => printUnrecovered(node, context),
+  Starred: misplaced,
+  Slice: misplaced,
+  Interpolation: misplaced,
+};
+
+function printUnmarked<Kind extends Expr["kind"]>(node: ExprOf<Kind>, level: number, context: PrintContext): Doc {
+  const print: Printer<Kind> = PRINTERS[node.kind as Kind];
+  return print(node, level, context);
 }

@@ -61,7 +61,11 @@ export function printTree(tree: Tree, options: PrintOptions = {}, canDeclareEnco
   return {
     source: (needsEncoding ? ENCODING_LINE : "") + "\n".repeat(shift) + text,
     spans: spans.map((span) => ({ ...span, line: span.line + shift, endLine: span.endLine + shift })),
-    extents: printer.extents.map((each) => ({ ...each, line: lineOf(each.line, 0), endLine: lineOf(each.endLine, 1) })),
+    extents: printer.extents.map(({ code, line, endLine }) => ({
+      code,
+      line: lineOf(line, 0),
+      endLine: lineOf(endLine, 1),
+    })),
     gaps: printer.gaps.map((each) => ({ ...each, line: lineOf(each.line, 1), endLine: lineOf(each.endLine, 0) })),
     inexact,
     respelled,

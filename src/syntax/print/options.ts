@@ -22,6 +22,8 @@ export interface PrintOptions {
   readonly futures?: readonly string[];
   /** Whether to fill `spans`. */
   readonly map?: boolean;
+  /** Whether to fill `gaps`. */
+  readonly measuresGaps?: boolean;
   /** Comments to put above a statement, or above the one that makes a code object. */
   readonly notes?: ReadonlyMap<CodeObject | Stmt, readonly string[]> | undefined;
   /** The comments for code that has no source. `shown` is the code in it that has. */

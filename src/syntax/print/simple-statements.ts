@@ -36,73 +36,68 @@ function printValue(value: Expr, isUnpacked: boolean, context: PrintContext): Do
   return printExpression(value, isYield ? Level.YIELD : isUnpacked ? Level.TUPLE : Level.TEST, context);
 }
 
-export function printSimpleStatement(node: SimpleStmt, context: PrintContext): Doc {
-  const test = (each: Expr): Doc => printExpression(each, Level.TEST, context);
-  const list = (nodes: readonly (Expr | null | undefined)[]): Doc =>
-    joined(
-      nodes.flatMap((each) => (each ? [test(each)] : [])),
-      ", ",
-    );
-  switch (node.kind) {
-    case "Expr":
-      return printValue(node.value, false, context);
-    case "Assign": {
-      const targets = node.targets.flatMap((target) => [printTarget(target, Level.TUPLE, context), " = "]);
-      return row([...targets, printValue(node.value, node.targets.at(-1)?.kind === "Tuple", context)]);
-    }
-    case "AugAssign":
-      return row([
-        printTarget(node.target, Level.ATOM, context),
-        ` ${node.op}= `,
-        printValue(node.value, false, context),
-      ]);
-    case "AnnAssign": {
-      const target = printTarget(node.target, Level.ATOM, context);
-      const parts = [node.target.kind === "Name" && !node.simple ? parenthesized(target) : target];
-      parts.push(": ", printAnnotation(node.annotation, context));
-      return row(node.value ? [...parts, " = ", test(node.value)] : parts);
-    }
-    case "TypeAlias":
-      return row([
-        `type ${context.name(node.name)}`,
-        printTypeParams(node.typeParams, context),
-        " = ",
-        test(node.value),
-      ]);
-    case "Return":
-      return node.value ? row(["return ", printResult(node.value, context)]) : "return";
-    case "Delete": {
-      const targets = node.targets.map((target) => printTarget(target, Level.TEST, context));
-      return row(["del ", joined(targets, ", ")]);
-    }
-    case "Raise":
-      if (!node.exc) return "raise";
-      return row([
-        "raise ",
-        list([node.exc, node.inst, node.tback]),
-        node.cause ? row([" from ", test(node.cause)]) : "",
-      ]);
-    case "Assert":
-      return row(["assert ", list([node.test, node.msg])]);
-    case "Import":
-      return `${node.isLazy ? "lazy " : ""}import ${node.names.map((alias) => printAlias(alias, true, context)).join(", ")}`;
-    case "ImportFrom":
-      return printImportFrom(node, context);
-    case "Global":
-    case "Nonlocal":
-      return `${node.kind.toLowerCase()} ${node.names.map((name) => context.name(name)).join(", ")}`;
-    case "Pass":
-    case "Break":
-    case "Continue":
-      return node.kind.toLowerCase();
-    case "Print":
-      if (!node.dest && node.values.length === 0) return "print";
-      return row([node.dest ? "print >>" : "print ", list([node.dest, ...node.values]), node.newline ? "" : ","]);
-    case "Exec": {
-      const scopes = node.globals ? row([" in ", list([node.globals, node.locals])]) : "";
-      return row(["exec ", printExpression(node.body, Level.BIT_OR, context), scopes]);
-    }
-    case "Unrecovered":
-      return row(["raise ", test(unrecoveredError(node))]);
-  }
+function printAssignment({ targets, value }: StmtOf<"Assign">, context: PrintContext): Doc {
+  const parts: Doc[] = [];
+  for (const target of targets) parts.push(printTarget(target, Level.TUPLE, context), " = ");
+  parts.push(printValue(value, targets.at(-1)?.kind === "Tuple", context));
+  return row(parts);
+}
+
+function printList(nodes: readonly (Expr | null | undefined)[], context: PrintContext): Doc {
+  const docs: Doc[] = [];
+  for (const node of nodes) if (node) docs.push(printExpression(node, Level.TEST, context));
+  return joined(docs, ", ");
+}
+
+type Printer<Kind extends SimpleStmt["kind"]> = (node: StmtOf<Kind>, context: PrintContext) => Doc;
+
+const declaration: Printer<"Global" | "Nonlocal"> = ({ kind, names }, context) =>
+  `${kind.toLowerCase()} ${names.map((name) => context.name(name)).join(", ")}`;
+
+const PRINTERS: { readonly [Kind in SimpleStmt["kind"]]: Printer<Kind> } = {
+  Expr: ({ value }, context) => printValue(value, false, context),
+  Assign: printAssignment,
+  AugAssign: ({ target, op, value }, context) =>
+    row([printTarget(target, Level.ATOM, context), ` ${op}= `, printValue(value, false, context)]),
+  AnnAssign(node, context) {
+    const target = printTarget(node.target, Level.ATOM, context);
+    const parts = [node.target.kind === "Name" && !node.simple ? parenthesized(target) : target];
+    parts.push(": ", printAnnotation(node.annotation, context));
+    return row(node.value ? [...parts, " = ", printList([node.value], context)] : parts);
+  },
+  TypeAlias: ({ name, typeParams, value }, context) =>
+    row([`type ${context.name(name)}`, printTypeParams(typeParams, context), " = ", printList([value], context)]),
+  Return: ({ value }, context) => (value ? row(["return ", printResult(value, context)]) : "return"),
+  Delete(node, context) {
+    const targets = node.targets.map((target) => printTarget(target, Level.TEST, context));
+    return row(["del ", joined(targets, ", ")]);
+  },
+  Raise({ exc, inst, tback, cause }, context) {
+    if (!exc) return "raise";
+    const raised = printList([exc, inst, tback], context);
+    return row(["raise ", raised, cause ? row([" from ", printList([cause], context)]) : ""]);
+  },
+  Assert: ({ test, msg }, context) => row(["assert ", printList([test, msg], context)]),
+  Import: ({ isLazy, names }, context) =>
+    `${isLazy ? "lazy " : ""}import ${names.map((alias) => printAlias(alias, true, context)).join(", ")}`,
+  ImportFrom: printImportFrom,
+  Global: declaration,
+  Nonlocal: declaration,
+  Pass: () => "pass",
+  Break: () => "break",
+  Continue: () => "continue",
+  Print({ dest, values, newline }, context) {
+    if (!dest && values.length === 0) return "print";
+    return row([dest ? "print >>" : "print ", printList([dest, ...values], context), newline ? "" : ","]);
+  },
+  Exec({ body, globals, locals }, context) {
+    const scopes = globals ? row([" in ", printList([globals, locals], context)]) : "";
+    return row(["exec ", printExpression(body, Level.BIT_OR, context), scopes]);
+  },
+  Unrecovered: (node, context) => row(["raise ", printList([unrecoveredError(node)], context)]),
+};
+
+export function printSimpleStatement<Kind extends SimpleStmt["kind"]>(node: StmtOf<Kind>, context: PrintContext): Doc {
+  const print: Printer<Kind> = PRINTERS[node.kind as Kind];
+  return print(node, context);
 }

@@ -73,7 +73,8 @@ export class StatementPrinter {
   /** Prints the body of a code object. Whatever goes wrong in it is blamed on that code alone. */
   body(code: CodeObject, scope: StatementPrinter["scope"], print: () => void): void {
     const { context, indent, isInLoop, scope: outerScope, isCramped, lastLine } = this;
-    const [outerCode, line] = [context.code, this.count];
+    const outerCode = context.code;
+    const line = this.count;
     this.isCramped ||= scope !== "module" && (context.options.cramped?.has(outerCode) ?? false);
     context.code = code;
     this.scope = scope;
@@ -106,10 +107,11 @@ export class StatementPrinter {
         );
     }
     const docstring = canHaveDocstring && nodes.length > 0 ? docstringOf(nodes[0], context) : undefined;
-    for (const [at, node] of nodes.entries()) {
+    for (let at = 0; at < nodes.length; at++) {
+      const node = nodes[at];
       if (at > 0) this.blankLines = this.blankLinesAbove(node, nodes[at - 1], at === 1 && docstring !== undefined);
       context.remarkOn(node);
-      if (this.lastLine >= 0 && !(at === 0 && docstring !== undefined))
+      if (context.options.measuresGaps && this.lastLine >= 0 && !(at === 0 && docstring !== undefined))
         this.gaps.push({ code: context.code, before: node, line: this.lastLine, endLine: this.count });
       if (at === 0 && docstring !== undefined)
         this.line(
@@ -130,8 +132,9 @@ export class StatementPrinter {
     return endsImports || (followsDocstring && this.scope !== "function") ? 1 : 0;
   }
 
-  private block(header: readonly Doc[], nodes: readonly Stmt[], node?: Origin): void {
-    this.line(row([...header, ":"]), node);
+  private block(header: Doc[], nodes: readonly Stmt[], node?: Origin): void {
+    header.push(":");
+    this.line(row(header), node);
     this.indented(nodes, false);
   }
 
@@ -150,7 +153,7 @@ export class StatementPrinter {
     return printNamed(node, this.context);
   }
 
-  private loop(header: readonly Doc[], node: StmtOf<"For" | "While">): void {
+  private loop(header: Doc[], node: StmtOf<"For" | "While">): void {
     const { isInLoop } = this;
     this.isInLoop = true;
     this.block(header, node.body, node);

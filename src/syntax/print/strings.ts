@@ -26,6 +26,7 @@ interface Content {
 
 const PLAIN = /^[ !#-[\]-~]*$/;
 const SPECIAL = /[^ !#-&(-[\]-~]/gu;
+const SPECIAL_IN_TRIPLE = /[^\t\n !#-&(-[\]-~]/gu;
 const NAMED_ESCAPES: Readonly<Record<string, string>> = { "\f": "\\f", "\v": "\\v" };
 const INVISIBLE = /[\p{C}\p{Z}]/u;
 /** Shorter literals are never cut. */
@@ -66,14 +67,13 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
 export function escaped({ runs, shows, needsOctal }: Content, quote: Quote): string {
   const isTriple = quote.length === 3;
   const escapeRun = (run: string): string =>
-    run.replace(SPECIAL, (character, at: number) => {
+    run.replace(isTriple ? SPECIAL_IN_TRIPLE : SPECIAL, (character, at: number) => {
       if (character === '"' || character === "'") {
         const closes = !isTriple || runs.length > 1 || at === run.length - 1 || run.startsWith(quote, at);
         return character === quote[0] && closes ? `\\${character}` : character;
       }
       const point = character.codePointAt(0) as number;
-      const stays = point > 0x7f ? shows(point) : isTriple && (character === "\n" || character === "\t");
-      const text = stays ? character : (NAMED_ESCAPES[character] ?? escapeCodePoint(point));
+      const text = point > 0x7f && shows(point) ? character : (NAMED_ESCAPES[character] ?? escapeCodePoint(point));
       return needsOctal && text.startsWith("\\x") ? `\\${point.toString(8).padStart(3, "0")}` : text;
     });
   return runs.map(escapeRun).join("");

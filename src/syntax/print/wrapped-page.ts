@@ -1,5 +1,5 @@
 // Sets docs on lines of limited width.
-import { type Brackets, type Doc, headOf, isSpread, type Literal, widthOf } from "./doc.js";
+import { type Brackets, type Composite, type Doc, headOf, isSpread, type Literal, type Mark, widthOf } from "./doc.js";
 import { type FinishedPage, INDENT, LINE_WIDTH, type LogicalLine, type SourcePage, type SourceSpan } from "./page.js";
 
 const CRAMPED_WIDTH = 160;
@@ -7,6 +7,8 @@ const CRAMPED_WIDTH = 160;
 const LEAST_ROOM = 40;
 /** Deeper brackets stay on their line, or their indentation would outweigh what is in them. */
 export const DEEPEST_WRAP = 12;
+
+type Wrappable = Exclude<Composite, { kind: "mark" | "block" }>;
 
 export class WrappedPage implements SourcePage {
   private text = "";
@@ -23,7 +25,7 @@ export class WrappedPage implements SourcePage {
 
   write({ doc, indent, comments, blankLines, isCramped }: LogicalLine): void {
     for (let count = 0; count < blankLines; count++) this.endLine();
-    for (const comment of comments) this.writeLine(comment, indent);
+    for (let at = 0; at < comments.length; at++) this.writeLine(comments[at], indent);
     const first = this.line;
     this.isCramped = isCramped;
     this.writeLine(doc, indent);
@@ -66,62 +68,76 @@ export class WrappedPage implements SourcePage {
 
   /** `rest` is the width of what must follow on the same line. */
   private set(doc: Doc, rest: number, mustBeFlat: boolean): void {
-    if (typeof doc === "string") {
-      this.put(doc);
-      return;
-    }
-    const isFlat = mustBeFlat || this.fits(doc, rest);
-    switch (doc.kind) {
-      case "row":
-        this.setRow(doc.parts, "", rest, isFlat);
-        break;
-      case "chain":
-        if (isFlat || this.canHug(doc.parts, doc.hugs)) this.setRow(doc.parts, " ", rest, isFlat);
-        else this.inBrackets(() => this.setChain(doc.parts, rest));
-        break;
-      case "brackets":
-        this.setBrackets(doc, isFlat || doc.head < 0 || (this.depth >= DEEPEST_WRAP && !isSpread(doc)));
-        break;
-      case "rigid":
-        this.set(doc.doc, rest, true);
-        break;
-      case "literal":
-        if (isFlat) this.put(doc.text);
-        else this.setLiteral(doc);
-        break;
-      case "block": {
-        const lines = doc.text.split("\n");
-        this.text += doc.text;
-        this.line += lines.length - 1;
-        this.column = (lines.at(-1) as string).length;
-        break;
-      }
-      case "mark": {
-        const { line, column } = this;
-        this.set(doc.doc, rest, mustBeFlat);
-        if (doc.offset !== undefined)
-          this.spans.push({
-            code: doc.code,
-            offset: doc.offset,
-            line,
-            column,
-            endLine: this.line,
-            endColumn: this.column,
-          });
-        break;
-      }
+    if (typeof doc === "string") this.put(doc);
+    else if (doc.kind === "mark") this.setMarked(doc, rest, mustBeFlat);
+    else if (doc.kind === "block") this.setBlock(doc.text);
+    else if (mustBeFlat || this.fits(doc, rest)) this.setFlat(doc);
+    else this.setWrapped(doc, rest);
+  }
+
+  private setFlat(doc: Wrappable): void {
+    if (doc.kind === "row") this.setEach(doc.parts, "");
+    else if (doc.kind === "brackets") {
+      if (!doc.isOptional) this.put(doc.open);
+      this.setEach(doc.items, doc.separator ? ", " : " ");
+      if (!doc.isOptional) this.put(doc.close);
+    } else if (doc.kind === "chain") this.setEach(doc.parts, " ");
+    else this.set(doc.kind === "rigid" ? doc.doc : doc.text, 0, true);
+  }
+
+  private setEach(parts: readonly Doc[], gap: string): void {
+    for (let at = 0; at < parts.length; at++) {
+      if (at > 0 && gap) this.put(gap);
+      this.set(parts[at], 0, true);
     }
   }
 
-  private setRow(parts: readonly Doc[], gap: string, rest: number, isFlat: boolean): void {
-    const rests: number[] = isFlat ? [] : new Array(parts.length);
+  private setWrapped(doc: Wrappable, rest: number): void {
+    switch (doc.kind) {
+      case "row":
+        this.setRow(doc.parts, "", rest);
+        break;
+      case "chain":
+        if (this.canHug(doc.parts, doc.hugs)) this.setRow(doc.parts, " ", rest);
+        else this.inBrackets(() => this.setChain(doc.parts, rest));
+        break;
+      case "brackets":
+        if (doc.head < 0 || (this.depth >= DEEPEST_WRAP && !isSpread(doc))) this.setFlat(doc);
+        else this.setBrackets(doc);
+        break;
+      case "rigid":
+        this.setFlat(doc);
+        break;
+      case "literal":
+        this.setLiteral(doc);
+        break;
+    }
+  }
+
+  private setBlock(text: string): void {
+    this.text += text;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) {
+      this.line++;
+      this.column = text.length - at - 1;
+    }
+  }
+
+  private setMarked({ doc, code, offset }: Mark, rest: number, mustBeFlat: boolean): void {
+    const { line, column } = this;
+    this.set(doc, rest, mustBeFlat);
+    if (offset !== undefined)
+      this.spans.push({ code, offset, line, column, endLine: this.line, endColumn: this.column });
+  }
+
+  private setRow(parts: readonly Doc[], gap: string, rest: number): void {
+    const rests: number[] = new Array(parts.length);
     for (let at = rests.length - 1, after = rest; at >= 0; at--) {
       rests[at] = after;
       after = gap.length + (headOf(parts[at]) >= 0 ? headOf(parts[at]) : widthOf(parts[at]) + after);
     }
     for (let at = 0; at < parts.length; at++) {
       if (at > 0 && gap) this.put(gap);
-      this.set(parts[at], isFlat ? 0 : rests[at], isFlat);
+      this.set(parts[at], rests[at], false);
     }
   }
 
@@ -156,25 +172,12 @@ export class WrappedPage implements SourcePage {
     else write();
   }
 
-  private setItems({ items, separator }: Brackets): void {
-    for (let at = 0; at < items.length; at++) {
-      if (at > 0) this.put(`${separator} `);
-      this.set(items[at], 0, true);
-    }
-  }
-
-  private setBrackets(doc: Brackets, isFlat: boolean): void {
+  private setBrackets(doc: Brackets): void {
     const { open, close, items, separator, trailing, wrapping, isOptional } = doc;
-    if (isFlat) {
-      if (!isOptional) this.put(open);
-      this.setItems(doc);
-      if (!isOptional) this.put(close);
-      return;
-    }
     this.indented(open, close, () => {
       const bracketWidth = isOptional ? 0 : open.length + close.length;
       if (wrapping === "together" && this.fits(doc, -bracketWidth)) {
-        this.setItems(doc);
+        this.setEach(items, `${separator} `);
         return;
       }
       for (const [at, item] of items.entries()) {
