@@ -27,14 +27,14 @@ export function findLabels(code: CodeObject): number[] {
 /** The offsets that a listing marks, numbered from 1 in their order. */
 export class Labels {
   count = 0;
-  /** For each offset up to the end of the code: twice the number of its label, plus `INSTRUCTION`. */
+  /** For each offset up to the end of the code: twice the number of its label, plus `INSTRUCTION`. A hole is 0. */
   private readonly marks: number[];
   /** The labels that damaged code has before its start or after its end. */
   private readonly outside: Map<number, number> | undefined;
 
   constructor(code: CodeObject, handlers: readonly ExceptionEntry[]) {
     const { namesLabels } = code.version.features;
-    const marks = new Array<number>(code.code.length + 1).fill(0);
+    const marks = new Array<number>(code.code.length + 1);
     const offsets = jumpTargets(code, marks);
     for (const { start, end, target } of handlers) {
       if (namesLabels) offsets.push(start, end, target);
@@ -46,7 +46,7 @@ export class Labels {
     for (let index = 0; index < offsets.length; index++) {
       const offset = offsets[index];
       if (index > 0 && offset === offsets[index - 1]) continue;
-      if (offset >= 0 && offset < marks.length) marks[offset] += 2 * ++this.count;
+      if (offset >= 0 && offset < marks.length) marks[offset] |= 2 * ++this.count;
       else this.outside = (this.outside ?? new Map()).set(offset, ++this.count);
     }
   }

@@ -22,8 +22,6 @@ const ARG_WIDTH = 5;
 const EXPLANATION_COLUMN = 48;
 /** With less room than this beside an instruction, its explanation goes below it. */
 const NARROWEST_EXPLANATION = 40;
-const OPEN = 40;
-const CLOSE = 41;
 const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
   none: "detail",
   number: "detail",
@@ -64,7 +62,7 @@ class Lister {
       const [code, depth] = next;
       if (depth > 0) {
         this.page.newline();
-        this.text("heading", `Disassembly of ${code}:`);
+        this.text("heading", `Disassembly of ${code.toString()}:`);
         this.page.newline();
       }
       this.code(code, depth === 0 ? (this.options.currentOffset ?? -1) : -1);
@@ -215,9 +213,7 @@ class Lister {
     const page = this.page;
     page.pad(1);
     const start = page.length;
-    page.character(OPEN);
-    page.text(text);
-    page.character(CLOSE);
+    page.bracketed(text);
     if (this.style) this.dress(PART_OF_ARGUMENT[opcode.argKind], start);
     return text.length + 3;
   }

@@ -7,6 +7,10 @@ const KEPT_BYTES = 2 ** 22;
 /** Above this length the built-in encoder beats a loop. */
 const SHORT_TEXT = 64;
 const SPACE = 32;
+const OPEN = 40;
+const CLOSE = 41;
+/** The least number that does not fit in each width. */
+const OVERFLOWS = [0, 10, 100, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 const encoder = new TextEncoder();
 const decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -51,32 +55,27 @@ export class Page {
     if (count > 0) this.length += count;
   }
 
-  character(code: number): void {
-    this.reserve(1);
-    this.bytes[this.length++] = code;
-  }
-
   newline(): void {
-    this.character(10);
+    this.reserve(1);
+    this.bytes[this.length++] = 10;
   }
 
   /** An integer, right-aligned in `width` columns. */
   number(value: number, width: number): void {
-    const digits = digitCount(value);
-    this.pad(width - digits);
-    if (value < 0 || value > 0x7fffffff) {
-      this.text(String(value));
+    if (!(value >= 0 && value < OVERFLOWS[width])) {
+      this.text(String(value).padStart(width));
       return;
     }
-    this.reserve(digits);
+    this.reserve(width);
     const bytes = this.bytes;
-    const start = this.length;
-    this.length += digits;
-    for (let at = this.length - 1, rest = value | 0; at >= start; at--) {
+    this.length += width;
+    let at = this.length;
+    let rest = value | 0;
+    do {
       const tens = (rest / 10) | 0;
-      bytes[at] = 48 + rest - 10 * tens;
+      bytes[--at] = 48 + rest - 10 * tens;
       rest = tens;
-    }
+    } while (rest > 0);
   }
 
   /** Writes four bytes at a time; the surplus is spaces on spaces. */
@@ -106,6 +105,15 @@ export class Page {
       bytes[at++] = code;
     }
     this.length = at;
+  }
+
+  /** As `text`, in round brackets. */
+  bracketed(text: string): void {
+    const start = this.length++;
+    this.text(text);
+    this.reserve(1);
+    this.bytes[start] = OPEN;
+    this.bytes[this.length++] = CLOSE;
   }
 
   /** Text that is trusted. */

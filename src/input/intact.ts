@@ -38,16 +38,22 @@ const skippedSizes = oncePerVersion(({ opcodes }) =>
   ),
 );
 
+/** The offset of the next opcode that cannot be passed over, or one at or past the end. */
+function skipFrom(start: number, bytes: Uint8Array, sizes: Uint8Array): number {
+  let at = start;
+  while (at < bytes.length && sizes[bytes[at]] > 0) at += sizes[bytes[at]];
+  return at;
+}
+
 function isMeaningfulThroughout(code: CodeObject): boolean {
   const bytes = code.code;
   const cursor = new InstructionCursor(bytes, code.version);
   const sizes = skippedSizes(code.version);
-  while (cursor.end < bytes.length) {
-    const size = cursor.isPrefix ? 0 : sizes[bytes[cursor.end]];
-    if (size > 0) cursor.end += size;
-    else if (cursor.next() && !isMeaningful(cursor, code)) return false;
+  for (;;) {
+    if (!cursor.isPrefix) cursor.end = skipFrom(cursor.end, bytes, sizes);
+    if (!cursor.next()) return cursor.end === bytes.length;
+    if (!isMeaningful(cursor, code)) return false;
   }
-  return cursor.end === bytes.length;
 }
 
 /** Whether the first instructions make sense. With remapped opcodes, or the wrong magic number, they seldom do. */

@@ -81,6 +81,7 @@ export class CodeObject implements CodeFields {
   #variables: Variables | undefined;
   #localsplusnames: readonly string[] | undefined;
   #localspluskinds: Uint8Array | undefined;
+  #children: readonly CodeObject[] | undefined;
   readonly #address: number;
 
   /** @internal Takes the fields on trust. */
@@ -232,7 +233,7 @@ export class CodeObject implements CodeFields {
 
   /** The code objects among its constants. */
   get children(): CodeObject[] {
-    return this.consts.filter((value) => value instanceof CodeObject);
+    return this.#findChildren().slice();
   }
 
   /** Itself and all code nested in it, parents first. */
@@ -240,7 +241,8 @@ export class CodeObject implements CodeFields {
     const pending: CodeObject[] = [this];
     for (let code = pending.pop(); code; code = pending.pop()) {
       yield code;
-      for (const child of code.children.reverse()) pending.push(child);
+      const children = code.#findChildren();
+      for (let at = children.length - 1; at >= 0; at--) pending.push(children[at]);
     }
   }
 
@@ -250,6 +252,11 @@ export class CodeObject implements CodeFields {
     if (this.version.features.hidesCodeAddress)
       return `<code object ${this.name}, file '${this.filename}', line ${line}>`;
     return `<code object ${this.name} at 0x${this.#address.toString(16)}, file "${this.filename}", line ${line}>`;
+  }
+
+  #findChildren(): readonly CodeObject[] {
+    this.#children ??= this.consts.filter((value) => value instanceof CodeObject);
+    return this.#children;
   }
 
   #split(): Variables {

@@ -50,12 +50,11 @@ const decodes = (code: CodeObject): boolean =>
 /** False only for code that is very unlikely to hide other code. The larger a module is, the more signs it takes. */
 export function mayBeWrapper(content: CodeObject | string): boolean {
   if (typeof content === "string") return WAY_IN_TEXT.test(content);
-  const all = new Set([content]);
-  for (const code of all) for (const child of code.children) all.add(child);
-  const reaching = [...all].filter(reaches);
-  if (reaching.length === 0 || all.size <= 2) return reaching.length > 0;
+  const all = [...new Set(content.walk())];
+  const reaching = all.filter(reaches);
+  if (reaching.length === 0 || all.length <= 2) return reaching.length > 0;
   const makes = content.names.some((name) => MAKERS.includes(name));
-  if (all.size <= FEW) return makes || runs(content) || reaching.some(decodes) || [...all].some(hasData);
+  if (all.length <= FEW) return makes || runs(content) || reaching.some(decodes) || all.some(hasData);
   if (runs(content) && hasData(content)) return true;
   return reaching.some((code) => decodes(code) && (hasData(code) || (runs(code) && hasData(content))));
 }
