@@ -23,7 +23,7 @@ export default function suite(bench: Bench): Figure[] {
     detail: `${inMilliseconds(seconds)} against ${inMilliseconds(theirs)}`,
   });
   return [
-    { ...against("dis.dis", bench.disSeconds()), atLeast: 4 },
+    { ...against("dis.dis", bench.disSeconds()), atLeast: 10 },
     ...(bench.pycdas ? [against("pycdas", pycdasSeconds(bench.pycdas, bench))] : []),
     { name: "pyckit dis, peak memory", value: megabytes, unit: "MB", atMost: 400 },
   ];

@@ -36,7 +36,7 @@ export async function runEntries(
   observe?: (outcome: Outcome, index: number) => void,
 ): Promise<{ status: number; summary: string | undefined }> {
   const { Batch } = await import("./batch.js");
-  if (command.runsManyFunctions) (await import("./tuning.js")).tuneForBroadCode();
+  (await import("./tuning.js")).tuneForBatch(command, entries);
   const report = new Report(entries.length, settings);
   // With files to write, the work is worth finishing even if nobody reads the report.
   const isPointless = (): boolean => stdout.isClosed && settings.common.output === undefined;
