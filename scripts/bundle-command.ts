@@ -59,8 +59,8 @@ export async function bundleCommand(root: string, { version, dependencies }: Man
       charset: "ascii",
       postBanner: ({ isEntry }) => (isEntry ? "#!/usr/bin/env node" : ""),
       codeSplitting: { groups: [{ name: "start", test: START }] },
-      // Names stay, for the stack traces of PYCKIT_DEBUG.
-      minify: { mangle: false, compress: false },
+      // Functions keep their names, for the stack traces of PYCKIT_DEBUG.
+      minify: { mangle: { keepNames: true }, compress: false },
     },
   });
   writeFileSync(join(dir, "package.json"), '{ "type": "commonjs" }\n');

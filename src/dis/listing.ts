@@ -12,7 +12,7 @@ import { explainInstruction } from "./explain.js";
 import { Labels } from "./labels.js";
 import { LineTracker } from "./line-starts.js";
 import type { DisassembleOptions, DisOptions, ListingPart } from "./options.js";
-import { digitCount, Page, stampOf } from "./page.js";
+import { digitCount, Page, type Stamp, stampOf } from "./page.js";
 import { formatPosition, NO_LINE, PositionTracker } from "./positions.js";
 import { wrapWords } from "./wrap.js";
 
@@ -34,7 +34,8 @@ const PART_OF_ARGUMENT: Readonly<Record<ArgKind, ListingPart>> = {
   jump: "target",
 };
 
-const opnameStamps = oncePerVersion((version) => version.opcodes.map(({ name }) => stampOf(name)));
+/** By opcode. Each is made when it is first written. */
+const opnameStamps = oncePerVersion((version) => new Array<Stamp | undefined>(version.opcodes.length));
 
 /** Writes listings to a page. The widths are those of the code object that is being listed. */
 class Lister {
@@ -44,6 +45,7 @@ class Lister {
   private readonly style: DisassembleOptions["style"];
   private readonly sourceLines: readonly string[] | undefined;
   private readonly opnameWidth: number;
+  private stamps: (Stamp | undefined)[] = [];
   private lineWidth = 0;
   private labelWidth = 0;
   private offsetWidth = 0;
@@ -77,8 +79,8 @@ class Lister {
     const labels = new Labels(code, handlers);
     const lines = new LineTracker(code);
     const positions = showPositions ? new PositionTracker(code) : undefined;
-    const opnames = opnameStamps(code.version);
     const resolver = new ArgResolver(code, labels);
+    this.stamps = opnameStamps(code.version);
     this.lineWidth = isRaw ? 0 : positions ? positions.columnWidth() : this.widthOfLines(lines);
     this.labelWidth = 4 + digitCount(labels.count);
     this.offsetWidth = features.widensColumns ? Math.max(4, digitCount(code.code.length - 2)) : 4;
@@ -99,8 +101,7 @@ class Lister {
 
       if (isRaw) resolver.resolveRaw(cursor);
       else resolver.resolve(cursor);
-      if (this.style) this.text("opname", opcode.name);
-      else page.stamp(opnames[opcode.code]);
+      this.opname(opcode);
       let width = opcode.name.length;
       if (opcode.hasArg) width = this.argument(width, cursor.arg, cursor.isLong) + this.meaning(opcode, resolver);
       else if (features.padsBareOpnames && !explain) page.pad(this.opnameWidth - width);
@@ -194,6 +195,12 @@ class Lister {
       this.number("offset", offset, this.offsetWidth);
     }
     page.pad(1);
+  }
+
+  private opname({ code, name }: Opcode): void {
+    this.stamps[code] ??= stampOf(name);
+    if (this.style) this.text("opname", name);
+    else this.page.stamp(this.stamps[code]);
   }
 
   /** Writes the number after an opcode's name, and gives the width of both together. */
