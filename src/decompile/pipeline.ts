@@ -161,7 +161,7 @@ export function withBlocks<Result>(
       machine.usesPositions = usesPositions;
       return finish(
         run("expressions", job, () =>
-          buildBlocks(nodes, machine, version.features.foldsTests && !!reading.joinsIdleTests),
+          buildBlocks(nodes, machine, !version.features.conditionsAreValues && !!reading.joinsIdleTests),
         ),
         machine,
         reading,

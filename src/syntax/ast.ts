@@ -32,7 +32,8 @@ export type Stmt = Origin &
     | ClassDef
     | { kind: "Return"; value: Expr | null }
     | { kind: "Delete"; targets: Expr[] }
-    | { kind: "Assign"; targets: Expr[]; value: Expr }
+    // Where the value ends in an inlined comprehension, it can show whether that `startsBelow` the targets.
+    | { kind: "Assign"; targets: Expr[]; value: Expr; startsBelow?: boolean }
     | { kind: "AugAssign"; target: Expr; op: BinaryOperator; value: Expr }
     // A `Name` that is not `simple` stands in brackets.
     | { kind: "AnnAssign"; target: Expr; annotation: Expr; value: Expr | null; simple: boolean }

@@ -42,14 +42,15 @@ function display(kind: "Tuple" | "List" | "Set"): Operation {
   };
 }
 
-/** Up to 3.8, each run of plain items between starred ones is made a tuple first. */
+/** Up to 3.8, each run of plain items between starred ones is made a tuple first, or a set. */
 function unpackedDisplay(kind: "Tuple" | "List" | "Set"): Operation {
   return (machine, { pops, offset }) => {
     const parts = machine.popExprs(pops);
     if (machine.features.padsStarredDisplays && parts.length > 1 && itemsOf(parts[0])?.length === 0) parts.shift();
     let followsRun = parts.length === 1;
     const elts = parts.flatMap((part) => {
-      const items = followsRun ? undefined : itemsOf(part);
+      const plain = kind !== "Set" ? itemsOf(part) : part.kind === "Set" ? part.elts : undefined;
+      const items = followsRun ? undefined : plain;
       followsRun = !!items?.length && !items.some((item) => item.kind === "Starred");
       return items && followsRun ? items : [starred(part)];
     });

@@ -6,6 +6,7 @@ import { CodeFlag } from "../../versions/flags.js";
 import { intendedFlags } from "../../versions/moved-flags.js";
 import { fail } from "../failure.js";
 import { signatureOf } from "../steps/older-code.js";
+import { keepDisplay } from "../tidy/unfolded-operands.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { type FunctionValue, HELD, isName, textOf, type Value } from "./values.js";
 
@@ -92,8 +93,13 @@ function namedValues(machine: Machine, value: Value): [string, Expr][] {
 
 const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8, ANNOTATE: 16 } as const;
 
+function defaultsOf(machine: Machine, value: Value): Expr[] {
+  if (value.kind === "Tuple" && machine.features.foldsInSyntaxTree) keepDisplay(value, machine.version);
+  return machine.items(value);
+}
+
 function setAttribute(machine: Machine, made: FunctionValue, attribute: number, value: Value): void {
-  if (attribute === Attribute.DEFAULTS) made.defaults = machine.items(value);
+  if (attribute === Attribute.DEFAULTS) made.defaults = defaultsOf(machine, value);
   else if (attribute === Attribute.KEYWORD_DEFAULTS) made.keywordDefaults = new Map(namedValues(machine, value));
   else if (attribute !== Attribute.CLOSURE) {
     const annotations = attribute === Attribute.ANNOTATE ? resultOf(machine, value) : value;

@@ -46,6 +46,8 @@ export class Machine {
   parallel: { target: Expr; value: Expr; rank: number; line: number; isDropped: boolean }[] = [];
   /** The stack before the latest run of swaps, which has those values in the order of the source. */
   unswapped: Value[] | undefined;
+  /** The line of the comprehension whose variable was put back last. */
+  restoredLine: number | undefined;
   private swappedSaved = false;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();

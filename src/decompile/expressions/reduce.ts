@@ -6,7 +6,7 @@ import type { FlowNode } from "../frames/node.js";
 import type { Block } from "./block.js";
 import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, phrase } from "./conditions.js";
 import type { Machine } from "./machine.js";
-import { constant } from "./values.js";
+import { ASSERTION_ERROR, constant } from "./values.js";
 
 /** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
 function soleSource(block: Block, extra: number): Block | undefined {
@@ -232,6 +232,8 @@ export class Reducer {
     const condition = test.condition as Condition;
     if (phrase(condition, test.next === body.first, this.features).cost >= IMPOSSIBLE) [body, orelse] = [orelse, body];
     const [chosen, otherwise] = [this.valueOf(body), this.valueOf(orelse)];
+    if ([chosen, otherwise].some((value) => (value.kind === "Call" ? value.func : value) === ASSERTION_ERROR))
+      this.machine.fail("the failure of an assert is a part of an expression");
     const { offset } = otherwise;
     return {
       kind: "IfExp",

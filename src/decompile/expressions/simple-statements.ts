@@ -5,7 +5,7 @@ import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { fail } from "../failure.js";
 import type { Machine, Operations } from "./machine.js";
 import { overwrittenTarget, store } from "./stores.js";
-import { ASSERTION_ERROR, constant, HELD, isNone, lastOf } from "./values.js";
+import { ASSERTION_ERROR, constant, HELD, isExpr, isNone, lastOf } from "./values.js";
 
 /** The `assert` that a raise would be the failure of, if it raises `builtin`. */
 export function failedAssertion(
@@ -73,7 +73,9 @@ export const SIMPLE_STATEMENTS: Operations = {
     }
     const isAssigned = value.kind === "$Item" || value.kind === "$Saved" || machine.holdsValues();
     // Of `a, a = x, y`, the store that counts can come first.
-    const target = (isAssigned ? overwrittenTarget(step) : undefined) ?? machine.parallel.at(-1)?.target;
+    const earlier = machine.parallel.at(-1)?.target;
+    const isReordered = earlier && !machine.unswapped && isExpr(value);
+    const target = (isAssigned && !isReordered ? overwrittenTarget(step) : undefined) ?? earlier;
     if (target) store(machine, target, value);
     else machine.emit({ kind: "Expr", value: machine.expr(value) });
   },

@@ -1,6 +1,7 @@
 // Assignments and deletions, and what else ends in a store: definitions, imports, and the targets of loops.
 
-import type { Expr } from "../../syntax/ast.js";
+import type { Comprehension, Expr, ExprOf, Name, StmtOf } from "../../syntax/ast.js";
+import { walk } from "../../syntax/walk.js";
 import type { Op } from "../steps/operations.js";
 import { type Step, successor } from "../steps/step.js";
 import { annotate } from "./annotations.js";
@@ -19,6 +20,17 @@ export function isSameName(stored: string, name: string): boolean {
   return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
 }
 
+/** The store of such a comprehension's value comes before those that put its variables back, if all are on one line. */
+const isInlined = (value: Value): value is ExprOf<"ListComp" | "SetComp" | "DictComp"> =>
+  "generators" in value && !value.code;
+const isLocal = (target: Expr): target is Name => target.kind === "Name" && target.scope === "fast";
+
+function hasVariable({ generators }: { generators: Comprehension[] }, { id }: Name): boolean {
+  let found = false;
+  for (const { target } of generators) walk(target, (node) => (found ||= isName(node as Expr, id)));
+  return found;
+}
+
 function assign(machine: Machine, target: Expr, value: Value): void {
   if (machine.holdsValues() || machine.parallel.length > 0) {
     assignInParallel(machine, target, value);
@@ -30,7 +42,18 @@ function assign(machine: Machine, target: Expr, value: Value): void {
     annotate(machine, annotated, annotationOf(machine, machine.expr(value)));
   } else if (value.kind === "$Assigned") {
     machine.emit({ kind: "Assign", targets: [...value.targets, target], value: value.value });
-  } else machine.emit({ kind: "Assign", targets: [target], value: machine.expr(value) });
+  } else {
+    const statement: StmtOf<"Assign"> = { kind: "Assign", targets: [target], value: machine.expr(value) };
+    if (
+      machine.version.inlinesComprehensions &&
+      isInlined(value) &&
+      isLocal(target) &&
+      machine.stack.length === 0 &&
+      !hasVariable(value, target)
+    )
+      statement.startsBelow = true;
+    machine.emit(statement);
+  }
 }
 
 function targetTuple({ features, step }: Machine, elts: Expr[], lines: number[]): Expr {
@@ -80,7 +103,14 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   const elts = pairs.map((pair) => pair.value);
   // Old compilers unpack a list in the same way, and would have folded a tuple of constants.
   const kind = !machine.version.has("LIST_EXTEND") && elts.every((item) => item.kind === "Constant") ? "List" : "Tuple";
-  machine.emit({ kind: "Assign", targets, value: { kind, elts } });
+  const statement: StmtOf<"Assign"> = { kind: "Assign", targets, value: { kind, elts } };
+  if (
+    machine.version.inlinesComprehensions &&
+    isInlined(elts[elts.length - 1]) &&
+    pairs.some((pair) => isLocal(pair.target))
+  )
+    statement.startsBelow = machine.stack.length === 0 && machine.restoredLine !== pairs[0].line;
+  machine.emit(statement);
 }
 
 function finishUnpacking(machine: Machine, { source, targets, lines, isList }: Unpacking): void {
@@ -101,6 +131,8 @@ export function store(machine: Machine, target: Expr, value: Value): void {
   if (machine.isGenerated && target.kind === "Name" && target.id.startsWith(".")) return;
   switch (value.kind) {
     case "$Saved":
+      machine.restoredLine = machine.step?.line;
+      return;
     case "$Held":
       return;
     case "$Incoming":

@@ -9,7 +9,7 @@ export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
   // The copies of a case are told by their bodies, and only one copy of a `try` is found to have a `finally`.
   if (left.op !== "CONST" || right.op !== "CONST")
-    return left.arg === right.arg || left.op === "CASE" || left.op === "SETUP_FINALLY";
+    return left.arg === right.arg || left.op === "CASE" || left.op === "ANNOTATED" || left.op === "SETUP_FINALLY";
   if (left.arg instanceof CodeObject && right.arg instanceof CodeObject) {
     return left.arg.name === right.arg.name && left.arg.firstlineno === right.arg.firstlineno;
   }

@@ -3,7 +3,7 @@
 import type { Version } from "../../versions/version.js";
 import { areCopies } from "../frames/finally-copies.js";
 import { skipExhaustion } from "../frames/unwinding.js";
-import { type Step, skipIdle, successor } from "../steps/step.js";
+import { newStep, type Step, skipIdle, successor } from "../steps/step.js";
 
 /** An edge by which control leaves a guard. */
 export interface GuardEdge {
@@ -70,6 +70,35 @@ export interface Guard {
   readonly edges: readonly GuardEdge[];
   readonly pops: readonly Step[];
   readonly following: Step;
+}
+
+/**
+ * Of `a or True` and `a and False` the compiler leaves a test that goes on in one place, whatever its outcome.
+ * This puts the test of the constant back, with a `raise` for a body that is gone.
+ */
+export function restoreConstantGuard(start: Step, following: Step, version: Version): void {
+  const edges = edgesUpTo(start, following.index - 1, version) ?? [];
+  const last = edges.reduce((one, other) => (other.branch.index > one.branch.index ? other : one), edges[0]);
+  const holds = last?.target !== following;
+  if (
+    !last ||
+    !edges.every(({ target }) =>
+      holds ? target.op === "POP_TOP" && target.index < following.index : target === following,
+    )
+  )
+    return;
+  const { branch, target } = last;
+  const [load, test, pop, raise] = [1, 2, 3, 4].map((count) => {
+    const step = newStep(branch.index + count / 8, branch.offset, branch.position);
+    step.region = branch.region;
+    return step;
+  });
+  load.become("CONST", holds, 0, 1);
+  test.become("BRANCH", "truth", 1, 0);
+  pop.become("POP_TOP", undefined, 1, 0);
+  raise.become("RAISE_VARARGS", 0, 0, 0);
+  branch[holds ? "jump" : "next"] = load;
+  [load.next, test.next, test.jump, pop.next] = [test, holds ? target : pop, following, raise];
 }
 
 /** The guard that begins here, if one does. */

@@ -6,7 +6,7 @@ import { areCopies } from "../frames/finally-copies.js";
 import { width } from "../frames/keywords.js";
 import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
-import { type Guard, readGuard, takesSubject } from "./guards.js";
+import { type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
 
@@ -25,7 +25,10 @@ function readGuarded(code: CaseCode, version: Version): Case | undefined {
   const following = failure?.holdsSubject ? skipIdle(failure.step) : undefined;
   if (!success.holdsSubject) return { code, guard: undefined, isDead: false, following };
   if (takesSubject(skipIdle(success.step)))
-    return skipIdle(success.step) === following ? { code, guard: undefined, isDead: true, following } : undefined;
+    return following && areCopies(success.step, following)
+      ? { code, guard: undefined, isDead: true, following }
+      : undefined;
+  if (following) restoreConstantGuard(success.step, following, version);
   const guard = readGuard(success.step, version);
   return guard && { code, guard, isDead: false, following: guard.following };
 }
@@ -136,6 +139,14 @@ function earlier(steps: readonly Step[], from: number, ...skipped: Op[]): number
   return at;
 }
 
+/** Whether a store leaves a value: that of `:=`, or of a comprehension whose variables it puts back. */
+function endsValue(store: Step): boolean {
+  if (store.op !== "STORE") return false;
+  return stepAbove(store)?.op === "COPY"
+    ? store.line === stepAbove(store)?.line
+    : (width(store) ?? Infinity) > store.arg.length && !store.isSecondHalf && store.scope === "fast";
+}
+
 /**
  * A lone case that only compares or binds is nearly the same bytecode as an `if` or an assignment, but stands below its
  * subject. This is its first step, if `last` is the one that takes the subject.
@@ -151,7 +162,7 @@ function loneCaseFor(steps: readonly Step[], last: Step): Step | undefined {
   if (
     !subject?.position ||
     subject.position.endLine >= last.line ||
-    subject.pushes !== 1 ||
+    (subject.pushes !== 1 && !endsValue(subject)) ||
     subject.region !== last.region
   )
     return undefined;

@@ -1,4 +1,5 @@
 // Runs the code of one pattern along all its paths. The stack is simulated, as compilers reorder the swaps and stores.
+import { areCopies } from "../frames/finally-copies.js";
 import { type Step, skipIdle } from "../steps/step.js";
 import { type Entry, passingOutcome, performInPattern, storedBy } from "./operations.js";
 import { Subject } from "./subject.js";
@@ -56,7 +57,8 @@ export function readCase(first: Step, pushesOutcome: boolean, following?: Step):
       const isAlone = stack.length === 1 && stack[0] === subject && step !== first;
       const isDone = path.isFailing
         ? step.op !== "POP_TOP"
-        : subject.copies.length > 0 && (step === following || !FINISHES_PATTERN.test(step.op));
+        : subject.copies.length > 0 &&
+          ((following !== undefined && areCopies(step, following)) || !FINISHES_PATTERN.test(step.op));
       if (stack.length === 0 || (isAlone && isDone)) {
         const exit = { step: path.step, holdsSubject: isAlone };
         if (path.isFailing) failure = later(failure, exit);
@@ -83,6 +85,7 @@ export function readCase(first: Step, pushesOutcome: boolean, following?: Step):
   for (let path = paths.pop(); path; path = paths.pop()) if (!follow(path)) return undefined;
   // With a guard that is constant and false, the pattern runs into the next case whether it matches or not.
   const next = failure?.holdsSubject ? skipIdle(failure.step) : undefined;
-  if (next && !following && stacks.has(next) && next.op === "STORE") return readCase(first, pushesOutcome, next);
+  if (next && !following && next.op === "STORE" && [...stacks.keys()].some((step) => areCopies(step, next)))
+    return readCase(first, pushesOutcome, next);
   return success && { first, subject, steps: [...stacks.keys()], success, failure };
 }

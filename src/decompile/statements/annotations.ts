@@ -65,7 +65,11 @@ function annotateSomething(body: Stmt[], code: CodeObject, evaluates: boolean): 
     });
     return;
   }
-  if (!code.version.features.defersAnnotations) body.push(neverRun([annotatedName("_", unknown)]));
+  const statement = annotatedName("_", unknown);
+  // That of a name would have a function to work it out.
+  if (!code.version.features.defersAnnotations) body.push(neverRun([statement]));
+  else if (code.cellvars.includes("__conditional_annotations__"))
+    body.push(neverRun([{ ...statement, simple: false }]));
 }
 
 export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {

@@ -65,6 +65,7 @@ class Checker {
       if (statement.kind === "Pass" || neverRuns(statement)) continue;
       const own = place?.frame === around.frame ? place.statements[done] : undefined;
       if (place && own?.kind === statement.kind && own.offset === statement.offset) {
+        if (own.kind === "Assert" && !this.options.features.foldsTests) differ("test what the code does not", place);
         if (own.kind === "Return" && !around.canReturn) differ("return where Python does not allow it", place);
         if ((own.kind === "Break" || own.kind === "Continue") && !around.loop) differ("jump outside a loop", place);
         if (++done < place.statements.length || (place.exit !== "goto" && place.exit !== "stop")) continue;

@@ -1,8 +1,9 @@
 // Statements that never run, and stand in for those that the compiler dropped after they had shaped the scope.
+import { isOptimized } from "../../code/kinds.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, Expr, Stmt } from "../../syntax/ast.js";
 import { walk } from "../../syntax/walk.js";
-import type { ScopeNode } from "./scope-tree.js";
+import { type ScopeNode, statementsIn } from "./scope-tree.js";
 import { endsInDeadCode, isOptimizable } from "./spacing.js";
 
 export interface Traces {
@@ -78,13 +79,24 @@ function endsInFinally(body: readonly Stmt[]): boolean {
   return last?.kind === "Try" && (last.finalbody.at(-1)?.kind === "Return" || endsInFinally(last.finalbody));
 }
 
-export function addDeadCode({ body, code }: ScopeNode, traces: Traces): void {
+/** Up to 2.7 a function with an `exec` or an `import *` is not optimised. */
+function lacksExec(scope: ScopeNode): boolean {
+  if (scope.kind !== "FunctionDef" || !scope.code.version.features.hasFragilePeephole || isOptimized(scope.code))
+    return false;
+  const spoils = (node: Stmt): boolean =>
+    node.kind === "Exec" || node.kind === "Unrecovered" || (node.kind === "ImportFrom" && node.names[0]?.name === "*");
+  return scope.code.version.features.hasPrintStatement && !statementsIn(scope).some(spoils);
+}
+
+export function addDeadCode(scope: ScopeNode, traces: Traces): void {
+  const { body, code } = scope;
   const { binds, captures, iterates, annotates, reads, yields } = traces;
   const dead = iterates.map((name) => iterate(name, code));
   if (binds.length > 0) dead.push(bindToNone(binds));
   if (captures.length > 0) dead.push({ kind: "Expr", value: capture(captures, code) });
   if (annotates) dead.push({ kind: "TypeAlias", name: "_", typeParams: [], value: { kind: "Constant", value: null } });
   if (reads.length > 0) dead.push({ kind: "Expr", value: mention(reads) });
+  if (lacksExec(scope)) dead.push({ kind: "Exec", body: mention([]), globals: mention([]), locals: null });
   const last = body.at(-1);
   if (dead.length > 0) body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead));
   const isUnoptimized = last?.kind !== "Unrecovered" && endsInDeadCode(code) && isOptimizable(code);

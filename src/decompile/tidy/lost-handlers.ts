@@ -136,7 +136,7 @@ export class LostHandlers {
     const isCopied = after !== "code" || (place.block.at(-1) !== place.node && leavesSoon(place));
     for (const [at, { pattern, guard, body }] of cases.entries()) {
       const isLast = at === cases.length - 1;
-      if (isLast && pattern.kind === "MatchValue") this.test(pattern.value, false, after, place);
+      if (isLast && pattern.kind === "MatchValue") this.operand(pattern.value, after, place);
       if (guard) this.test(guard, false, isLast ? after : "code", place);
       const isDefault = isLast && at > 0 && isWildcard(pattern);
       this.block(body, isDefault ? after : isCopied ? "copied" : "jump", continues, place);
@@ -156,10 +156,12 @@ export class LostHandlers {
       this.test(test.test, false, "code", place);
       this.test(test.body, outcome, landing, place);
       this.test(test.orelse, outcome, landing, place);
-    } else {
-      const isLost = this.isLost(test);
-      if (isLost !== undefined && isLost !== (landing === "jump")) this.misfits.push(place);
-    }
+    } else if (test.kind !== "Constant") this.operand(test, landing, place);
+  }
+
+  private operand(value: Expr, landing: Landing, place: Place): void {
+    const isLost = this.isLost(value);
+    if (isLost !== undefined && isLost !== (landing === "jump")) this.misfits.push(place);
   }
 
   /** Whether the jump that tests an operand has lost its handler, if it had one and that is known. */

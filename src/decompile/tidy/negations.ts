@@ -34,11 +34,14 @@ const not = (operand: Expr): Expr => ({ kind: "UnaryOp", op: "not", operand, off
 const other = (op: "and" | "or"): "and" | "or" => (op === "and" ? "or" : "and");
 
 /** `a is b` or `a in b` or their opposites, which the compiler folds a `not` into. */
-function isReversible(node: Expr): node is ExprOf<"Compare"> {
+export function isReversible(node: Expr): node is ExprOf<"Compare"> {
   return node.kind === "Compare" && node.ops.length === 1 && OPPOSITES[node.ops[0]] !== undefined;
 }
 
-const reversed = (node: ExprOf<"Compare">): Expr => ({ ...node, ops: [OPPOSITES[node.ops[0]] as CompareOperator] });
+export const reversed = (node: ExprOf<"Compare">): Expr => ({
+  ...node,
+  ops: [OPPOSITES[node.ops[0]] as CompareOperator],
+});
 
 /** `x is None` in a test can be one jump, which does not say which way round it was written. */
 const isFused = (node: ExprOf<"Compare">): boolean =>

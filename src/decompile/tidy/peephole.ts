@@ -6,6 +6,7 @@ import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
 import { walkInCode } from "../../syntax/walk.js";
 import { constantOf } from "../expressions/values.js";
+import { isReversible, reversed } from "./negations.js";
 import { skipsOptimizer } from "./spacing.js";
 
 /** The optimiser leaves longer results alone. */
@@ -51,10 +52,20 @@ function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version 
     keys[0] = asProduct(keys[0] as Expr) ?? keys[0];
 }
 
+/** Of `not not a in b`, one `not` is folded. */
+function keepNegation(node: ExprOf<"UnaryOp">, code: CodeObject): void {
+  const { op, operand } = node;
+  if (op !== "not" || !isReversible(operand) || skipsOptimizer(code)) return;
+  node.operand = { kind: "UnaryOp", op, operand: reversed(operand), offset: operand.offset };
+}
+
 export function keepPeepholeTraces(tree: Tree): void {
   const { version } = tree.code;
   if (version.features.foldsOnShortLines)
-    walkInCode(tree, (node, code) => node.kind === "Dict" && keepKeysUnpacked(node, code));
+    walkInCode(tree, (node, code) => {
+      if (node.kind === "Dict") keepKeysUnpacked(node, code);
+      else if (node.kind === "UnaryOp") keepNegation(node, code);
+    });
   if (
     !version.features.hasFragilePeephole ||
     version.features.foldsNestedConstants ||

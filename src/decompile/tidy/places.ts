@@ -46,7 +46,16 @@ class Placer {
   }
 
   ofLiteral(node: Expr): Place | undefined {
-    return this.isFolded(node) ? undefined : this.at(node.offset);
+    const place = this.isFolded(node) ? undefined : this.at(node.offset);
+    return place && this.code.version.features.foldsInFlowGraph && this.isBorrowed(node, place) ? undefined : place;
+  }
+
+  /** A constant that is returned after a `finally` body has the place of the end of that. */
+  private isBorrowed({ offset }: Expr, { line, column }: Place): boolean {
+    if (this.instructions.at(offset, 1)?.opcode.name !== "RETURN_VALUE") return false;
+    const before = this.instructions.at(offset, -1);
+    const other = before?.opcode.name === "NOP" ? undefined : this.at(before?.offset);
+    return other?.line === line && other.column === column;
   }
 
   placeOf(node: Stmt | Expr): Place | undefined {

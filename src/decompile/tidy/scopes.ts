@@ -135,11 +135,14 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
   const isGenerator =
     (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0 && !(code.flags & CodeFlag.COROUTINE);
   addDeadCode(scope, {
-    binds: [...variables].filter((name) => isUnbound(name) && !code.freevars.includes(name)),
-    captures: unusedCells.filter((name) => (isFunction ? isOwn(name) : name === "__class__")),
+    binds: [...variables].filter((name) => isUnbound(name) && !(isFunction && code.freevars.includes(name))),
+    // A class hands a free variable on, whatever it has under that name itself.
+    captures: isFunction
+      ? unusedCells.filter(isOwn)
+      : [...unusedCells.filter((name) => name === "__class__"), ...unusedFree.filter(isOwn)],
     iterates: isFunction || scope.body.at(-1)?.kind === "Unrecovered" ? [] : unusedCells.filter(isOwn),
     annotates: unusedCells.includes("__classdict__") && !blocksIn(scope).some((block) => block.some(defers)),
-    reads: unusedFree,
+    reads: isFunction ? unusedFree : unusedFree.filter((name) => !isOwn(name)),
     yields: isGenerator && !usage.yields && scope.body.at(-1)?.kind !== "Unrecovered",
   });
 }

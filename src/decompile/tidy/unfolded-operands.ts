@@ -28,7 +28,7 @@ const isSmall = (result: PyValue | undefined): boolean =>
 const isLoaded = (node: Expr, at: number, items: readonly Expr[]): boolean =>
   node.kind === "Constant" && node.offset !== undefined && node.offset !== items[at + 1]?.offset;
 
-function keepDisplay({ kind, elts, offset }: ExprOf<"Tuple" | "List" | "Set">, version: Version): void {
+export function keepDisplay({ kind, elts, offset }: ExprOf<"Tuple" | "List" | "Set">, version: Version): void {
   const isFoldable = kind === "Tuple" ? elts.length > 0 : elts.length >= FEWEST_FOLDED && version.has("LIST_EXTEND");
   // A long display is filled after it was made, and so its offset is below those of its items.
   if (isFoldable && elts.every(isLoaded) && (offset ?? 0) > (elts[0].offset as number))
@@ -89,7 +89,8 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
       const { test } = node;
       if (test.kind !== "Constant" || test.offset === undefined) break;
       // Tests are folded before subscripts are; or else only where the constant is the whole test of a statement.
-      if (foldsInFlowGraph) node.test = { kind: "Subscript", value: constant([test.value]), slice: constant(0n) };
+      if (foldsInFlowGraph)
+        node.test = { kind: "Subscript", value: constant([test.value]), slice: constant(0n), offset: test.offset };
       else if (!foldsTests && node.kind !== "Assert")
         node.test = { kind: "BoolOp", op: "and", values: [test, constant(true)] };
       spared.add(node.test);

@@ -23,8 +23,10 @@ function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
 }
 
 /** A constant is tested only where it ends a run in brackets, as in `(a and 1) and b`. */
-function keepOperandTested({ op, values }: ExprOf<"BoolOp">): void {
-  const at = values.slice(0, -1).findLastIndex((value) => value.kind === "Constant" && value.offset !== undefined);
+function keepOperandTested({ op, values }: ExprOf<"BoolOp">, { features }: Version): void {
+  const isEarly = (node: Expr): boolean =>
+    node.kind === "Constant" && node.offset !== undefined && !(features.foldsInFlowGraph && isTuple(node.value));
+  const at = values.slice(0, -1).findLastIndex(isEarly);
   if (at > 0) values.unshift({ kind: "BoolOp", op, values: values.splice(0, at + 1) });
 }
 
@@ -95,7 +97,7 @@ export function keepUnfolded(tree: Tree): void {
       keepTestUnfolded(node);
       guards.add(node.values[0]);
     }
-    if (node.kind === "BoolOp" && foldsTests) keepOperandTested(node);
+    if (node.kind === "BoolOp" && foldsTests) keepOperandTested(node, version);
     if (foldsInSyntaxTree) keepOperands(node, version, guards);
   });
 }

@@ -3,7 +3,7 @@ import type { Alias, Expr, Stmt, StmtOf } from "../ast.js";
 import { printAnnotation, printTypeParams } from "./arguments.js";
 import { unrecoveredError } from "./constants.js";
 import { type PrintContext, Unprintable } from "./context.js";
-import { brackets, type Doc, joined, parenthesized, row } from "./doc.js";
+import { brackets, type Doc, joined, parenthesized, rigid, row, spread } from "./doc.js";
 import { printExpression, printResult, printTarget } from "./expressions.js";
 import { Level } from "./precedence.js";
 
@@ -36,11 +36,12 @@ function printValue(value: Expr, isUnpacked: boolean, context: PrintContext): Do
   return printExpression(value, isYield ? Level.YIELD : isUnpacked ? Level.TUPLE : Level.TEST, context);
 }
 
-function printAssignment({ targets, value }: StmtOf<"Assign">, context: PrintContext): Doc {
+function printAssignment({ targets, value, startsBelow }: StmtOf<"Assign">, context: PrintContext): Doc {
   const parts: Doc[] = [];
   for (const target of targets) parts.push(printTarget(target, Level.TUPLE, context), " = ");
-  parts.push(printValue(value, targets.at(-1)?.kind === "Tuple", context));
-  return row(parts);
+  const doc = printValue(value, targets.at(-1)?.kind === "Tuple", context);
+  if (startsBelow === undefined || context.options.keepLines) return row([...parts, doc]);
+  return startsBelow ? row([...parts, spread(parenthesized(doc))]) : rigid(row([...parts, doc]));
 }
 
 function printList(nodes: readonly (Expr | null | undefined)[], context: PrintContext): Doc {

@@ -199,6 +199,21 @@ if a:
 else:
     () if b else 0
 
+# --- [reworded] a comprehension on the line of its targets, or below it
+def f():
+    x = (
+        [i for i in y]
+    )
+    a, x = {a_rather_long_name: another_rather_long_name, b: c}, [a_third_long_name for i in y]
+    c, x, x = a, b, c
+
+# --- [reworded] tests of which a constant leaves no outcome (3.7+)
+assert a and (g or 300) and a
+assert b or c and 0 and z, 2
+
+# --- [reworded] a starred tuple in a set, and a double negation (3.6+)
+x = {*(b,), a}, (not (not (g not in h))).p
+
 # --- [reworded] a comprehension whose last test is false
 def f():
     yield [a for j in y if h and ()]

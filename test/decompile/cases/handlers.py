@@ -177,6 +177,14 @@ async def f():
                     g()
     g()
 
+# --- [reworded] a returned constant has the columns of the finally body
+def f():
+    try:
+        g()
+        return 1
+    finally:
+        h(g())
+
 # --- [reworded] what follows a case that cannot fail (3.10+)
 with g:
     match h:

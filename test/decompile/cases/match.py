@@ -88,6 +88,24 @@ def f(a):
         ):
             return b, c, d
 
+# --- [reworded] guards that end in a constant (3.10+)
+match a:
+    case 1 if a or 1:
+        g()
+    case 2 if b and 0:
+        g()
+    case x:
+        h()
+
+# --- [reworded] a lone case for a comprehension (3.10+)
+def f():
+    match [a for j in b]:
+        case x:
+            g()
+    match [a for j in b]:
+        case _:
+            g()
+
 # --- [reworded] a false guard before a capture (3.10+)
 match a:
     case 1 if None:

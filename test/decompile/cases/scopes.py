@@ -87,6 +87,28 @@ def f(b):
     except E:
         type A[T] = b
 
+# --- [reworded] a class that hands on a variable in dead code, and has one of that name
+def f(y):
+    class C:
+        y = a
+        raise E
+        x = lambda: y
+
+# --- [reworded] an exec in dead code
+def f():
+    return g
+    exec a in b
+
+# --- [reworded] annotations of an item, and in a finally body (3.6+)
+a[0]: T
+
+
+class C:
+    try:
+        g()
+    finally:
+        u: T = a
+
 # --- [reworded] an import in dead code changes a call
 x.m()
 raise E
