@@ -64,13 +64,13 @@ function keepDropped(node: Stmt, version: Version): void {
       node.value = { kind: "IfExp", test: constant(1n), body, orelse: constant(0n) };
     else if (version.features.foldsTests && body.offset !== undefined) node.value = lateConstant(body, version);
   }
-  if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1 || version.features.dropsPoppedConstants)
-    return;
+  if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
   const [[one], [other]] = [node.body, node.orelse];
   if (
     one.kind === "Expr" &&
     other.kind === "Expr" &&
-    (one.value.kind === "Constant" || other.value.kind === "Constant")
+    // The first arm can get a copy of the pop, and lose its constant to that.
+    (one.value.kind === "Constant" ? !version.features.dropsPoppedConstants : other.value.kind === "Constant")
   )
     replaceNode(node, {
       kind: "Expr",
