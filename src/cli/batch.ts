@@ -22,6 +22,8 @@ const MAX_DEFAULT_THREADS = 8;
 const QUEUE_LENGTH = 8;
 /** How far work may run ahead of the oldest unfinished entry, which bounds the outcomes that wait in memory. */
 const WINDOW = 256;
+/** Jobs that one thread has begun. While one waits for an interpreter, the thread goes on with the next. */
+const OPEN_JOBS = 3;
 const GRACE_TIME = 1000;
 
 interface Helper {
@@ -51,6 +53,7 @@ export class Batch {
   #finishedSize = 0;
   #next = 0;
   #reported = 0;
+  #openJobs = 0;
   #maxHelpers: number;
   #isStopped = false;
   #wake = (): void => {};
@@ -77,10 +80,10 @@ export class Batch {
           this.#wake = resolve;
         });
         this.#hire();
-        const index = this.#take();
+        const index = this.#openJobs < OPEN_JOBS ? this.#take() : undefined;
         this.#feed();
         if (index === undefined) await woken;
-        else await this.#workHere(index);
+        else this.#workHere(index);
         // Lets in the workers' messages, and signals.
         await nextTurn();
         this.#flush();
@@ -91,22 +94,15 @@ export class Batch {
     for (const [index, outcome] of [...this.#finished].sort(([a], [b]) => a - b)) this.#hooks.report(outcome, index);
   }
 
-  async #workHere(index: number): Promise<void> {
+  #workHere(index: number): void {
     const job = this.#jobAt(index);
     if (!job) return;
-    let isDone = false;
+    this.#openJobs++;
     void this.#hooks.runHere(job).then((outcome) => {
-      isDone = true;
+      this.#openJobs--;
       if (!this.#isStopped || outcome.status !== "failed") this.#finish(index, outcome);
       this.#wake();
     });
-    // A job that waits for an interpreter leaves this thread free to keep the workers busy.
-    while (!isDone && !this.#isStopped) {
-      await new Promise<void>((resolve) => {
-        this.#wake = resolve;
-      });
-      if (!isDone) this.#feed();
-    }
   }
 
   #take(): number | undefined {

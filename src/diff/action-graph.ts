@@ -1,6 +1,5 @@
 // Bytecode as a graph of actions, with everything that the layout of the source decides taken out.
 
-import { labelPlaces } from "../ir/compare.js";
 import { valueIn } from "../ir/constants.js";
 import { type Instruction, inPlaceOf, Label, numberIn, unfuse } from "../ir/instruction.js";
 import { lift } from "../ir/lift.js";
@@ -103,11 +102,12 @@ export function placeOfFirstLine(instructions: readonly Instruction[], code: Cod
 
 function actionsOf(code: CodeObject): Action[] {
   const version: Version = code.version;
-  const body = lift(code, { shallow: true, reachableOnly: true }).body.flatMap((item): (Instruction | Label)[] =>
-    item instanceof Label ? [item] : simplify(item),
-  );
-  const places = labelPlaces(body);
-  const instructions = body.filter((item): item is Instruction => !(item instanceof Label));
+  const places = new Map<Label, number>();
+  const instructions: Instruction[] = [];
+  for (const item of lift(code, { shallow: true, reachableOnly: true }).body) {
+    if (item instanceof Label) places.set(item, instructions.length);
+    else for (const part of simplify(item)) instructions.push(part);
+  }
   const place = (at: number | undefined): number => (at !== undefined && at < instructions.length ? at : NOWHERE);
   const slots = slotKeys(code);
   const lineAt = placeOfFirstLine(instructions, code);
@@ -170,9 +170,10 @@ function landings(actions: readonly Action[]): Int32Array {
 /** A jump that keeps its value and lands on another test of it goes straight to that test's outcome. */
 function threadTruthTest(action: Action, actions: readonly Action[]): void {
   const own = TRUTH_TESTS[action.op];
+  if (!own?.keeps) return;
   const target = actions[action.jump];
   const other = target && TRUTH_TESTS[target.op];
-  if (!own?.keeps || !other || target.handler !== action.handler || target.unwind !== action.unwind) return;
+  if (!other || target.handler !== action.handler || target.unwind !== action.unwind) return;
   action.jump = own.on === other.on ? target.jump : target.next;
   if (own.on !== other.on || !other.keeps) action.op = own.on ? "POP_JUMP_IF_TRUE" : "POP_JUMP_IF_FALSE";
 }
@@ -182,7 +183,7 @@ export function actionGraph(code: CodeObject): ActionGraph {
   const actions = actionsOf(code);
   unifyReleases(actions, code.version);
   const landing = landings(actions);
-  const land = (at: number): number => landing[at] ?? NOWHERE;
+  const land = (at: number): number => (at === NOWHERE ? NOWHERE : (landing[at] ?? NOWHERE));
   for (const action of actions) {
     action.next = land(action.next);
     action.jump = land(action.jump);

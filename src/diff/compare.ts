@@ -1,12 +1,11 @@
 import { expectArgument } from "../arguments.js";
 import { assemble } from "../assemble/index.js";
-import { decodePositions } from "../code/lines.js";
 import { qualifiedNames } from "../code/qualified-names.js";
 import { Code } from "../ir/code.js";
-import { CodeObject } from "../marshal/code-object.js";
-import { sameValue } from "../marshal/equality.js";
+import type { CodeObject } from "../marshal/code-object.js";
 import { type Difference, difference } from "./difference.js";
-import { type CodePair, type Match, matchCode } from "./equivalence.js";
+import { type Match, matchCode } from "./equivalence.js";
+import { type CodePair, isIdentical } from "./identity.js";
 
 /**
  * `identical`: the same instructions, tables and lines. `equivalent`: they differ only in layout, which is lines,
@@ -43,28 +42,6 @@ type LoosePair = readonly [left: CodeObject | undefined, right: CodeObject | und
 
 /** How many functions of one name are tried as the partner of one, when their parents differ. */
 const LOOKAHEAD = 4;
-
-/** Each change of line, as an offset and the line. */
-function lineChanges(code: CodeObject): string {
-  const ranges = decodePositions(code);
-  return ranges
-    .filter((range, at) => at === 0 || range.position?.line !== ranges[at - 1].position?.line)
-    .map(({ start, position }) => `${start}:${position?.line}`)
-    .join();
-}
-
-/** For code that is known to be equivalent. File names and columns do not count. */
-function isIdentical(left: CodeObject, right: CodeObject): boolean {
-  const fields = ["code", "flags", "names", "localsplusnames", "exceptiontable", "stacksize", "firstlineno"] as const;
-  const sameConstant = (value: CodeObject["consts"][number], at: number): boolean =>
-    value instanceof CodeObject ? right.consts[at] instanceof CodeObject : sameValue(value, right.consts[at]);
-  return (
-    fields.every((field) => sameValue(left[field], right[field])) &&
-    left.consts.length === right.consts.length &&
-    left.consts.every(sameConstant) &&
-    (sameValue(left.linetable, right.linetable) || lineChanges(left) === lineChanges(right))
-  );
-}
 
 /** Compares each pair of code objects once, however often it is asked for. */
 class Matcher {
@@ -123,7 +100,8 @@ export function compare(left: CodeObject | Code, right: CodeObject | Code, optio
   const matcher = new Matcher(options.ignoreNames ?? false);
   const functions: FunctionComparison[] = [];
   const listed = new Map<CodeObject | undefined, Set<CodeObject | undefined>>();
-  const qualnames = new Map([...qualifiedNames(theirs), ...qualifiedNames(ours)]);
+  const qualnames = qualifiedNames(theirs);
+  for (const [code, qualname] of qualifiedNames(ours)) qualnames.set(code, qualname);
   const pending: LoosePair[] = [[ours, theirs]];
   for (let next = pending.pop(); next; next = pending.pop()) {
     const [a, b] = next;

@@ -16,8 +16,7 @@ import {
   describeArgument,
   difference,
 } from "./difference.js";
-
-export type CodePair = readonly [left: CodeObject, right: CodeObject];
+import { type CodePair, pairsOfSameCode } from "./identity.js";
 
 export interface Match {
   readonly difference: Difference | undefined;
@@ -76,7 +75,8 @@ function handlerSideOf(action: Action, version: Version): DifferenceSide {
  */
 function walk(left: ActionGraph, right: ActionGraph, version: Version): Match {
   const base = left.actions.length;
-  const parents = Int32Array.from({ length: base + right.actions.length }, (_, at) => at);
+  const parents = new Int32Array(base + right.actions.length);
+  for (let at = 0; at < parents.length; at++) parents[at] = at;
   const rootOf = (member: number): number => {
     let at = member;
     for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
@@ -85,14 +85,17 @@ function walk(left: ActionGraph, right: ActionGraph, version: Version): Match {
   const nested: CodePair[] = [];
   const pending = [left.entry, right.entry];
   while (pending.length > 0) {
-    const [theirs, ours] = [pending.pop() as number, pending.pop() as number];
+    const theirs = pending.pop() as number;
+    const ours = pending.pop() as number;
     if (ours === NOWHERE && theirs === NOWHERE) continue;
-    const [a, b]: (Action | undefined)[] = [left.actions[ours], right.actions[theirs]];
+    const a = ours === NOWHERE ? undefined : left.actions[ours];
+    const b = theirs === NOWHERE ? undefined : right.actions[theirs];
     if (!a || !b || a.op !== b.op || a.operand !== b.operand)
       return { difference: difference("instruction", sideOf(a, version), sideOf(b, version)), nested };
     if (a.unwind !== b.unwind)
       return { difference: difference("handler", handlerSideOf(a, version), handlerSideOf(b, version)), nested };
-    const [ourRoot, theirRoot] = [rootOf(ours), rootOf(base + theirs)];
+    const ourRoot = rootOf(ours);
+    const theirRoot = rootOf(base + theirs);
     if (ourRoot === theirRoot) continue;
     parents[ourRoot] = theirRoot;
     if (a.child && b.child) nested.push([a.child, b.child]);
@@ -129,6 +132,8 @@ function localsDifference(left: CodeObject, right: CodeObject, { actions }: Acti
 }
 
 export function matchCode(left: CodeObject, right: CodeObject, ignoreNames: boolean): Match {
+  const nested = pairsOfSameCode(left, right);
+  if (nested) return { difference: undefined, nested };
   for (const [kind, describe] of ATTRIBUTES) {
     if (kind === "name" && ignoreNames) continue;
     const [ours, theirs] = [describe(left), describe(right)];

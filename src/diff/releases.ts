@@ -132,9 +132,12 @@ export function unifyReleases(actions: readonly Action[], version: Version): voi
   const rules = RULES.filter(([feature]) => version.features[feature]);
   if (rules.length === 0) return;
   const isEntered = new Uint8Array(actions.length);
-  for (const [at, { next, jump, handler }] of actions.entries())
-    for (const target of [next === at + 1 ? NOWHERE : next, jump, handler])
-      if (target !== NOWHERE) isEntered[target] = 1;
+  for (let at = 0; at < actions.length; at++) {
+    const { next, jump, handler } = actions[at];
+    if (next !== NOWHERE && next !== at + 1) isEntered[next] = 1;
+    if (jump !== NOWHERE) isEntered[jump] = 1;
+    if (handler !== NOWHERE) isEntered[handler] = 1;
+  }
   const above = (at: number): Action | undefined =>
     !isEntered[at] && actions[at - 1]?.next === at ? actions[at - 1] : undefined;
   const listing = { actions, version, above };

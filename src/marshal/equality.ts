@@ -1,4 +1,5 @@
 import { CodeError } from "../errors.js";
+import { sameBytes } from "./bytes.js";
 import { CODE_FIELDS } from "./code-object.js";
 import { MAX_DEPTH, TOO_DEEP } from "./tags.js";
 import { decodeLatin1 } from "./text.js";
@@ -79,5 +80,6 @@ export function notAValue(value: unknown): CodeError {
  */
 export function sameValue(left: PyValue, right: PyValue): boolean {
   if (Object.is(left, right)) return true;
+  if (left instanceof Uint8Array && right instanceof Uint8Array) return sameBytes(left, right);
   return (typeof left === "object" || typeof right === "object") && valueKey(left) === valueKey(right);
 }

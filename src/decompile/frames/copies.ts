@@ -17,6 +17,8 @@ interface Twins {
   id: number;
   readonly members: FlowNode[];
   isLoopTest: boolean;
+  /** Where the first member is among the nodes. */
+  at: number;
 }
 
 /** Bounds the search where code has no lines to tell nodes apart. */
@@ -25,6 +27,7 @@ const MOST_CANDIDATES = 16;
 const LONGEST_COPY = 32;
 
 class Copies {
+  private readonly nodes: readonly FlowNode[];
   private readonly options: CopyOptions;
   private readonly twinsOf = new Map<FlowNode, Twins>();
   private readonly buckets = new Map<number, Twins[]>();
@@ -37,15 +40,18 @@ class Copies {
   /** For the nodes from an `and` or `or` up to what takes its value, the first `KEEP`. */
   private readonly keeps = new Map<FlowNode, FlowNode>();
 
-  constructor(options: CopyOptions) {
+  constructor(nodes: readonly FlowNode[], options: CopyOptions) {
+    this.nodes = nodes;
     this.options = options;
   }
 
-  find(nodes: readonly FlowNode[]): Map<FlowNode, FlowNode> {
+  find(): Map<FlowNode, FlowNode> {
+    const { nodes } = this;
     const originals = new Map<FlowNode, FlowNode>();
     this.findSplitReturns(nodes);
     if (this.options.merges === "needed") this.findKeptValues(nodes);
-    for (let at = nodes.length - 1; at >= 0; at--) this.classify(nodes[at]);
+    for (let at = nodes.length - 1; at >= 0; at--) if (!this.isAlone(nodes[at])) this.classify(at);
+    if (this.shared.length === 0) return originals;
     // Without columns, the arms of `x if a else x` and of `(b and x) if a else x` look like copies.
     for (const { op, next, jump } of nodes) {
       const areAlike = op === "BRANCH" && next && jump && this.twinsOf.get(next)?.members.includes(jump);
@@ -86,13 +92,23 @@ class Copies {
   private twins(node: FlowNode): Twins {
     let twins = this.twinsOf.get(node);
     if (!twins) {
-      twins = { id: this.twinsOf.size + 1, members: [node], isLoopTest: false };
+      twins = { id: this.twinsOf.size + 1, members: [node], isLoopTest: false, at: -1 };
       this.twinsOf.set(node, twins);
     }
     return twins;
   }
 
-  private classify(node: FlowNode): void {
+  /** Only what leads to a join, or to something copied, can be a copy itself. */
+  private isAlone(node: FlowNode): boolean {
+    const { next } = node;
+    if (!next || node.jump || next.entries !== 1 || (this.lastReturn.size > 0 && this.lastReturn.has(node)))
+      return false;
+    const twins = this.shared.length > 0 || next.isLoopHead ? this.twinsOf.get(next) : undefined;
+    return !twins || (twins.members.length === 1 && !next.isLoopHead);
+  }
+
+  private classify(at: number): void {
+    const node = this.nodes[at];
     const isReturn = node.op === "RETURN_VALUE";
     // The columns of a comprehension stand for all that its loop holds.
     const isComprehension = node.jump?.op === "FOR_END" && node.step.position?.column != null;
@@ -109,24 +125,29 @@ class Copies {
     )
       return;
     if (!isReturn && !this.options.copiesBlocks) return;
-    // Only what leads to a join, or to something copied, can be a copy itself.
-    const [next, jump] = [isComprehension ? null : node.next, node.jump];
-    if (next && !jump && next.entries === 1 && !this.twinsOf.has(next) && !this.lastReturn.has(node)) return;
-
+    const next = isComprehension ? null : node.next;
     const ignoresPosition = this.options.merges === "everything" || (isReturn && this.options.mergesReturns);
     const place = this.lastReturn.get(node) ?? node;
     const key = (next ? this.twins(next).id : 0) * 2 ** 24 + (ignoresPosition ? 0 : place.step.line);
     const bucket = this.buckets.get(key) ?? [];
-    const twins = bucket.find(({ members: [other] }) => this.areTwins(node, other, ignoresPosition));
-    if (twins) {
-      // What jumps back to the node, as the test of an outer loop does, was filed under the id that it had alone.
-      twins.id = this.twinsOf.get(node)?.id ?? twins.id;
-      this.twinsOf.set(node, twins);
-      if (twins.members.push(node) === 2) this.shared.push(twins);
-    } else {
-      if (bucket.unshift(this.twins(node)) > MOST_CANDIDATES) bucket.pop();
+    const twins = bucket.find(({ members }) => this.areTwins(node, members[0], ignoresPosition));
+    if (!twins) {
+      const own = this.twins(node);
+      own.at = at;
+      if (bucket.unshift(own) > MOST_CANDIDATES) bucket.pop();
       this.buckets.set(key, bucket);
+      return;
     }
+    if (twins.members.length === 1) {
+      // What runs before the first member was passed over, and may now turn out to have a copy too.
+      const before = this.nodes[twins.at - 1];
+      if (twins.at - 1 > at && before.next === twins.members[0] && this.isAlone(before)) this.classify(twins.at - 1);
+      this.shared.push(twins);
+    }
+    // What jumps back to the node, as the test of an outer loop does, was filed under the id that it had alone.
+    twins.id = this.twinsOf.get(node)?.id ?? twins.id;
+    this.twinsOf.set(node, twins);
+    twins.members.push(node);
   }
 
   private areTwins(left: FlowNode, right: FlowNode, ignoresPosition: boolean): boolean {
@@ -135,7 +156,8 @@ class Copies {
     if ((left.jump && this.twins(left.jump)) !== (right.jump && this.twins(right.jump))) return false;
     if (ignoresPosition || left.op === "BRANCH") return true;
     if (left.op === "LOAD" && left.step.isSecondHalf !== right.step.isSecondHalf) return true;
-    const [one, other] = [this.lastReturn.get(left) ?? left, this.lastReturn.get(right) ?? right];
+    const one = this.lastReturn.get(left) ?? left;
+    const other = this.lastReturn.get(right) ?? right;
     return samePosition(one.step.position, other.step.position);
   }
 
@@ -196,7 +218,7 @@ function wouldChange(source: string | undefined, first: FlowNode, last: FlowNode
 
 /** Returns the nodes that are left, in the order of flow. */
 export function mergeCopies(nodes: FlowNode[], options: CopyOptions): FlowNode[] {
-  const originals = new Copies(options).find(nodes);
+  const originals = new Copies(nodes, options).find();
   if (originals.size === 0) return nodes;
   for (const node of nodes) {
     node.next &&= originals.get(node.next) ?? node.next;
