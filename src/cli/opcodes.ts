@@ -6,11 +6,11 @@ import { sourcePathOf } from "../input/names.js";
 import { OpcodeInference } from "../input/opcodes/infer.js";
 import { readUnchecked } from "../input/opcodes/renumber.js";
 import { type OpcodeTable, readOpcodeTable } from "../input/opcodes/table.js";
-import { inWords } from "../input/words.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { ModuleNotFoundError } from "../runtime/errors.js";
 import type { FoundModule, Runtime } from "../runtime/index.js";
 import type { Version } from "../versions/version.js";
+import { counted, inWords } from "../words.js";
 import type { FileOptions, InputSpec } from "./command.js";
 import type { Context } from "./context.js";
 import type { Entry } from "./entry.js";
@@ -101,7 +101,7 @@ async function infer(entries: readonly Entry[], options: FileOptions, context: C
   const rest = unseen.length > 0 ? `; never seen, and so unknown: ${inWords(unseen, "and", Infinity)}` : "";
   if (!options.quiet)
     context.warn(
-      `inferred ${Object.keys(table).length} opcodes from ${count} module${count > 1 ? "s" : ""} of Python ${runtime.release}${rest}`,
+      `inferred ${Object.keys(table).length} opcodes from ${counted(count, "module")} of Python ${runtime.release}${rest}`,
     );
   return table;
 }

@@ -2,14 +2,12 @@
 import type { LeftOut, Program } from "../program/model.js";
 import type { Project } from "../program/project.js";
 import { requirementLine } from "../program/requirements.js";
-import { counted, safeName } from "./terminal.js";
+import { counted, listed } from "../words.js";
+import { safeName } from "./terminal.js";
 
 const MOST_NAMES = 8;
 
-function listed(names: readonly string[]): string {
-  const rest = names.length - MOST_NAMES;
-  return names.slice(0, MOST_NAMES).map(safeName).join(", ") + (rest > 0 ? ` and ${rest} more` : "");
-}
+const safeList = (names: readonly string[]): string => listed(names.map(safeName), MOST_NAMES);
 
 /** As a shell takes it. */
 export const quoted = (word: string): string =>
@@ -27,11 +25,11 @@ function omission({ reason, members }: LeftOut, { freezer }: Program): string {
     case "system":
       return `${files} of the system, of a virtual environment or of Git`;
     case "superseded":
-      return `${counted(members.length, "cache")} that source or a better cache replaces: ${listed(members)}`;
+      return `${counted(members.length, "cache")} that source or a better cache replaces: ${safeList(members)}`;
     case "duplicate":
-      return `${files} whose place another has: ${listed(members)}`;
+      return `${files} whose place another has: ${safeList(members)}`;
     case "link":
-      return `${counted(members.length, "link")}: ${listed(members)}`;
+      return `${counted(members.length, "link")}: ${safeList(members)}`;
   }
 }
 
@@ -48,15 +46,15 @@ export function overviewText(program: Program, project: Project, folder?: string
   const rows: [label: string, text: string | false | undefined][] = [
     ["Python", python ?? "not known, since there is no bytecode"],
     ["Freezer", freezer ?? "none"],
-    ["Own code", modules.length === 0 ? "none" : `${counted(modules.length, "module")}: ${listed(topsOf(modules))}`],
-    ["Data", data.length > 0 && `${counted(data.length, "file")}: ${listed(data)}`],
+    ["Own code", modules.length === 0 ? "none" : `${counted(modules.length, "module")}: ${safeList(topsOf(modules))}`],
+    ["Data", data.length > 0 && `${counted(data.length, "file")}: ${safeList(data)}`],
     [
       "Requires",
-      listed(requirements.map((each) => requirementLine(each) + (each.isGuessed ? " (a module's name)" : ""))),
+      safeList(requirements.map((each) => requirementLine(each) + (each.isGuessed ? " (a module's name)" : ""))),
     ],
     ["Verdicts", verdicts],
     ...project.leftOut.map((each, index): [string, string] => [index === 0 ? "Left out" : "", omission(each, program)]),
-    ["Scripts", entryPoints.length > 1 && listed(entryPoints)],
+    ["Scripts", entryPoints.length > 1 && safeList(entryPoints)],
     ["Run", start === undefined ? "no entry point was found" : folder ? `cd ${quoted(folder)} && ${start}` : start],
   ];
   return rows.flatMap(([label, text]) => (text ? `${label.padEnd(10)}${text}\n` : [])).join("");

@@ -1,6 +1,7 @@
+import { counted } from "../words.js";
 import type { FileCommand, Status } from "./command.js";
 import type { Outcome, Settings } from "./job.js";
-import { counted, stderr, stdout, warn } from "./terminal.js";
+import { stderr, stdout, warn } from "./terminal.js";
 
 const REDRAW_INTERVAL = 100;
 const BAR_WIDTH = 30;

@@ -3,11 +3,12 @@ import { join } from "node:path";
 import { bestFirst } from "../input/caches.js";
 import { sourcePathOf } from "../input/names.js";
 import { groupBy } from "../program/paths.js";
+import { counted } from "../words.js";
 import { type Entry, failing, identityOf } from "./entry.js";
 import { FileError, UsageError } from "./errors.js";
 import { followLinks, readHead, statOf } from "./files.js";
 import type { Settings } from "./job.js";
-import { counted, safeName, warn } from "./terminal.js";
+import { safeName, warn } from "./terminal.js";
 
 const MOST_NAMED = 10;
 const KNOWN_EXTENSION = /(?<=[^/])\.(py[cow]?|pyasm|json)$/i;

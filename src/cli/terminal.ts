@@ -107,5 +107,3 @@ export function warn(message: string): void {
 }
 
 export const jsonLine = (record: object): string => `${terminalSafe(JSON.stringify(record))}\n`;
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

@@ -1,4 +1,5 @@
 import { expectArgument } from "../arguments.js";
+import { counted } from "../words.js";
 import { type AlignedInstruction, type AlignedRow, align, countInstructions } from "./align.js";
 import type { Comparison, FunctionComparison } from "./compare.js";
 import { inert } from "./difference.js";
@@ -70,7 +71,7 @@ export function formatComparison(comparison: Comparison, options: FormatComparis
   const isBare = (lines: readonly string[]): boolean => verdict === "equivalent" && lines.length === 2;
   const { left, right } = instructionCounts(functions);
   const note = parts.length > 0 && parts.every(isBare) ? " (only lines or tables differ)" : "";
-  const summary = `${verdict}${note}: ${left} instruction${left === 1 ? "" : "s"} against ${right}`;
+  const summary = `${verdict}${note}: ${counted(left, "instruction")} against ${right}`;
   return [...parts.filter((lines) => !isBare(lines)).flat(), options.style?.("heading", summary) ?? summary, ""].join(
     "\n",
   );

@@ -1,6 +1,7 @@
 import { CodeError } from "../errors.js";
 import type { Opcode } from "../versions/opcode.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
+import { withSign } from "../words.js";
 import { sentenceFor } from "./explanations.js";
 import { requireOpcode, stackEffect } from "./opcodes.js";
 
@@ -13,11 +14,9 @@ export function explainOpcode(version: VersionLike, opcode: string | number): st
   return sentence;
 }
 
-const signed = (effect: number): string => (effect > 0 ? `+${effect}` : String(effect));
-
 /** The stack effect and the sentence, for a real opcode. */
 export function explainInstruction(version: Version, opcode: Opcode, arg: number): string {
   const [onward, jumping] = [false, true].map((jump) => stackEffect(version, opcode.code, arg, { jump }));
-  const effect = onward === jumping ? signed(onward) : `${signed(onward)}, ${signed(jumping)} on a jump`;
+  const effect = onward === jumping ? withSign(onward) : `${withSign(onward)}, ${withSign(jumping)} on a jump`;
   return `[stack ${effect}] ${explainOpcode(version, opcode.code)}`;
 }

@@ -26,7 +26,7 @@ export function replaceConstant(code: Code, old: Constant, replacement: Constant
 const GLOBAL_OPS = /^(LOAD|STORE|DELETE)_GLOBAL$|^LOAD_FROM_DICT_OR_GLOBALS$/;
 const NAME_OPS = /^(LOAD|STORE|DELETE)_NAME$/;
 
-function isModule(code: Code): boolean {
+function bindsGlobals(code: Code): boolean {
   return (
     !(code.flags & CodeFlag.NEWLOCALS) &&
     code.find({ op: "LOAD_NAME", arg: "__name__" }, { op: "STORE_NAME", arg: "__module__" }).length === 0
@@ -37,7 +37,7 @@ function isModule(code: Code): boolean {
 function usesOfGlobal(code: Code, name: string): Instruction[] {
   const uses = code.instructions.filter(({ op, arg }) => arg === name && NAME_OPS.test(op));
   const binding = uses.findIndex(({ op }) => op !== "LOAD_NAME");
-  if (binding < 0 || isModule(code)) return uses;
+  if (binding < 0 || bindsGlobals(code)) return uses;
   const isStraight = !code.body
     .slice(0, code.body.indexOf(uses[binding]))
     .some((item) => item instanceof Label || item.arg instanceof Label || item.handler);

@@ -9,7 +9,7 @@ import { CodeObject } from "../marshal/code-object.js";
 import { MAX_DEPTH } from "../marshal/tags.js";
 import { identifyMagic } from "../versions/magic.js";
 import { findVersion, supportedRange, type Version, type VersionLike } from "../versions/version.js";
-import { excerpt, Source } from "./errors.js";
+import { excerpt, InputText } from "./errors.js";
 
 /** What a `.pyasm` or JSON text holds. */
 export interface CodeDocument {
@@ -46,14 +46,14 @@ const MAX_LINE_STEPS = { inAll: 2 ** 24, morePerInstruction: 2 ** 14 };
 
 /** What a reader needs, and what it has used of the limits. */
 export class Reading {
-  readonly source: Source;
+  readonly source: InputText;
   readonly python: VersionLike | undefined;
   /** Sets each instruction's `offset` to its place in the text, which the assembler's errors then carry. */
   readonly marksPlaces: boolean;
   private lineSteps = 0;
 
   constructor(text: string, { python, file }: ReadListingOptions, marksPlaces: boolean) {
-    this.source = new Source(text, file);
+    this.source = new InputText(text, file);
     this.python = python;
     this.marksPlaces = marksPlaces;
   }
@@ -88,7 +88,7 @@ export function documentOf(input: CodeInput, options: WriteListingOptions): Code
   return { code: options.normalize ? normalize(code) : code, header, trailing };
 }
 
-export function checkFormatVersion(found: number, known: number, source: Source, at: number | undefined): void {
+export function checkFormatVersion(found: number, known: number, source: InputText, at: number | undefined): void {
   if (found <= known) return;
   source.fail(
     at,
@@ -97,7 +97,7 @@ export function checkFormatVersion(found: number, known: number, source: Source,
   );
 }
 
-export function namedVersion(name: string, source: Source, at: number | undefined): Version {
+export function namedVersion(name: string, source: InputText, at: number | undefined): Version {
   return (
     findVersion(name) ??
     source.fail(at, `${excerpt(name)} is not a supported Python version; pyckit knows ${supportedRange}`)
@@ -108,7 +108,7 @@ export function namedVersion(name: string, source: Source, at: number | undefine
 export function namedBuild(
   version: Version,
   magic: number | undefined,
-  source: Source,
+  source: InputText,
   at: number | undefined,
 ): Version {
   const build = magic === undefined ? version : identifyMagic(magic)?.version;

@@ -47,7 +47,7 @@ export class ListingError extends PyckitError implements ListingProblem {
 }
 
 /** A text being read, which turns offsets into lines and columns. */
-export class Source {
+export class InputText {
   /** With `\n` for every line end, and no byte-order mark. */
   readonly text: string;
   readonly file: string | undefined;

@@ -4,6 +4,7 @@ import { FormatError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { identifyMagic } from "../versions/magic.js";
 import type { Version } from "../versions/version.js";
+import { inWords } from "../words.js";
 import { hasSignature } from "./bytes.js";
 import {
   agree,
@@ -22,7 +23,6 @@ import { fitsCompiler } from "./habits.js";
 import { looksOrdinary, suitsHeader } from "./intact.js";
 import { checkFunctionSizes } from "./limits.js";
 import { endsLikeMagic, startsWithMagic } from "./names.js";
-import { inWords as namesInWords } from "./words.js";
 
 export interface OpenedBytecode {
   readonly pyc: PycContent;
@@ -39,8 +39,8 @@ export interface Wishes {
 
 const isReading = (result: Reading | FormatError): result is Reading => !(result instanceof FormatError);
 
-const inWords = (list: readonly Reading[], conjunction: "and" | "or"): string =>
-  namesInWords(
+const versionsOf = (list: readonly Reading[], conjunction: "and" | "or"): string =>
+  inWords(
     list.map(({ code }) => code.version.name),
     conjunction,
   );
@@ -59,7 +59,7 @@ function remappedNote(code: CodeObject): string[] {
 
 /** Says why a version was taken, of those that fit best. */
 const basisOf = (best: readonly Reading[]): string =>
-  best.length > 1 ? ` (${inWords(best, "and")} read it alike; --python picks one)` : ", the only version that fits";
+  best.length > 1 ? ` (${versionsOf(best, "and")} read it alike; --python picks one)` : ", the only version that fits";
 
 /** The readings that the evidence puts above the header's own. */
 function betterReadings(bytes: Uint8Array, own: CodeObject): Reading[] {
@@ -92,18 +92,18 @@ function checkAgainstHeader(bytes: Uint8Array, pyc: PycContent, { given, keepsHe
   const isClear = agree(better) && (fitsCompiler(better[0].code) || !fitsCompiler(pyc.code));
   if (isClear && !keepsHeader && given !== version.release)
     return { pyc: better[0], notes: [`${says}; read as Python ${better[0].code.version}${basisOf(better)}`] };
-  return { pyc, notes: [`${says}, but its code fits ${inWords(better, "or")} better; give --python to read it so`] };
+  return { pyc, notes: [`${says}, but its code fits ${versionsOf(better, "or")} better; give --python to read it so`] };
 }
 
 function detectVersion(readings: readonly Reading[], fault: string): OpenedBytecode {
   const best = bestReadings(readings);
   const chosen = best.at(0) ?? (readings.length === 1 ? readings[0] : undefined);
   if (!chosen) {
-    const reason = `${fault}, and it has the layout of Python ${inWords(readings, "or")} but is valid for none of them`;
+    const reason = `${fault}, and it has the layout of Python ${versionsOf(readings, "or")} but is valid for none of them`;
     throw new InputError("ambiguous", `${reason} (damaged, or with remapped opcodes); name its version with --python`);
   }
   if (!agree(best)) {
-    const reason = `${fault}, and it could be from Python ${inWords(best, "or")}, which read it differently`;
+    const reason = `${fault}, and it could be from Python ${versionsOf(best, "or")}, which read it differently`;
     throw new InputError("ambiguous", `${reason}; name its version with --python`);
   }
   return {
@@ -128,11 +128,11 @@ function withoutHeader(
     const others = fitting || named.length === 0 ? [] : validReadings(readings);
     const pyc = fitting ?? (mayDetect && others.length > 0 ? undefined : named[0]);
     if (pyc) {
-      const doubts = others.length > 0 ? [`its code fits only ${inWords(others, "or")}`] : remappedNote(pyc.code);
+      const doubts = others.length > 0 ? [`its code fits only ${versionsOf(others, "or")}`] : remappedNote(pyc.code);
       return { pyc, notes: [`${fault}; read as Python ${pyc.code.version}`, ...doubts] };
     }
     if (mayDetect) return detectVersion(readings, fault);
-    const reason = `${fault}, and it is not from Python ${preferred[0]}: it has the layout of ${inWords(readings, "or")}`;
+    const reason = `${fault}, and it is not from Python ${preferred[0]}: it has the layout of ${versionsOf(readings, "or")}`;
     throw new InputError("unsupported", `${reason}; change or drop --python`);
   }
   return undefined;

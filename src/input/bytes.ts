@@ -1,3 +1,5 @@
+import { decodeName } from "../marshal/text.js";
+
 /** Whether the bytes at `at` are the characters of `signature`, one byte each. */
 export function hasSignature(bytes: Uint8Array, signature: string, at = 0): boolean {
   for (let index = 0; index < signature.length; index++) {
@@ -36,3 +38,7 @@ export function concat(parts: readonly Uint8Array[]): Uint8Array {
   }
   return whole;
 }
+
+/** The name in a field that is filled up with zeros. */
+export const paddedName = (field: Uint8Array): string =>
+  decodeName(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field);

@@ -17,7 +17,7 @@ import { functionOf, type RawCode, type Store } from "./stored/objects.js";
 import { outlineOf } from "./stored/outline.js";
 import { Survey } from "./stored/survey.js";
 
-export const sourceContent = (text: string, notes: readonly string[]): Recognized => ({
+const sourceContent = (text: string, notes: readonly string[]): Recognized => ({
   kind: "source",
   text,
   bytes: new TextEncoder().encode(text),

@@ -116,7 +116,7 @@ function lineOfStrayNul(bytes: Uint8Array): number | undefined {
 }
 
 /** The compiler from Python to C that made a file of machine code. */
-export const compilerOf = (bytes: Uint8Array): string | undefined =>
+const compilerOf = (bytes: Uint8Array): string | undefined =>
   COMPILERS.find(([mark]) => findLast(bytes, mark, 0, () => true) >= 0)?.[1];
 
 /** For binary data that is no bytecode and no archive. */

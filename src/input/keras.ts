@@ -1,20 +1,19 @@
 // The functions of Keras's Lambda layers, which a model's JSON holds as marshal data in base64.
+
+import { isObject } from "../formats/json/fields.js";
 import { encodeLatin1 } from "../marshal/text.js";
 import type { Version } from "../versions/version.js";
+import { inWords } from "../words.js";
 import { decodeBase64 } from "./encodings.js";
 import { InputError } from "./errors.js";
 import { startsWithCode } from "./names.js";
 import { functionOf, type Store, type Stored, type StoredFunction } from "./stored/objects.js";
 import { resolveCodes } from "./stored/raw-code.js";
-import { inWords } from "./words.js";
 
 type Json = null | boolean | number | string | readonly Json[] | JsonObject;
 type JsonObject = { readonly [key: string]: Json | undefined };
 
 const MOST_DEPTH = 200;
-
-const isObject = (value: Json | undefined): value is JsonObject =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** Keras 2 and Keras 3 each have a way to mark a tuple. */
 function itemsIn(value: Json | undefined): readonly Json[] | undefined {

@@ -1,7 +1,7 @@
 // The code cells of a Jupyter notebook as one module.
 import { logicalLines } from "../source/logical-lines.js";
+import { inWords } from "../words.js";
 import { InputError } from "./errors.js";
-import { inWords } from "./words.js";
 
 interface Cell {
   readonly cell_type?: unknown;

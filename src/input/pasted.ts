@@ -1,5 +1,5 @@
 // Bytes that were pasted as text: a literal, base64 or hex.
-import { ListingError, Source } from "../formats/errors.js";
+import { InputText, ListingError } from "../formats/errors.js";
 import { Scanner } from "../formats/pyasm/scanner.js";
 import { readString } from "../formats/pyasm/strings.js";
 import { decodeLatin1 } from "../marshal/text.js";
@@ -21,7 +21,7 @@ function literalIn(text: string): Uint8Array | undefined {
     /^(?:bytearray|bytes)?\(/.test(text) && text.endsWith(")") ? text.slice(text.indexOf("(") + 1, -1) : text;
   if (!/^\s*b?['"]/i.test(inside)) return undefined;
   try {
-    const scanner = new Scanner(new Source(inside, undefined));
+    const scanner = new Scanner(new InputText(inside, undefined));
     const parts: Uint8Array[] = [];
     while (scanner.nextStatement()) {
       const part = readString(scanner, true);

@@ -1,5 +1,6 @@
 import { qualifiedNames } from "../code/qualified-names.js";
 import type { CodeObject } from "../marshal/code-object.js";
+import { listed } from "../words.js";
 import { InputError } from "./errors.js";
 
 export interface NamedCode {
@@ -7,15 +8,8 @@ export interface NamedCode {
   readonly code: CodeObject;
 }
 
-const MAX_LISTED = 12;
-
 const withLine = ({ qualname, code }: NamedCode): string => `${qualname}:${code.firstlineno}`;
 const withoutLocals = (qualname: string): string => qualname.replaceAll("<locals>.", "");
-
-function listed(names: readonly string[]): string {
-  const more = names.length > MAX_LISTED ? ` and ${names.length - MAX_LISTED} more` : "";
-  return names.slice(0, MAX_LISTED).join(", ") + more;
-}
 
 /**
  * The code object with a qualified name. `<locals>.` may be left out, and so may the start of the name where the

@@ -1,5 +1,6 @@
 // Python's functions on what can be called: `signature`, `getfullargspec` and `getcallargs`.
 import { expectArgument } from "../arguments.js";
+import { counted } from "../words.js";
 import { type Argument, type Keywords, keywordMap, refuseCall } from "./bind.js";
 import { getmro, isCertain, metaclassOf } from "./classes.js";
 import { addsNothing, isAssigned, ownMember } from "./members.js";
@@ -90,8 +91,6 @@ export function getfullargspec(target: FunctionInfo): FullArgSpec {
     annotations: new Map([...returns, ...named(parameters, "annotation")]),
   };
 }
-
-const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
 /** What a version says of each way to call a function wrongly, after the function's name. */
 interface Complaints {

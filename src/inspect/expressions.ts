@@ -5,6 +5,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { isText, type PyValue } from "../marshal/values.js";
 import type { Expr } from "../syntax/ast.js";
+import { copySyntax } from "../syntax/copy.js";
 import { PrintContext, Unprintable } from "../syntax/print/context.js";
 import { type Doc, flatText } from "../syntax/print/doc.js";
 import { printExpression } from "../syntax/print/expressions.js";
@@ -36,15 +37,6 @@ function spellStrings(root: Expr, { version }: CodeObject): void {
   });
 }
 
-/** A copy of some syntax that shares its constants and code objects. */
-function copyOf<Part>(part: Part): Part {
-  if (Array.isArray(part)) return part.map(copyOf) as Part;
-  if (typeof part !== "object" || part === null || Object.getPrototypeOf(part) !== Object.prototype) return part;
-  const copy = { ...part };
-  if ((part as { kind?: string }).kind !== "Constant") for (const key in copy) copy[key] = copyOf(copy[key]);
-  return copy;
-}
-
 /** What the decompiler's printer makes of a part of `code`, on one line. */
 export function printed(code: CodeObject, print: (context: PrintContext) => Doc): string {
   try {
@@ -59,7 +51,7 @@ export function printed(code: CodeObject, print: (context: PrintContext) => Doc)
 export function textOf(expression: Expr, code: CodeObject): string {
   if (expression.kind === "Starred") return `*${textOf(expression.value, code)}`;
   return printed(code, (context) => {
-    const copy = copyOf(expression);
+    const copy = copySyntax(expression);
     spellStrings(copy, code);
     return printExpression(copy, Level.TEST, context);
   });

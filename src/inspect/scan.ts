@@ -2,8 +2,8 @@
 import { InstructionCursor } from "../code/decode.js";
 import { lineAt } from "../code/lines.js";
 import { isClassBody } from "../code/qualified-names.js";
-import { constantOf } from "../ir/constants.js";
-import { ArgFlag, type Instruction } from "../ir/instruction.js";
+import { constantOfRaw } from "../ir/constants.js";
+import { ArgFlag } from "../ir/instruction.js";
 import { CodeObject } from "../marshal/code-object.js";
 import { isTuple, type PyCollection, type PyValue } from "../marshal/values.js";
 import { asText, tagOf } from "./values.js";
@@ -19,6 +19,12 @@ export interface Import {
   readonly isLazy: boolean;
   readonly line: number | null;
 }
+
+const MOST_DOTS = 1000;
+
+/** The dots that an operand of `IMPORT_NAME` stands for. 2.7 writes -1 where an import is relative first and then absolute. */
+export const importLevel = (operand: unknown): number =>
+  typeof operand === "bigint" ? Math.min(Math.max(Number(operand), 0), MOST_DOTS) : 0;
 
 /** What the code of a scope uses, together with its auxiliary code. */
 export interface Scan {
@@ -37,18 +43,11 @@ export interface Scan {
   storedDoc: PyValue | undefined;
 }
 
-function constantAt(code: CodeObject, { opcode, arg }: InstructionCursor): PyValue | undefined {
-  if (opcode.argKind === "const") return code.consts[arg];
-  const instruction = { op: opcode.name, arg: opcode.argKind === "choice" ? opcode.choices[arg] : arg };
-  return constantOf(instruction as Instruction, code.version) as PyValue | undefined;
-}
-
-function importAt(code: CodeObject, cursor: InstructionCursor, level: unknown, members: unknown): Import {
+function readImport(code: CodeObject, cursor: InstructionCursor, level: unknown, members: unknown): Import {
   const { opcode, arg, offset } = cursor;
   return {
     module: code.names[arg >> opcode.flagBits] ?? "?",
-    // 2.7 writes -1 where an import is relative first and then absolute.
-    level: typeof level === "bigint" ? Math.min(Math.max(Number(level), 0), 1000) : 0,
+    level: importLevel(level),
     names: isTuple(members) ? members.map((name) => asText(name, code.version) ?? "?") : null,
     isLazy: opcode.flagBits > 0 && (arg & ArgFlag.LAZY) !== 0,
     line: lineAt(code, offset),
@@ -74,14 +73,14 @@ function scanPart(code: CodeObject, found: Scan): void {
     if (cursor.isPrefix) continue;
     const { opcode, arg } = cursor;
     const name = opcode.argKind === "name" ? code.names[arg >>> opcode.flagBits] : undefined;
-    if (opcode.name === "IMPORT_NAME") found.imports.push(importAt(code, cursor, beforeLast, last));
+    if (opcode.name === "IMPORT_NAME") found.imports.push(readImport(code, cursor, beforeLast, last));
     else if (name !== undefined) {
       if (/^LOAD_(GLOBAL|NAME|FROM_DICT_OR_GLOBALS)$/.test(opcode.name)) found.reads.add(name);
       else if (/^(STORE|DELETE)_GLOBAL$/.test(opcode.name)) found.writes.add(name);
       else if (opcode.name === "STORE_NAME") found.stores.add(name);
       if (opcode.name === "STORE_NAME" && name === "__doc__" && found.stores.size <= 5) found.storedDoc ??= last;
     }
-    [beforeLast, last] = [last, constantAt(code, cursor)];
+    [beforeLast, last] = [last, constantOfRaw(opcode, cursor.arg, code)];
     if (last instanceof CodeObject) (isAuxiliary(last, code, cursor.end) ? found.parts : found.definitions).add(last);
   }
 }

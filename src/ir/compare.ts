@@ -38,13 +38,13 @@ export function sameCode(left: Code, right: Code): boolean {
   const [ours, theirs] = [left.instructions, right.instructions];
   const [ourPlaces, theirPlaces] = [labelPlaces(left.body), labelPlaces(right.body)];
   const samePlace = (a: Label, b: Label): boolean => ourPlaces.get(a) === theirPlaces.get(b);
-  const sameHandler = ({ handler: a }: Instruction, { handler: b }: Instruction): boolean =>
+  const handlersMatch = ({ handler: a }: Instruction, { handler: b }: Instruction): boolean =>
     a && b ? a.depth === b.depth && a.lasti === b.lasti && samePlace(a.target, b.target) : !a && !b;
   const same = (a: Instruction, b: Instruction): boolean =>
     a.op === b.op &&
     a.flags === b.flags &&
     (a.arg instanceof Label && b.arg instanceof Label ? samePlace(a.arg, b.arg) : sameArg(a.arg, b.arg)) &&
     (a.position && b.position ? samePosition(a.position, b.position) : a.position === b.position) &&
-    sameHandler(a, b);
+    handlersMatch(a, b);
   return ours.length === theirs.length && ours.every((instruction, at) => same(instruction, theirs[at]));
 }

@@ -1,4 +1,6 @@
+import type { CodeObject } from "../marshal/code-object.js";
 import type { PyValue } from "../marshal/values.js";
+import type { Opcode } from "../versions/opcode.js";
 import type { Version } from "../versions/version.js";
 import { Code } from "./code.js";
 import type { Constant, Instruction } from "./instruction.js";
@@ -17,6 +19,13 @@ export function constantOf({ op, arg }: Instruction, version: Version): Constant
   if (op === "LOAD_SMALL_INT") return BigInt(numberIn(arg));
   if (op === "LOAD_COMMON_CONSTANT") return COMMON_LITERALS.get(arg);
   return version.opcode(op)?.argKind === "const" ? constantIn(arg) : undefined;
+}
+
+/** As `constantOf`, for an opcode and its argument as a code object holds them. */
+export function constantOfRaw(opcode: Opcode, arg: number, { consts, version }: CodeObject): PyValue | undefined {
+  if (opcode.argKind === "const") return consts[arg];
+  const instruction = { op: opcode.name, arg: opcode.argKind === "choice" ? opcode.choices[arg] : arg };
+  return constantOf(instruction as Instruction, version) as PyValue | undefined;
 }
 
 /** The argument of a `LOAD_CONST` whose nested code is not lifted. */

@@ -104,3 +104,6 @@ export function unfuse(instruction: Instruction): Instruction[] {
   const names = pairIn(instruction.arg);
   return FUSED_OPS.get(instruction.op)?.map((op, half) => inPlaceOf(instruction, op, names[half])) ?? [instruction];
 }
+
+export const sameHandler = (left: Handler | null | undefined, right: Handler | null | undefined): boolean =>
+  left?.target === right?.target && left?.depth === right?.depth && left?.lasti === right?.lasti;

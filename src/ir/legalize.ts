@@ -14,15 +14,16 @@ export function canEncodeJump(op: string, at: number, target: number, version: V
   return opcode.jump === "absolute" || (opcode.jump === "forward" ? target > at : target <= at + 1);
 }
 
-function gotoFor(op: string, isBackward: boolean, version: Version): string {
+/** The opcode of an unconditional jump in that direction. */
+export function gotoFor(isBackward: boolean, version: Version, isInterruptible = true): string {
   if (!isBackward) return "JUMP_FORWARD";
   if (!version.has("JUMP_BACKWARD")) return "JUMP_ABSOLUTE";
-  return op.endsWith("NO_INTERRUPT") ? "JUMP_BACKWARD_NO_INTERRUPT" : "JUMP_BACKWARD";
+  return isInterruptible ? "JUMP_BACKWARD" : "JUMP_BACKWARD_NO_INTERRUPT";
 }
 
 function legalJump(jump: Instruction, isBackward: boolean, version: Version): Item[] | undefined {
   const { op, arg } = jump;
-  const goto = inPlaceOf(jump, gotoFor(op, isBackward, version), arg);
+  const goto = inPlaceOf(jump, gotoFor(isBackward, version, !op.endsWith("NO_INTERRUPT")), arg);
   if (GOTO.test(op)) return [goto];
   const condition = CONDITIONAL.exec(op)?.[1];
   const skip = new Label();

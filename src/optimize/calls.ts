@@ -1,5 +1,5 @@
-import { ArgFlag, numberIn } from "../ir/instruction.js";
-import { type Draft, sameHandler } from "./draft.js";
+import { ArgFlag, numberIn, sameHandler } from "../ir/instruction.js";
+import type { Draft } from "./draft.js";
 
 /** A call of a name with positional arguments, and with no jump in it. All are places of instructions. */
 export interface CallSite {
@@ -28,7 +28,8 @@ export function callOf(draft: Draft, load: number): CallSite | undefined {
   let depth = 0;
   for (let at = callee[callee.length - 1] + 1; at < instructions.length && !entries[at]; at++) {
     const { op, arg, flags } = instructions[at];
-    if (opcodes[at].flow !== "next" || !sameHandler(instructions[load], instructions[at])) return undefined;
+    if (opcodes[at].flow !== "next" || !sameHandler(instructions[load].handler, instructions[at].handler))
+      return undefined;
     const { needs, pops, pushes } = opcodes[at].stackUse(
       opcodes[at].argKind === "number" ? numberIn(arg) : flags,
       false,

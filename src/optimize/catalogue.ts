@@ -1,5 +1,5 @@
+import { counted } from "../words.js";
 import { clean } from "./clean/clean.js";
-import { counted } from "./draft.js";
 import { dropNops } from "./line-events.js";
 import type { Pass } from "./pass.js";
 import { bindGlobals } from "./passes/bind.js";

@@ -209,9 +209,3 @@ export class Draft {
     return entries;
   }
 }
-
-export function sameHandler({ handler: a }: Instruction, { handler: b }: Instruction): boolean {
-  return a && b ? a.target === b.target && a.depth === b.depth && a.lasti === b.lasti : !a && !b;
-}
-
-export const counted = (count: number, noun: string): string => `${count} ${noun}${count === 1 ? "" : "s"}`;

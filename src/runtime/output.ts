@@ -1,3 +1,5 @@
+import { concat } from "../input/bytes.js";
+
 export type StreamName = "stdout" | "stderr";
 
 /** What Python wrote to its standard streams during one request. */
@@ -14,16 +16,6 @@ export interface Output {
 const LIMIT = 64 * 2 ** 20;
 const utf8 = new TextDecoder("utf-8", { ignoreBOM: true });
 
-function joined(chunks: readonly Uint8Array[]): Uint8Array {
-  const bytes = new Uint8Array(chunks.reduce((size, chunk) => size + chunk.length, 0));
-  let at = 0;
-  for (const chunk of chunks) {
-    bytes.set(chunk, at);
-    at += chunk.length;
-  }
-  return bytes;
-}
-
 /** Gathers output up to a limit, so that a loop that prints for ever cannot use up our memory. */
 export class OutputBuffer {
   readonly #chunks: Record<StreamName, Uint8Array[]> = { stdout: [], stderr: [] };
@@ -36,8 +28,8 @@ export class OutputBuffer {
   }
 
   toOutput(): Output {
-    const stdoutBytes = joined(this.#chunks.stdout);
-    const stderrBytes = joined(this.#chunks.stderr);
+    const stdoutBytes = concat(this.#chunks.stdout);
+    const stderrBytes = concat(this.#chunks.stderr);
     const isTruncated = Math.max(this.#sizes.stdout, this.#sizes.stderr) > LIMIT;
     return {
       stdout: utf8.decode(stdoutBytes),

@@ -23,7 +23,7 @@ const BLANK_OR_COMMENT = /^\s*(?:#|$)/;
 
 export const leadingSpace = (line: string): string => /^[ \t\f]*/.exec(line)?.[0] ?? "";
 
-function indentOf(line: string): number {
+export function indentOf(line: string): number {
   let column = 0;
   for (const space of leadingSpace(line)) column = space === " " ? column + 1 : space === "\t" ? (column | 7) + 1 : 0;
   return column;

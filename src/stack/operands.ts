@@ -1,8 +1,9 @@
 // What an instruction's argument and operands stand for, on any version.
 
+import { importLevel } from "../inspect/scan.js";
 import { asText } from "../inspect/values.js";
-import { constantOf } from "../ir/constants.js";
-import { ArgFlag, instr } from "../ir/instruction.js";
+import { constantOfRaw } from "../ir/constants.js";
+import { ArgFlag } from "../ir/instruction.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
 import type { Origin, StackOrigins, Value } from "./origins.js";
 
@@ -29,20 +30,15 @@ export function namesAt({ code, flat }: StackOrigins, at: number): string[] {
 }
 
 /** The constant that the instruction holds, if any. */
-export function constantAt(origins: StackOrigins, at: number): PyValue | undefined {
-  const { code, flat } = origins;
-  const { name, argKind } = flat.opcodes[at];
-  if (argKind === "const") return code.consts[flat.args[at]];
-  if (!name.startsWith("LOAD_")) return undefined;
-  const arg = argKind === "choice" ? namesAt(origins, at)[0] : flat.args[at];
-  return constantOf(instr(name, arg), code.version) as PyValue | undefined;
+export function constantAt({ code, flat }: StackOrigins, at: number): PyValue | undefined {
+  return constantOfRaw(flat.opcodes[at], flat.args[at], code);
 }
 
 /** The instruction's result that a value is, where every path agrees. */
 export const onlyResult = (value: Value | undefined): Origin | undefined =>
   value?.length === 1 && value[0].kind === "result" ? value[0] : undefined;
 
-export function constantIn(origins: StackOrigins, value: Value | undefined): PyValue | undefined {
+export function constantBehind(origins: StackOrigins, value: Value | undefined): PyValue | undefined {
   const origin = onlyResult(value);
   return origin && constantAt(origins, origin.at);
 }
@@ -93,14 +89,16 @@ export function callAt(origins: StackOrigins, at: number): Call | undefined {
     const pairs = rest.splice(origins.flat.args[at] & 255);
     const keywordTables = pairs.filter((_, place) => place % 2 === 0);
     const named = keywordTables.map((table, place) => ({
-      keyword: textsIn(origins, constantIn(origins, table))[0] ?? "?",
+      keyword: textsIn(origins, constantBehind(origins, table))[0] ?? "?",
       value: pairs[2 * place + 1] ?? table,
     }));
     return { callee, args: [...rest.map((value) => ({ value })), ...named, ...starred], keywordTables };
   }
   const keywordTables = name.endsWith("_KW") ? rest.splice(-1) : [];
   const keywords =
-    keywordTables.length > 0 ? textsIn(origins, constantIn(origins, keywordTables[0])) : announcedKeywords(origins, at);
+    keywordTables.length > 0
+      ? textsIn(origins, constantBehind(origins, keywordTables[0]))
+      : announcedKeywords(origins, at);
   const args = rest.map((value, place) => ({ keyword: keywords[place - rest.length + keywords.length], value }));
   return { callee, args, keywordTables };
 }
@@ -117,9 +115,8 @@ export interface ImportedModule {
 }
 
 export function importAt(origins: StackOrigins, at: number): ImportedModule {
-  const operands = origins.operands(at).map((value) => constantIn(origins, value));
-  const [level] = operands;
-  const dots = typeof level === "bigint" && level > 0n && level < 1000n ? ".".repeat(Number(level)) : "";
+  const operands = origins.operands(at).map((value) => constantBehind(origins, value));
+  const dots = ".".repeat(importLevel(operands[0]));
   // The oldest versions pass no list of names.
   const isFrom = operands.length > 0 ? isTuple(operands.at(-1)) : origins.flat.opcodes[at + 1]?.name === "IMPORT_FROM";
   return { module: dots + namesAt(origins, at)[0], isFrom };

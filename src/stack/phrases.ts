@@ -3,7 +3,15 @@ import { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import { isTuple, type PyValue } from "../marshal/values.js";
 import { OPERATOR_SIGNS } from "../versions/operators.js";
-import { callAt, constantAt, constantIn, hasExplicitSuper, importAt, isBesideCallable, namesAt } from "./operands.js";
+import {
+  callAt,
+  constantAt,
+  constantBehind,
+  hasExplicitSuper,
+  importAt,
+  isBesideCallable,
+  namesAt,
+} from "./operands.js";
 import { type Origin, type StackOrigins, topOf, type Value } from "./origins.js";
 
 export interface Phrase {
@@ -143,7 +151,7 @@ function containerPhrase(origins: StackOrigins, at: number, items: readonly Phra
         items.filter((_, place) => place % 2 === 1),
       );
     case "BUILD_CONST_KEY_MAP": {
-      const keys = constantIn(origins, origins.operands(at).at(-1));
+      const keys = constantBehind(origins, origins.operands(at).at(-1));
       return entries(isTuple(keys) ? keys.map((key) => constantPhrase(key, origins.code)) : [], items.slice(0, -1));
     }
     case "BUILD_TUPLE_UNPACK":
@@ -196,7 +204,7 @@ function specialPhrase(origins: StackOrigins, origin: Origin, phraseOf: PhraseOf
     case "MAKE_FUNCTION":
     case "BUILD_FUNCTION":
     case "MAKE_CLOSURE": {
-      const code = values.map((value) => constantIn(origins, value)).find((each) => each instanceof CodeObject);
+      const code = values.map((value) => constantBehind(origins, value)).find((each) => each instanceof CodeObject);
       return `<function ${code?.name ?? "?"}>`;
     }
     case "IMPORT_NAME": {
@@ -259,7 +267,7 @@ export function phraseFor(origins: StackOrigins, origin: Origin, phraseOf: Phras
   if (!template && names.length > 0 && opcode.name.includes("LOAD_"))
     return { text: loadsCell(origins, at, name) ? `<cell ${name}>` : name };
   const inputs = topOf(origins.before[at] ?? null, opcode.stackUse(origins.flat.args[at], false).needs);
-  const isNumber = typeof constantIn(origins, inputs[0]) === "bigint";
+  const isNumber = typeof constantBehind(origins, inputs[0]) === "bigint";
   const operands = inputs.map(phraseOf);
   if (isNumber && template?.startsWith("%0.")) operands[0] = { ...operands[0], isLoose: true };
   return fill(

@@ -55,7 +55,7 @@ export function isIn(text: string, { implementation, major, minor }: Release): b
   return false;
 }
 
-function valueIn(row: Row, release: Release): unknown {
+function readRow(row: Row, release: Release): unknown {
   if (typeof row === "string") return isIn(row, release);
   for (const ranges in row) if (isIn(ranges, release)) return row[ranges];
   return undefined;
@@ -67,7 +67,7 @@ export function resolve<Rows extends Readonly<Record<string, Row>>>(
   overrides: Readonly<Record<string, unknown>> = {},
 ): Resolved<Rows> {
   const values: Record<string, unknown> = Object.create(null);
-  for (const name in rows) values[name] = overrides[name] ?? valueIn(rows[name], release);
+  for (const name in rows) values[name] = overrides[name] ?? readRow(rows[name], release);
   // A copy, because V8 keeps a large object that grew key by key in a slow dictionary.
   return { ...values } as Resolved<Rows>;
 }

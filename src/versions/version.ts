@@ -1,4 +1,5 @@
 import { VersionError } from "../errors.js";
+import { inWords } from "../words.js";
 import { DERIVATIONS, deriveTable, EARLY_BUILDS } from "./derived-tables.js";
 import { FEATURES, type Features, PUBLIC_FEATURES } from "./features.js";
 import { describeOpcode, type Opcode } from "./opcode.js";
@@ -125,7 +126,7 @@ const rankOf = ({ implementation, major, minor }: Version): number =>
 export const allVersions: readonly Version[] = [...versions, ...derived].sort((a, b) => rankOf(a) - rankOf(b));
 
 /** Some versions in words, such as `2.7 and 3.6 to 3.15`. */
-export function describeVersions(some: readonly Version[]): string {
+function describeVersions(some: readonly Version[]): string {
   const runs: Version[][] = [];
   for (const version of some) {
     const last = runs.at(-1)?.at(-1);
@@ -136,7 +137,7 @@ export function describeVersions(some: readonly Version[]): string {
     else runs.push([version]);
   }
   const words = runs.map((run) => (run.length > 1 ? `${run[0]} to ${run.at(-1)}` : `${run[0]}`));
-  return words.length > 1 ? `${words.slice(0, -1).join(", ")} and ${words.at(-1)}` : words[0];
+  return inWords(words, "and");
 }
 
 /** The versions that pyckit reads, for messages. */

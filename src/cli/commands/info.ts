@@ -1,6 +1,6 @@
 import { inspectCode, type ScopeInfo } from "../../inspect/scopes.js";
+import { counted } from "../../words.js";
 import { fileCommand, type Input, type Result } from "../command.js";
-import { counted } from "../terminal.js";
 import { recordOf } from "./info/record.js";
 import { sourceStatus } from "./info/source.js";
 import { describe } from "./info/text.js";

@@ -1,5 +1,5 @@
 import { writePyc } from "../../code/pyc.js";
-import { ListingError, Source } from "../../formats/errors.js";
+import { InputText, ListingError } from "../../formats/errors.js";
 import { readLiteral } from "../../formats/pyasm/literals.js";
 import { Scanner } from "../../formats/pyasm/scanner.js";
 import type { CodeObject } from "../../marshal/code-object.js";
@@ -40,7 +40,7 @@ function readBinding(text: string, version: Version): string | [string, PyValue]
   if (!/^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(name)) throw new UsageError(`--bind ${text}: give NAME or NAME=VALUE`);
   if (literal === undefined) return name;
   try {
-    const scanner = new Scanner(new Source(literal, undefined));
+    const scanner = new Scanner(new InputText(literal, undefined));
     const value = readLiteral(scanner, version);
     if (scanner.nextStatement()) scanner.expected("the end of the value");
     return [name, value];

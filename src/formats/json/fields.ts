@@ -1,6 +1,6 @@
 import type { PyCodePoints } from "../../marshal/values.js";
 import { fromBase64 } from "../bytes.js";
-import { excerpt, ListingError, Source, suggestion } from "../errors.js";
+import { excerpt, InputText, ListingError, suggestion } from "../errors.js";
 import { Scanner } from "../pyasm/scanner.js";
 import { readString } from "../pyasm/strings.js";
 import { PLACE } from "./parse.js";
@@ -13,12 +13,12 @@ export class Fields {
   readonly values: Record<string, unknown>;
   /** Where it starts in the text. */
   readonly at: number | undefined;
-  private readonly source: Source;
+  private readonly source: InputText;
   /** The object around it, and its key or its kind there: they say where it is when there is no text. */
   private readonly parent: Fields | undefined;
   private readonly what: string;
 
-  constructor(value: unknown, what: string, source: Source, parent?: Fields) {
+  constructor(value: unknown, what: string, source: InputText, parent?: Fields) {
     this.source = source;
     this.parent = parent;
     this.what = what;
@@ -88,7 +88,7 @@ export class Fields {
   taggedText(): string | PyCodePoints {
     const literal = this.only(["string"]).values.string;
     try {
-      const scanner = new Scanner(new Source(typeof literal === "string" ? literal : "", undefined));
+      const scanner = new Scanner(new InputText(typeof literal === "string" ? literal : "", undefined));
       const text = readString(scanner, false);
       if (text !== undefined && !(text instanceof Uint8Array) && !scanner.nextStatement()) return text;
     } catch (error) {

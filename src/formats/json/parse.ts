@@ -1,6 +1,6 @@
 // `JSON.parse` reads 1.0 as 1, rounds long integers, drops repeated keys and tells no place, so it cannot serve.
 import { MAX_CODE_DEPTH } from "../document.js";
-import { excerpt, type Source } from "../errors.js";
+import { excerpt, type InputText } from "../errors.js";
 
 /** The key under which a parsed object has its offset in the text. */
 export const PLACE = Symbol("place");
@@ -14,13 +14,13 @@ const [OPEN_ARRAY, CLOSE_ARRAY, OPEN_OBJECT, CLOSE_OBJECT] = [91, 93, 123, 125];
 const WORDS = [true, false, null];
 
 class Parser {
-  private readonly source: Source;
+  private readonly source: InputText;
   private readonly text: string;
   private at = 0;
   /** Keys and opcodes recur, and using the same string again spares a copy and a look-up. */
   private readonly recent: string[] = new Array(1024).fill("");
 
-  constructor(source: Source) {
+  constructor(source: InputText) {
     this.source = source;
     this.text = source.text;
   }
@@ -146,6 +146,6 @@ class Parser {
   }
 }
 
-export function parseJson(source: Source): unknown {
+export function parseJson(source: InputText): unknown {
   return new Parser(source).document();
 }

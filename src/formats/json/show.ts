@@ -1,6 +1,6 @@
 // Code data as the calls of python-code-data's classes that would make it, for people to read.
 import type { Version } from "../../versions/version.js";
-import { Source } from "../errors.js";
+import { InputText } from "../errors.js";
 import { Output } from "../output.js";
 import { printLiteral } from "../pyasm/literals.js";
 import { quoteText } from "../pyasm/strings.js";
@@ -46,7 +46,7 @@ class Display {
     const { out, version } = this;
     const isCode = isObject(value) && "blocks" in value;
     if (!isCode && (key === "constant" || key === "docstring")) {
-      out.add(printLiteral(readConstant(value, new Fields({}, key, new Source("", undefined)), version), version));
+      out.add(printLiteral(readConstant(value, new Fields({}, key, new InputText("", undefined)), version), version));
     } else if (typeof value === "string") out.add(quoteText(value, version));
     else if (typeof value !== "object" || value === null) out.add(value === true ? "True" : String(value));
     else {

@@ -6,7 +6,7 @@ import type { PyValue } from "../../marshal/values.js";
 import { CodeFlag } from "../../versions/flags.js";
 import type { Version } from "../../versions/version.js";
 import type { Reading } from "../document.js";
-import { type Source, suggestion } from "../errors.js";
+import { type InputText, suggestion } from "../errors.js";
 import { impliedFlags } from "../flags.js";
 
 export const PYASM_FORMAT = 1;
@@ -89,7 +89,7 @@ export class CodeDraft {
     return entry.label;
   }
 
-  placeLabel(name: string, at: number, source: Source): void {
+  placeLabel(name: string, at: number, source: InputText): void {
     if (name === "none") source.fail(at, "a label cannot be called none, as .handler none means no handler");
     this.body.push(this.label(name, at));
     const entry = this.labels.get(name) as { isPlaced: boolean };
@@ -119,7 +119,7 @@ export class CodeDraft {
     return added.length === 0 ? code : code.with({ locals: locals.concat(added) });
   }
 
-  private checkLabels(source: Source): void {
+  private checkLabels(source: InputText): void {
     for (const [name, { firstSeen, isPlaced }] of this.labels) {
       if (isPlaced) continue;
       const placed = [...this.labels].filter(([, entry]) => entry.isPlaced).map(([other]) => other);

@@ -1,4 +1,4 @@
-import { excerpt, type Source } from "../errors.js";
+import { excerpt, type InputText } from "../errors.js";
 
 const WORD = /\w+/y;
 const INTEGER = /-?(?:0x[\da-f]+|\d+)(?!\w)/iy;
@@ -11,13 +11,13 @@ export const UINT32_MAX = 2 ** 32 - 1;
 
 /** A cursor over assembly text. After each token it moves past blanks and comments, so `at` is where the next starts. */
 export class Scanner {
-  readonly source: Source;
+  readonly source: InputText;
   readonly text: string;
   at = 0;
   /** How many brackets are open. Inside them, as in Python, a line end is a blank. */
   brackets = 0;
 
-  constructor(source: Source) {
+  constructor(source: InputText) {
     this.source = source;
     this.text = source.text;
     this.moveTo(0);

@@ -4,7 +4,7 @@ import type { PycHeader } from "../../code/pyc.js";
 import { type ArgumentStyle, argumentText } from "../../ir/argument-text.js";
 import { Code, type Parameters, parameterNames } from "../../ir/code.js";
 import { flatten, InstructionError } from "../../ir/flatten.js";
-import { type Constant, type Handler, type Instruction, Label } from "../../ir/instruction.js";
+import { type Constant, type Handler, type Instruction, Label, sameHandler } from "../../ir/instruction.js";
 import type { Opcode } from "../../versions/opcode.js";
 import type { Version } from "../../versions/version.js";
 import { toHex } from "../bytes.js";
@@ -52,9 +52,6 @@ function printHeader(header: PycHeader): string {
   if (header.kind !== "timestamp") return `.header ${header.kind} ${toHex(header.hash)}`;
   return `.header timestamp ${header.mtime >>> 0}${header.sourceSize === undefined ? "" : ` ${header.sourceSize >>> 0}`}`;
 }
-
-const sameHandler = (left: Handler | null, right: Handler | null): boolean =>
-  left?.target === right?.target && left?.depth === right?.depth && left?.lasti === right?.lasti;
 
 /** Some code, such as `LOAD_DEREF` of a plain local, has no meaning without its indexes, and so keeps them all. */
 function withLeastLayout(code: Code): Code {
@@ -178,7 +175,7 @@ class BlockWriter {
         this.write(`${this.labels.get(item)}:`);
         continue;
       }
-      if (!sameHandler(handler, item.handler ?? null)) {
+      if (!sameHandler(handler, item.handler)) {
         handler = item.handler ?? null;
         this.write(`.handler ${handler ? this.printHandler(handler) : "none"}`);
       }

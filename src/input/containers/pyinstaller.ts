@@ -6,7 +6,7 @@ import { decodeName } from "../../marshal/text.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import { findVersion, supportedRange, type Version } from "../../versions/version.js";
 import { type ByteSource, sliceOf } from "../byte-source.js";
-import { concat, findLast, hasSignature, viewOf } from "../bytes.js";
+import { concat, findLast, hasSignature, paddedName, viewOf } from "../bytes.js";
 import { decompressWithin } from "../compression/decompress.js";
 import { InputError } from "../errors.js";
 import { type Allowance, MAX_HELD_BYTES, MAX_MEMBERS, tooLarge } from "../limits.js";
@@ -34,11 +34,8 @@ function withHeader(content: Uint8Array, version: Version): Uint8Array {
   return concat([header, content]);
 }
 
-const modulePath = (name: string, isPackage: boolean): string =>
+const pycPathOf = (name: string, isPackage: boolean): string =>
   `${name.replaceAll(".", "/")}${isPackage ? "/__init__" : ""}.pyc`;
-
-const nameIn = (padded: Uint8Array): string =>
-  decodeName(padded.includes(0) ? padded.subarray(0, padded.indexOf(0)) : padded);
 
 interface Table {
   readonly archiveStart: number;
@@ -65,7 +62,7 @@ function tableBefore(tail: Uint8Array, cookie: number, tailStart: number): Table
     start: end - size,
     end,
     python: version,
-    library: nameIn(tail.subarray(cookie + 24, cookie + length - offset - size)),
+    library: paddedName(tail.subarray(cookie + 24, cookie + length - offset - size)),
   };
 }
 
@@ -83,9 +80,9 @@ const ROLES: Readonly<Record<string, StoredFile["role"]>> = {
 function fileOf(entry: Uint8Array, source: ByteSource, archiveStart: number, version: Version): StoredFile {
   const [offset, packedSize, size] = [4, 8, 12].map((field) => viewOf(entry).getUint32(field));
   const type = String.fromCharCode(entry[17]);
-  const name = nameIn(entry.subarray(ENTRY_SIZE));
+  const name = paddedName(entry.subarray(ENTRY_SIZE));
   const isCode = "smM".includes(type);
-  const path = type === "s" ? `${name}.pyc` : isCode ? modulePath(name, type === "M") : name;
+  const path = type === "s" ? `${name}.pyc` : isCode ? pycPathOf(name, type === "M") : name;
   const data = sliceOf(source, archiveStart + offset, packedSize);
   const file = packedFile(path, size, () => [data, entry[16] ? "zlib" : "stored"]);
   const read = (limit: number): Uint8Array => {
@@ -182,7 +179,7 @@ function pyzFile(
     return withHeader(content, version);
   };
   return [
-    { name: modulePath(name, type === 1), size: packed.length, role: "bytecode", refusal, head: () => packed, read },
+    { name: pycPathOf(name, type === 1), size: packed.length, role: "bytecode", refusal, head: () => packed, read },
   ];
 }
 

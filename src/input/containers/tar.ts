@@ -1,7 +1,7 @@
 // POSIX, GNU and pax tar files, plain or compressed. The libraries for tar need it all in memory, or are asynchronous.
 import { decodeName } from "../../marshal/text.js";
 import { type ByteSource, sliceOf, sourceOf } from "../byte-source.js";
-import { hasSignature } from "../bytes.js";
+import { hasSignature, paddedName } from "../bytes.js";
 import { compressionOf } from "../compression/decompress.js";
 import { UnpackedSource } from "../compression/unpacked-source.js";
 import { InputError } from "../errors.js";
@@ -20,13 +20,10 @@ const INSTALLED_MODULE = /\blib\/python.*\.py[co]?$/;
 const damaged = (what: string): InputError =>
   new InputError("damaged", `the tar archive is cut short or damaged: ${what}; get a fresh copy`);
 
-const textOf = (field: Uint8Array): string =>
-  decodeName(field.includes(0) ? field.subarray(0, field.indexOf(0)) : field);
-
 /** In octal, or where the first bit is set in base 256. */
 function numberOf(field: Uint8Array): number {
   if (field[0] === 0x80) return field.subarray(1).reduce((value, byte) => 256 * value + byte, 0);
-  return Number.parseInt(textOf(field).trim() || "0", 8);
+  return Number.parseInt(paddedName(field).trim() || "0", 8);
 }
 
 export function isTarHeader(block: Uint8Array): boolean {
@@ -38,7 +35,7 @@ export function isTarHeader(block: Uint8Array): boolean {
 /** Each record is its own length, a space, `key=value` and a line end. */
 function readPax(data: Uint8Array, fields: Map<string, string>): void {
   for (let at = 0, space = data.indexOf(32); space > at; space = data.indexOf(32, at)) {
-    const end = at + Number(textOf(data.subarray(at, space)));
+    const end = at + Number(paddedName(data.subarray(at, space)));
     if (!(end > space)) throw damaged("an extended header is broken");
     const record = decodeName(data.subarray(space + 1, end - 1));
     fields.set(record.slice(0, record.indexOf("=")), record.slice(record.indexOf("=") + 1));
@@ -76,12 +73,12 @@ function listFiles(source: ByteSource, allowance: Allowance): StoredFile[] {
     const stated = isExtension ? undefined : fields.get("size");
     const size = "123456".includes(type) ? 0 : stated ? Number(stated) : numberOf(header.subarray(124, 136));
     if (!Number.isSafeInteger(size) || size < 0 || (isExtension && size > SMALL_SIZE)) throw damaged("a size is wrong");
-    const folder = hasSignature(header, "ustar\0", 257) ? textOf(header.subarray(345, 500)) : "";
-    const path = fields.get("path") ?? `${folder}/${textOf(header.subarray(0, 100))}`;
+    const folder = hasSignature(header, "ustar\0", 257) ? paddedName(header.subarray(345, 500)) : "";
+    const path = fields.get("path") ?? `${folder}/${paddedName(header.subarray(0, 100))}`;
     const name = path.replace(/^(\.?\/)+/, "");
     const data = sliceOf(source, at + BLOCK, size);
     at += BLOCK * (1 + Math.ceil(size / BLOCK));
-    if (type === "L") fields.set("path", textOf(data.read(0, size)));
+    if (type === "L") fields.set("path", paddedName(data.read(0, size)));
     else if (type === "x" || type === "X") readPax(data.read(0, size), fields);
     if (isExtension) continue;
     fields.clear();

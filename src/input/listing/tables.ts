@@ -1,5 +1,5 @@
 // The tables of a code object, as far as its instructions show them. An entry that none refers to stays a hole.
-import { ListingError, Source } from "../../formats/errors.js";
+import { InputText, ListingError } from "../../formats/errors.js";
 import { readLiteral } from "../../formats/pyasm/literals.js";
 import { Scanner } from "../../formats/pyasm/scanner.js";
 import type { PyValue } from "../../marshal/values.js";
@@ -42,7 +42,7 @@ function withComplexCalls(text: string): string {
 
 function constantOf(text: string, { place }: Row, version: Version): PyValue {
   try {
-    const scanner = new Scanner(new Source(withComplexCalls(text), undefined));
+    const scanner = new Scanner(new InputText(withComplexCalls(text), undefined));
     const value = readLiteral(scanner, version);
     scanner.endLine();
     return value;

@@ -4,10 +4,10 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { identifyMagic } from "../../versions/magic.js";
 import type { Opcode } from "../../versions/opcode.js";
 import type { Version } from "../../versions/version.js";
+import { inWords } from "../../words.js";
 import { BY_LIKELIHOOD, codeOffsets, readAs } from "../detect.js";
 import { InputError } from "../errors.js";
 import { endsLikeMagic } from "../names.js";
-import { inWords } from "../words.js";
 import type { OpcodeTable } from "./table.js";
 
 export interface Renumbered {
@@ -34,7 +34,7 @@ export function readUnchecked(
 }
 
 /** By its number in the file, the opcode that each stands for. A table of a few swaps leaves the others as they are. */
-export function opcodesByNumber(table: OpcodeTable, version: Version): (Opcode | undefined)[] {
+function opcodesByNumber(table: OpcodeTable, version: Version): (Opcode | undefined)[] {
   const listed = Object.keys(table).flatMap((name) => version.opcode(name) ?? []);
   const numbers = new Set(Object.values(table));
   const isFewSwaps =

@@ -1,12 +1,12 @@
 // The code in a pickle, which is read and never loaded.
 import { FormatError, PyckitError } from "../../errors.js";
 import { getVersion, type Version, versions } from "../../versions/version.js";
+import { inWords } from "../../words.js";
 import { compressionOf, decompressStart, decompressWithin, isZlib } from "../compression/decompress.js";
 import { InputError } from "../errors.js";
 import { MAX_TEXT_BYTES, tooLarge } from "../limits.js";
 import { is, type Store, type Stored } from "../stored/objects.js";
 import { resolveCodes } from "../stored/raw-code.js";
-import { inWords } from "../words.js";
 import { isPicklerPart } from "./known-calls.js";
 import { Loader } from "./loader.js";
 import { runPickle } from "./machine.js";

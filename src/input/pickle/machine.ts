@@ -1,5 +1,5 @@
 // Pickle's stack machine, for protocols 0 to 5. It builds descriptions: nothing is imported and nothing is called.
-import { Source } from "../../formats/errors.js";
+import { InputText } from "../../formats/errors.js";
 import { Scanner } from "../../formats/pyasm/scanner.js";
 import { readString } from "../../formats/pyasm/strings.js";
 import { decodeName, encodeLatin1 } from "../../marshal/text.js";
@@ -109,7 +109,7 @@ class Machine {
 function quotedBytes(stream: PickleStream): Uint8Array {
   const line = stream.line();
   if (!/^(['"])[ -~]*\1\r?$/.test(line)) stream.fail("the pickle has a malformed string");
-  return readString(new Scanner(new Source(line, undefined)), true) as Uint8Array;
+  return readString(new Scanner(new InputText(line, undefined)), true) as Uint8Array;
 }
 
 function plainInteger(stream: PickleStream): Stored {

@@ -4,6 +4,7 @@ import { remangleNames } from "../../decompile/tidy/private-names.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import type { Expr, ExprOf, Parameter, Stmt, StmtOf, Tree } from "../../syntax/ast.js";
+import { copySyntax } from "../../syntax/copy.js";
 import { addParts, blocksOf, codeOf, parametersOf, type SyntaxNode } from "../../syntax/walk.js";
 import { assign, attribute, call, define, NONE, name, stub } from "./nodes.js";
 import {
@@ -31,13 +32,6 @@ const isSame = (left: Stored, right: Stored | undefined): boolean =>
   left === right ||
   (right !== undefined && isAtom(left) && isAtom(right) && sameValue(left, right)) ||
   (is(left, "imported") && is(right, "imported") && left.module === right.module && left.name === right.name);
-
-/** A copy of a node, down to the code objects and constants, which are immutable. */
-function copyOf<Value>(node: Value): Value {
-  if (Array.isArray(node)) return node.map(copyOf) as Value;
-  if (node === null || typeof node !== "object" || Object.getPrototypeOf(node) !== Object.prototype) return node;
-  return Object.fromEntries(Object.entries(node).map(([key, value]) => [key, copyOf(value)])) as Value;
-}
 
 /** The node that the decompiler made of some code, and the class that it put around that. */
 function findDefinition(
@@ -80,7 +74,7 @@ export class ModuleWriter extends ValueWriter {
         for (const alias of node.names) this.futures.add(alias.name);
     const lost: Stmt[] = [{ kind: "Unrecovered", code, reason: "it is not the code of a function" }];
     const [found, className] = findDefinition(tree, code) ?? [define(code, [], lost)];
-    const node = copyOf(found);
+    const node = copySyntax(found);
     if (className !== undefined && className !== owner) remangleNames(node, className);
 
     const { attributes } = stored;

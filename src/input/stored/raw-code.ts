@@ -4,10 +4,10 @@ import { type CodeFields, CodeObject } from "../../marshal/code-object.js";
 import { MAX_DEPTH } from "../../marshal/tags.js";
 import { kindOf, type PyLong, type PyValue } from "../../marshal/values.js";
 import type { Version } from "../../versions/version.js";
+import { inWords } from "../../words.js";
 import { BY_LIKELIHOOD, readAs, rivalsOf, runsSoundly } from "../detect.js";
 import { InputError } from "../errors.js";
 import { fitsCompiler } from "../habits.js";
-import { inWords } from "../words.js";
 import { type Atom, is, isAtom, isSequence, itemsOf, type RawCode, type Stored, textOf } from "./objects.js";
 
 export interface ResolvedCodes {
@@ -21,7 +21,7 @@ export interface ResolvedCodes {
 const MOST_CONSTANTS = 2 ** 21;
 
 /** The parameters of `types.CodeType`, of which the last two are optional. */
-export function codeParameters(version: Version): (keyof CodeFields)[] {
+function codeParameters(version: Version): (keyof CodeFields)[] {
   const only = <Name>(has: boolean, name: Name): Name[] => (has ? [name] : []);
   return [
     "argcount",

@@ -56,7 +56,7 @@ export function namesOfTokens(tokens: readonly Token[], form: Form, isName: (tok
 }
 
 /** The names that a function declares `global`. */
-export function declaredGlobal(body: readonly Statement[]): string[] {
+function declaredGlobal(body: readonly Statement[]): string[] {
   return body.flatMap(({ clauses }) =>
     clauses.flatMap(({ form, body: inner = [] }) => (form.kind === "global" ? form.names : declaredGlobal(inner))),
   );

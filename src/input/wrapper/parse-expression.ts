@@ -1,6 +1,6 @@
 // Expressions, by precedence climbing. What the evaluator has no use for is refused, and costs only its statement.
 import { noArguments } from "../../decompile/tidy/dead-code.js";
-import { ListingError, Source } from "../../formats/errors.js";
+import { InputText, ListingError } from "../../formats/errors.js";
 import { Scanner } from "../../formats/pyasm/scanner.js";
 import { readString } from "../../formats/pyasm/strings.js";
 import { CodeObject } from "../../marshal/code-object.js";
@@ -269,7 +269,7 @@ export class ExpressionParser {
 
   #literal(text: string): string | Uint8Array {
     try {
-      const scanner = new Scanner(new Source(text, undefined));
+      const scanner = new Scanner(new InputText(text, undefined));
       const value = readString(scanner, this.version.features.strIsBytes);
       // Python 2's `ur` strings have some escapes, and not others.
       if (scanner.atLineEnd && !/^ur/i.test(text) && (typeof value === "string" || value instanceof Uint8Array))

@@ -1,4 +1,6 @@
 // Statements, each with its place in the text. One that the evaluator has no use for is `opaque`, but keeps its names.
+
+import { indentOf } from "../../source/logical-lines.js";
 import type { Arguments, BinaryOperator, Expr } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
 import { type Names, namesOfBlock, namesOfTokens } from "./names.js";
@@ -44,9 +46,6 @@ const CONTINUES = /^(elif|else|except|finally)$/;
 /** Python's own limit. */
 const MOST_BLOCKS = 100;
 
-const widthOf = (indent: string): number =>
-  [...indent].reduce((column, space) => (space === "\t" ? (column | 7) + 1 : space === " " ? column + 1 : 0), 0);
-
 class Parser extends ExpressionParser {
   readonly #text: string;
 
@@ -59,13 +58,13 @@ class Parser extends ExpressionParser {
     if (depth > MOST_BLOCKS) throw new Unparsed();
     const indent = this.#indent();
     const statements: Statement[] = [];
-    while (this.at < this.tokens.length && widthOf(this.#indent()) === widthOf(indent)) {
+    while (this.at < this.tokens.length && indentOf(this.#indent()) === indentOf(indent)) {
       if (this.#colon() < 0) {
         for (const statement of this.#simpleStatements(indent)) statements.push(statement);
         continue;
       }
       const clauses = [this.#compound(indent, depth)];
-      while (CONTINUES.test(this.next) && widthOf(this.#indent()) === widthOf(indent))
+      while (CONTINUES.test(this.next) && indentOf(this.#indent()) === indentOf(indent))
         clauses.push(this.#compound(indent, depth));
       statements.push({ clauses, indent, names: namesOfBlock(clauses) });
     }
@@ -125,7 +124,7 @@ class Parser extends ExpressionParser {
       () => this.#header(colon),
       () => {
         if (!this.take("\n")) return this.#simpleStatements(`${indent}    `);
-        if (this.at === this.tokens.length || widthOf(this.#indent()) <= widthOf(indent)) throw new Unparsed();
+        if (this.at === this.tokens.length || indentOf(this.#indent()) <= indentOf(indent)) throw new Unparsed();
         return this.block(depth + 1);
       },
     );

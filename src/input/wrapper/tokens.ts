@@ -1,6 +1,6 @@
 // The tokens of Python 2 and 3. @lezer/python does not serve here: it has no `exec` statement, and gives up on a sum
 // of more than a few hundred terms, which is how wrappers spell their payloads.
-import { ListingError, Source } from "../../formats/errors.js";
+import { InputText, ListingError } from "../../formats/errors.js";
 import { Scanner } from "../../formats/pyasm/scanner.js";
 import { findClosing } from "../../formats/pyasm/strings.js";
 
@@ -15,7 +15,7 @@ export interface Token {
 /** Text that is not Python, or that uses syntax which the evaluator has no use for. */
 export class Unparsed extends Error {}
 
-export const MOST_TOKENS = 1_000_000;
+const MOST_TOKENS = 1_000_000;
 
 const BLANK = /[ \t\f]+|\\\n|#[^\n]*/y;
 const QUOTE = /([bfrtu]{0,2})('''|"""|'|")/iy;
@@ -65,7 +65,7 @@ function wordAt(text: string, at: number): Token {
 
 /** The text has `\n` for every line end. The last token is a `newline`. */
 export function tokenize(text: string): Token[] {
-  const scanner = new Scanner(new Source(text, undefined));
+  const scanner = new Scanner(new InputText(text, undefined));
   const tokens: Token[] = [];
   let depth = 0;
   const endLine = (at: number): void => {

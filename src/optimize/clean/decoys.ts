@@ -1,7 +1,8 @@
 // Removes values that are pushed only to be popped, and branches on constants with the junk behind them.
 //   LOAD_CONST 1; POP_JUMP_IF_TRUE real; junk; real: LOAD_FAST x   becomes   LOAD_FAST x
 import { nameIn } from "../../ir/instruction.js";
-import { counted, type Draft } from "../draft.js";
+import { counted } from "../../words.js";
+import type { Draft } from "../draft.js";
 import { findDead } from "../passes/unreachable.js";
 import { countReferences, dropJumpsToNext, endsFlow } from "./layout.js";
 import { isGoto, runAhead } from "./run-ahead.js";

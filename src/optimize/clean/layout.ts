@@ -2,7 +2,8 @@
 //   JUMP away; back: b; … away: a; JUMP back   becomes   a; b
 import { topologicalOrder } from "../../graph/orders.js";
 import type { Instruction } from "../../ir/instruction.js";
-import { counted, type Draft } from "../draft.js";
+import { counted } from "../../words.js";
+import type { Draft } from "../draft.js";
 import { findDead } from "../passes/unreachable.js";
 import { isGoto } from "./run-ahead.js";
 

@@ -34,7 +34,7 @@ const MOST_VALUES = 16;
 export const isGoto = (draft: Draft, at: number): boolean =>
   draft.opcodes[at]?.flow === "goto" && draft.opAt(at) !== "CONTINUE_LOOP";
 
-export const isStateAccess = (op: string): boolean => /^(LOAD|STORE)_(NAME|FAST|FAST_CHECK|FAST_BORROW)$/.test(op);
+const isStateAccess = (op: string): boolean => /^(LOAD|STORE)_(NAME|FAST|FAST_CHECK|FAST_BORROW)$/.test(op);
 
 /** Runs an instruction that goes on to the next one. Gives whether that was possible. */
 function compute(draft: Draft, at: number, stack: Tracked[], bound: ReadonlySet<string>): boolean {

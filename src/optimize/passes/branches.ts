@@ -1,17 +1,13 @@
 import { truthOf } from "../../fold/index.js";
-import { type Instruction, inPlaceOf } from "../../ir/instruction.js";
+import { type Instruction, inPlaceOf, sameHandler } from "../../ir/instruction.js";
+import { gotoFor } from "../../ir/legalize.js";
 import type { PyValue } from "../../marshal/values.js";
-import { type Draft, sameHandler } from "../draft.js";
+import type { Draft } from "../draft.js";
 import { linesReported, onOneLine } from "../line-events.js";
 import { type PassContext, shown } from "../pass.js";
 
 const CONDITION = /^(?:POP_)?JUMP(?:_FORWARD|_BACKWARD)?_IF_(TRUE|FALSE|NONE|NOT_NONE)(?:_OR_POP)?$/;
 const GOTOS: ReadonlySet<string | undefined> = new Set(["JUMP_FORWARD", "JUMP_ABSOLUTE", "JUMP_BACKWARD"]);
-
-function gotoFor({ version }: Draft, at: number, target: number): string {
-  if (target > at) return "JUMP_FORWARD";
-  return version.has("JUMP_BACKWARD") ? "JUMP_BACKWARD" : "JUMP_ABSOLUTE";
-}
 
 /** The instruction that gives a branch its condition, and the TO_BOOL after that, if there is one. */
 function conditionOf(draft: Draft, branch: number): [source: number, ...conversion: number[]] {
@@ -39,7 +35,7 @@ function decideBranch(draft: Draft, at: number): void {
   const keepsValue = op.endsWith("_OR_POP");
   draft.note(at, `the branch on ${shown(value, draft)} ${jumps ? "always" : "never"} jumps`);
   if (!(jumps && keepsValue)) draft.erase(source, ...conversion);
-  if (jumps) draft.set(at, gotoFor(draft, at, draft.targetOf(at)), draft.instructions[at].arg);
+  if (jumps) draft.set(at, gotoFor(draft.targetOf(at) <= at, draft.version), draft.instructions[at].arg);
   else draft.erase(at);
   if (draft.opAt(at + 1) === "NOT_TAKEN") draft.erase(at + 1);
 }
@@ -67,7 +63,7 @@ function absorbNot(draft: Draft, at: number, keepsLines: boolean): boolean {
   const test = /^POP_JUMP.*_IF_(TRUE|FALSE)$/.exec(branch.op)?.[1];
   // The branch now calls `__bool__`, which may raise.
   const isOnOneLine = onOneLine(draft, source, at) && onOneLine(draft, source, source + 1);
-  if (!test || !sameHandler(not, branch) || (keepsLines && !isOnOneLine)) return false;
+  if (!test || !sameHandler(not.handler, branch.handler) || (keepsLines && !isOnOneLine)) return false;
   const opposite = branch.op.replace(test, test === "TRUE" ? "FALSE" : "TRUE");
   draft.put(at, inPlaceOf(isOnOneLine ? not : branch, opposite, branch.arg));
   draft.erase(source, ...conversion);
@@ -92,12 +88,12 @@ function threaded(draft: Draft, at: number, keepsLines: boolean): Instruction | 
   const isGoto = GOTOS.has(jump.op);
   // The goto that closes a loop is where signals are handled, which a branch does not always do.
   if (!isGoto && !(CONDITION.test(jump.op) && at < via && via < target)) return undefined;
-  if (target <= via && !sameHandler(jump, goto)) return undefined;
+  if (target <= via && !sameHandler(jump.handler, goto.handler)) return undefined;
   if (keepsLines) {
     if (![at, via, target].every((place) => instructions[place].position)) return undefined;
     if (`${linesReported(draft, [at, via, target])}` !== `${linesReported(draft, [at, target])}`) return undefined;
   }
-  return inPlaceOf(jump, isGoto ? gotoFor(draft, at, target) : jump.op, goto.arg);
+  return inPlaceOf(jump, isGoto ? gotoFor(target <= at, draft.version) : jump.op, goto.arg);
 }
 
 export function threadJumps(draft: Draft, { keepsLines }: PassContext): void {

@@ -60,7 +60,7 @@ class Inliner {
 }
 
 /** The function's instructions, on the line and under the handler of the call. */
-function copyOf(name: string, callee: Inlinable, passing: Passing, call: Instruction): Item[] {
+function inlinedBody(name: string, callee: Inlinable, passing: Passing, call: Instruction): Item[] {
   const make = (op: string, arg?: Arg, flags?: number): Instruction =>
     inPlaceOf(call, op === "LOAD_FAST_BORROW" ? "LOAD_FAST" : op, arg, flags);
   const labels = new Map(callee.body.filter((item) => item instanceof Label).map((label) => [label, new Label()]));
@@ -98,7 +98,7 @@ export function inlineCalls(draft: Draft, context: PassContext): void {
       replacements.set(place, [inPlaceOf(draft.instructions[place], "NOP")]);
     }
     const call = site.call[site.call.length - 1];
-    replacements.set(call, copyOf(nameIn(load.arg), callee, passing, draft.instructions[call]));
+    replacements.set(call, inlinedBody(nameIn(load.arg), callee, passing, draft.instructions[call]));
     draft.note(call, `inlined ${load.arg}`);
   }
   if (replacements.size === 0) return;

@@ -2,7 +2,8 @@ import { atLine, type Position } from "../../code/position.js";
 import { isDocstring } from "../../ir/docstring.js";
 import { nameIn } from "../../ir/instruction.js";
 import { CodeFlag } from "../../versions/flags.js";
-import { counted, type Draft } from "../draft.js";
+import { counted } from "../../words.js";
+import type { Draft } from "../draft.js";
 
 /** What the compiler stores in a module or a class before its docstring. */
 const PROLOGUE = /^__(module|qualname|firstlineno|type_params|annotate|conditional_annotations)__$/;

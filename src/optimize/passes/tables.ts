@@ -1,6 +1,7 @@
 import { firstConstantIsDocstring, isDocstring } from "../../ir/docstring.js";
 import type { ArgKind } from "../../versions/opcode.js";
-import { counted, type Draft } from "../draft.js";
+import { counted } from "../../words.js";
+import type { Draft } from "../draft.js";
 
 function markUsed({ instructions, opcodes }: Draft, kind: ArgKind, size: number): Uint8Array {
   const isUsed = new Uint8Array(size);

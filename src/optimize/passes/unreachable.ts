@@ -1,4 +1,5 @@
-import { counted, type Draft } from "../draft.js";
+import { counted } from "../../words.js";
+import type { Draft } from "../draft.js";
 import { onOneLine } from "../line-events.js";
 import type { PassContext } from "../pass.js";
 

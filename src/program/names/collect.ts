@@ -2,7 +2,7 @@
 import { isClassBody, qualifiedNames } from "../../code/qualified-names.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import type { PyValue } from "../../marshal/values.js";
-import { callAt, constantAt, constantIn, importAt, namesAt, onlyResult, textsIn } from "../../stack/operands.js";
+import { callAt, constantAt, constantBehind, importAt, namesAt, onlyResult, textsIn } from "../../stack/operands.js";
 import { StackOrigins, topOf, type Value } from "../../stack/origins.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { literalsIn } from "./literals.js";
@@ -270,7 +270,7 @@ class Collector {
     if (this.opcodeOf(call.callee) === "LOAD_BUILD_CLASS") this.finishClass(args[1], args.slice(2));
     const callee = this.termOf(call.callee);
     const path = writtenPath(callee);
-    const textAt = (place: number): string | undefined => textsIn(origins, constantIn(origins, args[place]))[0];
+    const textAt = (place: number): string | undefined => textsIn(origins, constantBehind(origins, args[place]))[0];
     const [first, second] = [textAt(0), textAt(1)];
     let term: Term | undefined = callee && { kind: "call", of: callee };
     if (path === "super") term = this.superHere();

@@ -1,4 +1,5 @@
 import { type CodeObject, decodePositions, getInstructions, qualifiedNames, type SourceSpan } from "pyckit";
+import { firstWhere } from "../../../src/bisect.js";
 import type { Span } from "./model.js";
 
 /** Where the instructions of a module stand in a text. It is plain data, so that a worker can send it. */
@@ -13,17 +14,6 @@ export interface SourceMap {
 
 const utf8 = { encoder: new TextEncoder(), decoder: new TextDecoder("utf-8", { ignoreBOM: true }) };
 const NOWHERE: Span = { from: -1, to: -1 };
-
-/** The first index below `length` that passes a test which all later ones pass too. */
-function firstPassing(length: number, passes: (index: number) => boolean): number {
-  let low = 0;
-  for (let high = length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (passes(middle)) high = middle;
-    else low = middle + 1;
-  }
-  return low;
-}
 
 /** The lines of a text, which count from 1. */
 export class Lines {
@@ -41,7 +31,7 @@ export class Lines {
   }
 
   lineAt(place: number): number {
-    return firstPassing(this.starts.length, (at) => this.starts[at] > place);
+    return firstWhere(this.starts.length, (at) => this.starts[at] > place);
   }
 
   place(line: number, column: number): number {
@@ -78,7 +68,7 @@ export function linesOf(map: SourceMap): Lines {
 
 function lookUp(table: Int32Array, offset: number): Span | undefined {
   const count = table.length / 3;
-  const found = firstPassing(count, (at) => table[3 * at] >= offset);
+  const found = firstWhere(count, (at) => table[3 * at] >= offset);
   const at = 3 * Math.min(found, count - 1);
   return table[at + 1] >= 0 && (offset < 0 || table[at] >= 0) ? { from: table[at + 1], to: table[at + 2] } : undefined;
 }

@@ -3,6 +3,7 @@ import { explainOpcode } from "../../../dis/explain.js";
 import { stackEffect } from "../../../dis/opcodes.js";
 import type { ArgKind, Opcode } from "../../../versions/opcode.js";
 import type { Version } from "../../../versions/version.js";
+import { counted, withSign } from "../../../words.js";
 
 export interface Facts {
   readonly number: number;
@@ -34,8 +35,6 @@ const ARGUMENTS: Readonly<Record<ArgKind, string>> = {
 /** From 1, since a count of 0 is often a case of its own. */
 const SAMPLE_ARGUMENTS = [...Array.from({ length: 15 }, (_, at) => at + 1), 0x101, 0x203];
 
-const signed = (effect: number): string => (effect > 0 ? `+${effect}` : String(effect));
-
 function describeEffect(effectOf: (arg: number) => number): string {
   const slope = effectOf(2) - effectOf(1);
   const base = effectOf(1) - slope;
@@ -44,20 +43,20 @@ function describeEffect(effectOf: (arg: number) => number): string {
   if (fits((arg) => base + slope * arg)) {
     const term = Math.abs(slope) === 1 ? "arg" : `${Math.abs(slope)} * arg`;
     const sign = slope < 0 ? "-" : "+";
-    const line = slope === 0 ? signed(base) : base === 0 ? sign + term : `${base} ${sign} ${term}`;
-    return effectOf(0) === base ? line : `${line} (${signed(effectOf(0))} if arg is 0)`;
+    const line = slope === 0 ? withSign(base) : base === 0 ? sign + term : `${base} ${sign} ${term}`;
+    return effectOf(0) === base ? line : `${line} (${withSign(effectOf(0))} if arg is 0)`;
   }
   const perHighByte = effectOf(0x101) - effectOf(1);
   if (perHighByte !== 0 && fits((arg) => base + slope * (arg & 255) + perHighByte * (arg >> 8)))
-    return `${signed(base)}, with ${signed(slope)} times arg's low byte and ${signed(perHighByte)} times its high byte`;
+    return `${withSign(base)}, with ${withSign(slope)} times arg's low byte and ${withSign(perHighByte)} times its high byte`;
   const flagCount = (arg: number): number => (arg & 15).toString(2).replaceAll("0", "").length;
-  if (fits((arg) => effectOf(0) - flagCount(arg))) return `${signed(effectOf(0))}, with -1 for each flag that is set`;
-  if (fits((arg) => effectOf(arg & 1))) return `${signed(effectOf(0))} (${signed(effectOf(1))} if arg is odd)`;
-  return `${[0, 1, 2, 3, 4].map((arg) => signed(effectOf(arg))).join(", ")} for an arg of 0 to 4`;
+  if (fits((arg) => effectOf(0) - flagCount(arg))) return `${withSign(effectOf(0))}, with -1 for each flag that is set`;
+  if (fits((arg) => effectOf(arg & 1))) return `${withSign(effectOf(0))} (${withSign(effectOf(1))} if arg is odd)`;
+  return `${[0, 1, 2, 3, 4].map((arg) => withSign(effectOf(arg))).join(", ")} for an arg of 0 to 4`;
 }
 
 function describeArgument({ argKind, choices, jump, flagBits }: Opcode): string {
-  const flags = flagBits > 0 ? `, above ${flagBits} flag bit${flagBits > 1 ? "s" : ""}` : "";
+  const flags = flagBits > 0 ? `, above ${counted(flagBits, "flag bit")}` : "";
   if (jump) return jump === "absolute" ? "an absolute jump" : `a jump ${jump}`;
   return `${ARGUMENTS[argKind]}${argKind === "choice" ? ` ${choices.filter(Boolean).join(", ")}` : ""}${flags}`;
 }

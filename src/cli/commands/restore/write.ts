@@ -6,6 +6,7 @@ import { hasSignature } from "../../../input/bytes.js";
 import { isMachineCode } from "../../../input/names.js";
 import type { ProjectFile } from "../../../program/project.js";
 import type { RestoreVerdict } from "../../../program/restore.js";
+import { counted } from "../../../words.js";
 import type { FileCommand } from "../../command.js";
 import type { Context } from "../../context.js";
 import { type Entry, identityOf } from "../../entry.js";
@@ -14,7 +15,7 @@ import { runEntries } from "../../file-command.js";
 import { statOf, writeAtomically } from "../../files.js";
 import { type Job, type Outcome, runJob, type Settings } from "../../job.js";
 import type { LocatedProgram } from "../../program.js";
-import { counted, safeName } from "../../terminal.js";
+import { safeName } from "../../terminal.js";
 import decompile, { CHECKED_WITH } from "../decompile.js";
 import type { RestoreFlags } from "../restore.js";
 
