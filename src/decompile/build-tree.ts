@@ -7,7 +7,7 @@ import { blocksOf } from "../syntax/walk.js";
 import { functionDefinition, plainClass, plainFunction } from "./expressions/definitions.js";
 import { isName } from "./expressions/values.js";
 import { Unreadable } from "./failure.js";
-import { NestedReader, soleExpression, takeTupleParameters, unrecovered } from "./nested-code.js";
+import { NestedReader, soleExpression, takeTupleParameters } from "./nested-code.js";
 import { type BodyKind, type Observer, statementsOf } from "./pipeline.js";
 
 type Definition = StmtOf<"FunctionDef" | "ClassDef">;
@@ -29,11 +29,15 @@ function dropPrologue(body: Stmt[], { code, typeParams }: StmtOf<"ClassDef">): v
 export class TreeBuilder {
   readonly nested = new NestedReader();
 
+  constructor(observer?: Observer) {
+    this.nested.observer = observer;
+  }
+
   body(code: CodeObject, kind: BodyKind): Stmt[] {
     try {
       return statementsOf(this.nested.jobFor(code, kind));
     } catch (error) {
-      return [unrecovered(code, error)];
+      return [this.nested.giveUp(code, error)];
     }
   }
 
@@ -72,18 +76,20 @@ export class TreeBuilder {
     if (definition.kind === "ClassDef") dropPrologue(definition.body, definition);
     else takeTupleParameters(definition.args, definition.body);
   }
+
+  tree(code: CodeObject): Tree {
+    if (!isModule(code)) return { kind: "Module", code, body: this.fill([this.lone(code)]) };
+    const body = this.body(code, "module");
+    const expression = body[0]?.kind === "Unrecovered" ? this.expression(code) : undefined;
+    return expression
+      ? { kind: "Expression", code, body: expression }
+      : { kind: "Module", code, body: this.fill(body) };
+  }
 }
 
 /** The syntax tree of a module, a lone function or class, or code for `eval`, before tidying. */
 export function buildTree(code: CodeObject, observer?: Observer): Tree {
-  const builder = new TreeBuilder();
-  builder.nested.observer = observer;
-  if (!isModule(code)) return { kind: "Module", code, body: builder.fill([builder.lone(code)]) };
-  const body = builder.body(code, "module");
-  const expression = body[0]?.kind === "Unrecovered" ? builder.expression(code) : undefined;
-  return expression
-    ? { kind: "Expression", code, body: expression }
-    : { kind: "Module", code, body: builder.fill(body) };
+  return new TreeBuilder(observer).tree(code);
 }
 
 /** The statements of one code object before tidying, with the bodies of its functions and classes left empty. */

@@ -4,7 +4,7 @@ import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt, Tree } from "../syntax/ast.js";
 import type { Printed, PrintOptions, SourceSpan } from "../syntax/print/index.js";
 import { codeOf, isLone, walk } from "../syntax/walk.js";
-import { buildTree } from "./build-tree.js";
+import { TreeBuilder } from "./build-tree.js";
 import { isBug, Rewriter } from "./fallback/tree.js";
 import { unrecovered } from "./nested-code.js";
 import { printSource } from "./print.js";
@@ -14,6 +14,7 @@ import { followLines } from "./tidy/layout.js";
 import { Survey } from "./tidy/lines.js";
 import { findPlaces } from "./tidy/places.js";
 import { refitTests } from "./tidy/refit.js";
+import { salvage } from "./tidy/salvage.js";
 import { noteOn, worstVerdict } from "./verdicts.js";
 
 /** Source that has no verdict yet. */
@@ -82,16 +83,19 @@ export function makeDraft(code: CodeObject, setbacks: Setbacks, options: Decompi
 function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: DecompileOptions): Draft {
   let needsFallback = setbacks.rejected.size > 0;
   for (let round = 0; round < MOST_ROUNDS; round++) {
-    const tree = buildTree(code);
+    const builder = new TreeBuilder();
+    const tree = builder.tree(code);
     const lone = isLone(tree);
     const rewriter = needsFallback ? new Rewriter(code, setbacks.rejected) : undefined;
     rewriter?.mend(tree);
-    const survey = new Survey();
-    const lost = tidy(tree, setbacks.givenUp, survey);
+    const mayLackCode = rewriter || builder.nested.hasGivenUp || setbacks.givenUp.size > 0;
+    const lost = mayLackCode ? salvage(tree, setbacks.givenUp) : new Map<CodeObject, string>();
     if (!rewriter && lost.size > 0) {
       needsFallback = true;
       continue;
     }
+    const survey = new Survey();
+    tidy(tree, survey, lost.has(code));
     const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
     for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
     const blankLines = followLines(tree, survey, keepLines);

@@ -47,6 +47,13 @@ export function soleExpression([first, second, third]: readonly Stmt[]): Expr {
 export class NestedReader implements NestedCode {
   private readonly visits = new Map<CodeObject, number>();
   observer: Observer | undefined;
+  /** Whether any code could not be read. */
+  hasGivenUp = false;
+
+  giveUp(code: CodeObject, error: unknown): Unrecovered {
+    this.hasGivenUp = true;
+    return unrecovered(code, error);
+  }
 
   /** Counts the visit. */
   jobFor(code: CodeObject, kind: BodyKind = "expression", parameters: readonly Value[] = []): Job {
@@ -70,7 +77,7 @@ export class NestedReader implements NestedCode {
       const value = soleExpression(body);
       return { kind: "Lambda", args, body: withLostVariables(value, [value], code), code, offset };
     } catch (error) {
-      return { kind: "Lambda", args, body: unrecovered(code, error), code, offset };
+      return { kind: "Lambda", args, body: this.giveUp(code, error), code, offset };
     }
   }
 
@@ -90,7 +97,7 @@ export class NestedReader implements NestedCode {
       else made.elt = withLostVariables(made.elt, [...parts, made.elt], code);
       return { ...made, code, offset: iterable.offset };
     } catch (error) {
-      return unrecovered(code, error);
+      return this.giveUp(code, error);
     }
   }
 

@@ -5,6 +5,7 @@ import { LiftError, lift } from "../ir/lift.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Opcode } from "../versions/opcode.js";
 import { operandOf, placeOfFirstLine, slotKeys } from "./action-graph.js";
+import { pairsOfSameCode } from "./identity.js";
 
 /** One text for each instruction, with its argument and its handler. Unreachable code counts. */
 function instructionKeys(code: CodeObject): string[] {
@@ -23,6 +24,7 @@ function instructionKeys(code: CodeObject): string[] {
 
 /** Nested code is left out. */
 export function sameInstructions(left: CodeObject, right: CodeObject): boolean {
+  if (pairsOfSameCode(left, right)) return true;
   try {
     const [ours, theirs] = [instructionKeys(left), instructionKeys(right)];
     return ours.length === theirs.length && ours.every((key, at) => key === theirs[at]);

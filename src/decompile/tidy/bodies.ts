@@ -66,4 +66,6 @@ export function tidyBodies(tree: Tree, survey: Survey): void {
       addFunctionDocstring(scope, lines);
     } else restoreStoredDocstring(scope);
   }
+  // Only now have `try` and `while True` their own columns.
+  survey.indent = indentOf(scopes, survey);
 }

@@ -181,10 +181,11 @@ function placeLiterals(tree: Tree, survey: Survey): Map<object, Place> {
   const places = new Map<object, Place>();
   if (!tree.code.version.hasExceptionTable) return places;
   walkInCode(tree, (node, code) => {
-    if (node.kind !== "Constant" && node.kind !== "JoinedStr" && node.kind !== "FormattedValue") return;
-    if (node.kind === "Constant" && (node.value === null || typeof node.value === "boolean")) return;
+    const { kind } = node;
+    if (kind !== "Constant" && kind !== "JoinedStr" && kind !== "FormattedValue") return;
+    if (kind === "Constant" && (node.value === null || typeof node.value === "boolean")) return;
     const placer = new Placer(survey.of(code));
-    const field = node.kind === "FormattedValue" && placer.at(node.value.offset);
+    const field = kind === "FormattedValue" && placer.at(node.value.offset);
     if (field) places.set(node.value, field);
     const place = placer.ofLiteral(node);
     if (place) places.set(node, place);

@@ -1,4 +1,5 @@
 // Stretches of the source. What is not known is NaN, so that no comparison holds.
+import { firstWhere } from "../../bisect.js";
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 
@@ -61,41 +62,34 @@ export function union(one: Span, other: Span): Span {
     .add(other.line, other.column, other.endLine, other.endColumn).span;
 }
 
-const CELLS = 4;
+/** The numbers of a row: the offset that it ends at, and its span. */
+const CELLS = 5;
 
 /** The span of each instruction. It holds no objects, as it is kept while the whole module is tidied. */
 export class SpanTable {
   readonly hasColumns: boolean = false;
-  /** For each byte of the code, where its numbers are in `cells`. The first four are NaN. */
-  private readonly rows: Int32Array;
-  private readonly cells: Float64Array;
+  private readonly cells: number[] = [];
 
   constructor(code: CodeObject) {
-    const ranges = decodePositions(code);
-    const rows = new Int32Array(code.code.length);
-    const cells = new Float64Array((ranges.length + 1) * CELLS).fill(Number.NaN, 0, CELLS);
-    let at = CELLS;
-    for (const { start, end, position } of ranges) {
-      if (!position || start >= rows.length) continue;
-      for (let offset = start; offset < end && offset < rows.length; offset++) rows[offset] = at;
-      cells[at++] = position.line;
-      cells[at++] = position.column ?? Number.NaN;
-      cells[at++] = position.endLine;
-      cells[at++] = position.endColumn ?? Number.NaN;
-      if (position.endColumn) this.hasColumns = true;
+    const { cells } = this;
+    for (const { end, position } of decodePositions(code)) {
+      if (position?.endColumn) this.hasColumns = true;
+      const { line, column, endLine, endColumn } = position ?? UNKNOWN;
+      cells.push(end, line, column ?? Number.NaN, endLine, endColumn ?? Number.NaN);
     }
-    this.rows = rows;
-    this.cells = cells;
+    cells.push(Number.POSITIVE_INFINITY, Number.NaN, Number.NaN, Number.NaN, Number.NaN);
   }
 
+  /** Where the span at an offset is among the cells. */
   private rowAt(offset: number): number {
-    return offset < this.rows.length ? this.rows[offset] : 0;
+    const { cells } = this;
+    return firstWhere(cells.length / CELLS, (row) => cells[row * CELLS] > offset) * CELLS + 1;
   }
 
   at(offset: number): Span {
     const { cells } = this;
     const row = this.rowAt(offset);
-    return row === 0 ? UNKNOWN : new Span(cells[row], cells[row + 1], cells[row + 2], cells[row + 3]);
+    return new Span(cells[row], cells[row + 1], cells[row + 2], cells[row + 3]);
   }
 
   addTo(hull: Hull, offset: number, withColumns: boolean): void {

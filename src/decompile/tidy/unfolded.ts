@@ -89,15 +89,17 @@ export function keepUnfolded(tree: Tree): void {
   if (!foldsNestedConstants && !version.features.dropsConstantStatements) return;
   const guards = new Set<SyntaxNode>();
   walk(tree, (node) => {
-    if (node.kind === "Expr" || node.kind === "If") keepDropped(node, version);
-    else if (node.kind === "BinOp" && compilesPercentFormat) keepPercent(node);
-    else if (node.kind === "IfExp" && foldsNestedConstants) refoldArms(node);
-    else if (node.kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
-    else if (node.kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {
+    const { kind } = node;
+    if (kind === "Name" || kind === "Constant" || kind === "Attribute" || kind === "Call") return;
+    if (kind === "Expr" || kind === "If") keepDropped(node, version);
+    else if (kind === "BinOp" && compilesPercentFormat) keepPercent(node);
+    else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
+    else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
+    else if (kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {
       keepTestUnfolded(node);
       guards.add(node.values[0]);
     }
-    if (node.kind === "BoolOp" && foldsTests) keepOperandTested(node, version);
+    if (kind === "BoolOp" && foldsTests) keepOperandTested(node, version);
     if (foldsInSyntaxTree) keepOperands(node, version, guards);
   });
 }

@@ -64,18 +64,21 @@ export function hasJunk(code: CodeObject, pass = clean): boolean {
   }
 }
 
-/** A look at the bytes that spares most code from being lifted: a jump back to just after a jump, or many constant stores. */
+/** A look at the bytes that spares most code from being lifted: a jump away and back, or many constant stores. */
 export function mayBeTangled({ code, version }: CodeObject): boolean {
   const cursor = new InstructionCursor(code, version);
-  const afterJumps = new Set<number>();
+  // Where each jump leads, by the offset after it.
+  const jumps = new Map<number, number>();
+  let chainStart = 0;
   const stores: number[] = [];
   let followsConstant = false;
   let hasStates = false;
   let hasLoop = false;
   while (cursor.next()) {
     const { flow, name, argKind } = cursor.opcode;
-    if (flow === "goto" && afterJumps.has(cursor.target)) return true;
-    if (flow === "goto") afterJumps.add(cursor.end);
+    if (flow === "goto" && jumps.get(cursor.target) === chainStart) return true;
+    if (flow === "goto") jumps.set(cursor.end, cursor.target);
+    if (flow === "goto" || flow === "exit") chainStart = cursor.end;
     hasLoop ||= argKind === "jump" && cursor.target < cursor.offset;
     if (followsConstant && (name === "STORE_FAST" || name === "STORE_NAME")) {
       stores[cursor.arg] = (stores[cursor.arg] ?? 0) + 1;
