@@ -219,3 +219,73 @@ def guard(a):
 test.each(inRange("3.6..3.9"))("on %s lines and dead code tell the form", async (version) => {
   expect(decompile(await (await runtimeFor(version)).compile(WITH_DEAD_CODE)).source).toBe(WITH_DEAD_CODE);
 });
+
+const WITH_LINES = `def describe(value):
+    if value.kind == 1:
+        return one(value)
+    elif value.kind == 2:
+        return two(value)
+    else:
+        return three(value)
+
+
+def guarded(value):
+    if not value:
+        raise E
+
+    prepare(value)
+    return value.name if value.is_named else None
+
+
+def drain(queue):
+    for item in queue:
+        try:
+            key = find(item)
+        except KeyError:
+            pass
+        else:
+            use(key)
+
+    for item in queue:
+        if item.is_last:
+            break
+        use(item)
+
+
+def first(items, mode):
+    if mode == 1:
+        if items.size > 2:
+            one()
+    for item in items:
+        try:
+            return read(item)
+        except E:
+            log(item)
+            continue
+
+    try:
+        try:
+            two()
+        except E:
+            three()
+    finally:
+        close()
+
+
+def reset(self) -> Optional[int]:
+    self.clear()
+    return None
+`;
+
+describe.each(inRange("3.9..3.10"))("on %s, with no columns,", (version) => {
+  const decompiled = async (source) => decompile(await (await runtimeFor(version)).compile(source)).source;
+
+  test("lines and habits tell the form", async () => {
+    expect(await decompiled(WITH_LINES)).toBe(WITH_LINES);
+  });
+
+  test("a test with an operand on each line stays one test", async () => {
+    const source = "if (\n    first.kind == 1\n    and second.kind == 2\n    and third.kind == 3\n):\n    use()\n";
+    expect((await decompiled(source)).match(/\bif\b/g)).toHaveLength(1);
+  });
+});

@@ -251,12 +251,11 @@ export class Edges {
     const end = load.op === "CONST" ? matchRun(load.next, "RETURN_VALUE") : undefined;
     if (!end || end.isTarget || from.op === "KEEP") return false;
     const isLastArm = from.op === "BRANCH" && load.previous?.op === "RETURN_VALUE" && !load.startsLine;
-    return !(
-      isLastArm &&
-      this.features.copiesBlocks &&
-      load.line === from.step.line &&
-      !samePosition(load.position, from.step.position)
-    );
+    if (!isLastArm || load.line !== from.step.line) return true;
+    if (load.position?.column != null) return samePosition(load.position, from.step.position);
+    // `return a if b else None` is commoner than `if b: return a` on one line at the end of a function.
+    const isBare = load.previous?.previous?.op === "CONST" && load.previous.previous.arg === null;
+    return !(this.features.nodesKeepLines && this.options.usesPositions && load.arg === null && !isBare);
   }
 
   private isImplicitReturn(load: Step, from: FlowNode, ranFinally: boolean): boolean {

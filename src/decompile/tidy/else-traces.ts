@@ -1,7 +1,7 @@
 // Without columns, an `else` after a branch that leaves shows by the line that it took, and up to 3.9 by dead code.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
 import { type Branching, endOfChain, takesElse } from "./branches.js";
-import { elifOdds, elseOdds, type Spacing } from "./else-odds.js";
+import { elifOdds, elseOdds, isLeavingIf, type Spacing, tryOdds } from "./else-odds.js";
 import type { RawInstruction } from "./instructions.js";
 import type { Lines } from "./lines.js";
 import { lastStatement, leaves } from "./scope-tree.js";
@@ -9,8 +9,8 @@ import { lastStatement, leaves } from "./scope-tree.js";
 /** No more than this many `if`s become one chain, which Python parses by recursion. */
 const LONGEST_CHAIN = 50;
 const ELIF = Number.POSITIVE_INFINITY;
-/** These get an `else` only where one is proven and no `if` is likelier to have had it. */
-const OTHER_ODDS = { Try: -0.5, For: -3, While: -4 } as const;
+/** Loops get an `else` only where one is proven and no `if` is likelier to have had it. */
+const LOOP_ODDS = { For: -3, While: -4 } as const;
 
 function deadAfter(block: readonly Stmt[], lines: Lines): RawInstruction | undefined {
   return lines.code.version.features.copiesBlocks
@@ -37,6 +37,18 @@ function endsInElse(block: readonly Stmt[], isNested: boolean, lines: Lines): bo
   return /^(JUMP_|LOAD_CONST)/.test(deadAfter(block, lines)?.opcode.name ?? "") || (isNested ? undefined : false);
 }
 
+/** The log odds that the author writes an `else` after a `return`, from the function bodies where dead code tells. */
+export function elseHabitOf(bodies: readonly (readonly [readonly Stmt[], Lines])[]): number {
+  let [written, omitted] = [1, 1];
+  for (const [body, lines] of bodies) {
+    const last = body.findLast(isLeavingIf);
+    const isWritten = last?.body.at(-1)?.kind === "Return" ? endsInElse(body, false, lines) : undefined;
+    if (isWritten) written++;
+    else if (isWritten === false) omitted++;
+  }
+  return Math.log(written / omitted);
+}
+
 /** Whether an `else` after this statement would have left no jump. */
 function hidesJump(node: Branching, lines: Lines): boolean {
   const branch = node.kind === "If" ? node.body : node.kind === "Try" ? node.handlers.at(-1)?.body : undefined;
@@ -50,6 +62,7 @@ export interface BlockFacts {
   readonly isElse: boolean;
   readonly isNested: boolean;
   readonly spacing: Spacing;
+  readonly elseHabit: number;
 }
 
 /** For each statement of a block that had an `else`, how many of the statements after it stood there. */
@@ -58,7 +71,13 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
   const owesElse = facts.isElse ? undefined : endsInElse(block, facts.isNested, lines);
   const candidates: { node: Stmt; rest: number; odds: number }[] = [];
   const guess = (node: Branching, at: number): number => {
-    const odds = node.kind === "If" ? elseOdds(node, { ...facts, block, at, lines }) : OTHER_ODDS[node.kind];
+    const situation = { ...facts, block, at, lines };
+    const odds =
+      node.kind === "If"
+        ? elseOdds(node, situation)
+        : node.kind === "Try"
+          ? tryOdds(node, situation)
+          : LOOP_ODDS[node.kind];
     candidates.push({ node, rest: block.length - at - 1, odds });
     if (odds <= 0 || owesElse === false) return 0;
     const end = leaves(block)
@@ -88,13 +107,14 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
   let links = 0;
   for (const { at, node, gap } of open) {
     const next = block[at + 1];
-    links = node.kind === "If" && next.kind === "If" && gap < 1 ? links + 1 : 0;
+    links = node.kind === "If" && next.kind === "If" ? links + 1 : 0;
     if (at === 0 && facts.isElif) counts.set(node, block.length - 1);
     if (links === 0 || links >= LONGEST_CHAIN || counts.has(node)) continue;
     const isLikely = (): boolean =>
       elifOdds(node as StmtOf<"If">, { ...facts, block, at, lines }, counts.has(next)) > 0;
     const jump = jumpOverElse(node, lines);
-    if (jump ? countBefore(jump, block, at, lines) > 0 : hidesJump(node, lines) && isLikely()) counts.set(node, ELIF);
+    if (jump ? gap < 1 && countBefore(jump, block, at, lines) > 0 : hidesJump(node, lines) && isLikely())
+      counts.set(node, ELIF);
   }
   return counts;
 }

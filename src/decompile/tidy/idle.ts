@@ -86,6 +86,7 @@ function claimJumps(block: Stmt[], lines: Lines): void {
       if (value && lines.at(value).line < lines.at(node).line) [next.offset, value.offset] = [node.offset, node.offset];
       const isJumpAlone = /^(Break|Continue|Return)$/.test(next.kind) && isJump(node, lines) !== false;
       if (next.kind === "Pass" || isJumpAlone) next.offset ??= node.offset;
+      else if (next.kind === "Continue" && next.offset === node.offset && !lines.hasColumns) next.offset = undefined;
       if (next.offset === node.offset) continue;
     }
     block[kept++] = node;
@@ -133,15 +134,17 @@ function dropBorrowedLines(blocks: readonly Stmt[][], lines: Lines): void {
 
 /** A `continue` that ends the body of a loop changes nothing, and shows only by its width or by the jump after it. */
 function restoreLastContinues(body: Stmt[], lines: Lines): void {
-  for (const [block] of tailBlocks(body, lines.code.version.features)) {
+  const isContinue = (trace: Stmt, isAlone: boolean): boolean | undefined => {
+    if (lines.hasColumns) return widthOf(lines.at(trace)) === "continue".length;
+    // Nobody needs a `pass` after other statements.
+    if (lines.code.version.features.copiesBlocks) return !isAlone;
+    const isLoopJump = lines.instructions.at(trace.offset)?.opcode.name === "JUMP_ABSOLUTE";
+    return isLoopJump && lines.instructions.deadAfter(trace.offset)?.opcode.name.startsWith("JUMP");
+  };
+  for (const [block, parent] of tailBlocks(body, lines.code.version.features)) {
     const last = block.at(-1);
-    if (!isTrace(last)) continue;
-    const isSpelledOut = lines.hasColumns
-      ? widthOf(lines.at(last)) === "continue".length
-      : !lines.code.version.features.copiesBlocks &&
-        lines.instructions.at(last.offset)?.opcode.name === "JUMP_ABSOLUTE" &&
-        lines.instructions.deadAfter(last.offset)?.opcode.name.startsWith("JUMP");
-    if (isSpelledOut) block[block.length - 1] = { kind: "Continue", offset: last.offset };
+    if (isTrace(last) && isContinue(last, block.length === 1 || !parent))
+      block[block.length - 1] = { kind: "Continue", offset: last.offset };
   }
 }
 

@@ -25,6 +25,16 @@ function restoreTryEnd(node: StmtOf<"Try">, block: Stmt[], lines: Lines): void {
     block.push(...node.body.splice(-1));
 }
 
+/** Clauses and a `finally` are compiled as one `try` inside another. Where they were two, each has a line of its own. */
+function splitFinally(node: StmtOf<"Try">, lines: Lines): void {
+  if (node.finalbody.length === 0 || node.handlers.length === 0) return;
+  const outer = lines.instructions.at(node.offset, -1);
+  if (outer?.opcode.name !== "SETUP_FINALLY" || !(lines.at(outer).line < lines.at(node).line)) return;
+  const finallyStart = lines.atOffset(outer.target).line;
+  if (!(finallyStart >= lines.firstLine(node.finalbody[0]) - 1 && finallyStart <= lines.lastLine(node))) return;
+  Object.assign(node, { body: [{ ...node, finalbody: [] }], handlers: [], orelse: [], offset: outer.offset });
+}
+
 /** What follows `while True` is copied to its only `break`, where it ends the function. It keeps its later lines. */
 function restoreBreak(loop: StmtOf<"While">, block: Stmt[], lines: Lines): void {
   if (block.at(-1) !== loop || breaks(loop.body)) return;
@@ -95,6 +105,7 @@ export function restoreJumps(block: Stmt[], lines: Lines): void {
   for (const node of block) {
     if (node.kind === "Assert" && wasAssertZero(node, lines)) node.test = { kind: "Constant", value: 0n };
     if (node.kind === "Try") restoreTryEnd(node, block, lines);
+    if (node.kind === "Try") splitFinally(node, lines);
     if (node.kind === "While" && node.test.kind === "Constant") {
       if (node.test.value === true && wasWhileOne(node, lines)) node.test.value = 1n;
       restoreBreak(node, block, lines);

@@ -2,9 +2,12 @@
 import type { Stmt, StmtOf, Tree } from "../../syntax/ast.js";
 import { blocksOf, elseOf, isComprehension, isDefinition, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
+import { closesBracketsApart } from "./brackets.js";
 import { restoreElse } from "./branches.js";
 import { restoreLists, sortFoldedSet } from "./displays.js";
-import { type Spacing, spacingOf } from "./else-odds.js";
+import { spacingOf } from "./else-odds.js";
+import { type BlockFacts, elseHabitOf } from "./else-traces.js";
+import { restoreEndings } from "./endings.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
 import type { Lines, Survey } from "./lines.js";
@@ -55,10 +58,15 @@ function hasElif({ body, orelse }: StmtOf<"If">, lines: Lines): boolean {
   return lines.gap(body[body.length - 1], orelse[0]) < 1;
 }
 
-function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLines: boolean): void {
+function restoreBlocks(
+  scope: ScopeNode,
+  lines: Lines,
+  habits: Pick<BlockFacts, "spacing" | "elseHabit">,
+  keepLines: boolean,
+): void {
   for (const block of blocksIn(scope)) restoreJumps(block, lines);
   for (const node of statementsIn(scope).reverse()) if (node.kind === "If") splitConjunction(node, lines);
-  const pending = [{ block: scope.body, isElif: false, isElse: false, isNested: false, spacing }];
+  const pending = [{ block: scope.body, isElif: false, isElse: false, isNested: false, ...habits }];
   for (const facts of pending) {
     mergeStatements(facts.block, lines);
     restoreElse(facts.block, lines, facts);
@@ -67,10 +75,11 @@ function restoreBlocks(scope: ScopeNode, lines: Lines, spacing: Spacing, keepLin
       for (const block of blocksOf(node)) {
         const isElse = block === elseOf(node);
         const isElif = isElse && node.kind === "If" && hasElif(node, lines);
-        pending.push({ block, isElif, isElse, isNested: true, spacing });
+        pending.push({ block, isElif, isElse, isNested: true, ...habits });
       }
     }
   }
+  restoreEndings(scope, lines);
   for (const { block } of pending) spellTraces(block, lines, keepLines);
 }
 
@@ -91,15 +100,17 @@ export function followLines(tree: Tree, survey: Survey, keepLines = false): Map<
   respellExpressions(tree, survey);
   const scopes = scopesOf(tree);
   const linesOf = ({ code }: ScopeNode): Lines => survey.of(code);
+  survey.closesBracketsApart = closesBracketsApart(scopes, survey);
   const functions = scopes.filter((scope) => scope.kind === "FunctionDef" && !linesOf(scope).hasColumns);
   const spacing = spacingOf(
     functions.flatMap((scope) => blocksIn(scope).map((block) => [block, linesOf(scope)] as const)),
   );
+  const elseHabit = elseHabitOf(functions.map((scope) => [scope.body, linesOf(scope)]));
   const blankLines = new Map<Stmt, number>();
   for (const scope of scopes) {
     const lines = linesOf(scope);
     addBlankLines(scope, lines, blankLines);
-    restoreBlocks(scope, lines, spacing, keepLines);
+    restoreBlocks(scope, lines, { spacing, elseHabit }, keepLines);
   }
   return blankLines;
 }

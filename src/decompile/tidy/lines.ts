@@ -32,6 +32,7 @@ const SETTLED_HEADERS = new Set(["Assign", "Expr", "AnnAssign", "AugAssign", "Fo
 export class Survey {
   /** By how much the author indented a block. */
   indent = 4;
+  closesBracketsApart = true;
   private readonly known = new Map<CodeObject, Lines>();
 
   of(code: CodeObject): Lines {
@@ -71,6 +72,10 @@ export class Lines {
     this.spans = new SpanTable(code);
     this.hasColumns = code.version.hasExceptionTable && this.spans.hasColumns;
     this.fusesLocals = code.version.has("LOAD_FAST_LOAD_FAST");
+  }
+
+  get closesBracketsApart(): boolean {
+    return this.survey.closesBracketsApart;
   }
 
   get indent(): number {
@@ -206,7 +211,8 @@ export class Lines {
   }
 
   /** Formatters close a bracket on a line of its own if its items start on one. */
-  private closingLines(statement: Stmt): number {
+  closingLines(statement: Stmt): number {
+    if (!this.closesBracketsApart) return 0;
     let count = 0;
     let line = this.firstLine(statement);
     for (let node: SyntaxNode | undefined = statement; node && !codeOf(node); ) {

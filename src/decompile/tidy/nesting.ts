@@ -2,6 +2,7 @@
 import type { Expr, StmtOf } from "../../syntax/ast.js";
 import { textWidth } from "../../syntax/print/index.js";
 import type { Lines } from "./lines.js";
+import { weigh } from "./odds.js";
 
 type If = StmtOf<"If">;
 
@@ -26,17 +27,26 @@ function splitByColumns({ body }: If, values: readonly Expr[], lines: Lines): nu
 }
 
 /** The jump after an operand has the line of its `if`, except that from 3.10 a comparison lends it its own. */
-function splitByLines(values: readonly Expr[], lines: Lines): number {
+function splitByLines({ body }: If, values: readonly Expr[], lines: Lines): number {
   const { nodesKeepLines, copiesBlocks } = lines.code.version.features;
   const spans = values.map((value) => lines.around([value]));
   const jumps = values.map((value) => lines.at(lines.instructions.branchFrom(value.offset) ?? {}).line);
-  const at = values.findLastIndex(
-    (_, at) => at > 0 && spans[at].line > spans[at - 1].endLine && (!nodesKeepLines || jumps[at] > jumps[at - 1]),
-  );
-  const isCertain = nodesKeepLines && (!copiesBlocks || !hasComparison(values[at]));
-  if (at < 0 || isCertain || spans[at].line > spans[at - 1].endLine + 1) return at;
-  const onLines = values.filter((_, index) => spans[index].line >= spans[at - 1].line);
-  return textWidth(conjunction(onLines), lines.code) < SHORT_TEST ? at : -1;
+  // A test is broken only for its length. A formatter then gives each operand a line, and each bracket too.
+  const isLikely = (at: number): boolean =>
+    weigh([
+      [-0.5, true],
+      [1.9, textWidth(conjunction([...values]), lines.code) < SHORT_TEST],
+      [1.8, spans[at].line > spans[at - 1].endLine + 1],
+      [-2.1, lines.firstLine(body[0]) > spans[spans.length - 1].endLine + 1],
+      [-1.6, spans.some(({ line }, index) => jumps[index] < line)],
+      [-1.6, new Set(spans.map(({ line }) => line)).size > 2],
+      [1, lines.closesBracketsApart],
+    ]) > 0;
+  return values.findLastIndex((value, at) => {
+    if (!(at > 0 && spans[at].line > spans[at - 1].endLine)) return false;
+    if (nodesKeepLines && !(jumps[at] > jumps[at - 1])) return false;
+    return (nodesKeepLines && !(copiesBlocks && hasComparison(value))) || isLikely(at);
+  });
 }
 
 function hasComparison(node: Expr | undefined): boolean {
@@ -51,7 +61,7 @@ export function splitConjunction(node: If, lines: Lines): void {
   for (let depth = 0; depth < DEEPEST_SPLIT; depth++) {
     const { test, body, orelse, offset } = node;
     if (test.kind !== "BoolOp" || test.op !== "and" || orelse.length > 0 || body.length === 0) return;
-    const at = lines.hasColumns ? splitByColumns(node, test.values, lines) : splitByLines(test.values, lines);
+    const at = lines.hasColumns ? splitByColumns(node, test.values, lines) : splitByLines(node, test.values, lines);
     if (at < 1) return;
     // Where conditions are values, a `not` that is the whole test goes into the jump.
     const isNegation = (part: Expr[]): boolean =>

@@ -1,5 +1,5 @@
 // `return None`, `return` and running off the end are the same bytecode. Widths and lines tell them apart.
-import type { FunctionDef, Stmt, StmtOf } from "../../syntax/ast.js";
+import type { Expr, FunctionDef, Stmt, StmtOf } from "../../syntax/ast.js";
 import { codeOf, walk } from "../../syntax/walk.js";
 import type { Lines } from "./lines.js";
 import { statementsIn, tailBlocks } from "./scope-tree.js";
@@ -21,6 +21,13 @@ function isLikelyReturn(before: readonly Stmt[], parent: Stmt | undefined, retur
   if (!previous) return parent !== undefined && (returnsValues || parent.kind === "If");
   // A string after an assignment documents it.
   return returnsValues || !(previous.kind === "Assign" && previous.targets[0].kind === "Attribute");
+}
+
+function isOptional(annotation: Expr | null): boolean {
+  if (annotation?.kind === "AnnotationText") return /^(\w+\.)?Optional\[|\| None$/.test(annotation.text);
+  if (annotation?.kind === "BinOp") return annotation.right.kind === "Constant" && annotation.right.value === null;
+  const generic = annotation?.kind === "Subscript" ? annotation.value : undefined;
+  return (generic?.kind === "Name" ? generic.id : generic?.kind === "Attribute" && generic.attr) === "Optional";
 }
 
 /** `pass` is as wide as `None`, but stands where its block starts, with no room for `return` before it. */
@@ -65,7 +72,8 @@ function mentionsNone({ body }: FunctionDef): boolean {
 /** Where nothing tells, it is as PEP 8 has it: `return None` if the function returns values too. */
 export function tidyReturns(scope: FunctionDef, start: Span, lines: Lines): void {
   const returnsIn = (): Return[] => statementsIn(scope).filter((node) => node.kind === "Return");
-  const returnsValues = returnsIn().some((node) => !returnsNone(node));
+  const promisesValues = isOptional(scope.returns) && !scope.code.flagNames.includes("GENERATOR");
+  const returnsValues = promisesValues || returnsIn().some((node) => !returnsNone(node));
   settleLastStatements(scope, start, lines, returnsValues);
   const returnsOfNone = returnsIn().filter(returnsNone);
   if (returnsOfNone.length === 0) return;
