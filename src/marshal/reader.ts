@@ -1,6 +1,7 @@
 import { expectArgument } from "../arguments.js";
 import { FormatError, type FormatProblem } from "../errors.js";
 import type { Features } from "../versions/features.js";
+import { oncePerVersion } from "../versions/once.js";
 import { getVersion, type Version, type VersionLike } from "../versions/version.js";
 import { CodeObject, NO_BYTES } from "./code-object.js";
 import type { Variables } from "./locals-plus.js";
@@ -33,6 +34,12 @@ let tagLog = new Int32Array(0);
 /** For each object that can be referred to: the bytes that it unfolds to, and how deep it nests. */
 let refSizes = new Int32Array(0);
 
+function enlarged(numbers: Int32Array): Int32Array<ArrayBuffer> {
+  const larger = new Int32Array(2 * numbers.length + 4096);
+  larger.set(numbers);
+  return larger;
+}
+
 /** Reads what follows the tag at `at`. */
 type ReadContent = (reader: Reader, at: number) => PyValue;
 
@@ -52,6 +59,10 @@ class Reader {
   private readonly start: number;
   private readonly version: Version;
   private readonly features: Features;
+  /** The two features that every value asks for. */
+  private readonly hasReferences: boolean;
+  private readonly hasInterned: boolean;
+  private readonly contents: readonly (ReadContent | undefined)[];
   private readonly file: string | undefined;
   /** `undefined` marks a slot that is reserved for an object still being read. */
   private readonly refs: (PyValue | undefined)[] = [];
@@ -75,6 +86,9 @@ class Reader {
     this.start = start;
     this.version = version;
     this.features = version.features;
+    this.hasReferences = version.features.marshalsReferences;
+    this.hasInterned = version.features.marshalsInterned;
+    this.contents = Reader.contentsOf(version);
     this.file = file;
     this.maxExpansion = Math.min(EXPANSION_ALLOWANCE + EXPANSION_PER_BYTE * bytes.length, MAX_EXPANSION);
   }
@@ -88,11 +102,7 @@ class Reader {
   }
 
   private log(entry: number): void {
-    if (this.logged === tagLog.length) {
-      const larger = new Int32Array(2 * this.logged + 4096);
-      larger.set(tagLog);
-      tagLog = larger;
-    }
+    if (this.logged === tagLog.length) tagLog = enlarged(tagLog);
     tagLog[this.logged++] = entry;
   }
 
@@ -219,12 +229,12 @@ class Reader {
     if (++this.valueCount > MAX_VALUES) this.tooManyValues(at);
     const flagged = this.bytes[at];
     this.log(flagged);
-    const { marshalsReferences, marshalsInterned } = this.features;
-    const tag = marshalsReferences ? flagged & ~FLAG_REF : flagged;
+    const { hasReferences, hasInterned } = this;
+    const tag = hasReferences ? flagged & ~FLAG_REF : flagged;
     switch (tag) {
       case Tag.REF:
       case Tag.STRING_REF:
-        return (tag === Tag.REF ? marshalsReferences : marshalsInterned) ? this.reference(at) : this.unknownTag(at);
+        return (tag === Tag.REF ? hasReferences : hasInterned) ? this.reference(at) : this.unknownTag(at);
       case Tag.NONE:
         return null;
       case Tag.TRUE:
@@ -236,18 +246,14 @@ class Reader {
       case Tag.STOP_ITERATION:
         return STOP_ITERATION;
     }
-    if (marshalsInterned ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
+    if (hasInterned ? tag !== Tag.INTERNED : tag === flagged) return this.content(tag, at);
     const index = this.refs.push(undefined) - 1;
     const expansionBefore = this.expansion;
     const deepestBefore = this.deepest;
     this.deepest = this.depth;
     const value = this.content(tag, at);
     this.refs[index] = value;
-    if (2 * index >= refSizes.length) {
-      const larger = new Int32Array(4 * this.refs.length);
-      larger.set(refSizes);
-      refSizes = larger;
-    }
+    while (2 * index >= refSizes.length) refSizes = enlarged(refSizes);
     refSizes[2 * index] = this.position - at + this.expansion - expansionBefore;
     refSizes[2 * index + 1] = this.deepest - this.depth;
     if (deepestBefore > this.deepest) this.deepest = deepestBefore;
@@ -255,15 +261,15 @@ class Reader {
   }
 
   private content(tag: number, at: number): PyValue {
-    const read = Reader.byTag[tag];
-    if (read === undefined || formatOfTag(tag) > this.version.marshalFormat) this.unknownTag(at);
+    const read = this.contents[tag];
+    if (read === undefined) this.unknownTag(at);
     return read(this, at);
   }
 
   // A table and not a switch: then a rare type does not make the engine throw away its code for the common ones.
   private static readonly byTag: Readonly<Record<number, ReadContent | undefined>> = {
-    [Tag.SHORT_ASCII]: (reader) => reader.ascii(reader.byte()),
-    [Tag.SHORT_ASCII_INTERNED]: (reader) => reader.ascii(reader.byte()),
+    [Tag.SHORT_ASCII]: Reader.shortAscii,
+    [Tag.SHORT_ASCII_INTERNED]: Reader.shortAscii,
     [Tag.ASCII]: (reader) => reader.ascii(reader.length()),
     [Tag.ASCII_INTERNED]: (reader) => reader.ascii(reader.length()),
     [Tag.BYTES]: (reader) => reader.byteString(),
@@ -282,11 +288,11 @@ class Reader {
     [Tag.TEXT_COMPLEX]: (reader, at) => ({ kind: "complex", real: reader.textFloat(at), imag: reader.textFloat(at) }),
     [Tag.SMALL_TUPLE]: Reader.nested((reader) => reader.items(reader.byte())),
     [Tag.TUPLE]: Reader.nested((reader) => reader.longItems()),
-    [Tag.LIST]: Reader.nested((reader) => ({ kind: "list", items: reader.longItems() })),
-    [Tag.SET]: Reader.nested((reader) => ({ kind: "set", items: reader.longItems() })),
+    [Tag.LIST]: Reader.shareable((reader) => ({ kind: "list", items: reader.longItems() })),
+    [Tag.SET]: Reader.shareable((reader) => ({ kind: "set", items: reader.longItems() })),
     [Tag.FROZENSET]: Reader.nested((reader) => ({ kind: "frozenset", items: reader.longItems() })),
-    [Tag.DICT]: Reader.nested((reader) => ({ kind: "dict", entries: reader.entries() })),
-    [Tag.FROZENDICT]: Reader.nested((reader) => ({ kind: "frozendict", entries: reader.entries() })),
+    [Tag.DICT]: Reader.shareable((reader) => ({ kind: "dict", entries: reader.entries() })),
+    [Tag.FROZENDICT]: Reader.shareable((reader) => ({ kind: "frozendict", entries: reader.entries() })),
     [Tag.SLICE]: Reader.nested((reader) => ({
       kind: "slice",
       start: reader.value(),
@@ -297,14 +303,30 @@ class Reader {
     [Tag.BARE_CODE]: Reader.nested((reader, at) => reader.code(at)),
   };
 
+  /** By tag, for those that the version's format has. */
+  private static readonly contentsOf = oncePerVersion(({ marshalFormat }) =>
+    Array.from({ length: 256 }, (_, tag) => (formatOfTag(tag) <= marshalFormat ? Reader.byTag[tag] : undefined)),
+  );
+
+  /** One function for both of its tags, so that the engine can inline the commonest value. */
+  private static shortAscii(reader: Reader): string {
+    return reader.ascii(reader.byte());
+  }
+
   private static nested(read: ReadContent): ReadContent {
     return (reader, at) => {
       reader.reach(++reader.depth, at);
       const container = read(reader, at);
       reader.depth--;
-      reader.hasShareables ||= isShareable(container);
       return container;
     };
+  }
+
+  private static shareable(read: ReadContent): ReadContent {
+    return Reader.nested((reader, at) => {
+      reader.hasShareables = true;
+      return read(reader, at);
+    });
   }
 
   /** Grows as it goes, so that nested false lengths cannot reserve much more memory than the input takes. */
@@ -363,7 +385,11 @@ class Reader {
   private namesField(field: string): readonly string[] {
     const at = this.position;
     const values = this.tupleField(field);
-    if (this.features.marshalsNamesAsBytes) return values.map((value) => this.asName(value, `entry of ${field}`, at));
+    if (this.features.marshalsNamesAsBytes) {
+      return values.map((value) =>
+        value instanceof Uint8Array ? this.oldName(value) : this.wrongField(`entry of ${field}`, "a string", at),
+      );
+    }
     for (let index = 0; index < values.length; index++) {
       if (typeof values[index] !== "string") this.wrongField(`entry of ${field}`, "a string", at);
     }

@@ -83,7 +83,9 @@ class Simulation {
   private raise({ target, depth, lasti }: FlatHandler): void {
     const { machine } = this;
     const values = handlerValues(this.flat.version, lasti, this.flow.finallyEnds.has(target));
-    this.arrive(target, machine.stack.slice(0, depth).concat(values));
+    const stack = machine.stack.slice(0, depth);
+    for (const value of values) stack.push(value);
+    this.arrive(target, stack);
     machine.variablesChanged = false;
     machine.untouched = machine.stack.length;
   }
@@ -112,14 +114,15 @@ class Simulation {
   private jump(at: number, condition: Value | undefined): void {
     const { machine } = this;
     const { opcode, arg, stack } = machine;
-    const [onward, away] = [opcode.stackUse(arg, false), opcode.stackUse(arg, true)];
     let arriving = stack;
-    if (opcode.name.endsWith("_OR_POP")) arriving = [...stack, condition as Value];
-    else if (opcode.name === "SEND" && away.pops !== onward.pops) arriving = stack.slice(0, -2).concat(ANY_OBJECT);
+    if (opcode.name === "JUMP_IF_TRUE_OR_POP" || opcode.name === "JUMP_IF_FALSE_OR_POP")
+      arriving = [...stack, condition as Value];
+    else if (opcode.name === "SEND" && opcode.stackUse(arg, true).pops !== opcode.stackUse(arg, false).pops)
+      arriving = stack.slice(0, -2).concat(ANY_OBJECT);
     else if (
-      opcode.name.endsWith("_NONE") &&
       this.flat.opcodes[at - 1]?.name === "COPY" &&
-      this.flat.args[at - 1] === 1
+      this.flat.args[at - 1] === 1 &&
+      opcode.name.endsWith("_NONE")
     ) {
       // `except*` raises what is left only if that is not None.
       const top = stack.length - 1;
@@ -173,7 +176,7 @@ class Simulation {
           seenHandler = handler;
         }
       }
-      const top = stack[stack.length - 1];
+      const top = stack.length > 0 ? stack[stack.length - 1] : undefined;
       if (needs === 4 && opcode.name === "ROT_FOUR" && stack[stack.length - 2].kinds & SAVED)
         this.expectPopExcept(at + 1);
       effects[opcode.code](machine);

@@ -2,7 +2,7 @@ import { InstructionCursor } from "../code/decode.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import { SlotKind } from "../marshal/locals-plus.js";
 import type { Effects, Machine } from "./machine.js";
-import { ANY_OBJECT, describeKinds, Kind, lentBy, OBJECT, plain, type Value } from "./values.js";
+import { ANY_OBJECT, describeKinds, Kind, lentBy, NO_LENDER, OBJECT, plain, type Value } from "./values.js";
 
 const NULL = plain(Kind.NULL);
 const CELL = plain(Kind.CELL);
@@ -78,7 +78,8 @@ function store(machine: Machine, slot: number): void {
   const expected = slot < machine.code.argcount ? trusted(machine.code.localsplusnames[slot]) : undefined;
   // An inlined comprehension puts back what its variable held before, even nothing.
   const value = machine.take(expected?.kinds ?? OBJECT | Kind.NULL);
-  machine.unsafeBorrow(value.lender, `${machine.opcode.name} keeps a borrowed reference in ${machine.nameOf(slot)}`);
+  if (value.lender !== NO_LENDER)
+    machine.unsafeBorrow(value.lender, `${machine.opcode.name} keeps a borrowed reference in ${machine.nameOf(slot)}`);
   overwrite(machine, slot, value);
 }
 
