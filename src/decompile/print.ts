@@ -22,7 +22,7 @@ function explain({ code, reason }: Unrecovered, shown: ReadonlySet<CodeObject | 
 
 export function printSource(tree: Tree, given: PrintOptions): Printed {
   const measuresGaps = !given.keepLines && tree.code.version.features.hasFragilePeephole;
-  const options = { ...given, explain, measuresGaps, unwrapped: longStatements(tree) };
+  const options = { explain, measuresGaps, unwrapped: longStatements(tree), ...given };
   const printed = printTree(tree, options);
   const spaced = measuresGaps && withGaps(options, printed.gaps);
   return spaced ? printTree(tree, spaced) : printed;

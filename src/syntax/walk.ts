@@ -10,8 +10,10 @@ export type SyntaxNode = Tree | Stmt | Expr | Pattern;
 
 const NONE: readonly never[] = [];
 
-export const isDefinition = (node: SyntaxNode): node is Stmt & (ClassDef | FunctionDef) =>
-  node.kind === "FunctionDef" || node.kind === "ClassDef";
+export function isDefinition(node: SyntaxNode): node is Stmt & (ClassDef | FunctionDef) {
+  const { kind } = node;
+  return kind === "FunctionDef" || kind === "ClassDef";
+}
 
 export function isComprehension(
   node: SyntaxNode,

@@ -33,6 +33,7 @@ const MOST_IN_PARALLEL = 16;
 export type Operation<Ops extends Op = Op> = (machine: Machine, step: Step<Ops>) => void;
 export type Operations = { readonly [Each in Op]?: Operation<Each> };
 
+/** Every field has a first value, so that all machines have one shape. */
 export class Machine {
   readonly code: CodeObject;
   readonly version: Version;
@@ -41,13 +42,13 @@ export class Machine {
   stack: Value[] = [];
   statements: Stmt[] = [];
   /** The step that runs. */
-  step: Step | undefined;
+  step: Step | undefined = undefined;
   /** The stores so far of `a, b = c, d`, which builds no tuple. */
   parallel: { target: Expr; value: Expr; rank: number; line: number; isDropped: boolean }[] = [];
   /** The stack before the latest run of swaps, which has those values in the order of the source. */
-  unswapped: Value[] | undefined;
+  unswapped: Value[] | undefined = undefined;
   /** The line of the comprehension whose variable was put back last. */
-  restoredLine: number | undefined;
+  restoredLine: number | undefined = undefined;
   private swappedSaved = false;
   /** What stands for the variables that the compiler made up, such as `.0` and `.defaults`. */
   readonly bindings = new Map<string, Value>();
@@ -57,11 +58,11 @@ export class Machine {
   readonly folded = new Map<Value, Expr>();
   readonly unawaited = new Set<Value>();
   /** Displays that have been on the stack twice. To add to one could put it inside itself. */
-  copiedDisplays: Set<Value> | undefined;
+  copiedDisplays: Set<Value> | undefined = undefined;
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;
-  result: Value | undefined;
+  result: Value | undefined = undefined;
   usesPositions = false;
   /** Whether the module or class sets up `__annotations__`, and whether it stores anything there. */
   hasAnnotations = false;

@@ -21,7 +21,7 @@ function statementColumns(steps: readonly Step[]): Set<number> {
 
 export class Keywords {
   private readonly steps: readonly Step[];
-  private columns: Set<number> | undefined;
+  private columns: Set<number> | undefined = undefined;
 
   constructor(steps: readonly Step[]) {
     this.steps = steps;

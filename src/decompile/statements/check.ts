@@ -27,6 +27,10 @@ interface Surroundings {
   readonly canReturn: boolean;
 }
 
+function inside(around: Surroundings, frame: Frame, loop = around.loop): Surroundings {
+  return { frame, loop, canReturn: around.canReturn };
+}
+
 function differ(what: string, at: Place): never {
   return fail(`the statements ${what}`, at?.last.step);
 }
@@ -117,7 +121,7 @@ class Checker {
     if (statement.kind === "For" && exit === "FOR" && statement.iter === operand)
       return this.for(statement, block, around);
     if (statement.kind === "With" && exit === "WITH" && statement.items[0].context === operand) {
-      const end = this.body(statement.body, landing(block.next), { ...around, frame: inner });
+      const end = this.body(statement.body, landing(block.next), inside(around, inner));
       arrive(end, this.options.features.sharesFinally ? endOf(inner) : landing(block.after));
       return landing(block.after);
     }
@@ -151,7 +155,7 @@ class Checker {
   }
 
   private loop(statement: StmtOf<"For" | "While">, start: Block, exit: Place, loop: Loop, around: Surroundings): Place {
-    arrive(this.body(statement.body, start, { ...around, frame: loop.frame, loop }), loop.head);
+    arrive(this.body(statement.body, start, inside(around, loop.frame, loop)), loop.head);
     return meet(loop.broken, this.body(statement.orelse, exit, around));
   }
 
@@ -182,9 +186,9 @@ class Checker {
     const hasFinally = handlers.length === 0 || finalbody.length > 0;
     if (block.exit !== (hasFinally ? "FINALLY" : "TRY")) differ("have a try that the code lacks", block);
     const body = hasFinally && handlers.length > 0 ? [{ ...statement, finalbody: [] }] : statement.body;
-    const end = this.body(body, landing(block.next), { ...around, frame: inner as Frame });
+    const end = this.body(body, landing(block.next), inside(around, inner as Frame));
     if (!hasFinally) return this.clauses(statement, block, end, around);
-    arrive(this.body(finalbody, landing(block.jump), { ...around, frame: handling as Frame }), endOf(handling));
+    arrive(this.body(finalbody, landing(block.jump), inside(around, handling as Frame)), endOf(handling));
     if (!this.options.features.sharesFinally) return end === endOf(inner) ? null : end;
     arrive(end, endOf(inner));
     return landingOrNull(block.after);
@@ -205,7 +209,7 @@ class Checker {
       const left = this.body(
         handlers[at].body,
         landing(clause.next),
-        isStar ? { frame, loop: null, canReturn: false } : { ...around, frame },
+        isStar ? { frame, loop: null, canReturn: false } : inside(around, frame),
       );
       if (isStar || clause.after) arrive(left, endOf(frame));
       if (!isStar) end = meet(end, clause.after ? landing(clause.after) : left);

@@ -16,9 +16,9 @@ export interface RawInstruction {
 export class Instructions {
   private readonly code: CodeObject;
   /** Where each instruction starts, with its prefixes. */
-  private starts: number[] | undefined;
+  private starts: number[] | undefined = undefined;
   private readonly cursor: InstructionCursor;
-  private reachable: ReadonlySet<number> | undefined;
+  private reachable: ReadonlySet<number> | undefined = undefined;
 
   constructor(code: CodeObject) {
     this.code = code;

@@ -1,5 +1,6 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, StmtOf, Tree } from "../../syntax/ast.js";
+import type { Place } from "../../syntax/print/index.js";
 import { blocksOf, elseOf, isComprehension, isDefinition, walkInCode } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { closesBracketsApart } from "./brackets.js";
@@ -14,9 +15,12 @@ import type { Lines, Survey } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
+import { placeLiteral } from "./places.js";
 import { blocksIn, type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
 
-function respellExpressions(tree: Tree, survey: Survey): void {
+/** Returns the places of the literals, whose widths the printer follows. */
+function respellExpressions(tree: Tree, survey: Survey): Map<object, Place> {
+  const places = new Map<object, Place>();
   // pytest compiles the brackets and the `not`s of an assertion as they were written.
   const keepsAssertions = isRewrittenByPytest(tree.code);
   walkInCode(tree, (node, code) => {
@@ -26,6 +30,13 @@ function respellExpressions(tree: Tree, survey: Survey): void {
       case "Call":
         break;
       case "Constant":
+        sortFoldedSet(node);
+        placeLiteral(node, survey.of(code), places);
+        break;
+      case "JoinedStr":
+      case "FormattedValue":
+        placeLiteral(node, survey.of(code), places);
+        break;
       case "Set":
         sortFoldedSet(node);
         break;
@@ -50,6 +61,7 @@ function respellExpressions(tree: Tree, survey: Survey): void {
           each.ifs = each.ifs.map((test) => respell(test, survey.of(node.code ?? code)));
     }
   });
+  return places;
 }
 
 /** Whether an `else` that begins with an `if` left no line for its own keyword. */
@@ -95,9 +107,14 @@ function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, num
   }
 }
 
-/** Returns the number of blank lines above each statement where that is known. */
-export function followLines(tree: Tree, survey: Survey, keepLines = false): Map<Stmt, number> {
-  respellExpressions(tree, survey);
+export interface Layout {
+  /** Above each statement, where that is known. */
+  readonly blankLines: Map<Stmt, number>;
+  readonly literals: Map<object, Place>;
+}
+
+export function followLines(tree: Tree, survey: Survey, keepLines = false): Layout {
+  const literals = respellExpressions(tree, survey);
   const scopes = scopesOf(tree);
   const linesOf = ({ code }: ScopeNode): Lines => survey.of(code);
   survey.closesBracketsApart = closesBracketsApart(scopes, survey);
@@ -112,5 +129,5 @@ export function followLines(tree: Tree, survey: Survey, keepLines = false): Map<
     addBlankLines(scope, lines, blankLines);
     restoreBlocks(scope, lines, { spacing, elseHabit }, keepLines);
   }
-  return blankLines;
+  return { blankLines, literals };
 }

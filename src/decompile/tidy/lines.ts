@@ -1,7 +1,16 @@
 // Where the nodes of one code object stood in the source. What is not known is NaN, so that no comparison holds.
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Name, Origin, Stmt } from "../../syntax/ast.js";
-import { addParts, blocksOf, codeOf, isInnerPart, partsOf, type SyntaxNode, testOf } from "../../syntax/walk.js";
+import {
+  addParts,
+  blocksOf,
+  codeOf,
+  isDefinition,
+  isInnerPart,
+  partsOf,
+  type SyntaxNode,
+  testOf,
+} from "../../syntax/walk.js";
 import { Instructions } from "./instructions.js";
 import { lastBlockOf } from "./scope-tree.js";
 import { Hull, type Span, SpanTable, UNKNOWN, union, widthOf } from "./spans.js";
@@ -105,9 +114,12 @@ export class Lines {
           kind !== "Name" || !this.isSecondOfPair(node),
         );
       if (within || kind === "Name" || kind === "Constant") continue;
-      if (this.hasColumns && offset !== undefined && SPANS_ITS_PARTS.has(kind)) continue;
+      const hasExtent = this.hasColumns && offset !== undefined;
+      // The call of a method holds its arguments, but can begin at the method's name.
+      if (hasExtent && kind === "Call") pending.push(node.func);
+      else if (hasExtent && SPANS_ITS_PARTS.has(kind)) continue;
       // The body of a lambda or comprehension has the offsets of other code.
-      if (!codeOf(node)) addParts(node, pending);
+      else if (!codeOf(node)) addParts(node, pending);
       else for (const part of partsOf(node)) if (!isInnerPart(node, part)) pending.push(part);
     }
     return hull.span;
@@ -151,7 +163,7 @@ export class Lines {
   }
 
   firstLine(statement: Stmt): number {
-    if (statement.kind === "FunctionDef" || statement.kind === "ClassDef") return statement.code.firstlineno;
+    if (isDefinition(statement)) return statement.code.firstlineno;
     const { line } = this.ofHeader(statement);
     const first = Number.isNaN(line) ? blocksOf(statement)[0]?.[0] : undefined;
     return first ? this.firstLine(first) - 1 : line;

@@ -1,7 +1,7 @@
 // Where each node stood in the original source, as far as the instructions that it came from tell.
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isText, isTuple, kindOf } from "../../marshal/values.js";
-import type { Comprehension, Expr, Stmt, Tree } from "../../syntax/ast.js";
+import type { Comprehension, Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
 import {
   blocksOf,
@@ -177,24 +177,21 @@ function placeElement(node: Expr & { generators: Comprehension[] }, places: Map<
 }
 
 /** Where lines are not kept, only literals need places, for their widths. */
-function placeLiterals(tree: Tree, survey: Survey): Map<object, Place> {
-  const places = new Map<object, Place>();
-  if (!tree.code.version.hasExceptionTable) return places;
-  walkInCode(tree, (node, code) => {
-    const { kind } = node;
-    if (kind !== "Constant" && kind !== "JoinedStr" && kind !== "FormattedValue") return;
-    if (kind === "Constant" && (node.value === null || typeof node.value === "boolean")) return;
-    const placer = new Placer(survey.of(code));
-    const field = kind === "FormattedValue" && placer.at(node.value.offset);
-    if (field) places.set(node.value, field);
-    const place = placer.ofLiteral(node);
-    if (place) places.set(node, place);
-  });
-  return places;
+export function placeLiteral(
+  node: ExprOf<"Constant" | "JoinedStr" | "FormattedValue">,
+  lines: Lines,
+  places: Map<object, Place>,
+): void {
+  if (!lines.hasColumns || (node.kind === "Constant" && (node.value === null || typeof node.value === "boolean")))
+    return;
+  const placer = new Placer(lines);
+  const field = node.kind === "FormattedValue" && placer.at(node.value.offset);
+  if (field) places.set(node.value, field);
+  const place = placer.ofLiteral(node);
+  if (place) places.set(node, place);
 }
 
-export function findPlaces(tree: Tree, survey: Survey, keepLines = false): Map<object, Place> {
-  if (!keepLines) return placeLiterals(tree, survey);
+export function findPlaces(tree: Tree, survey: Survey): Map<object, Place> {
   const places = new Map<object, Place>();
   const nodes: SyntaxNode[] = [];
   // These are stored on the line of their `except`.

@@ -24,27 +24,27 @@ function evaluatesAnnotations({ name }: CodeObject, scope: ScopeNode): boolean {
   return name === "__annotate__" || blocksIn(scope).some((block) => block.some(makesIt));
 }
 
-/** The globals and free variables that a code object's own instructions write, and the globals and names that they load. */
-function namesIn(code: CodeObject): Record<"globals" | "free" | "loaded" | "looked", Set<string>> {
-  const found = {
-    globals: new Set<string>(),
-    free: new Set<string>(),
-    loaded: new Set<string>(),
-    looked: new Set<string>(),
-  };
-  const cursor = new InstructionCursor(code.code, code.version);
+/** The names that one opcode of a code object's own has. */
+function namesOf(code: CodeObject, op: "LOAD_GLOBAL" | "LOAD_NAME"): Set<string> {
+  const names = new Set<string>();
+  for (const cursor = new InstructionCursor(code.code, code.version); cursor.next(); )
+    if (cursor.opcode.name === op) names.add(code.names[cursor.arg >> cursor.opcode.flagBits]);
+  return names;
+}
+
+/** The globals and free variables that a code object's own instructions write. */
+function writtenBy(code: CodeObject): Declarations {
+  const written = { globals: new Set<string>(), nonlocals: new Set<string>() };
   const firstFree = code.localsplusnames.length - code.freevars.length - firstCellSlot(code);
-  while (cursor.next()) {
+  for (const cursor = new InstructionCursor(code.code, code.version); cursor.next(); ) {
     const { opcode, arg } = cursor;
-    if (opcode.name === "LOAD_GLOBAL") found.loaded.add(code.names[arg >> opcode.flagBits]);
-    else if (opcode.name === "LOAD_NAME") found.looked.add(code.names[arg]);
-    else if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
-      if (arg < code.names.length) found.globals.add(code.names[arg]);
+    if (opcode.name === "STORE_GLOBAL" || opcode.name === "DELETE_GLOBAL") {
+      if (arg < code.names.length) written.globals.add(code.names[arg]);
     } else if ((opcode.name === "STORE_DEREF" || opcode.name === "DELETE_DEREF") && arg >= firstFree) {
-      if (arg - firstFree < code.freevars.length) found.free.add(code.freevars[arg - firstFree]);
+      if (arg - firstFree < code.freevars.length) written.nonlocals.add(code.freevars[arg - firstFree]);
     }
   }
-  return found;
+  return written;
 }
 
 interface Declarations {
@@ -64,9 +64,9 @@ function isHidden(name: string, { parent }: Usage, declared: ReadonlyMap<Usage, 
 }
 
 function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>): Declarations {
-  const { scope, parent } = usage;
+  const { scope } = usage;
   const { code } = scope;
-  const { globals, free: nonlocals, loaded } = namesIn(code);
+  const { globals, nonlocals } = writtenBy(code);
   // The variable of an inlined comprehension borrows the cell of a free variable of that name.
   for (const name of usage.boundInComprehensions) if (!usage.bound.has(name)) nonlocals.delete(name);
   for (const name of usage.namedInComprehensions) {
@@ -74,14 +74,16 @@ function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>
     else if (scope.kind === "FunctionDef" && !code.localsplusnames.includes(name)) globals.add(name);
   }
   // Outside optimised functions, only a declaration makes the compiler look for a name among the globals alone.
-  if (!isOptimized(code)) {
+  if (!isOptimized(code) && usage.ownGlobals.size > 0) {
+    const loaded = namesOf(code, "LOAD_GLOBAL");
     // The names in a deferred annotation or a type alias are in the tree too, but are loaded by other code.
     for (const name of usage.ownGlobals) if (loaded.has(name)) globals.add(name);
   }
-  if (parent?.parent) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
+  if (usage.isInFunction) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
   // 2.7 loads these as globals by itself.
-  for (const name of scope.kind === "FunctionDef" ? ["None"] : ["__name__", "None"])
-    if (!usage.bound.has(name)) globals.delete(name);
+  if (globals.size > 0)
+    for (const name of scope.kind === "FunctionDef" ? ["None"] : ["__name__", "None"])
+      if (!usage.bound.has(name)) globals.delete(name);
   return { globals, nonlocals };
 }
 
@@ -95,6 +97,15 @@ function delegateGlobals(module: Usage, declared: ReadonlyMap<Usage, Declaration
     if (globals.size === 0 || usage.scope.kind !== "FunctionDef") continue;
     for (const name of usage.ownGlobals) if (!usage.bound.has(name) && globals.delete(name)) inner.globals.add(name);
   }
+}
+
+/** Only cells, generators, and variables that nothing assigns can show that code was dropped. */
+function mayLackCode({ scope, locals, bound, isInFunction }: Usage): boolean {
+  const { code } = scope;
+  if (code.cellvars.length > 0 || code.freevars.length > 0 || code.version.features.hasFragilePeephole) return true;
+  if (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) return true;
+  for (const name of locals) if (!bound.has(name)) return true;
+  return isInFunction && scope.kind === "ClassDef";
 }
 
 /** Code that the compiler dropped still decided which names are local, which are cells, and what is a generator. */
@@ -127,8 +138,8 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
   const isShadowed = (name: string): boolean => isHidden(name, usage, declared);
   const variables = isFunction
     ? new Set([...usage.locals, ...code.cellvars])
-    : usage.parent?.parent
-      ? [...namesIn(code).looked].filter(isShadowed)
+    : usage.isInFunction
+      ? [...namesOf(code, "LOAD_NAME")].filter(isShadowed)
       : [];
   const defers = (node: Stmt): boolean =>
     code.version.features.defersAnnotations && (node.kind === "FunctionDef" || node.kind === "AnnAssign");
@@ -166,8 +177,8 @@ export function declareScopes(module: ScopeNode): void {
   for (const usage of usages) restoreLocals(usage);
   for (const usage of usages) declared.set(usage, declarationsOf(usage, declared));
   delegateGlobals(usages[0], declared);
-  for (const [usage, declarations] of declared) {
-    restoreDeadCode(usage, declared);
-    declare(usage.scope, declarations);
+  for (const usage of usages) {
+    if (mayLackCode(usage)) restoreDeadCode(usage, declared);
+    declare(usage.scope, declared.get(usage) as Declarations);
   }
 }

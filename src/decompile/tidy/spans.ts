@@ -1,5 +1,5 @@
 // Stretches of the source. What is not known is NaN, so that no comparison holds.
-import { firstWhere } from "../../bisect.js";
+import { countBelow } from "../../bisect.js";
 import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 
@@ -62,28 +62,34 @@ export function union(one: Span, other: Span): Span {
     .add(other.line, other.column, other.endLine, other.endColumn).span;
 }
 
-/** The numbers of a row: the offset that it ends at, and its span. */
-const CELLS = 5;
+const CELLS = 4;
 
 /** The span of each instruction. It holds no objects, as it is kept while the whole module is tidied. */
 export class SpanTable {
   readonly hasColumns: boolean = false;
-  private readonly cells: number[] = [];
+  private readonly ends: number[] = [];
+  /** The numbers of each range's span, and then those of an unknown one. */
+  private readonly cells: number[];
 
   constructor(code: CodeObject) {
-    const { cells } = this;
-    for (const { end, position } of decodePositions(code)) {
-      if (position?.endColumn) this.hasColumns = true;
-      const { line, column, endLine, endColumn } = position ?? UNKNOWN;
-      cells.push(end, line, column ?? Number.NaN, endLine, endColumn ?? Number.NaN);
+    const ranges = decodePositions(code);
+    const cells = new Array<number>((ranges.length + 1) * CELLS).fill(Number.NaN);
+    for (let row = 0; row < ranges.length; row++) {
+      const { end, position } = ranges[row];
+      this.ends.push(end);
+      if (!position) continue;
+      cells[row * CELLS] = position.line;
+      cells[row * CELLS + 1] = position.column ?? Number.NaN;
+      cells[row * CELLS + 2] = position.endLine;
+      cells[row * CELLS + 3] = position.endColumn ?? Number.NaN;
+      if (position.endColumn) this.hasColumns = true;
     }
-    cells.push(Number.POSITIVE_INFINITY, Number.NaN, Number.NaN, Number.NaN, Number.NaN);
+    this.cells = cells;
   }
 
   /** Where the span at an offset is among the cells. */
   private rowAt(offset: number): number {
-    const { cells } = this;
-    return firstWhere(cells.length / CELLS, (row) => cells[row * CELLS] > offset) * CELLS + 1;
+    return countBelow(this.ends, offset + 1) * CELLS;
   }
 
   at(offset: number): Span {

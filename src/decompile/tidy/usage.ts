@@ -19,6 +19,7 @@ import type { ScopeNode } from "./scope-tree.js";
 export class Usage {
   readonly scope: ScopeNode;
   readonly parent: Usage | undefined;
+  readonly isInFunction: boolean;
   /** The innermost class, whose name is in private names. */
   readonly className: string | undefined;
   readonly bound = new Set<string>();
@@ -41,6 +42,7 @@ export class Usage {
   constructor(scope: ScopeNode, parent: Usage | undefined) {
     this.scope = scope;
     this.parent = parent;
+    this.isInFunction = parent !== undefined && (parent.isInFunction || parent.scope.kind === "FunctionDef");
     this.className = scope.kind === "ClassDef" ? scope.name : parent?.className;
   }
 }

@@ -17,7 +17,7 @@ function printKeyword({ arg, value }: Keyword, context: PrintContext): Doc {
 /** The `last` positional argument goes behind the named ones if it is starred, and must stand or stood there. */
 function addKeywords(items: Doc[], last: Expr | undefined, keywords: readonly Keyword[], context: PrintContext): void {
   const names = new Set<string | null>();
-  const lineOf = (node: Expr): number => (context.options.keepLines && context.placeOf(node)?.line) || Number.NaN;
+  const lineOf = (node: Expr): number => (context.keepsLines && context.placeOf(node)?.line) || Number.NaN;
   const comesLast =
     last?.kind === "Starred" &&
     (!context.features.keywordFollowsStar || lineOf(last.value) > lineOf(keywords[0].value));

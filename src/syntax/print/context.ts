@@ -19,6 +19,8 @@ const NO_COMMENTS: readonly string[] = [];
 const ASCII_NAME = /^[A-Za-z_]\w*$/;
 const UNICODE_NAME = /^[\p{XID_Start}_]\p{XID_Continue}*$/u;
 
+type Role = "statement" | "expression" | "link";
+
 /** What all parts of the printer share. */
 export class PrintContext {
   readonly version: Version;
@@ -27,6 +29,9 @@ export class PrintContext {
   /** The `from __future__` imports that the source has. */
   readonly futures: ReadonlySet<string>;
   readonly options: PrintOptions;
+  /** These are asked for each node, and options come in many shapes. */
+  readonly keepsLines: boolean;
+  private readonly maps: boolean;
   /** Those that have not been written yet. */
   private readonly notes: Map<CodeObject | Stmt, readonly string[]>;
   /** Texts that are known to be names. Most occur many times. */
@@ -55,6 +60,8 @@ export class PrintContext {
     this.keywords = keywordsOf(code.version);
     this.futures = new Set([...futures, ...(options.futures ?? [])]);
     this.options = options;
+    this.keepsLines = options.keepLines ?? false;
+    this.maps = options.map ?? false;
     this.notes = new Map(options.notes);
   }
 
@@ -87,24 +94,26 @@ export class PrintContext {
   }
 
   /** Ties text to its node, for the map and for keeping lines. A link is the end of a node: `+ c` in `a + b + c`. */
-  mark(doc: Doc, node: Origin, role: "statement" | "expression" | "link"): Doc {
-    const { map, keepLines } = this.options;
-    if (!keepLines && !(map && node.offset !== undefined)) return doc;
-    const place = keepLines && role !== "link" ? this.placeOf(node) : undefined;
+  mark(doc: Doc, node: Origin, role: Role): Doc {
+    return this.keepsLines || (this.maps && node.offset !== undefined) ? this.marked(doc, node, role) : doc;
+  }
+
+  private marked(doc: Doc, node: Origin, role: Role): Doc {
+    const place = this.keepsLines && role !== "link" ? this.placeOf(node) : undefined;
     const [line, lastLine] = place?.isLastLine ? [undefined, place.line] : [place?.line, undefined];
-    const offset = map ? node.offset : undefined;
+    const offset = this.maps ? node.offset : undefined;
     return mark(doc, { code: node.within ?? this.code, offset, line, lastLine, isExpression: role === "expression" });
   }
 
   /** Text that is no node, and should start on that line where lines are kept. */
   pin(doc: Doc, line: number | undefined): Doc {
-    if (!this.options.keepLines || line === undefined) return doc;
+    if (!this.keepsLines || line === undefined) return doc;
     return mark(doc, { code: this.code, offset: undefined, line, lastLine: undefined, isExpression: false });
   }
 
   /** Text in which no brackets may be added to keep lines. */
   bare(doc: Doc): Doc {
-    return this.options.keepLines ? rigid(doc) : doc;
+    return this.keepsLines ? rigid(doc) : doc;
   }
 
   /** Prints a part of the tree that belongs to other code. */

@@ -151,7 +151,7 @@ function printBinary(node: ExprOf<"BinOp">, level: number, context: PrintContext
     parts.push(link === node ? part : context.mark(part, link, "link"));
   }
   // Up to 3.7 an operator at the start of a line would lend that line to all before it.
-  const breaksAfter = context.options.keepLines && !context.features.nodesKeepLines;
+  const breaksAfter = context.keepsLines && !context.features.nodesKeepLines;
   return bracketed(breaksAfter ? joined(parts, " ") : chain(parts, parts.length === 2), own, level);
 }
 
@@ -211,7 +211,7 @@ function printTrailer(node: Trailer, context: PrintContext): Doc {
   if (node.kind === "Call") return printArguments(node.args, node.keywords, context);
   if (node.kind === "Subscript") return printIndex(node.slice, context);
   const text = `.${context.name(node.attr)}`;
-  return context.options.keepLines ? context.pin(text, context.placeOf(node)?.nameLine) : text;
+  return context.keepsLines ? context.pin(text, context.placeOf(node)?.nameLine) : text;
 }
 
 /** A run of calls, attributes and subscripts. */
@@ -308,7 +308,7 @@ const PRINTERS: { readonly [Kind in Expr["kind"]]: Printer<Kind> } = {
     return bracketed(row([printTarget(node.target, Level.ATOM, context), " := ", value]), Level.NAMED, level);
   },
   Tuple: ({ elts, lines }, level, context) =>
-    lines && !context.options.keepLines ? printOnLines(elts, lines, context) : printTuple(elts, level, context),
+    lines && !context.keepsLines ? printOnLines(elts, lines, context) : printTuple(elts, level, context),
   List: ({ elts }, _, context) => printDisplay("[", elts, "]", context),
   Set: ({ elts }, _, context) => (elts.length > 0 ? printDisplay("{", elts, "}", context) : "{*()}"),
   Dict({ keys, values }, _, context) {

@@ -178,7 +178,7 @@ function inPieces(
 
 export function printFormatted(prefix: "f" | "t", values: readonly Expr[], context: PrintContext, place?: Place): Doc {
   const parts = partsOf(values, context);
-  const lines = context.options.keepLines && context.fieldDepth === 0 ? linesOf(values, context) : undefined;
+  const lines = context.keepsLines && context.fieldDepth === 0 ? linesOf(values, context) : undefined;
   const isTriple = (text: string): boolean =>
     lines ? fitsLineEnds(parts, lines, place) : (hadTripleQuotes(text, place) ?? isParagraph(text));
   const quote = chooseQuote(parts, context, isTriple);

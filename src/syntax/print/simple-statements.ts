@@ -40,7 +40,7 @@ function printAssignment({ targets, value, startsBelow }: StmtOf<"Assign">, cont
   const parts: Doc[] = [];
   for (const target of targets) parts.push(printTarget(target, Level.TUPLE, context), " = ");
   const doc = printValue(value, targets.at(-1)?.kind === "Tuple", context);
-  if (startsBelow === undefined || context.options.keepLines) return row([...parts, doc]);
+  if (startsBelow === undefined || context.keepsLines) return row([...parts, doc]);
   return startsBelow ? row([...parts, spread(parenthesized(doc))]) : rigid(row([...parts, doc]));
 }
 
