@@ -16,7 +16,7 @@ COMPRESSORS = {
     "bzip2": bz2.compress,
     "xz": lambda data: lzma.compress(data, filters=[{"id": lzma.FILTER_LZMA2, "dict_size": 4096, "lc": 1, "lp": 2}]),
     "lzma": lambda data: lzma.compress(data, lzma.FORMAT_ALONE, preset=0),
-    "zstd": zstd.compress,
+    "zstd": lambda data: zstd.compress(data, options={zstd.CompressionParameter.checksum_flag: 1}),
 }
 
 

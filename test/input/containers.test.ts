@@ -58,6 +58,15 @@ test.each(["gzip", "bzip2", "xz", "zstd"])("%s streams in a row are one file", a
   expect(Buffer.concat([pyc, pyc]).equals(decompressWithin(twice, name, 1e6))).toBe(true);
 });
 
+test("a Zstandard checksum is verified, at every length", async () => {
+  for (let length = 1; length <= 70; length++) {
+    const data = new Uint8Array(pyc.subarray(0, length));
+    const packed = await compressed("zstd", data);
+    expect(decompressWithin(packed, "zstd", length)).toEqual(data);
+    expect(() => decompressWithin(packed.with(-1, packed.at(-1) ^ 1), "zstd", length)).toThrow(/fails its checksum/);
+  }
+});
+
 test.each(["gz", "bz2", "xz"])("a changed bit in a tar.%s is noticed", async (compression) => {
   const noise = fc.sample(fc.uint8Array({ minLength: 70_000, maxLength: 70_000 }), 1)[0];
   const tar = await tarOf({ noise, "m.py": "x = 1\n" }, compression);

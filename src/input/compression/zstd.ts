@@ -3,6 +3,7 @@ import { Decompress } from "fzstd";
 import type { ByteReader } from "../byte-source.js";
 import { concat } from "../bytes.js";
 import { MAX_WINDOW_BYTES, tooLarge } from "../limits.js";
+import { Xxh64 } from "./xxhash.js";
 
 const MAGIC = Uint8Array.of(0x28, 0xb5, 0x2f, 0xfd);
 const REPEATED_BYTE = 1;
@@ -24,14 +25,21 @@ function frameHeader(input: ByteReader): { header: Uint8Array; hasChecksum: bool
 function* framePieces(input: ByteReader): Generator<Uint8Array> {
   const { header, hasChecksum } = frameHeader(input);
   const pieces: Uint8Array[] = [];
-  const decoder = new Decompress((piece) => pieces.push(piece));
+  const hash = new Xxh64();
+  const decoder = new Decompress((piece) => {
+    if (hasChecksum) hash.add(piece);
+    pieces.push(piece);
+  });
   decoder.push(header);
   for (let isLast = false; !isLast; ) {
     const start = input.bytes(3);
     const fields = littleEndian(start);
     isLast = (fields & 1) === 1;
     const content = input.bytes(((fields >> 1) & 3) === REPEATED_BYTE ? 1 : fields >> 3);
-    decoder.push(concat([start, content, input.bytes(isLast && hasChecksum ? 4 : 0)]), isLast);
+    const stored = input.bytes(isLast && hasChecksum ? 4 : 0);
+    decoder.push(concat([start, content, stored]), isLast);
+    if (stored.length > 0 && BigInt.asUintN(32, hash.digest()) !== BigInt(littleEndian(stored)))
+      throw new RangeError("it fails its checksum");
     yield* pieces.splice(0);
   }
 }
