@@ -61,6 +61,8 @@ test.each(nativeVersions.length > 0 ? nativeVersions : ["3.14"])(
 test.each([
   ['{"POP_TOP": 1, "NOP": 1}', /number 1 to both/],
   ['{"POP_TOP": "one"}', /not a whole number/],
+  ['{\n"NOP": 9,\n"POP_TOP": NaN}', /in line 3, the number of "POP_TOP" is not a whole number/],
+  ["def_op('NOP', 9)\ndef_op('POP_TOP', 1.5)", /in line 2, the number of "POP_TOP"/],
   ["print(1)", /holds no table/],
 ])("%s is no table", (text, message) => {
   expect(() => readOpcodeTable(Buffer.from(text))).toThrow(message);

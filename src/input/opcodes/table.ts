@@ -15,7 +15,7 @@ type Pair = readonly [name: string, number: number];
 
 /** `def_op('POP_TOP', 1)`, an item of a dict, and `#define POP_TOP 1`. */
 const DEFINITIONS =
-  /(?:^[ \t]*\w+_op\(\s*["']([\w+]+)["']\s*,|["']([\w+]+)["']\s*:|^[ \t]*#\s*define\s+([\w+]+)\s)\s*(0x[\da-f]+|\d+)\b/gim;
+  /(?:^[ \t]*\w+_op\(\s*["']([\w+]+)["']\s*,|["']([\w+]+)["']\s*:|^[ \t]*#\s*define\s+([\w+]+)\s)\s*([-+]?[\w.]+)/gim;
 const NOT_A_TABLE =
   "it holds no table of opcodes; give JSON of names to numbers, or the program's opcode.py or opcode.pyc (from 3.13, _opcode_metadata)";
 
@@ -30,6 +30,9 @@ function isOpname(name: unknown): name is string {
 const respelled = (name: string): string =>
   name.replace(/(?<=^(?:STORE_|DELETE_)?SLICE)_?(\d)?$/, (_, digit = 0) => `+${digit}`);
 
+const notWhole = (name: string, place = ""): InputError =>
+  new InputError("damaged", `${place}the number of "${name}" is not a whole number; correct it, or remove the entry`);
+
 function pairsInJson(text: string): Pair[] | undefined {
   let json: unknown;
   try {
@@ -40,8 +43,7 @@ function pairsInJson(text: string): Pair[] | undefined {
   const entries = Object.entries(Object((json as { opmap?: unknown } | null)?.opmap ?? json));
   return entries.map(([key, value]): Pair => {
     const [name, number] = typeof value === "string" && /^\d+$/.test(key) ? [value, Number(key)] : [key, value];
-    if (isOpname(name) && (!Number.isInteger(number) || (number as number) < 0))
-      throw new InputError("damaged", `the number of ${JSON.stringify(name.slice(0, 40))} is not a whole number`);
+    if (isOpname(name) && (!Number.isInteger(number) || (number as number) < 0)) throw notWhole(name);
     return [name, number as number];
   });
 }
@@ -93,14 +95,23 @@ function pairsInCode({ code, consts: stored, version }: CodeObject): Pair[] {
   });
 }
 
+/** Other tables in the same file may give a name something else, so a value is wrong only if the name gets no number. */
+function pairsInDefinitions(text: string): Pair[] {
+  const found = Array.from(text.matchAll(DEFINITIONS), ({ 1: call, 2: key, 3: macro, 4: value, 0: whole, index }) => ({
+    name: call ?? key ?? macro,
+    number: /^(0x[\da-f]+|\d+)$/i.test(value) ? Number(value) : undefined,
+    end: index + whole.length,
+  }));
+  const pairs = found.flatMap(({ name, number }): Pair[] => (number === undefined ? [] : [[name, number]]));
+  const numbered = new Set(pairs.map(([name]) => name));
+  const bad = found.find(({ name }) => isOpname(name) && !numbered.has(name));
+  if (bad) throw notWhole(bad.name, `in line ${text.slice(0, bad.end).split(/\r\n?|\n/).length}, `);
+  return pairs;
+}
+
 function pairsInText(bytes: Uint8Array): Pair[] {
   const text = decodeFileText(bytes)?.text ?? "";
-  const pairs =
-    pairsInJson(text) ??
-    Array.from(
-      text.matchAll(DEFINITIONS),
-      ([, call, key, macro, number]): Pair => [call ?? key ?? macro, Number(number)],
-    );
+  const pairs = pairsInJson(text) ?? pairsInDefinitions(text);
   const isInC = pairs.some(([name]) => name === "SLICE");
   return pairs
     .map(([name, number]): Pair => [isInC ? respelled(name) : name, number])
