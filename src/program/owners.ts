@@ -7,7 +7,7 @@ import type { Owner } from "./model.js";
 import { factsOf, isModule, textOf } from "./module-facts.js";
 import { groupBy } from "./paths.js";
 import type { Placed } from "./placing.js";
-import { isStdlib } from "./stdlib.js";
+import { isStdlib, isStdlibRemnant } from "./stdlib.js";
 
 /** A top-level module with all the files under its name. */
 export interface Unit {
@@ -58,8 +58,12 @@ function findUnits(placed: readonly Placed[], distributions: readonly Distributi
     const isLibrary = knownAs !== undefined || (distribution ? !distribution.isLocal : wasInstalled(code));
     return [{ name, files, distribution, knownAs, owner: isLibrary ? "library" : "own" }];
   });
-  const copies = units.filter(({ owner, files }) => owner === "stdlib" && files[0].rootKind === "project");
-  if (copies.length < FEWEST_OF_STDLIB) for (const unit of copies) unit.owner = "own";
+  const inProject = units.filter(({ files }) => files[0].rootKind === "project");
+  const holdsLibrary = inProject.filter(({ owner }) => owner === "stdlib").length >= FEWEST_OF_STDLIB;
+  for (const unit of inProject) {
+    if (!holdsLibrary && unit.owner === "stdlib") unit.owner = "own";
+    else if (holdsLibrary && isStdlibRemnant(unit.name, unit.files, version)) unit.owner = "stdlib";
+  }
   return units;
 }
 

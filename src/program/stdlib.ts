@@ -6,7 +6,7 @@ import type { Placed } from "./placing.js";
 import { STDLIB_MODULES, STDLIB_NATIVE } from "./stdlib-table.js";
 
 /** Made when Python is built, so their names and content vary. */
-const GENERATED = /^_(sysconfigdata|sysconfig_vars|missing_stdlib_info)/;
+const GENERATED = /^_(sysconfigdata|sysconfig_vars|missing_stdlib_info)|^config-3\b/;
 
 let modules: ReadonlyMap<string, readonly string[]> | undefined;
 let native: ReadonlySet<string> | undefined;
@@ -23,6 +23,13 @@ function isNative(name: string): boolean {
 
 /** Whether some version has a module of this name. */
 export const isStdlibName = (name: string): boolean => rowOf(name) !== undefined || isNative(name);
+
+/** A folder with no `__init__` cannot be imported under a name of the library, so it is what is left of that package. */
+export function isStdlibRemnant(name: string, files: readonly Placed[], version: Version | undefined): boolean {
+  const [versions] = rowOf(name) ?? [];
+  if (versions === undefined || name === "test" || (version && !isIn(versions, version))) return false;
+  return files.every(({ file }) => file.includes("/") && file !== `${name}/__init__.py`);
+}
 
 /** `files` are all those of the top-level module `name`. */
 export function isStdlib(name: string, files: readonly Placed[], version: Version | undefined): boolean {

@@ -356,3 +356,12 @@ test("every file of a folder is either in the project, in a place of its own, or
   });
   fc.assert(property, { numRuns: 500 });
 });
+
+test("beside the standard library, a package of it that lacks its __init__ is not the user's", async () => {
+  const library = await python.eval(
+    'tuple((name + ".py", __import__("inspect").getsource(__import__(name))) for name in "argparse bisect shlex textwrap tokenize".split())',
+  );
+  const own = { "main.py": MAIN, "urllib/parse.py": "x = 1" };
+  expect(written(openProgram(folder({ ...Object.fromEntries(library), ...own })))).toEqual(["main.py"]);
+  expect(written(openProgram(folder(own)))).toEqual(["main.py", "urllib/parse.py"]);
+});
