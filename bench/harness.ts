@@ -1,6 +1,6 @@
 // What the suites share. Speeds are ratios of things measured in turn in one run, so that the machine cancels out.
 import { execFileSync, spawnSync } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { cpSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -21,12 +21,17 @@ export interface Figure {
   readonly detail?: string;
 }
 
-export interface Bench {
+/** The executables of other tools, where they were named. */
+export interface Peers {
+  readonly pycdas: string | undefined;
+  readonly pycdc: string | undefined;
+}
+
+export interface Bench extends Peers {
   /** The standard library of the interpreter, which is 3.12 unless `--python` names another. */
   readonly library: Corpus;
   /** The executable of that interpreter. */
   readonly python: string;
-  readonly pycdas: string | undefined;
   /** A new folder, which is removed at the end. */
   scratch(): string;
   /** The seconds that `dis.dis` takes to list the library into files, as a whole process. Measured once. */
@@ -77,15 +82,24 @@ export function runBatch(
   args: readonly string[],
   rounds = 3,
   mayFind = false,
-): ReturnType<typeof runCommand> {
-  const runs = Array.from({ length: rounds }, () => runCommand([...args, "-o", bench.scratch()], mayFind));
+): ReturnType<typeof runCommand> & { folder: string } {
+  const folders = Array.from({ length: rounds }, bench.scratch);
+  const runs = folders.map((folder) => runCommand([...args, "-o", folder], mayFind));
   return {
+    folder: folders[0],
     seconds: Math.min(...runs.map((run) => run.seconds)),
     megabytes: Math.max(...runs.map((run) => run.megabytes)),
   };
 }
 
-export async function createBench(python: string, pycdas: string | undefined): Promise<Bench> {
+/** A new folder with that many copies of the library's bytecode. */
+export function copiesOfLibrary({ library, scratch }: Bench, count: number): string {
+  const folder = scratch();
+  for (let copy = 0; copy < count; copy++) cpSync(library.pycFolder, join(folder, `${copy}`), { recursive: true });
+  return folder;
+}
+
+export async function createBench(python: string, peers: Peers): Promise<Bench> {
   const runtime = await openRuntime(python);
   if (runtime.kind !== "native")
     throw new Error(`the benchmarks need a native Python ${python}; name another with --python`);
@@ -98,7 +112,7 @@ export async function createBench(python: string, pycdas: string | undefined): P
   return {
     library,
     python: runtime.path,
-    pycdas,
+    ...peers,
     scratch,
     disSeconds(): number {
       const args = [library.pycFolder, String(library.version.headerSize)];

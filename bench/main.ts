@@ -1,4 +1,4 @@
-// usage: npm run bench -- [SUITE...] [--python VERSION|PATH] [--pycdas PATH], where a SUITE is a file in suites/
+// usage: npm run bench -- [SUITE...] [--python VERSION|PATH] [--pycdas PATH] [--pycdc PATH], where a SUITE is a file in suites/
 import { readdirSync, statSync } from "node:fs";
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
@@ -18,17 +18,23 @@ const { values, positionals } = parseArgs({
   options: {
     python: { type: "string", default: "3.12" },
     pycdas: { type: "string", default: process.env.PYCDAS ?? "" },
+    pycdc: { type: "string", default: process.env.PYCDC ?? "" },
   },
 });
 const names = readdirSync(new URL("suites", import.meta.url))
   .filter((file) => file.endsWith(".ts"))
   .map((file) => file.slice(0, -3));
 if (positionals.some((name) => !names.includes(name))) {
-  console.error(`usage: npm run bench -- [${names.join("|")}...] [--python VERSION|PATH] [--pycdas PATH]`);
+  console.error(
+    `usage: npm run bench -- [${names.join("|")}...] [--python VERSION|PATH] [--pycdas PATH] [--pycdc PATH]`,
+  );
   process.exit(2);
 }
 
-const bench = await createBench(values.python, values.pycdas || undefined);
+const bench = await createBench(values.python, {
+  pycdas: values.pycdas || undefined,
+  pycdc: values.pycdc || undefined,
+});
 const { version, files } = bench.library;
 const megabytes = files.reduce((sum, { pyc }) => sum + statSync(pyc).size, 0) / 1e6;
 console.log(`The ${version} library: ${files.length} files, ${megabytes.toFixed(1)} MB`);

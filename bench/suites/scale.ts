@@ -1,14 +1,11 @@
 // Ten copies of the library against one, on one thread: only the larger batch would start workers, each with its heap.
-import { cpSync } from "node:fs";
-import { join } from "node:path";
-import { type Bench, type Figure, inMilliseconds, runBatch } from "../harness.js";
+import { type Bench, copiesOfLibrary, type Figure, inMilliseconds, runBatch } from "../harness.js";
 
 const COPIES = 10;
 
 export default function suite(bench: Bench): Figure[] {
   const { pycFolder, files } = bench.library;
-  const copies = bench.scratch();
-  for (let copy = 0; copy < COPIES; copy++) cpSync(pycFolder, join(copies, `${copy}`), { recursive: true });
+  const copies = copiesOfLibrary(bench, COPIES);
   const one = runBatch(bench, ["dis", pycFolder, "--jobs", "1"]);
   const many = runBatch(bench, ["dis", copies, "--jobs", "1"], 1);
   const shared = runBatch(bench, ["dis", copies], 1);
