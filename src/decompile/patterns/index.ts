@@ -6,6 +6,7 @@ import { areCopies } from "../frames/finally-copies.js";
 import { width } from "../frames/keywords.js";
 import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
+import { Arrivals } from "./arrivals.js";
 import { type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { wildcard } from "./subject.js";
@@ -151,7 +152,7 @@ function endsValue(store: Step): boolean {
  * A lone case that only compares or binds is nearly the same bytecode as an `if` or an assignment, but stands below its
  * subject. This is its first step, if `last` is the one that takes the subject.
  */
-function loneCaseFor(steps: readonly Step[], last: Step): Step | undefined {
+function loneCaseFor(last: Step, arrivals: Arrivals): Step | undefined {
   const { op, arg } = last;
   const binds = op === "STORE" ? width(last) === arg.length : op === "POP_TOP" && width(last) === "_".length;
   if (!binds && (last.position?.column == null || (op !== "COMPARE" && (op !== "BRANCH" || arg !== "None"))))
@@ -166,8 +167,7 @@ function loneCaseFor(steps: readonly Step[], last: Step): Step | undefined {
     subject.region !== last.region
   )
     return undefined;
-  const isTarget = steps.some((step) => (step.op === "WITH" || step.op === "FOR") && successor(step) === last);
-  return subject.next && successor(subject) === first && !isTarget ? first : undefined;
+  return subject.next && successor(subject) === first && !arrivals.isTarget(last) ? first : undefined;
 }
 
 /** How far back from its first test the start of a guard is looked for. */
@@ -199,20 +199,17 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
 
 export function collapsePatterns(steps: Step[], version: Version): Step[] {
   const taken = new Set<Step>();
+  const arrivals = new Arrivals(steps);
   for (let index = 0; index < steps.length; index++) {
     if (taken.size > 0 && taken.has(steps[index])) continue;
-    const lone = loneCaseFor(steps, steps[index]);
+    const lone = loneCaseFor(steps[index], arrivals);
     const start = lone ?? startFor(steps, index) ?? bareGuardFor(steps, index, version);
     const cases = start && readCases(lone ? restored("SWAP", lone) : start, version, taken, lone !== undefined);
     if (!cases) continue;
     for (const { code } of cases) for (const step of code.steps) taken.add(step);
     rewrite(cases);
     const match = cases[0].code.first;
-    if (match === start) continue;
-    for (const step of steps) {
-      if (step.next === start) step.next = match;
-      if (step.jump === start) step.jump = match;
-    }
+    if (match !== start) arrivals.redirect(start, match);
   }
   return steps;
 }

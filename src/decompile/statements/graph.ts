@@ -25,14 +25,15 @@ export const endOf = (frame: Frame | null): Block | null => frame?.end?.block ??
 
 /** The blocks that test the clauses of a `try`. */
 export function clausesOf(statement: Block): Block[] {
-  const clauses: Block[] = [];
-  for (let node = statement.jump; node; node = clauses[clauses.length - 1].jump) {
+  const clauses = new Set<Block>();
+  for (let node = statement.jump; node; ) {
     const clause = landing(node);
-    if (clause.exit !== "EXCEPT" || clause.statements.length > 0 || clauses.includes(clause))
+    if (clause.exit !== "EXCEPT" || clause.statements.length > 0 || clauses.has(clause))
       fail("a handler is no clause", node.step);
-    clauses.push(clause);
+    clauses.add(clause);
+    node = clause.jump;
   }
-  return clauses.length > 0 ? clauses : fail("a try has no clause", statement.last.step);
+  return clauses.size > 0 ? [...clauses] : fail("a try has no clause", statement.last.step);
 }
 
 export const isStarClause = ({ last }: Block): boolean => last.step.arg === "*";

@@ -165,6 +165,18 @@ export class Structurer {
   }
 }
 
+/** From the last to the first. What follows a trace is set aside meanwhile, so that it moves only once. */
+function insertTraces(traces: Structurer["traces"]): void {
+  const tails = new Map<Stmt[], Stmt[]>();
+  for (const { body, at, offset } of traces.reverse()) {
+    const tail = tails.get(body) ?? [];
+    tails.set(body, tail);
+    while (body.length > at) tail.push(body.pop() as Stmt);
+    tail.push({ kind: "Pass", offset });
+  }
+  for (const [body, tail] of tails) while (tail.length > 0) body.push(tail.pop() as Stmt);
+}
+
 /** `blocks` are in the order of the source. */
 export function structure(blocks: readonly Block[], options: StructureOptions): Stmt[] {
   const structurer = new Structurer(blocks, options);
@@ -173,6 +185,6 @@ export function structure(blocks: readonly Block[], options: StructureOptions): 
   const body: Stmt[] = [];
   const ends = structurer.extend(body, [{ target: entry, bodies: [body], edges: 0 }], bounds);
   structurer.converge(ends, entry.frame.end?.block, bounds);
-  for (const { body, at, offset } of structurer.traces.reverse()) body.splice(at, 0, { kind: "Pass", offset });
+  insertTraces(structurer.traces);
   return body;
 }

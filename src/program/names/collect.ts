@@ -32,11 +32,19 @@ function writtenPath(term: Term | undefined, room = MAX_PATH): string {
     : "";
 }
 
+const cellSets = new WeakMap<readonly string[], ReadonlySet<string>>();
+
+/** As `includes`, which is too slow where a function has thousands of cells. */
+function hasCell(cells: readonly string[], name: string): boolean {
+  if (!cellSets.has(cells)) cellSets.set(cells, new Set(cells));
+  return cellSets.get(cells)?.has(name) === true;
+}
+
 /** The scope whose cell a free variable is. */
 function ownerOf(scope: Scope, name: string): Scope {
-  if (!scope.code.freevars.includes(name)) return scope;
+  if (!hasCell(scope.code.freevars, name)) return scope;
   let owner = scope.parent;
-  while (owner && !owner.code.cellvars.includes(name)) owner = owner.parent;
+  while (owner && !hasCell(owner.code.cellvars, name)) owner = owner.parent;
   return owner ?? scope;
 }
 
