@@ -1,5 +1,7 @@
 // From 3.13 a test that jumps straight to the jump at the end of a loop's body or a case is sent on from there, and
 // loses its handler. This works out which tests of a tree would, to compare that with the bytecode.
+
+import { firstWhere } from "../../bisect.js";
 import { decodeExceptionTable, type ExceptionEntry } from "../../code/exception-table.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
@@ -191,6 +193,7 @@ export class LostHandlers {
   }
 
   private hasHandler(offset: number): boolean {
-    return this.entries.some(({ start, end }) => start <= offset && offset < end);
+    const { entries } = this;
+    return entries[firstWhere(entries.length, (at) => entries[at].end > offset)]?.start <= offset;
   }
 }

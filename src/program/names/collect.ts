@@ -240,7 +240,7 @@ class Collector {
     const { code, kind } = this.scope;
     if (op === "LOAD_CLOSURE" || op === "LOAD_FAST_AND_CLEAR" || COMPILER_NAME.test(name)) return false;
     if (op.includes("FAST"))
-      return !(code.freevars.includes(name) || (code.version.hasLocalsPlus && code.cellvars.includes(name)));
+      return !(hasCell(code.freevars, name) || (code.version.hasLocalsPlus && hasCell(code.cellvars, name)));
     return !(kind === "class" && name === "__name__" && this.nextName(at) === "__module__");
   }
 
