@@ -1,6 +1,6 @@
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { annotationOf } from "./definitions.js";
-import type { DeferredAnnotation, Machine, Operations } from "./machine.js";
+import type { Machine, Operations } from "./machine.js";
 import { isName, lastOf } from "./values.js";
 
 export function annotatedName(id: string, annotation: Expr): StmtOf<"AnnAssign"> {
@@ -38,13 +38,11 @@ export const ANNOTATIONS: Operations = {
     machine.pop();
   },
   ANNOTATED(machine, { arg, region }) {
-    const isInFinally = region !== null;
-    const { name, annotation, line } =
-      machine.deferred.find(({ number }) => number === arg) ??
-      machine.fail("an annotation is recorded that does not exist");
+    const at = machine.deferred.findIndex(({ number }) => number === arg);
+    if (at < 0) machine.fail("an annotation is recorded that does not exist");
+    const [{ name, annotation, line }] = machine.deferred.splice(at, 1);
     // Each copy of a `finally` body has a number of its own.
-    const isCopy = (each: DeferredAnnotation): boolean => isInFinally && each.name === name && each.line === line;
-    machine.deferred = machine.deferred.filter((each) => each.number !== arg && !isCopy(each));
+    if (region !== null) machine.deferred = machine.deferred.filter((each) => each.name !== name || each.line !== line);
     annotate(machine, name, annotation);
   },
 };

@@ -2,7 +2,7 @@
 import type { Expr, StmtOf } from "../../syntax/ast.js";
 import { textWidth } from "../../syntax/print/index.js";
 import type { Lines } from "./lines.js";
-import { weigh } from "./odds.js";
+import { type Hint, weigh } from "./odds.js";
 
 type If = StmtOf<"If">;
 
@@ -32,16 +32,18 @@ function splitByLines({ body }: If, values: readonly Expr[], lines: Lines): numb
   const spans = values.map((value) => lines.around([value]));
   const jumps = values.map((value) => lines.at(lines.instructions.branchFrom(value.offset) ?? {}).line);
   // A test is broken only for its length. A formatter then gives each operand a line, and each bracket too.
-  const isLikely = (at: number): boolean =>
-    weigh([
+  let ofWhole: Hint[] | undefined;
+  const isLikely = (at: number): boolean => {
+    ofWhole ??= [
       [-0.5, true],
       [1.9, textWidth(conjunction([...values]), lines.code) < SHORT_TEST],
-      [1.8, spans[at].line > spans[at - 1].endLine + 1],
       [-2.1, lines.firstLine(body[0]) > spans[spans.length - 1].endLine + 1],
       [-1.6, spans.some(({ line }, index) => jumps[index] < line)],
       [-1.6, new Set(spans.map(({ line }) => line)).size > 2],
       [1, lines.closesBracketsApart],
-    ]) > 0;
+    ];
+    return weigh([...ofWhole, [1.8, spans[at].line > spans[at - 1].endLine + 1]]) > 0;
+  };
   return values.findLastIndex((value, at) => {
     if (!(at > 0 && spans[at].line > spans[at - 1].endLine)) return false;
     if (nodesKeepLines && !(jumps[at] > jumps[at - 1])) return false;
