@@ -74,6 +74,8 @@ export interface Reading {
   readonly merges: CopyOptions["merges"];
   /** Takes a test whose outcome changes nothing for `a or True`, where the compiler dropped the constant. */
   readonly joinsIdleTests?: true;
+  /** Is only for code that has one line, and no columns. */
+  readonly lacksLines?: true;
   /** By the layout, taking a test at the head of a loop for a second loop or not; or by search, repeating code or not. */
   readonly arranges: "layout" | "nestedLoops" | "search" | "repetition";
 }
@@ -83,6 +85,8 @@ const READINGS: readonly Reading[] = [
   { usesPositions: true, merges: "samePosition", arranges: "layout" },
   { usesPositions: true, merges: "samePosition", arranges: "nestedLoops" },
   { usesPositions: true, merges: "needed", arranges: "layout" },
+  { usesPositions: true, merges: "exits", arranges: "layout", lacksLines: true },
+  { usesPositions: true, merges: "exits", arranges: "search", lacksLines: true },
   { usesPositions: true, merges: "samePosition", arranges: "layout", joinsIdleTests: true },
   { usesPositions: true, merges: "samePosition", arranges: "search" },
   { usesPositions: true, merges: "needed", arranges: "search" },
@@ -91,6 +95,7 @@ const READINGS: readonly Reading[] = [
   { usesPositions: false, merges: "needed", arranges: "search", joinsIdleTests: true },
   { usesPositions: false, merges: "everything", arranges: "search", joinsIdleTests: true },
   { usesPositions: true, merges: "needed", arranges: "repetition", joinsIdleTests: true },
+  { usesPositions: true, merges: "exits", arranges: "repetition", joinsIdleTests: true },
 ];
 
 /** Code with more steps than this on one line, and no others, has had its lines stripped. */
@@ -141,18 +146,17 @@ export function withBlocks<Result>(
     code: { version },
     kind,
   } = job;
-  const { copiesBlocks } = version.features;
+  const { copiesBlocks, copiesLoopTests } = version.features;
   const steps = stepsOf(job);
   let failure: Unreadable | undefined;
   const hasLines =
-    kind === "expression" ||
-    steps.length < LONGEST_LINE ||
-    steps.some(({ line, position }) => line !== steps[0].line || position?.column != null);
+    kind === "expression" || steps.some(({ line, position }) => line !== steps[0].line || position?.column != null);
+  const isStripped = !hasLines && steps.length >= LONGEST_LINE;
   for (const reading of READINGS) {
-    if (!hasLines && reading.merges === "samePosition") continue;
+    if ((hasLines && reading.lacksLines) || (isStripped && reading.merges === "samePosition")) continue;
     try {
       const usesPositions = reading.usesPositions && kind !== "expression";
-      const copying = { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks };
+      const copying = { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks, copiesLoopTests };
       const graph = run("frames", job, () =>
         walkFrames(steps, version, { usesPositions, isFunction: kind === "function" }),
       );

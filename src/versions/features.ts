@@ -166,6 +166,8 @@ export const FEATURES = {
   sharesFinally: "..3.8",
   /** A handler saves the exception that was being handled, and `POP_EXCEPT` restores it. */
   savesExceptionState: "3.0..",
+  /** `sys.exc_clear` forgets the exception that was handled last. */
+  clearsExceptionState: "2.3..2.7",
   /** The exception that a handler saves lies on the stack, as three values. */
   savesStateOnStack: "cpython 3.0..3.10",
   /** Values that `SETUP_EXCEPT` gives its handler, where those are more than `handlerSlots`. */

@@ -98,6 +98,32 @@ describe("code that no compiler made", () => {
     expect((await python.exec(result.source, { globals: {} })).stdout).toBe("6\n");
   });
 
+  test("an iterator that goes to an ordinary call is kept", () => {
+    const listing =
+      "LOAD_NAME f \n LOAD_NAME x \n GET_ITER \n CALL_FUNCTION 1 \n STORE_NAME y \n LOAD_CONST None \n RETURN_VALUE";
+    const result = decompile(assembleListing(listing, { python: "3.8" }).code);
+    expect(result.verdict).toBe("rewritten");
+    expect(result.source).toContain("y = f(iter(x))");
+  });
+
+  test.runIf(availableVersions.includes("2.7"))("a finally body of Python 2 does not see the exception", async () => {
+    const python = await runtimeFor("2.7");
+    const code = await python.compile(`import sys
+def f(error):
+    try:
+        raise error
+    finally:
+        print sys.exc_info()[0]
+for error in KeyError, ValueError:
+    try:
+        f(error)
+    except error:
+        pass
+`);
+    const printed = async (program) => (await python.exec(program, { globals: {} })).stdout;
+    expect(await printed(rewriteAll(code).source)).toBe(await printed(code));
+  });
+
   test("code that cannot run stays partial", () => {
     const { code } = assembleListing("LOAD_CONST 1 \n BINARY_ADD \n RETURN_VALUE", { python: "3.8", verify: false });
     expect(decompile(code).functions).toMatchObject([

@@ -49,7 +49,31 @@ test.each(versions.map(({ name }) => name))("cleaning undoes noise, decoys and d
   );
 });
 
+const NEEDS_NO_LINES = `def leave(a, b):
+    if a is None:
+        return b
+    with a.lock:
+        if b.x is not b.y:
+            b.x = g(a, b, a.x, a.y)
+    return a.value
+
+def skip(a):
+    with a:
+        for line in a:
+            if not line or line.startswith("#"):
+                continue
+            g(line, a.x, a.y)
+    (a.x if a.c else a.y)()
+`;
+
 describe.each(availableVersions)("on %s", (version) => {
+  test("the decompiler needs no lines to tell copied exits, lost handlers and calls of a conditional", async () => {
+    const python = await runtimeFor(version);
+    const original = await python.compile(NEEDS_NO_LINES);
+    const { source } = decompile(obfuscate(original, 1, oneLine));
+    expect(equivalent(original, await python.compile(source)), source).toBe(true);
+  });
+
   test.each([
     ["noise and decoys", [noise, decoys], /unused values/],
     ["detours", [detours, oneLine], /detour/],

@@ -119,6 +119,9 @@ class BlockBuilder {
         this.reducer.joinTests(block);
         return;
       case "FOR":
+        block.operand = machine.iterable(machine.pop());
+        this.openStatement(node, block);
+        return;
       case "WITH":
       case "MATCH":
       case "EXCEPT":

@@ -18,7 +18,7 @@ function call(machine: Machine, callee: Value, args: readonly Value[], keywords:
   if (callee.kind === "$Function" && callee.code.name !== "<lambda>") {
     const { code } = callee;
     if (isComprehension(code) && args.length === 1) {
-      const made = { ...machine.nested.comprehension(code, machine.expr(args[0])), offset };
+      const made = { ...machine.nested.comprehension(code, machine.iterable(args[0])), offset };
       if (code.flags & CodeFlag.COROUTINE) machine.unawaited.add(made);
       return made;
     }

@@ -149,6 +149,10 @@ export class Machine {
     return this.fail(`no expression stands for this value (${value.kind.slice(1)})`);
   }
 
+  iterable(value: Value): Expr {
+    return value.kind === "$Iterator" ? value.iterable : this.expr(value);
+  }
+
   text(value: Value | null): string {
     return textOf(value) ?? this.fail("a name is not a constant string");
   }

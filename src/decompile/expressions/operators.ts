@@ -78,8 +78,8 @@ export const OPERATORS: Operations = {
   LOAD(machine, step) {
     if (step.pops > 0) machine.pop();
     const name = nameOf(step);
-    // In a function that the compiler made up, a global needed no declaration in the scope that the source shows.
-    if (machine.isGenerated && name.scope === "global") name.scope = "name";
+    // The globals and locals of a function that the compiler made up are none of the scope that the source shows.
+    if (machine.isGenerated && name.scope !== "deref") name.scope = "name";
     const bound = machine.bindings.size > 0 ? machine.bindings.get(name.id) : undefined;
     if (bound) machine.pushCopy(bound);
     else machine.push(name);
@@ -88,6 +88,7 @@ export const OPERATORS: Operations = {
     machine.push(arg === "AssertionError" ? ASSERTION_ERROR : machine.fail(`no source loads the builtin ${arg}`));
   },
   PUSH_NULL: (machine) => machine.push(NULL),
+  GET_ITER: (machine) => machine.push({ kind: "$Iterator", iterable: machine.iterable(machine.pop()) }),
   LOAD_LOCALS: (machine) => machine.push(HELD),
   LOAD_FAST_AND_CLEAR: (machine) => machine.push(SAVED),
 

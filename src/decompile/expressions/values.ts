@@ -36,6 +36,8 @@ export type Unfinished =
   // A value that was copied and stored, and is stored again: `a.b = c = value`.
   | { kind: "$Assigned"; targets: Expr[]; value: Expr }
   | { kind: "$InPlace"; target: Expr; op: BinaryOperator; value: Expr }
+  // Only a comprehension takes one, as no syntax gives an iterator as a value.
+  | { kind: "$Iterator"; iterable: Expr }
   | { kind: "$Chain"; compare: ExprOf<"Compare">; whenFalse: Step | null }
   | { kind: "$Converted"; value: Expr; conversion: Conversion }
   | { kind: "$Definition"; statement: StmtOf<"FunctionDef" | "ClassDef" | "TypeAlias"> }

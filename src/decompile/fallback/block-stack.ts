@@ -106,6 +106,7 @@ export class BlockStackWalk extends PointWalk<State> {
     const block = this.open(kind, step.jump, state, guard?.body ?? outer);
     this.opened.set(key, block);
     if (!guard) return block;
+    guard.hidesException = step.op === "SETUP_FINALLY" && this.version.features.clearsExceptionState;
     const clause = guard.addClause();
     const values: Caught[] = [
       ...new Array<Caught>(this.version.handlerSlots - 3).fill("held"),

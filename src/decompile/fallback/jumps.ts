@@ -177,6 +177,7 @@ export class JumpRemover {
       orelse: otherwise,
       finalbody: [],
     };
+    if (guard.hidesException) this.machine.hiding.add(statement);
     return [statement, ...this.resume(escapes, context, raised)];
   }
 

@@ -24,6 +24,8 @@ export class Guard {
   readonly isStar: boolean;
   readonly body: Zone;
   readonly clauses: Clause[] = [];
+  /** Its handler is a `finally` body of Python 2, in which `sys.exc_info` gives what it gave before. */
+  hidesException = false;
 
   constructor(parent: Zone, depth: number, isStar = false) {
     this.parent = parent;

@@ -2,6 +2,7 @@
 //   _t1 = f(); if _t1: _t2 = g() / else: _t2 = _t1 / x = _t2   becomes   x = f() and g()
 import type { ExceptHandler, Expr, Name, Stmt, StmtOf } from "../../syntax/ast.js";
 import { blocksOf } from "../../syntax/walk.js";
+import { hideException } from "./hidden-exception.js";
 import { negate } from "./simplify.js";
 import { assign, attribute, call, type SpillingMachine } from "./spilling-machine.js";
 import { countTemporaries, forEachNode, isTemporary } from "./temporaries.js";
@@ -180,8 +181,11 @@ class Polisher {
   private reshape(statement: Stmt): Stmt[] {
     if (statement.kind === "Pass") return [];
     if (statement.kind === "If") return this.reshapeIf(statement);
-    if (statement.kind === "Try" && !statement.isStar) this.bindExceptions(statement.handlers);
-    else if (statement.kind === "For") while (this.forward(statement.target, statement.body[0])) statement.body.shift();
+    if (statement.kind === "Try" && !statement.isStar) {
+      if (this.machine.hiding.has(statement)) hideException(statement, this.machine);
+      this.bindExceptions(statement.handlers);
+    } else if (statement.kind === "For")
+      while (this.forward(statement.target, statement.body[0])) statement.body.shift();
     else if (statement.kind === "With") {
       const [item] = statement.items;
       if (isTemporary(item.target) && this.count(item.target) === 1) item.target = null;

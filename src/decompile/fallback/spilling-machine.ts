@@ -45,6 +45,8 @@ export class SpillingMachine extends Machine {
   /** The tests of a clause's own exception, and the statements that only raise it again. */
   readonly clauseTests = new WeakMap<Expr, Clause>();
   readonly rethrows = new WeakSet<Stmt>();
+  /** The `try` statements whose clause must not see the exception that it has caught. */
+  readonly hiding = new WeakSet<Stmt>();
   readonly steps: readonly Step[];
   readonly instructionOf: (step: Step) => Instruction;
   /** The parameters that are never assigned. */

@@ -5,11 +5,15 @@ import { sameOperation } from "./finally-copies.js";
 import { type FlowNode, inFlowOrder, type Slot } from "./node.js";
 
 export interface CopyOptions {
-  /** Which equal code counts as copied. `needed` is the rest of an expression that has branched, or the test of a loop. */
-  readonly merges: "needed" | "samePosition" | "everything";
+  /**
+   * Which equal code counts as copied. `needed` is the rest of an expression that has branched, or the test of a loop.
+   * `exits` adds the short runs of whole statements that leave the function.
+   */
+  readonly merges: "needed" | "exits" | "samePosition" | "everything";
   /** Every return of a value is merged, as in a lambda. */
   readonly mergesReturns: boolean;
   readonly copiesBlocks: boolean;
+  readonly copiesLoopTests: boolean;
 }
 
 /** Nodes that do the same from here on. */
@@ -23,6 +27,8 @@ interface Twins {
 
 /** Bounds the search where code has no lines to tell nodes apart. */
 const MOST_CANDIDATES = 16;
+/** The compiler copies four instructions at most, of which some are two steps. */
+const LONGEST_EXIT = 6;
 /** How far the end of a conditional value is looked for. */
 const LONGEST_COPY = 32;
 
@@ -49,7 +55,7 @@ class Copies {
     const { nodes } = this;
     const originals = new Map<FlowNode, FlowNode>();
     this.findSplitReturns(nodes);
-    if (this.options.merges === "needed") this.findKeptValues(nodes);
+    if (this.isSparing) this.findKeptValues(nodes);
     for (let at = nodes.length - 1; at >= 0; at--) if (!this.isAlone(nodes[at])) this.classify(at);
     if (this.shared.length === 0) return originals;
     // Without columns, the arms of `x if a else x` and of `(b and x) if a else x` look like copies.
@@ -60,6 +66,10 @@ class Copies {
     }
     for (const twins of this.shared) this.choose(twins, originals);
     return originals;
+  }
+
+  private get isSparing(): boolean {
+    return this.options.merges === "needed" || this.options.merges === "exits";
   }
 
   private findSplitReturns(nodes: readonly FlowNode[]): void {
@@ -164,20 +174,25 @@ class Copies {
   /** Twins can be merged where their stacks differ at most in the top value, which then is a conditional one. */
   private choose(twins: Twins, originals: Map<FlowNode, FlowNode>): void {
     const { members } = twins;
-    twins.isLoopTest = members.some(
-      (node) => closesLoop(node) || [node.next, node.jump].some((to) => to && this.twinsOf.get(to)?.isLoopTest),
-    );
+    twins.isLoopTest =
+      this.options.copiesLoopTests &&
+      members.some(
+        (node) => closesLoop(node) || [node.next, node.jump].some((to) => to && this.twinsOf.get(to)?.isLoopTest),
+      );
+    const isConditional = members.some((node) => node.op === "CALL" && stepAbove(node.step)?.op === "LOAD_ATTR");
     const groups = new Map<Slot | FlowNode | null | undefined, FlowNode[]>();
     for (const node of members) {
       const isFree =
-        this.options.merges !== "needed" ||
+        !this.isSparing ||
+        (this.options.merges === "exits" && !node.stack && leavesSoon(node)) ||
         twins.isLoopTest ||
+        (isConditional && node.stack?.below === null) ||
         (node.op === "RETURN_VALUE" && this.options.mergesReturns);
       const key = isFree ? node.stack?.below : node.stack && (node.stack.below ?? this.keeps.get(node));
       if (!isFree && !key) continue;
       if (
         this.arms.has(node) ||
-        (twins.isLoopTest && node.stack) ||
+        (node.stack && (twins.isLoopTest || node.op === "BRANCH")) ||
         (node.op === "PUSH_NULL" && node.step.isSecondHalf)
       )
         continue;
@@ -191,6 +206,12 @@ class Copies {
       for (const node of group) if (node !== original) originals.set(node, original);
     }
   }
+}
+
+function leavesSoon(first: FlowNode): boolean {
+  let node = first;
+  for (let count = 0; node.next && !node.jump && count < LONGEST_EXIT; count++) node = node.next;
+  return node.next === null && (node.op !== "FRAME_END" || node.frame.kind === "root");
 }
 
 function closesLoop({ op, step, next, jump }: FlowNode): boolean {

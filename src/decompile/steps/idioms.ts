@@ -141,13 +141,16 @@ function dropWithPop(step: Step): void {
   step.skipTo(skipRun(step.next, "POP_TOP"));
 }
 
-/** After these an iterator is a value like any other, which no syntax makes. */
-const KEEP_ITERATOR: ReadonlySet<Op> = new Set<Op>(["STORE", "RETURN_VALUE", "POP_TOP", "LOAD_ATTR", "BUILD_TUPLE"]);
+/** Unless a loop or `yield from` takes the iterator at once, the stack must show where it goes. */
+function getIterator(step: Step): void {
+  if (successor(step).op === "FOR" || skipDelegation(step.next)) delegation("DELEGATE")(step);
+  else step.become("GET_ITER", undefined, 1, 1);
+}
 
 const IDIOMS: ReadonlyMap<Op, Idiom> = new Map<Op, Idiom>([
   ["GET_AWAITABLE", delegation("AWAIT")],
   ["GET_YIELD_FROM_ITER", delegation("DELEGATE")],
-  ["GET_ITER", (step) => !KEEP_ITERATOR.has(successor(step).op) && delegation("DELEGATE")(step)],
+  ["GET_ITER", getIterator],
   ["GET_AITER", delegation("NOP")],
   ["GET_ANEXT", asyncFor],
   ["SETUP_EXCEPT", asyncForInBlock],

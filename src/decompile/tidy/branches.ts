@@ -2,8 +2,9 @@
 //
 //   if a: return 1         becomes   if a: return 1
 //   return 2                         else: return 2
-import type { Stmt, StmtOf } from "../../syntax/ast.js";
+import type { ExceptHandler, Stmt, StmtOf } from "../../syntax/ast.js";
 import { elseOf } from "../../syntax/walk.js";
+import type { Features } from "../../versions/features.js";
 import { type BlockFacts, countElseByTraces } from "./else-traces.js";
 import type { Lines } from "./lines.js";
 import { breaks, leaves } from "./scope-tree.js";
@@ -12,14 +13,27 @@ export type Branching = StmtOf<"If" | "Try" | "For" | "While">;
 
 const isBranching = (node: Stmt): node is Branching => elseOf(node) !== undefined;
 
+/** Up to 3.8 the bytecode goes on after a `finally` body, and up to 3.7 after any loop, even where control never does. */
+function hasDeadEnd(block: readonly Stmt[], features: Features): boolean {
+  const last = features.sharesFinally ? block.at(-1) : undefined;
+  if (last?.kind === "If") return hasDeadEnd(last.body, features) || hasDeadEnd(last.orelse, features);
+  if (last?.kind !== "Try") return last?.kind === "While" && features.unwindsBlocks;
+  const goesOn = ({ target, body }: ExceptHandler): boolean =>
+    (target !== null && features.unbindsExceptTarget) || hasDeadEnd(body, features);
+  return last.finalbody.length > 0 || last.handlers.some(goesOn);
+}
+
 /** Whether a statement has no `else`, and one would hold just what runs after it. */
-export function takesElse(node: Stmt): node is Branching {
+export function takesElse(node: Stmt, { code }: Lines): node is Branching {
+  const { features } = code.version;
   if (!isBranching(node) || node.orelse.length > 0) return false;
-  if (node.kind === "If") return leaves(node.body);
+  if (node.kind === "If") return leaves(node.body) && !hasDeadEnd(node.body, features);
   if (node.kind !== "Try") return !(node.kind === "While" && node.test.kind === "Constant") && !breaks(node.body);
   // What follows `except*` is compiled to be reached from it, whatever its clauses do.
   if (node.isStar || node.handlers.length === 0) return false;
-  return node.finalbody.length === 0 && node.handlers.every(({ body }) => leaves(body));
+  return (
+    node.finalbody.length === 0 && node.handlers.every(({ body }) => leaves(body)) && !hasDeadEnd([node], features)
+  );
 }
 
 /** The last `elif` of a chain whose branches before it all leave. */
@@ -59,7 +73,7 @@ export function restoreElse(block: Stmt[], lines: Lines, facts: BlockFacts): voi
     block[kept++] = last;
     while (at < block.length) {
       last = endOfChain(last);
-      if (!takesElse(last)) break;
+      if (!takesElse(last, lines)) break;
       const count = counts ? (counts.get(last) ?? 0) : countElseByColumns(last, block, at, lines);
       const isChained = count === Number.POSITIVE_INFINITY;
       last.orelse = block.slice(at, isChained ? at + 1 : at + count);

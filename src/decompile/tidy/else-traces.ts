@@ -89,7 +89,7 @@ export function countElseByTraces(block: readonly Stmt[], lines: Lines, facts: B
     const node = endOfChain(first);
     // A `SETUP_LOOP` says where its `else` ends, so there is nothing to guess.
     if ((node.kind === "For" || node.kind === "While") && lines.code.version.has("SETUP_LOOP")) return [];
-    return takesElse(node) ? [{ at, node, gap: lines.gap(node, block[at + 1]) }] : [];
+    return takesElse(node, lines) ? [{ at, node, gap: lines.gap(node, block[at + 1]) }] : [];
   });
   for (const { at, node, gap } of open) {
     // In `if a: return b` and `else: return c`, the `else` takes no line.

@@ -74,13 +74,14 @@ function asMatch({ test, body, orelse, offset }: StmtOf<"If">): Stmt | undefined
 /** Other forms of an `if` and of the `rest` of its block. */
 function* formsOfIf(node: StmtOf<"If">, rest: Stmt[], continues: boolean, features: Features): Generator<Stmt[]> {
   const takesRest = node.orelse.length === 0 && leaves(node.body);
-  const [other, after] = takesRest ? [rest, []] : [node.orelse, rest];
+  const other = takesRest ? rest : node.orelse;
+  const [own, after] = leaves(node.orelse) ? [[...node.body, ...rest], []] : [node.body, takesRest ? [] : rest];
   const isLast = continues && after.length === 0;
-  const [body, orelse] = [withoutIdleEnd(node.body, isLast), withoutIdleEnd(other, isLast)];
+  const [body, orelse] = [withoutIdleEnd(own, isLast), withoutIdleEnd(other, isLast)];
   const opposite = negated(node.test, features);
   if (opposite && isLast && orelse.length === 0) yield [conditional(opposite, [{ kind: "Continue" }]), ...body];
   if (opposite) yield [{ ...node, test: opposite, body: orelse, orelse: body }, ...after];
-  if (body.length < node.body.length || orelse.length !== node.orelse.length)
+  if (body.length !== node.body.length || orelse.length !== node.orelse.length)
     yield [{ ...node, body, orelse }, ...after];
   for (const [first, second] of orelse.length === 0 ? halves(node.test, true, features) : [])
     yield [conditional(first, [{ ...node, test: second, orelse }]), ...after];
@@ -129,6 +130,12 @@ function* formsOf({ node, continues }: Place, rest: Stmt[], features: Features):
     yield* movedEnds(node, rest);
     for (const form of formsOfMatch(node, features)) yield [form, ...rest];
   }
+  if (node.kind === "While" && node.orelse.length === 0)
+    for (const [first, second] of halves(node.test, true, features)) {
+      const opposite = negated(second, features);
+      const body = opposite && [conditional(opposite, [{ kind: "Break" }]), ...withoutIdleEnd(node.body, true)];
+      if (body) yield [{ ...node, test: first, body }, ...rest];
+    }
   for (const [first, second] of node.kind === "Assert" ? halves(node.test, false, features) : []) {
     const opposite = negated(first, features);
     if (opposite) yield [conditional(opposite, [{ ...node, test: second } as Stmt]), ...rest];

@@ -217,3 +217,8 @@ x = {*(b,), a}, (not (not (g not in h))).p
 # --- [reworded] a comprehension whose last test is false
 def f():
     yield [a for j in y if h and ()]
+
+# --- [reworded] three conditional operands of a test, after an `or`
+if a is (c or x) and (x if a else a if g else not g):
+    g()
+

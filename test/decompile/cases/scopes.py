@@ -109,6 +109,11 @@ class C:
     finally:
         u: T = a
 
+# --- [reworded] a comprehension among the bases of a generic class (3.12+)
+def f():
+    class C[T](g([T for T in a]), g(T)):
+        pass
+
 # --- [reworded] an import in dead code changes a call
 x.m()
 raise E
