@@ -190,7 +190,10 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
   let found: Step | undefined;
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
-    const followsValue = subject?.pushes === 1 && !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
+    const followsValue =
+      subject &&
+      (subject.pushes === 1 || /_(UPDATE|EXTEND)$/.test(subject.op)) &&
+      !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
     const mayBegin = followsValue && subject.next && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
     if (mayBegin && readGuard(steps[at], version)) found = steps[at];
   }

@@ -9,6 +9,7 @@ import { walk } from "../../syntax/walk.js";
 import { isWildcard } from "../statements/match.js";
 import type { Instructions } from "./instructions.js";
 import type { Lines } from "./lines.js";
+import { leaves } from "./scope-tree.js";
 
 /** What comes after a statement: a `jump` that tests are sent on from, what is `copied` in the place of a jump to it, or other `code`. */
 type Landing = "jump" | "copied" | "code";
@@ -73,6 +74,7 @@ export class LostHandlers {
   private readonly instructions: Instructions;
   private readonly entries: readonly ExceptionEntry[];
   private readonly jumps = new Map<number, boolean | undefined>();
+  private lostTargets: number[] | undefined;
   private misfits: Place[] = [];
   /** How many statements have been looked at. */
   work = 0;
@@ -115,6 +117,7 @@ export class LostHandlers {
       case "For": {
         const testsAgain = node.kind === "While" && this.code.version.features.copiesLoopTests;
         if (node.kind === "While") this.test(node.test, false, node.orelse.length > 0 ? "code" : after, place);
+        if (testsAgain && !leaves(node.body) && this.lacksSecondTest(node)) this.misfits.push(place);
         this.block(node.body, testsAgain ? "code" : "jump", true, place);
         this.block(node.orelse, after, continues, place);
         break;
@@ -174,7 +177,7 @@ export class LostHandlers {
       ("generators" in operand && operand.generators[0].isAsync) ||
       (operand.kind === "Compare" && operand.ops.length > 1 && operand.comparators.at(-1)?.offset === undefined);
     if (offset === undefined || isEarly) return undefined;
-    if (!this.jumps.has(offset)) this.jumps.set(offset, this.hasHandler(offset) ? this.isLostAfter(offset) : undefined);
+    if (!this.jumps.has(offset)) this.jumps.set(offset, this.isLostAfter(offset));
     return this.jumps.get(offset);
   }
 
@@ -185,11 +188,21 @@ export class LostHandlers {
       if (count === FARTHEST_JUMP) return undefined;
       each = each.target === undefined ? instructions.at(each.offset, 1) : instructions.at(each.target);
     }
-    if (!each) return undefined;
+    if (!each || !this.hasHandler(instructions.at(each.offset, -1)?.offset ?? offset)) return undefined;
     const [isLost, target] = [!this.hasHandler(each.offset), instructions.at(each.target)];
     // Where only some releases lose handlers, one that was kept says nothing, unless something stood in the jump's way.
     const isShielded = target?.opcode.name === "NOP" || target?.opcode.flow === "goto";
     return isLost || isShielded || !this.code.version.features.mayLoseJumpHandlers ? isLost : undefined;
+  }
+
+  /** The test at the bottom of a loop loses its handler, and is left out if the body ends in `continue`. */
+  private lacksSecondTest({ test, body }: StmtOf<"While">): boolean {
+    if (test.offset === undefined || this.isLost(test) === undefined) return false;
+    const [from, to] = [test.offset, body.find(({ kind }) => kind !== "Pass")?.offset ?? Number.POSITIVE_INFINITY];
+    this.lostTargets ??= this.instructions
+      .find(({ opcode }) => opcode.name === "JUMP_BACKWARD")
+      .flatMap(({ offset }) => (this.hasHandler(offset) ? [] : (this.instructions.at(offset)?.target ?? [])));
+    return !this.lostTargets.some((target) => target > from && (target <= to || to < from));
   }
 
   private hasHandler(offset: number): boolean {

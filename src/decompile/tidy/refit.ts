@@ -130,6 +130,8 @@ function* formsOf({ node, continues }: Place, rest: Stmt[], features: Features):
     yield* movedEnds(node, rest);
     for (const form of formsOfMatch(node, features)) yield [form, ...rest];
   }
+  if (node.kind === "While" && !leaves(node.body))
+    yield [{ ...node, body: [...withoutIdleEnd(node.body, true), { kind: "Continue" }] }, ...rest];
   if (node.kind === "While" && node.orelse.length === 0)
     for (const [first, second] of halves(node.test, true, features)) {
       const opposite = negated(second, features);

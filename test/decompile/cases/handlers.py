@@ -185,6 +185,19 @@ def f():
     finally:
         h(g())
 
+# --- [reworded] a continue that keeps a test from being copied, or ends a copy of a finally body (3.8+)
+def f():
+    while a:
+        while b: continue
+        try:
+            g()
+            continue
+        finally:
+            pass
+            assert g
+    if [x for x in a]:
+        yield a
+
 # --- [reworded] what follows a case that cannot fail (3.10+)
 with g:
     match h:
