@@ -170,6 +170,6 @@ const ADDERS: { readonly [Each in Kind]?: Adder<Each> } = {
 const BY_KIND = new Map(Object.entries(ADDERS)) as Map<Kind, Adder<Kind>>;
 
 /** Appends the parts of a node. Its statements are in `blocksOf`. */
-export function addParts(node: SyntaxNode, into: SyntaxNode[]): void {
-  BY_KIND.get(node.kind)?.(node, into);
+export function addParts(node: SyntaxNode, into: SyntaxNode[], kind = node.kind): void {
+  BY_KIND.get(kind)?.(node, into);
 }

@@ -8,6 +8,8 @@ export { addParts, parametersOf } from "./parts.js";
 /** Anything in the tree that has a `kind`, except a type parameter. */
 export type SyntaxNode = Tree | Stmt | Expr | Pattern;
 
+type Kind = SyntaxNode["kind"];
+
 const NONE: readonly never[] = [];
 
 export function isDefinition(node: SyntaxNode): node is Stmt & (ClassDef | FunctionDef) {
@@ -81,18 +83,22 @@ export function isInnerPart(node: SyntaxNode, part: SyntaxNode): boolean {
   return isComprehension(node) && part !== node.generators[0]?.iter;
 }
 
-function addChildren(node: SyntaxNode, into: SyntaxNode[]): void {
-  const { kind } = node;
-  // Half of all nodes.
-  if (kind === "Name" || kind === "Constant") return;
-  addParts(node, into);
-  for (const block of blocksOf(node)) for (const statement of block) into.push(statement);
+/** Half of all nodes are these. */
+const isLeaf = (kind: Kind): boolean => kind === "Name" || kind === "Constant";
+
+/** Half of the rest are these, which hold neither statements nor code. */
+const isPlain = (kind: Kind): boolean => kind === "Attribute" || kind === "Call";
+
+function addChildren(node: SyntaxNode, kind: Kind, into: SyntaxNode[]): void {
+  addParts(node, into, kind);
+  if (!isPlain(kind)) for (const block of blocksOf(node)) for (const statement of block) into.push(statement);
 }
 
 /** Visits a node and all below it, parents first. `visit` returns `false` to leave out what is below a node. */
 export function walk(root: SyntaxNode, visit: (node: SyntaxNode) => unknown): void {
   const pending = [root];
-  for (let node = pending.pop(); node; node = pending.pop()) if (visit(node) !== false) addChildren(node, pending);
+  for (let node = pending.pop(); node; node = pending.pop())
+    if (visit(node) !== false) addChildren(node, node.kind, pending);
 }
 
 /** The code object that a node is the source of, if it has one of its own. */
@@ -107,7 +113,7 @@ export function isLone(tree: Tree): boolean {
   return tree.kind === "Module" ? tree.body.some(makes) : makes(tree.body);
 }
 
-/** Visits every node with the code object that its offset is in. It may replace the node's parts. */
+/** Visits every node, before its parts are looked at, with the code object that its offset is in. */
 export function walkInCode(tree: Tree, visit: (node: SyntaxNode, code: CodeObject) => void): void {
   const regions: { readonly code: CodeObject; readonly pending: SyntaxNode[] }[] = [
     { code: tree.code, pending: [tree] },
@@ -120,13 +126,15 @@ export function walkInCode(tree: Tree, visit: (node: SyntaxNode, code: CodeObjec
         regions.push({ code: within, pending: [node] });
         continue;
       }
-      const made = codeOf(node);
+      visit(node, code);
+      const { kind } = node;
+      if (isLeaf(kind)) continue;
+      const made = isPlain(kind) ? undefined : codeOf(node);
       if (made) {
         const inner: SyntaxNode[] = blocksOf(node)[0]?.slice() ?? [];
         for (const part of partsOf(node)) (isInnerPart(node, part) ? inner : pending).push(part);
         regions.push({ code: made, pending: inner });
-      } else addChildren(node, pending);
-      visit(node, code);
+      } else addChildren(node, kind, pending);
     }
   }
 }

@@ -5,6 +5,7 @@ import { ArgFlag, FUSED_OPS, type Instruction, type Item, Label, unfuse } from "
 import { oncePerVersion } from "../../versions/once.js";
 import type { Opcode } from "../../versions/opcode.js";
 import { OPERATOR_SIGNS } from "../../versions/operators.js";
+import type { StackUse } from "../../versions/stack-use.js";
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
 import { type Args, KEPT_NAMES, type Kept, type Op, Unpacks } from "./operations.js";
@@ -129,12 +130,26 @@ function rewriteFor({ name, flow }: Opcode, version: Version): Rewrite {
   return rewriteNamed(name);
 }
 
-const rewritesOf = oncePerVersion(({ opcodes }) => new Array<Rewrite>(opcodes.length));
+/** What is known of all instructions of one name. */
+interface Recipe {
+  readonly opcode: Opcode;
+  readonly rewrite: Rewrite;
+  /** Unless it depends on the argument. */
+  readonly use: StackUse | undefined;
+  readonly isFused: boolean;
+}
+
+function recipeFor(opcode: Opcode, version: Version): Recipe {
+  const use = opcode.argKind === "number" ? undefined : opcode.stackUse(0, false);
+  return { opcode, rewrite: rewriteFor(opcode, version), use, isFused: FUSED_OPS.has(opcode.name) };
+}
+
+const recipesOf = oncePerVersion(() => new Map<string, Recipe>());
 
 class Translator {
   readonly steps: Step[] = [];
   private readonly version: Version;
-  private readonly rewrites: Rewrite[];
+  private readonly recipes: Map<string, Recipe>;
   private readonly labelled = new Map<Label, number>();
   readonly jumps: Step[] = [];
   private readonly targets: Label[] = [];
@@ -145,14 +160,12 @@ class Translator {
 
   constructor(version: Version) {
     this.version = version;
-    this.rewrites = rewritesOf(version);
+    this.recipes = recipesOf(version);
   }
 
   translate(body: readonly Item[]): void {
     for (const item of body) {
       if (item instanceof Label) this.labelled.set(item, this.steps.length);
-      else if (typeof item.arg === "object" && FUSED_OPS.has(item.op))
-        for (const half of unfuse(item)) this.instruction(half);
       else this.instruction(item);
     }
     this.link();
@@ -166,10 +179,20 @@ class Translator {
     return step;
   }
 
+  private learn(op: string): Recipe {
+    const recipe = recipeFor(this.version.opcode(op) as Opcode, this.version);
+    this.recipes.set(op, recipe);
+    return recipe;
+  }
+
   private instruction(instruction: Instruction): void {
     const { op, arg, flags } = instruction;
     const { version } = this;
-    const opcode = version.opcode(op) as Opcode;
+    const { opcode, rewrite, use, isFused } = this.recipes.get(op) ?? this.learn(op);
+    if (isFused) {
+      for (const half of unfuse(instruction)) this.instruction(half);
+      return;
+    }
     const isMethod =
       op === "LOAD_METHOD" ||
       op === "LOOKUP_METHOD" ||
@@ -177,13 +200,12 @@ class Translator {
     const hasNull = op === "LOAD_GLOBAL" && flags & ArgFlag.NULL;
     if (hasNull && !version.nullFollowsCallable) this.add("PUSH_NULL", instruction, 0, 1);
 
-    const count = typeof arg === "number" && opcode.argKind === "number" ? arg : 0;
-    const { pops, pushes } = opcode.stackUse(count + (op === "MAKE_CLOSURE" ? this.looseCells() : 0), false);
+    const count = typeof arg === "number" ? arg : 0;
+    const { pops, pushes } = use ?? opcode.stackUse(count + (op === "MAKE_CLOSURE" ? this.looseCells() : 0), false);
     const step = this.add("NOP", instruction, pops, pushes);
     step.flags = flags;
-    this.rewrites[opcode.code] ??= rewriteFor(opcode, version);
-    this.rewrites[opcode.code](step, instruction);
-    if (arg instanceof Label && opcode.flow !== "reference") {
+    rewrite(step, instruction);
+    if (opcode.argKind === "jump" && arg instanceof Label && opcode.flow !== "reference") {
       this.jumps.push(step);
       this.targets.push(arg);
     }

@@ -153,16 +153,18 @@ function addLastTrace(scope: ScopeNode, lines: Lines): void {
   const { body } = scope;
   const last = body.at(-1);
   if (last?.kind === "Unrecovered") return;
-  const returns = lines.instructions.find(({ opcode }) => opcode.flow === "exit" && opcode.name.startsWith("RETURN_"));
-  const endLine = returns.reduce((most, each) => Math.max(most, lines.atOffset(each.offset).line || 0), 0);
+  const { returns } = lines.instructions;
+  const endLine = returns.reduce((most, offset) => Math.max(most, lines.atOffset(offset).line || 0), 0);
   if (last && endLine <= lines.ofHeader(lastStatement(body) as Stmt).endLine) return;
   const lastLine = statementsIn(scope).reduce((most, node) => Math.max(most, lines.ofHeader(node).endLine || 0), 0);
-  const end = returns.findLast((each) => lines.at(each).line > lastLine && !lines.instructions.isDead(each));
-  if (!end) return;
+  const end = returns.findLast(
+    (offset) => lines.atOffset(offset).line > lastLine && !lines.instructions.isDead({ offset }),
+  );
+  if (end === undefined) return;
   let block = body;
   for (let inner = body.at(-1); inner && !hasOwnCode(inner) && lastBlockOf(inner); inner = block.at(-1))
     block = lastBlockOf(inner) as Stmt[];
-  (block.length === 0 ? block : body).push({ kind: "Pass", offset: end.offset });
+  (block.length === 0 ? block : body).push({ kind: "Pass", offset: end });
 }
 
 /** Up to 3.7 the `pass` of a clause lends its line to the end of the clause. */
@@ -181,10 +183,10 @@ export function settleIdleStatements(scope: ScopeNode, lines: Lines): void {
   for (const block of blocks) claimHeaders(block, lines, claimed);
   for (const block of blocks) claimJumps(block, lines);
   dropBorrowedLines(blocks, lines);
-  const statements = statementsIn(scope);
-  for (const node of statements)
-    if (node.kind === "For" || node.kind === "While") restoreLastContinues(node.body, lines);
-  if (lines.code.version.features.unwindsBlocks) for (const node of statements) addClauseTraces(node, lines);
+  if (blocks.some((block) => block.some(isTrace)))
+    for (const node of statementsIn(scope))
+      if (node.kind === "For" || node.kind === "While") restoreLastContinues(node.body, lines);
+  if (lines.code.version.features.unwindsBlocks) for (const node of statementsIn(scope)) addClauseTraces(node, lines);
   addLastTrace(scope, lines);
 }
 

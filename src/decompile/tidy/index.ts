@@ -3,19 +3,19 @@ import type { Tree } from "../../syntax/ast.js";
 import { isLone } from "../../syntax/walk.js";
 import { restoreAsserts } from "../pytest/asserts.js";
 import { tidyBodies } from "./bodies.js";
+import { type Sightings, tidyExpressions } from "./expressions.js";
 import type { Survey } from "./lines.js";
 import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
 import { declareScopes } from "./scopes.js";
 import { enclose, hasUnusedNames, importFutures, mentionImports } from "./surroundings.js";
-import { keepUnfolded } from "./unfolded.js";
 
 /** Turns the raw tree into what a person would write, in place. `isLost` where the module's own statements are. */
-export function tidy(tree: Tree, survey: Survey, isLost: boolean): void {
+export function tidy(tree: Tree, survey: Survey, isLost: boolean): Sightings {
   keepPeepholeTraces(tree);
-  keepUnfolded(tree);
-  if (tree.kind === "Expression") return;
   restoreAsserts(tree);
+  const sightings = tidyExpressions(tree, survey);
+  if (tree.kind === "Expression") return sightings;
   tidyBodies(tree, survey);
   const { code } = tree;
   const lone = isLone(tree);
@@ -24,4 +24,5 @@ export function tidy(tree: Tree, survey: Survey, isLost: boolean): void {
   importFutures(tree);
   declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
   unmangleNames(tree);
+  return sightings;
 }

@@ -1,7 +1,7 @@
 // The instructions of one code object as they lie, with those that never run and those that do nothing.
 import { countBelow } from "../../bisect.js";
 import { InstructionCursor } from "../../code/decode.js";
-import { decodeReachable } from "../../ir/decode-reachable.js";
+import { findReachable } from "../../ir/decode-reachable.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Opcode } from "../../versions/opcode.js";
 
@@ -16,20 +16,26 @@ export interface RawInstruction {
 export class Instructions {
   private readonly code: CodeObject;
   /** Where each instruction starts, with its prefixes. */
-  private starts: number[] | undefined = undefined;
+  private readonly starts: number[] = [];
+  /** The offsets of the instructions that return. */
+  readonly returns: number[] = [];
   private readonly cursor: InstructionCursor;
   private reachable: ReadonlySet<number> | undefined = undefined;
 
   constructor(code: CodeObject) {
     this.code = code;
     this.cursor = new InstructionCursor(code.code, code.version);
+    for (const { cursor } = this; cursor.next(); ) {
+      const { name } = cursor.opcode;
+      if (!cursor.isPrefix) this.starts.push(cursor.start);
+      if (name === "RETURN_VALUE" || name === "RETURN_CONST") this.returns.push(cursor.offset);
+    }
   }
 
   /** The instruction at an offset, or the one that lies `distance` instructions after it. */
   at(offset: number | undefined, distance = 0): RawInstruction | undefined {
     if (offset === undefined) return undefined;
     const { cursor } = this;
-    if (!this.starts) for (this.starts = []; cursor.next(); ) if (!cursor.isPrefix) this.starts.push(cursor.start);
     const index = countBelow(this.starts, offset + 1) - 1 + distance;
     if (index < 0 || index >= this.starts.length) return undefined;
     for (cursor.end = this.starts[index], cursor.isPrefix = false; cursor.next() && cursor.isPrefix; );
@@ -46,7 +52,7 @@ export class Instructions {
   }
 
   isDead({ offset }: { readonly offset: number }): boolean {
-    this.reachable ??= new Set(decodeReachable(this.code, () => {}).offsets);
+    this.reachable ??= new Set(findReachable(this.code, () => {}).map((each) => each.offset));
     return !this.reachable.has(offset);
   }
 

@@ -1,68 +1,19 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, StmtOf, Tree } from "../../syntax/ast.js";
-import type { Place } from "../../syntax/print/index.js";
-import { blocksOf, elseOf, isComprehension, isDefinition, walkInCode } from "../../syntax/walk.js";
+import { blocksOf, elseOf, isDefinition } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { closesBracketsApart } from "./brackets.js";
 import { restoreElse } from "./branches.js";
-import { restoreLists, sortFoldedSet } from "./displays.js";
 import { spacingOf } from "./else-odds.js";
 import { type BlockFacts, elseHabitOf } from "./else-traces.js";
 import { restoreEndings } from "./endings.js";
+import { respellExpressions, type Sightings } from "./expressions.js";
 import { spellTraces } from "./idle.js";
 import { restoreJumps } from "./jumps.js";
 import type { Lines, Survey } from "./lines.js";
 import { mergeStatements } from "./merging.js";
-import { respell } from "./negations.js";
 import { splitConjunction } from "./nesting.js";
-import { placeLiteral } from "./places.js";
 import { blocksIn, type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
-
-/** Returns the places of the literals, whose widths the printer follows. */
-function respellExpressions(tree: Tree, survey: Survey): Map<object, Place> {
-  const places = new Map<object, Place>();
-  // pytest compiles the brackets and the `not`s of an assertion as they were written.
-  const keepsAssertions = isRewrittenByPytest(tree.code);
-  walkInCode(tree, (node, code) => {
-    switch (node.kind) {
-      case "Name":
-      case "Attribute":
-      case "Call":
-        break;
-      case "Constant":
-        sortFoldedSet(node);
-        placeLiteral(node, survey.of(code), places);
-        break;
-      case "JoinedStr":
-      case "FormattedValue":
-        placeLiteral(node, survey.of(code), places);
-        break;
-      case "Set":
-        sortFoldedSet(node);
-        break;
-      case "For":
-      case "Compare":
-        restoreLists(node, survey.of(code));
-        break;
-      case "If":
-        node.test = respell(node.test, survey.of(code), node.body[0]);
-        break;
-      case "While":
-      case "IfExp":
-      case "Assert":
-        if (!(keepsAssertions && node.kind === "Assert")) node.test = respell(node.test, survey.of(code));
-        break;
-      case "Match":
-        for (const each of node.cases) each.guard &&= respell(each.guard, survey.of(code));
-        break;
-      default:
-        if (!isComprehension(node)) break;
-        for (const each of node.generators)
-          each.ifs = each.ifs.map((test) => respell(test, survey.of(node.code ?? code)));
-    }
-  });
-  return places;
-}
 
 /** Whether an `else` that begins with an `if` left no line for its own keyword. */
 function hasElif({ body, orelse }: StmtOf<"If">, lines: Lines): boolean {
@@ -73,12 +24,12 @@ function hasElif({ body, orelse }: StmtOf<"If">, lines: Lines): boolean {
 function restoreBlocks(
   scope: ScopeNode,
   lines: Lines,
-  habits: Pick<BlockFacts, "spacing" | "elseHabit">,
+  { spacing, elseHabit }: Pick<BlockFacts, "spacing" | "elseHabit">,
   keepLines: boolean,
 ): void {
   for (const block of blocksIn(scope)) restoreJumps(block, lines);
   for (const node of statementsIn(scope).reverse()) if (node.kind === "If") splitConjunction(node, lines);
-  const pending = [{ block: scope.body, isElif: false, isElse: false, isNested: false, ...habits }];
+  const pending = [{ block: scope.body, isElif: false, isElse: false, isNested: false, spacing, elseHabit }];
   for (const facts of pending) {
     mergeStatements(facts.block, lines);
     restoreElse(facts.block, lines, facts);
@@ -87,7 +38,7 @@ function restoreBlocks(
       for (const block of blocksOf(node)) {
         const isElse = block === elseOf(node);
         const isElif = isElse && node.kind === "If" && hasElif(node, lines);
-        pending.push({ block, isElif, isElse, isNested: true, ...habits });
+        pending.push({ block, isElif, isElse, isNested: true, spacing, elseHabit });
       }
     }
   }
@@ -107,14 +58,9 @@ function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, num
   }
 }
 
-export interface Layout {
-  /** Above each statement, where that is known. */
-  readonly blankLines: Map<Stmt, number>;
-  readonly literals: Map<object, Place>;
-}
-
-export function followLines(tree: Tree, survey: Survey, keepLines = false): Layout {
-  const literals = respellExpressions(tree, survey);
+/** Returns the number of blank lines above each statement where that is known. */
+export function followLines(tree: Tree, { holders }: Sightings, survey: Survey, keepLines = false): Map<Stmt, number> {
+  respellExpressions(holders, survey, isRewrittenByPytest(tree.code));
   const scopes = scopesOf(tree);
   const linesOf = ({ code }: ScopeNode): Lines => survey.of(code);
   survey.closesBracketsApart = closesBracketsApart(scopes, survey);
@@ -129,5 +75,5 @@ export function followLines(tree: Tree, survey: Survey, keepLines = false): Layo
     addBlankLines(scope, lines, blankLines);
     restoreBlocks(scope, lines, { spacing, elseHabit }, keepLines);
   }
-  return { blankLines, literals };
+  return blankLines;
 }

@@ -119,7 +119,7 @@ export class Lines {
       if (hasExtent && kind === "Call") pending.push(node.func);
       else if (hasExtent && SPANS_ITS_PARTS.has(kind)) continue;
       // The body of a lambda or comprehension has the offsets of other code.
-      else if (!codeOf(node)) addParts(node, pending);
+      else if (!codeOf(node)) addParts(node, pending, kind);
       else for (const part of partsOf(node)) if (!isInnerPart(node, part)) pending.push(part);
     }
     return hull.span;

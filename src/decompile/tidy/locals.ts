@@ -58,7 +58,7 @@ class FreshNames {
         if (part.scope === "fast") this.add(part.id);
       } else if (kind !== "Constant" && (part === statement || !codeOf(part))) {
         addBindings(part, className, this);
-        addParts(part, parts);
+        addParts(part, parts, kind);
       }
     }
     const { fresh } = this;

@@ -35,6 +35,8 @@ function namesOf(code: CodeObject, op: "LOAD_GLOBAL" | "LOAD_NAME"): Set<string>
 /** The globals and free variables that a code object's own instructions write. */
 function writtenBy(code: CodeObject): Declarations {
   const written = { globals: new Set<string>(), nonlocals: new Set<string>() };
+  const mayHave = (name: string): boolean => code.code.includes(code.version.opcode(name)?.code ?? -1);
+  if (code.freevars.length === 0 && !mayHave("STORE_GLOBAL") && !mayHave("DELETE_GLOBAL")) return written;
   const firstFree = code.localsplusnames.length - code.freevars.length - firstCellSlot(code);
   for (const cursor = new InstructionCursor(code.code, code.version); cursor.next(); ) {
     const { opcode, arg } = cursor;

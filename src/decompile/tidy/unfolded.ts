@@ -1,8 +1,8 @@
 // Constants that Python 3 left unfolded or in place, in a form that the compiler would not leave so if it were written out.
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Expr, ExprOf, Stmt, Tree } from "../../syntax/ast.js";
-import { type SyntaxNode, walk } from "../../syntax/walk.js";
+import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import type { SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
 import { constant, constantOf, itemsOf } from "../expressions/values.js";
 import { keepOperands, lateConstant } from "./unfolded-operands.js";
@@ -65,7 +65,8 @@ function keepDropped(node: Stmt, version: Version): void {
     else if (version.features.foldsTests && body.offset !== undefined) node.value = lateConstant(body, version);
   }
   if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
-  const [[one], [other]] = [node.body, node.orelse];
+  const one = node.body[0];
+  const other = node.orelse[0];
   if (
     one.kind === "Expr" &&
     other.kind === "Expr" &&
@@ -83,14 +84,13 @@ function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
   Object.assign(node, replacement);
 }
 
-export function keepUnfolded(tree: Tree): void {
-  const { version } = tree.code;
+/** The rule for the nodes of one tree, which is to be given parents first. */
+export function unfolder(version: Version): (node: SyntaxNode) => void {
   const { foldsNestedConstants, foldsInSyntaxTree, foldsSlices, foldsTests, compilesPercentFormat } = version.features;
-  if (!foldsNestedConstants && !version.features.dropsConstantStatements) return;
+  if (!foldsNestedConstants && !version.features.dropsConstantStatements) return () => {};
   const guards = new Set<SyntaxNode>();
-  walk(tree, (node) => {
+  return (node) => {
     const { kind } = node;
-    if (kind === "Name" || kind === "Constant" || kind === "Attribute" || kind === "Call") return;
     if (kind === "Expr" || kind === "If") keepDropped(node, version);
     else if (kind === "BinOp" && compilesPercentFormat) keepPercent(node);
     else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
@@ -101,5 +101,5 @@ export function keepUnfolded(tree: Tree): void {
     }
     if (kind === "BoolOp" && foldsTests) keepOperandTested(node, version);
     if (foldsInSyntaxTree) keepOperands(node, version, guards);
-  });
+  };
 }

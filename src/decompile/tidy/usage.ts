@@ -112,7 +112,7 @@ function collect(pending: SyntaxNode[], place: Place, usage: Usage, inner: Usage
   for (let node = pending.pop(); node; node = pending.pop()) {
     const { kind } = node;
     if (kind === "Name") noteName(node, place, usage);
-    else if (kind === "Attribute" || kind === "Call") addParts(node, pending);
+    else if (kind === "Attribute" || kind === "Call") addParts(node, pending, kind);
     else if (kind !== "Constant") {
       const code = codeOf(node);
       if (code && isOwnCode(place)) for (const name of code.freevars) usage.captured.add(name);
@@ -126,7 +126,7 @@ function collect(pending: SyntaxNode[], place: Place, usage: Usage, inner: Usage
         const inside: SyntaxNode[] = [];
         for (const part of partsOf(node)) (isInnerPart(node, part) ? inside : pending).push(part);
         collect(inside, enter(node, place, usage), usage, inner);
-      } else addParts(node, pending);
+      } else addParts(node, pending, kind);
       if (isDefinition(node)) inner.push(new Usage(node, usage));
       else for (const block of blocksOf(node)) for (let at = block.length - 1; at >= 0; at--) pending.push(block[at]);
     }
