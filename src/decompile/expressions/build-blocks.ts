@@ -1,6 +1,5 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
-import { isTuple } from "../../marshal/values.js";
 import type { Expr } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
@@ -13,14 +12,11 @@ import type { Machine } from "./machine.js";
 import { isIdleTest, Reducer } from "./reduce.js";
 import { ShuffleGuard } from "./shuffles.js";
 import { returnValue } from "./simple-statements.js";
-import { constant, constantOf, HELD, type Value } from "./values.js";
+import { constant, constantOf, HELD, isFoldedLate, type Value } from "./values.js";
 
 /** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
-function folded(value: Expr, { foldsInFlowGraph }: Features): Expr {
-  const known = constantOf(value) ?? null;
-  const isNegative = (typeof known === "bigint" || typeof known === "number") && known < 0;
-  // A tuple or a negative number is no literal to a compiler that folds it only later.
-  if (foldsInFlowGraph && (isTuple(known) || isNegative)) return value;
+function folded(value: Expr, features: Features): Expr {
+  if (isFoldedLate(constantOf(value), features)) return value;
   return { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset: value.offset };
 }
 

@@ -2,6 +2,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../../syntax/ast.js";
+import type { Features } from "../../versions/features.js";
 import type { Frame } from "../frames/node.js";
 import type { Step } from "../steps/step.js";
 
@@ -62,6 +63,12 @@ export function constant(value: PyValue, offset?: number): Expr {
 
 export function constantOf(node: Expr): PyValue | undefined {
   return node.kind === "Constant" ? node.value : undefined;
+}
+
+/** A tuple or a negative number is no literal to a compiler that folds it only later. */
+export function isFoldedLate(value: PyValue | undefined, { foldsInFlowGraph }: Features): boolean {
+  const isNegative = (typeof value === "bigint" || typeof value === "number") && value < 0;
+  return foldsInFlowGraph && (isNegative || (value !== undefined && isTuple(value)));
 }
 
 export function isNone(value: Value): boolean {

@@ -3,7 +3,7 @@
 import { sameValue } from "../../marshal/equality.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
-import { constantOf } from "../expressions/values.js";
+import { constantOf, isFoldedLate } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { canJump, clausesOf, endOf, isDeadEnd, isStarClause, landing, returnedConstant } from "./graph.js";
@@ -105,6 +105,8 @@ class Checker {
         value ? constantOf(value) : value,
       );
       const isSame = ours !== undefined && theirs !== undefined && sameValue(ours, theirs);
+      // Such a value is loaded before the frames are left.
+      if (isSame && frame.kind !== "root" && isFoldedLate(ours, features)) differ("return too early", place);
       if (!isSame && !isDeadEnd(place, features)) differ("return where the code does not", place);
     } else if (!loop || (isDeadEnd(place, features) && !place.frame.contains(loop.frame))) return;
     else if (statement.kind === "Continue") arrive(place, loop.head);

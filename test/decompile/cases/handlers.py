@@ -193,7 +193,6 @@ def f():
             g()
             continue
         finally:
-            pass
             assert g
     if [x for x in a]:
         yield a
