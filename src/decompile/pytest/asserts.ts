@@ -7,7 +7,7 @@
 //     @py_assert1 = None
 import type { Expr, Stmt, StmtOf, Tree } from "../../syntax/ast.js";
 import { blocksOf, walk } from "../../syntax/walk.js";
-import { ADDED_IMPORTS, callsHelper, isFormat, isRewrittenByPytest } from "./names.js";
+import { ADDED_IMPORTS, callsHelper, isFormat } from "./names.js";
 import { isBookkeeping, negated, Temporaries } from "./temporaries.js";
 
 /** Whether a statement only builds the text that explains a failure. */
@@ -80,9 +80,8 @@ function restoreBlock(block: Stmt[]): void {
   }
 }
 
-/** In place, and only in a module that pytest has rewritten. */
+/** In place, for a module that pytest has rewritten. */
 export function restoreAsserts(tree: Tree): void {
-  if (!isRewrittenByPytest(tree.code)) return;
   walk(tree, (node) => {
     for (const block of blocksOf(node)) restoreBlock(block);
   });

@@ -7,7 +7,6 @@ import { restoreLists, sortFoldedSet } from "./displays.js";
 import type { Survey } from "./lines.js";
 import { respell } from "./negations.js";
 import { placeLiteral } from "./places.js";
-import { unfolder } from "./unfolded.js";
 
 export interface Sighting {
   readonly node: SyntaxNode;
@@ -37,8 +36,7 @@ const HOLDERS: ReadonlySet<string> = new Set([
   "GeneratorExp",
 ]);
 
-export function tidyExpressions(tree: Tree, survey: Survey): Sightings {
-  const keepUnfolded = unfolder(tree.code.version);
+export function tidyExpressions(tree: Tree, survey: Survey, keepUnfolded: (node: SyntaxNode) => void): Sightings {
   const literals = new Map<object, Place>();
   const holders: Sighting[] = [];
   walkInCode(tree, (node, code) => {

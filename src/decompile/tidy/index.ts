@@ -2,6 +2,7 @@ import { CodeObject } from "../../marshal/code-object.js";
 import type { Tree } from "../../syntax/ast.js";
 import { isLone } from "../../syntax/walk.js";
 import { restoreAsserts } from "../pytest/asserts.js";
+import { isRewrittenByPytest } from "../pytest/names.js";
 import { tidyBodies } from "./bodies.js";
 import { type Sightings, tidyExpressions } from "./expressions.js";
 import type { Survey } from "./lines.js";
@@ -9,13 +10,18 @@ import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
 import { declareScopes } from "./scopes.js";
 import { enclose, hasUnusedNames, importFutures, mentionImports } from "./surroundings.js";
+import { unfolder } from "./unfolded.js";
 
 /** Turns the raw tree into what a person would write, in place. `isLost` where the module's own statements are. */
 export function tidy(tree: Tree, survey: Survey, isLost: boolean): Sightings {
   keepPeepholeTraces(tree);
-  restoreAsserts(tree);
-  const sightings = tidyExpressions(tree, survey);
+  let sightings = tidyExpressions(tree, survey, unfolder(tree.code.version));
   if (tree.kind === "Expression") return sightings;
+  if (isRewrittenByPytest(tree.code)) {
+    restoreAsserts(tree);
+    // What pytest took apart was never folded.
+    sightings = tidyExpressions(tree, survey, () => {});
+  }
   tidyBodies(tree, survey);
   const { code } = tree;
   const lone = isLone(tree);

@@ -4,8 +4,9 @@ import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
-import { walkInCode } from "../../syntax/walk.js";
+import { type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { constantOf } from "../expressions/values.js";
+import type { Sighting } from "./expressions.js";
 import { isReversible, reversed } from "./negations.js";
 import { skipsOptimizer } from "./spacing.js";
 
@@ -59,10 +60,17 @@ function keepNegation(node: ExprOf<"UnaryOp">, code: CodeObject): void {
   node.operand = { kind: "UnaryOp", op, operand: reversed(operand), offset: operand.offset };
 }
 
+/** Leaves out the nodes that `visit` makes, which hold the constants that it would wrap again. */
+function forEachOriginal(tree: Tree, visit: (node: SyntaxNode, code: CodeObject) => void): void {
+  const found: Sighting[] = [];
+  walkInCode(tree, (node, code) => node.kind !== "Name" && found.push({ node, code }));
+  for (const { node, code } of found) visit(node, code);
+}
+
 export function keepPeepholeTraces(tree: Tree): void {
   const { version } = tree.code;
   if (version.features.foldsOnShortLines)
-    walkInCode(tree, (node, code) => {
+    forEachOriginal(tree, (node, code) => {
       if (node.kind === "Dict") keepKeysUnpacked(node, code);
       else if (node.kind === "UnaryOp") keepNegation(node, code);
     });
@@ -72,8 +80,7 @@ export function keepPeepholeTraces(tree: Tree): void {
     !version.features.foldsArithmetic
   )
     return;
-  walkInCode(tree, (node, code) => {
-    // A product that was made here has no offset.
+  forEachOriginal(tree, (node, code) => {
     if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;
     else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))
