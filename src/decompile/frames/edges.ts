@@ -3,6 +3,7 @@
 import { samePosition } from "../../code/position.js";
 import type { Features } from "../../versions/features.js";
 import type { Version } from "../../versions/version.js";
+import { isFoldedLate } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import {
   isIdle,
@@ -35,6 +36,12 @@ function firstClauseLine({ handler }: Frame): number {
 function standsOutside(step: Step, frame: Frame): boolean {
   if (step.line > firstClauseLine(frame)) return true;
   return step.isJumpedBackTo && step.index < (frame.head?.index ?? 0) && !isWithin(step.region, frame.region);
+}
+
+/** Whether a step that does nothing is a part of a copy of the `finally` body, and none of the body before that. */
+function beginsFinally({ line, region }: Step, { kind, handler, region: own }: Frame): boolean {
+  if (kind !== "guarded" || !handler || isWithin(region, own)) return false;
+  return line === skipOptional(handler, "PUSH_EXC_INFO").line;
 }
 
 export class Edges {
@@ -72,7 +79,7 @@ export class Edges {
     for (;;) {
       if (step === null) return fail("control runs off the end of the code", from.step);
       if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
-        if (stack === null && this.isStatement(step, from)) {
+        if (stack === null && this.isStatement(step, from) && !beginsFinally(step, frame)) {
           // The line of a `while True` that the body of a `try` begins with.
           if (step.isJumpedBackTo && step.region !== frame.region && isWithin(step.region, frame.region) && step.region)
             return this.entrance(step, frame, null);
@@ -127,7 +134,8 @@ export class Edges {
       if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
-      if (returnFrame && this.options.usesPositions && !this.features.unwindsBlocks) {
+      const isLiteral = step.op === "CONST" && !isFoldedLate(step.arg, this.features);
+      if (returnFrame && isLiteral && this.options.usesPositions && !this.features.unwindsBlocks) {
         return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : successor(step));
       }
     }

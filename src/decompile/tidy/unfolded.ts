@@ -4,7 +4,7 @@ import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
 import type { SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
-import { constant, constantOf, itemsOf } from "../expressions/values.js";
+import { constant, constantOf, isFoldedLate, itemsOf } from "../expressions/values.js";
 import { keepOperands, lateConstant } from "./unfolded-operands.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
@@ -25,7 +25,7 @@ function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
 /** A constant is tested only where it ends a run in brackets, as in `(a and 1) and b`. */
 function keepOperandTested({ op, values }: ExprOf<"BoolOp">, { features }: Version): void {
   const isEarly = (node: Expr): boolean =>
-    node.kind === "Constant" && node.offset !== undefined && !(features.foldsInFlowGraph && isTuple(node.value));
+    node.kind === "Constant" && node.offset !== undefined && !isFoldedLate(node.value, features);
   const at = values.slice(0, -1).findLastIndex(isEarly);
   if (at > 0) values.unshift({ kind: "BoolOp", op, values: values.splice(0, at + 1) });
 }

@@ -193,9 +193,21 @@ def f():
             g()
             continue
         finally:
+            pass
             assert g
     if [x for x in a]:
         yield a
+
+# --- [reworded] the copy of a return of a negative number (3.11+)
+def f():
+    try:
+        g()
+    except:
+        try:
+            g()
+        except* E:
+            h()
+    return -1
 
 # --- [reworded] what follows a case that cannot fail (3.10+)
 with g:
