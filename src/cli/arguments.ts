@@ -11,24 +11,27 @@ import { UsageError } from "./errors.js";
 import { COLOR_CHOICES, stderr, stdout, terminalSafe } from "./terminal.js";
 
 const INPUT_OPTIONS: readonly OptionSpec[] = [
-  { flags: "-c <source>", help: "take this source text", repeats: true },
+  { flags: "-c <source>", help: "use this text as the input", repeats: true },
   {
     flags: "-m <module>",
-    help: "take the module that Python would import, or with module:name one function",
+    help: "use the module that Python would import; module:name picks one function",
     repeats: true,
   },
   { flags: "--python <version|path>", help: "the compiler for source, and the version of bytecode with no header" },
   { flags: "-O", help: "compile without asserts; -OO also without docstrings" },
   { flags: "--mode <mode>", help: "how to compile source", choices: ["exec", "eval", "single"] },
-  { flags: "--function <qualname>", help: "narrow to one code object, such as Shape.area" },
-  { flags: "--opcodes <file|infer>", help: "undo a renumbering, by a table or from the standard library in the input" },
+  { flags: "--function <qualname>", help: "only this function or class, such as Shape.area" },
+  {
+    flags: "--opcodes <file|infer>",
+    help: "undo renumbered opcodes, with a table or from the standard library in the input",
+  },
   { flags: "--save-opcodes <file>", help: "write that table as JSON" },
-  { flags: "--raw", help: "take the input for bare co_code bytes; this needs --python" },
+  { flags: "--raw", help: "read the input as bare co_code bytes; this needs --python" },
 ];
 
 const BATCH_OPTIONS: readonly OptionSpec[] = [
-  { flags: "--files-from <file>", help: "take the paths from a list, one a line (- for standard input)" },
-  { flags: "--member <pattern>", help: "take only these members of an archive or folder", repeats: true },
+  { flags: "--files-from <file>", help: "read the paths from a list, one per line (- for standard input)" },
+  { flags: "--member <pattern>", help: "only these members of an archive or folder", repeats: true },
   { flags: "--list", help: "name the files or members that would be read, and stop" },
 ];
 
@@ -38,7 +41,7 @@ const OUTPUT_OPTIONS: readonly OptionSpec[] = [
   { flags: "--json", help: "print one line of JSON for each input" },
   {
     flags: "-j, --jobs <n>",
-    help: "threads for a batch (default: by the amount of work, up to one a core)",
+    help: "threads for a batch (default: by the amount of work, up to one per core)",
     parse: wholeNumber(1, 256),
   },
   { flags: "-q, --quiet", help: "no notes, progress or summary" },
@@ -50,6 +53,10 @@ const TERMINAL_OPTIONS: readonly OptionSpec[] = [
 ];
 
 const PAGER_OPTION: OptionSpec = { flags: "--no-pager", help: "do not send long output to the pager" };
+
+/** What an assembler and a runner accept with the other input options, but have no use for. */
+const IDLE_FOR_ASSEMBLY = ["-m", "-O", "--mode", "--opcodes", "--save-opcodes", "--raw"];
+const IDLE_FOR_PROGRAMS = ["--function", "--raw"];
 
 function toOption(spec: OptionSpec): Option {
   const option = new Option(spec.flags, spec.help);
@@ -70,7 +77,8 @@ function toOption(spec: OptionSpec): Option {
 
 function createParser(name: string, command: Command): Parser {
   const isFile = command.kind === "file";
-  const operands = isFile ? "[PATH... | - | -c SOURCE | -m MODULE]" : command.operands;
+  const readsAssembly = isFile && command.reads === "assembly";
+  const operands = isFile ? `[PATH... | - | -c SOURCE${readsAssembly ? "" : " | -m MODULE"}]` : command.operands;
   const parser = new Parser(`pyckit ${name}`)
     .description(command.summary)
     .usage(`[options] ${operands ?? ""}`.trim())
@@ -83,13 +91,15 @@ function createParser(name: string, command: Command): Parser {
     });
   if (command.examples) parser.addHelpText("after", `\nExamples:\n  ${command.examples.join("\n  ")}`);
   for (const spec of command.options ?? []) parser.addOption(toOption(spec));
+  parser.helpOption("-h, --help", "show this help");
   const addCommon = (heading: string, specs: readonly OptionSpec[]): void => {
     for (const option of specs.map(toOption)) {
       if (!parser.options.some((own) => own.name() === option.name())) parser.addOption(option.helpGroup(heading));
     }
   };
   if (isFile || command.readsCode) addCommon("Input:", isFile ? [...INPUT_OPTIONS, ...BATCH_OPTIONS] : INPUT_OPTIONS);
-  if (!isFile && command.readsCode === "whole") parser.options.find(({ long }) => long === "--function")?.hideHelp();
+  const idle = readsAssembly ? IDLE_FOR_ASSEMBLY : !isFile && command.readsCode === "whole" ? IDLE_FOR_PROGRAMS : [];
+  for (const option of parser.options) if (idle.includes(option.long ?? option.short ?? "")) option.hideHelp();
   if (isFile) addCommon("Output:", OUTPUT_OPTIONS);
   for (const spec of [...TERMINAL_OPTIONS, PAGER_OPTION]) {
     const isIdle = spec === PAGER_OPTION && !isFile && !command.isPaged;

@@ -51,6 +51,8 @@ export function aboutInput(name: string, message: string): string {
   return /^\s/.test(message) ? `${name}:\n${message}` : `${name}: ${message}`;
 }
 
+export const HOW_TO_COMPILE = "to compile source, use `pyckit dis m.py --format asm | pyckit asm - -o m.pyc`";
+
 /** Whether the verifier refused the code. It goes by names, so as not to load the classes. */
 export function isInvalidCode(error: unknown): boolean {
   if (!(error instanceof PyckitError)) return false;

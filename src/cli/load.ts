@@ -59,7 +59,10 @@ async function readSpec(spec: InputSpec, options: LoadOptions, context: Context)
       return [recognizeSnippet(spec.text, await recognizeOptions(options, context, true)), name];
     }
     case "module": {
-      const { bytes, path } = await (await context.runtime(options.python)).findModule(name);
+      const { bytes, path } = await (await context.runtime(options.python)).findModule(name).catch((error) => {
+        if (error.name === "ModuleNotFoundError") error.message += "; --python PATH looks in another environment";
+        throw error;
+      });
       return [await recognizeBytes(bytes, path, options, context), path];
     }
     case "bytes":

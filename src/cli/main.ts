@@ -4,7 +4,7 @@ import { CommanderError } from "commander";
 import { parseArguments } from "./arguments.js";
 import type { Command, FileOptions, Invocation } from "./command.js";
 import { Context } from "./context.js";
-import { describeError, isInvalidCode, UsageError } from "./errors.js";
+import { describeError, HOW_TO_COMPILE, isInvalidCode, UsageError } from "./errors.js";
 import { runFileCommand } from "./file-command.js";
 import { WORKER_FLAG } from "./job.js";
 import { stderr, stdout, warn } from "./terminal.js";
@@ -27,14 +27,18 @@ An input is a file (.pyc, .py, .pyasm, .json), an archive, a folder, - for stand
 
 async function unknownCommand(word: string): Promise<UsageError> {
   const { closest, distance } = await import("fastest-levenshtein");
-  const nearest = closest(word, [...[...commands.keys()].filter((name) => name[0] === word[0]), ...commands.keys()]);
+  const names = [...commands.keys()];
+  const nearest =
+    names.find((name) => word.startsWith(name)) ??
+    closest(word, [...names.filter((name) => name[0] === word[0]), ...names]);
   const isInput = /[./\\]|^-[cm]?$/.test(word);
+  if (word === "compile") return new UsageError(`"compile" is not a command; ${HOW_TO_COMPILE}`);
   const meant = isInput
     ? `dis ${word}`
     : distance(word, nearest) <= 2 || word.startsWith(nearest)
       ? nearest
       : undefined;
-  const hint = meant ? `did you mean \`pyckit ${meant}\`?` : `the commands are ${[...commands.keys()].join(", ")}`;
+  const hint = meant ? `did you mean \`pyckit ${meant}\`?` : `the commands are ${names.join(", ")}`;
   return new UsageError(`"${word}" is not a command; ${hint}`);
 }
 

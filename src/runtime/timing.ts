@@ -45,7 +45,7 @@ async function prepare(
 
 /**
  * Runs both with `timeit`, in turn, and compares their seconds per run. It takes about a second for quick code.
- * This runs the code, and is no sandbox. Throws a `PythonError` if either raises.
+ * This runs the code, without a sandbox. Throws a `PythonError` if either raises.
  */
 export async function compareSpeed(left: Timed, right: Timed): Promise<SpeedComparison> {
   for (const side of [left, right]) expectArgument("compareSpeed, as each side's runtime,", side?.runtime, "runtime");

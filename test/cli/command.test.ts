@@ -19,6 +19,9 @@ describe("usage", () => {
   test.each([
     [[], /Commands:[\s\S]*dis /],
     [["dsi"], /did you mean `pyckit dis`/],
+    [["disassemble"], /did you mean `pyckit dis`/],
+    [["compile"], /to compile source, use/],
+    [["cfg", "-c", "1", "--python", "3.14", "-o", "graph.png"], /ends in .svg/],
     [["m.pyc"], /did you mean `pyckit dis m.pyc`/],
     [["dis"], /no input/],
     [["dis", "--dpeth", "1"], /unknown option.*\n.*--depth/],

@@ -204,7 +204,7 @@ describe.skipIf(!browserPath).each(FORMS)("a program in the explorer, %s", (_, s
     await page.getByLabel("Search in").selectOption("Names");
     await page.locator("#view-search").getByLabel("Regular expression").press("Space");
     await page.getByLabel("Search the program").fill("(");
-    await soon(() => text("#view-search .summary")).toMatch(/^That is no regular expression/);
+    await soon(() => text("#view-search .summary")).toMatch(/^That is not a regular expression/);
     await page.getByLabel("Search the program").fill("^(f14[89]|insort)$");
     await soon(hits).toEqual(["shop.long", "def f148(x):", "def f149(x):", "bisect", "def insort(items, item):"]);
     await press("ArrowDown", "Enter");

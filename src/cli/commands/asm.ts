@@ -1,6 +1,6 @@
 import { writePyc } from "../../code/pyc.js";
 import { fileCommand, type Result } from "../command.js";
-import { UsageError } from "../errors.js";
+import { HOW_TO_COMPILE, UsageError } from "../errors.js";
 
 // Reading an input assembles it, and follows `--no-verify`.
 export default fileCommand<{ readonly verify: boolean }>({
@@ -16,7 +16,8 @@ export default fileCommand<{ readonly verify: boolean }>({
   run({ kind, code, module, pyc }): Result {
     if (kind === "source" || kind === "bytecode") {
       const what = kind === "source" ? "reads as Python source" : "is bytecode already";
-      throw new UsageError(`it ${what}; asm takes JSON, or assembly text that starts with a line such as .python 3.12`);
+      const takes = "asm takes JSON, or assembly text that starts with a line such as .python 3.12";
+      throw new UsageError(`it ${what}; ${takes}${kind === "source" ? `; ${HOW_TO_COMPILE}` : ""}`);
     }
     return { output: writePyc(code === module ? pyc : code), record: { python: code.version.name } };
   },

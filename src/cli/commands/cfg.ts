@@ -4,6 +4,7 @@ import { ControlFlowGraph } from "../../graph/graph.js";
 import { graphToDot, graphToMermaid, graphToText } from "../../graph/print.js";
 import { LiftError } from "../../ir/lift.js";
 import { type FileOptions, fileCommand, type Input, type Result } from "../command.js";
+import { UsageError } from "../errors.js";
 
 const EXTENSIONS = { text: ".txt", dot: ".dot", mermaid: ".mmd", svg: ".svg" } as const;
 type Format = keyof typeof EXTENSIONS;
@@ -62,6 +63,8 @@ export default fileCommand<Options>({
   extension: (options) => EXTENSIONS[formatOf(options)],
   async run(input, options): Promise<Result> {
     const messages: string[] = [];
+    if (!options.format && /\.(png|jpe?g|gif|pdf)$/i.test(options.output ?? ""))
+      throw new UsageError("cfg draws no such image; give -o a name that ends in .svg, or in .dot for Graphviz");
     const graphs = graphsOf(input, options.nested, messages);
     const output = graphs.length > 0 ? await draw(graphs, formatOf(options), options) : undefined;
     const text = options.format && options.output === undefined ? output : undefined;

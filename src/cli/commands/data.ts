@@ -48,10 +48,10 @@ export default fileCommand<Options>({
     'pyckit data -e \'"x = " + "1 + " * 9 + "y"\' --source --dis-after',
   ],
   options: [
-    { flags: "-e <expression>", help: "run this Python expression, and take the source that it gives", repeats: true },
+    { flags: "-e <expression>", help: "run this Python expression, and use the source that it returns", repeats: true },
     { flags: "--source", help: "first show the source" },
     { flags: "--dis", help: "first show the fields and the disassembly" },
-    { flags: "--dis-after", help: "last show them for the code that the data assembles to" },
+    { flags: "--dis-after", help: "then show the same for the reassembled data" },
     { flags: "--no-normalize", help: "keep what only serialisation needs" },
     { flags: "--json", help: "give the data as bare JSON, which python-code-data reads for 3.7 to 3.10" },
   ],

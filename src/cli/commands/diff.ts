@@ -101,7 +101,7 @@ export default plainCommand<Options>({
   options: [
     { flags: "--python <version|path>", help: "the compiler for source; twice for one on each side", repeats: true },
     { flags: "--function <qualname>", help: "compare this function alone; twice for one on each side", repeats: true },
-    { flags: "--full", help: "list everything, also what is the same" },
+    { flags: "--full", help: "list the unchanged parts too" },
     { flags: "--time", help: "run both with timeit, in turn, and compare their speed" },
     { flags: "-s, --setup <source>", help: "with --time: run this first", repeats: true },
     { flags: "--args <source>", help: "with --time and --function: the arguments to call it with" },

@@ -18,7 +18,7 @@ function patternOf(text: string, { ignoreCase, fixedStrings, word }: FindFlags):
     return new RegExp(word ? `(?<!\\w)(?:${source})(?!\\w)` : source, ignoreCase ? "im" : "m");
   } catch (error) {
     const cause = (error as Error).message.replace(/^.*: /s, "").toLowerCase();
-    throw new UsageError(`"${text}" is no regular expression (${cause}); -F looks for it as it is`);
+    throw new UsageError(`"${text}" is not a regular expression (${cause}); -F looks for it as it is`);
   }
 }
 
@@ -33,13 +33,13 @@ export default plainCommand<FindFlags>({
     "pyckit find -i password app.zip --own --json",
   ],
   options: [
-    { flags: "-i, --ignore-case", help: "take upper and lower case as the same" },
-    { flags: "-F, --fixed-strings", help: "the pattern is plain text, and no regular expression" },
+    { flags: "-i, --ignore-case", help: "ignore case" },
+    { flags: "-F, --fixed-strings", help: "the pattern is plain text, not a regular expression" },
     { flags: "-w, --word", help: "match only whole words" },
     { flags: "--names", help: "only names: definitions, variables, attributes and imports" },
     { flags: "--strings", help: "only strings and bytes" },
-    { flags: "--own", help: "only the program's own modules, and not its libraries" },
-    { flags: "--member <pattern>", help: "take only these members of an archive or folder", repeats: true },
+    { flags: "--own", help: "only the program's own modules, not its libraries" },
+    { flags: "--member <pattern>", help: "only these members of an archive or folder", repeats: true },
     { flags: "--json", help: "print one line of JSON for each module" },
   ],
   async run({ options, operands, inputs }, context): Promise<number> {

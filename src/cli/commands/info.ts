@@ -35,9 +35,9 @@ export default fileCommand<Options>({
   examples: ["pyckit info module.pyc", "pyckit info -m json.decoder --function JSONDecoder", "pyckit info app/ --json"],
   options: [
     { flags: "--fields", help: "show the co_* fields of each function and class, in full" },
-    { flags: "--strings", help: "list the strings that each uses" },
-    { flags: "--docstrings", help: "show whole docstrings, and not only their first lines" },
-    { flags: "-a, --all", help: "all three of these" },
+    { flags: "--strings", help: "list the strings that each function uses" },
+    { flags: "--docstrings", help: "show whole docstrings, not only their first lines" },
+    { flags: "-a, --all", help: "--fields, --strings and --docstrings together" },
     { flags: "--summary", help: "a few lines on a whole program: version, freezer, entry point, libraries" },
   ],
   runsManyFunctions: true,

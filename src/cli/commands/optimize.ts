@@ -93,7 +93,7 @@ export default fileCommand<Options>({
     },
     {
       flags: "--passes <names>",
-      help: `run these in place of the default passes, with commas between: ${optimizerPasses.map(({ name }) => name).join(", ")}`,
+      help: `run these in place of the default passes (comma-separated): ${optimizerPasses.map(({ name }) => name).join(", ")}`,
       parse: passList,
     },
     { flags: "--skip <names>", help: "leave out these passes", parse: passList },

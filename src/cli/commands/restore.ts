@@ -27,7 +27,7 @@ export default plainCommand<RestoreFlags>({
     { flags: "--python <version|path>", help: "the interpreter that checks the source" },
     {
       flags: "--opcodes <file|infer>",
-      help: "undo a renumbering, by a table or from the standard library in the input",
+      help: "undo renumbered opcodes, with a table or from the standard library in the input",
     },
     { flags: "--save-opcodes <file>", help: "write that table as JSON" },
     { flags: "--force", help: "allow replacing files" },

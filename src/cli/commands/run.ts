@@ -8,7 +8,7 @@ function seconds(text: string): number {
 }
 
 export default plainCommand<RunOptions>({
-  summary: "Run on a matching CPython, with readable tracebacks (this is no sandbox)",
+  summary: "Run on a matching CPython, with readable tracebacks (not a sandbox)",
   operands: "FILE [ARG...]",
   readsCode: "whole",
   passesArguments: true,

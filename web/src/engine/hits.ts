@@ -39,7 +39,7 @@ export function patternOf({ text, isRegExp, matchesCase }: Query): RegExp {
   try {
     return new RegExp(isRegExp ? text : text.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), matchesCase ? "gm" : "gim");
   } catch (error) {
-    throw new PyckitError(`That is no regular expression: ${(error as Error).message.replace(/^.*: /s, "")}.`);
+    throw new PyckitError(`That is not a regular expression: ${(error as Error).message.replace(/^.*: /s, "")}.`);
   }
 }
 

@@ -1,6 +1,6 @@
 // Copies what is there to copy, and hands the bytecode to `decompile` as a batch.
 import { chmodSync, lstatSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { PyckitError } from "../../../errors.js";
 import { hasSignature } from "../../../input/bytes.js";
 import { isMachineCode } from "../../../input/names.js";
@@ -84,7 +84,8 @@ export async function writeProject(
   context: Context,
 ): Promise<Written> {
   const { output } = places;
-  const nameOf = ({ member }: ProjectFile): string => join(places.name, member ?? "");
+  const nameOf = ({ member }: ProjectFile): string =>
+    member === basename(places.name) ? places.name : join(places.name, member ?? "");
   const wanted = files.filter((file) => !isInPlace(file, places));
   checkTargets(wanted, output, force);
   const verdicts = new Map<ProjectFile, RestoreVerdict>(files.map((file) => [file, "copied"]));
