@@ -95,12 +95,12 @@ function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: Deco
       continue;
     }
     const survey = new Survey();
-    const sightings = tidy(tree, survey, lost.has(code));
+    const tidied = tidy(tree, survey, lost.has(code));
     const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
     for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
-    const blankLines = followLines(tree, sightings, survey, keepLines);
-    const unfit = refitTests(tree, survey, rewritten);
-    const layout = { blankLines, places: keepLines ? findPlaces(tree, survey) : sightings.literals, keepLines };
+    const blankLines = followLines(tree, tidied, survey, keepLines);
+    const unfit = refitTests(tree, tidied.scopes, survey, rewritten);
+    const layout = { blankLines, places: keepLines ? findPlaces(tree, survey) : tidied.literals, keepLines };
     const printed = printSource(tree, layout);
     if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed, unfit };
     for (const [failed, error] of printed.failures) setbacks.add(failed, unrecovered(failed, error).reason);

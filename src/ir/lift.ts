@@ -202,9 +202,11 @@ export function lift(code: CodeObject, options: LiftOptions = {}): Code {
   const loaded = reachableOnly
     ? new Set(decoded.args.filter((_, at) => decoded.opcodes[at].argKind === "const"))
     : undefined;
-  const consts = code.consts.map((value, index) =>
-    value instanceof CodeObject && !shallow && (loaded?.has(index) ?? true) ? lift(value, options) : value,
-  );
+  const consts = shallow
+    ? code.consts
+    : code.consts.map((value, index) =>
+        value instanceof CodeObject && (loaded?.has(index) ?? true) ? lift(value, options) : value,
+      );
   const body = liftBody(code, decoded, consts, slots, fail);
   const attributes = {
     name: code.name,

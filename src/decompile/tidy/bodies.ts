@@ -10,7 +10,7 @@ import { settleIdleStatements } from "./idle.js";
 import { indentOf } from "./indentation.js";
 import type { Lines, Survey } from "./lines.js";
 import { tidyReturns } from "./returns.js";
-import { type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
+import { type ScopeNode, statementsIn } from "./scope-tree.js";
 import { type Span, UNKNOWN } from "./spans.js";
 
 /** With nothing after a docstring, the `return` has the line of the `def`, or up to 3.9 that of the docstring. */
@@ -52,9 +52,8 @@ function restoreStoredDocstring({ body, code }: Module | ClassDef): void {
   } else if (!wouldChange) body[0] = { kind: "Expr", value: first.value, offset: first.offset };
 }
 
-export function tidyBodies(tree: Tree, survey: Survey): void {
+export function tidyBodies(tree: Tree, scopes: readonly ScopeNode[], survey: Survey): void {
   const starts = new Map<ScopeNode, Span>();
-  const scopes = scopesOf(tree);
   survey.indent = indentOf(scopes, survey);
   for (const scope of scopes) {
     const lines = survey.of(scope.code);

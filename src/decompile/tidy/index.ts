@@ -8,27 +8,37 @@ import { type Sightings, tidyExpressions } from "./expressions.js";
 import type { Survey } from "./lines.js";
 import { keepPeepholeTraces } from "./peephole.js";
 import { unmangleNames } from "./private-names.js";
+import { type ScopeNode, scopesOf } from "./scope-tree.js";
 import { declareScopes } from "./scopes.js";
 import { enclose, hasUnusedNames, importFutures, mentionImports } from "./surroundings.js";
 import { unfolder } from "./unfolded.js";
 
+export interface Tidied extends Sightings {
+  /** The module and all classes and functions in it, outer ones first. */
+  readonly scopes: readonly ScopeNode[];
+}
+
 /** Turns the raw tree into what a person would write, in place. `isLost` where the module's own statements are. */
-export function tidy(tree: Tree, survey: Survey, isLost: boolean): Sightings {
+export function tidy(tree: Tree, survey: Survey, isLost: boolean): Tidied {
   keepPeepholeTraces(tree);
   let sightings = tidyExpressions(tree, survey, unfolder(tree.code.version));
-  if (tree.kind === "Expression") return sightings;
+  if (tree.kind === "Expression") return { ...sightings, scopes: [] };
   if (isRewrittenByPytest(tree.code)) {
     restoreAsserts(tree);
     // What pytest took apart was never folded.
     sightings = tidyExpressions(tree, survey, () => {});
   }
-  tidyBodies(tree, survey);
+  let scopes = scopesOf(tree);
+  tidyBodies(tree, scopes, survey);
   const { code } = tree;
   const lone = isLone(tree);
-  if (lone) enclose(tree);
+  if (lone) {
+    enclose(tree);
+    scopes = scopesOf(tree);
+  }
   if (lone || isLost || hasUnusedNames(code)) mentionImports(tree);
   importFutures(tree);
   declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
-  unmangleNames(tree);
-  return sightings;
+  unmangleNames(scopes);
+  return { ...sightings, scopes };
 }

@@ -1,19 +1,20 @@
 // Among forms that are the same bytecode, picks those that the lines and columns point to.
 import type { Stmt, StmtOf, Tree } from "../../syntax/ast.js";
-import { blocksOf, elseOf, isDefinition } from "../../syntax/walk.js";
+import { elseOf, isDefinition } from "../../syntax/walk.js";
 import { isRewrittenByPytest } from "../pytest/names.js";
 import { closesBracketsApart } from "./brackets.js";
 import { restoreElse } from "./branches.js";
 import { spacingOf } from "./else-odds.js";
 import { type BlockFacts, elseHabitOf } from "./else-traces.js";
 import { restoreEndings } from "./endings.js";
-import { respellExpressions, type Sightings } from "./expressions.js";
+import { respellExpressions } from "./expressions.js";
 import { spellTraces } from "./idle.js";
+import type { Tidied } from "./index.js";
 import { restoreJumps } from "./jumps.js";
 import type { Lines, Survey } from "./lines.js";
 import { mergeStatements } from "./merging.js";
 import { splitConjunction } from "./nesting.js";
-import { blocksIn, type ScopeNode, scopesOf, statementsIn } from "./scope-tree.js";
+import { blocksIn, innerBlocksOf, type ScopeNode, statementsIn } from "./scope-tree.js";
 
 /** Whether an `else` that begins with an `if` left no line for its own keyword. */
 function hasElif({ body, orelse }: StmtOf<"If">, lines: Lines): boolean {
@@ -34,8 +35,7 @@ function restoreBlocks(
     mergeStatements(facts.block, lines);
     restoreElse(facts.block, lines, facts);
     for (const node of facts.block) {
-      if (isDefinition(node)) continue;
-      for (const block of blocksOf(node)) {
+      for (const block of innerBlocksOf(node)) {
         const isElse = block === elseOf(node);
         const isElif = isElse && node.kind === "If" && hasElif(node, lines);
         pending.push({ block, isElif, isElse, isNested: true, spacing, elseHabit });
@@ -59,9 +59,13 @@ function addBlankLines(scope: ScopeNode, lines: Lines, blankLines: Map<Stmt, num
 }
 
 /** Returns the number of blank lines above each statement where that is known. */
-export function followLines(tree: Tree, { holders }: Sightings, survey: Survey, keepLines = false): Map<Stmt, number> {
+export function followLines(
+  tree: Tree,
+  { holders, scopes }: Tidied,
+  survey: Survey,
+  keepLines = false,
+): Map<Stmt, number> {
   respellExpressions(holders, survey, isRewrittenByPytest(tree.code));
-  const scopes = scopesOf(tree);
   const linesOf = ({ code }: ScopeNode): Lines => survey.of(code);
   survey.closesBracketsApart = closesBracketsApart(scopes, survey);
   const functions = scopes.filter((scope) => scope.kind === "FunctionDef" && !linesOf(scope).hasColumns);

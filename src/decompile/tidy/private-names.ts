@@ -1,9 +1,9 @@
 // Inside `class C`, the compiler turns `__x` into `_C__x`.
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple } from "../../marshal/values.js";
-import type { ClassDef, Tree } from "../../syntax/ast.js";
+import type { ClassDef } from "../../syntax/ast.js";
 import { parametersOf, partsOf, type SyntaxNode, walk } from "../../syntax/walk.js";
-import { scopesOf } from "./scope-tree.js";
+import type { ScopeNode } from "./scope-tree.js";
 
 const prefixOf = (className: string): string => `_${className.replace(/^_+/, "")}`;
 const isPrivate = (name: string): boolean => name.startsWith("__") && !name.endsWith("__") && !name.includes(".");
@@ -80,8 +80,8 @@ function respellInside(root: SyntaxNode, respell: Unmangle): void {
   });
 }
 
-export function unmangleNames(tree: Tree): void {
-  for (const scope of scopesOf(tree)) {
+export function unmangleNames(scopes: readonly ScopeNode[]): void {
+  for (const scope of scopes) {
     const unmangle = scope.kind === "ClassDef" ? unmanglerFor(scope) : undefined;
     if (unmangle) for (const statement of scope.body) respellInside(statement, unmangle);
   }

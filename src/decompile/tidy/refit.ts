@@ -12,7 +12,7 @@ import { defaultCase, isWildcard } from "../statements/match.js";
 import { neverRun } from "./dead-code.js";
 import type { Survey } from "./lines.js";
 import { LostHandlers, type Place } from "./lost-handlers.js";
-import { leaves, type ScopeNode, scopesOf } from "./scope-tree.js";
+import { leaves, type ScopeNode } from "./scope-tree.js";
 
 /** How many changes may be made before one more test fits, and whether those may be what nobody would write. */
 const ATTEMPTS = [
@@ -192,9 +192,14 @@ function refit(scope: ScopeNode, survey: Survey): boolean {
 }
 
 /** Leaves the `rewritten` code alone. Returns the code in which some test still does not fit. */
-export function refitTests(tree: Tree, survey: Survey, rewritten: ReadonlyMap<CodeObject, string>): CodeObject[] {
+export function refitTests(
+  tree: Tree,
+  scopes: readonly ScopeNode[],
+  survey: Survey,
+  rewritten: ReadonlyMap<CodeObject, string>,
+): CodeObject[] {
   const { losesHandlers, mayLoseJumpHandlers } = tree.code.version.features;
-  const scopes = losesHandlers ? scopesOf(tree) : [];
+  if (!losesHandlers) return [];
   const unfit = scopes.filter(
     (scope) => scope.code.exceptiontable.length > 0 && !rewritten.has(scope.code) && !refit(scope, survey),
   );

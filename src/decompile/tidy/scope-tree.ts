@@ -5,11 +5,20 @@ import type { Features } from "../../versions/features.js";
 
 export type ScopeNode = Module | ClassDef | FunctionDef;
 
+const NO_BLOCKS: readonly Stmt[][] = [];
+
+/** The blocks of a statement that are in the scope around it. */
+export function innerBlocksOf(node: Stmt): readonly Stmt[][] {
+  const { kind } = node;
+  const isCompound =
+    kind === "If" || kind === "For" || kind === "Try" || kind === "While" || kind === "With" || kind === "Match";
+  return isCompound ? blocksOf(node) : NO_BLOCKS;
+}
+
 /** The blocks of a scope, outer ones first, but not those of the scopes in it. */
 export function blocksIn(scope: ScopeNode): Stmt[][] {
   const blocks = [scope.body];
-  for (const block of blocks)
-    for (const node of block) if (!isDefinition(node)) for (const inner of blocksOf(node)) blocks.push(inner);
+  for (const block of blocks) for (const node of block) for (const inner of innerBlocksOf(node)) blocks.push(inner);
   return blocks;
 }
 
@@ -17,7 +26,7 @@ export function blocksIn(scope: ScopeNode): Stmt[][] {
 export function statementsIn(scope: ScopeNode): Stmt[] {
   const statements = scope.body.slice();
   for (const node of statements)
-    if (!isDefinition(node)) for (const block of blocksOf(node)) for (const inner of block) statements.push(inner);
+    for (const block of innerBlocksOf(node)) for (const inner of block) statements.push(inner);
   return statements;
 }
 
