@@ -8,8 +8,16 @@ export interface Manifest {
   readonly dependencies: Readonly<Record<string, string>>;
 }
 
-/** Every start needs these, or cannot load them from CommonJS, so they are bundled. Other packages load from node_modules when they are used. */
-const BUNDLED_PACKAGES = ["commander", "picocolors", "pe-library"];
+/** These are small and often needed, or cannot load from CommonJS. Other packages load from node_modules when they are used. */
+const BUNDLED_PACKAGES = [
+  "commander",
+  "fastest-levenshtein",
+  "fflate",
+  "fzstd",
+  "pe-library",
+  "picocolors",
+  "unbzip2-stream",
+];
 /** Each file costs time to find and load, so these share one with all that they import. */
 const START = /src[/\\]cli[/\\](file-command|commands[/\\]dis)\.ts$/;
 const REGISTRY = "pyckit:registry";
@@ -39,6 +47,16 @@ const noSubprocesses: Plugin = {
   load: (id) => (id === EMPTY ? "module.exports = {};" : null),
 };
 
+/** Leaves packages in node_modules. The printer, which cannot wait for an import, gets its grammar when it first parses. */
+const unbundled = (packages: readonly string[], root: string): Plugin => ({
+  name: "unbundled",
+  resolveId(id, importer = ""): string | { id: string; external: true } | null {
+    if (id === "@lezer/python" && /src[/\\]syntax[/\\]/.test(importer))
+      return join(root, "src", "cli", "python-grammar.ts");
+    return packages.some((name) => id === name || id.startsWith(`${name}/`)) ? { id, external: true } : null;
+  },
+});
+
 export async function bundleCommand(root: string, { version, dependencies }: Manifest): Promise<void> {
   // At the depth of dist/runtime/, so that `../../python` is the same folder from both.
   const dir = join(root, "dist", "cli");
@@ -48,8 +66,7 @@ export async function bundleCommand(root: string, { version, dependencies }: Man
     input: { main: "src/cli/main.ts" },
     platform: "node",
     transform: { target: "node20" },
-    external: (id) => packages.some((name) => id === name || id.startsWith(`${name}/`)),
-    plugins: [registry(join(root, "src", "cli", "commands"), version), noSubprocesses],
+    plugins: [registry(join(root, "src", "cli", "commands"), version), noSubprocesses, unbundled(packages, root)],
     output: {
       dir,
       // Node.js loads CommonJS faster than ES modules.

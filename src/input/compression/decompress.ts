@@ -1,5 +1,6 @@
 // Every decoder gives its output in pieces of bounded size, so that a limit stops it and a large archive is streamed.
-import { Gunzip, Inflate } from "fflate";
+// The build for Node.js also loads worker threads, which are slow to load and not used here.
+import { Gunzip, Inflate } from "fflate/browser";
 import { PyckitError } from "../../errors.js";
 import { ByteReader, type ByteSource, piecesOf, sliceOf, sourceOf } from "../byte-source.js";
 import { concat, findLast, hasSignature } from "../bytes.js";
