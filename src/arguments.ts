@@ -115,3 +115,7 @@ export function expectArgument(who: string, value: unknown, ...wanted: readonly 
   const takes = wanted.map((kind) => rowOf(kind).words).join(" or ");
   throw new ArgumentError(`${who} takes ${takes}, not ${found ? rowOf(found).words : other}${advice(found, wanted)}`);
 }
+
+/** Whether it is what JSON calls an object. */
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);

@@ -1,6 +1,6 @@
 // The functions of Keras's Lambda layers, which a model's JSON holds as marshal data in base64.
 
-import { isObject } from "../formats/json/fields.js";
+import { isObject } from "../arguments.js";
 import { encodeLatin1 } from "../marshal/text.js";
 import type { Version } from "../versions/version.js";
 import { inWords } from "../words.js";

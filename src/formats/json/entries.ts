@@ -1,3 +1,4 @@
+import { isObject } from "../../arguments.js";
 import { Code, type CodeAttributes, type Layout, type Parameters } from "../../ir/code.js";
 import { sameArg } from "../../ir/compare.js";
 import { ArgFlag, type Constant, type Instruction } from "../../ir/instruction.js";
@@ -8,7 +9,7 @@ import type { Version } from "../../versions/version.js";
 import { excerpt } from "../errors.js";
 import { INT32_MAX } from "../pyasm/scanner.js";
 import { readConstant } from "./constants.js";
-import { type Fields, isObject } from "./fields.js";
+import type { Fields } from "./fields.js";
 import { cellSlots, type Entry, repeated, TableReader } from "./tables.js";
 import type { Writable } from "./types.js";
 

@@ -1,12 +1,10 @@
+import { isObject } from "../../arguments.js";
 import type { PyCodePoints } from "../../marshal/values.js";
 import { fromBase64 } from "../bytes.js";
 import { excerpt, InputText, ListingError, suggestion } from "../errors.js";
 import { Scanner } from "../pyasm/scanner.js";
 import { readString } from "../pyasm/strings.js";
 import { PLACE } from "./parse.js";
-
-export const isObject = (value: unknown): value is Record<string, unknown> =>
-  typeof value === "object" && value !== null && !Array.isArray(value);
 
 /** One JSON object, whose values are checked as they are taken. `null` counts as absent, as it does in Python. */
 export class Fields {

@@ -1,11 +1,13 @@
 // Code data as the calls of python-code-data's classes that would make it, for people to read.
+
+import { isObject } from "../../arguments.js";
 import type { Version } from "../../versions/version.js";
 import { InputText } from "../errors.js";
 import { Output } from "../output.js";
 import { printLiteral } from "../pyasm/literals.js";
 import { quoteText } from "../pyasm/strings.js";
 import { readConstant } from "./constants.js";
-import { Fields, isObject } from "./fields.js";
+import { Fields } from "./fields.js";
 import { MOST_INDENT } from "./stringify.js";
 import type { CodeData } from "./types.js";
 
