@@ -78,7 +78,13 @@ export function readComprehension(outermost: Block, features: Features): Expr {
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
-      generators[generators.length - 1].ifs.push(block.test(outcome, features).expr);
+      // The jump to the next round loses its handler, unless a constant made that jump.
+      const { handler, lostHandler } = block.last.step;
+      const { expr } = block.test(outcome, features);
+      const isKept = handler && !lostHandler && features.losesHandlers && !features.mayLoseJumpHandlers;
+      generators[generators.length - 1].ifs.push(
+        isKept && expr.kind !== "BoolOp" ? boolOp("or", expr, constant(false)) : expr,
+      );
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

@@ -231,6 +231,7 @@ function canMergeLater(node: FlowNode): boolean {
 
 /** Whether a value would be compiled in another way, if the steps from `first` to `last` were written right after it. */
 function wouldChange(source: string | undefined, first: FlowNode, last: FlowNode): boolean {
+  if (first.op === "GET_ITER") return true;
   if (last.op === "FORMAT_VALUE") return last.next?.op !== "RETURN_VALUE" || last.stack?.below !== null;
   // `b.x()` is a call of a method, and `(1,)` is a constant.
   if (source === "LOAD_ATTR") return last.op === "CALL" && first.op !== "LOAD_ATTR";

@@ -9,7 +9,7 @@ import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../s
 import { Arrivals } from "./arrivals.js";
 import { type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
-import { wildcard } from "./subject.js";
+import { PRECEDES_DEAD_CASE, wildcard } from "./subject.js";
 
 interface Case {
   readonly code: CaseCode;
@@ -92,6 +92,7 @@ function alternatives(cases: readonly Case[]): number {
 
 function becomeCase(step: Step, pattern: Pattern, next: Step | null, jump: Step | null): void {
   step.become("CASE", pattern, 0, 0);
+  step.flags = 0;
   step.next = next;
   step.jump = jump;
 }
@@ -116,6 +117,8 @@ function rewrite(cases: readonly Case[]): void {
     step.jump = last.code.steps.findLast(({ op }) => op === "POP_TOP") as Step;
     becomeCase(step.jump, wildcard(), last.code.failure.step, null);
   }
+  if (count === cases.length && count > 1 && usesCopy(last) && !last.code.failure)
+    last.code.first.flags = PRECEDES_DEAD_CASE;
   match.become("MATCH", undefined, 1, 0);
   match.next = firstCase;
   match.jump = null;

@@ -12,6 +12,9 @@ export type Shape =
 /** No source has a pattern this long, and bytecode that claims one must not fill the memory. */
 const LONGEST = 1 << 16;
 
+/** The flag of a `CASE` that cannot fail, and yet copies its subject: a true guard has made the cases after it dead. */
+export const PRECEDES_DEAD_CASE = 1;
+
 export const wildcard = (): Pattern => ({ kind: "MatchAs", pattern: null, name: null });
 
 /** A value that one pattern is matched against. */

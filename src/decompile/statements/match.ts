@@ -6,7 +6,7 @@ import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { constant } from "../expressions/values.js";
 import { fail } from "../failure.js";
-import { wildcard } from "../patterns/subject.js";
+import { PRECEDES_DEAD_CASE, wildcard } from "../patterns/subject.js";
 import type { Step } from "../steps/step.js";
 import { assertionAt } from "./branches.js";
 import { type Bounds, type End, gather, placeOf, upTo } from "./ends.js";
@@ -77,6 +77,14 @@ export function casesOf(match: Block, features: Features): Cases {
     rest = guard?.failed ?? (test.jump && blockAt(test.jump));
     edges = guard && test.jump ? 2 : 1;
     cases.push({ item, start: guard?.passed ?? (test.next && blockAt(test.next)), next: rest });
+    if (test.last.step.flags === PRECEDES_DEAD_CASE && !item.guard) {
+      item.guard = constant(true);
+      cases.push({
+        item: { pattern: { kind: "MatchSingleton", value: null }, guard: null, body: [] },
+        start: null,
+        next: null,
+      });
+    }
   }
   const last = cases.at(-1)?.item ?? fail("a match has no case", match.last.step);
   // A `_` with a case of its own in the bytecode was not the last.

@@ -76,7 +76,11 @@ function chain(step: Step, compare: Step<"COMPARE"> | undefined): void {
 function shortCircuit(copy: Step): void {
   const branch = matchRun(copy.next, "BRANCH");
   if (!branch || branch.arg === "None") return;
-  const isOr = branch.isInverted;
+  // A jump backwards, as from the end of an `async for`, is a test the other way round that skips a jump.
+  const following = branch.isInverted ? branch.jump : branch.next;
+  const skipsJump =
+    following !== null && skipIdle(following).index < branch.index && skipIdle(following).op !== "POP_TOP";
+  const isOr = branch.isInverted !== skipsJump;
   const [kept, dropped] = isOr ? [branch.next, branch.jump] : [branch.jump, branch.next];
   const pop = matchRun(dropped, "POP_TOP");
   if (!pop) return;

@@ -143,6 +143,12 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
     : usage.isInFunction
       ? [...namesOf(code, "LOAD_NAME")].filter(isShadowed)
       : [];
+  // Only a parameter or the variable of an inlined comprehension is both a cell and a local.
+  const hasLostSlot = (name: string): boolean =>
+    code.version.inlinesComprehensions &&
+    code.varnames.indexOf(name) >= code.parameterCount &&
+    !usage.boundInComprehensions.has(name) &&
+    !usage.boundInDeadComprehensions.has(name);
   const defers = (node: Stmt): boolean =>
     code.version.features.defersAnnotations && (node.kind === "FunctionDef" || node.kind === "AnnAssign");
   const isGenerator =
@@ -153,7 +159,12 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
     captures: isFunction
       ? unusedCells.filter(isOwn)
       : [...unusedCells.filter((name) => name === "__class__"), ...unusedFree.filter(isOwn)],
-    iterates: isFunction || scope.body.at(-1)?.kind === "Unrecovered" ? [] : unusedCells.filter(isOwn),
+    iterates:
+      scope.body.at(-1)?.kind === "Unrecovered"
+        ? []
+        : isFunction
+          ? code.cellvars.filter(hasLostSlot)
+          : unusedCells.filter(isOwn),
     annotates: unusedCells.includes("__classdict__") && !blocksIn(scope).some((block) => block.some(defers)),
     reads: isFunction ? unusedFree : unusedFree.filter((name) => !isOwn(name)),
     yields: isGenerator && !usage.yields && scope.body.at(-1)?.kind !== "Unrecovered",

@@ -52,6 +52,17 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
     case "Assign":
       if (!foldsNamedValues) keepNamed(node);
       break;
+    case "For": {
+      // A list that is looped over is made a tuple.
+      const { iter, isAsync } = node;
+      if (
+        !isAsync &&
+        iter.kind === "List" &&
+        iter.elts.every((item) => item.kind !== "Starred" && (item.offset ?? 0) < (iter.offset ?? 0))
+      )
+        node.iter = lateConstant(iter, version);
+      break;
+    }
     case "NamedExpr":
       if (!foldsNamedValues) walk(node.value, (part) => spared.add(part));
       break;

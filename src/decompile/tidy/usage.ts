@@ -115,7 +115,11 @@ function collect(pending: SyntaxNode[], place: Place, usage: Usage, inner: Usage
     else if (kind === "Attribute" || kind === "Call") addParts(node, pending, kind);
     else if (kind !== "Constant") {
       const code = codeOf(node);
-      if (code && isOwnCode(place)) for (const name of code.freevars) usage.captured.add(name);
+      if (code && isOwnCode(place))
+        for (const name of code.freevars) {
+          usage.captured.add(name);
+          if (place === "own") usage.outsideComprehensions.add(name);
+        }
       addBindings(node, usage.className, usage.bound);
       if (kind === "Yield" || kind === "YieldFrom") usage.yields ||= isOwnCode(place);
       else if (kind === "NamedExpr" && place !== "lambda") {

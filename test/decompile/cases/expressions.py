@@ -211,6 +211,15 @@ def f():
 assert a and (g or 300) and a
 assert b or c and 0 and z, 2
 
+# --- [reworded] what a comprehension or a loop takes from a conditional (3.10+)
+for c in [] if "s" else g:
+    x = (i for i in g if h or False)
+assert a, [a for x in (b if c else a)]
+
+# --- [reworded] an asynchronous comprehension between two `or`s (3.8+)
+async def f():
+    a = g or [a async for j in y] or a
+
 # --- [reworded] a starred tuple in a set, and a double negation (3.6+)
 x = {*(b,), a}, (not (not (g not in h))).p
 

@@ -97,6 +97,15 @@ match a:
     case x:
         h()
 
+# --- [reworded] a true guard before a dead case (3.10+)
+match c:
+    case 2:
+        g()
+    case x if "s":
+        h()
+    case 3:
+        g()
+
 # --- [reworded] a lone case for a comprehension (3.10+)
 def f():
     match [a for j in b]:

@@ -114,6 +114,17 @@ def f():
     class C[T](g([T for T in a]), g(T)):
         pass
 
+# --- [reworded] a cell that shares its slot with a comprehension, where one of the two is dead
+def f():
+    x = lambda: x
+    return x
+    y = [a for x in b]
+
+
+def g():
+    return [a for x in b], lambda: x
+    x = 1
+
 # --- [reworded] an import in dead code changes a call
 x.m()
 raise E
