@@ -1,7 +1,7 @@
 // The one path by which every command gets from an input to a code object.
 import { type PycContent, readPyc } from "../code/pyc.js";
 import { PyckitError } from "../errors.js";
-import { readIntact } from "../input/intact.js";
+import { readIntact, seemsPyc } from "../input/intact.js";
 import type { Recognized, RecognizeOptions } from "../input/recognize.js";
 import type { Unwrapped } from "../input/unwrap.js";
 import { mayBeWrapper } from "../input/wrapper/suspect.js";
@@ -46,8 +46,10 @@ async function recognizeBytes(
   const pyc = options.raw || options.opcodeTable ? undefined : readIntact(bytes, name);
   const isDisputed = (findVersion(options.python ?? "") ?? pyc?.code.version) !== pyc?.code.version;
   if (pyc && !isDisputed) return { kind: "bytecode", pyc, notes: [] };
-  const { recognize } = await import("../input/recognize.js");
-  return recognize(bytes, { name, ...(await recognizeOptions(options, context, !bytes.includes(0))) });
+  const given = { name, ...(await recognizeOptions(options, context, !bytes.includes(0))) };
+  const isPyc = !options.raw && seemsPyc(bytes, name);
+  const bytecode = isPyc ? (await import("../input/as-bytecode.js")).asBytecode(bytes, given) : undefined;
+  return bytecode ?? (await import("../input/recognize.js")).recognize(bytes, given);
 }
 
 /** The content of a spec, and the name to compile it under. */

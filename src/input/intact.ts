@@ -102,10 +102,13 @@ export function suitsHeader(file: Uint8Array, module: CodeObject): boolean {
   return looksOrdinary(module) && [...module.walk()].every(isMeaningfulThroughout) && fitsCompiler(module);
 }
 
+/** Whether the start, the size and the name are those of a `.pyc` file. */
+export const seemsPyc = (bytes: Uint8Array, name: string | undefined): boolean =>
+  startsWithMagic(bytes) && bytes.length <= MAX_MODULE_BYTES && (name?.endsWith(".pyc") ?? true);
+
 /** The content of a `.pyc` file about which there is nothing to say, or else `undefined`. */
 export function readIntact(bytes: Uint8Array, name: string | undefined): Pyc | undefined {
-  if (!startsWithMagic(bytes) || bytes.length > MAX_MODULE_BYTES) return undefined;
-  if (name !== undefined && !name.endsWith(".pyc")) return undefined;
+  if (!seemsPyc(bytes, name)) return undefined;
   try {
     const pyc = readPyc(bytes);
     checkFunctionSizes(pyc.code, bytes.length);

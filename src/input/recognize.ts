@@ -1,13 +1,12 @@
 import { expectArgument } from "../arguments.js";
 import type { PycContent } from "../code/pyc.js";
-import { getVersion, type Version, type VersionLike } from "../versions/version.js";
-import { openBytecode } from "./bytecode.js";
+import type { Version, VersionLike } from "../versions/version.js";
+import { asBytecode, versionIn } from "./as-bytecode.js";
 import { asColouredListing, asOtherText, asPickle, pastedCode } from "./carriers.js";
 import { InputError } from "./errors.js";
 import { foreignFile } from "./foreign.js";
 import { MAX_MODULE_BYTES, MAX_TEXT_BYTES, tooLarge } from "./limits.js";
 import { isMachineCode, SOURCE_NAME } from "./names.js";
-import { withStandardOpcodes } from "./opcodes/renumber.js";
 import type { OpcodeTable } from "./opcodes/table.js";
 import { pastedValues } from "./pasted.js";
 import { rawInstructions } from "./raw-instructions.js";
@@ -49,9 +48,6 @@ export type Recognized = { readonly notes: readonly string[] } & (
     }
   | { readonly kind: "assembly" | "json"; readonly text: string }
 );
-
-const versionIn = ({ python }: RecognizeOptions): Version | undefined =>
-  python === undefined ? undefined : getVersion(python);
 
 const KINDS: Readonly<Record<Recognized["kind"], readonly [words: string, usualName: RegExp]>> = {
   bytecode: ["bytecode", /\.pyc$/],
@@ -158,19 +154,6 @@ function asRaw(bytes: Uint8Array, version: Version | undefined): Recognized {
   if (!version) throw new InputError("ambiguous", "bare instructions do not tell their version; name it with --python");
   const note = "bare instructions have no tables, so their constants and names are only numbered";
   return { kind: "bytecode", pyc: { code: rawInstructions(bytes, version) }, notes: [note] };
-}
-
-function asBytecode(bytes: Uint8Array, options: RecognizeOptions): Recognized | undefined {
-  const { opcodes, keepsHeader } = options;
-  const standard = opcodes && withStandardOpcodes(bytes, opcodes, versionIn(options));
-  const opened = openBytecode(standard?.bytes ?? bytes, {
-    given: standard?.version ?? versionIn(options),
-    keepsHeader,
-  });
-  if (!opened) return undefined;
-  const extra = opened.pyc.trailing?.length ?? 0;
-  const ignored = extra > 0 ? [`ignored ${extra === 1 ? "1 byte" : `${extra} bytes`} after the end of the code`] : [];
-  return { kind: "bytecode", pyc: opened.pyc, notes: [...(standard?.notes ?? []), ...opened.notes, ...ignored] };
 }
 
 /**
