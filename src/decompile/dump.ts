@@ -1,12 +1,13 @@
 // The printed form of what each pass makes, for `decompile --dump`. It is for people, and can change in any release.
 import { qualifiedNames } from "../code/qualified-names.js";
-import type { CodeObject } from "../marshal/code-object.js";
+import { CodeObject } from "../marshal/code-object.js";
 import { repr } from "../marshal/repr.js";
 import type { Expr, Stmt } from "../syntax/ast.js";
 import { printTree } from "../syntax/print/index.js";
 import { buildTree } from "./build-tree.js";
 import type { Block } from "./expressions/block.js";
 import { phrase } from "./expressions/conditions.js";
+import { functionDefinition, plainFunction } from "./expressions/definitions.js";
 import { Unreadable } from "./failure.js";
 import { Rewriter } from "./fallback/tree.js";
 import type { FlowNode, Frame } from "./frames/node.js";
@@ -16,7 +17,10 @@ import type { Region, Step } from "./steps/step.js";
 const nesting = (inner: Frame | Region | null): string => (inner ? `${nesting(inner.parent)}/${inner.kind}` : "");
 
 function sourceOf(body: Stmt[], code: CodeObject): string {
-  return printTree({ kind: "Module", code, body }).source.trimEnd();
+  // Only a function can hold a `return`.
+  const host = functionDefinition(plainFunction(CodeObject.empty(code.version, code.filename, "f", 1)));
+  const { source } = printTree({ kind: "Module", code, body: [{ ...host, body }] });
+  return source.replace(/^.*\n/, "").replace(/^ {4}/gm, "").trimEnd();
 }
 
 function operationOf({ op, arg }: Step, code: CodeObject): string {

@@ -4,6 +4,7 @@
 import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt } from "../syntax/ast.js";
+import { oncePerVersion } from "../versions/once.js";
 import { isBulky, TOO_BULKY } from "./bulk.js";
 import type { Block } from "./expressions/block.js";
 import { buildBlocks } from "./expressions/build-blocks.js";
@@ -14,7 +15,7 @@ import type { FlowNode } from "./frames/node.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
 import { withAnnotations } from "./statements/annotations.js";
-import { checkStatements } from "./statements/check.js";
+import { checkAddedConstants, checkStatements } from "./statements/check.js";
 import { sortBlocks } from "./statements/order.js";
 import { searchStatements } from "./statements/search.js";
 import { structure } from "./statements/structure.js";
@@ -98,6 +99,13 @@ const READINGS: readonly Reading[] = [
   { usesPositions: true, merges: "exits", arranges: "repetition", joinsIdleTests: true },
 ];
 
+/** Up to 3.9 few constants are dropped from tests, so to take a test for one with a constant is the last resort. */
+const readingsFor = oncePerVersion(({ features }): readonly Reading[] => {
+  if (features.foldsTests) return READINGS;
+  const joining = READINGS.filter(({ joinsIdleTests }) => joinsIdleTests && !features.conditionsAreValues);
+  return [...READINGS.map(({ joinsIdleTests, ...reading }) => reading), ...joining];
+});
+
 /** Code with more steps than this on one line, and no others, has had its lines stripped. */
 const LONGEST_LINE = 24;
 
@@ -152,7 +160,7 @@ export function withBlocks<Result>(
   const hasLines =
     kind === "expression" || steps.some(({ line, position }) => line !== steps[0].line || position?.column != null);
   const isStripped = !hasLines && steps.length >= LONGEST_LINE;
-  for (const reading of READINGS) {
+  for (const reading of readingsFor(version)) {
     if ((hasLines && reading.lacksLines) || (isStripped && reading.merges === "samePosition")) continue;
     try {
       const usesPositions = reading.usesPositions && kind !== "expression";
@@ -164,9 +172,7 @@ export function withBlocks<Result>(
       const machine = job.newMachine();
       machine.usesPositions = usesPositions;
       return finish(
-        run("expressions", job, () =>
-          buildBlocks(nodes, machine, !version.features.conditionsAreValues && !!reading.joinsIdleTests),
-        ),
+        run("expressions", job, () => buildBlocks(nodes, machine, !!reading.joinsIdleTests)),
         machine,
         reading,
       );
@@ -182,7 +188,7 @@ export function withBlocks<Result>(
 export function statementsOf(job: Job): Stmt[] {
   const { code, kind } = job;
   const { features } = code.version;
-  return withBlocks(job, (blocks, machine, { usesPositions, arranges }) => {
+  return withBlocks(job, (blocks, machine, { usesPositions, arranges, joinsIdleTests }) => {
     const [isFunction, canReturn] = [kind === "function", kind === "function" || kind === "expression"];
     const options = { features, isFunction, canReturn, prefersLoops: arranges === "nestedLoops" };
     const sorted = sortBlocks(blocks, usesPositions && features.copiesBlocks);
@@ -192,6 +198,7 @@ export function statementsOf(job: Job): Stmt[] {
     );
     return run("check", job, () => {
       checkStatements(body, sorted[0], options);
+      if (joinsIdleTests && !features.foldsTests) checkAddedConstants(body);
       return withAnnotations(body, machine);
     });
   });

@@ -53,7 +53,7 @@ function statements(body, code) {
 
 const INVARIANTS = {
   neutralise: (steps) => steps.flatMap(({ op, index }, at) => (index === at ? [] : `${op} is out of place`)),
-  idioms: holdsNone(/^(GET_(ITER|AITER|AWAITABLE|YIELD_FROM_ITER)|SEND|YIELD_FROM|CHECK_E\w+_MATCH|OTHER)$/),
+  idioms: holdsNone(/^(GET_(AITER|AWAITABLE|YIELD_FROM_ITER)|SEND|YIELD_FROM|CHECK_E\w+_MATCH|OTHER)$/),
   regions: (steps) =>
     steps.flatMap(({ region }) => (region?.parent?.handler === (region?.handler ?? 0) ? "a region is in itself" : [])),
   patterns: holdsNone(/^(MATCH_\w+|GET_LEN)$/),

@@ -8,6 +8,7 @@ import type { Features } from "../../versions/features.js";
 import { type BlockFacts, countElseByTraces } from "./else-traces.js";
 import type { Lines } from "./lines.js";
 import { breaks, leaves } from "./scope-tree.js";
+import { endsInDeadCode } from "./spacing.js";
 
 export type Branching = StmtOf<"If" | "Try" | "For" | "While">;
 
@@ -66,6 +67,8 @@ function countElseByColumns(node: Branching, rest: readonly Stmt[], from: number
 
 /** Moves statements into the `else` of the one before them. An `elif` counts as infinitely many, and takes one. */
 export function restoreElse(block: Stmt[], lines: Lines, facts: BlockFacts): void {
+  // Dead code that keeps the optimiser away must stay at the very end.
+  if (!facts.isNested && endsInDeadCode(lines.code)) return;
   const counts = lines.hasColumns ? undefined : countElseByTraces(block, lines, facts);
   let kept = 0;
   for (let at = 0; at < block.length; ) {

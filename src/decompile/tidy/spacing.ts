@@ -57,15 +57,21 @@ export function isOptimizable({ code, names, version }: CodeObject): boolean {
   return false;
 }
 
-/** 3.6 skips its optimiser too, but only for a line with 255 bytes of code or more. The first such must stay one line. */
+/** A line with 255 bytes of code or more keeps the optimiser away too. The first such test stays one line, and on 3.6 any statement. */
 export function longStatements(tree: Tree): Set<Stmt> {
   const found = new Set<Stmt>();
-  for (const scope of tree.code.version.features.foldsOnShortLines ? scopesOf(tree) : []) {
+  const { skipsLongLines, foldsOnShortLines } = tree.code.version.features;
+  for (const scope of skipsLongLines && [...tree.code.walk()].some(({ linetable }) => linetable.includes(TOO_FAR))
+    ? scopesOf(tree)
+    : []) {
     const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
     if (!steps.includes(TOO_FAR)) continue;
     const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);
-    const later = statementsIn(scope).filter((node) => (node.offset ?? -1) >= end && blocksOf(node).length === 0);
-    found.add(later.sort((one, other) => (one.offset as number) - (other.offset as number))[0]);
+    const later = statementsIn(scope).filter(
+      (node) => (node.offset ?? -1) >= end && (node.kind === "If" || blocksOf(node).length === 0),
+    );
+    const [first] = later.sort((one, other) => (one.offset as number) - (other.offset as number));
+    if (foldsOnShortLines || first?.kind === "If") found.add(first);
   }
   return found;
 }

@@ -74,12 +74,9 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
     case "UnaryOp": {
       const { op, operand, offset } = node;
       // A `not` in a test has no instruction, and takes the offset of its operand.
-      if (
-        operand.kind === "Constant" &&
-        offset !== operand.offset &&
-        foldUnary(op, operand.value, version) !== undefined
-      )
-        node.operand = offset === undefined ? operand : lateConstant(operand, version);
+      const wouldGo = offset !== undefined && (offset !== operand.offset || !foldsTests);
+      if (wouldGo && operand.kind === "Constant" && foldUnary(op, operand.value, version) !== undefined)
+        node.operand = lateConstant(operand, version);
       break;
     }
     case "BinOp": {

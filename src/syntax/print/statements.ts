@@ -163,7 +163,12 @@ export class StatementPrinter {
 
   private branches(first: StmtOf<"If">): void {
     for (let node = first; ; ) {
-      this.block([node === first ? "if " : "elif ", this.test(node.test)], node.body, node);
+      const test = this.test(node.test);
+      this.block(
+        [node === first ? "if " : "elif ", this.context.options.unwrapped?.has(node) ? rigid(test) : test],
+        node.body,
+        node,
+      );
       const { orelse } = node;
       if (orelse.length !== 1 || orelse[0].kind !== "If") {
         if (orelse.length > 0) this.block(["else"], orelse);

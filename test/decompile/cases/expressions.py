@@ -220,6 +220,14 @@ assert a, [a for x in (b if c else a)]
 async def f():
     a = g or [a async for j in y] or a
 
+# --- [reworded] tests with no effect, and with a constant that stays
+if y:
+    g()
+elif a:
+    pass
+if not (False or z):
+    g()
+
 # --- [reworded] a starred tuple in a set, and a double negation (3.6+)
 x = {*(b,), a}, (not (not (g not in h))).p
 
