@@ -64,14 +64,15 @@ export function hasJunk(code: CodeObject, pass = clean): boolean {
   }
 }
 
-/** A look at the bytes that spares most code from being lifted: a jump away and back, or many constant stores. */
+/** A look at the bytes that spares most code from being lifted: a jump away and back, or a loop and a variable with many constants. */
 export function mayBeTangled({ code, version }: CodeObject): boolean {
   const cursor = new InstructionCursor(code, version);
   // Where each jump leads, by the offset after it.
   const jumps = new Map<number, number>();
   let chainStart = 0;
-  const stores: number[] = [];
-  let followsConstant = false;
+  const states = new Map<number, Set<number>>();
+  // The instruction before, if it loads a constant, as a number that tells constants apart.
+  let constant: number | undefined;
   let hasStates = false;
   let hasLoop = false;
   while (cursor.next()) {
@@ -80,11 +81,13 @@ export function mayBeTangled({ code, version }: CodeObject): boolean {
     if (flow === "goto") jumps.set(cursor.end, cursor.target);
     if (flow === "goto" || flow === "exit") chainStart = cursor.end;
     hasLoop ||= argKind === "jump" && cursor.target < cursor.offset;
-    if (followsConstant && (name === "STORE_FAST" || name === "STORE_NAME")) {
-      stores[cursor.arg] = (stores[cursor.arg] ?? 0) + 1;
-      hasStates ||= stores[cursor.arg] >= FEWEST_STATES;
+    if (constant !== undefined && (name === "STORE_FAST" || name === "STORE_NAME")) {
+      const values = (states.get(cursor.arg) ?? new Set<number>()).add(constant);
+      states.set(cursor.arg, values);
+      hasStates ||= values.size >= FEWEST_STATES;
     }
-    if (!cursor.isPrefix) followsConstant = argKind === "const" || name === "LOAD_SMALL_INT";
+    if (!cursor.isPrefix)
+      constant = argKind === "const" ? cursor.arg : name === "LOAD_SMALL_INT" ? ~cursor.arg : undefined;
   }
   return hasStates && hasLoop;
 }
