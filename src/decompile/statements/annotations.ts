@@ -75,7 +75,7 @@ function annotateSomething(body: Stmt[], code: CodeObject, evaluates: boolean): 
 export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {
   const { code, features, deferred } = machine;
   const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(code);
-  if (isSetUp || (machine.hasAnnotations && !machine.hasAnnotatedNames))
+  if ((isSetUp || machine.hasAnnotations) && !machine.hasAnnotatedNames)
     annotateSomething(body, code, !isSetUp && !intendedFlags(code).includes("FUTURE_ANNOTATIONS"));
   return deferred.length > 0 ? placeAnnotations(body, deferred, code) : body;
 }
