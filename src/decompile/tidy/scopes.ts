@@ -144,11 +144,10 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
       ? [...namesOf(code, "LOAD_NAME")].filter(isShadowed)
       : [];
   // Only a parameter or the variable of an inlined comprehension is both a cell and a local.
+  const mayLoseSlots = code.version.inlinesComprehensions && code.cellvars.length > 0;
+  const slots = mayLoseSlots ? new Set(code.varnames.slice(code.parameterCount)) : undefined;
   const hasLostSlot = (name: string): boolean =>
-    code.version.inlinesComprehensions &&
-    code.varnames.indexOf(name) >= code.parameterCount &&
-    !usage.boundInComprehensions.has(name) &&
-    !usage.boundInDeadComprehensions.has(name);
+    slots?.has(name) === true && !usage.boundInComprehensions.has(name) && !usage.boundInDeadComprehensions.has(name);
   const defers = (node: Stmt): boolean =>
     code.version.features.defersAnnotations && (node.kind === "FunctionDef" || node.kind === "AnnAssign");
   const isGenerator =
