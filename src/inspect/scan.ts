@@ -122,8 +122,8 @@ export function stringsIn(code: CodeObject, into: Set<string>): void {
   const seen = new Set<PyValue>();
   pending.reverse();
   for (let value = pending.pop(); value !== undefined; value = pending.pop()) {
-    if (seen.has(value)) continue;
-    seen.add(value);
+    // Containers can share their parts. To note numbers and strings too would triple the time for a large table.
+    if (typeof value === "object" && seen.size === seen.add(value).size) continue;
     const items = isTuple(value) ? value : tagOf(value) === "frozenset" ? (value as PyCollection).items : [];
     for (let at = items.length - 1; at >= 0; at--) pending.push(items[at]);
     const text = asText(value, version);
