@@ -20,6 +20,12 @@ function isSkip(block: Block): boolean {
   return skipEmpty(block).first.op === "FRAME_END";
 }
 
+/** The same test, in which a constant follows the last operand. */
+function orFalse(test: Expr): Expr {
+  if (test.kind !== "BoolOp" || test.op === "or") return boolOp("or", test, constant(false));
+  return { ...test, values: test.values.with(-1, orFalse(test.values[test.values.length - 1])) };
+}
+
 function build(statement: Stmt, generators: Comprehension[], offset: number): Expr {
   const made = statement.kind === "Return" || statement.kind === "Expr" ? statement.value : null;
   switch (made?.kind) {
@@ -82,9 +88,7 @@ export function readComprehension(outermost: Block, features: Features): Expr {
       const { handler, lostHandler } = block.last.step;
       const { expr } = block.test(outcome, features);
       const isKept = handler && !lostHandler && features.losesHandlers && !features.mayLoseJumpHandlers;
-      generators[generators.length - 1].ifs.push(
-        isKept && expr.kind !== "BoolOp" ? boolOp("or", expr, constant(false)) : expr,
-      );
+      generators[generators.length - 1].ifs.push(isKept ? orFalse(expr) : expr);
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

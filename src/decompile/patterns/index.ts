@@ -144,11 +144,12 @@ function earlier(steps: readonly Step[], from: number, ...skipped: Op[]): number
 }
 
 /** Whether a store leaves a value: that of `:=`, or of a comprehension whose variables it puts back. */
-function endsValue(store: Step): boolean {
-  if (store.op !== "STORE") return false;
-  return stepAbove(store)?.op === "COPY"
-    ? store.line === stepAbove(store)?.line
-    : (width(store) ?? Infinity) > store.arg.length && !store.isSecondHalf && store.scope === "fast";
+function endsValue(last: Step): boolean {
+  let [above, count]: [Step | undefined, number] = [last, 0];
+  for (; above?.op === "STORE"; above = stepAbove(above)) count++;
+  if (last.op !== "STORE" || above?.line !== last.line) return false;
+  if (above.op === "COPY") return count === 1;
+  return above.op === "SWAP" && above.arg === count + 1 && width(last) !== last.arg.length;
 }
 
 /**

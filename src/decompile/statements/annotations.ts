@@ -38,8 +38,8 @@ function placeAnnotations(body: readonly Stmt[], annotations: readonly DeferredA
 }
 
 /** From 3.14, whether a module or class has the cell that annotations need, and no code that uses it. */
-function hasUnusedAnnotationCell({ cellvars, children }: CodeObject): boolean {
-  if (cellvars.includes("__conditional_annotations__")) return !children.some(({ name }) => name === "__annotate__");
+function hasUnusedAnnotationCell({ code: { cellvars, children }, deferred }: Machine): boolean {
+  if (cellvars.includes("__conditional_annotations__")) return deferred.length === 0;
   return cellvars.includes("__classdict__") && children.length === 0;
 }
 
@@ -74,7 +74,7 @@ function annotateSomething(body: Stmt[], code: CodeObject, evaluates: boolean): 
 
 export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {
   const { code, features, deferred } = machine;
-  const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(code);
+  const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(machine);
   if ((isSetUp || machine.hasAnnotations) && !machine.hasAnnotatedNames)
     annotateSomething(body, code, !isSetUp && !intendedFlags(code).includes("FUTURE_ANNOTATIONS"));
   return deferred.length > 0 ? placeAnnotations(body, deferred, code) : body;

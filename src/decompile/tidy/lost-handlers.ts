@@ -7,7 +7,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { walk } from "../../syntax/walk.js";
 import { isWildcard } from "../statements/match.js";
-import type { Instructions } from "./instructions.js";
+import type { Instructions, RawInstruction } from "./instructions.js";
 import type { Lines } from "./lines.js";
 import { leaves } from "./scope-tree.js";
 
@@ -126,10 +126,12 @@ export class LostHandlers {
         this.block(node.body, "code", false, place);
         break;
       case "Try": {
-        const hasMore = node.handlers.length === 0 || node.orelse.length > 0;
+        const hasMore = node.handlers.length === 0 || (node.orelse.length > 0 && !node.isStar);
         this.block(node.body, hasMore ? "code" : "copied", false, place);
-        for (const block of [...node.handlers.map(({ body }) => body), node.orelse, node.finalbody])
+        for (const block of [...node.handlers.map(({ body }) => body), node.finalbody])
           this.block(block, "copied", false, place);
+        // The `else` of an `except*` comes last, and that of an `except` before the clauses.
+        this.block(node.orelse, node.finalbody.length > 0 ? "code" : node.isStar ? after : "copied", false, place);
         break;
       }
       case "Match":
@@ -181,13 +183,19 @@ export class LostHandlers {
     return this.jumps.get(offset);
   }
 
-  private isLostAfter(offset: number): boolean | undefined {
+  private jumpAfter(offset: number): RawInstruction | undefined {
     const { instructions } = this;
     let each = instructions.at(offset);
     for (let count = 0; each && !each.opcode.name.startsWith("POP_JUMP"); count++) {
       if (count === FARTHEST_JUMP) return undefined;
       each = each.target === undefined ? instructions.at(each.offset, 1) : instructions.at(each.target);
     }
+    return each;
+  }
+
+  private isLostAfter(offset: number): boolean | undefined {
+    const { instructions } = this;
+    const each = this.jumpAfter(offset);
     if (!each || !this.hasHandler(instructions.at(each.offset, -1)?.offset ?? offset)) return undefined;
     const [isLost, target] = [!this.hasHandler(each.offset), instructions.at(each.target)];
     // Where only some releases lose handlers, one that was kept says nothing, unless something stood in the jump's way.
@@ -198,7 +206,11 @@ export class LostHandlers {
   /** The test at the bottom of a loop loses its handler, and is left out if the body ends in `continue`. */
   private lacksSecondTest({ test, body }: StmtOf<"While">): boolean {
     if (test.offset === undefined || this.isLost(test) === undefined) return false;
-    const [from, to] = [test.offset, body.find(({ kind }) => kind !== "Pass")?.offset ?? Number.POSITIVE_INFINITY];
+    const from = test.offset;
+    const soonAfter =
+      this.instructions.at(this.jumpAfter(from)?.offset, LONGEST_COPY)?.offset ?? Number.POSITIVE_INFINITY;
+    const first = body.find(({ kind }) => kind !== "Pass");
+    const to = first ? (first.offset ?? Number.POSITIVE_INFINITY) : soonAfter;
     this.lostTargets ??= this.instructions
       .find(({ opcode }) => opcode.name === "JUMP_BACKWARD")
       .flatMap(({ offset }) => (this.hasHandler(offset) ? [] : (this.instructions.at(offset)?.target ?? [])));

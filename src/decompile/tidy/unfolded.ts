@@ -64,6 +64,9 @@ function keepDropped(node: Stmt, version: Version): void {
       node.value = { kind: "IfExp", test: constant(1n), body, orelse: constant(0n) };
     else if (version.features.foldsTests && body.offset !== undefined) node.value = lateConstant(body, version);
   }
+  if (node.kind === "Expr" && version.features.dropsPoppedConstants)
+    for (let arm = node.value; arm.kind === "IfExp"; arm = arm.orelse)
+      if (arm.body.kind === "Constant" && arm.body.offset !== undefined) arm.body = lateConstant(arm.body, version);
   if (node.kind !== "If" || node.body.length !== 1 || node.orelse.length !== 1) return;
   const one = node.body[0];
   const other = node.orelse[0];

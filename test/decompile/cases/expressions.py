@@ -228,6 +228,19 @@ elif a:
 if not (False or z):
     g()
 
+# --- [reworded] a constant in the first arm of a statement (3.10+)
+def f():
+    if h:
+        "s" if a else h
+        pass
+
+# --- [reworded] an annotated item beside an annotated function (3.6+)
+def f(b: T):
+    pass
+
+
+a[0]: T = a
+
 # --- [reworded] a starred tuple in a set, and a double negation (3.6+)
 x = {*(b,), a}, (not (not (g not in h))).p
 

@@ -209,6 +209,28 @@ def f():
             h()
     return -1
 
+# --- [reworded] a store before a return in a finally body, which is no lone case
+def f():
+    try:
+        g()
+    finally:
+        x = [i for i in g if a]
+        return 1
+
+# --- [reworded] a case that ends the body of an except* (3.11+)
+def f():
+    try:
+        try:
+            match h:
+                case a:
+                    assert a
+            return
+        except* E:
+            g()
+    finally:
+        pass
+        g()
+
 # --- [reworded] what follows a case that cannot fail (3.10+)
 with g:
     match h:
