@@ -7,7 +7,8 @@ import { sameOperation } from "../frames/finally-copies.js";
 import type { FlowNode } from "../frames/node.js";
 import { type Step, skipIdle } from "../steps/step.js";
 import { Block } from "./block.js";
-import { readComprehension } from "./comprehensions.js";
+import { readComprehension, withKeptHandler } from "./comprehensions.js";
+import type { Condition } from "./conditions.js";
 import type { Machine } from "./machine.js";
 import { isIdleTest, Reducer } from "./reduce.js";
 import { ShuffleGuard } from "./shuffles.js";
@@ -106,6 +107,7 @@ class BlockBuilder {
     switch (op) {
       case "BRANCH":
         this.branch(node, block);
+        if (block.next === node.next) block.condition = withKeptHandler(block.condition as Condition, node, machine);
         this.reducer.joinTests(block);
         return;
       case "KEEP":

@@ -1,10 +1,14 @@
 // Reads a comprehension from the blocks of its loops.
 
+import { isComprehension } from "../../code/kinds.js";
+import type { CodeObject } from "../../marshal/code-object.js";
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
+import type { FlowNode, Frame } from "../frames/node.js";
 import { type Block, blockAt } from "./block.js";
-import { boolOp } from "./conditions.js";
+import { boolOp, type Condition, join } from "./conditions.js";
+import type { Machine } from "./machine.js";
 import { constant } from "./values.js";
 
 type ComprehensionKind = "ListComp" | "SetComp" | "DictComp" | "GeneratorExp";
@@ -20,10 +24,19 @@ function isSkip(block: Block): boolean {
   return skipEmpty(block).first.op === "FRAME_END";
 }
 
-/** The same test, in which a constant follows the last operand. */
-function orFalse(test: Expr): Expr {
-  if (test.kind !== "BoolOp" || test.op === "or") return boolOp("or", test, constant(false));
-  return { ...test, values: test.values.with(-1, orFalse(test.values[test.values.length - 1])) };
+function isInComprehension({ frame }: FlowNode, code: CodeObject): boolean {
+  for (let open: Frame | null = frame; open; open = open.parent) if (open.opener?.jump?.op === "FOR_END") return true;
+  return isComprehension(code);
+}
+
+/** A jump to the next round of a comprehension loses its handler, unless a constant after the test made that jump. */
+export function withKeptHandler(condition: Condition, branch: FlowNode, { features, code }: Machine): Condition {
+  const { step, next, jump } = branch;
+  if (!step.handler || step.lostHandler || !features.losesHandlers || features.mayLoseJumpHandlers) return condition;
+  const [skipsIfTrue, skipsIfFalse] = [next, jump].map((to) => (to?.op === "PASS" ? to.next : to)?.op === "FRAME_END");
+  if (skipsIfTrue === skipsIfFalse || !isInComprehension(branch, code)) return condition;
+  const last: Condition = { kind: "value", value: constant(skipsIfTrue) };
+  return join(skipsIfTrue ? "and" : "or", condition, { condition: last, isNegated: false });
 }
 
 function build(statement: Stmt, generators: Comprehension[], offset: number): Expr {
@@ -84,11 +97,7 @@ export function readComprehension(outermost: Block, features: Features): Expr {
     } else if (block.exit === "BRANCH") {
       const outcome = isSkip(blockAt(block.jump));
       if (!outcome && !isSkip(blockAt(block.next))) fail("a comprehension has an else", block.last.step);
-      // The jump to the next round loses its handler, unless a constant made that jump.
-      const { handler, lostHandler } = block.last.step;
-      const { expr } = block.test(outcome, features);
-      const isKept = handler && !lostHandler && features.losesHandlers && !features.mayLoseJumpHandlers;
-      generators[generators.length - 1].ifs.push(isKept ? orFalse(expr) : expr);
+      generators[generators.length - 1].ifs.push(block.test(outcome, features).expr);
       next = outcome ? block.next : block.jump;
     } else if (block.exit !== "goto") fail("a comprehension holds a statement", block.last.step);
     if (next?.isLoopHead) fail("a comprehension holds a while loop", next.step);

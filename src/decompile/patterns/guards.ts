@@ -101,15 +101,37 @@ export function restoreConstantGuard(start: Step, following: Step, version: Vers
   [load.next, test.next, test.jump, pop.next] = [test, holds ? target : pop, following, raise];
 }
 
-/** The guard that begins here, if one does. */
-export function readGuard(start: Step, version: Version): Guard | undefined {
+/** Whether a guard begins here that goes on to drop the subject at one place, whatever its tests find. */
+export function alwaysHolds(start: Step, version: Version): boolean {
+  const edges = edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? [];
+  return edges.length > 0 && edges.every(({ target }) => target.op === "POP_TOP" && areCopies(target, edges[0].target));
+}
+
+const AFTER_ALL_STEPS = 2 ** 23;
+
+/** Stands for the cases that such a guard has made dead: `case None: raise`, and a default that does the same. */
+export function deadCases({ index, offset, position, region }: Step): Step {
+  const [test, ...bodies] = [0, 1, 2].map((count) => {
+    const step = newStep(AFTER_ALL_STEPS + index + count / 4, offset, position);
+    step.region = region;
+    step.become("RAISE_VARARGS", 0, 0, 0);
+    return step;
+  });
+  test.become("BRANCH", "None", 1, 0);
+  [test.next, test.jump] = bodies;
+  return test;
+}
+
+/** The guard that begins here, if one does. The next case can be `known` to begin at a step. */
+export function readGuard(start: Step, version: Version, known?: Step): Guard | undefined {
   const targetsOf = (edges: readonly GuardEdge[]): Step[] =>
     edges.map(({ target }) => target).sort((left, right) => left.index - right.index);
   // The next case can begin with a guard or a pop of its own, but the body comes before it.
   const all = edgesUpTo(start, Number.POSITIVE_INFINITY, version);
   if (!all) return undefined;
   const targets = targetsOf(all);
-  const [first] = targets;
+  // After an `async for` the rest of the guard, and the body, lie at the end of the code.
+  const first = targets.find((step) => step !== known) ?? targets[0];
   const pops = targets.filter(
     (step) => step.op === "POP_TOP" && areCopies(step, first) && successor(step).line === successor(first).line,
   );

@@ -7,7 +7,7 @@ import { width } from "../frames/keywords.js";
 import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
 import { Arrivals } from "./arrivals.js";
-import { type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
+import { alwaysHolds, deadCases, type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { PRECEDES_DEAD_CASE, wildcard } from "./subject.js";
 
@@ -29,8 +29,9 @@ function readGuarded(code: CaseCode, version: Version): Case | undefined {
     return following && areCopies(success.step, following)
       ? { code, guard: undefined, isDead: true, following }
       : undefined;
-  if (following) restoreConstantGuard(success.step, following, version);
-  const guard = readGuard(success.step, version);
+  const next = following ?? (!failure && alwaysHolds(success.step, version) ? deadCases(success.step) : undefined);
+  if (next) restoreConstantGuard(success.step, next, version);
+  const guard = readGuard(success.step, version, next);
   return guard && { code, guard, isDead: false, following: guard.following };
 }
 
@@ -191,6 +192,7 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
   };
   // This is what is left of an `and`, an `or` or a chain of comparisons.
   if (/^(KEEP|BRANCH|COPY)$/.test(before(index)?.op ?? "")) return undefined;
+  const isIdleTest = skipIdle(steps[index].next) === skipIdle(steps[index].jump);
   let found: Step | undefined;
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
@@ -199,7 +201,7 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
       (subject.pushes === 1 || /_(UPDATE|EXTEND)$/.test(subject.op)) &&
       !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
     const mayBegin = followsValue && subject.next && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
-    if (mayBegin && readGuard(steps[at], version)) found = steps[at];
+    if (mayBegin && (isIdleTest ? alwaysHolds : readGuard)(steps[at], version)) found = steps[at];
   }
   return found;
 }

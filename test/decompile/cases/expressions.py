@@ -213,7 +213,7 @@ assert b or c and 0 and z, 2
 
 # --- [reworded] what a comprehension or a loop takes from a conditional (3.10+)
 for c in [] if "s" else g:
-    x = (i for i in g if h or False)
+    x = (i for i in g if h or False), [i for i in a if (0 if x else a)]
 assert a, [a for x in (b if c else a)]
 
 # --- [reworded] an asynchronous comprehension between two `or`s (3.8+)

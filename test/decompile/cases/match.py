@@ -106,6 +106,26 @@ match c:
     case 3:
         g()
 
+# --- [reworded] a case that cannot fail, with a guard that cannot either (3.10+)
+match a:
+    case _ if g or 1:
+        h()
+    case 1:
+        g()
+match a:
+    case x if g or 1:
+        h()
+    case 1:
+        g()
+
+# --- [reworded] an asynchronous comprehension as a guard (3.10+)
+async def f():
+    match h:
+        case 1 if [a async for j in a]:
+            g()
+        case y:
+            h()
+
 # --- [reworded] a lone case for a comprehension (3.10+)
 def f():
     match [a for j in b]:
