@@ -305,7 +305,7 @@ export const FEATURES = {
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */
   foldsOnShortLines: "3.6",
   /** The peephole optimiser leaves code alone that has a line of 255 bytes or more. */
-  skipsLongLines: "cpython 2.4..3.7",
+  skipsLongLines: "cpython 2.4..3.9",
   /** Tuples and arithmetic are folded in the flow graph, and no longer in the syntax tree. */
   foldsInFlowGraph: "3.14..",
   /** The constants before the first starred item of a display are folded into a tuple. */

@@ -5,6 +5,7 @@ import type { Expr, MatchCase, Stmt, StmtOf } from "../../syntax/ast.js";
 import type { Block } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
+import { constantOf, isFoldedLate } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
 import { assertionAt, firstOutcome } from "./branches.js";
@@ -65,7 +66,9 @@ class Search {
     if (target === loop?.after) return [{ kind: "Break" }];
     const isLost = isDeadEnd(target, features);
     const value = isLost ? null : returnedConstant(target);
-    if (value !== undefined && canReturn && canJump(frame, null, features)) return [{ kind: "Return", value }];
+    const isEarly = value && frame.kind !== "root" && isFoldedLate(constantOf(value), features);
+    if (value !== undefined && !isEarly && canReturn && canJump(frame, null, features))
+      return [{ kind: "Return", value }];
     return isLost && loop && !target.frame.contains(loop.frame) ? [{ kind: "Break" }] : undefined;
   }
 
