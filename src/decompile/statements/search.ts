@@ -66,7 +66,7 @@ class Search {
     if (target === loop?.after) return [{ kind: "Break" }];
     const isLost = isDeadEnd(target, features);
     const value = isLost ? null : returnedConstant(target);
-    const isEarly = value && frame.kind !== "root" && isFoldedLate(constantOf(value), features);
+    const isEarly = value && isFoldedLate(constantOf(value), features);
     if (value !== undefined && !isEarly && canReturn && canJump(frame, null, features))
       return [{ kind: "Return", value }];
     return isLost && loop && !target.frame.contains(loop.frame) ? [{ kind: "Break" }] : undefined;

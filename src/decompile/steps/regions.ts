@@ -21,7 +21,8 @@ function kindOf(handler: Step): Region["kind"] | undefined {
 function restoreLostHandlers(steps: readonly Step[]): void {
   for (const step of steps) {
     if ((step.op === "BRANCH" || step.op === "KEEP") && step.handler === null) {
-      step.handler = stepAbove(step)?.handler ?? null;
+      const above = stepAbove(step);
+      step.handler = above?.next ? above.handler : null;
       step.lostHandler = step.handler !== null;
     }
     const branch = step.op === "JUMP" && step.handler === null ? stepAbove(step) : undefined;

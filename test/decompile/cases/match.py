@@ -126,6 +126,14 @@ async def f():
         case y:
             h()
 
+# --- a test for None right after a raise under a handler (3.10+)
+match a:
+    case 1:
+        with y:
+            raise E
+    case None:
+        g()
+
 # --- [reworded] a lone case for a comprehension (3.10+)
 def f():
     match [a for j in b]:
