@@ -2,10 +2,11 @@
 import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Arguments, Expr, Stmt, Unrecovered } from "../syntax/ast.js";
+import { isNone } from "../syntax/nodes.js";
 import { readComprehension } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
 import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";
-import { type FunctionValue, isName, isNone, type Value } from "./expressions/values.js";
+import { type FunctionValue, isName, type Value } from "./expressions/values.js";
 import { fail, Unreadable } from "./failure.js";
 import { type BodyKind, type Job, type Observer, statementsOf, withBlocks } from "./pipeline.js";
 import { withLostVariables } from "./tidy/dead-code.js";

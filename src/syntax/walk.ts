@@ -17,9 +17,7 @@ export function isDefinition(node: SyntaxNode): node is Stmt & (ClassDef | Funct
   return kind === "FunctionDef" || kind === "ClassDef";
 }
 
-export function isComprehension(
-  node: SyntaxNode,
-): node is ExprOf<"ListComp" | "SetComp" | "DictComp" | "GeneratorExp"> {
+export function hasGenerators(node: SyntaxNode): node is ExprOf<"ListComp" | "SetComp" | "DictComp" | "GeneratorExp"> {
   const { kind } = node;
   return kind === "ListComp" || kind === "SetComp" || kind === "DictComp" || kind === "GeneratorExp";
 }
@@ -80,7 +78,7 @@ export function partsOf(node: SyntaxNode): SyntaxNode[] {
 /** Whether a part of a node runs in the code that the node makes, and not in the code around the node. */
 export function isInnerPart(node: SyntaxNode, part: SyntaxNode): boolean {
   if (node.kind === "Lambda") return part === node.body;
-  return isComprehension(node) && part !== node.generators[0]?.iter;
+  return hasGenerators(node) && part !== node.generators[0]?.iter;
 }
 
 /** Half of all nodes are these. */

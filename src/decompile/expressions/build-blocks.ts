@@ -1,6 +1,7 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
 import type { Expr } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
@@ -13,7 +14,7 @@ import type { Machine } from "./machine.js";
 import { isIdleTest, Reducer } from "./reduce.js";
 import { ShuffleGuard } from "./shuffles.js";
 import { returnValue } from "./simple-statements.js";
-import { constant, constantOf, HELD, isFoldedLate, type Value } from "./values.js";
+import { constantOf, HELD, isFoldedLate, type Value } from "./values.js";
 
 /** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
 function folded(value: Expr, features: Features): Expr {

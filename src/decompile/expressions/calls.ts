@@ -2,10 +2,11 @@
 
 import { isComprehension } from "../../code/kinds.js";
 import type { Expr, Keyword } from "../../syntax/ast.js";
+import { starred } from "../../syntax/nodes.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { Unpacks } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
-import { isKeywordName, starred } from "./containers.js";
+import { isKeywordName } from "./containers.js";
 import { classDefinition, definitionOf } from "./definitions.js";
 import type { Machine, Operations } from "./machine.js";
 import { itemsOf, NULL, type Value } from "./values.js";

@@ -3,13 +3,13 @@
 import { isComprehension } from "../../code/kinds.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { type Block, blockAt } from "./block.js";
 import { boolOp, type Condition, join } from "./conditions.js";
 import type { Machine } from "./machine.js";
-import { constant } from "./values.js";
 
 type ComprehensionKind = "ListComp" | "SetComp" | "DictComp" | "GeneratorExp";
 

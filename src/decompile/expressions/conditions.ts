@@ -1,8 +1,8 @@
 // A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
 
 import type { Expr } from "../../syntax/ast.js";
+import { constant, not } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
-import { constant } from "./values.js";
 
 export type Condition =
   | { readonly kind: "value" | "isNone"; readonly value: Expr }
@@ -25,10 +25,6 @@ export const IMPOSSIBLE = 1000;
 const Cost = { NOT: 1, NOT_GROUP: 1.25, NOT_COMPARISON: 3 } as const;
 /** As `not a == b`, which few would write. */
 export const AWKWARD = Cost.NOT_COMPARISON;
-
-function not(operand: Expr): Expr {
-  return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
-}
 
 function costOfNot(value: Expr, { foldsNegations, conditionsAreValues }: Features): number {
   // `not 1` is folded.

@@ -1,10 +1,11 @@
 // Displays, which compilers build in one go, piece by piece, or from a folded constant.
 import { kindOf, type PyCollection } from "../../marshal/values.js";
 import type { Expr, ExprOf } from "../../syntax/ast.js";
+import { constant, starred } from "../../syntax/nodes.js";
 import type { Kept } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
-import { constant, HELD, itemsOf, textOf, type Value } from "./values.js";
+import { HELD, itemsOf, textOf, type Value } from "./values.js";
 
 type Dict = ExprOf<"Dict">;
 
@@ -22,10 +23,6 @@ export function isKeywordName(key: Expr | null): boolean {
   const text = key?.kind === "Constant" && typeof key.value === "string" ? textOf(key) : undefined;
   if (text === undefined || RESERVED.has(text)) return false;
   return /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(text) && text.normalize("NFKC") === text;
-}
-
-export function starred(value: Expr): Expr {
-  return { kind: "Starred", value, offset: value.offset };
 }
 
 /** The body of `class C(*bases)` passes through a tuple, and so do that of a type alias and type parameters. */

@@ -2,10 +2,11 @@
 
 import { ArgFlag } from "../../ir/instruction.js";
 import type { Conversion, Expr, ExprOf } from "../../syntax/ast.js";
+import { constant, isNone } from "../../syntax/nodes.js";
 import type { Kept } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
-import { ASSERTION_ERROR, constant, HELD, isNone, NULL, SAVED, type Value } from "./values.js";
+import { ASSERTION_ERROR, HELD, NULL, SAVED, type Value } from "./values.js";
 
 export function nameOf({ arg, scope, offset }: Step<"LOAD" | "STORE" | "DELETE">): ExprOf<"Name"> {
   return { kind: "Name", id: arg, scope, offset };

@@ -1,12 +1,13 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
 
 import type { Expr, ExprOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import type { FlowNode } from "../frames/node.js";
 import type { Block } from "./block.js";
 import { boolOp, type Condition, IMPOSSIBLE, isNegatable, join, phrase } from "./conditions.js";
 import type { Machine } from "./machine.js";
-import { ASSERTION_ERROR, constant } from "./values.js";
+import { ASSERTION_ERROR } from "./values.js";
 
 /** The one block that leads to this one, if this one is only a part of an expression and leaves `extra` more values. */
 function soleSource(block: Block, extra: number): Block | undefined {

@@ -2,10 +2,11 @@
 
 import { ArgFlag } from "../../ir/instruction.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { constant, isNone } from "../../syntax/nodes.js";
 import { fail } from "../failure.js";
 import type { Machine, Operations } from "./machine.js";
 import { overwrittenTarget, store } from "./stores.js";
-import { ASSERTION_ERROR, constant, HELD, isExpr, isNone, lastOf } from "./values.js";
+import { ASSERTION_ERROR, HELD, isExpr, lastOf } from "./values.js";
 
 /** The `assert` that a raise would be the failure of, if it raises `builtin`. */
 export function failedAssertion(

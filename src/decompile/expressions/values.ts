@@ -57,10 +57,6 @@ export function isExpr(value: Value): value is Expr {
   return value.kind[0] !== "$";
 }
 
-export function constant(value: PyValue, offset?: number): Expr {
-  return { kind: "Constant", value, offset };
-}
-
 export function constantOf(node: Expr): PyValue | undefined {
   return node.kind === "Constant" ? node.value : undefined;
 }
@@ -69,10 +65,6 @@ export function constantOf(node: Expr): PyValue | undefined {
 export function isFoldedLate(value: PyValue | undefined, { foldsInFlowGraph }: Features): boolean {
   const isNegative = (typeof value === "bigint" || typeof value === "number") && value < 0;
   return foldsInFlowGraph && (isNegative || (value !== undefined && isTuple(value)));
-}
-
-export function isNone(value: Value): boolean {
-  return value.kind === "Constant" && value.value === null;
 }
 
 export function isName(value: Value | null | undefined, id: string): boolean {

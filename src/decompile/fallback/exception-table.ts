@@ -3,6 +3,7 @@
 import type { Instruction } from "../../ir/instruction.js";
 import type { Version } from "../../versions/version.js";
 import { fail } from "../failure.js";
+import { skipStarSetUp } from "../frames/unwinding.js";
 import { isIdle, matchRun, type Step, skipIdle, skipOptional, skipRun, successor } from "../steps/step.js";
 import {
   type Caught,
@@ -43,12 +44,6 @@ const restoresException = (handler: Step): boolean => matchRun(handler, "COPY", 
 
 const endsClause = (step: Step): boolean =>
   (matchRun(step, "POP_EXCEPT") ?? matchRun(step, "SWAP", "POP_EXCEPT")) !== undefined;
-
-/** What follows the making of the list in which `except*` gathers what its clauses raise. */
-function skipStarSetUp(handler: Step): Step | undefined {
-  const start = matchRun(handler, "PUSH_EXC_INFO")?.next ?? null;
-  return (matchRun(start, "COPY", "BUILD_LIST", "SWAP") ?? matchRun(start, "BUILD_LIST", "COPY"))?.next ?? undefined;
-}
 
 export class ExceptionTableWalk extends PointWalk<State> {
   private readonly version: Version;

@@ -10,7 +10,7 @@
 //           try: raise _before1[0], _before1[1], _before1[2]
 //           except: pass
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
-import { constant } from "../expressions/values.js";
+import { constant } from "../../syntax/nodes.js";
 import { assign, attribute, call, type SpillingMachine } from "./spilling-machine.js";
 
 const plainTry = (body: Stmt[]): StmtOf<"Try"> => ({

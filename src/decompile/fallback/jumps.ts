@@ -1,7 +1,7 @@
 // Says each jump in Python: by falling through, by `break` or `continue`, or else by a flag that skips what is between.
 //   for x in a: for y in b: if y: goto L   becomes   if y: _jump1 = 1; break / if _jump1: break / L: _jump1 = 0
 import type { ExceptHandler, Expr, Name, Stmt } from "../../syntax/ast.js";
-import { constant } from "../expressions/values.js";
+import { constant } from "../../syntax/nodes.js";
 import type { LoopPiece, Piece, TryPiece } from "./nest.js";
 import type { Clause } from "./points.js";
 import { negate } from "./simplify.js";

@@ -3,7 +3,7 @@
 //   goto A or B / A: f(); B: g(); goto A   becomes   _state1 = 0 or 1 / while True: if _state1 == 0: f() / g(); _state1 = 0
 import { cycles, predecessors, topologicalOrder } from "../../graph/orders.js";
 import type { Expr } from "../../syntax/ast.js";
-import { constant } from "../expressions/values.js";
+import { constant } from "../../syntax/nodes.js";
 import { type Guard, isInside, type Zone } from "./points.js";
 import { assign } from "./spilling-machine.js";
 import { newStretch, type Stretch } from "./stretches.js";

@@ -3,7 +3,7 @@
 
 import { predecessors } from "../../graph/orders.js";
 import type { Expr, Name, Stmt } from "../../syntax/ast.js";
-import { isNone } from "../expressions/values.js";
+import { isNone } from "../../syntax/nodes.js";
 import { type Guard, isInside } from "./points.js";
 import { allStretches } from "./simplify.js";
 import type { SpillingMachine } from "./spilling-machine.js";
@@ -22,7 +22,7 @@ function callIn(value: Expr | undefined, isAsync: boolean): (Expr & { kind: "Cal
   return inner?.kind === "Call" && inner.keywords.length === 0 ? inner : undefined;
 }
 
-const isSameName = (one: Expr | undefined, other: Expr): boolean =>
+const isSameVariable = (one: Expr | undefined, other: Expr): boolean =>
   one?.kind === "Name" && other.kind === "Name" && one.id === other.id;
 
 /** The manager, and the variables for its `__exit__` and for what it gives, if a stretch ends by entering one. */
@@ -35,7 +35,7 @@ function entering({ statements }: Stretch): { manager: Expr; exit: Name; target:
   const enters =
     func?.kind === "Attribute" && func.attr === (isAsync ? "__aenter__" : "__enter__") && args.length === 0;
   const fits =
-    enters && (isAsync || attr === "__exit__") && (isSameName(func.value, manager) || manager.kind === "Constant");
+    enters && (isAsync || attr === "__exit__") && (isSameVariable(func.value, manager) || manager.kind === "Constant");
   return fits && isTemporary(exit) && isTemporary(target) ? { manager, exit, target, isAsync } : undefined;
 }
 
@@ -57,7 +57,7 @@ function recover(
   const { statements, test, successors } = head.entry;
   const asked = callIn(test, isAsync);
   const [swallowed, raised] = successors;
-  if (statements.length > 0 || !asked || !isSameName(asked.func, exit) || asked.args.some(isNone)) return;
+  if (statements.length > 0 || !asked || !isSameVariable(asked.func, exit) || asked.args.some(isNone)) return;
   if (raised.statements.length !== 1 || !machine.rethrows.has(raised.statements[0])) return;
 
   // On each way out, the first thing to happen must be the call.
@@ -68,7 +68,7 @@ function recover(
       (each) => each.kind !== "Assign" || !workedOut(each) || !machine.isSettled(each.value),
     );
     const call = callIn(workedOut(stretch.statements[at]), isAsync);
-    const isCall = call && isSameName(call.func, exit) && call.args.length === 3 && call.args.every(isNone);
+    const isCall = call && isSameVariable(call.func, exit) && call.args.length === 3 && call.args.every(isNone);
     if (isCall && stretch.zone === guard.parent) calls.push([stretch, at]);
     else if (at < 0 && stretch.successors.length === 1) waysOut.add(stretch.successors[0]);
     else return;

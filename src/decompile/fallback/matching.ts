@@ -1,6 +1,6 @@
 // The instructions of `match`, one by one. Each becomes statements that leave its result in a temporary.
 import type { Expr, Name, Pattern, Stmt } from "../../syntax/ast.js";
-import { constant } from "../expressions/values.js";
+import { constant } from "../../syntax/nodes.js";
 import type { FallbackOperations } from "./operations.js";
 import { assign, attribute, call, type SpillingMachine } from "./spilling-machine.js";
 

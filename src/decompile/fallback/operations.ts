@@ -1,7 +1,8 @@
 // What steps do where their operands may be in temporaries. All others do as they do in an ordinary reading.
 import type { Expr, ExprOf } from "../../syntax/ast.js";
+import { constant, starred } from "../../syntax/nodes.js";
 import { perform } from "../expressions/operations.js";
-import { constant, HELD, NULL, type Value } from "../expressions/values.js";
+import { HELD, NULL, type Value } from "../expressions/values.js";
 import type { Op } from "../steps/operations.js";
 import { type Step, successor } from "../steps/step.js";
 import { classNameAmong, settleDefinition, stepsAfter } from "./definitions.js";
@@ -12,7 +13,6 @@ import { VARIABLES } from "./variables.js";
 type FallbackOperation<Ops extends Op> = (machine: SpillingMachine, step: Step<Ops>) => void;
 export type FallbackOperations = { readonly [Each in Op]?: FallbackOperation<Each> };
 
-const starred = (value: Expr): Expr => ({ kind: "Starred", value });
 const unpackedDict = (...values: Expr[]): ExprOf<"Dict"> => ({ kind: "Dict", keys: values.map(() => null), values });
 const callMethod = (owner: Expr, name: string, ...args: Expr[]): Expr => call(attribute(owner, name), ...args);
 

@@ -2,6 +2,7 @@
 //   _t1 = f(); if _t1: _t2 = g() / else: _t2 = _t1 / x = _t2   becomes   x = f() and g()
 import type { ExceptHandler, Expr, Name, Stmt, StmtOf } from "../../syntax/ast.js";
 import { blocksOf } from "../../syntax/walk.js";
+import { isExit } from "../tidy/scope-tree.js";
 import { hideException } from "./hidden-exception.js";
 import { negate } from "./simplify.js";
 import { assign, attribute, call, type SpillingMachine } from "./spilling-machine.js";
@@ -12,7 +13,6 @@ type Copy = StmtOf<"Assign"> & { targets: [Name] };
 const isCopy = (statement: Stmt | undefined): statement is Copy =>
   statement?.kind === "Assign" && statement.targets.length === 1 && isTemporary(statement.targets[0]);
 const isSameTemporary = (node: Expr, { id }: Name): boolean => isTemporary(node) && node.id === id;
-const leaves = (body: readonly Stmt[]): boolean => /^(Return|Raise|Break|Continue)$/.test(body.at(-1)?.kind ?? "");
 
 /** The parts of a node that are surely worked out before it has any effect, in order. */
 function firstParts(node: Stmt | Expr): (Expr | null)[] {
@@ -153,9 +153,10 @@ class Polisher {
     if (value) return [value];
     const turned = { ...statement, test: negate(test), body: orelse, orelse: body };
     const isTurned =
-      orelse.length > 0 && (body.length === 0 || (leaves(orelse) && (!leaves(body) || orelse.length < body.length)));
+      orelse.length > 0 &&
+      (body.length === 0 || (isExit(orelse.at(-1)) && (!isExit(body.at(-1)) || orelse.length < body.length)));
     const shaped = isTurned ? turned : statement;
-    return leaves(shaped.body) ? [{ ...shaped, orelse: [] }, ...shaped.orelse] : [shaped];
+    return isExit(shaped.body.at(-1)) ? [{ ...shaped, orelse: [] }, ...shaped.orelse] : [shaped];
   }
 
   /** `as` unbinds its name when the clause ends, so an exception that is needed after that is copied. */

@@ -4,8 +4,9 @@
 import type { Instruction } from "../../ir/instruction.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { Machine, type NestedCode } from "../expressions/machine.js";
-import { ASSERTION_ERROR, constant, isExpr, type Value } from "../expressions/values.js";
+import { ASSERTION_ERROR, isExpr, type Value } from "../expressions/values.js";
 import type { Step } from "../steps/step.js";
 import type { Clause, Point } from "./points.js";
 import { isTemporary, type Temporaries } from "./temporaries.js";

@@ -4,8 +4,9 @@
 import { topologicalOrder } from "../../graph/orders.js";
 import { sameValue } from "../../marshal/equality.js";
 import type { Expr, Name, Stmt } from "../../syntax/ast.js";
+import { constant, isNone } from "../../syntax/nodes.js";
 import { nameOf } from "../expressions/operators.js";
-import { constant, HELD, isNone, type Value } from "../expressions/values.js";
+import { HELD, type Value } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import { exceptionTest, performWithTemporaries } from "./operations.js";
 import {

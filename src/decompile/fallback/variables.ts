@@ -1,10 +1,11 @@
 // Loads and stores. From 3.12 a comprehension saves the locals that it hides; here its own get other names instead.
 import type { Name } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { perform } from "../expressions/operations.js";
 import { nameOf } from "../expressions/operators.js";
 import { store } from "../expressions/stores.js";
-import { constant, type Value } from "../expressions/values.js";
+import type { Value } from "../expressions/values.js";
 import type { Step } from "../steps/step.js";
 import { closureFor } from "./definitions.js";
 import type { FallbackOperations } from "./operations.js";

@@ -91,6 +91,12 @@ function skipClause(start: Step, frame: Frame, version: Version): Step | null {
   return called?.next ?? null;
 }
 
+/** What follows the making of the list in which `except*` gathers what its clauses raise. */
+export function skipStarSetUp(handler: Step): Step | undefined {
+  const start = matchRun(handler, "PUSH_EXC_INFO")?.next ?? null;
+  return (matchRun(start, "COPY", "BUILD_LIST", "SWAP") ?? matchRun(start, "BUILD_LIST", "COPY"))?.next ?? undefined;
+}
+
 /** Where an `except*` statement ends, once its clauses have raised nothing. */
 export function skipStarClauses(start: Step): Step {
   let step = skipIdle(start);

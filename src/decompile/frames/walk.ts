@@ -6,7 +6,7 @@ import { matchRun, newStep, type Step, skipIdle, skipOptional, skipRun, stepAbov
 import { type EdgeOptions, Edges } from "./edges.js";
 import { areCopies } from "./finally-copies.js";
 import { FlowNode, Frame, inFlowOrder, type Slot } from "./node.js";
-import { skipExhaustion, skipSpareSlot, skipStarClauses, skipWithHandler } from "./unwinding.js";
+import { skipExhaustion, skipSpareSlot, skipStarClauses, skipStarSetUp, skipWithHandler } from "./unwinding.js";
 
 function change(stack: Slot | null, pops: number, pushes: number, step: Step): Slot | null {
   let top = stack;
@@ -131,7 +131,8 @@ class Walk {
     handling.extra = body.extra;
     const start = skipOptional(body.handler, "PUSH_EXC_INFO");
     if (node.op === "FINALLY") node.jump = this.edges.follow(node, start, handling, null);
-    else if (body.region?.kind === "star") node.jump = this.clauseAt(node, skipStarSetUp(start), handling);
+    else if (body.region?.kind === "star")
+      node.jump = this.clauseAt(node, skipStarSetUp(body.handler) ?? fail("except* makes no list", start), handling);
     else node.jump = this.clauseAt(node, start, handling);
   }
 
@@ -195,11 +196,6 @@ class Walk {
     }
     return steps[last];
   }
-}
-
-/** `except*` begins by making a list for what its clauses raise. */
-function skipStarSetUp(start: Step): Step {
-  return matchRun(start, "COPY", "BUILD_LIST", "SWAP")?.next ?? skipRun(start, "BUILD_LIST", "COPY");
 }
 
 export function walkFrames(steps: readonly Step[], version: Version, options: EdgeOptions): FlowNode[] {

@@ -3,13 +3,14 @@
 //     @py_assert1 = 2
 //     @py_assert3 = double(@py_assert1)      becomes      double(2)
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import { not } from "../../syntax/nodes.js";
 import { isTemporary } from "./names.js";
 
 export function negated(test: Expr): Expr {
   if (test.kind === "UnaryOp" && test.op === "not") return test.operand;
   const isAllNegated =
     test.kind === "BoolOp" && test.values.every((value) => value.kind === "UnaryOp" && value.op === "not");
-  if (!isAllNegated) return { kind: "UnaryOp", op: "not", operand: test, offset: test.offset };
+  if (!isAllNegated) return not(test);
   return { ...test, op: test.op === "and" ? "or" : "and", values: test.values.map(negated) };
 }
 

@@ -4,10 +4,10 @@ import { decodePositions } from "../../code/lines.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { intendedFlags } from "../../versions/moved-flags.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
 import type { DeferredAnnotation, Machine } from "../expressions/machine.js";
-import { constant } from "../expressions/values.js";
 import { neverRun } from "../tidy/dead-code.js";
 
 function lineFinder(code: CodeObject): (statement: Stmt) => number {

@@ -1,12 +1,13 @@
 // `if` and `assert`.
 
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { AWKWARD, IMPOSSIBLE } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
-import { constant, isName } from "../expressions/values.js";
+import { isName } from "../expressions/values.js";
 import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 

@@ -1,8 +1,8 @@
 // What the graph of blocks says about statements, whichever way they are then arranged.
 import type { Expr } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
-import { constant } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 

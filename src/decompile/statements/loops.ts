@@ -1,9 +1,10 @@
 // `for` and `while`, with their `else`.
 
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
-import { constant, lastOf } from "../expressions/values.js";
+import { lastOf } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { Frame } from "../frames/node.js";
 import { firstOutcome } from "./branches.js";

@@ -1,10 +1,10 @@
 // `match`, whose patterns have been read already.
 
 import type { Expr, MatchCase, Pattern, Stmt } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import { type Block, blockAt } from "../expressions/block.js";
 import { IMPOSSIBLE } from "../expressions/conditions.js";
-import { constant } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import { PRECEDES_DEAD_CASE, wildcard } from "../patterns/subject.js";
 import type { Step } from "../steps/step.js";

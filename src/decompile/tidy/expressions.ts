@@ -2,7 +2,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Tree } from "../../syntax/ast.js";
 import type { Place } from "../../syntax/print/index.js";
-import { isComprehension, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { hasGenerators, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { restoreLists, sortFoldedSet } from "./displays.js";
 import type { Survey } from "./lines.js";
 import { respell } from "./negations.js";
@@ -75,7 +75,7 @@ export function respellExpressions(holders: readonly Sighting[], survey: Survey,
         for (const each of node.cases) each.guard &&= respell(each.guard, lines);
         break;
       default:
-        if (!isComprehension(node)) break;
+        if (!hasGenerators(node)) break;
         for (const each of node.generators)
           each.ifs = each.ifs.map((test) => respell(test, survey.of(node.code ?? code)));
     }

@@ -2,6 +2,7 @@
 //
 //   not (a and b)   becomes   not a or not b,   unless there is no room for a `not` between `a` and `b`
 import type { CompareOperator, Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import { not, runOf } from "../../syntax/nodes.js";
 import type { Lines } from "./lines.js";
 import { type Span, widthOf } from "./spans.js";
 
@@ -30,7 +31,6 @@ const OPPOSITES: Partial<Record<CompareOperator, CompareOperator>> = {
   "not in": "in",
 };
 
-const not = (operand: Expr): Expr => ({ kind: "UnaryOp", op: "not", operand, offset: operand.offset });
 const other = (op: "and" | "or"): "and" | "or" => (op === "and" ? "or" : "and");
 
 /** `a is b` or `a in b` or their opposites, which the compiler folds a `not` into. */
@@ -111,7 +111,7 @@ class Speller {
       }
     }
     const { values, cost } = best[parts.length];
-    return { expr: joined(isFlipped ? other(op) : op, values), cost };
+    return { expr: runOf(isFlipped ? other(op) : op, values), cost };
   }
 
   private negatedGroup(op: "and" | "or", parts: readonly Formula[], isFlipped: boolean): Wording {
@@ -119,7 +119,7 @@ class Speller {
     const cost = wordings.reduce<number>((sum, each) => sum + each.cost + Cost.NOT, Cost.GROUP);
     return {
       expr: not(
-        joined(
+        runOf(
           isFlipped ? op : other(op),
           wordings.map(({ expr }) => expr),
         ),
@@ -147,10 +147,6 @@ class Speller {
     const isFolded = isReversible(value) && !isFused(value) && this.lines.code.version.features.foldsNegations;
     return isFolded ? Cost.IMPOSSIBLE : Cost.NOT_COMPARISON;
   }
-}
-
-function joined(op: "and" | "or", values: Expr[]): Expr {
-  return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
 }
 
 /** Reads from the room between the operands which of them stood behind a `not`. */

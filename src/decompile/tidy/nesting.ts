@@ -1,5 +1,6 @@
 // `if a and b:` is the same bytecode as `if a:` around `if b:`.
 import type { Expr, StmtOf } from "../../syntax/ast.js";
+import { runOf } from "../../syntax/nodes.js";
 import { textWidth } from "../../syntax/print/index.js";
 import type { Lines } from "./lines.js";
 import { type Hint, weigh } from "./odds.js";
@@ -9,9 +10,6 @@ type If = StmtOf<"If">;
 const DEEPEST_SPLIT = 6;
 /** A test that would have been shorter than this on one line was not broken for its length. */
 const SHORT_TEST = 62;
-
-const conjunction = (values: Expr[]): Expr =>
-  values.length === 1 ? values[0] : { kind: "BoolOp", op: "and", values, offset: values[values.length - 1].offset };
 
 /** The body stands one step further in than its own `if`, which stands before the operand that begins its test. */
 function splitByColumns({ body }: If, values: readonly Expr[], lines: Lines): number {
@@ -36,7 +34,7 @@ function splitByLines({ body }: If, values: readonly Expr[], lines: Lines): numb
   const isLikely = (at: number): boolean => {
     ofWhole ??= [
       [-0.5, true],
-      [1.9, textWidth(conjunction([...values]), lines.code) < SHORT_TEST],
+      [1.9, textWidth(runOf("and", [...values]), lines.code) < SHORT_TEST],
       [-2.1, lines.firstLine(body[0]) > spans[spans.length - 1].endLine + 1],
       [-1.6, spans.some(({ line }, index) => jumps[index] < line)],
       [-1.6, new Set(spans.map(({ line }) => line)).size > 2],
@@ -69,8 +67,8 @@ export function splitConjunction(node: If, lines: Lines): void {
     const isNegation = (part: Expr[]): boolean =>
       part.length === 1 && part[0].kind === "UnaryOp" && part[0].op === "not";
     if (conditionsAreValues && [test.values.slice(0, at), test.values.slice(at)].some(isNegation)) return;
-    node.body = [{ kind: "If", test: conjunction(test.values.slice(at)), body, orelse: [], offset }];
-    node.test = conjunction(test.values.slice(0, at));
+    node.body = [{ kind: "If", test: runOf("and", test.values.slice(at)), body, orelse: [], offset }];
+    node.test = runOf("and", test.values.slice(0, at));
     node.offset = lines.instructions.branchFrom(node.test.offset)?.offset;
   }
 }

@@ -6,7 +6,7 @@ import type { Place } from "../../syntax/print/index.js";
 import {
   blocksOf,
   codeOf,
-  isComprehension,
+  hasGenerators,
   parametersOf,
   partsOf,
   type SyntaxNode,
@@ -68,7 +68,7 @@ class Placer {
     if (!place || this.isFolded(node)) return undefined;
     if (node.kind === "Return" && node.value && this.at(node.value.offset) && !this.lines.returnsDirectly(node))
       return undefined;
-    if (isComprehension(node)) return this.at(this.startOfDisplay(node.offset)) ?? place;
+    if (hasGenerators(node)) return this.at(this.startOfDisplay(node.offset)) ?? place;
     if (!nodesKeepLines) {
       if (node.kind === "Dict" && !buildsMapFromStack) return place;
       // A tuple that is folded in the finished bytecode takes the line of its last item.
@@ -212,7 +212,7 @@ export function findPlaces(tree: Tree, survey: Survey): Map<object, Place> {
   });
   // The call of a method has the line of the method's name, though it starts with its owner.
   for (const node of nodes.reverse()) {
-    if (isComprehension(node) && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
+    if (hasGenerators(node) && !tree.code.version.features.nodesKeepLines) placeElement(node, places);
     const [own, first] = [places.get(node), places.get(leftmostPart(node) as Expr)];
     if (own && first && first.line < own.line) places.set(node, { ...own, line: first.line });
   }

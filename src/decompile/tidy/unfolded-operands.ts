@@ -5,9 +5,10 @@
 import { foldBinary, foldSubscript, foldUnary } from "../../fold/index.js";
 import type { PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, StmtOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
-import { constant, constantOf } from "../expressions/values.js";
+import { constantOf } from "../expressions/values.js";
 
 /** A list or set of fewer constants is built from its items. */
 const FEWEST_FOLDED = 3;

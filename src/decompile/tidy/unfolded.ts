@@ -2,9 +2,10 @@
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
-import { constant, constantOf, isFoldedLate, itemsOf } from "../expressions/values.js";
+import { constantOf, isFoldedLate, itemsOf } from "../expressions/values.js";
 import { keepOperands, lateConstant } from "./unfolded-operands.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */

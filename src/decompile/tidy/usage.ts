@@ -4,7 +4,7 @@ import {
   addParts,
   blocksOf,
   codeOf,
-  isComprehension,
+  hasGenerators,
   isDefinition,
   isInnerPart,
   parametersOf,
@@ -99,7 +99,7 @@ function noteName({ id, scope }: Name, place: Place, usage: Usage): void {
 
 /** The place of what a lambda or comprehension holds. */
 function enter(node: SyntaxNode, place: Place, usage: Usage): Place {
-  if (!isComprehension(node)) return "lambda";
+  if (!hasGenerators(node)) return "lambda";
   // 2.7's list comprehensions have no scope at all.
   const leaks = !node.code && usage.scope.code.version.features.leaksListVariables;
   if (!node.code && isOwnCode(place))
@@ -126,7 +126,7 @@ function collect(pending: SyntaxNode[], place: Place, usage: Usage, inner: Usage
         usage.bound.add(node.target.id);
         if (place !== "own") usage.namedInComprehensions.add(node.target.id);
       }
-      if (kind === "Lambda" || isComprehension(node)) {
+      if (kind === "Lambda" || hasGenerators(node)) {
         const inside: SyntaxNode[] = [];
         for (const part of partsOf(node)) (isInnerPart(node, part) ? inside : pending).push(part);
         collect(inside, enter(node, place, usage), usage, inner);

@@ -1,9 +1,10 @@
 // Constants that the compiler folded from displays, slices and the like, as the syntax that it folded.
 import { isTuple, kindOf, type PySlice, type PyValue } from "../../marshal/values.js";
 import type { Expr, Unrecovered } from "../ast.js";
+import { constant } from "../nodes.js";
 import type { PrintContext } from "./context.js";
 
-export const constant = (value: PyValue): Expr => ({ kind: "Constant", value });
+const literalOf = (value: PyValue): Expr => constant(value);
 
 const call = (name: string, args: Expr[]): Expr => ({
   kind: "Call",
@@ -14,7 +15,7 @@ const call = (name: string, args: Expr[]): Expr => ({
 
 /** A constant tuple as a `Tuple`, so that it is printed as any other; anything else as it is. */
 export function openTuple(node: Expr): Expr {
-  return node.kind === "Constant" && isTuple(node.value) ? { kind: "Tuple", elts: node.value.map(constant) } : node;
+  return node.kind === "Constant" && isTuple(node.value) ? { kind: "Tuple", elts: node.value.map(literalOf) } : node;
 }
 
 /** A constant slice as a `Slice`; anything else as it is. */
@@ -28,14 +29,14 @@ export function openSlice(node: Expr): Expr {
 export function expressionFor(value: PyValue, context: PrintContext): Expr | undefined {
   if (isTuple(value)) return openTuple(constant(value));
   if (typeof value !== "object" || value === null || value instanceof Uint8Array) return undefined;
-  if (value.kind === "frozenset" && value.items.length > 0) return { kind: "Set", elts: value.items.map(constant) };
+  if (value.kind === "frozenset" && value.items.length > 0) return { kind: "Set", elts: value.items.map(literalOf) };
   const builds = (node: Expr): Expr => {
     context.admit(`a constant ${value.kind} has no literal`);
     return node;
   };
   switch (value.kind) {
     case "list":
-      return builds({ kind: "List", elts: value.items.map(constant) });
+      return builds({ kind: "List", elts: value.items.map(literalOf) });
     case "set":
     case "frozenset":
       return builds(call(value.kind, [constant(value.items)]));
@@ -43,7 +44,7 @@ export function expressionFor(value: PyValue, context: PrintContext): Expr | und
     case "frozendict":
       return builds(call(value.kind, [constant(value.entries)]));
     case "slice":
-      return builds(call("slice", [value.start, value.stop, value.step].map(constant)));
+      return builds(call("slice", [value.start, value.stop, value.step].map(literalOf)));
     case "StopIteration":
       return builds({ kind: "Name", id: value.kind, scope: "global" });
     case "code":

@@ -1,5 +1,6 @@
 import { isText, kindOf } from "../../marshal/values.js";
 import type { Comprehension, Expr, ExprOf, Unrecovered } from "../ast.js";
+import { isNone } from "../nodes.js";
 import { printArguments, printParameters } from "./arguments.js";
 import { expressionFor, openSlice, openTuple, unrecoveredError } from "./constants.js";
 import { type PrintContext, Unprintable } from "./context.js";
@@ -30,7 +31,6 @@ import { DEEPEST_WRAP } from "./wrapped-page.js";
 const SHORTEST_REPEAT = 16;
 
 const bracketed = (doc: Doc, own: number, wanted: number): Doc => (own < wanted ? parenthesized(doc) : doc);
-const isNone = (node: Expr | null): boolean => node?.kind === "Constant" && node.value === null;
 const isStarred = (node: Expr): boolean => node.kind === "Starred";
 
 /** An expression, in brackets if it binds less tightly than `level`. */

@@ -1,0 +1,24 @@
+// Small expressions that both the decompiler and the printer make and look for.
+import type { PyValue } from "../marshal/values.js";
+import type { Expr } from "./ast.js";
+
+export function constant(value: PyValue, offset?: number): Expr {
+  return { kind: "Constant", value, offset };
+}
+
+export function isNone(node: { readonly kind: string; readonly value?: unknown } | null): boolean {
+  return node?.kind === "Constant" && node.value === null;
+}
+
+export function not(operand: Expr): Expr {
+  return { kind: "UnaryOp", op: "not", operand, offset: operand.offset };
+}
+
+export function starred(value: Expr): Expr {
+  return { kind: "Starred", value, offset: value.offset };
+}
+
+/** One value, or a run of `and` or `or`. */
+export function runOf(op: "and" | "or", values: Expr[]): Expr {
+  return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
+}
