@@ -171,6 +171,7 @@ export class Reducer {
     const left = this.wording(first, (first.next === second.first) === isKeptIfTrue);
     first.operand = this.run(isKeptIfTrue ? "and" : "or", left, second.operand as Expr);
     first.keeps = second.keeps;
+    if (second.last.step.lostHandler) first.last = second.last;
     const { next, jump } = second;
     second.absorb();
     first.leave("KEEP", next, jump);

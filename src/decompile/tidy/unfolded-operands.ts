@@ -40,7 +40,13 @@ export function keepDisplay({ kind, elts, offset }: ExprOf<"Tuple" | "List" | "S
 function keepNamed(node: StmtOf<"Assign">): void {
   const [first] = node.targets;
   const { value } = node;
-  if (value.kind !== "Tuple" || value.elts.length > 0 || node.targets.length < 2 || first.kind !== "Name") return;
+  if (node.targets.length < 2 || first.kind !== "Name") return;
+  let isUnfolded = false;
+  walk(value, (part) => {
+    isUnfolded ||= part.kind === "Tuple" && part.elts.length === 0;
+    return part.kind !== "NamedExpr";
+  });
+  if (!isUnfolded) return;
   node.value = { kind: "NamedExpr", target: first, value, offset: first.offset };
   node.targets.shift();
 }

@@ -191,7 +191,7 @@ a = f"%s and %s" % (b, c)
 
 # --- [reworded] operands that become constants too late to be folded (3.8+)
 x = [1 if 1 else a, 3, 4], (2 if 1 else a, 3), -(2 if 1 else a), 1 + (2 if 1 else a)
-y = (c := ())
+y = (c := h(k=()))
 
 # --- [reworded] a constant that is loaded and dropped (3.10+)
 if a:
@@ -240,6 +240,10 @@ def f(b: T):
 
 
 a[0]: T = a
+
+# --- [reworded] brackets around the start of a run, under a handler
+with a:
+    x = ((h and a) or a) or g
 
 # --- [reworded] a break to the return of a tuple
 def f():
