@@ -8,7 +8,7 @@ import { randomSource } from "../../test/support/grammar.js";
 import { shrinkSource } from "../shrink-source.js";
 import { onEachPython } from "../sweep-options.js";
 
-const OPTIONS = { count: 2000, seed: 0, need: 98, show: 0 };
+const OPTIONS = { count: 2000, seed: 0, need: 99.5, show: 0 };
 
 /** A verdict that is not `unchecked` is a warning. `unwarned` source has none, and is not equivalent. */
 async function outcomeOf(runtime: Runtime, source: string): Promise<string> {
