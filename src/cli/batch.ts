@@ -25,6 +25,8 @@ const WINDOW = 256;
 /** Jobs that one thread has begun. While one waits for an interpreter, the thread goes on with the next. */
 const OPEN_JOBS = 3;
 const GRACE_TIME = 1000;
+/** Half of V8's default space for new objects, which each worker would otherwise add to the process. */
+const WORKER_LIMITS = { maxYoungGenerationSizeMb: 24 };
 
 interface Helper {
   readonly worker: Worker;
@@ -166,7 +168,11 @@ export class Batch {
   }
 
   #startHelper(): Helper {
-    const worker = new Worker(new URL("main.js", import.meta.url), { argv: [WORKER_FLAG], workerData: this.#settings });
+    const worker = new Worker(new URL("main.js", import.meta.url), {
+      argv: [WORKER_FLAG],
+      workerData: this.#settings,
+      resourceLimits: WORKER_LIMITS,
+    });
     const { threadId } = worker;
     const exited = new Promise((resolve) => worker.once("exit", resolve));
     const helper: Helper = { worker, queue: [], exited, isReady: false };

@@ -7,9 +7,15 @@ import type { Entry } from "./entry.js";
 const NEWEST_KNOWN_V8 = 14;
 /**
  * V8 compiles a hot function again inside each of its callers, and the body of a loop twice. Over hundreds of functions
- * that costs more than it saves, and with few cores the main thread waits for it.
+ * that costs more than it saves, and with few cores the main thread waits for it. Nor does it pay to guess which
+ * objects live long: none outlives its file.
  */
-const LEAST_COMPILING = "--max-inlined-bytecode-size-cumulative=0 --no-turbo-loop-peeling";
+const LEAST_COMPILING = [
+  "--max-inlined-bytecode-size-cumulative=0",
+  "--no-turbo-inline-array-builtins",
+  "--no-turbo-loop-peeling",
+  "--no-allocation-site-pretenuring",
+].join(" ");
 /** A command that spends its time in a few loops gains from inlining small functions. */
 const LESS_COMPILING = "--max-inlined-bytecode-size=120 --no-turbo-loop-peeling";
 /** From this many bytes of input, it gains from inlining the larger ones too. */
