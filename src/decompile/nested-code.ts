@@ -84,8 +84,8 @@ export class NestedReader implements NestedCode {
 
   comprehension(code: CodeObject, iterable: Expr): Expr {
     try {
-      const made = withBlocks(this.jobFor(code, "expression", [iterable]), ([entry], { features }) =>
-        entry.exit === "FOR" ? readComprehension(entry, features) : soleExpression(entry.statements),
+      const made = withBlocks(this.jobFor(code, "expression", [iterable]), ([entry]) =>
+        entry.exit === "FOR" ? readComprehension(entry, code) : soleExpression(entry.statements),
       );
       if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
       const parts = made.generators.flatMap(({ target, iter, ifs }) => [

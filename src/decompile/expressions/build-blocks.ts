@@ -91,7 +91,7 @@ class BlockBuilder {
   }
 
   private finishComprehension(loop: Block): Block {
-    const made = readComprehension(loop, this.machine.features);
+    const made = readComprehension(loop, this.machine.code);
     Object.assign(this.machine, this.interrupted.pop());
     const receiver = loop.stack.pop();
     if (`${receiver?.kind}Comp` !== made.kind) fail("a comprehension adds to another kind of display", made);

@@ -4,7 +4,7 @@ import { isComprehension } from "../../code/kinds.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
-import type { Features } from "../../versions/features.js";
+import { walk } from "../../syntax/walk.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
 import { type Block, blockAt } from "./block.js";
@@ -61,8 +61,35 @@ const KINDS: ReadonlyMap<string | undefined, ComprehensionKind> = new Map([
   ["Dict", "DictComp"],
 ]);
 
+/** An inlined comprehension saves the variables that it hides, below its display. Any other has its own code. */
+function variablesOf({ stack }: Block, code: CodeObject): readonly string[] {
+  if (stack.length === 0 || !code.version.inlinesComprehensions)
+    return isComprehension(code) ? code.varnames.slice(1) : [];
+  const below = stack.slice(0, -1);
+  const saved = below.slice(below.findLastIndex(({ kind }) => kind !== "$Saved") + 1);
+  // The last to be saved has changed places with the iterator, which was below them.
+  return [...saved.slice(1), ...saved.slice(0, 1)].flatMap((value) => (value.kind === "$Saved" ? [value.name] : []));
+}
+
+/** Loops that give the comprehension those of its variables that only its dead part had. */
+function lostLoops(generators: readonly Comprehension[], variables: readonly string[]): Comprehension[] {
+  const lost = new Set(variables);
+  for (const { target, iter, ifs } of generators)
+    for (const part of [target, iter, ...ifs])
+      walk(part, (node) => {
+        if (node.kind === "Name" && node.scope !== "global" && node.scope !== "name") lost.delete(node.id);
+      });
+  return [...lost].map((id) => ({
+    isAsync: false,
+    target: { kind: "Name", id, scope: "fast" },
+    iter: { kind: "Tuple", elts: [] },
+    ifs: [],
+  }));
+}
+
 /** The comprehension whose outermost loop ends `outermost`, with the display that it fills on the stack. */
-export function readComprehension(outermost: Block, features: Features): Expr {
+export function readComprehension(outermost: Block, code: CodeObject): Expr {
+  const { features } = code.version;
   const kind = KINDS.get(outermost.stack.at(-1)?.kind) ?? "GeneratorExp";
   const generators: Comprehension[] = [];
   const { offset } = outermost.last.step;
@@ -107,6 +134,7 @@ export function readComprehension(outermost: Block, features: Features): Expr {
   if (element) return build(element, generators, offset);
   // The element of a comprehension whose condition is constant and false has left no trace.
   generators[generators.length - 1].ifs.push(constant(false));
+  generators.push(...lostLoops(generators, variablesOf(outermost, code)));
   const none = constant(null);
   const rest = { generators, code: null, offset };
   return kind === "DictComp" ? { kind, key: none, value: none, ...rest } : { kind, elt: none, ...rest };

@@ -6,7 +6,7 @@ import { constant, isNone } from "../../syntax/nodes.js";
 import type { Kept } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
-import { ASSERTION_ERROR, HELD, NULL, SAVED, type Value } from "./values.js";
+import { ASSERTION_ERROR, HELD, NULL, type Value } from "./values.js";
 
 export function nameOf({ arg, scope, offset }: Step<"LOAD" | "STORE" | "DELETE">): ExprOf<"Name"> {
   return { kind: "Name", id: arg, scope, offset };
@@ -91,7 +91,7 @@ export const OPERATORS: Operations = {
   PUSH_NULL: (machine) => machine.push(NULL),
   GET_ITER: (machine) => machine.push({ kind: "$Iterator", iterable: machine.iterable(machine.pop()) }),
   LOAD_LOCALS: (machine) => machine.push(HELD),
-  LOAD_FAST_AND_CLEAR: (machine) => machine.push(SAVED),
+  LOAD_FAST_AND_CLEAR: (machine, { arg }) => machine.push({ kind: "$Saved", name: arg }),
 
   COPY: (machine, { arg }) => machine.pushCopy(machine.stack.at(-arg) ?? machine.fail("the stack is empty")),
   DUP_TOPX(machine, { arg }) {

@@ -30,7 +30,8 @@ export interface Unpacking {
 export type Unfinished =
   | FunctionValue
   // `$Null` fills the slot for `self`, `$Held` is of no interest, and `$Saved` is a local that a comprehension hides.
-  | { kind: "$Null" | "$Held" | "$Saved" | "$BuildClass" }
+  | { kind: "$Null" | "$Held" | "$BuildClass" }
+  | { kind: "$Saved"; name: string }
   // What a frame begins with: the item of a `for`, the value of a `with`, the exception of a clause.
   | { kind: "$Incoming"; frame: Frame }
   | { kind: "$Item"; unpacking: Unpacking; index: number; isStarred: boolean }
@@ -51,7 +52,6 @@ export type Value = Expr | Unfinished;
 
 export const NULL: Value = { kind: "$Null" };
 export const HELD: Value = { kind: "$Held" };
-export const SAVED: Value = { kind: "$Saved" };
 
 export function isExpr(value: Value): value is Expr {
   return value.kind[0] !== "$";

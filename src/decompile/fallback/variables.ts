@@ -49,7 +49,7 @@ function keptVariable(machine: SpillingMachine, save: Step<"LOAD_FAST_AND_CLEAR"
 
 export const VARIABLES: FallbackOperations = {
   LOAD_FAST_AND_CLEAR(machine, step) {
-    const saved: Value = { kind: "$Saved" };
+    const saved: Value = { kind: "$Saved", name: step.arg };
     const variable = makesCell(machine, step)
       ? keptVariable(machine, step)
       : machine.temporaries.variableLike(step.arg);

@@ -81,7 +81,9 @@ export function keepPeepholeTraces(tree: Tree): void {
   )
     return;
   forEachOriginal(tree, (node, code) => {
-    if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
+    // A `not` with no instruction stands for the sense of a jump.
+    if (node.kind === "UnaryOp" && node.offset !== undefined) keepNegation(node, code);
+    else if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;
     else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))
       keepTupleUnfolded(node);

@@ -81,7 +81,7 @@ export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOpti
   const widest = new Map<CodeObject, Gap>();
   const sizeOf = (gap: Gap | undefined): number => (gap ? gap.endLine - gap.line : 0);
   for (const gap of gaps) if (sizeOf(gap) > sizeOf(widest.get(gap.code))) widest.set(gap.code, gap);
-  const [blankLines, notes] = [new Map(options.blankLines), new Map(options.notes)];
+  const [padding, notes] = [new Map(options.padding), new Map(options.notes)];
   const cramped = new Set<CodeObject>();
   for (const [code, gap] of widest) {
     const [before, size] = [gap.before, sizeOf(gap)];
@@ -89,11 +89,9 @@ export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOpti
     if (!skipsOptimizer(code)) {
       if (size + SLACK >= TOO_FAR) cramped.add(code);
     } else if (size < TOO_FAR && isOptimizable(code)) {
-      blankLines.set(before, TOO_FAR - size + MOST_BLANK_LINES);
+      padding.set(before, TOO_FAR - size + MOST_BLANK_LINES);
       notes.set(before, [PADDING_NOTE]);
     }
   }
-  return notes.size + cramped.size > (options.notes?.size ?? 0)
-    ? { ...options, blankLines, notes, cramped }
-    : undefined;
+  return notes.size + cramped.size > (options.notes?.size ?? 0) ? { ...options, padding, notes, cramped } : undefined;
 }

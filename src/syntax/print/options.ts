@@ -28,8 +28,10 @@ export interface PrintOptions {
   readonly notes?: ReadonlyMap<CodeObject | Stmt, readonly string[]> | undefined;
   /** The comments for code that has no source. `shown` is the code in it that has. */
   readonly explain?: (node: Unrecovered, shown: ReadonlySet<CodeObject | undefined>) => readonly string[];
-  /** How many blank lines to put above a statement. */
+  /** How many blank lines to put above a statement that is not the first of its block. */
   readonly blankLines?: ReadonlyMap<Stmt, number>;
+  /** Blank lines that a statement must have, wherever it stands. */
+  readonly padding?: ReadonlyMap<Stmt, number>;
   /** Statements that must stay on one line. */
   readonly unwrapped?: ReadonlySet<Stmt>;
   /** Code whose definitions must take as few lines as they can. */

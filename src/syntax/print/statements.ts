@@ -110,6 +110,7 @@ export class StatementPrinter {
     for (let at = 0; at < nodes.length; at++) {
       const node = nodes[at];
       if (at > 0) this.blankLines = this.blankLinesAbove(node, nodes[at - 1], at === 1 && docstring !== undefined);
+      this.blankLines = context.options.padding?.get(node) ?? this.blankLines;
       context.remarkOn(node);
       if (context.options.measuresGaps && this.lastLine >= 0 && !(at === 0 && docstring !== undefined))
         this.gaps.push({ code: context.code, before: node, line: this.lastLine, endLine: this.count });

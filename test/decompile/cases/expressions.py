@@ -264,3 +264,20 @@ def f():
 if a is (c or x) and (x if a else a if g else not g):
     g()
 
+# --- [reworded] more `not`s before a comparison than are folded
+if a:
+    g()
+elif not not not c in x:
+    g()
+elif not not c is not None or a:
+    g()
+y = not not c in x
+# --- [reworded] a line so long that it keeps the optimiser away, first in its block
+def f():
+    try:
+        pass
+    except E:
+        return ()
+    except:
+        while (c and y if g(y) else c) and (x or x) and c and a and not h() and a and b and y or (h() if a or b else h(1, y, **a)) not in g(a.m()) not in y or (h() or x or b or c() if a is b and c is h() and {g(): y, x: h()} else h() and b):
+            g()

@@ -136,3 +136,8 @@ def f():
     return
     yield
     return
+# --- [reworded] the variables of the dead part of a comprehension
+g([a for j in y if False for i, j in x])
+g([x for x in x] for j in y if False)
+def f(y):
+    return {i: k for j in y if 0 for i in j for k in i}
