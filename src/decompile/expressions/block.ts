@@ -19,6 +19,8 @@ export class Block {
   readonly traces: Trace[] = [];
   /** What is left on the stack at its end. */
   stack: Value[];
+  /** What was on it at its start. */
+  readonly inherited: readonly Value[];
   /** `goto` and `stop`, or the operation of the node that ends it. */
   exit: NodeOp | "goto" | "stop" = "stop";
   /** The last node that it holds. */
@@ -45,7 +47,8 @@ export class Block {
     this.first = first;
     this.last = first;
     this.frame = first.frame;
-    this.stack = stack;
+    this.stack = [...stack];
+    this.inherited = stack;
   }
 
   /** Where the statement that it opens ends, if the bytecode says so. */

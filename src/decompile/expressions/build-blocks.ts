@@ -44,6 +44,7 @@ class BlockBuilder {
       const idle = this.idleTestBefore(node);
       const block = idle ?? this.open ?? this.blockFor(node);
       this.machine.stack = block.stack;
+      this.machine.inherited = block.inherited;
       this.machine.statements = block.statements;
       this.open = null;
       block.last = node;

@@ -81,8 +81,9 @@ function receiver(machine: Machine, step: Step<Kept<"number">>): Value | undefin
   return machine.stack.length === 0 ? undefined : machine.stack.at(-(step.arg || 1));
 }
 
-function refuseCopied(machine: Machine, display: Value | undefined): void {
+function refuseShared(machine: Machine, display: Value | undefined): void {
   if (display && machine.copiedDisplays?.has(display)) machine.fail("a display grows after it was copied");
+  if (display && machine.inherited.includes(display)) machine.fail("a display grows in one branch of an expression");
 }
 
 /** A comprehension's element is made a statement, in a display of its own, for `comprehensions.ts` to find. */
@@ -92,7 +93,7 @@ function addTo<Kind extends "List" | "Set" | "Dict">(
   kind: Kind,
 ): ExprOf<Kind> {
   const found = receiver(machine, step);
-  refuseCopied(machine, found);
+  refuseShared(machine, found);
   const target = found ?? (kind === "Dict" ? { kind, keys: [], values: [] } : { kind, elts: [] });
   const folded = machine.folded.get(target as Expr);
   // A display is folded whole, so one that goes on began with `*(1, 2, 3)`.
@@ -194,7 +195,7 @@ export const CONTAINERS: Operations = {
   STORE_MAP(machine) {
     const [value, key] = machine.popExprs(2);
     const dict = machine.top();
-    refuseCopied(machine, dict);
+    refuseShared(machine, dict);
     addItem(dict?.kind === "Dict" ? dict : machine.fail("STORE_MAP does not add to a display"), key, value);
   },
 };

@@ -59,6 +59,8 @@ export class Machine {
   readonly unawaited = new Set<Value>();
   /** Displays that have been on the stack twice. To add to one could put it inside itself. */
   copiedDisplays: Set<Value> | undefined = undefined;
+  /** What was on the stack before the branch that is being read. The other branch has the same objects. */
+  inherited: readonly Value[] = [];
   readonly typeParams: TypeParam[] = [];
   /** The code is a function that the compiler made up, and `result` is what it returns. */
   isGenerated = false;

@@ -221,6 +221,8 @@ function closesLoop({ op, step, next, jump }: FlowNode): boolean {
 /** Without columns, `a.x if c else b.x` looks like `(a if c else b).x`, and is far more common. */
 function canMergeLater(node: FlowNode): boolean {
   if (!node.stack || node.entries > 1 || node.step.position?.column != null) return false;
+  // The value ends here, and what takes its place on the stack is the next one.
+  if (/^(LIST_APPEND|LIST_EXTEND|SET_ADD|SET_UPDATE|DICT_UPDATE|DICT_MERGE)$/.test(node.op)) return false;
   const source = stepAbove(node.step)?.op;
   let last = node;
   for (let count = 0; last.next?.stack && count < LONGEST_COPY; count++, last = last.next) {

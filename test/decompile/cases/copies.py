@@ -48,3 +48,10 @@ def f(a, b):
         a and b
     while b:
         b or a
+# --- a conditional as the last item of a display that is built piece by piece (3.6+)
+def f():
+    return [*a, g if y else h] + z
+def g():
+    return {"s": a, **(g if y else h)} == z
+def h():
+    return {a, *(g if y else h)} - z
