@@ -1,3 +1,4 @@
+import { closest } from "fastest-levenshtein";
 import { PyckitError } from "../errors.js";
 import { truthOf } from "../fold/index.js";
 import type { CodeObject } from "../marshal/code-object.js";
@@ -31,7 +32,7 @@ export class OptimizeError extends PyckitError {
 export function checkPassName(name: string): PassName {
   const names = PASSES.map((row) => row.name);
   if (names.includes(name as PassName)) return name as PassName;
-  throw new OptimizeError(`there is no pass ${JSON.stringify(name)}; the passes are ${names.join(", ")}`);
+  throw new OptimizeError(`there is no pass ${JSON.stringify(name)}; did you mean ${closest(String(name), names)}?`);
 }
 
 export function pickPasses(options: OptimizeOptions): PassRow[] {
