@@ -11,11 +11,5 @@ export function firstWhere(length: number, passes: (index: number) => boolean): 
 
 /** How many of the ascending numbers are below `value`. */
 export function countBelow(sorted: readonly number[], value: number): number {
-  let low = 0;
-  for (let high = sorted.length; low < high; ) {
-    const middle = (low + high) >> 1;
-    if (sorted[middle] < value) low = middle + 1;
-    else high = middle;
-  }
-  return low;
+  return firstWhere(sorted.length, (index) => sorted[index] >= value);
 }

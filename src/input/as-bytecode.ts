@@ -1,5 +1,6 @@
 // The part of recognition that a .pyc file needs. It stands apart so that the command can load it alone.
 import { getVersion, type Version } from "../versions/version.js";
+import { counted } from "../words.js";
 import { openBytecode } from "./bytecode.js";
 import { withStandardOpcodes } from "./opcodes/renumber.js";
 import type { Recognized, RecognizeOptions } from "./recognize.js";
@@ -15,6 +16,6 @@ export function asBytecode(bytes: Uint8Array, options: RecognizeOptions): Recogn
   });
   if (!opened) return undefined;
   const extra = opened.pyc.trailing?.length ?? 0;
-  const ignored = extra > 0 ? [`ignored ${extra === 1 ? "1 byte" : `${extra} bytes`} after the end of the code`] : [];
+  const ignored = extra > 0 ? [`ignored ${counted(extra, "byte")} after the end of the code`] : [];
   return { kind: "bytecode", pyc: opened.pyc, notes: [...(standard?.notes ?? []), ...opened.notes, ...ignored] };
 }

@@ -1,6 +1,6 @@
 // Small expressions that both the decompiler and the printer make and look for.
 import type { PyValue } from "../marshal/values.js";
-import type { Expr } from "./ast.js";
+import type { Comprehension, Expr } from "./ast.js";
 
 export function constant(value: PyValue, offset?: number): Expr {
   return { kind: "Constant", value, offset };
@@ -21,4 +21,9 @@ export function starred(value: Expr): Expr {
 /** One value, or a run of `and` or `or`. */
 export function runOf(op: "and" | "or", values: Expr[]): Expr {
   return values.length === 1 ? values[0] : { kind: "BoolOp", op, values, offset: values[values.length - 1].offset };
+}
+
+/** `for id in ()`, which gives a comprehension a variable. */
+export function emptyLoop(id: string): Comprehension {
+  return { isAsync: false, target: { kind: "Name", id, scope: "fast" }, iter: { kind: "Tuple", elts: [] }, ifs: [] };
 }

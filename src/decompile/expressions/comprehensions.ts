@@ -3,7 +3,7 @@
 import { isComprehension } from "../../code/kinds.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
-import { constant } from "../../syntax/nodes.js";
+import { constant, emptyLoop } from "../../syntax/nodes.js";
 import { walk } from "../../syntax/walk.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
@@ -79,12 +79,7 @@ function lostLoops(generators: readonly Comprehension[], variables: readonly str
       walk(part, (node) => {
         if (node.kind === "Name" && node.scope !== "global" && node.scope !== "name") lost.delete(node.id);
       });
-  return [...lost].map((id) => ({
-    isAsync: false,
-    target: { kind: "Name", id, scope: "fast" },
-    iter: { kind: "Tuple", elts: [] },
-    ifs: [],
-  }));
+  return [...lost].map(emptyLoop);
 }
 
 /** The comprehension whose outermost loop ends `outermost`, with the display that it fills on the stack. */

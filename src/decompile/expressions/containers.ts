@@ -12,7 +12,7 @@ type Dict = ExprOf<"Dict">;
 /** A long dict is built in parts of this many items. */
 const ITEMS_PER_PART = 17;
 /** A display of fewer constants is not folded. */
-const FEWEST_FOLDED = 3;
+export const FEWEST_FOLDED = 3;
 
 const RESERVED = new Set(
   `False None True and as assert async await break class continue def del elif else except finally for from global if

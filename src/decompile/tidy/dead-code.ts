@@ -2,6 +2,7 @@
 import { isOptimized } from "../../code/kinds.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Arguments, Expr, Stmt } from "../../syntax/ast.js";
+import { emptyLoop } from "../../syntax/nodes.js";
 import { walk } from "../../syntax/walk.js";
 import { type ScopeNode, statementsIn } from "./scope-tree.js";
 import { endsInDeadCode, isOptimizable } from "./spacing.js";
@@ -48,10 +49,9 @@ function capture(names: readonly string[], { version, filename, firstlineno }: C
 
 /** A comprehension that gives the code a slot for a variable, and a cell if it has one, but binds no name. */
 export function iterate(id: string, code: CodeObject): Stmt {
-  const target: Expr = { kind: "Name", id, scope: "fast" };
-  const generators = [{ isAsync: false, target, iter: { kind: "Tuple", elts: [] } satisfies Expr, ifs: [] }];
-  const elt = code.cellvars.includes(id) ? capture([id], code) : { ...target };
-  return { kind: "Expr", value: { kind: "ListComp", elt, generators, code: null } };
+  const loop = emptyLoop(id);
+  const elt = code.cellvars.includes(id) ? capture([id], code) : { ...loop.target };
+  return { kind: "Expr", value: { kind: "ListComp", elt, generators: [loop], code: null } };
 }
 
 /** The value of a lambda or the element of a comprehension, with the variables that only its dead parts used. */

@@ -1,5 +1,6 @@
 // Jumps that the structure has in one place, and the source had in another.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
+import { not } from "../../syntax/nodes.js";
 import type { Lines } from "./lines.js";
 import { respell } from "./negations.js";
 import { breaks, leaves, tailBlocks } from "./scope-tree.js";
@@ -92,7 +93,7 @@ function restoreInlineBreak(node: StmtOf<"If">, block: Stmt[], lines: Lines): vo
   if (body.length === 0 || !(lines.firstLine(body[0]) > lines.ofHeader(node).endLine)) return;
   if (test.kind === "UnaryOp" && test.op === "not") node.test = test.operand;
   else if (test.kind === "BoolOp" && !lines.code.version.features.conditionsAreValues)
-    node.test = respell({ kind: "UnaryOp", op: "not", operand: test, offset: test.offset }, lines);
+    node.test = respell(not(test), lines);
   else return;
   const rest = block.splice(block.indexOf(node) + 1);
   for (const each of [...body.splice(0), ...rest]) block.push(each);

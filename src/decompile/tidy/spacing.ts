@@ -61,9 +61,8 @@ export function isOptimizable({ code, names, version }: CodeObject): boolean {
 export function longStatements(tree: Tree): Set<Stmt> {
   const found = new Set<Stmt>();
   const { skipsLongLines, foldsOnShortLines } = tree.code.version.features;
-  for (const scope of skipsLongLines && [...tree.code.walk()].some(({ linetable }) => linetable.includes(TOO_FAR))
-    ? scopesOf(tree)
-    : []) {
+  if (!skipsLongLines || ![...tree.code.walk()].some(({ linetable }) => linetable.includes(TOO_FAR))) return found;
+  for (const scope of scopesOf(tree)) {
     const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
     if (!steps.includes(TOO_FAR)) continue;
     const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);

@@ -8,10 +8,8 @@ import type { Expr, ExprOf, StmtOf } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
 import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
+import { FEWEST_FOLDED } from "../expressions/containers.js";
 import { constantOf } from "../expressions/values.js";
-
-/** A list or set of fewer constants is built from its items. */
-const FEWEST_FOLDED = 3;
 
 /** What compiles to one load of the constant, but is not folded with what surrounds it. */
 export function lateConstant(value: Expr, { features }: Version): Expr {
