@@ -95,14 +95,14 @@ def main():
         ("printableRuns", " ".join(map(str, printable_runs()))),
     ]
     print("// Generated from CPython %s by `npm run tables`. Do not edit." % sys.version.split()[0])
-    print('import type { GeneratedTable, OpcodeRow } from "../table.js";\n')
+    print('import type { GeneratedTable } from "../table.js";\n')
     print("export const table: GeneratedTable = {")
     for key, value in fields:
         print("  %s: %s," % (key, json.dumps(value)))
-    print("  opcodes: (): OpcodeRow[] => [")
-    for name, code in sorted(dis.opmap.items(), key=lambda item: item[1]):
-        print("    %s," % json.dumps(describe(name, code)))
-    print("  ],\n};")
+    print("  opcodes: `[")
+    rows = [json.dumps(describe(name, code)) for name, code in sorted(dis.opmap.items(), key=lambda item: item[1])]
+    print("    " + ",\n    ".join(rows))
+    print("  ]`,\n};")
 
 
 main()

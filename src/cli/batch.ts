@@ -1,8 +1,9 @@
 // Shares the entries of a plan between the main thread and workers, and reports their outcomes in order.
 import { availableParallelism } from "node:os";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { Worker } from "node:worker_threads";
+import type { Worker } from "node:worker_threads";
 import { PyckitError } from "../errors.js";
+import { now } from "./clock.js";
 import type { Entry } from "./entry.js";
 import { removeQuietly, scratchPath } from "./files.js";
 import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./job.js";
@@ -50,7 +51,7 @@ export class Batch {
   /** Entries that a dead worker never began. */
   readonly #returned: number[] = [];
   /** The bytes that were finished at the last measurement, and the rate just before it. */
-  #pace = { time: performance.now(), size: 0, rate: FASTEST_RATE };
+  #pace = { time: now(), size: 0, rate: FASTEST_RATE };
   readonly #totalSize: number;
   #finishedSize = 0;
   #next = 0;
@@ -137,11 +138,11 @@ export class Batch {
 
   #hire(): void {
     const { time, size } = this.#pace;
-    const now = performance.now();
-    if (now - time > MEASURING_TIME && this.#finishedSize > size) {
+    const elapsed = now() - time;
+    if (elapsed > MEASURING_TIME && this.#finishedSize > size) {
       // The first stretch runs on cold code, several times slower than the rest will.
-      const rate = ((size === 0 ? COLD_FACTOR : 1) * (this.#finishedSize - size)) / (now - time);
-      this.#pace = { time: now, size: this.#finishedSize, rate };
+      const rate = ((size === 0 ? COLD_FACTOR : 1) * (this.#finishedSize - size)) / elapsed;
+      this.#pace = { time: time + elapsed, size: this.#finishedSize, rate };
     }
     const worthwhile = Math.floor((this.#totalSize - this.#finishedSize) / this.#pace.rate / WORK_PER_WORKER);
     const wanted = Math.min(
@@ -168,7 +169,9 @@ export class Batch {
   }
 
   #startHelper(): Helper {
-    const worker = new Worker(new URL("main.js", import.meta.url), {
+    // Loaded late, since it brings in Node's streams, and most batches end before they need it.
+    const threads: typeof import("node:worker_threads") = require("node:worker_threads");
+    const worker = new threads.Worker(new URL("main.js", import.meta.url), {
       argv: [WORKER_FLAG],
       workerData: this.#settings,
       resourceLimits: WORKER_LIMITS,

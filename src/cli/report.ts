@@ -1,4 +1,5 @@
 import { counted } from "../words.js";
+import { now } from "./clock.js";
 import type { FileCommand, Status } from "./command.js";
 import type { Outcome, Settings } from "./job.js";
 import { stderr, stdout, warn } from "./terminal.js";
@@ -6,9 +7,6 @@ import { stderr, stdout, warn } from "./terminal.js";
 const REDRAW_INTERVAL = 100;
 const BAR_WIDTH = 30;
 const CLEAR_LINE = "\r\x1b[K";
-
-/** In milliseconds. Loading `performance` would take a twentieth of the start. */
-const now = (): number => 1000 * process.uptime();
 
 /** Prints outcomes as they come, under a progress bar on a terminal, and sums them up. */
 export class Report {

@@ -37,9 +37,9 @@ export interface VersionTable {
   readonly opcodes: readonly OpcodeRow[];
 }
 
-/** A table as its file has it. The rows wait in a function, so that a start builds only those of the version in use. */
+/** A table as its file has it. The rows are JSON, so that a start parses only those of the version in use. */
 export interface GeneratedTable extends Omit<VersionTable, "opcodes"> {
-  readonly opcodes: () => readonly OpcodeRow[];
+  readonly opcodes: string;
 }
 
 export function evaluateEffect(formula: EffectFormula, arg: number): number {

@@ -112,7 +112,7 @@ export class Version {
 
 /** The versions that every tool supports, the builder, the optimiser and the live API included, oldest first. */
 export const versions: readonly Version[] = tables.map(
-  (each) => new Version({ ...each, table: () => ({ ...each, opcodes: each.opcodes() }) }),
+  (each) => new Version({ ...each, table: () => ({ ...each, opcodes: JSON.parse(each.opcodes) }) }),
 );
 
 const derived = DERIVATIONS.map(

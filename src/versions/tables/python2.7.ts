@@ -1,5 +1,5 @@
 // Generated from CPython 2.7.18 by `npm run tables`. Do not edit.
-import type { GeneratedTable, OpcodeRow } from "../table.js";
+import type { GeneratedTable } from "../table.js";
 
 export const table: GeneratedTable = {
   name: "2.7",
@@ -13,7 +13,7 @@ export const table: GeneratedTable = {
   specialMethods: [],
   commonConstants: [],
   printableRuns: "32 95",
-  opcodes: (): OpcodeRow[] => [
+  opcodes: `[
     {"name": "STOP_CODE", "code": 0},
     {"name": "POP_TOP", "code": 1},
     {"name": "ROT_TWO", "code": 2},
@@ -132,6 +132,6 @@ export const table: GeneratedTable = {
     {"name": "SETUP_WITH", "code": 143, "groups": ["arg", "jrel"]},
     {"name": "EXTENDED_ARG", "code": 145, "groups": ["arg"]},
     {"name": "SET_ADD", "code": 146, "groups": ["arg"]},
-    {"name": "MAP_ADD", "code": 147, "groups": ["arg"]},
-  ],
+    {"name": "MAP_ADD", "code": 147, "groups": ["arg"]}
+  ]`,
 };
