@@ -5,7 +5,12 @@ import type { SourceSpan } from "../syntax/print/index.js";
 import { codeOf, walk } from "../syntax/walk.js";
 import { isBulky } from "./bulk.js";
 import { type Draft, makeDraft, Setbacks } from "./draft.js";
+import { INSERTED } from "./failure.js";
 import type { Decompiled, DecompiledFunction, DecompileOptions } from "./result.js";
+import { Instructions } from "./tidy/instructions.js";
+
+const countTests = (code: CodeObject): number =>
+  new Instructions(code).find(({ opcode }) => opcode.flow === "branch").length;
 
 class Cleaning {
   readonly code: CodeObject;
@@ -17,6 +22,13 @@ class Cleaning {
     for (const [original, each] of cleaned) this.originals.set(each.code, { ...each, original });
     this.code = cleaned.get(root)?.code ?? root;
     this.options = { ...options, only: options.only && (cleaned.get(options.only)?.code ?? options.only) };
+  }
+
+  /** The cleaned code objects that have lost a test. */
+  get lessTested(): CodeObject[] {
+    return [...this.originals.values()]
+      .filter(({ code, original, notes }) => notes.length > 0 && countTests(code) < countTests(original))
+      .map(({ code }) => code);
   }
 
   /** Makes the result for the cleaned code that of the original. */
@@ -66,7 +78,12 @@ export function prepare(root: CodeObject, options: DecompileOptions): Prepared {
     if (mayBeTangled(code) && !isBulky(code) && isTangled(code)) return prepareCleaned(root, options);
   const setbacks = new Setbacks();
   const draft = makeDraft(root, setbacks, options);
-  return holdsJunk([...draft.lost.keys(), ...draft.rewritten.keys()])
-    ? prepareCleaned(root, options)
-    : { draft, setbacks };
+  if (!holdsJunk([...draft.lost.keys(), ...draft.rewritten.keys()])) return { draft, setbacks };
+  const cleaned = prepareCleaned(root, options);
+  if (draft.lost.size > 0 || [...draft.rewritten.values()].some((reason) => reason.startsWith(INSERTED)))
+    return cleaned;
+  // The constants may be the author's own.
+  for (const code of cleaned.cleaning?.lessTested ?? [])
+    cleaned.draft.doubts.set(code, "tests of constants were removed");
+  return cleaned;
 }

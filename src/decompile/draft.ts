@@ -30,8 +30,8 @@ export interface Draft {
   readonly rewritten: ReadonlyMap<CodeObject, string>;
   /** The functions and classes that the source defines under another name. */
   readonly renamed: ReadonlySet<CodeObject>;
-  /** The code with a test that no source was found to give the handler that it has. */
-  readonly unfit: readonly CodeObject[];
+  /** The code whose source does the same and is expected to compile to other code, unless a check finds otherwise. */
+  readonly doubts: Map<CodeObject, string>;
 }
 
 /** What the check found for each code object that can run: its first difference, or `undefined` for none. */
@@ -67,7 +67,7 @@ export function emptyDraft(code: CodeObject, reason: string): Draft {
     lost: new Map([[code, reason]]),
     rewritten: new Map(),
     renamed: new Set(),
-    unfit: [],
+    doubts: new Map(),
   };
 }
 
@@ -99,10 +99,12 @@ function draftInRounds(code: CodeObject, setbacks: Setbacks, { keepLines }: Deco
     const { rewritten = new Map<CodeObject, string>(), renamed = new Set<CodeObject>() } = rewriter ?? {};
     for (const [each, reason] of rewritten) setbacks.rejected.set(each, reason);
     const blankLines = followLines(tree, tidied, survey, keepLines);
-    const unfit = refitTests(tree, tidied.scopes, survey, rewritten);
+    const { doubts } = tidied;
+    for (const unfit of refitTests(tree, tidied.scopes, survey, rewritten))
+      doubts.set(unfit, "a jump has another handler");
     const layout = { blankLines, places: keepLines ? findPlaces(tree, survey) : tidied.literals, keepLines };
     const printed = printSource(tree, layout);
-    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed, unfit };
+    if (printed.failures.size === 0) return { tree, printed, layout, isLone: lone, lost, rewritten, renamed, doubts };
     for (const [failed, error] of printed.failures) setbacks.add(failed, unrecovered(failed, error).reason);
     needsFallback = true;
   }
@@ -147,7 +149,7 @@ function judge(draft: Draft, findings: Findings | undefined): DecompiledFunction
       rewritten.get(code) ??
       printed.respelled.get(code) ??
       (isMisnamed ? "it is defined under another name" : undefined) ??
-      (draft.unfit.includes(code) && (!findings || difference) ? "a jump has another handler" : undefined);
+      (!findings || difference ? draft.doubts.get(code) : undefined);
     if (change !== undefined && flaw === undefined) return [{ qualname, code, verdict: "rewritten", reason: change }];
     // What the check did not meet is left over from dead code.
     if (findings && (!findings.has(code) || (unused.has(code) && difference !== undefined))) return [];

@@ -10,3 +10,6 @@ export class Unreadable extends PyckitError {
 export function fail(reason: string, at?: { readonly offset?: number }): never {
   throw new Unreadable(at?.offset === undefined ? reason : `${reason}, at offset ${at.offset}`);
 }
+
+/** The reason that marks the work of an obfuscator: no compiler's output fails with it. */
+export const INSERTED = "a statement stands in the middle of another";

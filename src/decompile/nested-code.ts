@@ -6,7 +6,7 @@ import { isNone } from "../syntax/nodes.js";
 import { readComprehension } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
 import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";
-import { type FunctionValue, isName, type Value } from "./expressions/values.js";
+import { type FunctionValue, isExpr, isName, type Value } from "./expressions/values.js";
 import { fail, Unreadable } from "./failure.js";
 import { type BodyKind, type Job, type Observer, statementsOf, withBlocks } from "./pipeline.js";
 import { withLostVariables } from "./tidy/dead-code.js";
@@ -109,6 +109,9 @@ export class NestedReader implements NestedCode {
   evaluate(code: CodeObject, parameters: readonly Value[]): Value {
     const machine = this.runGenerated(code, parameters);
     const { result, typeParams } = machine;
+    // Annotations and defaults come in displays, which are taken apart.
+    if (result && isExpr(result) && typeParams.length === 0 && result.kind !== "Dict" && result.kind !== "Tuple")
+      return withLostVariables(result, [result], code);
     const statement = typeParams.length > 0 ? definitionOf(machine, result as Value) : undefined;
     return statement ? { kind: "$Definition", statement: { ...statement, typeParams } } : (result as Value);
   }

@@ -1,4 +1,5 @@
 // Whether two single code objects do the same. Nested code is only paired up here.
+import { isClassBody } from "../code/qualified-names.js";
 import { isDocstring } from "../ir/docstring.js";
 import { LiftError } from "../ir/lift.js";
 import { readsOwnLocals } from "../ir/own-locals.js";
@@ -39,8 +40,9 @@ function describeParameters({ varnames, argcount, posonlyargcount, kwonlyargcoun
   return `(${parts.join(", ")})`;
 }
 
-function describeDocstring({ version, name, flags, consts }: CodeObject): string {
-  const isFunction = flags & CodeFlag.NEWLOCALS && (!name.startsWith("<") || name === "<lambda>");
+function describeDocstring(code: CodeObject): string {
+  const { version, name, flags, consts } = code;
+  const isFunction = flags & CodeFlag.NEWLOCALS && !isClassBody(code) && (!name.startsWith("<") || name === "<lambda>");
   const hasPlace = version.hasDocstringFlag ? flags & CodeFlag.HAS_DOCSTRING : isFunction;
   return hasPlace && isDocstring(consts[0], version) ? repr(consts[0], version) : "none";
 }

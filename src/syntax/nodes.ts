@@ -1,6 +1,6 @@
 // Small expressions that both the decompiler and the printer make and look for.
 import type { PyValue } from "../marshal/values.js";
-import type { Comprehension, Expr } from "./ast.js";
+import type { Comprehension, Expr, Stmt } from "./ast.js";
 
 export function constant(value: PyValue, offset?: number): Expr {
   return { kind: "Constant", value, offset };
@@ -26,4 +26,10 @@ export function runOf(op: "and" | "or", values: Expr[]): Expr {
 /** `for id in ()`, which gives a comprehension a variable. */
 export function emptyLoop(id: string): Comprehension {
   return { isAsync: false, target: { kind: "Name", id, scope: "fast" }, iter: { kind: "Tuple", elts: [] }, ifs: [] };
+}
+
+/** Turns a node into another, in place. It keeps its offset unless the other has one. */
+export function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
+  for (const key of Object.keys(node)) if (key !== "offset") Reflect.deleteProperty(node, key);
+  Object.assign(node, replacement);
 }

@@ -1,9 +1,9 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
+import { truthOf } from "../../fold/index.js";
 import type { Expr } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
-import type { Features } from "../../versions/features.js";
-import { fail } from "../failure.js";
+import { fail, INSERTED } from "../failure.js";
 import { sameOperation } from "../frames/finally-copies.js";
 import type { FlowNode } from "../frames/node.js";
 import { type Step, skipIdle } from "../steps/step.js";
@@ -11,15 +11,20 @@ import { Block } from "./block.js";
 import { readComprehension, withKeptHandler } from "./comprehensions.js";
 import type { Condition } from "./conditions.js";
 import type { Machine } from "./machine.js";
-import { isIdleTest, Reducer } from "./reduce.js";
+import { isIdleTest, Reducer, raisesAssertion } from "./reduce.js";
 import { ShuffleGuard } from "./shuffles.js";
 import { returnValue } from "./simple-statements.js";
-import { constantOf, HELD, isFoldedLate, type Value } from "./values.js";
+import { HELD, isExpr, isFoldedLate, lateConstant, type Value } from "./values.js";
 
-/** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
-function folded(value: Expr, features: Features): Expr {
-  if (isFoldedLate(constantOf(value), features)) return value;
-  return { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset: value.offset };
+/** Whether a statement begins at `next`, on the line of `node`. Compilers leave unused constants too, but on lines of their own. */
+function goesOnInLine({ step }: FlowNode, next: FlowNode | null): boolean {
+  const begins = next?.op === "LOAD" || next?.op === "PUSH_NULL";
+  return begins && next.step.line === step.line && next.step.index > step.index && !raisesAssertion(next);
+}
+
+function isDecoy({ exit, condition, last, next, jump }: Block): boolean {
+  if (exit !== "BRANCH" || condition?.kind !== "value" || condition.value.kind !== "Constant") return false;
+  return goesOnInLine(last, truthOf(condition.value.value) ? next : jump);
 }
 
 class BlockBuilder {
@@ -31,6 +36,8 @@ class BlockBuilder {
   private open: Block | null = null;
   /** The assignment that each open comprehension is a part of. */
   private readonly interrupted: Pick<Machine, "parallel" | "unswapped">[] = [];
+  /** The tests that change nothing, and wait for the next value at their depth of the stack. */
+  private readonly idleTests: { readonly test: Expr; readonly depth: number }[] = [];
 
   constructor(machine: Machine, joinsIdleTests: boolean) {
     this.machine = machine;
@@ -49,19 +56,33 @@ class BlockBuilder {
       this.open = null;
       block.last = node;
       this.execute(node, block);
-      if (idle) this.machine.push(this.reducer.afterIdleTest(idle, this.machine.popExpr()));
+      if (this.idleTests.length > 0) this.settleIdleTests(node);
     }
+    if (this.idleTests.length > 0) fail("a test in an expression decides nothing", this.idleTests[0].test);
     const blocks = this.blocks.filter((block) => !block.isAbsorbed);
+    const decoy = blocks.find(isDecoy);
+    if (decoy) fail(INSERTED, decoy.last.step);
     const unfinished = blocks.find(({ stack }) => stack.length > 0);
     return unfinished ? fail("the branches of an expression do not join", unfinished.last.step) : blocks;
   }
 
-  /** A block that ends, in the middle of an expression, in a test that leads to this load whatever its outcome. */
-  private idleTestBefore({ op, stack, incoming, next }: FlowNode): Block | undefined {
-    const test = stack && incoming?.length === 2 && (op === "CONST" || op === "LOAD") ? incoming[0] : undefined;
-    if (!test || !isIdleTest(test) || next?.op === "PUSH_NULL") return undefined;
-    test.leave("stop", null, null);
-    return test;
+  /** A block that ends, in the middle of an expression, in a test that leads to this node whatever its outcome. */
+  private idleTestBefore({ stack, incoming, step }: FlowNode): Block | undefined {
+    const block = stack && incoming?.length === 2 && step.pops === 0 ? incoming[0] : undefined;
+    if (!block || !isIdleTest(block)) return undefined;
+    this.idleTests.push({ test: this.reducer.wording(block, true), depth: block.stack.length });
+    block.leave("stop", null, null);
+    return block;
+  }
+
+  private settleIdleTests({ next, step }: FlowNode): void {
+    const { machine, idleTests } = this;
+    for (let idle = idleTests.at(-1); idle; idle = idleTests.at(-1)) {
+      const value = machine.stack[idle.depth] ?? fail("a test in an expression decides nothing", step);
+      if (machine.stack.length > idle.depth + 1 || !isExpr(value) || next?.op === "PUSH_NULL") return;
+      machine.replaceTop(this.reducer.afterIdleTest(idle.test, value));
+      idleTests.pop();
+    }
   }
 
   private blockFor(node: FlowNode): Block {
@@ -139,9 +160,13 @@ class BlockBuilder {
         this.openStatement(node, block);
         return;
       case "RETURN_VALUE":
-        if (node.carriesValue && machine.top()?.kind === "Constant" && machine.features.foldsTests)
-          machine.push(folded(machine.popExpr(), machine.features));
+        if (node.carriesValue && machine.features.foldsTests) this.keepLoadedEarly();
         returnValue(machine);
+        break;
+      case "POP_TOP":
+        if (machine.top()?.kind === "Constant" && !node.stack?.below && goesOnInLine(node, node.next))
+          fail(INSERTED, step);
+        this.guard.perform(step);
         break;
       case "PASS":
         if (step.line > machine.code.firstlineno)
@@ -161,11 +186,20 @@ class BlockBuilder {
     else block.leave("goto", next, null);
   }
 
+  /** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
+  private keepLoadedEarly(): void {
+    const { machine } = this;
+    const value = machine.top();
+    if (value?.kind === "Constant" && !isFoldedLate(value.value, machine.features))
+      machine.replaceTop(lateConstant(value, machine.version));
+  }
+
   private branch({ step, next, jump }: FlowNode, block: Block): void {
     const tested = this.machine.pop();
     this.guard.expectLastUse(tested, this.machine.stack);
     if (tested.kind !== "$Chain" || step.arg !== "None") {
       block.condition = { kind: step.arg === "None" ? "isNone" : "value", value: this.machine.expr(tested) };
+      if (step.lostHandler) this.reducer.threaded.add(block.condition.value.offset);
       block.leave("BRANCH", next, jump);
       return;
     }

@@ -1,6 +1,6 @@
 // A condition compiled to jumps does not say where its `not`s stood. They are placed last, where they read best.
 
-import type { Expr } from "../../syntax/ast.js";
+import type { Expr, ExprOf } from "../../syntax/ast.js";
 import { constant, not } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 
@@ -44,9 +44,23 @@ export function join(op: "and" | "or", left: Condition, right: Signed): Conditio
   return left;
 }
 
-export function boolOp(op: "and" | "or", left: Expr, right: Expr): Expr {
+export function boolOp(op: "and" | "or", left: Expr, right: Expr): ExprOf<"BoolOp"> {
   const values = [left, right].flatMap((side) => (side.kind === "BoolOp" && side.op === op ? side.values : side));
   return { kind: "BoolOp", op, values, offset: right.offset };
+}
+
+/** Tells `visit` each constant among the operands of a test that jumps on `outcome`, and on which that one jumps. */
+export function visitConstants(
+  test: Expr,
+  outcome: boolean,
+  visit: (operand: ExprOf<"Constant">, jumpsOn: boolean) => void,
+): void {
+  if (test.kind === "Constant") visit(test, outcome);
+  else if (test.kind === "UnaryOp" && test.op === "not") visitConstants(test.operand, !outcome, visit);
+  else if (test.kind === "IfExp") for (const arm of [test.body, test.orelse]) visitConstants(arm, outcome, visit);
+  else if (test.kind === "BoolOp")
+    for (const value of test.values)
+      visitConstants(value, value === test.values.at(-1) ? outcome : test.op === "or", visit);
 }
 
 /** Both wordings of a condition: as it is, and negated. */

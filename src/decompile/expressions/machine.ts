@@ -4,7 +4,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, TypeParam } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
 import type { Version } from "../../versions/version.js";
-import { fail } from "../failure.js";
+import { fail, INSERTED } from "../failure.js";
 import type { Op } from "../steps/operations.js";
 import type { Step } from "../steps/step.js";
 import { type FunctionValue, isExpr, itemsOf, textOf, type Unfinished, type Value } from "./values.js";
@@ -170,7 +170,7 @@ export class Machine {
 
   emit(statement: Stmt): void {
     if (this.holdsValues() || this.parallel.length > 0 || this.waitingBodies > 0) {
-      this.fail("a statement stands in the middle of an expression");
+      this.fail(INSERTED);
     }
     this.unswapped = undefined;
     statement.offset = this.step?.offset;

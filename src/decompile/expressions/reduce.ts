@@ -1,7 +1,7 @@
 // Folds the branches of `and`, `or` and conditional expressions back into the block that they began in.
 
 import type { Expr, ExprOf } from "../../syntax/ast.js";
-import { constant } from "../../syntax/nodes.js";
+import { constant, runOf } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
 import type { FlowNode } from "../frames/node.js";
 import type { Block } from "./block.js";
@@ -40,6 +40,8 @@ export class Reducer {
   private readonly joinsIdleTests: boolean;
   /** Runs of one operator that more operands join. In `(a and b) and c` the brackets can show in the bytecode. */
   private readonly unfinished = new Set<Expr>();
+  /** The offsets of the values whose test has lost its handler. */
+  readonly threaded = new Set<number | undefined>();
 
   constructor(machine: Machine, joinsIdleTests: boolean) {
     this.joinsIdleTests = joinsIdleTests;
@@ -59,8 +61,9 @@ export class Reducer {
     if (source.exit === "KEEP") return block.exit === "KEEP" && this.keepEither(source, block);
     if (source.exit !== "BRANCH") return false;
     if (isIdleTest(source)) {
-      if (!this.joinsIdleTests) return false;
-      makeTrue(source, block.exit === "KEEP" ? block.next : block.jump);
+      // As an operand of a value, the constant would be tested.
+      if (!this.joinsIdleTests || block.exit === "KEEP") return false;
+      makeTrue(source, block.jump);
     } else if (this.joinsIdleTests && isIdleTest(block) && otherTarget(source, block) !== block.next)
       makeTrue(block, otherTarget(source, block));
     return block.exit === "KEEP"
@@ -131,10 +134,14 @@ export class Reducer {
     const sharesPop = [one.next, one.jump].some((pop) => pop === other.next || pop === other.jump);
     if (this.features.testsKeepValues && !sharesPop) return null;
     const target = otherTarget(first, second);
-    if (target === second.next || target === second.jump) return target;
-    if (this.features.copiesBlocks) return null;
+    if (target === second.next) return target;
     // Up to 3.9 the first test of `if a or b: continue` is threaded past the `continue`.
     const isOneLine = first.last.step.line === second.first.step.line;
+    if (target === second.jump) {
+      const isThreaded = isOr && isOneLine && this.features.conditionsAreValues && second.next?.op === "PASS";
+      return isThreaded && second.next?.next === target ? second.next : target;
+    }
+    if (this.features.copiesBlocks) return null;
     const candidates = isOneLine ? [second.next, second.jump] : isOr ? [second.next] : [];
     return candidates.find((node) => node?.op === "PASS" && node.next === target) ?? null;
   }
@@ -181,16 +188,26 @@ export class Reducer {
   /** Where tests keep their values, brackets around the start of a run would be other bytecode. */
   private run(op: "and" | "or", left: Expr, right: Expr): Expr {
     const isOpen = this.features.testsKeepValues && left.kind === "BoolOp" && left.op === op;
-    return isOpen ? left.values.reduceRight((rest, value) => boolOp(op, value, rest), right) : boolOp(op, left, right);
+    if (isOpen) return left.values.reduceRight((rest, value) => boolOp(op, value, rest), right);
+    const run = boolOp(op, left, right);
+    // The operands whose jumps were threaded stand in brackets, with the one after them.
+    const isThreaded = ({ offset }: Expr): boolean => this.threaded.has(offset);
+    for (let end = run.values.length - 2; end > 0 && this.threaded.size > 0; end--) {
+      if (isThreaded(run.values[end])) continue;
+      const start = run.values.findLastIndex((value, at) => at < end && !isThreaded(value)) + 1;
+      run.values.splice(start, 0, runOf(op, run.values.splice(start, end + 1 - start)));
+      end = start;
+    }
+    return run;
   }
 
-  private wording(branch: Block, outcome: boolean): Expr {
+  wording(branch: Block, outcome: boolean): Expr {
     return phrase(branch.condition as Condition, outcome, this.features).expr;
   }
 
   /** `value if test or True else …`, of which the compiler left only the test and the value. */
-  afterIdleTest(test: Block, value: Expr): Expr {
-    const always = boolOp("or", this.wording(test, true), constant(true));
+  afterIdleTest(test: Expr, value: Expr): Expr {
+    const always = boolOp("or", test, constant(true));
     return { kind: "IfExp", test: always, body: value, orelse: constant(null), offset: value.offset };
   }
 
@@ -214,7 +231,11 @@ export class Reducer {
       return this.replace(source, merge, whole, arm);
     }
     if (source?.exit !== "BRANCH") return false;
-    if (isIdleTest(source)) return this.replace(source, merge, this.afterIdleTest(source, this.valueOf(arm)), arm);
+    if (isIdleTest(source)) {
+      // Between statements it is `if test: pass`.
+      if (source.stack.length === 0 && !this.joinsIdleTests) return false;
+      return this.replace(source, merge, this.afterIdleTest(this.wording(source, true), this.valueOf(arm)), arm);
+    }
     const target = otherTarget(source, arm);
     const other = target?.block;
     if (other && other !== arm && other.exit === "goto" && other.next === merge && soleSource(other, 1) === source) {

@@ -2,7 +2,9 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Alias, BinaryOperator, Conversion, Expr, ExprOf, Stmt, StmtOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import type { Features } from "../../versions/features.js";
+import type { Version } from "../../versions/version.js";
 import type { Frame } from "../frames/node.js";
 import type { Step } from "../steps/step.js";
 
@@ -65,6 +67,14 @@ export function constantOf(node: Expr): PyValue | undefined {
 export function isFoldedLate(value: PyValue | undefined, { foldsInFlowGraph }: Features): boolean {
   const isNegative = (typeof value === "bigint" || typeof value === "number") && value < 0;
   return foldsInFlowGraph && (isNegative || (value !== undefined && isTuple(value)));
+}
+
+/** What compiles to one load of the constant, but is not folded with what surrounds it. */
+export function lateConstant(value: Expr, { features }: Version): Expr {
+  const { offset } = value;
+  return features.foldsTests
+    ? { kind: "IfExp", test: constant(false), body: constant(null), orelse: value, offset }
+    : { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset };
 }
 
 export function isName(value: Value | null | undefined, id: string): boolean {

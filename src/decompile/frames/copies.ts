@@ -199,7 +199,7 @@ class Copies {
       if (!groups.get(key)?.push(node)) groups.set(key, [node]);
     }
     for (const group of groups.values()) {
-      if (group.length < 2 || group.every(canMergeLater)) continue;
+      if (group.length < 2 || (this.options.merges !== "everything" && group.every(canMergeLater))) continue;
       group.sort((left, right) => left.step.index - right.step.index);
       const original = twins.isLoopTest ? group[0] : group[group.length - 1];
       original.isLoopTest = twins.isLoopTest;

@@ -135,7 +135,9 @@ export class Edges {
       // A constant is returned after all unwinding, so only its line says where the statement stood.
       if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
       const isLiteral = step.op === "CONST" && !isFoldedLate(step.arg, this.features);
-      if (returnFrame && isLiteral && this.options.usesPositions && !this.features.unwindsBlocks) {
+      // A jump to it is a `break`, or the end of a body.
+      const isShared = jump !== undefined && this.features.sharesFinally;
+      if (returnFrame && isLiteral && !isShared && this.options.usesPositions && !this.features.unwindsBlocks) {
         return this.returnIn(step, returnFrame, null, from.op === "PASS" ? from.step : successor(step));
       }
     }

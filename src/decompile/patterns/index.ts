@@ -57,7 +57,9 @@ function readCases(start: Step, version: Version, taken: ReadonlySet<Step>, isCe
     if (!found) return undefined;
     cases.push(found);
   }
-  return isCertain || cases.length > 1 || cases[0].code.failure ? cases : undefined;
+  // A copy that is dropped at once is what is left of `case _` with a constant guard.
+  const dropsCopy = start.op === "COPY" && start.startsLine && successor(start).op === "POP_TOP";
+  return isCertain || dropsCopy || cases.length > 1 || cases[0].code.failure ? cases : undefined;
 }
 
 /** Whether two cases go on to one body, or to copies of it. */
@@ -118,8 +120,8 @@ function rewrite(cases: readonly Case[]): void {
     step.jump = last.code.steps.findLast(({ op }) => op === "POP_TOP") as Step;
     becomeCase(step.jump, wildcard(), last.code.failure.step, null);
   }
-  if (count === cases.length && count > 1 && usesCopy(last) && !last.code.failure)
-    last.code.first.flags = PRECEDES_DEAD_CASE;
+  if (count === cases.length && usesCopy(last) && !last.code.failure)
+    (count === 1 ? firstCase : last.code.first).flags = PRECEDES_DEAD_CASE;
   match.become("MATCH", undefined, 1, 0);
   match.next = firstCase;
   match.jump = null;
@@ -175,6 +177,15 @@ function loneCaseFor(last: Step, arrivals: Arrivals): Step | undefined {
   return subject.next && successor(subject) === first && !arrivals.isTarget(last) ? first : undefined;
 }
 
+/** Whether a step can be the last of a subject. */
+function leavesValue(step: Step): boolean {
+  const { op, pushes, next } = step;
+  if (!next || /^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(op)) return false;
+  // A chain of comparisons ends with the way out for a false link.
+  const endsChain = op === "POP_TOP" && step.previous?.op === "SWAP" && stepAbove(step.previous)?.op === "JUMP";
+  return pushes === 1 || /_(UPDATE|EXTEND)$/.test(op) || endsChain || endsValue(step);
+}
+
 /** How far back from its first test the start of a guard is looked for. */
 const LONGEST_GUARD = 60;
 
@@ -196,11 +207,8 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
   let found: Step | undefined;
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
-    const followsValue =
-      subject &&
-      (subject.pushes === 1 || /_(UPDATE|EXTEND)$/.test(subject.op)) &&
-      !/^(FOR|WITH|COPY|PUSH_EXC_INFO|CHAIN)$/.test(subject.op);
-    const mayBegin = followsValue && subject.next && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
+    const mayBegin =
+      subject && leavesValue(subject) && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
     if (mayBegin && (isIdleTest ? alwaysHolds : readGuard)(steps[at], version)) found = steps[at];
   }
   return found;

@@ -4,6 +4,7 @@ import { sameValue } from "../../marshal/equality.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { walk } from "../../syntax/walk.js";
 import type { Block } from "../expressions/block.js";
+import { visitConstants } from "../expressions/conditions.js";
 import { constantOf, isFoldedLate } from "../expressions/values.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
@@ -238,22 +239,14 @@ class Checker {
   }
 }
 
-/** Whether a test that jumps on this `outcome` has a constant of ours, and jumps if that holds. */
-function jumpsOnAdded(test: Expr, outcome: boolean): boolean {
-  if (test.kind === "UnaryOp" && test.op === "not") return jumpsOnAdded(test.operand, !outcome);
-  if (test.kind === "IfExp") return [test.body, test.orelse].some((arm) => jumpsOnAdded(arm, outcome));
-  if (test.kind !== "BoolOp") return outcome && test.kind === "Constant" && test.offset === undefined;
-  return test.values.some((value, at) =>
-    jumpsOnAdded(value, at === test.values.length - 1 ? outcome : test.op === "or"),
-  );
-}
-
 /** Up to 3.9 a true constant leaves no code only where its test would jump if it were false. */
 export function checkAddedConstants(body: readonly Stmt[]): void {
   for (const statement of body)
     walk(statement, (node) => {
-      if ("test" in node && jumpsOnAdded(node.test, node.kind === "Assert"))
-        fail("a constant would stay in a test", node);
+      if (!("test" in node)) return;
+      visitConstants(node.test, node.kind === "Assert", ({ offset }, jumpsOn) => {
+        if (jumpsOn && offset === undefined) fail("a constant would stay in a test", node);
+      });
     });
 }
 

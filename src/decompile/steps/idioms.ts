@@ -215,7 +215,7 @@ export function markEnds(steps: readonly Step[], isClass: boolean): void {
 }
 
 function isTested({ op, arg }: Step): boolean {
-  return op === "BRANCH" || (op === "UNARY" && arg === "not");
+  return (op === "BRANCH" && arg !== "None") || (op === "UNARY" && arg === "not");
 }
 
 export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {

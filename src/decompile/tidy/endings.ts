@@ -1,10 +1,10 @@
 // From 3.10 a jump to the end of a function is replaced by a copy of that end, so `break`, `return` and `pass` can all be
 // the same bytecode. Without columns, this picks the one that people write most in each place.
 import type { Stmt } from "../../syntax/ast.js";
-import { blocksOf, elseOf, isDefinition } from "../../syntax/walk.js";
+import { blocksOf, elseOf } from "../../syntax/walk.js";
 import type { Lines } from "./lines.js";
 import { returnsNone } from "./returns.js";
-import { breaks, type ScopeNode, statementsIn, tailBlocks } from "./scope-tree.js";
+import { blocksOfLoop, breaks, type ScopeNode, statementsIn, tailBlocks } from "./scope-tree.js";
 
 const isLoop = (node: Stmt | undefined): node is Stmt & { kind: "For" | "While" } =>
   node?.kind === "For" || node?.kind === "While";
@@ -14,16 +14,9 @@ function preferBreaks(body: Stmt[]): void {
   const last = body.at(-1);
   if (last?.kind === "If") for (const block of blocksOf(last)) preferBreaks(block);
   if (!isLoop(last) || last.orelse.length > 0 || breaks(last.body)) return;
-  const blocks = [last.body];
-  for (const block of blocks) {
-    for (const [at, node] of block.entries()) {
-      if (node.kind === "Return") block[at] = { kind: "Break", offset: node.offset };
-      else if (isLoop(node)) blocks.push(node.orelse);
-      // A jump out of a `finally` is compiled apart from a `return`.
-      else if (!isDefinition(node) && !(node.kind === "Try" && node.finalbody.length > 0))
-        blocks.push(...blocksOf(node));
-    }
-  }
+  // A jump out of a `finally` is compiled apart from a `return`.
+  for (const block of blocksOfLoop(last.body, (node) => node.kind === "Try" && node.finalbody.length > 0))
+    for (const [at, { kind, offset }] of block.entries()) if (kind === "Return") block[at] = { kind: "Break", offset };
 }
 
 /** A clause that only skips the `else` of its `try` is a `pass`, where nothing else follows. */

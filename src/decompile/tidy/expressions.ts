@@ -36,14 +36,18 @@ const HOLDERS: ReadonlySet<string> = new Set([
   "GeneratorExp",
 ]);
 
-export function tidyExpressions(tree: Tree, survey: Survey, keepUnfolded: (node: SyntaxNode) => void): Sightings {
+export function tidyExpressions(
+  tree: Tree,
+  survey: Survey,
+  keepUnfolded: (node: SyntaxNode, code: CodeObject) => void,
+): Sightings {
   const literals = new Map<object, Place>();
   const holders: Sighting[] = [];
   walkInCode(tree, (node, code) => {
     const { kind } = node;
     if (kind === "Name" || kind === "Attribute" || kind === "Call") return;
     if (kind === "Constant") sortFoldedSet(node);
-    else keepUnfolded(node);
+    else keepUnfolded(node, code);
     if (kind === "Constant" || kind === "JoinedStr" || kind === "FormattedValue")
       placeLiteral(node, survey.of(code), literals);
     else if (HOLDERS.has(node.kind)) holders.push({ node, code });

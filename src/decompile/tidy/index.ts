@@ -16,13 +16,16 @@ import { unfolder } from "./unfolded.js";
 export interface Tidied extends Sightings {
   /** The module and all classes and functions in it, outer ones first. */
   readonly scopes: readonly ScopeNode[];
+  /** The code with something that no form was found to keep, with the reasons. */
+  readonly doubts: Map<CodeObject, string>;
 }
 
 /** Turns the raw tree into what a person would write, in place. `isLost` where the module's own statements are. */
 export function tidy(tree: Tree, survey: Survey, isLost: boolean): Tidied {
   keepPeepholeTraces(tree);
-  let sightings = tidyExpressions(tree, survey, unfolder(tree.code.version));
-  if (tree.kind === "Expression") return { ...sightings, scopes: [] };
+  const doubts = new Map<CodeObject, string>();
+  let sightings = tidyExpressions(tree, survey, unfolder(tree.code.version, survey, doubts));
+  if (tree.kind === "Expression") return { ...sightings, scopes: [], doubts };
   if (isRewrittenByPytest(tree.code)) {
     restoreAsserts(tree);
     // What pytest took apart was never folded.
@@ -40,5 +43,5 @@ export function tidy(tree: Tree, survey: Survey, isLost: boolean): Tidied {
   importFutures(tree);
   declareScopes(lone ? { ...tree, code: CodeObject.empty(code.version, code.filename, "<module>", 1) } : tree);
   unmangleNames(scopes);
-  return { ...sightings, scopes };
+  return { ...sightings, scopes, doubts };
 }

@@ -62,7 +62,8 @@ export function splitConjunction(node: If, lines: Lines): void {
     const { test, body, orelse, offset } = node;
     if (test.kind !== "BoolOp" || test.op !== "and" || orelse.length > 0 || body.length === 0) return;
     const at = lines.hasColumns ? splitByColumns(node, test.values, lines) : splitByLines(node, test.values, lines);
-    if (at < 1) return;
+    // A constant that is a whole test leaves no code.
+    if (at < 1 || test.values.some(({ kind }) => kind === "Constant")) return;
     // Where conditions are values, a `not` that is the whole test goes into the jump.
     const isNegation = (part: Expr[]): boolean =>
       part.length === 1 && part[0].kind === "UnaryOp" && part[0].op === "not";

@@ -94,15 +94,19 @@ export function leaves(block: readonly Stmt[]): boolean {
   return isExit(last);
 }
 
-/** Whether the body of a loop has a `break` of that loop. */
-export function breaks(block: readonly Stmt[]): boolean {
-  const blocks = [block];
-  for (const each of blocks) {
-    for (const node of each) {
-      if (node.kind === "Break") return true;
+/** The body of a loop and the blocks in it whose `break` is that loop's, but for those in a statement that is `skipped`. */
+export function blocksOfLoop(body: Stmt[], skipped: (node: Stmt) => boolean = () => false): Stmt[][] {
+  const blocks = [body];
+  for (const block of blocks) {
+    for (const node of block) {
       if (node.kind === "For" || node.kind === "While") blocks.push(node.orelse);
-      else if (!hasOwnCode(node)) for (const inner of blocksOf(node)) blocks.push(inner);
+      else if (!skipped(node)) for (const inner of innerBlocksOf(node)) blocks.push(inner);
     }
   }
-  return false;
+  return blocks;
+}
+
+/** Whether the body of a loop has a `break` of that loop. */
+export function breaks(body: Stmt[]): boolean {
+  return blocksOfLoop(body).some((block) => block.some(({ kind }) => kind === "Break"));
 }

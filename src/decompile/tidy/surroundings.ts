@@ -101,5 +101,6 @@ export function mentionImports(module: Module): void {
     (at === 0 && node.kind === "Expr" && node.value.kind === "Constant") ||
     (node.kind === "ImportFrom" && node.module === "__future__");
   const at = module.body.findIndex((node, index) => !isFirst(node, index));
-  if (names.length > 0) module.body.splice(at, 0, neverRun([{ kind: "Import", names, isLazy: false }]));
+  if (names.length > 0)
+    module.body.splice(at < 0 ? module.body.length : at, 0, neverRun([{ kind: "Import", names, isLazy: false }]));
 }

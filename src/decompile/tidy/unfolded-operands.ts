@@ -5,33 +5,28 @@
 import { foldBinary, foldSubscript, foldUnary } from "../../fold/index.js";
 import type { PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, StmtOf } from "../../syntax/ast.js";
-import { constant } from "../../syntax/nodes.js";
 import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
 import { FEWEST_FOLDED } from "../expressions/containers.js";
-import { constantOf } from "../expressions/values.js";
-
-/** What compiles to one load of the constant, but is not folded with what surrounds it. */
-export function lateConstant(value: Expr, { features }: Version): Expr {
-  const { offset } = value;
-  return features.foldsTests
-    ? { kind: "IfExp", test: constant(false), body: constant(null), orelse: value, offset }
-    : { kind: "IfExp", test: constant(true), body: value, orelse: constant(null), offset };
-}
+import { constantOf, lateConstant } from "../expressions/values.js";
 
 /** The compiler leaves arithmetic alone that has a large result, and formats. */
 const isSmall = (result: PyValue | undefined): boolean =>
   typeof result === "number" || (typeof result === "bigint" && BigInt.asIntN(64, result) === result);
 
 /** The items of a display that the compiler folded have one offset between them. */
-const isLoaded = (node: Expr, at: number, items: readonly Expr[]): boolean =>
-  node.kind === "Constant" && node.offset !== undefined && node.offset !== items[at + 1]?.offset;
+const isLoaded = (node: Expr | null, at: number, items: readonly (Expr | null)[]): boolean =>
+  node?.kind === "Constant" && node.offset !== undefined && node.offset !== items[at + 1]?.offset;
+
+function keepItems(items: (Expr | null)[], offset: number | undefined, version: Version): void {
+  // A long display is filled after it was made, and so its offset is below those of its items.
+  if (items.every(isLoaded) && (offset ?? 0) > (items[0]?.offset as number))
+    items.push(lateConstant(items.pop() as Expr, version));
+}
 
 export function keepDisplay({ kind, elts, offset }: ExprOf<"Tuple" | "List" | "Set">, version: Version): void {
   const isFoldable = kind === "Tuple" ? elts.length > 0 : elts.length >= FEWEST_FOLDED && version.has("LIST_EXTEND");
-  // A long display is filled after it was made, and so its offset is below those of its items.
-  if (isFoldable && elts.every(isLoaded) && (offset ?? 0) > (elts[0].offset as number))
-    elts[elts.length - 1] = lateConstant(elts[elts.length - 1], version);
+  if (isFoldable) keepItems(elts, offset, version);
 }
 
 /** `a = b = value` is also `b = (a := value)`, in which nothing is folded. */
@@ -51,7 +46,7 @@ function keepNamed(node: StmtOf<"Assign">): void {
 
 /** `spared` gets the nodes that the compiler would not fold anyway. */
 export function keepOperands(node: SyntaxNode, version: Version, spared: Set<SyntaxNode>): void {
-  const { foldsNamedValues, foldsInFlowGraph, foldsTests } = version.features;
+  const { foldsNamedValues, foldsTests } = version.features;
   if (spared.has(node)) return;
   switch (node.kind) {
     case "Assign":
@@ -96,17 +91,8 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
         node.slice = lateConstant(node.slice, version);
       break;
     }
-    case "If":
-    case "While":
-    case "Assert": {
-      const { test } = node;
-      if (test.kind !== "Constant" || test.offset === undefined) break;
-      // Tests are folded before subscripts are; or else only where the constant is the whole test of a statement.
-      if (foldsInFlowGraph)
-        node.test = { kind: "Subscript", value: constant([test.value]), slice: constant(0n), offset: test.offset };
-      else if (!foldsTests && node.kind !== "Assert")
-        node.test = { kind: "BoolOp", op: "and", values: [test, constant(true)] };
-      spared.add(node.test);
-    }
+    case "Dict":
+      // Keys that are all literals are packed into one tuple.
+      if (version.has("BUILD_CONST_KEY_MAP") && node.keys.length > 1) keepItems(node.keys, node.offset, version);
   }
 }

@@ -1,12 +1,15 @@
 // Constants that Python 3 left unfolded or in place, in a form that the compiler would not leave so if it were written out.
+import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
-import { constant } from "../../syntax/nodes.js";
+import { constant, replaceNode } from "../../syntax/nodes.js";
 import type { SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
-import { constantOf, isFoldedLate, itemsOf } from "../expressions/values.js";
-import { keepOperands, lateConstant } from "./unfolded-operands.js";
+import { constantOf, itemsOf, lateConstant } from "../expressions/values.js";
+import type { Survey } from "./lines.js";
+import { keepOperandsTested, keepsTests } from "./tested-constants.js";
+import { keepOperands } from "./unfolded-operands.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
 function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
@@ -15,20 +18,6 @@ function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
   if (!values.every((value) => value === null || (typeof value === "bigint" && value >= 0n))) return;
   const part = parts.findLast((_, at) => values[at] !== null);
   if (part) slice[part] = { kind: "UnaryOp", op: "+", operand: slice[part] as Expr };
-}
-
-/** Of `__debug__ and "c" or "o"`, a test of `"c"` can be left. */
-function keepTestUnfolded({ op, values }: ExprOf<"BoolOp">): void {
-  const guard: Expr = { kind: "Constant", value: op === "or" };
-  values[0] = { kind: "BoolOp", op: op === "or" ? "and" : "or", values: [guard, values[0]] };
-}
-
-/** A constant is tested only where it ends a run in brackets, as in `(a and 1) and b`. */
-function keepOperandTested({ op, values }: ExprOf<"BoolOp">, { features }: Version): void {
-  const isEarly = (node: Expr): boolean =>
-    node.kind === "Constant" && node.offset !== undefined && !isFoldedLate(node.value, features);
-  const at = values.slice(0, -1).findLastIndex(isEarly);
-  if (at > 0) values.unshift({ kind: "BoolOp", op, values: values.splice(0, at + 1) });
 }
 
 /** The compiler turns `"%s" % (a,)` into an f-string. Where it did not, the source had an `f` on its format. */
@@ -59,7 +48,8 @@ function keepDropped(node: Stmt, version: Version): void {
   if (node.kind === "Expr" && node.value.kind === "Constant") {
     const { value: body } = node;
     const isLiteral = body.value !== null && typeof body.value !== "boolean" && !isTuple(body.value);
-    if (typeof body.value === "string" && version.has("BUILD_STRING") && !version.features.dropsPoppedConstants)
+    const isText = typeof body.value === "string" && body.value !== "";
+    if (isText && version.has("BUILD_STRING") && !version.features.dropsPoppedConstants)
       node.value = { kind: "JoinedStr", values: [body] };
     else if (isLiteral && version.features.dropsConstantStatements)
       node.value = { kind: "IfExp", test: constant(1n), body, orelse: constant(0n) };
@@ -83,27 +73,23 @@ function keepDropped(node: Stmt, version: Version): void {
     });
 }
 
-function replaceNode(node: Expr | Stmt, replacement: Expr | Stmt): void {
-  for (const key of Object.keys(node)) if (key !== "offset") Reflect.deleteProperty(node, key);
-  Object.assign(node, replacement);
-}
-
 /** The rule for the nodes of one tree, which is to be given parents first. */
-export function unfolder(version: Version): (node: SyntaxNode) => void {
+export function unfolder(
+  version: Version,
+  survey: Survey,
+  doubts: Map<CodeObject, string>,
+): (node: SyntaxNode, code: CodeObject) => void {
   const { foldsNestedConstants, foldsInSyntaxTree, foldsSlices, foldsTests, compilesPercentFormat } = version.features;
   if (!foldsNestedConstants && !version.features.dropsConstantStatements) return () => {};
-  const guards = new Set<SyntaxNode>();
-  return (node) => {
+  const spared = new Set<SyntaxNode>();
+  return (node, code) => {
     const { kind } = node;
     if (kind === "Expr" || kind === "If") keepDropped(node, version);
     else if (kind === "BinOp" && compilesPercentFormat) keepPercent(node);
     else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
     else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
-    else if (kind === "BoolOp" && foldsTests && node.values[0].kind === "Constant" && !guards.has(node)) {
-      keepTestUnfolded(node);
-      guards.add(node.values[0]);
-    }
-    if (kind === "BoolOp" && foldsTests) keepOperandTested(node, version);
-    if (foldsInSyntaxTree) keepOperands(node, version, guards);
+    else if (kind === "BoolOp" && foldsTests) keepOperandsTested(node, version);
+    if (!keepsTests(node, code, survey, spared)) doubts.set(code, "a test of a constant is left out");
+    if (foldsInSyntaxTree) keepOperands(node, version, spared);
   };
 }

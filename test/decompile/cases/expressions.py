@@ -281,3 +281,46 @@ def f():
     except:
         while (c and y if g(y) else c) and (x or x) and c and a and not h() and a and b and y or (h() if a or b else h(1, y, **a)) not in g(a.m()) not in y or (h() or x or b or c() if a is b and c is h() and {g(): y, x: h()} else h() and b):
             g()
+
+# --- [reworded] a test that decides nothing, before a call (3.10+)
+g(h() if a or 1 else b)
+h(h() if a or 2 else b)
+
+# --- [reworded] a test that decides nothing, before a run of operators (3.10+)
+with (a or b) if c or 2 else d as e:
+    g()
+
+# --- [reworded] an empty `if` before a conditional value
+if c:
+    pass
+x = a or b
+
+# --- [reworded] a constant that is tested in the middle of a run
+x = a or (False and b or c)
+y = a or (b if False else 1.5) or "s"
+z = a and (not "") and b
+
+# --- [reworded] brackets at the start of a run, under a handler
+with a:
+    h((a and b) and c or d)
+    h(((a or b) or c) and d)
+
+# --- [reworded] a constant that is the whole test
+if "s" if 1 else a:
+    g()
+if 1.5 or 1:
+    g()
+
+# --- [reworded] a key that becomes a constant late
+x = {1 if 1 else y: a, "t": b}
+
+# --- [reworded] a truth value that is compared with None (3.13+)
+if (not not y) is not None:
+    g()
+
+# --- [reworded] a conditional test of a conditional argument
+def f():
+    return g(c if (y if b else z) else t)
+
+# --- [reworded] an empty string that is left of an expression
+"" and b

@@ -138,3 +138,36 @@ def wait(jobs):
 # --- [reworded] a comprehension in a target
 def store(table, keys, a, b):
     table[[key for key in keys] :], last.value = a, b
+
+# --- [reworded] a jump that the first operand is threaded past
+for x in y:
+    if a or not b:
+        continue
+while a:
+    if b or 4:
+        continue
+
+# --- [reworded] a break in a try, before the return of a constant
+def f():
+    for b in a:
+        try:
+            g()
+            break
+        except F:
+            return c
+    return 2
+
+# --- [reworded] a return after an empty finally that nothing passes
+def f():
+    try:
+        g()
+    finally:
+        if a:
+            while b:
+                g()
+            else:
+                try:
+                    return "s"
+                finally:
+                    pass
+        return

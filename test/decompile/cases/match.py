@@ -149,3 +149,27 @@ match a:
         g()
     case y:
         g()
+
+# --- [reworded] a bare guard after a chain or a comprehension
+match a < b <= c:
+    case _ if d:
+        g()
+    case x:
+        g()
+match [a for a in t]:
+    case _ if d:
+        g()
+    case 1:
+        g()
+
+# --- [reworded] a first case of which only the copy is left
+match a:
+    case _ if "":
+        g()
+    case b:
+        g()
+match b:
+    case _ if 1:
+        g()
+    case x:
+        g()

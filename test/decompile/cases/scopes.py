@@ -141,3 +141,8 @@ g([a for j in y if False for i, j in x])
 g([x for x in x] for j in y if False)
 def f(y):
     return {i: k for j in y if 0 for i in j for k in i}
+
+# --- [reworded] a variable that only a dead part of an alias uses
+def f():
+    type A = 1 or a
+    a = x
