@@ -4,6 +4,7 @@
 import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Stmt } from "../syntax/ast.js";
+import { CodeFlag } from "../versions/flags.js";
 import { oncePerVersion } from "../versions/once.js";
 import { isBulky, TOO_BULKY } from "./bulk.js";
 import type { Block } from "./expressions/block.js";
@@ -190,7 +191,8 @@ export function statementsOf(job: Job): Stmt[] {
   const { features } = code.version;
   return withBlocks(job, (blocks, machine, { usesPositions, arranges, joinsIdleTests }) => {
     const [isFunction, canReturn] = [kind === "function", kind === "function" || kind === "expression"];
-    const options = { features, isFunction, canReturn, prefersLoops: arranges === "nestedLoops" };
+    const forbidsResult = features.hasCoroutines && (code.flags & CodeFlag.ASYNC_GENERATOR) !== 0;
+    const options = { features, isFunction, canReturn, forbidsResult, prefersLoops: arranges === "nestedLoops" };
     const sorted = sortBlocks(blocks, usesPositions && features.copiesBlocks);
     const searches = arranges === "search" || arranges === "repetition";
     const body = run("statements", job, () =>

@@ -1,6 +1,8 @@
+import { ELLIPSIS } from "../../marshal/values.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { constant } from "../../syntax/nodes.js";
 import { annotationOf } from "./definitions.js";
-import type { Machine, Operations } from "./machine.js";
+import type { DeferredAnnotation, Machine, Operations } from "./machine.js";
 import { isName, lastOf } from "./values.js";
 
 export function annotatedName(id: string, annotation: Expr): StmtOf<"AnnAssign"> {
@@ -23,6 +25,12 @@ export function annotate(machine: Machine, id: string, annotation: Expr): void {
   machine.emit(statement);
 }
 
+/** A class that never gets to its end has no function for its annotations, so any will do that gets the same number. */
+function lostAnnotation(machine: Machine, number: number): DeferredAnnotation {
+  if (number !== machine.recordedAnnotations) machine.fail("an annotation is recorded that does not exist");
+  return { name: "_", annotation: constant(ELLIPSIS), number, line: 0 };
+}
+
 export const ANNOTATIONS: Operations = {
   SETUP_ANNOTATIONS(machine) {
     machine.hasAnnotations = true;
@@ -39,8 +47,8 @@ export const ANNOTATIONS: Operations = {
   },
   ANNOTATED(machine, { arg, region }) {
     const at = machine.deferred.findIndex(({ number }) => number === arg);
-    if (at < 0) machine.fail("an annotation is recorded that does not exist");
-    const [{ name, annotation, line }] = machine.deferred.splice(at, 1);
+    const { name, annotation, line } = at < 0 ? lostAnnotation(machine, arg) : machine.deferred.splice(at, 1)[0];
+    machine.recordedAnnotations++;
     // Each copy of a `finally` body has a number of its own.
     if (region !== null) machine.deferred = machine.deferred.filter((each) => each.name !== name || each.line !== line);
     annotate(machine, name, annotation);

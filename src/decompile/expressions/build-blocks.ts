@@ -1,6 +1,7 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
 import { truthOf } from "../../fold/index.js";
+import { CodeObject } from "../../marshal/code-object.js";
 import type { Expr } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
 import { fail, INSERTED } from "../failure.js";
@@ -79,7 +80,8 @@ class BlockBuilder {
     const { machine, idleTests } = this;
     for (let idle = idleTests.at(-1); idle; idle = idleTests.at(-1)) {
       const value = machine.stack[idle.depth] ?? fail("a test in an expression decides nothing", step);
-      if (machine.stack.length > idle.depth + 1 || !isExpr(value) || next?.op === "PUSH_NULL") return;
+      const isPartial = next?.op === "PUSH_NULL" || (value.kind === "Constant" && value.value instanceof CodeObject);
+      if (machine.stack.length > idle.depth + 1 || !isExpr(value) || isPartial) return;
       machine.replaceTop(this.reducer.afterIdleTest(idle.test, value));
       idleTests.pop();
     }

@@ -71,6 +71,7 @@ export class Machine {
   hasAnnotatedNames = false;
   /** From 3.14, the annotations of the module or class that are not placed yet. */
   deferred: DeferredAnnotation[] = [];
+  recordedAnnotations = 0;
   /** Class bodies that wait among the arguments of a call. */
   waitingBodies = 0;
 

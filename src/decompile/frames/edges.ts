@@ -111,7 +111,7 @@ export class Edges {
         (next === null && this.features.sharesFinally && frame.kind !== "guarded");
       if (from.op === "PASS" && next !== step && fallsOff) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
-      if (frame.kind === "try" && skipIdle(next).line < firstClauseLine(frame)) returnFrame ??= frame;
+      if (frame.kind === "try" && !ranFinally && skipIdle(next).line < firstClauseLine(frame)) returnFrame ??= frame;
       ranFinally ||= frame.kind === "guarded";
       step = next;
       frame = frame.parent as Frame;
@@ -133,7 +133,8 @@ export class Edges {
       }
       if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
-      if (from.op === "PASS" && step.line <= from.step.line) returnFrame = startFrame;
+      if (from.op === "PASS" && (step.line <= from.step.line || (ranFinally && !step.startsLine)))
+        returnFrame = startFrame;
       const isLiteral = step.op === "CONST" && !isFoldedLate(step.arg, this.features);
       // A jump to it is a `break`, or the end of a body.
       const isShared = jump !== undefined && this.features.sharesFinally;

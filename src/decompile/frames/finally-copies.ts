@@ -7,6 +7,7 @@ import { isWithin, matchRun, type Step, skipIdle, skipOptional, stepAbove, succe
 
 export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
+  if (left.op === "ANNOTATE" && right.op === "ANNOTATE") return left.arg.name === right.arg.name;
   // The copies of a case are told by their bodies, and only one copy of a `try` is found to have a `finally`.
   if (left.op !== "CONST" || right.op !== "CONST")
     return left.arg === right.arg || left.op === "CASE" || left.op === "ANNOTATED" || left.op === "SETUP_FINALLY";

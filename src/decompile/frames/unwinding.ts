@@ -101,7 +101,7 @@ export function skipStarSetUp(handler: Step): Step | undefined {
 export function skipStarClauses(start: Step): Step {
   let step = skipIdle(start);
   while (step.op !== "PREP_RERAISE_STAR") {
-    const next = skipIdle(step.op === "EXCEPT" ? step.jump : step.next);
+    const next = skipIdle(step.op === "EXCEPT" || step.op === "FOR" ? step.jump : step.next);
     step = next === step || next.index > step.index ? next : fail("except* does not end", step);
   }
   return skipRun(step.next, "COPY", "BRANCH", "POP_TOP", "POP_EXCEPT");

@@ -101,10 +101,10 @@ export function restoreConstantGuard(start: Step, following: Step, version: Vers
   [load.next, test.next, test.jump, pop.next] = [test, holds ? target : pop, following, raise];
 }
 
-/** Whether a guard begins here that goes on to drop the subject at one place, whatever its tests find. */
-export function alwaysHolds(start: Step, version: Version): boolean {
-  const edges = edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? [];
-  return edges.length > 0 && edges.every(({ target }) => target.op === "POP_TOP" && areCopies(target, edges[0].target));
+/** Where a guard that begins here goes on, if that is one place whatever its tests find. It held if that is a pop. */
+export function soleOutcome(start: Step, version: Version): Step | undefined {
+  const [first, ...others] = edgesUpTo(start, Number.POSITIVE_INFINITY, version) ?? [];
+  return others.every(({ target }) => areCopies(target, first.target)) ? first?.target : undefined;
 }
 
 const AFTER_ALL_STEPS = 2 ** 23;

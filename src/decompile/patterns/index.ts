@@ -7,7 +7,7 @@ import { width } from "../frames/keywords.js";
 import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
 import { Arrivals } from "./arrivals.js";
-import { alwaysHolds, deadCases, type Guard, readGuard, restoreConstantGuard, takesSubject } from "./guards.js";
+import { deadCases, type Guard, readGuard, restoreConstantGuard, soleOutcome, takesSubject } from "./guards.js";
 import { type CaseCode, readCase } from "./read-case.js";
 import { PRECEDES_DEAD_CASE, wildcard } from "./subject.js";
 
@@ -29,7 +29,8 @@ function readGuarded(code: CaseCode, version: Version): Case | undefined {
     return following && areCopies(success.step, following)
       ? { code, guard: undefined, isDead: true, following }
       : undefined;
-  const next = following ?? (!failure && alwaysHolds(success.step, version) ? deadCases(success.step) : undefined);
+  const outcome = failure ? undefined : soleOutcome(success.step, version);
+  const next = following ?? (outcome?.op === "POP_TOP" ? deadCases(success.step) : outcome);
   if (next) restoreConstantGuard(success.step, next, version);
   const guard = readGuard(success.step, version, next);
   return guard && { code, guard, isDead: false, following: guard.following };
@@ -187,7 +188,7 @@ function leavesValue(step: Step): boolean {
 }
 
 /** How far back from its first test the start of a guard is looked for. */
-const LONGEST_GUARD = 60;
+const LONGEST_GUARD = 150;
 
 /** Where the guard begins, if this `BRANCH` leaves one of a `case _` that is first and has lost its copy. */
 function bareGuardFor(steps: readonly Step[], index: number, version: Version): Step | undefined {
@@ -209,7 +210,8 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
     const subject = before(at);
     const mayBegin =
       subject && leavesValue(subject) && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
-    if (mayBegin && (isIdleTest ? alwaysHolds : readGuard)(steps[at], version)) found = steps[at];
+    if (mayBegin && (isIdleTest ? soleOutcome(steps[at], version)?.op === "POP_TOP" : readGuard(steps[at], version)))
+      found = steps[at];
   }
   return found;
 }

@@ -2,6 +2,7 @@
 // Each statement must come where the graph has it, in the same frame, and each way on must lead to the same block.
 import { sameValue } from "../../marshal/equality.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
+import { isNone } from "../../syntax/nodes.js";
 import { walk } from "../../syntax/walk.js";
 import type { Block } from "../expressions/block.js";
 import { visitConstants } from "../expressions/conditions.js";
@@ -73,6 +74,8 @@ class Checker {
       if (place && own?.kind === statement.kind && own.offset === statement.offset) {
         if (own.kind === "Assert" && !this.options.features.foldsTests) differ("test what the code does not", place);
         if (own.kind === "Return" && !around.canReturn) differ("return where Python does not allow it", place);
+        if (own.kind === "Return" && this.options.forbidsResult && own.value && !isNone(own.value))
+          differ("return a value from a generator", place);
         if ((own.kind === "Break" || own.kind === "Continue") && !around.loop) differ("jump outside a loop", place);
         if (++done < place.statements.length || (place.exit !== "goto" && place.exit !== "stop")) continue;
         place = landingOrNull(place.next);

@@ -43,6 +43,12 @@ function firstOf<Choice>(choices: Iterable<Choice>, attempt: (choice: Choice) =>
   return undefined;
 }
 
+/** A block can be written twice, and `tidy/` adds to the lists of a statement in place. */
+function copyOf(statement: Stmt): Stmt {
+  const fields = Object.entries(statement).map(([key, value]) => [key, Array.isArray(value) ? [...value] : value]);
+  return Object.fromEntries(fields);
+}
+
 class Search {
   private readonly options: StructureOptions;
   /** Whether a loop may be one that never comes round again, and whether a block may be written more than once. */
@@ -200,7 +206,7 @@ class Search {
   /** A block's own statements, and the one that it opens. */
   private statement(block: Block, context: Context): Found {
     const opened = this.opened(block, context);
-    return opened && [...block.statements.map((each) => ({ ...each })), ...opened];
+    return opened && [...block.statements.map(copyOf), ...opened];
   }
 
   private opened(block: Block, context: Context): Found {
@@ -252,8 +258,11 @@ class Search {
       const rest = this.body(landing(assertion.passed.first), context);
       return rest && [assertion.statement, ...rest];
     }
-    const first =
-      landing(branch.next) === context.next ? false : landing(branch.jump) === context.next || firstOutcome(branch);
+    // An empty arm is left out, unless the `not` that this takes can show.
+    const [holds, fails] = [branch.next, branch.jump].map(
+      (arm) => !features.conditionsAreValues && landing(arm) === context.next,
+    );
+    const first = !holds && (fails || firstOutcome(branch));
     const outcome = branch.test(first, features).cost < IMPOSSIBLE ? first : !first;
     const [body, orelse] =
       this.arms((outcome ? [branch.next, branch.jump] : [branch.jump, branch.next]).map(landing), context) ?? [];

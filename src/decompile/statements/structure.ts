@@ -18,6 +18,8 @@ export interface StructureOptions {
   readonly isFunction: boolean;
   /** A lambda, and code for `eval`, end in a `return` too. */
   readonly canReturn: boolean;
+  /** An asynchronous generator can only return `None`. */
+  readonly forbidsResult?: boolean;
   /** Takes a test at the head of a loop for a second loop wherever it can be one. */
   readonly prefersLoops: boolean;
 }

@@ -21,7 +21,8 @@ function hasDeadEnd(block: readonly Stmt[], features: Features): boolean {
   if (last?.kind !== "Try") return last?.kind === "While" && features.unwindsBlocks;
   const goesOn = ({ target, body }: ExceptHandler): boolean =>
     (target !== null && features.unbindsExceptTarget) || hasDeadEnd(body, features);
-  return last.finalbody.length > 0 || last.handlers.length === 0 || last.handlers.some(goesOn);
+  if (last.finalbody.length > 0 || last.handlers.length === 0 || last.handlers.some(goesOn)) return true;
+  return hasDeadEnd(last.orelse.length > 0 ? last.orelse : last.body, features);
 }
 
 /** Whether a statement has no `else`, and one would hold just what runs after it. */

@@ -59,6 +59,13 @@ function leavesSoon({ block, node, unwinding, parent }: Place): boolean {
   return !parent && size + 2 <= LONGEST_COPY;
 }
 
+/** A display can be made before its items are added. */
+function lastOffset(value: Expr): number | undefined {
+  const items = "elts" in value ? value.elts : value.kind === "Dict" ? value.values : undefined;
+  const last = value.kind === "Starred" ? value.value : items?.at(-1);
+  return last ? Math.max(value.offset ?? 0, lastOffset(last) ?? 0) : value.offset;
+}
+
 function unwindingOf(node: Stmt, block: Stmt[]): number {
   if (node.kind === "For") return Number(block === node.body);
   if (node.kind !== "Try") return node.kind === "With" ? LONGEST_COPY : 0;
@@ -173,7 +180,7 @@ export class LostHandlers {
 
   /** Whether the jump that tests an operand has lost its handler, if it had one and that is known. */
   private isLost(operand: Expr): boolean | undefined {
-    const { offset } = operand;
+    const offset = lastOffset(operand);
     // These have the offset of an instruction that other jumps follow.
     const isEarly =
       ("generators" in operand && operand.generators[0].isAsync) ||

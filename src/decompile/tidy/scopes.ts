@@ -7,6 +7,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { CodeFlag } from "../../versions/flags.js";
 import { addDeadCode } from "./dead-code.js";
+import { Instructions } from "./instructions.js";
 import { restoreLocals } from "./locals.js";
 import type { ScopeNode } from "./scope-tree.js";
 import { blocksIn } from "./scope-tree.js";
@@ -16,12 +17,16 @@ import { collectUsage, type Usage } from "./usage.js";
 const IMPLICIT = /^(\.|__class__$|__classdict__$|__conditional_annotations__$)/;
 
 /** Whether code is an annotation scope. That of an alias has the alias's name, and no other mark. */
-function evaluatesAnnotations({ name }: CodeObject, scope: ScopeNode): boolean {
-  // The code of a definition in a handler that nothing reaches is still there.
+function evaluatesAnnotations(child: CodeObject, scope: ScopeNode): boolean {
+  const { name } = child;
   const makesIt = (node: Stmt): boolean =>
     (node.kind === "TypeAlias" && node.name === name) ||
     ("typeParams" in node && node.typeParams.length > 0 && name === `<generic parameters of ${node.name}>`);
-  return name === "__annotate__" || blocksIn(scope).some((block) => block.some(makesIt));
+  if (name !== "__annotate__" && !blocksIn(scope).some((block) => block.some(makesIt))) return false;
+  // The code of a definition in a handler that nothing reaches is still there.
+  const instructions = new Instructions(scope.code);
+  const loads = instructions.find(({ opcode, arg }) => opcode.argKind === "const" && scope.code.consts[arg] === child);
+  return loads.some((load) => !instructions.isDead(load));
 }
 
 /** The names that one opcode of a code object's own has. */
