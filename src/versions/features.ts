@@ -85,6 +85,10 @@ export const FEATURES = {
   hasRawStrings: "1.5..",
   /** `\x` takes two digits; before, all that follow it. */
   limitsHexEscapes: "2.0..",
+  /** A string literal can have a `\U` escape. */
+  hasWideEscapes: "2.0..",
+  /** A function sees the variables of those around it; before, only in 2.1 and under `nested_scopes`. */
+  nestsScopes: "2.2..",
   /** A comment can declare the encoding of the source. */
   readsSourceEncoding: "2.3..",
   /** Strings can stand in double and triple quotes, and neighbours are joined. */
@@ -152,7 +156,7 @@ export const FEATURES = {
   appendsAtDepth: "2.7, 3.1..",
   /** `MAKE_CLOSURE` takes its cells one by one, not in a tuple. */
   hasLooseCells: "2.1..2.4",
-  /** `yield` is an expression, which has a value. */
+  /** `yield` is an expression, which has a value, and needs no operand. */
   yieldHasValue: "2.5..",
   /** `WITH_CLEANUP` finds `__exit__` on top of the stack, loaded from a hidden variable. */
   storesExitMethod: "2.5, 3.0..3.1",
@@ -222,6 +226,8 @@ export const FEATURES = {
   copiesBlocks: "cpython 3.10..",
   /** The body of `if False:` is compiled and then dropped, so its variables get their slots; before, it is skipped. */
   compilesDeadBranches: "cpython 3.10..",
+  /** The names in the body of `if 0:` decide which variables are local, and which are cells. */
+  scopesDeadBranches: "2.5..",
   /** The order in which the compiler goes through the clauses of a `try`, and so meets their variables. */
   tryOrder: {
     "3.11..": ["body", "else", "except", "finally"],
@@ -292,6 +298,8 @@ export const FEATURES = {
   callsImportsPlainly: "cpython 3.11..",
   /** A minus before a number is read as a part of it. */
   negatesLiterals: "2.2..2.7",
+  /** So is a plus or a `~`, but no sign before a hexadecimal literal. */
+  signsDecimalsOnly: "2.2..2.4",
   /** The peephole optimiser leaves code alone that has a long gap between lines, or dead code at its end. */
   hasFragilePeephole: "cpython 2.4..3.5",
   /** Constants are folded however they are nested; before, only where they stand side by side in the bytecode. */

@@ -174,3 +174,26 @@ test("a string beyond ASCII is escaped where source has no encoding", () => {
   const consts = code.consts.map((each) => (each === 2.5 ? "é" : each));
   expect(decompile(code.replace({ consts })).source).toContain('u"\\xe9"');
 });
+
+// These are the live instructions that each interpreter makes of the expected text.
+test.each([
+  [
+    "2.4",
+    "yield None\n",
+    ".def f()\n.flags GENERATOR\nLOAD_CONST None\nYIELD_VALUE\nLOAD_CONST None\nRETURN_VALUE\n.end",
+  ],
+  ["1.5", "return a\n    a = None\n", ".def f()\nLOAD_FAST a\nRETURN_VALUE\n.end"],
+  ["2.2", "return +(2)\n", ".def f()\nLOAD_CONST 2\nUNARY_POSITIVE\nRETURN_VALUE\n.end"],
+  ["2.4", "return -2147483647\n", ".def f()\nLOAD_CONST -2147483647\nRETURN_VALUE\n.end"],
+  ["1.6", 'return u"\\ud800\\udc02"\n', ".def f()\nLOAD_CONST u'\\U00010002'\nRETURN_VALUE\n.end"],
+])("%s reads %j as it was meant", (version, body, text) => {
+  const { code } = fromAssembly(`.python ${version}\n${text}\n`);
+  expect(decompile(assemble(code)).source).toBe(`def f():\n    ${body}`);
+});
+
+test("a body that is given up raises with a literal that 1.5 can read", () => {
+  const { code } = readPyc(fixture("1.5"));
+  const { source, verdict } = decompile(code.replace({ code: code.code.subarray(0, 7) }));
+  expect(verdict).toBe("partial");
+  expect(source).toMatch(/^raise NotImplementedError\("/m);
+});

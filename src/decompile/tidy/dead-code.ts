@@ -98,15 +98,20 @@ export function addDeadCode(scope: ScopeNode, traces: Traces): void {
   if (reads.length > 0) dead.push({ kind: "Expr", value: mention(reads) });
   if (lacksExec(scope)) dead.push({ kind: "Exec", body: mention([]), globals: mention([]), locals: null });
   const last = body.at(-1);
-  if (dead.length > 0) body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead));
+  const { scopesDeadBranches } = code.version.features;
+  const followsExit = !scopesDeadBranches && scope.kind === "FunctionDef" && last?.kind !== "Unrecovered";
+  if (dead.length > 0 && !followsExit)
+    body.splice(last?.kind === "Unrecovered" ? -1 : body.length, 0, neverRun(dead.splice(0)));
   const isUnoptimized = last?.kind !== "Unrecovered" && endsInDeadCode(code) && isOptimizable(code);
   // The optimiser wants a `return` at the end.
   const needsReturn = code.version.features.hasFragilePeephole && !endsInDeadCode(code);
   if (needsReturn && endsInFinally(body)) body.push({ kind: "Return", value: null });
-  if (!yields && !isUnoptimized) return;
+  if (yields || isUnoptimized)
+    dead.push({ kind: "Expr", value: yields ? { kind: "Yield", value: null } : { kind: "Constant", value: null } });
+  if (dead.length === 0) return;
   const hasExit =
     body.at(-1)?.kind === "Return" || (!isUnoptimized && (last?.kind === "Raise" || last?.kind === "Return"));
   if (!hasExit) body.push({ kind: "Return", value: null });
-  body.push({ kind: "Expr", value: yields ? { kind: "Yield", value: null } : { kind: "Constant", value: null } });
+  body.push(...dead);
   if (needsReturn) body.push({ kind: "Return", value: null });
 }

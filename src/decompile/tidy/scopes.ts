@@ -133,7 +133,10 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
       (isOwn(name) || name === "__class__") && !usage.cells.has(name) && !captured.has(name) && !nonlocals.has(name),
   );
   const isFunction = scope.kind === "FunctionDef";
-  const unusedCells = code.cellvars.filter((name) => !captured.has(name) && !usage.boundInDeadComprehensions.has(name));
+  // 2.1 lists cells even where nothing can use them.
+  const unusedCells = code.cellvars.filter(
+    (name) => usage.nestsScopes && !captured.has(name) && !usage.boundInDeadComprehensions.has(name),
+  );
   const isUnbound = (name: string): boolean =>
     isOwn(name) &&
     !bound.has(name) &&

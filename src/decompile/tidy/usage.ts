@@ -12,6 +12,7 @@ import {
   type SyntaxNode,
   targetsOf,
 } from "../../syntax/walk.js";
+import { CodeFlag } from "../../versions/flags.js";
 import { mangle } from "./private-names.js";
 import type { ScopeNode } from "./scope-tree.js";
 
@@ -19,6 +20,8 @@ import type { ScopeNode } from "./scope-tree.js";
 export class Usage {
   readonly scope: ScopeNode;
   readonly parent: Usage | undefined;
+  /** Whether a function can see the variables of those around it. */
+  readonly nestsScopes: boolean;
   readonly isInFunction: boolean;
   /** The innermost class, whose name is in private names. */
   readonly className: string | undefined;
@@ -42,7 +45,10 @@ export class Usage {
   constructor(scope: ScopeNode, parent: Usage | undefined) {
     this.scope = scope;
     this.parent = parent;
-    this.isInFunction = parent !== undefined && (parent.isInFunction || parent.scope.kind === "FunctionDef");
+    this.nestsScopes =
+      parent?.nestsScopes ?? (scope.code.version.features.nestsScopes || (scope.code.flags & CodeFlag.NESTED) !== 0);
+    this.isInFunction =
+      this.nestsScopes && parent !== undefined && (parent.isInFunction || parent.scope.kind === "FunctionDef");
     this.className = scope.kind === "ClassDef" ? scope.name : parent?.className;
   }
 }

@@ -1,4 +1,5 @@
 // Constants that the compiler folded from displays, slices and the like, as the syntax that it folded.
+import { encodeLatin1 } from "../../marshal/text.js";
 import { isTuple, kindOf, type PySlice, type PyValue } from "../../marshal/values.js";
 import type { Expr, Unrecovered } from "../ast.js";
 import { constant } from "../nodes.js";
@@ -56,5 +57,6 @@ export function expressionFor(value: PyValue, context: PrintContext): Expr | und
 
 /** The exception that running code with no source raises. */
 export function unrecoveredError({ code }: Unrecovered): Expr {
-  return call("NotImplementedError", [constant(`pyckit could not decompile ${code.name.replace(/[^\w<>]/g, "?")}`)]);
+  const message = `pyckit could not decompile ${code.name.replace(/[^\w<>]/g, "?")}`;
+  return call("NotImplementedError", [constant(code.version.features.strIsBytes ? encodeLatin1(message) : message)]);
 }

@@ -159,8 +159,9 @@ function printUnary({ op, operand }: ExprOf<"UnaryOp">, level: number, context: 
   if (op === "not") return bracketed(row(["not ", printExpression(operand, Level.NOT, context)]), Level.NOT, level);
   const inner = printExpression(operand, Level.FACTOR, context);
   // 2.7 reads a minus as a part of the number after it.
+  const { negatesLiterals, signsDecimalsOnly } = context.features;
   const wouldJoin =
-    op === "-" && context.features.negatesLiterals && operand.kind === "Constant" && /^\d/.test(flatText(inner));
+    (op === "-" ? negatesLiterals : signsDecimalsOnly) && operand.kind === "Constant" && /^\d/.test(flatText(inner));
   return bracketed(row([op, wouldJoin ? parenthesized(inner) : inner]), Level.FACTOR, level);
 }
 
@@ -321,8 +322,10 @@ const PRINTERS: { readonly [Kind in Expr["kind"]]: Printer<Kind> } = {
   DictComp: comprehension,
   Await: ({ value }, level, context) =>
     bracketed(row(["await ", printExpression(value, Level.ATOM, context)]), Level.AWAIT, level),
-  Yield: ({ value }, level, context) =>
-    bracketed(!value || isNone(value) ? "yield" : row(["yield ", printResult(value, context)]), Level.YIELD, level),
+  Yield: ({ value }, level, context) => {
+    const bare = context.features.yieldHasValue ? "yield" : "yield None";
+    return bracketed(!value || isNone(value) ? bare : row(["yield ", printResult(value, context)]), Level.YIELD, level);
+  },
   YieldFrom: ({ value }, level, context) =>
     bracketed(row(["yield from ", printExpression(value, Level.TEST, context)]), Level.YIELD, level),
   JoinedStr(node, level, context) {

@@ -18,7 +18,14 @@ const isNegative = (value: PyFloat): boolean => floatBits(value) >> 63n === 1n;
 const isNan = (value: PyFloat): boolean => typeof value !== "number" || Number.isNaN(value);
 
 /** With `isMask`, it is an operand of `&`, `|` or `^`. `width` is that of the original, or NaN. */
-function printInteger(value: bigint, suffix: string, isMask: boolean, width: number): NumberText {
+function printInteger(
+  value: bigint,
+  suffix: string,
+  isMask: boolean,
+  width: number,
+  context: PrintContext,
+): NumberText {
+  if (value < 0n && context.features.signsDecimalsOnly) return [`${value}${suffix}`, Level.FACTOR];
   const size = value < 0n ? -value : value;
   const isRound = size >= 0xffffffn && ((size & (size + 1n)) === 0n || (size & (size - 1n)) === 0n);
   const isHex = isRound || (isMask && size >= 127n) || size >= TOO_LONG_FOR_DECIMAL;
@@ -77,8 +84,8 @@ function printComplex(real: PyFloat, imag: PyFloat, context: PrintContext): Numb
 }
 
 export function printNumber(value: NumberValue, context: PrintContext, isMask: boolean, width: number): NumberText {
-  if (typeof value === "bigint") return printInteger(value, "", isMask, width);
+  if (typeof value === "bigint") return printInteger(value, "", isMask, width, context);
   if (typeof value === "number" || value.kind === "nan") return printFloat(value, width);
   if (value.kind === "complex") return printComplex(value.real, value.imag, context);
-  return printInteger(value.value, context.features.hasLongType ? "L" : "", isMask, width);
+  return printInteger(value.value, context.features.hasLongType ? "L" : "", isMask, width, context);
 }

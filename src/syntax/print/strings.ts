@@ -29,6 +29,7 @@ const SPECIAL = /[^ !#-&(-[\]-~]/gu;
 const SPECIAL_IN_TRIPLE = /[^\t\n !#-&(-[\]-~]/gu;
 const NAMED_ESCAPES: Readonly<Record<string, string>> = { "\f": "\\f", "\v": "\\v" };
 const INVISIBLE = /[\p{C}\p{Z}]/u;
+const INSIDE_PAIR = /(?=[\udc00-\udfff])/;
 /** Shorter literals are never cut. */
 const WORTH_CUTTING = 40;
 const LONGEST_WORD = 64;
@@ -58,7 +59,7 @@ export function contentOf(value: StringValue, context: PrintContext): Content {
   const runs = typeof value === "string" ? [value] : value.points.map((point) => String.fromCodePoint(point));
   return {
     prefix,
-    runs,
+    runs: version.features.hasWideEscapes ? runs : runs.flatMap((run) => run.split(INSIDE_PAIR)),
     shows: version.features.strIsBytes ? showsIfDeclared : (point) => isPrintable(point, version),
   };
 }

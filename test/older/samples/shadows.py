@@ -1,0 +1,4 @@
+def outer(name):
+    def inner(name):
+        return lambda: name
+    return inner
