@@ -89,6 +89,8 @@ export const FEATURES = {
   hasWideEscapes: "2.0..",
   /** A function sees the variables of those around it; before, only in 2.1 and under `nested_scopes`. */
   nestsScopes: "2.2..",
+  /** Inside `class C`, `__x` stands for `_C__x`. */
+  manglesNames: "1.4..",
   /** A comment can declare the encoding of the source. */
   readsSourceEncoding: "2.3..",
   /** Strings can stand in double and triple quotes, and neighbours are joined. */

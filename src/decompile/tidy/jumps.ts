@@ -39,7 +39,7 @@ function splitFinally(node: StmtOf<"Try">, lines: Lines): void {
 
 /** What follows `while True` is copied to its only `break`, where it ends the function. It keeps its later lines. */
 function restoreBreak(loop: StmtOf<"While">, block: Stmt[], lines: Lines): void {
-  if (block.at(-1) !== loop || breaks(loop.body)) return;
+  if (!lines.code.version.features.copiesBlocks || block.at(-1) !== loop || breaks(loop.body)) return;
   const blocks = [loop.body];
   for (const each of blocks) {
     for (const node of each) {

@@ -21,6 +21,7 @@ function staticAttributes({ names, consts }: CodeObject): readonly unknown[] {
 
 /** `undefined` where the class has nothing to unmangle. */
 function unmanglerFor({ name: className, code }: ClassDef): Unmangle | undefined {
+  if (!code.version.features.manglesNames) return undefined;
   const prefix = prefixOf(className);
   const mangled = `${prefix}__`;
   const hasMangled = (names: readonly string[]): boolean => names.some((name) => name.startsWith(mangled));

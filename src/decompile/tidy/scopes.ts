@@ -60,12 +60,15 @@ interface Declarations {
 }
 
 /** Whether a function around the scope has a variable of that name, which would hide the global. */
-function isHidden(name: string, { parent }: Usage, declared: ReadonlyMap<Usage, Declarations>): boolean {
+function isHidden(name: string, usage: Usage, declared: ReadonlyMap<Usage, Declarations>): boolean {
+  const { parent, nestsScopes, bound, scope } = usage;
+  if (!nestsScopes && (bound.has(name) || !scope.code.version.features.hasCells)) return false;
   for (let outer = parent; outer; outer = outer.parent) {
     if (outer.scope.kind !== "FunctionDef") continue;
     if (declared.get(outer)?.globals.has(name)) return false;
-    if (outer.bound.has(name) || outer.outsideComprehensions.has(name) || outer.scope.code.cellvars.includes(name))
-      return true;
+    // Without nested scopes nothing is hidden, but 2.1 lists a cell unless the name is declared.
+    if (outer.scope.code.cellvars.includes(name)) return nestsScopes;
+    if (outer.bound.has(name) || outer.outsideComprehensions.has(name)) return true;
   }
   return false;
 }

@@ -47,8 +47,7 @@ export class Usage {
     this.parent = parent;
     this.nestsScopes =
       parent?.nestsScopes ?? (scope.code.version.features.nestsScopes || (scope.code.flags & CodeFlag.NESTED) !== 0);
-    this.isInFunction =
-      this.nestsScopes && parent !== undefined && (parent.isInFunction || parent.scope.kind === "FunctionDef");
+    this.isInFunction = parent !== undefined && (parent.isInFunction || parent.scope.kind === "FunctionDef");
     this.className = scope.kind === "ClassDef" ? scope.name : parent?.className;
   }
 }

@@ -273,3 +273,11 @@ def g():
         if one(a if b else c) if d else two():
             return 1
         return 2
+# --- [reworded] a pass before a return, which is no break
+def f(a):
+    while True:
+        if a():
+            pass
+        else:
+            continue
+        return
