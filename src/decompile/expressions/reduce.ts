@@ -120,6 +120,10 @@ export class Reducer {
       !this.features.testsKeepValues &&
       [second.first.step, second.first.step.previous].some((step) => step?.op === "NOP");
     if (followsGuard) return false;
+    // The jump of an `if` at the end of a case loses its handler, and that of the guard before it does not.
+    const [guard, test] = [first.last.step, second.last.step];
+    if (test.lostHandler && !guard.lostHandler && guard.line < test.line && first.first.incoming?.[0].exit === "CASE")
+      return false;
     const rest = second.next === shared ? second.jump : second.next;
     const condition = second.condition as Condition;
     first.condition = join(isOr ? "or" : "and", first.condition as Condition, { condition, isNegated });

@@ -39,9 +39,13 @@ function standsOutside(step: Step, frame: Frame): boolean {
 }
 
 /** Whether a step that does nothing is a part of a copy of the `finally` body, and none of the body before that. */
-function beginsFinally({ line, region }: Step, { kind, handler, region: own }: Frame): boolean {
+function beginsFinally({ line, region }: Step, frame: Frame): boolean {
+  let guarded = frame;
+  while (guarded.kind === "try") guarded = guarded.parent as Frame;
+  const { kind, handler, region: own } = guarded;
   if (kind !== "guarded" || !handler || isWithin(region, own)) return false;
-  return line === skipOptional(handler, "PUSH_EXC_INFO").line;
+  const first = skipOptional(handler, "PUSH_EXC_INFO").line;
+  return first > 0 && line >= first;
 }
 
 export class Edges {
@@ -76,6 +80,9 @@ export class Edges {
     let jump: Step | undefined;
     let returnFrame: Frame | undefined;
     let ranFinally = false;
+    let borrowedLine = 0;
+    // The `try` that was left with no instruction, by a statement that stands in it.
+    let leftTry: Frame | undefined;
     for (;;) {
       if (step === null) return fail("control runs off the end of the code", from.step);
       if (isIdle(step) || (step === frame.extra && frame.kind === "clause")) {
@@ -101,8 +108,8 @@ export class Edges {
         return this.returnIn(step, frame, stack, step);
       }
       const isOwnInstruction = frame.region === frame.parent?.region || frame.kind === "clause";
-      if (isOwnInstruction && !this.features.unwindsBlocks && this.isStatement(step, from))
-        return this.pass(step, frame);
+      if (isOwnInstruction && !this.features.unwindsBlocks && step.line > borrowedLine && this.isStatement(step, from))
+        return this.pass(step, leftTry ?? frame);
       const next = skipUnwinding(step, frame, this.version);
       // A `continue` unwinds first, and then jumps.
       const fallsOff =
@@ -111,8 +118,11 @@ export class Edges {
         (next === null && this.features.sharesFinally && frame.kind !== "guarded");
       if (from.op === "PASS" && next !== step && fallsOff) from.isJump = false;
       if (next === null) return this.endOf(frame, step);
-      if (frame.kind === "try" && !ranFinally && skipIdle(next).line < firstClauseLine(frame)) returnFrame ??= frame;
+      const standsInTry = frame.kind === "try" && skipIdle(next).line < firstClauseLine(frame);
+      if (standsInTry && !ranFinally && startFrame.kind !== "finally") returnFrame ??= frame;
+      leftTry = next !== step ? undefined : standsInTry ? (leftTry ?? frame) : leftTry;
       ranFinally ||= frame.kind === "guarded";
+      borrowedLine = Math.max(borrowedLine, frame.lastLine);
       step = next;
       frame = frame.parent as Frame;
     }
@@ -133,8 +143,8 @@ export class Edges {
       }
       if (this.isImplicitReturn(step, from, ranFinally)) return this.endOf(this.root, step);
       // A constant is returned after all unwinding, so only its line says where the statement stood.
-      if (from.op === "PASS" && (step.line <= from.step.line || (ranFinally && !step.startsLine)))
-        returnFrame = startFrame;
+      const isBorrowed = step.line <= borrowedLine && (step.arg !== null || step.position?.column != null);
+      if (from.op === "PASS" && (step.line <= from.step.line || isBorrowed)) returnFrame = startFrame;
       const isLiteral = step.op === "CONST" && !isFoldedLate(step.arg, this.features);
       // A jump to it is a `break`, or the end of a body.
       const isShared = jump !== undefined && this.features.sharesFinally;

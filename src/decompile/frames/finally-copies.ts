@@ -4,6 +4,7 @@ import { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { fail } from "../failure.js";
 import { isWithin, matchRun, type Step, skipIdle, skipOptional, stepAbove, successor } from "../steps/step.js";
+import type { Frame } from "./node.js";
 
 export function sameOperation(left: Step, right: Step): boolean {
   if (left.op !== right.op) return false;
@@ -62,16 +63,25 @@ export function beginAlike(one: Step, other: Step): boolean {
  * Walks a copy and the handler side by side, up to where the handler raises again.
  * It is `null` if the body never gets there.
  */
-export function skipFinallyCopy(copy: Step, handler: Step): Step | null {
-  const original = skipIdle(skipOptional(handler, "PUSH_EXC_INFO"));
+export function skipFinallyCopy(copy: Step, frame: Frame): Step | null {
+  const handler = frame.handler as Step;
   // `nesting` counts the handlers inside the body that are running.
-  const pending: [copy: Step, original: Step, nesting: number][] = [[skipIdle(copy), original, 0]];
+  const pending: [copy: Step, original: Step, nesting: number][] = [[copy, skipOptional(handler, "PUSH_EXC_INFO"), 0]];
   const seen = new Set<Step>();
   for (let pair = pending.pop(); pair; pair = pending.pop()) {
-    const [ours, theirs, nesting] = pair;
+    const [ours, theirs, nesting] = [skipIdle(pair[0]), skipIdle(pair[1]), pair[2]];
+    for (let step = pair[1]; ; step = step.next as Step) {
+      frame.lastLine = Math.max(frame.lastLine, step.line);
+      if (step === theirs) break;
+    }
     // `except*` raises again after it has restored the exception before.
     const endsStar = stepAbove(theirs)?.op === "POP_EXCEPT" && stepAbove(stepAbove(theirs))?.op === "SWAP";
-    if (theirs.op === "RERAISE" && nesting === 0 && !endsStar) return ours;
+    if (theirs.op === "RERAISE" && nesting === 0 && !endsStar) {
+      // What follows the copy can begin with a statement that left only its line.
+      let after = pair[0];
+      while (after !== ours && !(after.op === "NOP" && after.line > frame.lastLine)) after = after.next as Step;
+      return after;
+    }
     if (seen.has(theirs) || (theirs.op === "POP_EXCEPT" && nesting === 0)) continue;
     seen.add(theirs);
     if (!sameOperation(ours, theirs)) {
@@ -84,10 +94,9 @@ export function skipFinallyCopy(copy: Step, handler: Step): Step | null {
       if (other.handler.op === "PUSH_EXC_INFO") pending.push([mine.handler, other.handler, nesting + 1]);
     }
     const isSetup = theirs.op === "SETUP_FINALLY" || theirs.op === "SETUP_EXCEPT" || theirs.op === "WITH";
-    if (ours.jump && theirs.jump)
-      pending.push([skipIdle(ours.jump), skipIdle(theirs.jump), nesting + (isSetup ? 1 : 0)]);
+    if (ours.jump && theirs.jump) pending.push([ours.jump, theirs.jump, nesting + (isSetup ? 1 : 0)]);
     if (ours.next && theirs.next)
-      pending.push([successor(ours), successor(theirs), nesting - (theirs.op === "POP_EXCEPT" ? 1 : 0)]);
+      pending.push([ours.next, theirs.next, nesting - (theirs.op === "POP_EXCEPT" ? 1 : 0)]);
   }
   return null;
 }

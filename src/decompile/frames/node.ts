@@ -20,6 +20,8 @@ export class Frame {
   handler: Step | null = null;
   /** For a clause, the `SETUP_FINALLY` that clears its name; for `guarded` on 3.8, the push of its spare slot. */
   extra: Step | null = null;
+  /** For `guarded`, the last line of the `finally` body so far. What unwinds after a copy of it borrows its lines. */
+  lastLine = 0;
   /** Whether a clause binds a name, which it clears at the end. */
   isNamed = false;
   /** The node for falling off its end, where that leads to no code of its own. */

@@ -133,7 +133,7 @@ export function skipUnwinding(step: Step, frame: Frame, version: Version): Step 
       if (!sharesFinally) {
         const jump = skipDrop(frame.handler as Step);
         if (jump && !beginAlike(start, jump)) fail("the copies of a finally body differ", start);
-        return skipFinallyCopy(start, frame.handler as Step);
+        return skipFinallyCopy(start, frame);
       }
       const call = matchRun(start, "CALL_FINALLY");
       return call ? skipSpareSlot(call.next as Step, frame) : null;

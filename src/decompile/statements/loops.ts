@@ -194,7 +194,7 @@ function limitOfEndless({ blocks, options }: Structurer, head: Block, lastJumpBa
 }
 
 /** Whether a loop begins with the line of its `while True`, so that a test after that is an `if`. */
-function opensForever({ first }: Block): boolean {
+export function opensForever({ first }: Block): boolean {
   return first.op === "PASS" && first.step.op === "NOP";
 }
 

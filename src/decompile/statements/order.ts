@@ -9,8 +9,9 @@ export function successors({ next, jump, after }: Block): Block[] {
   return blocks;
 }
 
-/** The text at the start of a `%` format has no line of its own. */
+/** A constant that is returned after a `finally` has no line of its own, nor has the text at the start of a `%` format. */
 function firstLine({ step, next }: FlowNode): number {
+  if (step.op === "CONST" && next?.op === "RETURN_VALUE" && next.step.index < step.index) return next.step.line;
   return step.op === "CONST" && next?.stack ? Math.max(step.line, next.step.line) : step.line;
 }
 

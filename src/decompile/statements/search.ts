@@ -11,7 +11,7 @@ import type { Frame } from "../frames/node.js";
 import { assertionAt, firstOutcome } from "./branches.js";
 import { canJump, clausesOf, endOf, isDeadEnd, isStarClause, landing, returnedConstant } from "./graph.js";
 import { handlerOf, tryStatement, withFinally, withStatement } from "./handlers.js";
-import { forStatement, whileStatement } from "./loops.js";
+import { forStatement, opensForever, whileStatement } from "./loops.js";
 import { casesOf, defaultCase } from "./match.js";
 import { successors } from "./order.js";
 import type { StructureOptions } from "./structure.js";
@@ -184,6 +184,12 @@ class Search {
   private while(head: Block, context: Context, loops: number): Found {
     const { frame, next, own } = context;
     const inside: Context = { ...context, next: head, loop: { head, after: next, frame } };
+    const forever = (): Found => {
+      const body = this.statementsFrom(head, inside, loops + 1);
+      return body && [{ ...whileStatement(this.options, head, undefined), body }];
+    };
+    const written = loops === 0 && opensForever(head) ? forever() : undefined;
+    if (written) return written;
     const outcomes =
       head.exit === "BRANCH" && head.statements.length === 0 ? [firstOutcome(head), !firstOutcome(head)] : [];
     const tested = firstOf(outcomes, (outcome) => {
@@ -199,8 +205,7 @@ class Search {
       const orelse = body && this.body(exit, context);
       return orelse && [{ ...whileStatement(this.options, head, expr), body, orelse }];
     });
-    const body = tested ? undefined : this.statementsFrom(head, inside, loops + 1);
-    return body ? [{ ...whileStatement(this.options, head, undefined), body }] : tested;
+    return tested ?? forever();
   }
 
   /** A block's own statements, and the one that it opens. */

@@ -83,7 +83,9 @@ function claimJumps(block: Stmt[], lines: Lines): void {
     if (isTrace(node) && next) {
       // A constant is returned after all unwinding, and can have the line of that.
       const value = next.kind === "Return" && next.value?.kind === "Constant" ? next.value : undefined;
-      if (value && lines.at(value).line < lines.at(node).line) [next.offset, value.offset] = [node.offset, node.offset];
+      const lead = value ? lines.at(value).line - lines.at(node).line : 0;
+      if (value && (lead < 0 || (lead > 0 && next.offset === node.offset)))
+        [next.offset, value.offset] = [node.offset, node.offset];
       const isJumpAlone = /^(Break|Continue|Return)$/.test(next.kind) && isJump(node, lines) !== false;
       if (next.kind === "Pass" || isJumpAlone) next.offset ??= node.offset;
       else if (next.kind === "Continue" && next.offset === node.offset && !lines.hasColumns) next.offset = undefined;

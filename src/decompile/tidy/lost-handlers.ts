@@ -5,14 +5,17 @@ import { firstWhere } from "../../bisect.js";
 import { decodeExceptionTable, type ExceptionEntry } from "../../code/exception-table.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
-import { walk } from "../../syntax/walk.js";
+import { elseOf, walk } from "../../syntax/walk.js";
 import { isWildcard } from "../statements/match.js";
 import type { Instructions, RawInstruction } from "./instructions.js";
 import type { Lines } from "./lines.js";
-import { leaves } from "./scope-tree.js";
+import { blocksOfLoop, leaves } from "./scope-tree.js";
 
-/** What comes after a statement: a `jump` that tests are sent on from, what is `copied` in the place of a jump to it, or other `code`. */
-type Landing = "jump" | "copied" | "code";
+/**
+ * What comes after a statement: a `jump` that tests are sent on from, what is `copied` in the place of a jump to it, or
+ * other `code`. After a `finally` body it is the end of the handler, which is copied, and something else in each copy.
+ */
+type Landing = "jump" | "copied" | "code" | "finally";
 
 /** A statement, with those around it. */
 export interface Place {
@@ -56,6 +59,7 @@ function leavesSoon({ block, node, unwinding, parent }: Place): boolean {
     else if (next.kind === "Expr" || next.kind === "Assign") size += sizeOf(next.value) + 1;
     else return false;
   }
+  if (parent?.node.kind === "Try" && block === parent.node.finalbody) return size < LONGEST_COPY;
   return !parent && size + 2 <= LONGEST_COPY;
 }
 
@@ -76,17 +80,38 @@ function unwindingOf(node: Stmt, block: Stmt[]): number {
       : LONGEST_COPY;
 }
 
+/** Whether a jump comes right after some copy of the `finally` body, or `undefined` if that depends on what follows the loop. */
+function jumpsAfterCopy({ body, handlers, orelse }: StmtOf<"Try">, place: Place): boolean | undefined {
+  let inner = place;
+  while (inner.parent && (/^(If|Match)$/.test(inner.parent.node.kind) || inner.block === elseOf(inner.parent.node)))
+    inner = inner.parent;
+  const loop = inner.parent?.node.kind;
+  if (loop !== "For" && loop !== "While") return false;
+  const statements = blocksOfLoop([body, ...handlers.map((each) => each.body), orelse].flat()).flat();
+  if (statements.some(({ kind }) => kind === "Continue")) return true;
+  return loop === "While" && statements.some(({ kind }) => kind === "Break") ? undefined : false;
+}
+
 export class LostHandlers {
+  private readonly lines: Lines;
   private readonly code: CodeObject;
   private readonly instructions: Instructions;
   private readonly entries: readonly ExceptionEntry[];
   private readonly jumps = new Map<number, boolean | undefined>();
   private lostTargets: number[] | undefined;
   private misfits: Place[] = [];
+  /** The `finally` statement whose body is being looked at. */
+  private final: { readonly node: StmtOf<"Try">; readonly place: Place } | undefined;
+  /** For the tests at each position, whether they have lost their handlers. */
+  private copies: Map<string, boolean[]> | undefined;
+  /** Whether the copies of a test in a `finally` body differ in a way that the statements last looked at do not explain. */
+  hasOddCopies = false;
   /** How many statements have been looked at. */
   work = 0;
 
-  constructor({ code, instructions }: Lines) {
+  constructor(lines: Lines) {
+    const { code, instructions } = lines;
+    this.lines = lines;
     this.code = code;
     this.instructions = instructions;
     this.entries = decodeExceptionTable(code.exceptiontable);
@@ -95,6 +120,7 @@ export class LostHandlers {
   /** The statement of each test that would lose a handler that it has, or keep one that it has lost. */
   misfitsIn(body: Stmt[]): Place[] {
     this.misfits = [];
+    this.hasOddCopies = false;
     this.block(body, "copied", false, undefined);
     return this.misfits;
   }
@@ -135,8 +161,11 @@ export class LostHandlers {
       case "Try": {
         const hasMore = node.handlers.length === 0 || (node.orelse.length > 0 && !node.isStar);
         this.block(node.body, hasMore ? "code" : "copied", false, place);
-        for (const block of [...node.handlers.map(({ body }) => body), node.finalbody])
-          this.block(block, "copied", false, place);
+        for (const { body } of node.handlers) this.block(body, "copied", false, place);
+        const outer = this.final;
+        this.final = { node, place };
+        this.block(node.finalbody, "finally", false, place);
+        this.final = outer;
         // The `else` of an `except*` comes last, and that of an `except` before the clauses.
         this.block(node.orelse, node.finalbody.length > 0 ? "code" : node.isStar ? after : "copied", false, place);
         break;
@@ -176,6 +205,29 @@ export class LostHandlers {
   private operand(value: Expr, landing: Landing, place: Place): void {
     const isLost = this.isLost(value);
     if (isLost !== undefined && isLost !== (landing === "jump")) this.misfits.push(place);
+    if (isLost === undefined || !this.final || place.node.kind === "While") return;
+    const copies = this.copiesOf(this.jumpAfter(lastOffset(value) as number) as RawInstruction);
+    const shouldDiffer = landing === "finally" && jumpsAfterCopy(this.final.node, this.final.place);
+    if (copies.length > 1 && shouldDiffer === !copies.includes(!isLost)) this.hasOddCopies = true;
+  }
+
+  private copiesOf(jump: RawInstruction): boolean[] {
+    const { instructions } = this;
+    // A jump that was sent on has another position, so it goes by the instruction before it.
+    const before = ({ offset }: { offset: number }): number => instructions.at(offset, -1)?.offset ?? offset;
+    const keyOf = (each: { offset: number }): string => {
+      const { line, column, endLine, endColumn } = this.lines.atOffset(before(each));
+      // The links of a chain of comparisons share theirs.
+      return [line, column, endLine, endColumn, instructions.at(each.offset, -2)?.opcode.name === "COPY"].join();
+    };
+    if (!this.copies) {
+      this.copies = new Map();
+      for (const each of instructions.find(({ opcode }) => opcode.name.startsWith("POP_JUMP"))) {
+        const [key, isLost] = [keyOf(each), !this.hasHandler(each.offset)];
+        if (this.hasHandler(before(each)) && !this.copies.get(key)?.push(isLost)) this.copies.set(key, [isLost]);
+      }
+    }
+    return this.copies.get(keyOf(jump)) ?? [];
   }
 
   /** Whether the jump that tests an operand has lost its handler, if it had one and that is known. */

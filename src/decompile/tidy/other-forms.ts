@@ -77,7 +77,7 @@ function* movedEnds(node: StmtOf<"Match">, rest: Stmt[]): Generator<Stmt[]> {
   if (guard || pattern.kind !== "MatchAs" || pattern.pattern || open.length > 1) return;
   for (const item of open.length > 0 ? open : node.cases) {
     const all = [...item.body, ...rest];
-    for (let at = 1; at <= all.length; at++) {
+    for (let at = 0; at <= all.length; at++) {
       const cases = node.cases.map((each) => (each === item ? { ...item, body: all.slice(0, at) } : each));
       if (at !== item.body.length) yield [{ ...node, cases }, ...all.slice(at)];
     }

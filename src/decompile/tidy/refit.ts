@@ -56,7 +56,7 @@ function refit(scope: ScopeNode, survey: Survey): boolean {
   const handlers = new LostHandlers(survey.of(scope.code));
   for (;;) {
     const { length } = handlers.misfitsIn(scope.body);
-    if (length === 0) return true;
+    if (length === 0) return !handlers.hasOddCopies;
     if (!ATTEMPTS.some(([changes, isContrived]) => improve(scope, handlers, length, changes, isContrived)))
       return false;
   }

@@ -258,3 +258,72 @@ def f():
         finally:
             return 1
     return
+
+# --- [reworded 2.7, 3.6, 3.7, 3.8, 3.9, 3.10] a return in a clause, before a finally that ends the function
+def f():
+    try:
+        g()
+    except E:
+        return
+    finally:
+        h()
+        g()
+
+# --- a try that follows a finally on one path
+if a:
+    try:
+        g()
+    finally:
+        h()
+try:
+    g()
+except E:
+    h()
+
+# --- [reworded] a return from a try in a clause, with a test in the finally
+def f():
+    try:
+        g()
+    except E:
+        try:
+            g()
+        except F:
+            return 1.5
+        finally:
+            if a:
+                return "s"
+
+# --- [reworded] a return from a loop in a loop, through a finally
+def f():
+    try:
+        for a in b:
+            while c:
+                if d:
+                    return
+                g()
+    finally:
+        g()
+
+# --- [reworded] constants that are returned through one finally
+def f():
+    try:
+        if a:
+            g()
+        elif b:
+            return 0
+        else:
+            return False
+    finally:
+        try:
+            g()
+        except E:
+            pass
+        c = d
+
+# --- a comprehension as the class of an except* clause
+try:
+    g()
+except* E:
+    g()
+except* [x for x in a if x]:
+    g()

@@ -173,3 +173,29 @@ match b:
         g()
     case x:
         g()
+
+# --- [reworded] a guard that never holds, after a pattern that always does
+match a:
+    case b if c and False:
+        g()
+    case y:
+        h()
+
+# --- [reworded] an if at the end of a case with a guard
+async def f():
+    match t:
+        case 2 if c:
+            if y:
+                raise
+    try:
+        g()
+    except E:
+        g()
+
+# --- [reworded] two returns at the end of an asynchronous generator
+async def f():
+    yield b
+    match c:
+        case None:
+            if c:
+                return

@@ -146,3 +146,13 @@ def f(y):
 def f():
     type A = 1 or a
     a = x
+
+# --- a conditional value as an annotation (3.6+)
+class K:
+    z: b if a else c = d
+
+# --- [reworded] an annotation in a class that never ends (3.6+)
+class K:
+    if a:
+        z: T = b
+    raise E
