@@ -25,5 +25,9 @@ export function printSource(tree: Tree, given: PrintOptions): Printed {
   const options = { explain, measuresGaps, unwrapped: longStatements(tree), ...given };
   const printed = printTree(tree, options);
   const spaced = measuresGaps && withGaps(options, printed.gaps);
-  return spaced ? printTree(tree, spaced) : printed;
+  if (!spaced) return printed;
+  // Cramping one body narrows the gap around it too.
+  const again = printTree(tree, spaced);
+  const respaced = withGaps(spaced, again.gaps);
+  return respaced ? printTree(tree, respaced) : again;
 }

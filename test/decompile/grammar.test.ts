@@ -19,3 +19,23 @@ test.each(availableVersions)("on %s each comes back equivalent, with no help fro
     expect(brokenInvariants(code), source).toEqual([]);
   }
 });
+
+// No form is known that keeps these on every version.
+const HARD = [
+  "while True:\n    assert 2, a\n",
+  "if None is None:\n    if a:\n        g()\n    elif h or True:\n        g()\nelse:\n    assert (a if y or True else a) if a else a\n",
+  "try:\n    while y:\n        try:\n            if t:\n                break\n        finally:\n            if b:\n                g()\n        break\nfinally:\n    g()\n",
+];
+
+test.each(availableVersions)(
+  "on %s what does not come back equivalent is marked, with no help either",
+  async (version) => {
+    const runtime = await runtimeFor(version);
+    for (const source of HARD) {
+      const code = await runtime.compile(source);
+      const result = decompile(code);
+      const isEquivalent = equivalent(code, await runtime.compile(result.source));
+      expect(result.verdict, source).toBe(isEquivalent ? "unchecked" : "rewritten");
+    }
+  },
+);

@@ -289,6 +289,11 @@ describe.each(inRange("3.9..3.10"))("on %s, with no columns,", (version) => {
     expect(await decompiled(source)).toBe(source.replaceAll(": break", ":\n        break"));
   });
 
+  test("nor are hundreds of them nested", async () => {
+    const source = `for x in xs:\n${"    g()\n    if not a(x): break\n".repeat(240)}    e()\nf()\n`;
+    expect(await decompiled(source)).toBe(source.replaceAll(": break", ":\n        break"));
+  });
+
   test("a test with an operand on each line stays one test", async () => {
     const source = "if (\n    first.kind == 1\n    and second.kind == 2\n    and third.kind == 3\n):\n    use()\n";
     expect((await decompiled(source)).match(/\bif\b/g)).toHaveLength(1);

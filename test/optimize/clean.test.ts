@@ -92,6 +92,17 @@ describe.each(availableVersions)("on %s", (version) => {
     expect(source.split("\n")[line - 1]).toBe("    step = n.x");
   });
 
+  test.each([
+    ["noise", noise],
+    ["decoys", decoys],
+  ])("%s between the statements of a tiny module is enough", async (_, trick) => {
+    const source = "a\nb\n";
+    const original = await (await runtimeFor(version)).compile(source);
+    const code = assemble(trick(lift(original), () => 0));
+    expect(equivalent(code, original)).toBe(false);
+    expect(decompile(code)).toMatchObject({ source, verdict: "unchecked" });
+  });
+
   test("blocks are put in order", async () => {
     const original = await (await runtimeFor(version)).compile(FUNCTION);
     const { code, changes } = optimize(obfuscate(original, 2, shuffled), { clean: true });

@@ -1,6 +1,5 @@
 // Runs the graph on a symbolic stack. What is left is blocks of simple statements, and the branches between statements.
 
-import { truthOf } from "../../fold/index.js";
 import { CodeObject } from "../../marshal/code-object.js";
 import type { Expr } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
@@ -11,22 +10,12 @@ import { type Step, skipIdle } from "../steps/step.js";
 import { Block } from "./block.js";
 import { readComprehension, withKeptHandler } from "./comprehensions.js";
 import type { Condition } from "./conditions.js";
+import { isDecoy, isNoise } from "./junk.js";
 import type { Machine } from "./machine.js";
-import { isIdleTest, Reducer, raisesAssertion } from "./reduce.js";
+import { isIdleTest, Reducer } from "./reduce.js";
 import { ShuffleGuard } from "./shuffles.js";
 import { returnValue } from "./simple-statements.js";
 import { HELD, isExpr, isFoldedLate, lateConstant, type Value } from "./values.js";
-
-/** Whether a statement begins at `next`, on the line of `node`. Compilers leave unused constants too, but on lines of their own. */
-function goesOnInLine({ step }: FlowNode, next: FlowNode | null): boolean {
-  const begins = next?.op === "LOAD" || next?.op === "PUSH_NULL";
-  return begins && next.step.line === step.line && next.step.index > step.index && !raisesAssertion(next);
-}
-
-function isDecoy({ exit, condition, last, next, jump }: Block): boolean {
-  if (exit !== "BRANCH" || condition?.kind !== "value" || condition.value.kind !== "Constant") return false;
-  return goesOnInLine(last, truthOf(condition.value.value) ? next : jump);
-}
 
 class BlockBuilder {
   private readonly machine: Machine;
@@ -166,8 +155,7 @@ class BlockBuilder {
         returnValue(machine);
         break;
       case "POP_TOP":
-        if (machine.top()?.kind === "Constant" && !node.stack?.below && goesOnInLine(node, node.next))
-          fail(INSERTED, step);
+        if (isNoise(node, machine.top())) fail(INSERTED, step);
         this.guard.perform(step);
         break;
       case "PASS":

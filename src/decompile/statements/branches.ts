@@ -8,6 +8,7 @@ import { AWKWARD, IMPOSSIBLE } from "../expressions/conditions.js";
 import { raisesAssertion } from "../expressions/reduce.js";
 import { failedAssertion } from "../expressions/simple-statements.js";
 import { isName } from "../expressions/values.js";
+import { stepAbove } from "../steps/step.js";
 import { type Bounds, type End, gather, isOutside, placeOf, upTo } from "./ends.js";
 import type { Structurer } from "./structure.js";
 
@@ -66,6 +67,15 @@ function isJumpStatement({ frame, last }: Block, target: Block, { loop }: Bounds
   return loop?.frame === frame && last.step.region === null && (target === loop.head || isOutside(loop, target));
 }
 
+/** Whether the other outcome of a test leaves the loop by code that comes first and has no line, as in `if a: break`. */
+function breaksInLine({ next, jump, last }: Block, outcome: boolean, { loop }: Bounds): boolean {
+  if (!loop) return false;
+  const [taken, other] = outcome ? [blockAt(next), blockAt(jump)] : [blockAt(jump), blockAt(next)];
+  if (!isOutside(loop, other) || isOutside(loop, taken) || taken.order === Infinity) return false;
+  const above = stepAbove(taken.first.step);
+  return above !== undefined && above.index > last.step.index && (above.op === "JUMP" || above.next === null);
+}
+
 /** An `else` that is being read, with the ends of the branch before it. */
 interface Level {
   readonly statement: StmtOf<"If">;
@@ -88,13 +98,14 @@ export function readIf(structurer: Structurer, start: Block, outerBody: Stmt[], 
   while (!ends) {
     let outcome = firstOutcome(branch);
     let test = branch.test(outcome, structurer.options.features);
-    const opposite = test.cost >= AWKWARD ? branch.test(!outcome, structurer.options.features) : test;
+    const breaks = breaksInLine(branch, outcome, bounds);
+    const opposite = breaks || test.cost >= AWKWARD ? branch.test(!outcome, structurer.options.features) : test;
     const mayJump =
       !structurer.options.features.testsKeepValues &&
       test.cost >= AWKWARD &&
       opposite.cost < AWKWARD &&
       isJumpStatement(branch, blockAt(outcome ? branch.jump : branch.next), bounds);
-    const isSwapped = mayJump || (test.cost >= IMPOSSIBLE && opposite.cost < IMPOSSIBLE);
+    const isSwapped = mayJump || ((breaks || test.cost >= IMPOSSIBLE) && opposite.cost < IMPOSSIBLE);
     if (isSwapped) [outcome, test] = [!outcome, opposite];
     const statement: StmtOf<"If"> = {
       kind: "If",

@@ -1,8 +1,6 @@
 // Jumps that the structure has in one place, and the source had in another.
 import type { Stmt, StmtOf } from "../../syntax/ast.js";
-import { not } from "../../syntax/nodes.js";
 import type { Lines } from "./lines.js";
-import { respell } from "./negations.js";
 import { breaks, leaves, tailBlocks } from "./scope-tree.js";
 import { widthOf } from "./spans.js";
 
@@ -86,20 +84,6 @@ function dropInventedContinues(body: Stmt[], lines: Lines): void {
   }
 }
 
-/** A `break` with no line of its own stood on that of its test, so it was no `else`. */
-function restoreInlineBreak(node: StmtOf<"If">, block: Stmt[], lines: Lines): void {
-  const { test, body, orelse } = node;
-  if (lines.hasColumns || orelse.length !== 1 || orelse[0].kind !== "Break" || orelse[0].offset !== undefined) return;
-  if (body.length === 0 || !(lines.firstLine(body[0]) > lines.ofHeader(node).endLine)) return;
-  if (test.kind === "UnaryOp" && test.op === "not") node.test = test.operand;
-  else if (test.kind === "BoolOp" && !lines.code.version.features.conditionsAreValues)
-    node.test = respell(not(test), lines);
-  else return;
-  const rest = block.splice(block.indexOf(node) + 1);
-  for (const each of [...body.splice(0), ...rest]) block.push(each);
-  [node.body, node.orelse] = [orelse, []];
-}
-
 /** `while 1` shows by its width, or by a constant that nothing loads, unless that came last and was trimmed. */
 function wasWhileOne(loop: StmtOf<"While">, lines: Lines): boolean {
   const { consts, version } = lines.code;
@@ -120,7 +104,6 @@ function wasAssertZero(node: StmtOf<"Assert">, lines: Lines): boolean {
 export function restoreJumps(block: Stmt[], lines: Lines): void {
   for (const node of block) {
     if (node.kind === "Assert" && wasAssertZero(node, lines)) node.test = { kind: "Constant", value: 0n };
-    if (node.kind === "If") restoreInlineBreak(node, block, lines);
     if (node.kind === "Try") {
       restoreTryEnd(node, block, lines);
       splitFinally(node, lines);

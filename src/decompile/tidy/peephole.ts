@@ -2,8 +2,10 @@
 // leaves `1 << 30`. Written like that, the rest would be folded too, so an operand gets a fold of its own again.
 import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
+import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
+import { constant, replaceNode } from "../../syntax/nodes.js";
 import { type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { constantOf } from "../expressions/values.js";
 import type { Sighting } from "./expressions.js";
@@ -44,6 +46,14 @@ function keepTupleUnfolded({ elts }: ExprOf<"Tuple" | "List">): void {
   if (at > 0) elts[at] = asProduct(elts[at]) as Expr;
 }
 
+/** Only the first item of a tuple can be folded with it, so one that repeats a tuple was a product. */
+function keepRepeated(node: ExprOf<"Constant">): void {
+  const { value } = node;
+  if (!isTuple(value) || value.length < 2 || !isTuple(value[0]) || value[0].length === 0) return;
+  if (value.every((item) => sameValue(item, value[0])))
+    replaceNode(node, { kind: "BinOp", left: constant([value[0]]), op: "*", right: constant(BigInt(value.length)) });
+}
+
 /** 3.6 packs the keys of a dict before it folds them, so it does that only where all are literals. */
 function keepKeysUnpacked({ keys, offset = 0 }: ExprOf<"Dict">, { code, version }: CodeObject): void {
   const values = keys.map((key) => (key ? constantOf(key) : undefined));
@@ -68,21 +78,15 @@ function forEachOriginal(tree: Tree, visit: (node: SyntaxNode, code: CodeObject)
 }
 
 export function keepPeepholeTraces(tree: Tree): void {
-  const { version } = tree.code;
-  if (version.features.foldsOnShortLines)
-    forEachOriginal(tree, (node, code) => {
-      if (node.kind === "Dict") keepKeysUnpacked(node, code);
-      else if (node.kind === "UnaryOp") keepNegation(node, code);
-    });
-  if (
-    !version.features.hasFragilePeephole ||
-    version.features.foldsNestedConstants ||
-    !version.features.foldsArithmetic
-  )
-    return;
+  const { conditionsAreValues, skipsLongLines, foldsOnShortLines, foldsNestedConstants, foldsArithmetic } =
+    tree.code.version.features;
+  if (!conditionsAreValues || !skipsLongLines) return;
   forEachOriginal(tree, (node, code) => {
     // A `not` with no instruction stands for the sense of a jump.
     if (node.kind === "UnaryOp" && node.offset !== undefined) keepNegation(node, code);
+    else if (node.kind === "Dict" && foldsOnShortLines) keepKeysUnpacked(node, code);
+    else if (foldsNestedConstants || !foldsArithmetic) return;
+    else if (node.kind === "Constant") keepRepeated(node);
     else if (node.kind === "BinOp" && node.offset !== undefined && wouldFold(node, code) && !skipsOptimizer(code))
       node.right = asProduct(node.right) ?? node.right;
     else if (node.kind === "Tuple" && node.elts[0]?.kind === "Constant" && !skipsOptimizer(code))

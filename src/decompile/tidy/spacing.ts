@@ -75,13 +75,13 @@ export function longStatements(tree: Tree): Set<Stmt> {
   return found;
 }
 
-/** The options that mend a first printing with these gaps, if it needs mending. */
+/** The options that mend a printing with these gaps, if it needs mending. */
 export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOptions | undefined {
   const widest = new Map<CodeObject, Gap>();
   const sizeOf = (gap: Gap | undefined): number => (gap ? gap.endLine - gap.line : 0);
   for (const gap of gaps) if (sizeOf(gap) > sizeOf(widest.get(gap.code))) widest.set(gap.code, gap);
   const [padding, notes] = [new Map(options.padding), new Map(options.notes)];
-  const cramped = new Set<CodeObject>();
+  const cramped = new Set(options.cramped);
   for (const [code, gap] of widest) {
     const [before, size] = [gap.before, sizeOf(gap)];
     if (code.code.length > LONGEST_OPTIMIZED || endsInDeadCode(code)) continue;
@@ -92,5 +92,6 @@ export function withGaps(options: PrintOptions, gaps: readonly Gap[]): PrintOpti
       notes.set(before, [PADDING_NOTE]);
     }
   }
-  return notes.size + cramped.size > (options.notes?.size ?? 0) ? { ...options, padding, notes, cramped } : undefined;
+  const isChanged = notes.size + cramped.size > (options.notes?.size ?? 0) + (options.cramped?.size ?? 0);
+  return isChanged ? { ...options, padding, notes, cramped } : undefined;
 }

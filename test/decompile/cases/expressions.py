@@ -324,3 +324,6 @@ def f():
 
 # --- [reworded] an empty string that is left of an expression
 "" and b
+
+# --- [reworded] a tuple that is repeated
+x = (-1, ((0, 0),) * 5)
