@@ -1,8 +1,8 @@
 // Decides which file each input is written to.
 import { join } from "node:path";
+import { groupBy } from "../group.js";
 import { bestFirst } from "../input/caches.js";
 import { sourcePathOf } from "../input/names.js";
-import { groupBy } from "../program/paths.js";
 import { counted } from "../words.js";
 import { type Entry, failing, identityOf } from "./entry.js";
 import { FileError, UsageError } from "./errors.js";

@@ -3,7 +3,7 @@ import { PyckitError } from "../errors.js";
 import type { CodeObject } from "../marshal/code-object.js";
 import type { Arguments, Expr, Stmt, Unrecovered } from "../syntax/ast.js";
 import { isNone } from "../syntax/nodes.js";
-import { readComprehension } from "./expressions/comprehensions.js";
+import { readGenerator } from "./expressions/comprehensions.js";
 import { argumentsOf, definitionOf } from "./expressions/definitions.js";
 import { type DeferredAnnotation, Machine, type NestedCode } from "./expressions/machine.js";
 import { type FunctionValue, isExpr, isName, type Value } from "./expressions/values.js";
@@ -84,8 +84,8 @@ export class NestedReader implements NestedCode {
 
   comprehension(code: CodeObject, iterable: Expr): Expr {
     try {
-      const made = withBlocks(this.jobFor(code, "expression", [iterable]), ([entry]) =>
-        entry.exit === "FOR" ? readComprehension(entry, code) : soleExpression(entry.statements),
+      const made = withBlocks(this.jobFor(code, "expression", [iterable]), (blocks) =>
+        blocks[0].exit === "FOR" ? readGenerator(blocks, code) : soleExpression(blocks[0].statements),
       );
       if (!("generators" in made) || made.generators[0].iter !== iterable) fail("the code is no comprehension");
       const parts = made.generators.flatMap(({ target, iter, ifs }) => [

@@ -13,6 +13,7 @@ import type { Machine } from "./expressions/machine.js";
 import { fail, Unreadable } from "./failure.js";
 import { type CopyOptions, mergeCopies } from "./frames/copies.js";
 import type { FlowNode } from "./frames/node.js";
+import { checkUnread } from "./frames/unread.js";
 import { walkFrames } from "./frames/walk.js";
 import { collapsePatterns } from "./patterns/index.js";
 import { withAnnotations } from "./statements/annotations.js";
@@ -41,7 +42,7 @@ export interface Outputs {
   regions: Step[];
   /** `COPY 1; CONST 1; COMPARE ==; BRANCH; POP_TOP` becomes `MATCH; CASE 1`. */
   patterns: Step[];
-  /** `POP_TOP; JUMP L` in a `for` becomes an edge from its frame to L; the copy of a `finally` on the way is skipped. */
+  /** `POP_TOP; JUMP L` in a `for` becomes an edge from its frame to L; a copy of a `finally` on the way is compared and skipped. */
   frames: FlowNode[];
   /** `LOAD x; RETURN_VALUE` at the end of both arms of an `if` becomes one, which both arms lead to. */
   copies: FlowNode[];
@@ -166,9 +167,12 @@ export function withBlocks<Result>(
     try {
       const usesPositions = reading.usesPositions && kind !== "expression";
       const copying = { merges: reading.merges, mergesReturns: kind === "expression", copiesBlocks, copiesLoopTests };
-      const graph = run("frames", job, () =>
-        walkFrames(steps, version, { usesPositions, isFunction: kind === "function" }),
-      );
+      const graph = run("frames", job, () => {
+        const walked = walkFrames(steps, version, { usesPositions, isFunction: kind === "function" });
+        for (const { op, step } of walked) step.isRead ||= op === step.op;
+        checkUnread(steps, job.code);
+        return walked;
+      });
       const nodes = run("copies", job, () => mergeCopies(graph, copying));
       const machine = job.newMachine();
       machine.usesPositions = usesPositions;

@@ -27,8 +27,13 @@ function entriesByOffset({ code, exceptiontable }: CodeObject): (ExceptionEntry 
   return entryAt;
 }
 
-/** The instructions that control can reach, in the order of their offsets. */
-export function findReachable(code: CodeObject, report: ReportAtOffset, traps?: Set<number>): Found[] {
+/** The instructions that control can reach, in the order of their offsets. `needsRaising` leaves out idle handlers. */
+export function findReachable(
+  code: CodeObject,
+  report: ReportAtOffset,
+  traps?: Set<number>,
+  needsRaising = false,
+): Found[] {
   const size = code.code.length;
   const entryAt = entriesByOffset(code);
   const sizes = tableSizes(code);
@@ -68,7 +73,7 @@ export function findReachable(code: CodeObject, report: ReportAtOffset, traps?: 
       const next = opcode.flow === "goto" || opcode.flow === "exit" ? -1 : end;
       const entry = offset < entryAt.length ? entryAt[offset] : undefined;
       add({ opcode, arg, start, offset, next, target: opcode.jump ? cursor.target : -1, entry });
-      if (entry) pending.push(entry.target);
+      if (entry && (opcode.canRaise || !needsRaising)) pending.push(entry.target);
       if (opcode.jump) pending.push(cursor.target);
       if (next >= 0) pending.push(next);
     }
@@ -107,4 +112,9 @@ export function decodeReachable(code: CodeObject, report: ReportAtOffset, traps?
     offsets: list.map(({ offset }) => offset),
     starts: list.map(({ start }) => start),
   };
+}
+
+/** The offsets of the instructions that can run. A handler cannot, if nothing that it covers raises. */
+export function runningOffsets(code: CodeObject): Set<number> {
+  return new Set(findReachable(code, () => {}, undefined, true).map(({ offset }) => offset));
 }

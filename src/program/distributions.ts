@@ -1,8 +1,9 @@
 // What installers record beside a package: its name, version, modules and commands.
 
+import { groupBy } from "../group.js";
 import type { Call } from "./layouts/layout.js";
 import { textOf } from "./module-facts.js";
-import { baseName, groupBy, isIdentifier, topOf } from "./paths.js";
+import { baseName, isIdentifier, topOf } from "./paths.js";
 import type { Placed } from "./placing.js";
 
 export interface Distribution {

@@ -1,11 +1,12 @@
 // Decides whose each file is. A top-level module is the user's own unless something shows that it is not.
+
+import { groupBy } from "../group.js";
 import { LIBRARY_NAME } from "../input/names.js";
 import type { Version } from "../versions/version.js";
 import { type Distribution, normalized } from "./distributions.js";
 import { isEverydayWord, knownDistribution } from "./known-libraries.js";
 import type { Owner } from "./model.js";
 import { factsOf, isModule, textOf } from "./module-facts.js";
-import { groupBy } from "./paths.js";
 import type { Placed } from "./placing.js";
 import { isStdlib, isStdlibRemnant } from "./stdlib.js";
 

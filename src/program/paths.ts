@@ -21,12 +21,3 @@ export const modulePath = (path: string, isSource: boolean): string =>
   isSource ? path : sourcePathOf(path).replace(/\.(cpython|pypy)-?\d+[^/]*\.py$/, ".py");
 
 export const isIdentifier = (name: string): boolean => /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(name);
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    if (!groups.get(key)?.push(item)) groups.set(key, [item]);
-  }
-  return groups;
-}

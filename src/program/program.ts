@@ -1,5 +1,6 @@
 // Puts together what the layouts, the records and the modules say about a set of members.
 import { readPycHeader } from "../code/pyc.js";
+import { groupBy } from "../group.js";
 import { bestFirst } from "../input/caches.js";
 import type { Member, Opened } from "../input/containers/members.js";
 import type { Version } from "../versions/version.js";
@@ -10,7 +11,7 @@ import { asImported, notesOnMember, notesOnMissingParts } from "./members.js";
 import type { LeftOut, Owner, Program, ProgramFile, ProgramModule } from "./model.js";
 import { isModule, unlessUnreadable, versionOf } from "./module-facts.js";
 import { findOwners } from "./owners.js";
-import { groupBy, prefixesOf, topOf } from "./paths.js";
+import { prefixesOf, topOf } from "./paths.js";
 import { type Placed, placeMembers } from "./placing.js";
 import { findRequirements } from "./requirements.js";
 

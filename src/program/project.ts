@@ -1,10 +1,10 @@
 // The files of the restored project, before anything is decompiled.
 import { expectArgument } from "../arguments.js";
+import { groupBy } from "../group.js";
 import { InputError, type InputProblem } from "../input/errors.js";
 import { foreignFile } from "../input/foreign.js";
 import { isMachineCode, LIBRARY_NAME } from "../input/names.js";
 import type { LeftOut, Program, ProgramFile } from "./model.js";
-import { groupBy } from "./paths.js";
 import { requirementsText } from "./requirements.js";
 
 export interface ProjectFile {

@@ -1,9 +1,10 @@
+import { groupBy } from "../group.js";
 import { normalized, PLAIN_NAME } from "./distributions.js";
 import { knownDistribution } from "./known-libraries.js";
 import type { Requirement } from "./model.js";
 import { factsOf, isModule } from "./module-facts.js";
 import { importsOf, type Unit } from "./owners.js";
-import { groupBy, isIdentifier } from "./paths.js";
+import { isIdentifier } from "./paths.js";
 import type { Placed } from "./placing.js";
 import { isStdlibName } from "./stdlib.js";
 

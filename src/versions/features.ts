@@ -291,7 +291,7 @@ export const FEATURES = {
   /** The bit of `co_flags` that says that `-OO` may remove the docstring, or 0. */
   removableDocstringBit: { "pypy 3.8..": 0x2000000, "pypy 3.7": 0x200000, "pypy 2.7, pypy 3.5..": 0x100000, "..": 0 },
   /** A list or tuple that begins with a starred item gets an empty tuple before that. */
-  padsStarredDisplays: "pypy 3.7",
+  padsStarredDisplays: "pypy 3.6..3.7",
   /** Only the peephole optimiser turns the names `True` and `False` into constants. */
   foldsBooleanNames: "cpython 3.0..3.3",
   /** `"%s" % (a,)` compiles as an f-string does. */

@@ -1,4 +1,4 @@
-import { groupBy } from "../../program/paths.js";
+import { groupBy } from "../../group.js";
 import { type InputOptions, plainCommand, wholeNumber } from "../command.js";
 import { aboutInput, UsageError } from "../errors.js";
 import { safeName } from "../terminal.js";

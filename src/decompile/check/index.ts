@@ -117,6 +117,8 @@ async function* ableToMake(code: CodeObject, compilers: Compilers): AsyncGenerat
 const countVerified = ({ functions }: Decompiled): number =>
   functions.filter(({ verdict }) => verdict === "verified").length;
 
+const countFaulty = (result: Decompiled): number => result.functions.length - countVerified(result);
+
 function withExactness(result: Decompiled, { partners }: Trial): DecompiledFunction[] {
   return result.functions.map((each) => ({
     ...each,
@@ -162,8 +164,11 @@ export async function decompileAndCheck(
   let best: Decompiled | undefined;
   for await (const compiler of ableToMake(code, compile)) {
     let { result, isFaulted } = await judge(prepared, compiler, options);
-    if (!prepared.cleaning && holdsJunk(differing(result)))
-      ({ result, isFaulted } = await judge(prepareCleaned(code, options), compiler, options));
+    if (!prepared.cleaning && holdsJunk(differing(result))) {
+      // Cleaning also removes the author's own constant tests, so it has to earn its place.
+      const cleaned = await judge(prepareCleaned(code, options), compiler, options);
+      if (countFaulty(cleaned.result) < countFaulty(result)) ({ result, isFaulted } = cleaned);
+    }
     if (!best || countVerified(result) > countVerified(best)) best = result;
     if (!isFaulted) break;
   }

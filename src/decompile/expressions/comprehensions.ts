@@ -3,7 +3,7 @@
 import { isComprehension } from "../../code/kinds.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Comprehension, Expr, Stmt } from "../../syntax/ast.js";
-import { constant, emptyLoop } from "../../syntax/nodes.js";
+import { constant, emptyLoop, isNone } from "../../syntax/nodes.js";
 import { walk } from "../../syntax/walk.js";
 import { fail } from "../failure.js";
 import type { FlowNode, Frame } from "../frames/node.js";
@@ -133,4 +133,13 @@ export function readComprehension(outermost: Block, code: CodeObject): Expr {
   const none = constant(null);
   const rest = { generators, code: null, offset };
   return kind === "DictComp" ? { kind, key: none, value: none, ...rest } : { kind, elt: none, ...rest };
+}
+
+/** The generator expression that a code object consists of. Its first block ends in the outermost loop. */
+export function readGenerator(blocks: readonly Block[], code: CodeObject): Expr {
+  for (const { frame, statements } of blocks)
+    for (const each of frame.kind === "root" ? statements : [])
+      if (each.kind !== "Return" || (each.value && !isNone(each.value)))
+        fail("a generator expression holds a statement", each);
+  return readComprehension(blocks[0], code);
 }

@@ -4,9 +4,10 @@ import { ArgFlag } from "../../ir/instruction.js";
 import type { Expr, Stmt, StmtOf } from "../../syntax/ast.js";
 import { constant, isNone } from "../../syntax/nodes.js";
 import { fail } from "../failure.js";
+import { takesWhatItImports } from "../steps/imports.js";
 import type { Machine, Operations } from "./machine.js";
 import { overwrittenTarget, store } from "./stores.js";
-import { ASSERTION_ERROR, HELD, isExpr, lastOf } from "./values.js";
+import { ASSERTION_ERROR, constantOf, HELD, isExpr, lastOf } from "./values.js";
 
 /** The `assert` that a raise would be the failure of, if it raises `builtin`. */
 export function failedAssertion(
@@ -84,10 +85,13 @@ export const SIMPLE_STATEMENTS: Operations = {
   BREAK_LOOP: (machine) => machine.emit({ kind: "Break" }),
   CONTINUE_LOOP: (machine) => machine.emit({ kind: "Continue" }),
 
-  IMPORT_NAME(machine, { arg, flags, pops }) {
+  IMPORT_NAME(machine, step) {
+    const { arg, flags, pops } = step;
     const [members = constant(null), depth = constant(0n)] = machine.popExprs(pops).reverse();
     const isLazy = (flags & ArgFlag.LAZY) !== 0;
     if (depth.kind !== "Constant" || typeof depth.value !== "bigint") fail("an import has no level", machine.step);
+    if (pops > 0 && !takesWhatItImports(step, isNone(members) ? null : (constantOf(members) ?? []), depth.value))
+      fail("an import takes other names than it asks for", step);
     const level = Math.min(Math.max(Number(depth.value), 0), 1000);
     if (isNone(members)) machine.push({ kind: "$Module", name: arg, isSubmodule: false, isLazy });
     else

@@ -143,6 +143,7 @@ export class ExceptionTableWalk extends PointWalk<State> {
     this.clauseEnds.set(clause, end);
     if (end.op !== "LIST_APPEND") this.addStarClause(clause.guard, end);
     const target = matchRun(branch.jump, "STORE");
+    if (target) target.isRead = true;
     const body = this.at(target ? target.next : skipRun(branch.jump, "POP_TOP"), { clause });
     return move({ kind: "starClause", clause, target }, body);
   }

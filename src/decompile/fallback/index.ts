@@ -5,6 +5,7 @@ import { isInstruction } from "../../ir/instruction.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { isBulky, TOO_BULKY } from "../bulk.js";
 import { fail } from "../failure.js";
+import { checkUnread } from "../frames/unread.js";
 import type { Job } from "../pipeline.js";
 import { withAnnotations } from "../statements/annotations.js";
 import { collapseAnnotations } from "../steps/annotations.js";
@@ -57,6 +58,8 @@ export function rewrite({ code, kind }: Job, surroundings: Surroundings): Stmt[]
   if (kind === "class") markEnds(steps, true);
   const walk = new (version.hasExceptionTable ? ExceptionTableWalk : BlockStackWalk)(steps, instructionOf, version);
   const entry = walk.run(steps[0] ?? null);
+  // The walk over block stacks passes over nothing.
+  if (version.hasExceptionTable) checkUnread(steps, code);
 
   const merged: Merged = new Map();
   for (let run = 0; run < MOST_RUNS; run++) {

@@ -3,6 +3,7 @@ import type { Expr, ExprOf } from "../../syntax/ast.js";
 import { constant, starred } from "../../syntax/nodes.js";
 import { perform } from "../expressions/operations.js";
 import { HELD, NULL, type Value } from "../expressions/values.js";
+import { takesWhatItImports } from "../steps/imports.js";
 import type { Op } from "../steps/operations.js";
 import { type Step, successor } from "../steps/step.js";
 import { classNameAmong, settleDefinition, stepsAfter } from "./definitions.js";
@@ -100,7 +101,13 @@ function importName(machine: SpillingMachine, step: Step<"IMPORT_NAME">): void {
     .reverse();
   const isFrom = !(members.kind === "Constant" && members.value === null);
   const fits = isFrom ? /^IMPORT_(STAR|FROM STORE)/.test(ahead) : !ahead.startsWith("IMPORT_STAR");
-  if (level.kind === "Constant" && members.kind === "Constant" && fits && PLAIN_IMPORT.test(ahead)) {
+  if (
+    level.kind === "Constant" &&
+    members.kind === "Constant" &&
+    fits &&
+    PLAIN_IMPORT.test(ahead) &&
+    (step.pops === 0 || takesWhatItImports(step, members.value, level.value))
+  ) {
     perform(machine, step);
     return;
   }

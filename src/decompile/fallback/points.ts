@@ -143,6 +143,7 @@ export abstract class PointWalk<State> {
   /** A point that no step stands for, with one edge to it. */
   protected extra(step: Step, zone: Zone, action: Action, ...successors: Point[]): Point {
     if (this.budget-- < 0) fail("there are too many ways through its finally bodies", step);
+    step.isRead ||= action.kind === "step";
     const canRaise = action.kind === "rethrow" || action.kind === "exit" || action.kind === "test";
     return { step, action, zone, canRaise, successors, entries: 1 };
   }

@@ -1,6 +1,5 @@
 // From 3.9 each way out of a `try` runs its own copy of the `finally` body. Only the handler's copy is decompiled.
 import { samePosition } from "../../code/position.js";
-import { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { fail } from "../failure.js";
 import { isWithin, matchRun, type Step, skipIdle, skipOptional, stepAbove, successor } from "../steps/step.js";
@@ -12,14 +11,11 @@ export function sameOperation(left: Step, right: Step): boolean {
   // The copies of a case are told by their bodies, and only one copy of a `try` is found to have a `finally`.
   if (left.op !== "CONST" || right.op !== "CONST")
     return left.arg === right.arg || left.op === "CASE" || left.op === "ANNOTATED" || left.op === "SETUP_FINALLY";
-  if (left.arg instanceof CodeObject && right.arg instanceof CodeObject) {
-    return left.arg.name === right.arg.name && left.arg.firstlineno === right.arg.firstlineno;
-  }
-  return sameValue(left.arg, right.arg);
+  return left.arg === right.arg || sameValue(left.arg, right.arg);
 }
 
 /** A copied block has at most this many steps. */
-const LONGEST_COPY = 10;
+export const LONGEST_COPY = 10;
 
 /** Whether two steps are one, or begin copies of a short block that leaves the function. */
 export function areCopies(one: Step, other: Step): boolean {

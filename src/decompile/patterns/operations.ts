@@ -65,7 +65,9 @@ function compare(stack: Entry[], { arg }: Step): boolean {
   const [right, left] = [stack.pop(), stack.pop()];
   const [subject, value, constant] = [fresh(left), exprOf(right), constantOf(right)];
   if (left?.kind === "length" && left.of.shape?.kind === "sequence") {
-    left.of.shape.length = integerOf(right) ?? 0;
+    const length = integerOf(right);
+    if (length === undefined) return false;
+    left.of.shape.length = length;
     left.of.shape.isExact = arg === "==";
   } else if (subject && value && arg === "==") subject.shape = { kind: "MatchValue", value };
   else if (subject && arg === "is" && (constant === null || typeof constant === "boolean"))
@@ -126,7 +128,11 @@ const OPERATIONS: { readonly [Each in Op]?: Operation<Each> } = {
     stack.splice(place, 0, stack.pop() as Entry);
     return true;
   },
-  POP_TOP: (stack) => stack.pop() !== undefined,
+  POP_TOP(stack) {
+    const entry = stack.pop();
+    // Of the operands, only the keys of a mapping are dropped.
+    return entry !== undefined && (entry.kind !== "operand" || itemsOf(entry) !== undefined);
+  },
   STORE(stack, { arg }) {
     const subject = storedBy(stack.pop());
     if (subject) subject.name = arg;

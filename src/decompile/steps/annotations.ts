@@ -1,13 +1,16 @@
 // From 3.14 annotations lie in functions of their own, and the body only records which of them it has passed.
 import { CodeObject } from "../../marshal/code-object.js";
-import { matchRun, type Step, skipIdle, successor } from "./step.js";
+import { matchRun, readUpTo, type Step, skipIdle, successor } from "./step.js";
 
 const PASSED = "__conditional_annotations__";
 
 /** A lazy function first refuses the formats that it does not know. */
 function skipFormatCheck(step: Step): void {
   const test = matchRun(step.next, "CONST", "COMPARE", "BRANCH");
-  if (test && matchRun(test.next, "LOAD_COMMON_CONSTANT", "RAISE_VARARGS")) step.skipTo(test.jump);
+  const refusal = test && matchRun(test.next, "LOAD_COMMON_CONSTANT", "RAISE_VARARGS");
+  if (!refusal) return;
+  readUpTo(step, refusal.next);
+  step.skipTo(test.jump);
 }
 
 function collapseEntries(steps: readonly Step[]): void {
@@ -20,10 +23,10 @@ function collapseEntries(steps: readonly Step[]): void {
     const store = step.op === "COPY" ? matchRun(step.next, "CONST", "STORE_SUBSCR") : undefined;
     if (test) {
       number = Number(step.arg);
-      step.skipTo(test.next);
+      step.skipTo(readUpTo(step, test.next));
     } else if (store) {
       step.become("ANNOTATE", { name: String(successor(step).arg), number }, 1, 0);
-      step.next = store.next;
+      step.next = readUpTo(step, store.next);
       number = undefined;
     }
   }
@@ -36,9 +39,9 @@ function collapseRecords(steps: readonly Step[], code: CodeObject): void {
       const end = matchRun(step.next, "CONST", "SET_ADD", "POP_TOP");
       if (!end) continue;
       step.become("ANNOTATED", Number(successor(step).arg), 0, 0);
-      step.next = end.next;
+      step.next = readUpTo(step, end.next);
     } else if (step.op === "BUILD_SET" && successor(step).op === "STORE" && successor(step).arg === PASSED) {
-      step.skipTo(successor(step).next);
+      step.skipTo(readUpTo(step, successor(step).next));
     } else if (step.op === "CONST" && step.arg instanceof CodeObject && step.arg.name === "__annotate__") {
       const made = matchRun(step.next, "MAKE_FUNCTION");
       const store = made && (matchRun(made.next, "STORE") ?? matchRun(made.next, "SET_FUNCTION_ATTRIBUTE", "STORE"));

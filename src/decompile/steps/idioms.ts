@@ -1,8 +1,19 @@
 // Collapses the fixed runs of instructions that compilers emit for one piece of syntax.
+import { skipInlineCall } from "./inline-calls.js";
 import type { Op } from "./operations.js";
-import { isIdle, matchRun, type Step, skipIdle, skipOptional, skipRun, stepAbove, successor } from "./step.js";
+import {
+  isIdle,
+  matchRun,
+  readUpTo,
+  type Step,
+  skipIdle,
+  skipOptional,
+  skipRun,
+  stepAbove,
+  successor,
+} from "./step.js";
 
-type Idiom = (step: Step) => void;
+type Idiom = (step: Step, steps: readonly Step[]) => void;
 
 /** What follows the loop that drives an awaitable or a delegate, which begins at `start`. */
 export function skipDelegation(start: Step | null): Step | undefined {
@@ -12,7 +23,7 @@ export function skipDelegation(start: Step | null): Step | undefined {
   return matchRun(driver, "YIELD_FROM")?.next ?? undefined;
 }
 
-function delegation(op: "AWAIT" | "DELEGATE" | "NOP"): Idiom {
+function delegation(op: "AWAIT" | "DELEGATE" | "NOP"): (step: Step) => void {
   return (step) => {
     const next = skipDelegation(step.next);
     if (next && op !== "NOP") step.become(op, undefined, 1, 1);
@@ -41,6 +52,7 @@ function asyncForInBlock(setup: Step): void {
     // Up to 3.7 the handler tests for StopAsyncIteration itself.
     const test = matchRun(setup.jump, "COPY", "LOAD", "COMPARE", "BRANCH");
     if (!test) return;
+    if (matchRun(setup.jump, "COPY", "LOAD")?.arg === "StopAsyncIteration") readUpTo(setup.jump, test);
     end = skipOptional(skipRun(test.next, "POP_TOP", "POP_TOP", "POP_TOP", "POP_EXCEPT"), "POP_TOP");
   }
   let close: Step | null = body;
@@ -67,6 +79,7 @@ function chain(step: Step, compare: Step<"COMPARE"> | undefined): void {
   const test = keep ?? matchRun(compare.next, "KEEP") ?? matchRun(compare.next, "BRANCH");
   const cleanup = test?.op === "BRANCH" ? matchRun(test.jump, "POP_TOP") : null;
   if (!test || cleanup === undefined) return;
+  compare.isRead = true;
   step.become("CHAIN", compare.arg, 2, 1);
   step.whenFalse = cleanup?.next ?? null;
   step.next = test.next;
@@ -101,19 +114,15 @@ function followsCopiedTest(pop: Step): boolean {
   return branch?.op === "BRANCH" && copy?.op === "COPY" && copy.arg === 1;
 }
 
-function copy(step: Step): void {
+function copy(step: Step, steps: readonly Step[]): void {
   if (step.arg !== 1 || step.next === null) return;
   const next = successor(step);
   if (next.op === "ROT_N" && next.arg === 3) chain(step, matchRun(next.next, "COMPARE"));
   else if (next.op === "BRANCH") shortCircuit(step);
-  else if (next.op === "LOAD_COMMON_CONSTANT") {
-    // `any(x for …)` and its like run inline if the name is the builtin. The other path is the plain call.
-    const test = matchRun(next.next, "COMPARE", "BRANCH");
-    const call = test?.jump;
-    for (let inline = call?.previous; call && inline && inline.index >= step.index; inline = inline.previous)
-      inline.skipTo(call);
-  } else if (next.op === "LOAD_SPECIAL") {
+  else if (next.op === "LOAD_COMMON_CONSTANT") skipInlineCall(step, steps);
+  else if (next.op === "LOAD_SPECIAL") {
     const body = skipRun(next.next, "SWAP", "SWAP", "LOAD_SPECIAL", "CALL");
+    readUpTo(next, body);
     if (next.arg === "__aexit__") enterAsync(step, body);
     else {
       step.become("WITH", undefined, 1, 1);
@@ -209,6 +218,7 @@ export function markEnds(steps: readonly Step[], isClass: boolean): void {
       if (store?.op === "STORE" && store.arg === name) start = earlier(store);
     }
     if (!start || isIdle(start)) continue;
+    readUpTo(start, step);
     start.skipTo(null);
     start.become("END", undefined);
   }
@@ -220,6 +230,6 @@ function isTested({ op, arg }: Step): boolean {
 
 export function collapseIdioms(steps: readonly Step[], hasKeepOpcodes: boolean): void {
   for (const step of steps) if (step.op === "TO_BOOL" && isTested(successor(step))) step.skipTo(step.next);
-  for (const step of steps) IDIOMS.get(step.op)?.(step);
+  for (const step of steps) IDIOMS.get(step.op)?.(step, steps);
   if (hasKeepOpcodes) threadShortCircuits(steps);
 }

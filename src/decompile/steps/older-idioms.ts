@@ -2,7 +2,7 @@
 import type { CodeObject } from "../../marshal/code-object.js";
 import type { Features } from "../../versions/features.js";
 import { fail } from "../failure.js";
-import { matchRun, type Step, skipIdle, stepAbove, successor } from "./step.js";
+import { matchRun, readUpTo, type Step, skipIdle, stepAbove, successor } from "./step.js";
 
 const drop = (step: Step): void => step.skipTo(step.next);
 
@@ -59,6 +59,7 @@ function enterWith(copy: Step): void {
   const value = call && successor(call);
   const setup = value && matchRun(value.next, "SETUP_FINALLY");
   if (!value || !setup) return;
+  readUpTo(exit as Step, value);
   copy.become("WITH", undefined, 1, 1);
   [copy.next, copy.jump] = [value, setup.jump];
   drop(setup);
@@ -97,7 +98,7 @@ function dropHiddenVariables(steps: readonly Step[], hiddenName: RegExp): void {
     else if (step.op === "STORE") {
       const above = stepAbove(step);
       const copy = above?.op === "LOAD_ATTR" ? stepAbove(above) : above;
-      if (copy?.op === "COPY") copy.skipTo(step);
+      if (copy?.op === "COPY") copy.skipTo(readUpTo(copy, step));
     }
     drop(step);
   }

@@ -45,6 +45,8 @@ class LinkedStep {
   isJumpedBackTo = false;
   /** The compiler remade this jump, and forgot its handler. */
   lostHandler = false;
+  /** A pass has taken in what it does. */
+  isRead = false;
 
   constructor(index: number, offset: number, position: Position | null) {
     this.index = index;
@@ -124,6 +126,12 @@ export function matchRun(start: Step | null, ...ops: Op[]): Step | undefined {
 /** What follows a run of these operations, which must begin here. */
 export function skipRun(start: Step | null, ...ops: [...Op[], Op]): Step {
   return matchRun(start, ...ops)?.next ?? fail(`expected ${ops.join(", ")}`, start ?? undefined);
+}
+
+/** Notes that an idiom stands for the steps from `first` up to `end`, which it has matched. Gives `end`. */
+export function readUpTo<End extends Step | null>(first: Step | null, end: End): End {
+  for (let step = first; step && step !== end && !step.isRead; step = step.next) step.isRead = !isIdle(step);
+  return end;
 }
 
 /** What follows the step if it is this operation; otherwise the step itself. */

@@ -1,7 +1,9 @@
 // Finds the import roots of code that no freezer has claimed: a folder, a zipapp or an archive of either.
+
+import { groupBy } from "../../group.js";
 import type { Holder, Member } from "../../input/containers/members.js";
 import { factsOf, isModule } from "../module-facts.js";
-import { baseName, groupBy, isIdentifier, modulePath, prefixOf } from "../paths.js";
+import { baseName, isIdentifier, modulePath, prefixOf } from "../paths.js";
 import { insideOf, type Layout, type LayoutFinder } from "./layout.js";
 
 export const pathOf = ({ name, kind }: Member): string => modulePath(name, kind === "source");

@@ -1,5 +1,7 @@
 // The scripts are in the executable, and the modules in a zip that is appended to it or lies beside it.
-import { groupBy, prefixOf } from "../paths.js";
+
+import { groupBy } from "../../group.js";
+import { prefixOf } from "../paths.js";
 import { insideOf, type LayoutFinder, under } from "./layout.js";
 
 const MACHINERY =

@@ -1,6 +1,8 @@
 // One file holds everything. One folder keeps the data beside the executable, or from PyInstaller 6 in a subfolder.
+
+import { groupBy } from "../../group.js";
 import type { Holder, Member } from "../../input/containers/members.js";
-import { baseName, groupBy, parentOf, prefixOf } from "../paths.js";
+import { baseName, parentOf, prefixOf } from "../paths.js";
 import { insideOf, type Layout, type LayoutFinder, under } from "./layout.js";
 
 const MACHINERY = /^(pyi(mod|boot)\d\d_\w+|pyi_rth_\w+|_pyi_\w+|pyi_splash)[./]|^(__splash|Splash-\d+\.res)\b/;

@@ -1,9 +1,11 @@
 // An image or a package, whose paths are those of a whole machine. The program is what is not the system's.
+
+import { groupBy } from "../../group.js";
 import type { Holder, Member } from "../../input/containers/members.js";
 import { decodeLatin1 } from "../../marshal/text.js";
 import { callOf } from "../distributions.js";
 import { isModule } from "../module-facts.js";
-import { baseName, groupBy, parentOf, prefixesOf, prefixOf } from "../paths.js";
+import { baseName, parentOf, prefixesOf, prefixOf } from "../paths.js";
 import { insideOf, type Layout, type LayoutFinder } from "./layout.js";
 import { addProject, pathOf } from "./project.js";
 
