@@ -126,7 +126,8 @@ function actionsOf(code: CodeObject): Action[] {
       operand: passes ? "" : at === lineAt ? "line" : operandOf(instruction, opcode, slots, version),
       unwind: handler ? handler.depth * 2 + Number(handler.lasti) : NOWHERE,
       next: isGoto ? target : following,
-      jump: isGoto ? NOWHERE : target,
+      // END_ASYNC_FOR only tells a debugger where its loop was, and the compiler points it at whatever lies there.
+      jump: isGoto || op === "END_ASYNC_FOR" ? NOWHERE : target,
       handler: handler ? place(places.get(handler.target)) : NOWHERE,
       child: arg instanceof CodeObject ? arg : undefined,
       instruction,

@@ -59,13 +59,16 @@ export class ExpressionGrammar extends Random {
     const value = (): string => this.value(place, depth - 1);
     const item = (): string => (this.chance(this.since("3.6", 0.15)) ? `*${operand()}` : value());
     const pair = (): string => (this.chance(this.since("3.6", 0.15)) ? `**${operand()}` : `${value()}: ${value()}`);
+    const run = this.pick(["and", "or"]);
     const inLambda: Place = { scope: "function", isRestricted: place.isRestricted };
     return this.weighted([
       [4, () => `${this.pick(["g", "h", `${this.variable()}.m`])}(${this.arguments(place, depth - 1)})`],
       [2, () => `${operand()}.p`],
       [1.5, () => `${operand()}[${this.index(place, depth - 1)}]`],
       [2, () => `(${operand()} ${this.pick(OPERATORS)} ${value()})`],
-      [1, () => `(${this.pick(["-", "+", "~", "not "])}${operand()})`],
+      [0.7, () => `((${operand()} ${run} ${operand()}) ${run} ${operand()} ${this.pick(["and", "or"])} ${value()})`],
+      [20 * this.folding, () => `(${value()} if ${this.pick(["0", "1"])} else ${value()})`],
+      [1, () => `(${this.pick(["-", "+", "~", "not ", "not not "])}${operand()})`],
       [2, () => this.comparison(place, depth - 1)],
       [3, () => `(${[...this.some(1, 2, operand), value()].join(this.pick([" and ", " or "]))})`],
       [2, () => `(${value()} if ${this.test(place, depth - 1)} else ${value()})`],

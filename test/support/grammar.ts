@@ -54,6 +54,7 @@ class Grammar extends ExpressionGrammar {
     const depth = this.expressionDepth;
     const [value, target] = [(): string => this.value(place, depth), (): string => this.target(place, depth)];
     const single = (): string => this.target(place, depth, false);
+    const type = (): string => this.pick(["T", "T", "T[U]", "(T if K else U)"]);
     const rare = depth > 0 ? 1 : 0.2;
     return this.weighted([
       [5, () => `${this.pick(["g", "h"])}(${this.maybe(0.5, value)})`],
@@ -62,11 +63,12 @@ class Grammar extends ExpressionGrammar {
       [rare, () => this.operand(place, depth)],
       [rare, () => `${single()} ${this.pick(OPERATORS)}= ${value()}`],
       [0.5 * rare, () => `${single()}, ${single()} = ${value()}, ${value()}`],
+      [0.2 * rare, () => `${this.list(3, 3, single)} = ${this.list(3, 3, value)}`],
       [0.8, () => `assert ${this.test(place, depth)}${this.maybe(0.4, () => `, ${value()}`)}`],
       [0.3 * rare, () => `del ${this.pick(["z", "a.p", "a[b]", "z, a.p"])}`],
       [0.3 * rare, () => this.pick(["import m", "import m.n as x", "from m import x, n as y", "from . import y"])],
-      [this.since("3.6", 0.3 * rare), () => `${this.variable()}: T${this.maybe(0.7, () => ` = ${value()}`)}`],
-      [this.since("3.12", 0.1 * rare), () => `type A${this.pick(["", "[V]"])} = T[U]`],
+      [this.since("3.6", 0.3 * rare), () => `${this.variable()}: ${type()}${this.maybe(0.7, () => ` = ${value()}`)}`],
+      [this.since("3.12", 0.1 * rare), () => `type A${this.pick(["", "[V]"])} = ${type()}`],
       [
         this.version.isIn("3.6..") ? 0 : rare,
         () => `print ${this.pick(["", ">>a, "])}${value()}${this.pick(["", ","])}`,

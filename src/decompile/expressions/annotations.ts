@@ -49,8 +49,10 @@ export const ANNOTATIONS: Operations = {
     const at = machine.deferred.findIndex(({ number }) => number === arg);
     const { name, annotation, line } = at < 0 ? lostAnnotation(machine, arg) : machine.deferred.splice(at, 1)[0];
     machine.recordedAnnotations++;
-    // Each copy of a `finally` body has a number of its own.
-    if (region !== null) machine.deferred = machine.deferred.filter((each) => each.name !== name || each.line !== line);
+    // Each copy of a `finally` body has a number of its own, also in code that never runs.
+    const others = machine.deferred.filter((each) => each.name !== name || each.line !== line);
+    machine.hasOddNumbers ||= machine.deferred.length - others.length > Number(region !== null);
+    if (region !== null) machine.deferred = others;
     annotate(machine, name, annotation);
   },
 };

@@ -151,7 +151,7 @@ class BlockBuilder {
         this.openStatement(node, block);
         return;
       case "RETURN_VALUE":
-        if (node.carriesValue && machine.features.foldsTests) this.keepLoadedEarly();
+        if (node.carriesValue && machine.features.foldsTests) this.keepLoadedEarly(step.op === "POP_TOP");
         returnValue(machine);
         break;
       case "POP_TOP":
@@ -176,11 +176,14 @@ class BlockBuilder {
     else block.leave("goto", next, null);
   }
 
-  /** A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. */
-  private keepLoadedEarly(): void {
+  /**
+   * A literal is loaded after a `return` has unwound, and one that is folded from a conditional before. One that is folded
+   * late is loaded before too, but goes altogether if it is popped at once.
+   */
+  private keepLoadedEarly(isPopped: boolean): void {
     const { machine } = this;
     const value = machine.top();
-    if (value?.kind === "Constant" && !isFoldedLate(value.value, machine.features))
+    if (value?.kind === "Constant" && (isPopped || !isFoldedLate(value.value, machine.features)))
       machine.replaceTop(lateConstant(value, machine.version));
   }
 

@@ -62,6 +62,9 @@ function callUnpacked(machine: Machine, step: Step): void {
   const stars = items?.filter(({ kind }) => kind === "Starred").length ?? 0;
   if (stars > 0 && machine.version.has("BUILD_TUPLE_UNPACK_WITH_CALL") && !machine.argumentDisplays.has(sequence))
     items = undefined;
+  // Up to 3.9 the compiler builds the empty tuple of `f(**a)`, so a constant one was written.
+  const buildsEmpty = machine.features.foldsInSyntaxTree && !machine.features.foldsTests;
+  if (buildsEmpty && sequence.kind === "Constant" && items?.length === 0) items = undefined;
   const keywords = keywordsOf(machine, mapping, items === undefined || stars > 0);
   const isLong = machine.features.limitsStackUse && (items?.length ?? 0) + 2 * keywords.length > MOST_ON_STACK;
   const isSpelledOut = stars > 0 ? items?.length !== 1 : isLong || keywords.some(({ arg }) => arg === null);

@@ -72,6 +72,8 @@ export class Machine {
   /** From 3.14, the annotations of the module or class that are not placed yet. */
   deferred: DeferredAnnotation[] = [];
   recordedAnnotations = 0;
+  /** Whether an annotation has more numbers than a plain `finally` gives it, so that the source may count otherwise. */
+  hasOddNumbers = false;
   /** Class bodies that wait among the arguments of a call. */
   waitingBodies = 0;
 

@@ -64,8 +64,12 @@ export class Reducer {
       // As an operand of a value, the constant would be tested.
       if (!this.joinsIdleTests || block.exit === "KEEP") return false;
       makeTrue(source, block.jump);
-    } else if (this.joinsIdleTests && isIdleTest(block) && otherTarget(source, block) !== block.next)
-      makeTrue(block, otherTarget(source, block));
+    } else if (this.joinsIdleTests && isIdleTest(block) && otherTarget(source, block) !== block.next) {
+      // In the arm of a conditional test, it would fail to where the other arm does.
+      const other = otherTarget(source, block);
+      const arm = other?.block?.exit === "BRANCH" && soleSource(other.block, 0) === source ? other.block : undefined;
+      makeTrue(block, arm && arm.next === block.next ? arm.jump : arm && arm.jump === block.next ? arm.next : other);
+    }
     return block.exit === "KEEP"
       ? this.keepBoth(source, block)
       : this.testBoth(source, block) || this.testEither(source, block);
@@ -194,15 +198,20 @@ export class Reducer {
     const isOpen = this.features.testsKeepValues && left.kind === "BoolOp" && left.op === op;
     if (isOpen) return left.values.reduceRight((rest, value) => boolOp(op, value, rest), right);
     const run = boolOp(op, left, right);
-    // The operands whose jumps were threaded stand in brackets, with the one after them.
+    if (this.threaded.size > 0) this.restoreBrackets(run);
+    return run;
+  }
+
+  /** The operands whose jumps were threaded stand in brackets, with the one after them. */
+  private restoreBrackets({ op, values }: ExprOf<"BoolOp">): void {
     const isThreaded = ({ offset }: Expr): boolean => this.threaded.has(offset);
-    for (let end = run.values.length - 2; end > 0 && this.threaded.size > 0; end--) {
-      if (isThreaded(run.values[end])) continue;
-      const start = run.values.findLastIndex((value, at) => at < end && !isThreaded(value)) + 1;
-      run.values.splice(start, 0, runOf(op, run.values.splice(start, end + 1 - start)));
+    for (const value of values) if (value.kind === "BoolOp") this.restoreBrackets(value);
+    for (let end = values.length - 2; end > 0; end--) {
+      if (isThreaded(values[end])) continue;
+      const start = values.findLastIndex((value, at) => at < end && !isThreaded(value)) + 1;
+      values.splice(start, 0, runOf(op, values.splice(start, end + 1 - start)));
       end = start;
     }
-    return run;
   }
 
   wording(branch: Block, outcome: boolean): Expr {

@@ -9,7 +9,7 @@ import { addItem } from "./containers.js";
 import { annotationOf, definitionOf } from "./definitions.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { attributeOf, nameOf, popSliced, popSubscript } from "./operators.js";
-import { isName, textOf, type Unpacking, type Value } from "./values.js";
+import { isName, lateConstant, textOf, type Unpacking, type Value } from "./values.js";
 
 function boundName(machine: Machine, target: Expr): string {
   return target.kind === "Name" ? target.id : machine.fail("a definition or import is not stored in a variable");
@@ -31,6 +31,16 @@ function hasVariable({ generators }: { generators: Comprehension[] }, { id }: Na
   return found;
 }
 
+/** Whether `a = a = value` would lose a store that the bytecode has. The branch of a conditional value keeps it. */
+function wouldBeDropped(
+  { version }: Machine,
+  { targets, isDropped }: Value & { kind: "$Assigned" },
+  target: Expr,
+): boolean {
+  const repeats = !isDropped && isLocal(target) && isName(targets.at(-1), target.id);
+  return repeats && version.has("STORE_FAST_STORE_FAST") && targets.every(({ kind }) => kind === "Name");
+}
+
 function assign(machine: Machine, target: Expr, value: Value): void {
   if (machine.holdsValues() || machine.parallel.length > 0) {
     assignInParallel(machine, target, value);
@@ -40,6 +50,8 @@ function assign(machine: Machine, target: Expr, value: Value): void {
   const annotated = isAnnotation ? textOf(target.slice) : undefined;
   if (annotated !== undefined && /^[\p{ID_Start}_]\p{ID_Continue}*$/u.test(annotated)) {
     annotate(machine, annotated, annotationOf(machine, machine.expr(value)));
+  } else if (value.kind === "$Assigned" && wouldBeDropped(machine, value, target)) {
+    machine.emit({ kind: "Assign", targets: [target], value: lateConstant(machine.expr(value), machine.version) });
   } else if (value.kind === "$Assigned") {
     machine.emit({ kind: "Assign", targets: [...value.targets, target], value: value.value });
   } else {
@@ -91,8 +103,12 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   });
   if (machine.holdsValues()) return;
   machine.parallel = [];
-  if (!mayReorder(pairs)) machine.fail("values are stored out of order");
+  const stores = [...pairs];
   pairs.sort((left, right) => left.rank - right.rank);
+  // A store is dropped only where the next one overwrites it.
+  for (let at = pairs.length - 2; at >= 0; at--)
+    if (pairs[at].isDropped && isLocal(pairs[at + 1].target)) pairs[at].target = pairs[at + 1].target;
+  if (!mayReorder(stores)) machine.fail("values are stored out of order");
   const targets: Expr[] = [
     targetTuple(
       machine,
@@ -101,8 +117,11 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
     ),
   ];
   const elts = pairs.map((pair) => pair.value);
-  // Old compilers unpack a list in the same way, and would have folded a tuple of constants.
-  const kind = !machine.version.has("LIST_EXTEND") && elts.every((item) => item.kind === "Constant") ? "List" : "Tuple";
+  // A tuple of constants would have been folded. Old compilers unpack a list in the same way.
+  const { foldsInSyntaxTree, foldsInFlowGraph } = machine.features;
+  const isFoldable = !foldsInFlowGraph && elts.every((item) => item.kind === "Constant");
+  if (isFoldable && foldsInSyntaxTree) elts[0] = lateConstant(elts[0], machine.version);
+  const kind = isFoldable && !foldsInSyntaxTree ? "List" : "Tuple";
   const statement: StmtOf<"Assign"> = { kind: "Assign", targets, value: { kind, elts } };
   if (
     machine.version.inlinesComprehensions &&
@@ -169,7 +188,12 @@ export function store(machine: Machine, target: Expr, value: Value): void {
     machine.emit(definition);
   } else if (machine.top() === value) {
     const earlier = value.kind === "$Assigned" ? value : { targets: [], value: machine.expr(value) };
-    machine.replaceTop({ kind: "$Assigned", targets: [...earlier.targets, target], value: earlier.value });
+    machine.replaceTop({
+      kind: "$Assigned",
+      targets: [...earlier.targets, target],
+      value: earlier.value,
+      isDropped: machine.step?.op === "POP_TOP",
+    });
   } else assign(machine, target, value);
 }
 

@@ -38,7 +38,8 @@ export type Unfinished =
   | { kind: "$Incoming"; frame: Frame }
   | { kind: "$Item"; unpacking: Unpacking; index: number; isStarred: boolean }
   // A value that was copied and stored, and is stored again: `a.b = c = value`.
-  | { kind: "$Assigned"; targets: Expr[]; value: Expr }
+  // The last store `isDropped` if the optimiser has made it a pop.
+  | { kind: "$Assigned"; targets: Expr[]; value: Expr; isDropped: boolean }
   | { kind: "$InPlace"; target: Expr; op: BinaryOperator; value: Expr }
   // Only a comprehension takes one, as no syntax gives an iterator as a value.
   | { kind: "$Iterator"; iterable: Expr }
@@ -69,7 +70,7 @@ export function isFoldedLate(value: PyValue | undefined, { foldsInFlowGraph }: F
   return foldsInFlowGraph && (isNegative || (value !== undefined && isTuple(value)));
 }
 
-/** What compiles to one load of the constant, but is not folded with what surrounds it. */
+/** What compiles to the value alone, but is not folded with what surrounds it. */
 export function lateConstant(value: Expr, { features }: Version): Expr {
   const { offset } = value;
   return features.foldsTests

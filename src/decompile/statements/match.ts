@@ -121,7 +121,8 @@ export function readMatch(structurer: Structurer, block: Block, body: Stmt[], bo
   const target = rest;
   const isShared = ends.some((end) => end.target === target);
   // `case _:` leaves its line behind.
-  const hasDefault = target && !isShared && (ends.length > 0 || target.first.op === "PASS");
+  const hasDefault =
+    target && !isShared && (ends.length > 0 || (target.first.op === "PASS" && !target.first.isLoopHead));
   if (needsDefault || hasDefault) cases.push(otherwise);
   if (!target) return ends;
   if (isShared) return gather(ends, [{ target, bodies: needsDefault ? [otherwise.body] : [], edges }]);

@@ -70,7 +70,10 @@ function dropInventedContinues(body: Stmt[], lines: Lines): void {
           /^[<=>!]/.test(node.test.ops[0]) &&
           lines.firstLine(block[index + 1]) > lines.ofHeader(node).endLine
         );
-      const ends = node.kind === "Try" && node.finalbody.length === 0 ? node.handlers.map((each) => each.body) : [];
+      if (node.kind !== "Try" || node.finalbody.length > 0) return false;
+      // Up to 3.8 a clause with a name is left in another way by a jump than at its end.
+      if (lines.code.version.features.sharesFinally && node.handlers.some(({ target }) => target)) return false;
+      const ends = node.handlers.map((each) => each.body);
       return ends.every(leaves) && ends.some((each) => isInvented(each.at(-1)) && each.at(-2)?.kind === "Pass");
     });
     const node = block[at];

@@ -179,7 +179,10 @@ function declareLost(usage: Usage, live: Code, visits: readonly Visit[], table: 
     const end = settled + names.slice(settled, Math.max(newest, 0)).findLastIndex(isEarly) + 1;
     const place = compilesDeadBranches ? anchor - 1 : lastExit;
     if (end > settled && (compilesDeadBranches || lastExit >= 0)) {
-      const early = names.slice(0, end).filter((name) => (metAt.get(name) ?? at) > place);
+      // A dead comprehension above a live one could make the global of that one a local.
+      const early = names
+        .slice(0, end)
+        .filter((name) => (metAt.get(name) ?? at) > place && (showsOrder || !usage.globals.has(name)));
       for (const name of early) metAt.set(name, place);
       const dead = declarations(early, usage);
       const { block, statement: neighbour } = visits[compilesDeadBranches ? anchor : lastExit];

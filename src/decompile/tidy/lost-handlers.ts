@@ -179,7 +179,7 @@ export class LostHandlers {
     const isCopied = after !== "code" || (place.block.at(-1) !== place.node && leavesSoon(place));
     for (const [at, { pattern, guard, body }] of cases.entries()) {
       const isLast = at === cases.length - 1;
-      if (isLast && pattern.kind === "MatchValue") this.operand(pattern.value, after, place);
+      if (pattern.kind === "MatchValue") this.operand(pattern.value, isLast ? after : "code", place);
       if (guard) this.test(guard, false, isLast ? after : "code", place);
       const isDefault = isLast && at > 0 && isWildcard(pattern);
       this.block(body, isDefault ? after : isCopied ? "copied" : "jump", continues, place);
@@ -235,7 +235,7 @@ export class LostHandlers {
     const offset = lastOffset(operand);
     // These have the offset of an instruction that other jumps follow.
     const isEarly =
-      ("generators" in operand && operand.generators[0].isAsync) ||
+      this.instructions.at(offset)?.opcode.name === "GET_ANEXT" ||
       (operand.kind === "Compare" && operand.ops.length > 1 && operand.comparators.at(-1)?.offset === undefined);
     if (offset === undefined || isEarly) return undefined;
     if (!this.jumps.has(offset)) this.jumps.set(offset, this.isLostAfter(offset));

@@ -90,6 +90,12 @@ function declarationsOf(usage: Usage, declared: ReadonlyMap<Usage, Declarations>
     for (const name of usage.ownGlobals) if (loaded.has(name)) globals.add(name);
   }
   if (usage.isInFunction) for (const name of usage.globals) if (isHidden(name, usage, declared)) globals.add(name);
+  // The declaration in a class does not hold in its lambdas and comprehensions, so the function around it had one.
+  let outer = scope.kind === "ClassDef" ? usage.parent : undefined;
+  while (outer?.scope.kind === "ClassDef") outer = outer.parent;
+  for (const name of outer ? globals : [])
+    if (outer && isHidden(name, usage, declared) && !outer.scope.code.localsplusnames.includes(name))
+      declared.get(outer)?.globals.add(name);
   // 2.7 loads these as globals by itself.
   if (globals.size > 0)
     for (const name of scope.kind === "FunctionDef" ? ["None"] : ["__name__", "None"])

@@ -67,6 +67,9 @@ export function keepsTests(node: SyntaxNode, code: CodeObject, survey: Survey, s
   for (const test of tests) {
     if (!test) continue;
     visitConstants(test, node.kind === "Assert", (operand, jumpsOn) => {
+      // Up to 3.9 a constant of ours stays too, if its test always jumps.
+      if (operand.offset === undefined && jumpsOn && operand.value === true && !own.version.features.foldsTests)
+        keepsAll = false;
       // The constant that completes a guard has the offset of a jump.
       if (!survey.of(own).instructions.at(operand.offset)?.opcode.name.startsWith("LOAD")) return;
       keepsAll = keep(operand, jumpsOn, node, own) && keepsAll;

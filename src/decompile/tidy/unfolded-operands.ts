@@ -9,6 +9,7 @@ import { type SyntaxNode, walk } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
 import { FEWEST_FOLDED } from "../expressions/containers.js";
 import { constantOf, lateConstant } from "../expressions/values.js";
+import { isReversible } from "./negations.js";
 
 /** The compiler leaves arithmetic alone that has a large result, and formats. */
 const isSmall = (result: PyValue | undefined): boolean =>
@@ -46,7 +47,7 @@ function keepNamed(node: StmtOf<"Assign">): void {
 
 /** `spared` gets the nodes that the compiler would not fold anyway. */
 export function keepOperands(node: SyntaxNode, version: Version, spared: Set<SyntaxNode>): void {
-  const { foldsNamedValues, foldsTests } = version.features;
+  const { foldsNamedValues, foldsNegations, foldsTests } = version.features;
   if (spared.has(node)) return;
   switch (node.kind) {
     case "Assign":
@@ -75,7 +76,8 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
       const { op, operand, offset } = node;
       // A `not` in a test has no instruction, and takes the offset of its operand.
       const wouldGo = offset !== undefined && (offset !== operand.offset || !foldsTests);
-      if (wouldGo && operand.kind === "Constant" && foldUnary(op, operand.value, version) !== undefined)
+      const isFoldable = wouldGo && operand.kind === "Constant" && foldUnary(op, operand.value, version) !== undefined;
+      if (isFoldable || (op === "not" && foldsNegations && isReversible(operand)))
         node.operand = lateConstant(operand, version);
       break;
     }

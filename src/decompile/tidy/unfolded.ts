@@ -47,7 +47,9 @@ function refoldArms(node: ExprOf<"IfExp">): void {
 function keepDropped(node: Stmt, version: Version): void {
   if (node.kind === "Expr" && node.value.kind === "Constant") {
     const { value: body } = node;
-    const isLiteral = body.value !== null && typeof body.value !== "boolean" && !isTuple(body.value);
+    const { foldsInSyntaxTree, foldsOnShortLines } = version.features;
+    const isKeyword = body.value === null || typeof body.value === "boolean";
+    const isLiteral = foldsInSyntaxTree || (isKeyword ? foldsOnShortLines : !isTuple(body.value));
     const isText = typeof body.value === "string" && body.value !== "";
     if (isText && version.has("BUILD_STRING") && !version.features.dropsPoppedConstants)
       node.value = { kind: "JoinedStr", values: [body] };
@@ -73,6 +75,13 @@ function keepDropped(node: Stmt, version: Version): void {
     });
 }
 
+/** Where conditions are values, a `not` that stands for the sense of a jump becomes an instruction, unless it is the whole test. */
+function needsOwnNot(node: SyntaxNode, { features }: Version): boolean {
+  if (!features.conditionsAreValues || features.testsKeepValues) return false;
+  const parts = node.kind === "BoolOp" ? node.values : node.kind === "IfExp" ? [node.body, node.orelse] : undefined;
+  return !!parts?.some((part) => part.kind === "UnaryOp" && part.offset === part.operand.offset);
+}
+
 /** The rule for the nodes of one tree, which is to be given parents first. */
 export function unfolder(
   version: Version,
@@ -89,7 +98,8 @@ export function unfolder(
     else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
     else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
     else if (kind === "BoolOp" && foldsTests) keepOperandsTested(node, version);
-    if (!keepsTests(node, code, survey, spared)) doubts.set(code, "a test of a constant is left out");
+    if (needsOwnNot(node, version)) doubts.set(code, "a test is turned round");
+    if (!keepsTests(node, code, survey, spared)) doubts.set(code, "a constant is not tested as in the bytecode");
     if (foldsInSyntaxTree) keepOperands(node, version, spared);
   };
 }

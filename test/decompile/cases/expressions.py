@@ -327,3 +327,39 @@ def f():
 
 # --- [reworded] a tuple that is repeated
 x = (-1, ((0, 0),) * 5)
+
+# --- [reworded] a store that is overwritten, after a comprehension or a named value
+def f():
+    a, y, y = [i for i in c if t], t, t
+    y, b, b = y, (b := t), a
+
+# --- [reworded] an empty tuple that is unpacked
+f(*(), **a)
+f(**a)
+
+# --- [reworded] constants that are assigned in parallel, and not folded
+a, x = False if 1 else b, -1
+True if 1 else c
+
+# --- [reworded] a variable that is stored twice (3.8+)
+def f():
+    a = (a := b) if a else h
+    c = c = (c := -1)
+
+# --- [reworded] a negated identity among other operands
+while c and not (g is not a or a):
+    g()
+
+# --- [reworded] brackets deep in a run, under a handler
+with a:
+    h(((a and b) and c or d) and e)
+
+# --- [reworded] a constant at the end of a conditional test (3.10+)
+a = x if (a if b else c or 2) else y
+
+# --- [reworded] a doubled not before an empty arm
+if a:
+    g()
+elif not not b: pass
+else:
+    g()

@@ -327,3 +327,36 @@ except* E:
     g()
 except* [x for x in a if x]:
     g()
+
+# --- [reworded] a continue before dead code, in a clause with a name
+while True:
+    try:
+        h()
+    except E as e:
+        continue
+        g()
+    g()
+
+# --- [reworded] a tuple that a finally drops
+def f():
+    try:
+        return ()
+    finally:
+        try:
+            return 0
+        except E:
+            g()
+
+# --- [reworded] an asynchronous loop in a finally (3.6+)
+async def f():
+    try:
+        g()
+    except E:
+        for b in x:
+            try:
+                g()
+            finally:
+                return
+    finally:
+        async for a in y:
+            g()

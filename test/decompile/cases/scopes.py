@@ -156,3 +156,11 @@ class K:
     if a:
         z: T = b
     raise E
+
+# --- [reworded] a global in a comprehension of a class, under a function that hides it
+def f():
+    y = 1
+    def g():
+        global y
+        class C:
+            a = (x for i in b for x in y)
