@@ -205,6 +205,7 @@ export function statementsOf(job: Job): Stmt[] {
     return run("check", job, () => {
       checkStatements(body, sorted[0], options);
       if (joinsIdleTests && !features.foldsTests) checkAddedConstants(body);
+      if (machine.hasOddNumbers) fail("an annotation has copies that no statement explains");
       return withAnnotations(body, machine);
     });
   });

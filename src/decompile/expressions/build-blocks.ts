@@ -151,7 +151,7 @@ class BlockBuilder {
         this.openStatement(node, block);
         return;
       case "RETURN_VALUE":
-        if (node.carriesValue && machine.features.foldsTests) this.keepLoadedEarly(step.op === "POP_TOP");
+        if (node.carriesValue && !machine.features.unwindsBlocks) this.keepLoadedEarly(step.op === "POP_TOP");
         returnValue(machine);
         break;
       case "POP_TOP":

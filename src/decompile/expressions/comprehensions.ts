@@ -73,7 +73,7 @@ function variablesOf({ stack }: Block, code: CodeObject): readonly string[] {
 
 /** Loops that give the comprehension those of its variables that only its dead part had. */
 function lostLoops(generators: readonly Comprehension[], variables: readonly string[]): Comprehension[] {
-  const lost = new Set(variables);
+  const lost = new Set(variables.filter((name) => name !== ".0"));
   for (const { target, iter, ifs } of generators)
     for (const part of [target, iter, ...ifs])
       walk(part, (node) => {

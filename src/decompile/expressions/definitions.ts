@@ -93,13 +93,10 @@ function namedValues(machine: Machine, value: Value): [string, Expr][] {
 
 const Attribute = { DEFAULTS: 1, KEYWORD_DEFAULTS: 2, ANNOTATIONS: 4, CLOSURE: 8, ANNOTATE: 16 } as const;
 
-function defaultsOf(machine: Machine, value: Value): Expr[] {
-  if (value.kind === "Tuple" && machine.features.foldsInSyntaxTree) keepDisplay(value, machine.version);
-  return machine.items(value);
-}
-
 function setAttribute(machine: Machine, made: FunctionValue, attribute: number, value: Value): void {
-  if (attribute === Attribute.DEFAULTS) made.defaults = defaultsOf(machine, value);
+  const mayBeFolded = attribute === Attribute.DEFAULTS || attribute === Attribute.ANNOTATIONS;
+  if (mayBeFolded && value.kind === "Tuple" && machine.features.foldsInSyntaxTree) keepDisplay(value, machine.version);
+  if (attribute === Attribute.DEFAULTS) made.defaults = machine.items(value);
   else if (attribute === Attribute.KEYWORD_DEFAULTS) made.keywordDefaults = new Map(namedValues(machine, value));
   else if (attribute !== Attribute.CLOSURE) {
     const annotations = attribute === Attribute.ANNOTATE ? resultOf(machine, value) : value;

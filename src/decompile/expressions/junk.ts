@@ -17,10 +17,16 @@ const followsInLine = ({ step }: FlowNode, next: FlowNode | null): boolean =>
 const beginsStatement = (node: FlowNode | null): boolean => node?.op === "LOAD" || node?.op === "PUSH_NULL";
 
 export function isNoise(pop: FlowNode, value: Value | undefined): boolean {
-  return isFixed(value) && !pop.stack?.below && followsInLine(pop, pop.next) && beginsStatement(pop.next);
+  return (
+    isFixed(value) &&
+    !pop.stack?.below &&
+    !pop.step.startsLine &&
+    followsInLine(pop, pop.next) &&
+    beginsStatement(pop.next)
+  );
 }
 
 export function isDecoy({ exit, condition, last, next, jump }: Block): boolean {
-  if (exit !== "BRANCH" || condition?.kind !== "value" || !isFixed(condition.value)) return false;
+  if (exit !== "BRANCH" || next === jump || condition?.kind !== "value" || !isFixed(condition.value)) return false;
   return followsInLine(last, next) && followsInLine(last, jump) && (beginsStatement(next) || beginsStatement(jump));
 }

@@ -65,10 +65,11 @@ export class Reducer {
       if (!this.joinsIdleTests || block.exit === "KEEP") return false;
       makeTrue(source, block.jump);
     } else if (this.joinsIdleTests && isIdleTest(block) && otherTarget(source, block) !== block.next) {
-      // In the arm of a conditional test, it would fail to where the other arm does.
-      const other = otherTarget(source, block);
-      const arm = other?.block?.exit === "BRANCH" && soleSource(other.block, 0) === source ? other.block : undefined;
-      makeTrue(block, arm && arm.next === block.next ? arm.jump : arm && arm.jump === block.next ? arm.next : other);
+      if (this.testEither(source, block)) return true;
+      // Up to 3.9 the first arm of a conditional test ends in a jump, and must wait for the other.
+      const { next, jump } = block.last.step;
+      if (!this.features.foldsTests && [next, jump].some((step) => step?.op === "JUMP")) return false;
+      makeTrue(block, otherTarget(source, block));
     }
     return block.exit === "KEEP"
       ? this.keepBoth(source, block)
@@ -159,6 +160,14 @@ export class Reducer {
     const other = otherTarget(test, arm)?.block;
     if (other?.exit !== "BRANCH" || other === arm || soleSource(other, 0) !== test || this.features.conditionsAreValues)
       return false;
+    const [idle, full] = isIdleTest(arm) ? [arm, other] : [other, arm];
+    if (
+      this.joinsIdleTests &&
+      isIdleTest(idle) &&
+      !isIdleTest(full) &&
+      (idle.next === full.next || idle.next === full.jump)
+    )
+      makeTrue(idle, idle.next === full.next ? full.jump : full.next);
     const [body, orelse] = arm.first.step.index < other.first.step.index ? [arm, other] : [other, arm];
     const { copiesBlocks } = this.features;
     const meets = (early: FlowNode | null, late: FlowNode | null): boolean =>

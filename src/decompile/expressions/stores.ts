@@ -119,7 +119,7 @@ function assignInParallel(machine: Machine, target: Expr, value: Value): void {
   const elts = pairs.map((pair) => pair.value);
   // A tuple of constants would have been folded. Old compilers unpack a list in the same way.
   const { foldsInSyntaxTree, foldsInFlowGraph } = machine.features;
-  const isFoldable = !foldsInFlowGraph && elts.every((item) => item.kind === "Constant");
+  const isFoldable = !foldsInFlowGraph && pairs.every((pair) => pair.value.kind === "Constant");
   if (isFoldable && foldsInSyntaxTree) elts[0] = lateConstant(elts[0], machine.version);
   const kind = isFoldable && !foldsInSyntaxTree ? "List" : "Tuple";
   const statement: StmtOf<"Assign"> = { kind: "Assign", targets, value: { kind, elts } };

@@ -41,7 +41,8 @@ export function isJumpingFinally(handler: Step): boolean {
   const pop = skipIdle(skipOptional(handler, "PUSH_EXC_INFO"));
   const drop = skipDrop(handler)?.previous;
   let copy = drop && samePosition(pop.position, drop.position) ? handler.previous : null;
-  while (copy && copy.line !== pop.line) copy = copy.previous;
+  // Above the start of its `try`, that line can be in another copy of the whole statement.
+  while (copy && copy.line !== pop.line) copy = copy.jump && skipIdle(copy.jump) === handler ? null : copy.previous;
   return copy !== null && pop.line > 0;
 }
 

@@ -80,13 +80,11 @@ export function restoreConstantGuard(start: Step, following: Step, version: Vers
   const edges = edgesUpTo(start, following.index - 1, version) ?? [];
   const last = edges.reduce((one, other) => (other.branch.index > one.branch.index ? other : one), edges[0]);
   const holds = last?.target !== following;
-  if (
-    !last ||
-    !edges.every(({ target }) =>
-      holds ? target.op === "POP_TOP" && target.index < following.index : target === following,
-    )
-  )
-    return;
+  // The last test alone can be such a one too, as in `a and (b or True)`.
+  const ends = edges.filter(({ branch }) => branch === last.branch);
+  const isAlike = ({ target }: GuardEdge): boolean =>
+    holds ? target.op === "POP_TOP" && target.index < following.index : target === following;
+  if (!last || !(edges.every(isAlike) || (ends.length === 2 && ends.every(isAlike)))) return;
   const { branch, target } = last;
   const [load, test, pop, raise] = [1, 2, 3, 4].map((count) => {
     const step = newStep(branch.index + count / 8, branch.offset, branch.position);

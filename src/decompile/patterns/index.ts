@@ -21,17 +21,27 @@ interface Case {
   readonly following: Step | undefined;
 }
 
+/** A copy that is dropped at once is what is left of `case _` with a constant guard. */
+const dropsCopy = (first: Step): boolean =>
+  first.op === "COPY" && first.startsLine && successor(first).op === "POP_TOP";
+
 function readGuarded(code: CaseCode, version: Version): Case | undefined {
   const { success, failure } = code;
   const following = failure?.holdsSubject ? skipIdle(failure.step) : undefined;
   if (!success.holdsSubject) return { code, guard: undefined, isDead: false, following };
-  if (takesSubject(skipIdle(success.step)))
-    return following && areCopies(success.step, following)
-      ? { code, guard: undefined, isDead: true, following }
+  if (takesSubject(skipIdle(success.step))) {
+    const next = !failure && dropsCopy(code.first) ? skipIdle(success.step) : following;
+    return next && areCopies(success.step, next)
+      ? { code, guard: undefined, isDead: true, following: next }
       : undefined;
+  }
   const outcome = failure ? undefined : soleOutcome(success.step, version);
-  const next = following ?? (outcome?.op === "POP_TOP" ? deadCases(success.step) : outcome);
-  if (next) restoreConstantGuard(success.step, next, version);
+  const next =
+    following ??
+    (outcome?.op === "POP_TOP" ? deadCases(success.step) : outcome) ??
+    readGuard(success.step, version)?.following;
+  if (!next) return undefined;
+  restoreConstantGuard(success.step, next, version);
   const guard = readGuard(success.step, version, next);
   return guard && { code, guard, isDead: false, following: guard.following };
 }
@@ -58,9 +68,7 @@ function readCases(start: Step, version: Version, taken: ReadonlySet<Step>, isCe
     if (!found) return undefined;
     cases.push(found);
   }
-  // A copy that is dropped at once is what is left of `case _` with a constant guard.
-  const dropsCopy = start.op === "COPY" && start.startsLine && successor(start).op === "POP_TOP";
-  return isCertain || dropsCopy || cases.length > 1 || cases[0].code.failure ? cases : undefined;
+  return isCertain || dropsCopy(start) || cases.length > 1 || cases[0].code.failure ? cases : undefined;
 }
 
 /** Whether two cases go on to one body, or to copies of it. */

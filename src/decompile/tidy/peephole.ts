@@ -4,9 +4,9 @@ import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Expr, ExprOf, StmtOf, Tree } from "../../syntax/ast.js";
+import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
 import { constant, replaceNode } from "../../syntax/nodes.js";
-import { type SyntaxNode, walkInCode } from "../../syntax/walk.js";
+import { hasGenerators, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { constantOf } from "../expressions/values.js";
 import type { Sighting } from "./expressions.js";
 import { isReversible, reversed } from "./negations.js";
@@ -71,11 +71,10 @@ function keepNegation(node: ExprOf<"UnaryOp">, code: CodeObject): void {
 }
 
 /** A `not` that is the whole test is folded into the jump. One that has an instruction stays in the arm of a conditional. */
-function keepWholeNot(node: ExprOf<"IfExp"> | StmtOf<"If" | "While">, code: CodeObject): void {
-  const { test } = node;
-  if (test.kind !== "UnaryOp" || test.op !== "not" || test.offset === test.operand.offset) return;
-  if (!code.version.features.testsKeepValues && !skipsOptimizer(code))
-    node.test = { kind: "IfExp", test: constant(1n), body: test, orelse: constant(0n), offset: test.offset };
+function withWholeNot(test: Expr, code: CodeObject): Expr {
+  if (test.kind !== "UnaryOp" || test.op !== "not" || test.offset === test.operand.offset) return test;
+  if (code.version.features.testsKeepValues || skipsOptimizer(code)) return test;
+  return { kind: "IfExp", test: constant(1n), body: test, orelse: constant(0n), offset: test.offset };
 }
 
 /** Leaves out the nodes that `visit` makes, which hold the constants that it would wrap again. */
@@ -92,7 +91,10 @@ export function keepPeepholeTraces(tree: Tree): void {
   forEachOriginal(tree, (node, code) => {
     // A `not` with no instruction stands for the sense of a jump.
     if (node.kind === "UnaryOp" && node.offset !== undefined) keepNegation(node, code);
-    else if (node.kind === "If" || node.kind === "While" || node.kind === "IfExp") keepWholeNot(node, code);
+    else if (node.kind === "If" || node.kind === "While" || node.kind === "IfExp")
+      node.test = withWholeNot(node.test, code);
+    else if (hasGenerators(node))
+      for (const each of node.generators) each.ifs = each.ifs.map((test) => withWholeNot(test, node.code ?? code));
     else if (node.kind === "Dict" && foldsOnShortLines) keepKeysUnpacked(node, code);
     else if (foldsNestedConstants || !foldsArithmetic) return;
     else if (node.kind === "Constant") keepRepeated(node);

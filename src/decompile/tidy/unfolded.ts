@@ -6,18 +6,20 @@ import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
 import { constant, replaceNode } from "../../syntax/nodes.js";
 import type { SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
-import { constantOf, itemsOf, lateConstant } from "../expressions/values.js";
+import { constantOf, isFoldedLate, itemsOf, lateConstant } from "../expressions/values.js";
 import type { Survey } from "./lines.js";
 import { keepOperandsTested, keepsTests } from "./tested-constants.js";
 import { keepOperands } from "./unfolded-operands.js";
 
 /** `x[:16 - 3]` has no constant slice, as `x[:13]` does. */
-function keepSliceUnfolded(slice: ExprOf<"Slice">): void {
+function keepSliceUnfolded(slice: ExprOf<"Slice">, version: Version): void {
   const parts = (["lower", "upper", "step"] as const).filter((part) => slice[part]);
   const values = parts.map((part) => constantOf(slice[part] as Expr));
-  if (!values.every((value) => value === null || (typeof value === "bigint" && value >= 0n))) return;
-  const part = parts.findLast((_, at) => values[at] !== null);
-  if (part) slice[part] = { kind: "UnaryOp", op: "+", operand: slice[part] as Expr };
+  const at = values.findLastIndex((value) => value !== null);
+  if (at < 0 || values.some((value) => value === undefined || isFoldedLate(value, version.features))) return;
+  const operand = slice[parts[at]] as Expr;
+  slice[parts[at]] =
+    typeof values[at] === "bigint" ? { kind: "UnaryOp", op: "+", operand } : lateConstant(operand, version);
 }
 
 /** The compiler turns `"%s" % (a,)` into an f-string. Where it did not, the source had an `f` on its format. */
@@ -96,7 +98,7 @@ export function unfolder(
     if (kind === "Expr" || kind === "If") keepDropped(node, version);
     else if (kind === "BinOp" && compilesPercentFormat) keepPercent(node);
     else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
-    else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node);
+    else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node, version);
     else if (kind === "BoolOp" && foldsTests) keepOperandsTested(node, version);
     if (needsOwnNot(node, version)) doubts.set(code, "a test is turned round");
     if (!keepsTests(node, code, survey, spared)) doubts.set(code, "a constant is not tested as in the bytecode");

@@ -363,3 +363,12 @@ if a:
 elif not not b: pass
 else:
     g()
+
+# --- [reworded] bounds and annotations that are folded late (3.6+)
+a = b[c, ::(True or True)], b["s":None], b[True:not False]
+def f(a: 1.5 or b, c=True):
+    pass
+
+# --- [reworded] a constant in the first arm of a conditional test
+while (t or 1.5) if a else b:
+    g()

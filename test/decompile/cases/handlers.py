@@ -360,3 +360,19 @@ async def f():
     finally:
         async for a in y:
             g()
+
+# --- [reworded] a bare clause that returns on its own line, in a finally
+def f():
+    try: x //= a
+    finally:
+        try: h
+        except: return
+        finally:
+            a = b
+
+# --- [reworded] a constant that a finally works out before it returns
+def f():
+    try:
+        g()
+    finally:
+        return 1 if "s" else a

@@ -199,3 +199,17 @@ async def f():
         case None:
             if c:
                 return
+
+# --- [reworded] a guard whose last test decides nothing
+match a:
+    case b if b and (c or 1.5):
+        g()
+    case x:
+        h()
+
+# --- [reworded] a dead first case before a value
+match y:
+    case _ if "":
+        g()
+    case M.X:
+        h()
