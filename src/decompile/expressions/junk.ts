@@ -28,5 +28,7 @@ export function isNoise(pop: FlowNode, value: Value | undefined): boolean {
 
 export function isDecoy({ exit, condition, last, next, jump }: Block): boolean {
   if (exit !== "BRANCH" || next === jump || condition?.kind !== "value" || !isFixed(condition.value)) return false;
-  return followsInLine(last, next) && followsInLine(last, jump) && (beginsStatement(next) || beginsStatement(jump));
+  if (!next || !jump || !followsInLine(last, next) || !followsInLine(last, jump)) return false;
+  // The code goes on past the junk. In `if 1 < 2: f()` it is the body that shares the line.
+  return beginsStatement(next.step.index > jump.step.index ? next : jump);
 }

@@ -42,7 +42,8 @@ export function assertionAt(
   branch: Block,
   features: Features,
 ): { statement: Stmt; passed: Block; failure: Block } | undefined {
-  for (const passes of [true, false]) {
+  // Where conditions are values, the `not` of an `assert` is an instruction.
+  for (const passes of features.conditionsAreValues && !features.testsKeepValues ? [true] : [true, false]) {
     const passed = blockAt(passes ? branch.next : branch.jump);
     const failure = blockAt(passes ? branch.jump : branch.next);
     const assertion = assertionIn(failure, branch, features);

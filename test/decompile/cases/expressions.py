@@ -372,3 +372,12 @@ def f(a: 1.5 or b, c=True):
 # --- [reworded] a constant in the first arm of a conditional test
 while (t or 1.5) if a else b:
     g()
+
+# --- [reworded] tests of constants with their bodies on the same line
+def f():
+    if 12 != 12.0: g()
+    if 1 < 2: h()
+
+# --- [reworded] a raise of AssertionError on the line of its test
+def f():
+    if a != b: raise AssertionError(c)
