@@ -31,3 +31,8 @@ test.each([
   const result = decompile(assemble(fromAssembly(text.replace(old, patched)).code));
   expect([result.verdict, result.source]).toEqual(["rewritten", expect.stringContaining("other")]);
 });
+
+test("a flag that 2.7 does not use makes no generator", () => {
+  const code = assemble(fromAssembly(".python 2.7\n.def f(a)\nLOAD_FAST a\nRETURN_VALUE\n.end\n").code);
+  expect(decompile(code.replace({ flags: code.flags | 0x200 })).source).toBe("def f(a):\n    return a\n");
+});

@@ -1,5 +1,6 @@
 import type { Expr, Stmt } from "../../syntax/ast.js";
 import type { Features } from "../../versions/features.js";
+import { fail } from "../failure.js";
 import type { FlowNode, Frame, NodeOp } from "../frames/node.js";
 import { type Condition, type Wording, type Wordings, wordings } from "./conditions.js";
 import type { Value } from "./values.js";
@@ -95,5 +96,5 @@ export class Block {
 }
 
 export function blockAt(node: FlowNode | null): Block {
-  return node?.block as Block;
+  return node?.block ?? fail("control leaves an expression before its end", node?.step);
 }

@@ -167,8 +167,9 @@ function restoreDeadCode(usage: Usage, declared: ReadonlyMap<Usage, Declarations
     slots?.has(name) === true && !usage.boundInComprehensions.has(name) && !usage.boundInDeadComprehensions.has(name);
   const defers = (node: Stmt): boolean =>
     code.version.features.defersAnnotations && (node.kind === "FunctionDef" || node.kind === "AnnAssign");
-  const isGenerator =
-    (code.flags & (CodeFlag.GENERATOR | CodeFlag.ASYNC_GENERATOR)) !== 0 && !(code.flags & CodeFlag.COROUTINE);
+  // By name, as a bit that the version does not use means nothing.
+  const { flagNames } = code;
+  const isGenerator = flagNames.some((name) => name.endsWith("GENERATOR")) && !flagNames.includes("COROUTINE");
   addDeadCode(scope, {
     binds: [...variables].filter((name) => isUnbound(name) && !(isFunction && code.freevars.includes(name))),
     // A class hands a free variable on, whatever it has under that name itself.
