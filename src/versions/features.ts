@@ -310,6 +310,8 @@ export const FEATURES = {
   foldsInSyntaxTree: "cpython 3.7..",
   /** Constants are folded in the value of `:=` too. */
   foldsNamedValues: "..3.7, 3.10..",
+  /** Any list display that is looped over is made a tuple; before, only one of constants. */
+  loopsOverTuples: "cpython 3.8..",
   /** Arithmetic on constants is folded. */
   foldsArithmetic: "2.5..",
   /** Constants are folded in the finished bytecode, and only if it has no very long line. */

@@ -3,8 +3,9 @@
 import { ArgFlag } from "../../ir/instruction.js";
 import type { Conversion, Expr, ExprOf } from "../../syntax/ast.js";
 import { constant, isNone } from "../../syntax/nodes.js";
+import { isTested } from "../steps/idioms.js";
 import type { Kept } from "../steps/operations.js";
-import type { Step } from "../steps/step.js";
+import { type Step, successor } from "../steps/step.js";
 import type { Machine, Operation, Operations } from "./machine.js";
 import { ASSERTION_ERROR, HELD, NULL, type Value } from "./values.js";
 
@@ -74,6 +75,11 @@ function wrap(kind: "Await" | "Yield" | "YieldFrom" | "Repr"): Operation {
   return (machine, { offset }) => machine.push({ kind, value: machine.popExpr(), offset });
 }
 
+function convertToBool(machine: Machine, { offset }: Step): void {
+  const negated: Expr = { kind: "UnaryOp", op: "not", operand: machine.popExpr(), offset };
+  machine.push({ kind: "UnaryOp", op: "not", operand: negated, offset });
+}
+
 export const OPERATORS: Operations = {
   CONST: (machine, { arg, offset }) => machine.push(constant(arg, offset)),
   LOAD(machine, step) {
@@ -141,11 +147,11 @@ export const OPERATORS: Operations = {
     const value = machine.popExpr();
     machine.push({ kind: "$InPlace", target: machine.popExpr(), op: arg, value });
   },
-  TO_BOOL(machine, { offset }) {
-    const negated: Expr = { kind: "UnaryOp", op: "not", operand: machine.popExpr(), offset };
-    machine.push({ kind: "UnaryOp", op: "not", operand: negated, offset });
+  TO_BOOL: convertToBool,
+  COMPARE(machine, step) {
+    machine.push(compare(machine, step));
+    if (step.flags & ArgFlag.BOOL && !isTested(successor(step))) convertToBool(machine, step);
   },
-  COMPARE: (machine, step) => machine.push(compare(machine, step)),
   CHAIN: (machine, step) =>
     machine.push({ kind: "$Chain", compare: compare(machine, step), whenFalse: step.whenFalse }),
 

@@ -28,6 +28,16 @@ export function areCopies(one: Step, other: Step): boolean {
   return true;
 }
 
+/** Counts a copy of a short block as read, where the original is about to become something else. */
+export function readCopy(copy: Step, original: Step): void {
+  if (!areCopies(copy, original)) return;
+  let [ours, theirs] = [skipIdle(copy), skipIdle(original)];
+  for (; ours !== theirs; [ours, theirs] = [successor(ours), successor(theirs)]) {
+    ours.isRead = true;
+    if (!ours.next) return;
+  }
+}
+
 /** What follows in a handler that begins by dropping its exception, as `except:` and `finally: return` both can. */
 export function skipDrop(handler: Step): Step | undefined {
   const start = skipOptional(handler, "PUSH_EXC_INFO");

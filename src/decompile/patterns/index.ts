@@ -2,7 +2,7 @@
 
 import type { Pattern } from "../../syntax/ast.js";
 import type { Version } from "../../versions/version.js";
-import { areCopies } from "../frames/finally-copies.js";
+import { areCopies, readCopy } from "../frames/finally-copies.js";
 import { width } from "../frames/keywords.js";
 import type { Op } from "../steps/operations.js";
 import { isIdle, newStep, type Step, skipIdle, stepAbove, successor } from "../steps/step.js";
@@ -117,8 +117,14 @@ function rewrite(cases: readonly Case[]): void {
   const [match, firstCase] = cases[0].code.steps;
   for (const [at, { code, guard, isDead }] of cases.slice(0, count).entries()) {
     const following = cases[at + 1]?.code.first ?? null;
-    for (const { branch, side, target } of guard?.edges ?? [])
+    for (const { branch, side, target } of guard?.edges ?? []) {
+      if (following) readCopy(target, following);
+      // The false links of a chain of comparisons have a way out of their own.
+      for (let step: Step | null = branch; following && step && step.index > code.first.index; step = step.previous)
+        if (step.whenFalse) readCopy(step.whenFalse, following);
       branch[side] = guard?.pops.includes(target) ? target.next : following;
+    }
+    if (code.failure && following) readCopy(code.failure.step, following);
     const step = at === 0 ? firstCase : code.first;
     if (at < count - 1) becomeCase(step, patterns[at], isDead ? null : code.success.step, following);
     else becomeCase(step, patterns[at], last.code.success.step, last.code.failure?.step ?? null);

@@ -1,5 +1,5 @@
 // Runs the code of one pattern along all its paths. The stack is simulated, as compilers reorder the swaps and stores.
-import { areCopies } from "../frames/finally-copies.js";
+import { areCopies, readCopy } from "../frames/finally-copies.js";
 import { type Step, skipIdle } from "../steps/step.js";
 import { type Entry, passingOutcome, performInPattern, storedBy } from "./operations.js";
 import { Subject } from "./subject.js";
@@ -30,8 +30,12 @@ interface Path {
 const FINISHES_PATTERN = /^(POP_TOP|STORE)$/;
 
 /** The compiler copies short blocks that leave the function. The last one is the original. */
-const later = (known: Exit | undefined, exit: Exit): Exit =>
-  known && known.step.index > exit.step.index ? known : exit;
+function later(known: Exit | undefined, exit: Exit): Exit {
+  if (!known) return exit;
+  const [copy, original] = known.step.index > exit.step.index ? [exit, known] : [known, exit];
+  readCopy(copy.step, original.step);
+  return original;
+}
 
 /** Alternatives that go on together have their captures in the same places. */
 function pairCaptures(stack: readonly Entry[], known: readonly Entry[]): void {

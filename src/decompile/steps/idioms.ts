@@ -224,7 +224,7 @@ export function markEnds(steps: readonly Step[], isClass: boolean): void {
   }
 }
 
-function isTested({ op, arg }: Step): boolean {
+export function isTested({ op, arg }: Step): boolean {
   return (op === "BRANCH" && arg !== "None") || (op === "UNARY" && arg === "not");
 }
 

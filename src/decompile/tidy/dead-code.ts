@@ -70,7 +70,13 @@ export function withLostVariables(value: Expr, whole: readonly Expr[], code: Cod
   ];
   if (reads.length + captures.length === 0 || value.kind === "Starred") return value;
   const orelse = captures.length > 0 ? capture([...reads, ...captures], code) : mention(reads);
-  return { kind: "IfExp", test: { kind: "Constant", value: true }, body: value, orelse, offset: value.offset };
+  return {
+    kind: "IfExp",
+    test: { kind: "Constant", value: code.version.features.hasConstantKeywords || 1n },
+    body: value,
+    orelse,
+    offset: value.offset,
+  };
 }
 
 /** Whether the last block of code holds a `return`, so that the compiler adds none, though more follows that. */

@@ -4,7 +4,7 @@ import { foldBinary } from "../../fold/index.js";
 import type { CodeObject } from "../../marshal/code-object.js";
 import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
-import type { Expr, ExprOf, Tree } from "../../syntax/ast.js";
+import type { Expr, ExprOf, StmtOf, Tree } from "../../syntax/ast.js";
 import { constant, replaceNode } from "../../syntax/nodes.js";
 import { hasGenerators, type SyntaxNode, walkInCode } from "../../syntax/walk.js";
 import { constantOf } from "../expressions/values.js";
@@ -77,6 +77,18 @@ function withWholeNot(test: Expr, code: CodeObject): Expr {
   return { kind: "IfExp", test: constant(1n), body: test, orelse: constant(0n), offset: test.offset };
 }
 
+/** Without the optimiser, a `not` that only stands for the sense of a jump would become an instruction. */
+function keepSense(node: StmtOf<"If">, { version }: CodeObject): void {
+  const { test, body, orelse } = node;
+  if (
+    test.kind === "UnaryOp" &&
+    test.op === "not" &&
+    test.offset === test.operand.offset &&
+    !version.features.testsKeepValues
+  )
+    Object.assign(node, { test: test.operand, body: orelse, orelse: body });
+}
+
 /** Leaves out the nodes that `visit` makes, which hold the constants that it would wrap again. */
 function forEachOriginal(tree: Tree, visit: (node: SyntaxNode, code: CodeObject) => void): void {
   const found: Sighting[] = [];
@@ -91,6 +103,7 @@ export function keepPeepholeTraces(tree: Tree): void {
   forEachOriginal(tree, (node, code) => {
     // A `not` with no instruction stands for the sense of a jump.
     if (node.kind === "UnaryOp" && node.offset !== undefined) keepNegation(node, code);
+    else if (node.kind === "If" && skipsOptimizer(code)) keepSense(node, code);
     else if (node.kind === "If" || node.kind === "While" || node.kind === "IfExp")
       node.test = withWholeNot(node.test, code);
     else if (hasGenerators(node))

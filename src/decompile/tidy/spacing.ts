@@ -66,11 +66,13 @@ export function longStatements(tree: Tree): Set<Stmt> {
     const steps = scope.code.linetable.filter((_, at) => at % 2 === 0);
     if (!steps.includes(TOO_FAR)) continue;
     const end = steps.subarray(0, steps.indexOf(TOO_FAR) + 1).reduce((sum, step) => sum + step, -3);
+    const isTest = (node: Stmt | undefined): boolean => node?.kind === "If" || node?.kind === "While";
+    const endOf = (node: Stmt): number => (node.kind === "While" ? node.test.offset : node.offset) ?? -1;
     const later = statementsIn(scope).filter(
-      (node) => (node.offset ?? -1) >= end && (node.kind === "If" || blocksOf(node).length === 0),
+      (node) => endOf(node) >= end && (isTest(node) || blocksOf(node).length === 0),
     );
-    const [first] = later.sort((one, other) => (one.offset as number) - (other.offset as number));
-    if (foldsOnShortLines || first?.kind === "If") found.add(first);
+    const [first] = later.sort((one, other) => endOf(one) - endOf(other));
+    if (foldsOnShortLines || isTest(first)) found.add(first);
   }
   return found;
 }

@@ -30,6 +30,15 @@ export function keepDisplay({ kind, elts, offset }: ExprOf<"Tuple" | "List" | "S
   if (isFoldable) keepItems(elts, offset, version);
 }
 
+/** A list that is looped over is made a tuple. */
+function keepList(loop: { iter: Expr; readonly isAsync: boolean }, version: Version): void {
+  const { iter, isAsync } = loop;
+  if (isAsync || iter.kind !== "List" || iter.offset === undefined) return;
+  if (!version.features.loopsOverTuples && iter.elts.some(({ kind }) => kind !== "Constant")) return;
+  if (iter.elts.every((item) => item.kind !== "Starred" && (item.offset ?? 0) < (iter.offset ?? 0)))
+    loop.iter = lateConstant(iter, version);
+}
+
 /** `a = b = value` is also `b = (a := value)`, in which nothing is folded. */
 function keepNamed(node: StmtOf<"Assign">): void {
   const [first] = node.targets;
@@ -53,17 +62,15 @@ export function keepOperands(node: SyntaxNode, version: Version, spared: Set<Syn
     case "Assign":
       if (!foldsNamedValues) keepNamed(node);
       break;
-    case "For": {
-      // A list that is looped over is made a tuple.
-      const { iter, isAsync } = node;
-      if (
-        !isAsync &&
-        iter.kind === "List" &&
-        iter.elts.every((item) => item.kind !== "Starred" && (item.offset ?? 0) < (iter.offset ?? 0))
-      )
-        node.iter = lateConstant(iter, version);
+    case "For":
+      keepList(node, version);
       break;
-    }
+    case "ListComp":
+    case "SetComp":
+    case "DictComp":
+    case "GeneratorExp":
+      for (const each of node.generators) keepList(each, version);
+      break;
     case "NamedExpr":
       if (!foldsNamedValues) walk(node.value, (part) => spared.add(part));
       break;

@@ -254,9 +254,11 @@ export class StatementPrinter {
       case "If":
         this.branches(node);
         break;
-      case "While":
-        this.loop(["while ", this.test(node.test)], node);
+      case "While": {
+        const test = this.test(node.test);
+        this.loop(["while ", context.options.unwrapped?.has(node) ? rigid(test) : test], node);
         break;
+      }
       case "For": {
         const target = printTarget(node.target, Level.TUPLE, context);
         this.loop(

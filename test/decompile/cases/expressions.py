@@ -381,3 +381,9 @@ def f():
 # --- [reworded] a raise of AssertionError on the line of its test
 def f():
     if a != b: raise AssertionError(c)
+
+# --- [reworded] a comparison that is converted to a bool
+x = not not (b != c)
+
+# --- [reworded] a list that a comprehension loops over
+x = [a for j in ([] if 1 else b)], [a for j in [b, c]], (a for j in [1, 2])

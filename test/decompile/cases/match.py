@@ -213,3 +213,17 @@ match y:
         g()
     case M.X:
         h()
+
+# --- [reworded] copies of a last case that only binds
+match a:
+    case 1 | "s" if a:
+        g()
+    case y:
+        pass
+
+# --- [reworded] a chain as a guard, before a last case that only binds
+match a:
+    case x if h < x < 0:
+        g()
+    case y:
+        raise a
