@@ -15,7 +15,7 @@ import { failure, type Job, type Outcome, type Settings, WORKER_FLAG } from "./j
 const WORK_PER_WORKER = availableParallelism() > 2 ? 400 : 2500;
 /** For the same reason the pace is uneven there, and a short measurement would start a worker for nothing. */
 const MEASURING_TIME = availableParallelism() > 2 ? 200 : 600;
-/** Bytes that the quickest command handles in a millisecond: the estimate until there is a measurement. */
+/** Bytes that the quickest command handles in a millisecond: the estimate until there is a measurement, if the command has none. */
 const FASTEST_RATE = 20_000;
 const COLD_FACTOR = 3;
 const MAX_DEFAULT_THREADS = 8;
@@ -51,7 +51,7 @@ export class Batch {
   /** Entries that a dead worker never began. */
   readonly #returned: number[] = [];
   /** The bytes that were finished at the last measurement, and the rate just before it. */
-  #pace = { time: now(), size: 0, rate: FASTEST_RATE };
+  #pace: { time: number; size: number; rate: number };
   readonly #totalSize: number;
   #finishedSize = 0;
   #next = 0;
@@ -61,7 +61,8 @@ export class Batch {
   #isStopped = false;
   #wake = (): void => {};
 
-  constructor(entries: readonly Entry[], settings: Settings, hooks: BatchHooks) {
+  constructor(entries: readonly Entry[], settings: Settings, hooks: BatchHooks, rate = FASTEST_RATE) {
+    this.#pace = { time: now(), size: 0, rate };
     this.#entries = entries;
     this.#settings = settings;
     this.#hooks = hooks;

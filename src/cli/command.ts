@@ -117,6 +117,8 @@ export interface FileCommand<Own = object> extends Described {
   readonly headings?: boolean;
   /** Its time is spread over hundreds of functions, and not spent in a few loops. A batch then tunes V8 for that. */
   readonly runsManyFunctions?: boolean;
+  /** About how many bytes a warm thread handles in a millisecond, if it is slow. A batch then starts its workers at once. */
+  readonly rate?: number;
   /** Where the options ask about the inputs as wholes, this answers in place of `run`, and gives the exit status. */
   runWhole?(inputs: readonly InputSpec[], options: Own & FileOptions, context: Context): Promise<number> | undefined;
   /** Runs once, first. It may refuse the options with a `UsageError`, or give more inputs. */

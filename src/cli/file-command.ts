@@ -40,14 +40,15 @@ export async function runEntries(
   const report = new Report(entries.length, settings);
   // With files to write, the work is worth finishing even if nobody reads the report.
   const isPointless = (): boolean => stdout.isClosed && settings.common.output === undefined;
-  const batch = new Batch(entries, settings, {
+  const hooks = {
     runHere,
     report(outcome: Outcome, index: number): void {
       observe?.(outcome, index);
       report.add(outcome);
       if (isPointless()) batch.stop();
     },
-  });
+  };
+  const batch = new Batch(entries, settings, hooks, command.rate);
   let signalStatus: number | undefined;
   for (const [signal, status] of Object.entries(SIGNALS)) {
     process.once(signal, () => {

@@ -85,6 +85,7 @@ export default fileCommand<Options>({
     { flags: "--dump <pass>", help: "show what a pass makes, in place of the source", choices: [...PASS_NAMES, "all"] },
   ],
   runsManyFunctions: true,
+  rate: 3000,
   extension: ({ dump }) => (dump ? ".txt" : ".py"),
   async run(input, options, context): Promise<Result> {
     if (options.dump) {
