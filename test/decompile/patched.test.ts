@@ -1,7 +1,7 @@
 // With no interpreter to compare with, the source must still show whatever was patched into the bytecode.
 import { expect, test } from "vitest";
 import { assemble, decompile, fromAssembly, toAssembly } from "../../src/index.js";
-import { patchOutcomes } from "../support/patching.js";
+import { patchesOf } from "../support/patching.js";
 import { availableVersions, runtimeFor } from "../support/pythons.js";
 
 const SOURCES = [
@@ -18,9 +18,9 @@ test.each(availableVersions)("on %s no patch is hidden", async (version) => {
   const runtime = await runtimeFor(version);
   const outcomes = [];
   for (const source of SOURCES)
-    if (await runtime.isParseable(source)) outcomes.push(...patchOutcomes(await runtime.compile(source)));
-  expect(outcomes.filter(([outcome]) => outcome === "hidden" || outcome === "cleaned")).toEqual([]);
-  expect(outcomes.filter(([outcome]) => outcome === "shown").length).toBeGreaterThan(0.75 * outcomes.length);
+    if (await runtime.isParseable(source)) outcomes.push(...patchesOf(await runtime.compile(source)));
+  expect(outcomes.filter(({ outcome }) => outcome === "absent").map(({ place }) => place)).toEqual([]);
+  expect(outcomes.filter(({ outcome }) => outcome === "shown").length).toBeGreaterThan(0.75 * outcomes.length);
 });
 
 test.each([
