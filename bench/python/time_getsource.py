@@ -1,6 +1,6 @@
 """Times pyckit.getsource against dis.dis, on 50-line functions of the standard library that have lost their source.
 
-Run it with a Python that has the wheel installed. No function is asked for twice, so no cache can answer.
+Run it with a Python that has the wheel installed.
 """
 
 from __future__ import annotations
@@ -9,6 +9,7 @@ import dis
 import inspect
 import io
 import statistics
+import sys
 import sysconfig
 import time
 import warnings
@@ -43,15 +44,27 @@ def milliseconds(action: Callable[[FunctionType], object], function: FunctionTyp
     return 1000 * (time.perf_counter() - start)
 
 
+def renamed(function: FunctionType, name: str) -> FunctionType:
+    """The same work, which no cache has seen."""
+    code = function.__code__.replace(co_name=name)
+    return FunctionType(code.replace(co_qualname=name) if sys.version_info >= (3, 11) else code, {})
+
+
+def report(title: str, functions: list[FunctionType]) -> None:
+    listing = [milliseconds(lambda function: dis.dis(function, file=io.StringIO()), each) for each in functions]
+    source = [milliseconds(pyckit.getsource, each) for each in functions]
+    ratio = statistics.median(ours / theirs for ours, theirs in zip(source, listing))
+    times = f"{statistics.median(source):.2f} ms against {statistics.median(listing):.2f} ms"
+    print(f"{len(functions)} {title}: median {ratio:.1f} times dis.dis ({times})")
+
+
 def main() -> None:
     first, *others = functions()
     print(f"the first call: {milliseconds(pyckit.getsource, first):.0f} ms")
-    listing = [milliseconds(lambda function: dis.dis(function, file=io.StringIO()), each) for each in others]
-    for title in ("new functions", "the same again"):
-        source = [milliseconds(pyckit.getsource, each) for each in others]
-        ratio = statistics.median(ours / theirs for ours, theirs in zip(source, listing))
-        times = f"{statistics.median(source):.2f} ms against {statistics.median(listing):.2f} ms"
-        print(f"{len(others)} {title}: median {ratio:.1f} times dis.dis ({times})")
+    report("new functions", others)
+    report("the same again", others)
+    for turn in range(1, 9):
+        report(f"new functions, after {turn * len(others)}", [renamed(each, f"f{turn}") for each in others])
 
 
 main()
