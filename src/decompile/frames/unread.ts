@@ -58,13 +58,35 @@ function matchCopy(copy: Step, original: Step, limit: number): boolean {
   return true;
 }
 
-/** The original is on the line of its copy, unless the lines are false. */
+/** Copies come in about the order of their originals, so a search spreads out from the last find. */
+class Originals {
+  private readonly steps: readonly Step[];
+  private last = 0;
+
+  constructor(steps: readonly Step[]) {
+    this.steps = steps;
+  }
+
+  some(fits: (step: Step) => boolean): boolean {
+    const { steps, last } = this;
+    for (let turn = 0; turn < 2 * steps.length; turn++) {
+      const at = last + (turn % 2 === 0 ? turn / 2 : -(turn + 1) / 2);
+      if (at < 0 || at >= steps.length || !fits(steps[at])) continue;
+      this.last = at;
+      return true;
+    }
+    return false;
+  }
+}
+
+/** The original is on the line of its copy, unless the lines are false. Stops at the first step that is no copy. */
 function matchCopies(unread: readonly Step[], steps: readonly Step[]): void {
-  const originals = steps.filter(({ isRead }) => isRead);
-  const byLine = groupBy(originals, ({ line }) => line);
+  const read = steps.filter(({ isRead }) => isRead);
+  const all = new Originals(read);
+  const byLine = new Map([...groupBy(read, ({ line }) => line)].map(([line, some]) => [line, new Originals(some)]));
   for (const step of unread) {
     const isOriginal = (other: Step): boolean => sameOperation(step, other) && matchCopy(step, other, steps.length);
-    if (!step.isRead && !byLine.get(step.line)?.some(isOriginal)) originals.some(isOriginal);
+    if (!step.isRead && !byLine.get(step.line)?.some(isOriginal) && !all.some(isOriginal)) return;
   }
 }
 
