@@ -5,6 +5,7 @@ import type { CodeObject } from "../../marshal/code-object.js";
 import { ELLIPSIS } from "../../marshal/values.js";
 import type { Stmt } from "../../syntax/ast.js";
 import { constant } from "../../syntax/nodes.js";
+import { blocksOf } from "../../syntax/walk.js";
 import { intendedFlags } from "../../versions/moved-flags.js";
 import { annotatedName, assignsTo } from "../expressions/annotations.js";
 import type { DeferredAnnotation, Machine } from "../expressions/machine.js";
@@ -72,10 +73,16 @@ function annotateSomething(body: Stmt[], code: CodeObject, evaluates: boolean): 
     body.push(neverRun([{ ...statement, simple: false }]));
 }
 
+/** Some releases do not look inside a `match` when they decide whether to set up `__annotations__`. */
+const showsAnnotation = (node: Stmt): boolean =>
+  node.kind === "AnnAssign" || (node.kind !== "Match" && blocksOf(node).some((block) => block.some(showsAnnotation)));
+
 export function withAnnotations(body: Stmt[], machine: Machine): Stmt[] {
   const { code, features, deferred } = machine;
   const isSetUp = features.defersAnnotations && hasUnusedAnnotationCell(machine);
   if ((isSetUp || machine.hasAnnotations) && !machine.hasAnnotatedNames)
     annotateSomething(body, code, !isSetUp && !intendedFlags(code).includes("FUTURE_ANNOTATIONS"));
+  else if (machine.hasAnnotations && !body.some(showsAnnotation))
+    body.push(neverRun([annotatedName("_", constant(ELLIPSIS))]));
   return deferred.length > 0 ? placeAnnotations(body, deferred, code) : body;
 }

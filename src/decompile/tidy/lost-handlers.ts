@@ -205,7 +205,8 @@ export class LostHandlers {
   private operand(value: Expr, landing: Landing, place: Place): void {
     const isLost = this.isLost(value);
     if (isLost !== undefined && isLost !== (landing === "jump")) this.misfits.push(place);
-    if (isLost === undefined || !this.final || place.node.kind === "While") return;
+    if (isLost === undefined || !this.final) return;
+    if (place.node.kind === "While" && this.code.version.features.copiesLoopTests) return;
     const copies = this.copiesOf(this.jumpAfter(lastOffset(value) as number) as RawInstruction);
     const shouldDiffer = landing === "finally" && jumpsAfterCopy(this.final.node, this.final.place);
     if (copies.length > 1 && shouldDiffer === !copies.includes(!isLost)) this.hasOddCopies = true;

@@ -4,7 +4,7 @@ import { sameValue } from "../../marshal/equality.js";
 import { isTuple, type PyValue } from "../../marshal/values.js";
 import type { Expr, ExprOf, Stmt } from "../../syntax/ast.js";
 import { constant, replaceNode } from "../../syntax/nodes.js";
-import type { SyntaxNode } from "../../syntax/walk.js";
+import { hasGenerators, type SyntaxNode } from "../../syntax/walk.js";
 import type { Version } from "../../versions/version.js";
 import { constantOf, isFoldedLate, itemsOf, lateConstant } from "../expressions/values.js";
 import type { Survey } from "./lines.js";
@@ -46,7 +46,8 @@ function refoldArms(node: ExprOf<"IfExp">): void {
 }
 
 /** A constant that is loaded and dropped was no statement of its own, as that leaves no code. */
-function keepDropped(node: Stmt, version: Version): void {
+function keepDropped(node: Stmt, code: CodeObject, survey: Survey): void {
+  const { version } = code;
   if (node.kind === "Expr" && node.value.kind === "Constant") {
     const { value: body } = node;
     const { foldsInSyntaxTree, foldsOnShortLines } = version.features;
@@ -69,7 +70,10 @@ function keepDropped(node: Stmt, version: Version): void {
     one.kind === "Expr" &&
     other.kind === "Expr" &&
     // The first arm can get a copy of the pop, and lose its constant to that.
-    (one.value.kind === "Constant" ? !version.features.dropsPoppedConstants : other.value.kind === "Constant")
+    ((one.value.kind === "Constant" ? !version.features.dropsPoppedConstants : other.value.kind === "Constant") ||
+      // As a statement, a comprehension is dropped before its variables are put back.
+      (hasGenerators(other.value) &&
+        survey.of(code).instructions.at(other.offset, -1)?.opcode.name.startsWith("STORE_FAST")))
   )
     replaceNode(node, {
       kind: "Expr",
@@ -95,7 +99,7 @@ export function unfolder(
   const spared = new Set<SyntaxNode>();
   return (node, code) => {
     const { kind } = node;
-    if (kind === "Expr" || kind === "If") keepDropped(node, version);
+    if (kind === "Expr" || kind === "If") keepDropped(node, code, survey);
     else if (kind === "BinOp" && compilesPercentFormat) keepPercent(node);
     else if (kind === "IfExp" && foldsNestedConstants) refoldArms(node);
     else if (kind === "Slice" && foldsSlices) keepSliceUnfolded(node, version);

@@ -387,3 +387,6 @@ x = not not (b != c)
 
 # --- [reworded] a list that a comprehension loops over
 x = [a for j in ([] if 1 else b)], [a for j in [b, c]], (a for j in [1, 2])
+
+# --- [reworded] a comprehension in a conditional value that is dropped
+a if b else [a for x in a]

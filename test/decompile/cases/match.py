@@ -227,3 +227,11 @@ match a:
         g()
     case y:
         raise a
+
+# --- [reworded] an annotation after the only case that goes on
+match a:
+    case 2:
+        raise
+    case y:
+        g()
+b: a
