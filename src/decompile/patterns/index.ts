@@ -222,8 +222,12 @@ function guardEndingAt(steps: readonly Step[], index: number, version: Version):
   let found: Step | undefined;
   for (let at = index - 1; at > 0 && at > index - LONGEST_GUARD; at--) {
     const subject = before(at);
+    // A value that is carried out of a `try` is being returned, and what follows is a `finally` body.
     const mayBegin =
-      subject && leavesValue(subject) && skipIdle(subject.next) === steps[at] && !takesSubject(steps[at]);
+      subject?.region === steps[at].region &&
+      leavesValue(subject) &&
+      skipIdle(subject.next) === steps[at] &&
+      !takesSubject(steps[at]);
     if (mayBegin && (isIdleTest ? soleOutcome(steps[at], version)?.op === "POP_TOP" : readGuard(steps[at], version)))
       found = steps[at];
   }

@@ -376,3 +376,11 @@ def f():
         g()
     finally:
         return 1 if "s" else a
+# --- [reworded] a finally that begins with a test, and drops the value that was being returned
+def f(a):
+    try:
+        return g()
+    finally:
+        if a:
+            return True
+        return ()
