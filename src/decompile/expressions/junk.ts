@@ -14,7 +14,8 @@ function isFixed(value: Value | undefined): boolean {
 const followsInLine = ({ step }: FlowNode, next: FlowNode | null): boolean =>
   next?.step.line === step.line && next.step.index > step.index && !raisesAssertion(next);
 
-const beginsStatement = (node: FlowNode | null): boolean => node?.op === "LOAD" || node?.op === "PUSH_NULL";
+const beginsStatement = (node: FlowNode | null): boolean =>
+  /^(LOAD|PUSH_NULL|BUILD_(LIST|SET|MAP))$/.test(node?.op ?? "");
 
 export function isNoise(pop: FlowNode, value: Value | undefined): boolean {
   return (
