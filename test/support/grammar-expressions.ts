@@ -46,7 +46,7 @@ export class ExpressionGrammar extends Random {
     return this.weighted([
       [4, () => `(${this.some(2, 3, test).join(this.pick([" and ", " or "]))})`],
       [1.5, () => `(not ${test()})`],
-      [1, () => `(${test()} if ${test()} else ${test()})`],
+      [this.since("2.5"), () => `(${test()} if ${test()} else ${test()})`],
       [1, () => `(${this.operand(place, depth - 1)} ${this.pick(["is", "is not"])} None)`],
       [2, () => this.comparison(place, depth - 1)],
     ]);
@@ -57,8 +57,8 @@ export class ExpressionGrammar extends Random {
     if (depth <= 0 || this.chance(0.3)) return this.chance(0.7) ? this.variable() : `${this.pick(["g", "h"])}()`;
     const operand = (): string => this.operand(place, depth - 1);
     const value = (): string => this.value(place, depth - 1);
-    const item = (): string => (this.chance(this.since("3.6", 0.15)) ? `*${operand()}` : value());
-    const pair = (): string => (this.chance(this.since("3.6", 0.15)) ? `**${operand()}` : `${value()}: ${value()}`);
+    const item = (): string => (this.chance(this.since("3.5", 0.15)) ? `*${operand()}` : value());
+    const pair = (): string => (this.chance(this.since("3.5", 0.15)) ? `**${operand()}` : `${value()}: ${value()}`);
     const run = this.pick(["and", "or"]);
     const inLambda: Place = { scope: "function", isRestricted: place.isRestricted };
     return this.weighted([
@@ -71,19 +71,19 @@ export class ExpressionGrammar extends Random {
       [1, () => `(${this.pick(["-", "+", "~", "not ", "not not "])}${operand()})`],
       [2, () => this.comparison(place, depth - 1)],
       [3, () => `(${[...this.some(1, 2, operand), value()].join(this.pick([" and ", " or "]))})`],
-      [2, () => `(${value()} if ${this.test(place, depth - 1)} else ${value()})`],
+      [this.since("2.5", 2), () => `(${value()} if ${this.test(place, depth - 1)} else ${value()})`],
       [0.7, () => `[${this.list(0, 3, item)}]`],
       [0.7, () => `(${this.list(0, 2, item).replace(/.$/, "$&, ")}${operand()},)`],
-      [0.3, () => `{${this.list(1, 3, item)}}`],
+      [this.since("2.7", 0.3), () => `{${this.list(1, 3, item)}}`],
       [0.7, () => `{${this.list(0, 3, pair)}}`],
-      [1.5, () => this.comprehension(place, depth - 1)],
+      [this.since("2.0", 1.5), () => this.comprehension(place, depth - 1)],
       [0.7, () => `(lambda ${this.parameters(place, depth - 1, false)}: ${this.value(inLambda, depth - 1)})`],
       [this.since("3.6", 0.5), () => `f"${this.some(1, 2, () => this.field()).join(this.pick(["", "-"]))}"`],
       [this.since("3.14", 0.2), () => `t"-${this.field()}"`],
       [place.isRestricted ? 0 : this.since("3.8"), () => `(${this.variable()} := ${value()})`],
       [place.isAsync ? 2 : 0, () => `(await ${operand()})`],
-      [place.yields ? 2 : 0, () => `(yield ${this.maybe(0.8, value)})`],
-      [place.yields && !place.isAsync ? this.since("3.6") : 0, () => `(yield from ${operand()})`],
+      [place.yields ? this.since("2.5", 2) : 0, () => `(yield ${this.maybe(0.8, value)})`],
+      [place.yields && !place.isAsync ? this.since("3.3") : 0, () => `(yield from ${operand()})`],
     ]);
   }
 
@@ -113,12 +113,12 @@ export class ExpressionGrammar extends Random {
 
   parameters(place: Place, depth: number, annotates: boolean): string {
     const note = (): string =>
-      this.maybe(annotates ? this.since("3.6", 0.2) : 0, () => `: ${this.pick(["T", "T[U]"])}`);
+      this.maybe(annotates ? this.since("3.0", 0.2) : 0, () => `: ${this.pick(["T", "T[U]"])}`);
     const parts = VARIABLES.slice(0, this.below(4)).map((name) => name + note());
     if (parts.length > 0 && this.chance(this.since("3.8", 0.1))) parts.push("/");
     if (this.chance(0.3)) parts.push(`p${note()}=${this.value(place, depth)}`);
     if (this.chance(0.15))
-      parts.push(`*q${this.maybe(this.since("3.6", 0.5), () => `, r=${this.value(place, depth)}`)}`);
+      parts.push(`*q${this.maybe(this.since("3.0", 0.5), () => `, r=${this.value(place, depth)}`)}`);
     if (this.chance(0.1)) parts.push("**s");
     return parts.join(", ");
   }
@@ -130,7 +130,7 @@ export class ExpressionGrammar extends Random {
       this.some(0, this.pick([0, 1, 2]), () => ` if ${this.test(place, depth)}`).join("");
     const clauses = this.some(1, this.pick([1, 1, 2]), clause).join(" ");
     const element = this.chance(0.3) ? "i" : this.value(place, depth);
-    const [open, close] = this.pick(["[]", "[]", "()", "{}"]);
+    const [open, close] = this.pick(["[]", "[]", this.since("2.4") ? "()" : "[]", this.since("2.7") ? "{}" : "[]"]);
     const rest = this.maybe(open === "{" ? 0.6 : 0, () => `: ${this.value(place, depth)}`);
     return `${open}${element}${rest} ${clauses}${close}`;
   }
@@ -142,7 +142,7 @@ export class ExpressionGrammar extends Random {
       [1, () => `${this.variable()}.p`],
       [1, () => `${this.variable()}[${this.index(place, depth - 1)}]`],
       [mayUnpack ? 1 : 0, () => `(${this.list(2, 3, target)})`],
-      [mayUnpack ? this.since("3.6", 0.3) : 0, () => `(${target()}, *${this.variable()})`],
+      [mayUnpack ? this.since("3.0", 0.3) : 0, () => `(${target()}, *${this.variable()})`],
     ]);
   }
 

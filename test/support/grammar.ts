@@ -39,10 +39,10 @@ class Grammar extends ExpressionGrammar {
   }
 
   private jump(place: Place): string {
-    const returnsValue = place.canReturn && !(place.yields && (place.isAsync || !this.version.isIn("3.6..")));
+    const returnsValue = place.canReturn && !(place.yields && (place.isAsync || !this.version.isIn("3.3..")));
     return this.weighted([
       [1, () => `raise ${this.pick(["E", "E()", "a", ""])}`.trim()],
-      [this.since("3.6", 0.2), () => `raise E from ${this.value(place, this.expressionDepth)}`],
+      [this.since("3.0", 0.2), () => `raise E from ${this.value(place, this.expressionDepth)}`],
       [place.canReturn ? 1 : 0, () => "return"],
       [returnsValue ? 2 : 0, () => `return ${this.value(place, this.expressionDepth)}`],
       [place.canBreak ? 3 : 0, () => "break"],
@@ -70,7 +70,7 @@ class Grammar extends ExpressionGrammar {
       [this.since("3.6", 0.3 * rare), () => `${this.variable()}: ${type()}${this.maybe(0.7, () => ` = ${value()}`)}`],
       [this.since("3.12", 0.1 * rare), () => `type A${this.pick(["", "[V]"])} = ${type()}`],
       [
-        this.version.isIn("3.6..") ? 0 : rare,
+        this.version.isIn("3.0..") ? 0 : rare,
         () => `print ${this.pick(["", ">>a, "])}${value()}${this.pick(["", ","])}`,
       ],
       [place.yields ? 1.5 : 0, () => `yield ${value()}`],
@@ -100,7 +100,10 @@ class Grammar extends ExpressionGrammar {
       [1.5, () => loop(`while ${test()}`)],
       [0.7, () => loop("while True")],
       [4, () => this.try(place, depth)],
-      [1.5, () => this.clause(`${prefix}with ${this.list(1, this.pick([1, 1, 2]), item)}`, place, depth)],
+      [
+        this.since("2.6", 1.5),
+        () => this.clause(`${prefix}with ${this.list(1, this.pick([1, 1, 2]), item)}`, place, depth),
+      ],
       [this.since("3.10", 1.5), () => this.suite(`match ${operand()}`, this.cases(place, depth))],
       [0.6, () => this.definition(place, depth)],
     ]);
@@ -110,7 +113,7 @@ class Grammar extends ExpressionGrammar {
     const isStar = this.chance(this.since("3.11", 0.2));
     const inClause = isStar ? { ...place, canReturn: false, canBreak: false, canContinue: false } : place;
     const head = (): string =>
-      `except${isStar ? "*" : ""} ${this.pick(["E", "F", "(E, F)"])}${this.maybe(0.4, () => " as e")}`;
+      `except${isStar ? "*" : ""} ${this.pick(["E", "F", "(E, F)"])}${this.maybe(0.4, () => (this.since("2.6") ? " as e" : ", e"))}`;
     const body = this.clause("try", place, depth);
     const clauses = this.some(0, 2, () => this.clause(head(), inClause, depth)).flat();
     clauses.push(...this.clause("except", place, depth, isStar ? 0 : 0.2));
@@ -119,7 +122,7 @@ class Grammar extends ExpressionGrammar {
       ...body,
       ...clauses,
       ...this.clause("else", place, depth, clauses.length > 0 ? 0.3 : 0),
-      ...this.clause("finally", inFinally, depth, clauses.length > 0 ? 0.3 : 1),
+      ...this.clause("finally", inFinally, depth, clauses.length > 0 ? this.since("2.5", 0.3) : 1),
     ];
   }
 
@@ -137,9 +140,9 @@ class Grammar extends ExpressionGrammar {
 
   private definition(place: Place, depth: number): string[] {
     const outside: Place = { scope: place.scope, isRestricted: true };
-    const decorators = this.some(0, this.pick([0, 0, 2]), () => `@${this.pick(["g", "h(a)"])}`);
+    const decorators = this.some(0, this.pick([0, 0, this.since("2.4", 2)]), () => `@${this.pick(["g", "h(a)"])}`);
     const generic = this.maybe(this.since("3.12", 0.1), () => this.pick(["[V]", "[V: T, *W]"]));
-    const bases = this.pick(["", "(K)", this.version.isIn("3.6..") ? "(K, k=a)" : "(K, T)"]);
+    const bases = this.pick(["", "(K)", this.version.isIn("3.0..") ? "(K, k=a)" : "(K, T)"]);
     const lines = this.chance(0.3)
       ? this.clause(`class ${this.fresh("C")}${generic}${bases}`, { scope: "class" }, depth)
       : this.function(this.fresh("f") + generic, this.parameters(outside, this.expressionDepth, true), depth - 1);
@@ -147,8 +150,12 @@ class Grammar extends ExpressionGrammar {
   }
 
   private function(name: string, parameters: string, depth: number): string[] {
-    const isAsync = this.chance(this.since("3.6", 0.15));
-    const body = this.block({ scope: "function", isAsync, yields: this.chance(0.15), canReturn: true }, depth, true);
+    const isAsync = this.chance(this.since("3.5", 0.15));
+    const body = this.block(
+      { scope: "function", isAsync, yields: this.chance(this.since("2.3", 0.15)), canReturn: true },
+      depth,
+      true,
+    );
     const preamble = [this.maybe(0.05, () => "'Text.'"), this.maybe(0.05, () => "global y")].filter(Boolean);
     return this.suite(`${isAsync ? "async " : ""}def ${name}(${parameters})`, [...preamble, ...body]);
   }
