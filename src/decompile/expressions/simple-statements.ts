@@ -90,7 +90,7 @@ export const SIMPLE_STATEMENTS: Operations = {
     const [members = constant(null), depth = constant(0n)] = machine.popExprs(pops).reverse();
     const isLazy = (flags & ArgFlag.LAZY) !== 0;
     if (depth.kind !== "Constant" || typeof depth.value !== "bigint") fail("an import has no level", machine.step);
-    if (pops > 0 && !takesWhatItImports(step, isNone(members) ? null : (constantOf(members) ?? []), depth.value))
+    if (!takesWhatItImports(step, isNone(members) ? null : (constantOf(members) ?? []), depth.value))
       fail("an import takes other names than it asks for", step);
     const level = Math.min(Math.max(Number(depth.value), 0), 1000);
     if (isNone(members)) machine.push({ kind: "$Module", name: arg, isSubmodule: false, isLazy });

@@ -4,6 +4,7 @@ import type { Comprehension, Expr, ExprOf, Name, StmtOf } from "../../syntax/ast
 import { walk } from "../../syntax/walk.js";
 import type { Op } from "../steps/operations.js";
 import { type Step, successor } from "../steps/step.js";
+import { isSameName } from "../tidy/private-names.js";
 import { annotate } from "./annotations.js";
 import { addItem } from "./containers.js";
 import { annotationOf, definitionOf } from "./definitions.js";
@@ -13,11 +14,6 @@ import { isName, lateConstant, textOf, type Unpacking, type Value } from "./valu
 
 function boundName(machine: Machine, target: Expr): string {
   return target.kind === "Name" ? target.id : machine.fail("a definition or import is not stored in a variable");
-}
-
-/** Whether `stored` is `name`, or what a class makes of it if it is private. */
-export function isSameName(stored: string, name: string): boolean {
-  return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
 }
 
 /** The store of such a comprehension's value comes before those that put its variables back, if all are on one line. */

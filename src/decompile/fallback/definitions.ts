@@ -8,9 +8,9 @@ import { constant } from "../../syntax/nodes.js";
 import { parametersOf } from "../../syntax/walk.js";
 import { keywordsOf } from "../../versions/keywords.js";
 import { definitionOf, functionDefinition } from "../expressions/definitions.js";
-import { isSameName } from "../expressions/stores.js";
 import { type FunctionValue, isExpr, NULL, textOf, type Value } from "../expressions/values.js";
 import { matchRun, type Step, successor } from "../steps/step.js";
+import { isSameName } from "../tidy/private-names.js";
 import type { Point } from "./points.js";
 import { assign, attribute, type SpillingMachine } from "./spilling-machine.js";
 

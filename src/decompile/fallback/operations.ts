@@ -106,7 +106,7 @@ function importName(machine: SpillingMachine, step: Step<"IMPORT_NAME">): void {
     members.kind === "Constant" &&
     fits &&
     PLAIN_IMPORT.test(ahead) &&
-    (step.pops === 0 || takesWhatItImports(step, members.value, level.value))
+    takesWhatItImports(step, members.value, level.value)
   ) {
     perform(machine, step);
     return;

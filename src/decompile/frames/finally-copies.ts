@@ -11,7 +11,7 @@ export function sameOperation(left: Step, right: Step): boolean {
   // The copies of a case are told by their bodies, and only one copy of a `try` is found to have a `finally`.
   if (left.op !== "CONST" || right.op !== "CONST")
     return left.arg === right.arg || left.op === "CASE" || left.op === "ANNOTATED" || left.op === "SETUP_FINALLY";
-  return left.arg === right.arg || sameValue(left.arg, right.arg);
+  return sameValue(left.arg, right.arg);
 }
 
 /** A copied block has at most this many steps. */

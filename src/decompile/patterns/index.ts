@@ -243,7 +243,10 @@ export function collapsePatterns(steps: Step[], version: Version): Step[] {
     const start = lone ?? startFor(steps, index) ?? bareGuardFor(steps, index, version);
     const cases = start && readCases(lone ? restored("SWAP", lone) : start, version, taken, lone !== undefined);
     if (!cases) continue;
-    for (const { code } of cases) for (const step of code.steps) taken.add(Object.assign(step, { isRead: true }));
+    for (const step of cases.flatMap(({ code }) => code.steps)) {
+      taken.add(step);
+      step.isRead = true;
+    }
     rewrite(cases);
     const match = cases[0].code.first;
     if (match !== start) arrivals.redirect(start, match);

@@ -1,6 +1,7 @@
 // An import statement says once what its bytecode says twice: in `IMPORT_NAME`, and in the steps that take the names.
 import { decodeName } from "../../marshal/text.js";
 import { isTuple, kindOf, type PyCollection, type PyValue } from "../../marshal/values.js";
+import { isSameName } from "../tidy/private-names.js";
 import { type Step, successor } from "./step.js";
 
 /** The names that are fetched from the module, up to the first step with the operation `end`. */
@@ -15,17 +16,15 @@ function fetchedNames(start: Step, end: "STORE" | "POP_TOP"): string[] {
   return names;
 }
 
-/** In a class, a private name is asked for as it is and fetched mangled. */
-function isSameName(wanted: PyValue, fetched: string): boolean {
-  const name = wanted instanceof Uint8Array ? decodeName(wanted) : wanted;
-  return name === fetched || (typeof name === "string" && name.startsWith("__") && fetched.endsWith(name));
-}
-
 /** Whether the steps after an `IMPORT_NAME` take just what it was asked for. */
 export function takesWhatItImports(step: Step<"IMPORT_NAME">, members: PyValue, level: PyValue): boolean {
+  // Up to 1.6 it is asked for nothing.
+  if (step.pops === 0) return true;
   const fetched = fetchedNames(step, members === null ? "STORE" : "POP_TOP");
   const listed = isTuple(members) ? members : kindOf(members) === "list" ? (members as PyCollection).items : undefined;
   const wanted = members === null ? step.arg.split(".").slice(1, fetched.length > 0 ? undefined : 1) : listed;
   if (typeof level !== "bigint" || (members === null && level > 0n) || wanted?.length !== fetched.length) return false;
-  return wanted.every((name, at) => isSameName(name, fetched[at]));
+  return wanted
+    .map((name) => (name instanceof Uint8Array ? decodeName(name) : name))
+    .every((name, at) => typeof name === "string" && isSameName(fetched[at], name));
 }

@@ -12,6 +12,11 @@ export function mangle(name: string, className: string | undefined): string {
   return className !== undefined && isPrivate(name) && /[^_]/.test(className) ? prefixOf(className) + name : name;
 }
 
+/** Whether `stored` is `name`, or what a class makes of it if it is private. */
+export function isSameName(stored: string, name: string): boolean {
+  return stored === name || (name.startsWith("__") && stored.startsWith("_") && stored.endsWith(name));
+}
+
 type Unmangle = (name: string) => string;
 
 /** From 3.13 a class lists the attributes that its methods set on `self`, spelled as in the source. */
